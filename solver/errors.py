@@ -1,0 +1,27 @@
+"""What the library raises. Every message names the cause and the mend."""
+
+from __future__ import annotations
+
+
+class HoleCutError(ValueError):
+    """Input that HoleCut cannot answer for. The base of the errors below."""
+
+
+class NetworkError(HoleCutError):
+    """The roads, or the file that holds them, cannot be used."""
+
+
+class QueryError(HoleCutError):
+    """A point, radius, shape or piece of protected ground cannot be used."""
+
+
+class LimitError(HoleCutError):
+    """The input is past one of the limits in `limits`."""
+
+
+class Cancelled(Exception):  # noqa: N818 - asked for, so not an error
+    """The progress callback asked to stop."""
+
+
+class CheckError(RuntimeError):
+    """An answer failed the solver's own check and was withheld: a fault in HoleCut."""
