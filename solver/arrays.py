@@ -1,0 +1,86 @@
+"""Indexing tricks, each named once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import breadth_first_order
+
+Array = np.ndarray
+
+NO_INDICES = np.zeros(0, np.intp)
+
+
+def ranges(starts: Array, counts: Array) -> tuple[Array, Array]:
+    """Lay the ranges `starts[i] .. starts[i] + counts[i]` end to end: each `i`, and each value."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) + (starts - (np.cumsum(counts) - counts))[owner]
+
+
+def run_starts(*columns: Array) -> Array:
+    """True where a row differs from the one before it."""
+    starts = np.zeros(len(columns[0]), bool)
+    starts[:1] = True
+    for column in columns:
+        starts[1:] |= column[1:] != column[:-1]
+    return starts
+
+
+def distinct(values: Array) -> Array:
+    """The values sorted, each once."""
+    values = np.sort(values)
+    return values[run_starts(values)]
+
+
+def find(sorted_values: Array, wanted: Array) -> tuple[Array, Array]:
+    """For each wanted value, whether it is among the sorted ones, and if so where."""
+    if not len(sorted_values):
+        return np.zeros(len(wanted), bool), np.zeros(len(wanted), np.intp)
+    place = np.minimum(np.searchsorted(sorted_values, wanted), len(sorted_values) - 1)
+    return sorted_values[place] == wanted, place
+
+
+def inverse(permutation: Array) -> Array:
+    """Where each index stands in the permutation."""
+    place = np.empty_like(permutation)
+    place[permutation] = np.arange(len(permutation), dtype=permutation.dtype)
+    return place
+
+
+def batches(count: int, size: int) -> Iterator[slice]:
+    """Slices that cover `range(count)`: they bound memory and keep work inside the cache."""
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def adjacency(first_arc: Array, heads: Array, weights: Array | None = None) -> csr_matrix:
+    """A directed graph for `csgraph`, with repeated arcs and zero weights kept as they are."""
+    count = len(first_arc) - 1
+    graph = csr_matrix((count, count))
+    graph.indptr = first_arc.astype(np.int32, copy=False)
+    graph.indices = heads.astype(np.int32, copy=False)
+    graph.data = np.broadcast_to(1.0, len(heads)) if weights is None else weights
+    return graph
+
+
+def successor_graph(successor: Array) -> csr_matrix:
+    """The graph with one arc out of every node."""
+    return adjacency(np.arange(len(successor) + 1, dtype=np.int32), successor)
+
+
+def follow(successor: Array, start: int) -> Array:
+    """`start`, its successor and so on, up to the first repeat."""
+    return breadth_first_order(successor_graph(successor), start, return_predecessors=False)
+
+
+def without_loops(stops: Array) -> Array:
+    """The places in a walk that are left when every return to an earlier stop is cut out."""
+    order = np.argsort(stops, kind="stable")
+    starts = run_starts(stops[order])
+    if starts.all():
+        return np.arange(len(stops))
+    last_visit = np.empty_like(order)
+    last_visit[order] = order[np.roll(starts, -1)][np.cumsum(starts) - 1]
+    onward = last_visit[np.minimum(np.arange(len(stops)) + 1, len(stops) - 1)]
+    return follow(onward, int(last_visit[0]))

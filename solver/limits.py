@@ -1,0 +1,16 @@
+"""Sizes past which HoleCut refuses, before time or memory can explode."""
+
+MAX_SEGMENTS = 20_000_000
+# Each crossing without a junction adds a node and two edges to the plane drawing.
+MAX_CROSSINGS = 2_000_000
+# Pairs of nearby segments to test for a crossing: this many, plus so many for each segment.
+MAX_NEAR_PAIRS = 50_000_000
+MAX_NEAR_PAIRS_PER_SEGMENT = 30
+# Each path costs a few sweeps over the network.
+MAX_PATHS = 250
+MAX_SHAPE_CORNERS = 256
+# Protective disks, plus the vertices of protected polygons and lines.
+MAX_GROUND_PARTS = 20_000
+# Squares of coordinates must stay finite, and squares of lengths above zero.
+MAX_COORDINATE = 1e100
+MIN_EXTENT = 1e-100
