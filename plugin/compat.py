@@ -1,0 +1,27 @@
+"""What differs between QGIS 3.22 and 4.x, and between Qt 5 and Qt 6."""
+
+from __future__ import annotations
+
+from qgis.core import Qgis, QgsField
+from qgis.PyQt import QtCore, QtGui, QtWidgets
+
+QGIS_VERSION: int = Qgis.QGIS_VERSION_INT
+
+# Qt 6 moved it from QtWidgets to QtGui.
+QAction = getattr(QtGui, "QAction", None) or QtWidgets.QAction
+
+
+def field(name: str, kind: type) -> QgsField:
+    """A field that holds `int`, `float`, `str` or `bool`."""
+    if QGIS_VERSION >= 33800:
+        meta = QtCore.QMetaType.Type
+        types = {int: meta.Int, float: meta.Double, str: meta.QString, bool: meta.Bool}
+    else:
+        variant = QtCore.QVariant
+        types = {int: variant.Int, float: variant.Double, str: variant.String, bool: variant.Bool}
+    return QgsField(name, types[kind])
+
+
+def is_null(value: object) -> bool:
+    """Whether an attribute is NULL, which is a QVariant under Qt 5 and None under Qt 6."""
+    return value is None or (isinstance(value, QtCore.QVariant) and value.isNull())

@@ -1,0 +1,36 @@
+"""The provider `holecut`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+ICON = Path(__file__).parents[2] / "resources" / "icons" / "holecut.svg"
+
+
+class Provider(QgsProcessingProvider):
+    def __init__(self, complaint: str = "") -> None:
+        """With a complaint of missing packages, the provider shows that and has no algorithms."""
+        super().__init__()
+        self._complaint = complaint
+
+    def id(self) -> str:
+        return "holecut"
+
+    def name(self) -> str:
+        return "HoleCut"
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def svgIconPath(self) -> str:
+        return str(ICON)
+
+    def warningMessage(self) -> str:
+        return self._complaint
+
+    def loadAlgorithms(self) -> None:
+        if self._complaint:
+            return

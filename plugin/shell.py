@@ -1,0 +1,67 @@
+"""The object that QGIS loads. It imports the rest only when the packages they need are there."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import Qgis, QgsApplication, QgsMessageLog
+from qgis.PyQt.QtGui import QIcon
+
+from . import dependencies
+from .compat import QAction
+from .processing.provider import ICON, Provider
+
+if TYPE_CHECKING:
+    from .workbench import Workbench
+
+NAME = "HoleCut"
+
+
+class Shell:
+    def __init__(self, iface: Any) -> None:
+        self.workbench: Workbench | None = None
+        self._iface = iface  # None in qgis_process
+        self._complaint = dependencies.complaint()
+        self._provider: Provider | None = None
+        self._undo = ExitStack()
+
+    def initProcessing(self) -> None:
+        if self._provider is not None:
+            return
+        self._provider = Provider(self._complaint)
+        QgsApplication.processingRegistry().addProvider(self._provider)
+        self._undo.callback(QgsApplication.processingRegistry().removeProvider, "holecut")
+        if self._complaint:
+            QgsMessageLog.logMessage(self._complaint, NAME, Qgis.MessageLevel.Warning)
+        else:
+            from .roads import clear_cache
+
+            self._undo.callback(clear_cache)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+        if self._complaint:
+            self._offer_complaint()
+            return
+        from .workbench import Workbench
+
+        self.workbench = Workbench(self._iface)
+        self._undo.callback(self.workbench.unload)
+
+    def unload(self) -> None:
+        self._undo.close()
+        self.workbench = self._provider = None
+
+    def _offer_complaint(self) -> None:
+        """Say what to install: now, and whenever the toolbar button is pressed."""
+        action = QAction(QIcon(str(ICON)), NAME, self._iface.mainWindow())
+        action.setObjectName("holecut_missing")
+        action.triggered.connect(self._complain)
+        self._undo.callback(action.deleteLater)
+        self._iface.addToolBarIcon(action)
+        self._undo.callback(self._iface.removeToolBarIcon, action)
+        self._complain()
+
+    def _complain(self) -> None:
+        self._iface.messageBar().pushMessage(NAME, self._complaint, Qgis.MessageLevel.Warning, 0)
