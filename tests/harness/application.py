@@ -1,0 +1,24 @@
+"""QGIS inside this process, with no window."""
+
+import atexit
+import os
+import sys
+from pathlib import Path
+
+from qgis.core import QgsApplication, QgsProject
+
+
+def start_qgis(profile):
+    """Start QGIS with its settings in the given folder. It stops when Python does."""
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(profile)
+    application = QgsApplication([], True, str(profile))
+    application.initQgis()
+    sys.path.append(str(Path(application.pkgDataPath()) / "python" / "plugins"))  # `processing`
+    atexit.register(_stop, application)
+    return application
+
+
+def _stop(application):
+    QgsProject.instance().clear()
+    application.exitQgis()

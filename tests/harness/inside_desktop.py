@@ -1,0 +1,122 @@
+"""The half of `desktop.run_desktop` that QGIS runs: it plays the story, writes a verdict, quits."""
+
+import json
+import os
+import runpy
+import sys
+import time
+from pathlib import Path
+
+import qgis.utils
+from qgis.core import QgsCoordinateTransform, QgsPointXY, QgsProject
+from qgis.PyQt.QtCore import QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
+from qgis.PyQt.QtGui import QMouseEvent
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication
+
+LEFT = Qt.MouseButton.LeftButton
+NO_BUTTON = Qt.MouseButton.NoButton
+NO_KEY = Qt.KeyboardModifier.NoModifier
+
+
+class Desktop:
+    """What a story works with. Points are (x, y), in `crs` if given, else in the map's CRS."""
+
+    def __init__(self, order):
+        self.iface = qgis.utils.iface
+        self.canvas = self.iface.mapCanvas()
+        self.folder = Path(order["folder"])
+        self.arguments = order["arguments"]
+
+    @property
+    def plugin(self):
+        """HoleCut's `Shell`."""
+        return qgis.utils.plugins["holecut"]
+
+    def wait(self, seconds):
+        loop = QEventLoop()
+        QTimer.singleShot(round(seconds * 1000), loop.quit)
+        loop.exec()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+    def wait_until(self, condition, timeout=60):
+        """Let QGIS run until `condition()` is true, and return its value."""
+        deadline = time.monotonic() + timeout
+        while not (value := condition()):
+            assert time.monotonic() < deadline, f"still not so after {timeout} s"
+            self.wait(0.02)
+        return value
+
+    def pixel(self, point, crs=None):
+        point = QgsPointXY(*point)
+        if crs is not None:
+            map_crs = self.canvas.mapSettings().destinationCrs()
+            point = QgsCoordinateTransform(crs, map_crs, QgsProject.instance()).transform(point)
+        pixel = self.canvas.getCoordinateTransform().transform(point)
+        return QPoint(round(pixel.x()), round(pixel.y()))
+
+    def hover(self, point, crs=None):
+        self._move(self.pixel(point, crs), NO_BUTTON)
+
+    def click(self, point, crs=None, button=LEFT):
+        self.hover(point, crs)
+        QTest.mouseClick(self.canvas.viewport(), button, NO_KEY, self.pixel(point, crs))
+
+    def drag(self, start, end, crs=None, steps=5):
+        self.hover(start, crs)
+        first, last = self.pixel(start, crs), self.pixel(end, crs)
+        QTest.mousePress(self.canvas.viewport(), LEFT, NO_KEY, first)
+        for step in range(1, steps + 1):
+            self._move(first + (last - first) * (step / steps), LEFT)
+            self.wait(0.01)
+        QTest.mouseRelease(self.canvas.viewport(), LEFT, NO_KEY, last)
+
+    def press(self, button):
+        """Click a button or check box, as a user could."""
+        assert button.isVisible() and button.isEnabled(), f"cannot press {button.text()!r}"
+        QTest.mouseClick(button, LEFT, NO_KEY, QPoint(8, button.height() // 2))
+
+    def screenshot(self, name):
+        """Save the window, once the map is drawn, as `name`.png in the story's folder."""
+        self.wait(0.3)
+        self.wait_until(lambda: not self.canvas.isDrawing())
+        path = self.folder / f"{name}.png"
+        assert self.iface.mainWindow().grab().save(str(path))
+        return path
+
+    def _move(self, pixel, buttons):
+        viewport = self.canvas.viewport()
+        places = QPointF(pixel), QPointF(viewport.mapToGlobal(pixel))
+        event = QMouseEvent(QEvent.Type.MouseMove, *places, NO_BUTTON, buttons, NO_KEY)
+        QApplication.sendEvent(viewport, event)
+
+
+def play():
+    order = json.loads(os.environ["HOLECUT_STORY"])
+    desktop = Desktop(order)
+    try:
+        window = desktop.iface.mainWindow()
+        window.setGeometry(0, 0, *order["size"])
+        window.activateWindow()
+        desktop.wait(0.1)
+        result = runpy.run_path(order["story"])["story"](desktop)
+        with (desktop.folder / "verdict.jsonl").open("a") as verdict:
+            print(json.dumps({"result": result}, default=str), file=verdict)
+    except BaseException:
+        qgis.utils.showException(*sys.exc_info())
+        desktop.iface.mainWindow().grab().save(str(desktop.folder / "failure.png"))
+    _quit(desktop.iface)
+
+
+def _quit(iface):
+    """Quit as a user does, with nothing left that QGIS would ask to save."""
+    project = QgsProject.instance()
+    for layer in project.mapLayers().values():
+        layer.setCustomProperty("skipMemoryLayersCheck", 1)
+        if layer.isEditable():
+            layer.rollBack()
+    project.setDirty(False)
+    iface.actionExit().trigger()
+
+
+QTimer.singleShot(0, play)

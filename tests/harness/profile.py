@@ -1,0 +1,42 @@
+"""QGIS profiles that hold HoleCut and nothing else."""
+
+import os
+import zipfile
+from pathlib import Path
+
+from .folders import ROOT
+
+# No news feed, so that QGIS calls no server.
+SETTINGS = r"""[PythonPlugins]
+holecut=true
+
+[core]
+NewsFeed\httpsfeedqgisorg\disabled=true
+
+[qgis]
+checkVersion=false
+"""
+
+
+def make_profile(folder, package=None, settings=""):
+    """Make `folder/profiles/default`, with the checkout linked in or else a plugin ZIP unpacked."""
+    profile = Path(folder) / "profiles" / "default"
+    plugins = profile / "python" / "plugins"
+    plugins.mkdir(parents=True, exist_ok=True)
+    if package:
+        with zipfile.ZipFile(package) as archive:
+            archive.extractall(plugins)
+    else:
+        (plugins / "holecut").unlink(missing_ok=True)
+        (plugins / "holecut").symlink_to(ROOT)
+    (profile / "QGIS").mkdir(exist_ok=True)
+    (profile / "QGIS" / "QGIS3.ini").write_text(f"{SETTINGS}\n{settings}", encoding="utf-8")
+    return profile
+
+
+def clean_environment(**extra):
+    """The environment for a QGIS program: the system's Python, and none of our own settings."""
+    ours = ("QT_QPA_PLATFORM", "QGIS_CUSTOM_CONFIG_PATH", "PYTHONPATH", "VIRTUAL_ENV")
+    environment = {name: value for name, value in os.environ.items() if name not in ours}
+    environment["PATH"] = os.pathsep.join(["/usr/bin", environment.get("PATH", "")])
+    return {**environment, **{name: str(value) for name, value in extra.items()}}
