@@ -1,0 +1,39 @@
+"""The solver's arrays, in the working plane, as QGIS geometry in the road layer's CRS."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsGeometry, QgsLineString, QgsPolygon
+
+from ..solver import shapes
+from .roads import Plane
+from .scenario import Point
+
+
+def point(plane: Plane, xy: Any) -> Point:
+    x, y = plane.from_plane(np.array([xy], float))[0].tolist()
+    return (x, y)
+
+
+def line(plane: Plane, xy: np.ndarray) -> QgsGeometry:
+    return plane.geometry_from_plane(QgsGeometry(_line_string(xy)))
+
+
+def outline(plane: Plane, centre: Any, radius: float, shape: Any = None) -> QgsGeometry:
+    """A disk, or a hole of the given shape."""
+    ring = shapes.outline(shape, radius) + np.asarray(centre, float)
+    polygon = QgsPolygon()
+    polygon.setExteriorRing(_line_string(ring))
+    return plane.geometry_from_plane(QgsGeometry(polygon))
+
+
+def from_shapely(plane: Plane, geometry: Any) -> QgsGeometry:
+    converted = QgsGeometry()
+    converted.fromWkb(geometry.wkb)
+    return plane.geometry_from_plane(converted)
+
+
+def _line_string(xy: np.ndarray) -> QgsLineString:
+    return QgsLineString(xy[:, 0].tolist(), xy[:, 1].tolist())
