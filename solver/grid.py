@@ -164,7 +164,12 @@ def _pairs_within(
         j = i + apart
         i = i[(south[i] <= north[j]) & (south[j] <= north[i])]
         j = i + apart
-        i = i[(tail[i] != tail[j]) & (tail[i] != head[j]) & (head[i] != tail[j]) & (head[i] != head[j])]
+        i = i[
+            (tail[i] != tail[j])
+            & (tail[i] != head[j])
+            & (head[i] != tail[j])
+            & (head[i] != head[j])
+        ]
         firsts.append(i)
         seconds.append(i + apart)
         held += len(i)

@@ -20,3 +20,5 @@ SMALLEST_RADIUS_BY_EXTENT = 1e-7
 SMALLEST_RADIUS_BY_OFFSET = 1e-13
 # A point that snaps this close to a vertex, as a share of the road's length, is that vertex.
 SAME_VERTEX = 1e-9
+# Metres. Vertices this close differ only by rounding, and are one even at a tolerance of 0.
+MICROMETRE = 1e-6

@@ -1,0 +1,101 @@
+"""Check an answer against the definitions, with no use of faces, sheets or the search for reach."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .arrays import Array, batches
+from .errors import CheckError
+from .plane import between, chop, close_pairs, norm
+from .problem import Problem
+from .progress import Progress
+
+
+def check_paths(problem: Problem, paths: list[Array], progress: Progress) -> None:
+    terminals, roads = problem.terminals, problem.drawing.roads
+    for path in paths:
+        if (roads.tail[path[0]], roads.tail[path[-1] ^ 1]) != (terminals.start, terminals.end):
+            raise _fault("a path does not run from source to target")
+        if roads.ramps_taken(path):
+            raise _fault("a path turns where there is no junction")
+    if shared_hole(problem, paths, progress) is not None:
+        raise _fault("one hole hits two of the paths")
+
+
+def check_safe(problem: Problem, path: Array) -> None:
+    starts, ends = problem.drawing.segments(path >> 1)
+    ground = problem.ground
+    if ground.allows(starts).any() or len(ground.rims_hitting(problem.hole, starts, ends).rim):
+        raise _fault("a hole hits the route that was called safe")
+
+
+def check_cut(problem: Problem, centres: Array, slack: float) -> Array:
+    """Check the holes, and return which road nodes the source can still reach."""
+    if (problem.ground.clearance(centres) < -slack).any():
+        raise _fault("a hole is centred on protected ground")
+    terminals = problem.terminals
+    reached = problem.drawing.roads.flood(terminals.start, problem.destroyed(centres)) >= 0
+    reached[terminals.start] = True
+    if reached[terminals.end]:
+        raise _fault("the holes do not cut source from target")
+    return reached
+
+
+def shared_hole(problem: Problem, paths: list[Array], progress: Progress) -> complex | None:
+    """The centre of an allowed hole that hits two of the paths, if there is one."""
+    if len(paths) < 2:
+        return None
+    owner = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
+    starts, ends = problem.drawing.segments(np.concatenate(paths) >> 1)
+    on_rim = _shared_on_rim(problem, owner, starts, ends)
+    return on_rim if on_rim is not None else _shared_in_open(problem, owner, starts, ends, progress)
+
+
+def _shared_on_rim(problem: Problem, owner: Array, starts: Array, ends: Array) -> complex | None:
+    found = problem.ground.rims_hitting(problem.hole, starts, ends)
+    found = found[np.lexsort((found.low, found.rim))]
+    # The first interval to overlap another path's overlaps the one that reaches farthest so far.
+    high = found.rim + 1j * found.high
+    leader = np.maximum.accumulate(np.arange(len(high)) * (np.maximum.accumulate(high) == high))[
+        :-1
+    ]
+    path = owner[found.owner]
+    clash = (found.rim[leader] == found.rim[1:]) & (found.high[leader] > found.low[1:])
+    clashing = found[1 + np.flatnonzero(clash & (path[leader] != path[1:]))]
+    return next(iter(problem.ground.rims.at(clashing.rim, clashing.low)), None)
+
+
+def _shared_in_open(
+    problem: Problem, owner: Array, starts: Array, ends: Array, progress: Progress
+) -> complex | None:
+    hole, ground = problem.hole, problem.ground
+    longest = max(problem.drawing.index.stub_length, hole.body.extent / 4)
+    row, low, high = chop(norm(ends - starts), longest)
+    starts, ends = between(starts[row], ends[row], low), between(starts[row], ends[row], high)
+    middle, reach = (starts + ends) / 2, norm(ends - starts) / 2 + hole.body.extent
+    exposed = ground.clearance(middle) > -reach
+    # Halve the set of paths again and again, and compare the halves.
+    groups = [(0, int(owner[-1]) + 1)]
+    while groups:
+        first, last = groups.pop()
+        half = (first + last) // 2
+        if half == first:
+            continue
+        groups += [(first, half), (half, last)]
+        a = np.flatnonzero(exposed & (owner[row] >= first) & (owner[row] < half))
+        b = np.flatnonzero(exposed & (owner[row] >= half) & (owner[row] < last))
+        i, j = close_pairs(middle[a], reach[a], middle[b], reach[b])
+        for batch in batches(len(i), 2**15):
+            progress()
+            p, q = a[i[batch]], b[j[batch]]
+            centres = hole.shared((starts[p], ends[p]), (starts[q], ends[q]))[3]
+            if (allowed := ground.allows(centres)).any():
+                return complex(centres[allowed][0])
+    return None
+
+
+def _fault(what: str) -> CheckError:
+    return CheckError(
+        f"HoleCut withheld an answer that failed its own check: {what}. This is a fault in HoleCut. "
+        "Please report it; a slightly different radius may get round it."
+    )

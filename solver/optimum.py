@@ -1,0 +1,81 @@
+"""The steps of one solve, in order."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .arrays import NO_INDICES, Array, without_loops
+from .cut import Ring
+from .flow import PlaneAnswer, solve_plane
+from .overpasses.closing import Bounds, close_gap
+from .placement import links, placed
+from .problem import Problem
+from .progress import Progress
+from .safe import all_but, joined_in_plane, safe_pieces
+from .shortening import Bundle
+
+
+@dataclass(frozen=True)
+class Optimum:
+    paths: list[Array]  # half-edges
+    centres: Array = field(default_factory=lambda: np.zeros(0, complex))
+    spares: Array = field(default_factory=lambda: np.zeros(0))  # by how much each hole could shrink
+    proven: bool = True
+    safe: bool = False  # the one path is out of every hole's reach
+    plane: PlaneAnswer | None = None
+
+    @property
+    def flow(self) -> float:
+        return math.inf if self.safe else len(self.paths)
+
+    @property
+    def cut(self) -> float:
+        return math.inf if self.safe else len(self.centres)
+
+
+def find_optimum(
+    problem: Problem, shorten: bool, time_budget: float, progress: Progress
+) -> Optimum:
+    terminals = problem.terminals
+    route = terminals.first_route
+    if route is None:
+        return Optimum([])
+    progress(0.05)
+    safe = safe_pieces(problem)
+    unsafe = all_but(problem, safe) if len(safe) else NO_INDICES
+    if len(safe) and (safe_route := terminals.route(unsafe)) is not None:
+        shortest = terminals.router.shortest(unsafe) if shorten else None
+        return Optimum([safe_route if shortest is None else shortest], safe=True)
+
+    if joined_in_plane(problem, safe):
+        # Safe roads cross without meeting, so the plane drawing has no cut to offer.
+        plane, bundle = None, Bundle(problem, [route], progress.part(0.5, 0.85))
+        bounds = Bounds.without_plane(problem, route, unsafe)
+    else:
+        plane = solve_plane(problem, route, progress.part(0.05, 0.5))
+        plane = PlaneAnswer(plane.paths, placed(problem, plane.ring))
+        paths = [_simple(problem, path.half_edges) for path in plane.paths]
+        bundle = Bundle(problem, paths, progress.part(0.5, 0.85))
+        if shorten or not bundle.mend():
+            bundle.shorten()
+        bounds = Bounds.from_plane(problem, bundle.real_paths() or [route], plane)
+    if not bounds.closed:
+        close_gap(problem, bounds, bundle.paths, time_budget, progress.part(0.85, 0.95))
+        if shorten:
+            bundle = Bundle(problem, bounds.routes, progress.part(0.95, 1))
+            bundle.shorten()
+            bounds.routes = bundle.paths
+    spares = bounds.spares if bounds.spares is not None else _spares(problem, plane.ring)
+    return Optimum(bounds.routes, bounds.centres, spares, bounds.closed, plane=plane)
+
+
+def _spares(problem: Problem, ring: Ring) -> Array:
+    return np.array([spare for _, _, spare in links(problem, ring)])
+
+
+def _simple(problem: Problem, path: Array) -> Array:
+    """A path may come back to a node on another sheet. That loop is of no use."""
+    return path[without_loops(problem.drawing.tail[path])]

@@ -1,0 +1,59 @@
+"""Safe roads: those that no allowed hole reaches. If they join source and target, nothing cuts."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+
+from .arrays import NO_INDICES, Array, distinct
+from .plane import close_pairs
+from .polygons import parts
+from .problem import Problem
+
+
+def safe_pieces(problem: Problem) -> Array:
+    """The safe pieces, or none if the protected ground does not stretch from source to target."""
+    centres, radii = _ground_round_source(problem)
+    target = problem.drawing.points[problem.terminals.target]
+    if not (centres == target).any():
+        return NO_INDICES
+    middle = centres.mean()
+    pieces = problem.drawing.near(middle, float((abs(centres - middle) + radii).max()))
+    starts, ends = problem.drawing.segments(pieces)
+    # The centres that hit a piece include its start, and are all barred unless a rim is among them.
+    inside = np.flatnonzero(~problem.ground.allows(starts) & ~problem.ground.allows(ends))
+    exposed = problem.ground.rims_hitting(problem.hole, starts[inside], ends[inside]).owner
+    return distinct(pieces[np.delete(inside, exposed)])
+
+
+def joined_in_plane(problem: Problem, pieces: Array) -> bool:
+    """Whether these pieces would join source and target if every crossing were a junction."""
+    if not len(pieces):
+        return False
+    ends = problem.drawing.tail.reshape(-1, 2)[pieces].T
+    graph = coo_matrix(
+        (np.ones(len(pieces)), tuple(ends)), shape=(len(problem.drawing.points),) * 2
+    )
+    label = connected_components(graph, directed=False)[1]
+    return bool(label[problem.terminals.source] == label[problem.terminals.target])
+
+
+def all_but(problem: Problem, pieces: Array) -> Array:
+    others = np.ones(len(problem.drawing.edge), bool)
+    others[pieces] = False
+    return np.flatnonzero(others)
+
+
+def _ground_round_source(problem: Problem) -> tuple[Array, Array]:
+    """Disks that hold all the protected ground that hangs together with the source's own."""
+    ground = problem.ground
+    boxes = np.array([part.bounds for part in parts(ground.area)] if ground.area else [])
+    low, high = boxes.reshape(-1, 4).view(complex).T
+    centres = np.append(ground.centres, (low + high) / 2)
+    radii = np.append(ground.radii, abs(high - low) / 2)
+    first, second = close_pairs(centres, radii, centres, radii)
+    touching = coo_matrix((np.ones(len(first)), (first, second)), shape=(len(radii),) * 2)
+    label = connected_components(touching, directed=False)[1]
+    source = np.argmin(abs(ground.centres - problem.drawing.points[problem.terminals.source]))
+    return centres[label == label[source]], radii[label == label[source]]

@@ -1,0 +1,88 @@
+"""Shorten hole-disjoint paths (section 5.3 of the paper), and bring them onto real roads.
+
+Each path in turn is replaced by the shortest route out of the others' reach. A path of the plane
+drawing may turn where one road only bridges another. Such a turn costs more than any detour, so
+the same loop mends it wherever there is room.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+
+import numpy as np
+
+from .arrays import NO_INDICES, Array
+from .problem import Problem
+from .progress import Progress
+from .reach import reach_edge
+
+# A path that gains less than this share of its length does not make the others try again.
+_WORTH_A_ROUND = 0.002
+_MOST_ROUNDS = 12
+
+
+class Bundle:
+    """Paths that share no hole, each with the edge of its reach."""
+
+    def __init__(self, problem: Problem, paths: list[Array], progress: Progress) -> None:
+        self.paths = list(paths)
+        self._problem, self._progress = problem, progress
+        self._reaches: list[Array | None] = [None] * len(paths)
+
+    def false_turns(self, i: int) -> int:
+        return self._problem.drawing.roads.ramps_taken(self.paths[i])
+
+    def real_paths(self) -> list[Array]:
+        return [path for i, path in enumerate(self.paths) if not self.false_turns(i)]
+
+    def mend(self) -> bool:
+        """Make paths real where that needs no other path to move. True if all of them are."""
+        for i in range(len(self.paths)):
+            if self.false_turns(i):
+                self._progress.step()
+                route = self._problem.terminals.route(self._shut_for(i))
+                if route is not None:
+                    self._replace(i, route)
+        return len(self.real_paths()) == len(self.paths)
+
+    def shorten(self) -> None:
+        router = self._problem.terminals.router
+        everyone = range(len(self.paths))
+        waiting = deque(sorted(everyone, key=lambda i: -router.length(self.paths[i])))
+        for _ in range(_MOST_ROUNDS * len(self.paths)):
+            if not waiting:
+                break
+            self._progress.step()
+            i = waiting.popleft()
+            turns, length = self.false_turns(i), router.length(self.paths[i])
+            if (route := self._better_route(i, turns, length)) is not None:
+                self._replace(i, route)
+                if self.false_turns(i) < turns or router.length(route) < length * (
+                    1 - _WORTH_A_ROUND
+                ):
+                    waiting.extend(j for j in everyone if j != i and j not in waiting)
+
+    def _better_route(self, i: int, turns: int, length: float) -> Array | None:
+        terminals, shut = self._problem.terminals, self._shut_for(i)
+        router = terminals.router
+        if not turns:
+            return router.shortest(shut, length * (1 - 1e-9))
+        if (route := terminals.route(shut)) is None:
+            return router.shortest(shut, ramp_cost=float(router.lengths.sum()))
+        shorter = router.shortest(shut, router.length(route))
+        return route if shorter is None else shorter
+
+    def _replace(self, i: int, route: Array) -> None:
+        self.paths[i], self._reaches[i] = route, None
+
+    def _shut_for(self, i: int) -> Array:
+        return np.concatenate(
+            [NO_INDICES, *(self._reach(j) for j in range(len(self.paths)) if j != i)]
+        )
+
+    def _reach(self, i: int) -> Array:
+        reach = self._reaches[i]
+        if reach is None:
+            self._progress()
+            reach = self._reaches[i] = reach_edge(self._problem, self.paths[i])
+        return reach

@@ -1,0 +1,51 @@
+"""Put source and target on their nearest roads, as nodes of the drawing."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import distinct
+from .drawing import Drawing
+from .plane import between, nearest_share, norm
+from .tolerances import ROUNDING, SAME_VERTEX
+
+
+@dataclass(frozen=True)
+class Spot:
+    """A place on a road."""
+
+    piece: int
+    share: float  # of the way along the piece; exactly 0 or 1 only at a vertex
+    point: complex
+
+
+def nearest_spot(drawing: Drawing, point: complex, vertex_count: int, rounding: float) -> Spot:
+    """The nearest place on any road. A vertex wins over a road that only passes as close."""
+    pieces = drawing.with_splits(distinct(drawing.index.nearest(point)))[1]
+    start, end = drawing.segments(pieces)
+    share = nearest_share(point, start, end)
+    distance = norm(between(start, end, share) - point)
+    nearer_end = np.rint(share)
+    node = drawing.tail[2 * pieces + nearer_end.astype(np.intp)]
+    slack = rounding + ROUNDING * drawing.geometry.extent
+    length = norm(end - start)
+    at_vertex = (node < vertex_count) & (
+        abs(share - nearer_end) * length <= SAME_VERTEX * length + slack
+    )
+    tied = np.flatnonzero(distance <= distance.min() + slack)
+    off_vertex = np.where(at_vertex, norm(drawing.points[node] - point), np.inf)
+    best = tied[np.argmin(off_vertex[tied])]
+    if at_vertex[best]:
+        return Spot(int(pieces[best]), float(nearer_end[best]), complex(drawing.points[node[best]]))
+    inside = min(max(float(share[best]), 1e-15), 1 - 1e-15)
+    return Spot(int(pieces[best]), inside, complex(start[best] + (end - start)[best] * inside))
+
+
+def node_at(drawing: Drawing, spot: Spot) -> tuple[Drawing, int, int]:
+    """The drawing with a node at the spot, and that node's number in the plane and on the roads."""
+    if spot.share in (0, 1):
+        vertex = int(drawing.tail[2 * spot.piece + int(spot.share)])
+        return drawing, vertex, vertex
+    return drawing.split(spot.piece, spot.share), len(drawing.points), len(drawing.roads.place)

@@ -1,0 +1,105 @@
+"""Geographic max-flow and min-cut between two points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+from .check import check_cut, check_paths, check_safe
+from .network import Network, Point
+from .optimum import Optimum, find_optimum
+from .plane import between, norm
+from .problem import Problem
+from .progress import Callback, Progress
+from .query import Query
+from .shapes import Shape
+from .solution import Solution
+from .tolerances import CHECK
+
+DEFAULT_TIME_BUDGET = 10.0
+
+
+def solve(
+    network: Network,
+    source: Point,
+    target: Point,
+    hole_radius: float,
+    protection_radius: float,
+    protected: Iterable[Any] | None = (),
+    shorten: bool = True,
+    *,
+    shape: Shape | None = None,
+    time_budget: float = DEFAULT_TIME_BUDGET,
+    progress: Callback | None = None,
+) -> Solution:
+    """Find the fewest holes that cut source from target, and the most paths that share no hole.
+
+    Source and target snap to the nearest road. No hole is centred within `protection_radius` of
+    either, nor inside a `protected` disk `(x, y, radius)` or polygon, and none touches a
+    `protected` line. `shape` is a convex polygon in units of `hole_radius`; the default is a disk.
+
+    Where overpasses leave the answer open, about `time_budget` seconds go into closing it. They
+    are counted in work, not by the clock, so the same input always gives the same answer.
+
+    `progress` is called with the share done, and cancels by returning a true value.
+    """
+    query = Query.read(
+        network, (source, target), (hole_radius, protection_radius), protected, shape, time_budget
+    )
+    return answer(network, query, shorten, Progress(progress))[0]
+
+
+def answer(
+    network: Network, query: Query, shorten: bool, progress: Progress
+) -> tuple[Solution, Problem, Optimum]:
+    """The checked solution, and what it was made from."""
+    progress(0)
+    problem = query.problem(network)
+    optimum = find_optimum(problem, shorten, query.time_budget, progress.part(0.02, 0.92))
+    check_paths(problem, optimum.paths, progress.part(0.92, 0.98))
+    if optimum.safe:
+        check_safe(problem, optimum.paths[0])
+    else:
+        check_cut(problem, optimum.centres, CHECK * query.hole_radius)
+    progress(1)
+    return _solution(network, query, problem, optimum), problem, optimum
+
+
+def _solution(network: Network, query: Query, problem: Problem, optimum: Optimum) -> Solution:
+    drawing = problem.drawing
+    ends = drawing.points[[problem.terminals.source, problem.terminals.target]]
+    source, target = network._points_out(ends).tolist()
+    lengths = [
+        float(norm(np.subtract(*drawing.segments(path >> 1))).sum()) for path in optimum.paths
+    ]
+    order = np.argsort(lengths, kind="stable").tolist()
+    return Solution(
+        paths=[network._path_out(drawing, optimum.paths[i]) for i in order],
+        holes=network._points_out(optimum.centres),
+        max_flow=optimum.flow,
+        min_cut=optimum.cut,
+        proven=optimum.proven,
+        lengths=[lengths[i] for i in order],
+        source=(source[0], source[1]),
+        target=(target[0], target[1]),
+        snap_distances=(float(abs(ends[0] - query.source)), float(abs(ends[1] - query.target))),
+        cut_edges=[
+            network._given_edge[_edges_cut(problem, centre, spare)]
+            for centre, spare in zip(optimum.centres, optimum.spares)
+        ],
+        _query=query,
+        _centres=optimum.centres,
+    )
+
+
+def _edges_cut(problem: Problem, centre: complex, spare: float) -> Array:
+    """The edges that the hole would still hit if it shrank by all it has to spare, nearest first."""
+    pieces, shares = problem.hit_by(centre)
+    depth = -problem.hole.body.excess(between(*problem.drawing.segments(pieces), shares) - centre)
+    order = np.argsort(-depth, kind="stable")
+    needed = depth[order] >= min(spare, depth.max()) - 1e-6 * problem.hole.body.extent
+    edges = problem.drawing.edge[pieces[order[needed]]]
+    return edges[np.sort(np.unique(edges, return_index=True)[1])]
