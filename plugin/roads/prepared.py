@@ -1,0 +1,92 @@
+"""A layer's roads, ready to be solved on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ...solver.inputs.joining import Joined, Lines, is_coarse, join
+from ...solver.inputs.survey import Pieces
+from ...solver.progress import Callback, Progress
+from ..i18n import tr
+from . import advice
+from .check import Check, check
+from .plane import Plane
+from .projecting import project
+from .settings import RoadSettings
+from .table import Table
+
+if TYPE_CHECKING:
+    from ...solver.network import Network
+
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """Immutable, so any number of threads may use it."""
+
+    network: Network  # in the plane; its edges are those of `joined`
+    plane: Plane
+    settings: RoadSettings
+    warnings: tuple[str, ...]
+    table: Table
+    lines: Lines
+    joined: Joined
+    pieces: Pieces
+    credit: str = ""
+
+    @classmethod
+    def build(
+        cls,
+        table: Table,
+        crs: QgsCoordinateReferenceSystem,
+        settings: RoadSettings,
+        progress: Progress,
+    ) -> Roads:
+        from ...solver.network import Network
+
+        plane, xy, warnings = project(table.xy, crs, progress.part(0, 0.15))
+        line = np.repeat(np.arange(len(table.sizes), dtype=np.int32), table.sizes)
+        lines = Lines(xy, line, table.levels[table.feature], table.xy)
+        joined = join(lines, settings.tolerance, settings.junctions, progress.part(0.15, 0.5))
+        if table.without_lines:
+            message = tr("Features left out because they have no line: {count:,}.")
+            warnings.append(message.format(count=table.without_lines))
+        if is_coarse(lines, settings.tolerance):
+            message = tr(
+                "The tolerance of {length} is longer than most segments, so it reshapes the roads "
+                "and may join some that only pass each other. Try a smaller one."
+            )
+            warnings.append(message.format(length=advice.metres(settings.tolerance)))
+        pieces = Pieces.of(joined)
+        network = Network(joined.xy, joined.edges, progress=progress.part(0.55, 1))
+        return cls(network, plane, settings, tuple(warnings), table, lines, joined, pieces)
+
+    @property
+    def crs(self) -> QgsCoordinateReferenceSystem:
+        """The layer's."""
+        return self.plane.layer_crs
+
+    def names_of(self, edges: Iterable[int]) -> list[str]:
+        """The names of the roads along these edges, each once, in alphabetical order."""
+        features = self.table.feature[self.joined.line_of_edge[np.fromiter(edges, np.int64)]]
+        return sorted({self.table.names[feature].strip() for feature in features} - {""})
+
+    def snap_warnings(self, source: Point, target: Point, hole_radius: float) -> list[str]:
+        """What is suspicious about where two clicks, in the plane, meet the roads."""
+        return advice.snap_warnings(self, source, target, hole_radius)
+
+    def why_no_route(
+        self, source: Point, target: Point, progress: Callback | None = None
+    ) -> advice.Advice:
+        """Why no road joins two points of the plane, and the setting that mends it, if any."""
+        return advice.why_no_route(self, source, target, Progress(progress))
+
+    def check(self, progress: Callback | None = None) -> Check:
+        """What in the layer will mislead."""
+        return check(self, Progress(progress))

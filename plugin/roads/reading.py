@@ -1,0 +1,112 @@
+"""Reads a snapshot's features into a table, through QGIS's own providers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsFeature, QgsFeatureRequest, QgsFields, QgsVectorLayer
+from qgis.PyQt import sip
+
+from ...solver.inputs.joining import check_size
+from ...solver.progress import Progress
+from ..compat import is_null
+from .fields import is_true, level_of
+from .geopackage import read_geopackage
+from .snapshot import Snapshot, unreadable
+from .table import Table, TableBuilder, spans_of
+
+_BATCH = 2000  # features
+_POLL = 100  # features between looks at Cancel, as an expression or a server can be slow
+
+
+def read(snapshot: Snapshot, progress: Progress) -> Table:
+    """The lines as they are now."""
+    table = read_geopackage(snapshot, progress)
+    if table is not None:
+        return table
+    if not snapshot.path:
+        return _read_features(snapshot.features, snapshot.fields, -1, snapshot, progress)
+    with _reopened(snapshot, progress) as layer:
+        if not snapshot.is_file_alone:
+            return _read_features(snapshot.features, snapshot.fields, -1, snapshot, progress)
+        count = layer.featureCount() if snapshot.storage != "OSM" else -1
+        if snapshot.selection is None and not snapshot.chooser and snapshot.limit < 0:
+            check_size(count)
+        return _read_features(layer, layer.fields(), count, snapshot, progress)
+
+
+@contextmanager
+def _reopened(snapshot: Snapshot, progress: Progress) -> Iterator[QgsVectorLayer]:
+    """A private layer on the same file.
+
+    QGIS pools its handles to a file, and they go on showing the old data after another program has
+    replaced it. Reloading this layer drops them, for the snapshot's features too.
+    """
+    options = QgsVectorLayer.LayerOptions(False, False)
+    options.skipCrsValidation = True
+    layer = QgsVectorLayer(snapshot.uri, "", snapshot.provider, options)
+    try:
+        progress()
+        if not layer.isValid():
+            raise unreadable(snapshot.layer_name, snapshot.path)
+        if snapshot.provider == "ogr":
+            layer.dataProvider().reloadData()
+            if layer.dataProvider().encoding() != snapshot.encoding:
+                layer.setProviderEncoding(snapshot.encoding)
+        if layer.subsetString() != snapshot.subset and not layer.setSubsetString(snapshot.subset):
+            raise unreadable(snapshot.layer_name, snapshot.path)
+        progress()
+        yield layer
+    finally:
+        sip.delete(layer)  # here, in the thread that made it
+
+
+def _read_features(
+    source: Any, fields: QgsFields, count: int, snapshot: Snapshot, progress: Progress
+) -> Table:
+    request = QgsFeatureRequest().setSubsetOfAttributes(sorted(snapshot.columns), fields)
+    if snapshot.selection is not None and snapshot.storage != "OSM":  # which reads only in order
+        request.setFilterFids(snapshot.selection)
+    snapshot.context.setFields(fields)
+    for formula in snapshot.formulas:
+        formula.prepare(snapshot.context)
+    builder = TableBuilder(snapshot.metres_per_unit())
+    name_index = fields.indexOf(snapshot.name_field)
+    features = source.getFeatures(request)
+    try:
+        roads = _roads(features, count, snapshot, progress)
+        roads = islice(roads, snapshot.limit if snapshot.limit >= 0 else None)
+        while batch := list(islice(roads, _BATCH)):
+            _add(builder, batch, name_index, snapshot)
+    finally:
+        features.close()
+    return builder.table()
+
+
+def _roads(features: Any, count: int, snapshot: Snapshot, progress: Progress) -> Iterator[Any]:
+    selection = None if snapshot.selection is None else set(snapshot.selection)
+    chooser = snapshot.chooser
+    for done, feature in enumerate(features):
+        if done % _POLL == 0:
+            progress(done / (count if count > 0 else done + 100_000))
+        if selection is not None and feature.id() not in selection:
+            continue
+        if chooser is None or is_true(chooser.value(feature, snapshot.context)):
+            yield feature
+
+
+def _add(builder: TableBuilder, batch: list[QgsFeature], name: int, snapshot: Snapshot) -> None:
+    blobs = [feature.geometry().asWkb().data() for feature in batch]
+    values = [feature[name] for feature in batch] if name >= 0 else [""] * len(batch)
+    leveller = snapshot.leveller
+    builder.add(
+        b"".join(blobs),
+        spans_of([len(blob) for blob in blobs]),
+        np.array([feature.id() for feature in batch]),
+        ["" if is_null(value) else str(value) for value in values],
+        [level_of(leveller.value(f, snapshot.context)) for f in batch] if leveller else (),
+    )

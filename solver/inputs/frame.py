@@ -1,0 +1,149 @@
+"""The working plane for coordinates that are not ground metres already.
+
+It is a stereographic projection centred on the roads. That is conformal, so a hole stays round; it
+has no seam at the 180th meridian or at a pole; and its scale depends only on the distance from the
+centre. The plugin uses the same definition through QGIS. Only `Frame` needs pyproj.
+"""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from ..errors import NetworkError, QueryError
+from ..limits import MAX_DISTORTION, WARN_DISTORTION
+from .indexing import norm
+
+_EARTH_RADIUS = 6_371_000.0
+_FLATTENING = 1 / 298.257
+LONLAT = "+proj=longlat +ellps=WGS84 +no_defs +type=crs"
+
+
+def not_degrees(lonlat: np.ndarray) -> np.ndarray:
+    """The rows that cannot be a longitude and a latitude. Longitudes may run on to 360."""
+    return np.flatnonzero(~((np.abs(lonlat[:, 0]) <= 360) & (np.abs(lonlat[:, 1]) <= 90)))
+
+
+def spread_sample(xy: np.ndarray, side: int = 32) -> np.ndarray:
+    """A few points that show where all lie, whatever their order: the mean of each grid cell."""
+    cell = np.zeros(len(xy), np.int64)
+    for values in xy.T:
+        scale = (side - 1) / (np.ptp(values) or 1)
+        cell = cell * side + ((values - values.min()) * scale).astype(np.int64)
+    count = np.bincount(cell)
+    sums = np.column_stack([np.bincount(cell, values) for values in xy.T])
+    return sums[count > 0] / count[count > 0, None]
+
+
+def plane_definition(lonlat: np.ndarray) -> str:
+    """The PROJ text of the plane centred on these points."""
+    longitude, latitude = np.radians(lonlat).T
+    ring = np.cos(latitude)
+    axes = ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)
+    x, y, z = (axis.min() + axis.max() for axis in axes)
+    centre = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+    return (
+        f"+proj=stere +lon_0={centre[0]:.2f} +lat_0={centre[1]:.2f} +ellps=WGS84 +units=m "
+        "+no_defs +type=crs"
+    )
+
+
+def distortion(plane_xy: np.ndarray) -> float:
+    """The share by which the plane overstates lengths, at the worst of these points."""
+    spread = float(norm(plane_xy).max()) / _EARTH_RADIUS
+    return spread**2 / 4 + spread * _FLATTENING  # the second term bounds the ellipsoid's part
+
+
+class Frame:
+    """Moves points between the caller's coordinates and the plane."""
+
+    def __init__(self, definition: str, crs: Any = LONLAT) -> None:
+        transformer = _pyproj().Transformer
+        self._in_degrees = crs is LONLAT
+        self._forward = transformer.from_crs(crs, definition, always_xy=True)
+        self._backward = transformer.from_crs(definition, crs, always_xy=True)
+
+    @classmethod
+    def around(cls, lonlat_xy: np.ndarray) -> Frame:
+        """The frame for these longitudes and latitudes. Warns or refuses if they spread too far."""
+        if not len(lonlat_xy):
+            raise NetworkError("There are no lines. Give at least one road.")
+        _check_degrees(lonlat_xy, NetworkError)
+        frame = cls(plane_definition(lonlat_xy))
+        _check_distortion(frame.to_plane(lonlat_xy))
+        return frame
+
+    @classmethod
+    def for_crs(cls, xy: np.ndarray, crs: Any) -> Frame | None:
+        """The frame for points in a CRS, or None if they are ground metres to within 1% already."""
+        pyproj = _pyproj()
+        try:
+            crs = pyproj.CRS.from_user_input(crs)
+            if crs.is_geographic:
+                return cls.around(xy)
+            to_lonlat = pyproj.Transformer.from_crs(crs, LONLAT, always_xy=True)
+        except pyproj.exceptions.ProjError as error:
+            raise NetworkError(
+                f"The CRS {crs!r} cannot be used. Correct it, or pass lonlat=True or False."
+            ) from error
+        lonlat = _moved(to_lonlat, xy)
+        if len(not_degrees(lonlat)):
+            raise NetworkError(f"The coordinates cannot be in {crs.name}. Correct the CRS.")
+        frame = cls(plane_definition(lonlat), crs)
+        sample = xy[:: len(xy) // 1000 + 1]
+        scale = [norm(frame.to_plane(sample + step) - frame.to_plane(sample)) for step in np.eye(2)]
+        if np.abs(np.array(scale) - 1).max() <= WARN_DISTORTION:
+            return None
+        _check_distortion(frame.to_plane(xy))
+        return frame
+
+    def to_plane(self, points: np.ndarray) -> np.ndarray:
+        points = np.asarray(points, float).reshape(-1, 2)
+        if self._in_degrees:
+            _check_degrees(points, QueryError)
+        return _moved(self._forward, points)
+
+    def from_plane(self, points: np.ndarray) -> np.ndarray:
+        return _moved(self._backward, np.asarray(points, float).reshape(-1, 2))
+
+
+def _pyproj() -> Any:
+    try:
+        import pyproj
+    except ImportError as error:
+        raise NetworkError(
+            "Longitude and latitude need pyproj. Install it, or give plane coordinates in metres."
+        ) from error
+    return pyproj
+
+
+def _moved(transformer: Any, points: np.ndarray) -> np.ndarray:
+    # pyproj takes an array of one for a scalar, which NumPy deprecates.
+    x, y = points[0] if len(points) == 1 else points.T
+    return np.column_stack(transformer.transform(x, y))
+
+
+def _check_degrees(lonlat: np.ndarray, error: type[Exception]) -> None:
+    wrong = not_degrees(lonlat)
+    if len(wrong):
+        x, y = lonlat[wrong[0]]
+        raise error(
+            f"({x:g}, {y:g}) cannot be a longitude and a latitude. Give finite degrees, longitude "
+            "first, or use plane coordinates throughout with lonlat=False."
+        )
+
+
+def _check_distortion(plane_xy: np.ndarray) -> None:
+    share = distortion(plane_xy)
+    if not share <= MAX_DISTORTION:
+        raise NetworkError(
+            "The roads spread too far round the globe for one plane: lengths would be off by more "
+            f"than {MAX_DISTORTION:.0%}. Remove stray lines, or keep to one region."
+        )
+    if share > WARN_DISTORTION:
+        warnings.warn(
+            f"The roads spread so far that radii and lengths are off by up to {share:.1%}.",
+            stacklevel=4,
+        )

@@ -1,0 +1,210 @@
+"""Joins drawn lines into nodes and edges.
+
+In order: a line gains a vertex where another ends on it; if asked, also where another crosses it;
+close vertices become one point; and the lines at each point are sorted into nodes, by the choice
+of junctions and by level. Two nodes may therefore share a position.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import run_starts
+from ..errors import LimitError, NetworkError
+from ..grid import crossing_pairs
+from ..limits import MAX_COORDINATE, MAX_SEGMENTS
+from ..progress import Progress
+from ..tolerances import MICROMETRE
+from .indexing import distinct_edges, norm, number_rows
+from .levels import tier_of_stop
+from .nearby import beside, foot
+from .points import distinct_points, gather
+from .rules import Junctions
+from .stops import Stops
+
+# Metres. A segment that is straight in a map projection bends in the plane. Away from the poles
+# its radius of curvature is at least this.
+_LEAST_BEND_RADIUS = 800_000
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Lines as they were drawn."""
+
+    xy: np.ndarray  # (n, 2) the vertices in the plane, line after line
+    line: np.ndarray  # (n,) the line of each vertex, counted from 0
+    level: np.ndarray | None = None  # (k,) of each line
+    drawn: np.ndarray | None = None  # (n, 2) the vertices before they were projected, if they were
+
+
+@dataclass(frozen=True)
+class Joined:
+    """The network that lines make."""
+
+    xy: np.ndarray  # (n, 2)
+    edges: np.ndarray  # (m, 2) distinct, and none is a loop
+    line_of_edge: np.ndarray  # (m,) the first line that runs along it
+    node_of_line: np.ndarray  # (k,) one of its nodes
+
+    def lengths(self) -> np.ndarray:
+        return norm(self.xy[self.edges[:, 1]] - self.xy[self.edges[:, 0]])
+
+
+def check_size(segment_count: int) -> None:
+    """Refuse more segments than the limit. Readers call this as they go."""
+    if segment_count > MAX_SEGMENTS:
+        raise LimitError(
+            f"The roads have more than {MAX_SEGMENTS:,} segments, which is the limit. "
+            "Clip them to the region that matters, leave out minor roads, or simplify the lines."
+        )
+
+
+def join(lines: Lines, tolerance: float, junctions: Junctions, progress: Progress) -> Joined:
+    """The network of these lines. `tolerance` is in the units of the plane."""
+    _check(lines, tolerance)
+    reach = max(tolerance * (1 + 1e-9), MICROMETRE)  # a gap of just the tolerance is within it
+    vertex_of_point, point = distinct_points(lines.xy)
+    xy = lines.xy.take(vertex_of_point, axis=0)
+    drawn = None if lines.drawn is None else lines.drawn.take(vertex_of_point, axis=0)
+    level = np.zeros(len(point), np.int8) if lines.level is None else lines.level[lines.line]
+    stops = Stops.along(point, lines.line, level)
+    progress(0.2)
+    stops = _split_at_touches(xy, drawn, stops, reach, junctions, progress.part(0.2, 0.6))
+    if junctions is Junctions.CROSSINGS:
+        xy, stops = _split_at_crossings(xy, stops, progress.part(0.6, 0.7))
+    leader, close_pairs = gather(xy, reach, progress.part(0.7, 0.8))
+    if len(close_pairs):
+        stops = stops.with_links(_links(stops, close_pairs, leader, junctions))
+    stops = stops.moved(leader)
+    node, point_of_node = _nodes(xy, stops, junctions, progress.part(0.8, 0.9))
+
+    row = np.flatnonzero(stops.continues)
+    edges = np.column_stack([node[row], node[row + 1]])
+    kept = distinct_edges(edges)
+    if not len(kept):
+        raise NetworkError(
+            f"No line is longer than the tolerance of {tolerance:g}, so there are no roads. "
+            "Check the lines and their units, or choose a smaller tolerance."
+        )
+    node_of_line = np.zeros(lines.line[-1] + 1, np.int64)
+    node_of_line[stops.line] = node  # any node of a line will do, as a line is in one piece
+    progress(1)
+    return Joined(xy[point_of_node], edges[kept], stops.line[row[kept]], node_of_line)
+
+
+def is_coarse(lines: Lines, tolerance: float) -> bool:
+    """Whether the tolerance exceeds most segments, so that it reshapes the roads."""
+    row = np.flatnonzero(~run_starts(lines.line))
+    row = row[:: len(row) // 10_000 + 1]
+    length = norm(lines.xy[row] - lines.xy[row - 1])
+    return bool(2 * np.sum(length > tolerance) < np.sum(length > 0))
+
+
+def _check(lines: Lines, tolerance: float) -> None:
+    if not 0 <= tolerance < math.inf:
+        raise NetworkError(f"The tolerance is {tolerance}. Give a length of 0 or more.")
+    if not len(lines.xy):
+        raise NetworkError("There are no lines. Give at least one road.")
+    check_size(len(lines.xy) - int(lines.line[-1]) - 1)
+    usable = np.abs(lines.xy) <= MAX_COORDINATE
+    if not usable.all():
+        vertex = np.argmin(usable) // 2
+        x, y = lines.xy[vertex]
+        raise NetworkError(
+            f"Line {lines.line[vertex]} has a vertex at ({x:g}, {y:g}). Coordinates must be "
+            f"finite and at most {MAX_COORDINATE:g}: mend or remove the line."
+        )
+
+
+def _split_at_touches(
+    xy: np.ndarray,
+    drawn: np.ndarray | None,
+    stops: Stops,
+    reach: float,
+    junctions: Junctions,
+    progress: Progress,
+) -> Stops:
+    """Give a segment a stop wherever a line ends on it (or has a vertex, if all touches count)."""
+    touching = stops.is_end | (junctions is Junctions.CROSSINGS)
+    row, edges = stops.segments()
+    length = norm(xy.take(edges[:, 1], axis=0) - xy.take(edges[:, 0], axis=0))
+    bend = 0 if drawn is None else np.minimum(length / (8 * _LEAST_BEND_RADIUS), 0.1)
+    points = np.flatnonzero(np.bincount(stops.point[touching]))
+    point, edge = beside(xy, points, edges, reach + bend * length, progress)
+    start, end = edges[edge].T
+    share, distance = foot(xy[point], xy[start], xy[end])
+    if drawn is not None:  # an end that was drawn on a long segment lies beside its chord
+        drawn_length = np.maximum(norm(drawn[end] - drawn[start]), MICROMETRE**2)
+        drawn_distance = foot(drawn[point], drawn[start], drawn[end])[1] / drawn_length
+        # A degree of longitude is shorter than one of latitude: halving the reach allows for it.
+        distance = np.minimum(distance, 2 * drawn_distance * length[edge])
+    joins = (distance <= reach) & (share > 0) & (share < 1)
+    if stops.level.any():
+        joins &= _can_land(stops, touching, point, stops.level[row[edge]])
+    return stops.with_points(row[edge[joins]], share[joins], point[joins])
+
+
+def _can_land(
+    stops: Stops, touching: np.ndarray, point: np.ndarray, level: np.ndarray
+) -> np.ndarray:
+    """Whether a line at each point is on that level, or ends there coming from a higher or deeper.
+
+    A bridge lands on the street where it ends. A street that ends under a bridge does not climb.
+    """
+    count = int(touching.sum())
+    deck = number_rows(
+        np.append(stops.point[touching], point), np.append(stops.level[touching], level)
+    )[0]
+    height = np.zeros(stops.point.max() + 1)
+    np.maximum.at(height, stops.point[stops.is_end], np.abs(stops.level[stops.is_end]))
+    return np.isin(deck[count:], deck[:count]) | (height[point] > np.abs(level))
+
+
+def _split_at_crossings(
+    xy: np.ndarray, stops: Stops, progress: Progress
+) -> tuple[np.ndarray, Stops]:
+    row, edges = stops.segments()
+    has_length = edges[:, 0] != edges[:, 1]
+    row, edges = row[has_length], edges[has_length]
+    pairs, crossings = crossing_pairs(xy, edges, progress)
+    level_pairs = stops.level[row[pairs]]
+    on_one_level = level_pairs[:, 0] == level_pairs[:, 1]
+    edge = pairs[on_one_level].ravel()
+    point = len(xy) + np.arange(len(edge)) // 2
+    xy = np.vstack([xy, crossings[on_one_level]])
+    share = foot(xy[point], xy[edges[edge, 0]], xy[edges[edge, 1]])[0]
+    return xy, stops.with_points(row[edge], share, point)
+
+
+def _links(
+    stops: Stops, close_pairs: np.ndarray, leader: np.ndarray, junctions: Junctions
+) -> np.ndarray:
+    """Pairs of rows to connect, for the close points that may meet but were not made one."""
+    row_of_point = np.zeros(len(leader), np.int64)
+    row_of_point[stops.point] = np.arange(len(stops.point))
+    row_of_point[stops.point[stops.is_end]] = np.flatnonzero(stops.is_end)
+    rows = row_of_point[close_pairs]
+    meet = stops.is_end[rows].any(axis=1)
+    if junctions is not Junctions.ENDS:
+        meet |= stops.level[rows[:, 0]] == stops.level[rows[:, 1]]
+    return rows[meet][distinct_edges(leader[close_pairs[meet]])]
+
+
+def _nodes(
+    xy: np.ndarray, stops: Stops, junctions: Junctions, progress: Progress
+) -> tuple[np.ndarray, np.ndarray]:
+    """The node of each stop, and the point of each node."""
+    keys = []
+    if stops.level.any():
+        keys.append(tier_of_stop(xy, stops, progress))
+    if junctions is Junctions.ENDS:
+        ended = np.bincount(stops.point, stops.is_end) > 0
+        keys.append(np.where(ended[stops.point], -1, np.arange(len(stops.point))))
+    if keys:
+        node, stop_of_node = number_rows(stops.point, *keys)
+        return node, stops.point[stop_of_node]
+    used = np.bincount(stops.point) > 0
+    return (np.cumsum(used) - 1)[stops.point], np.flatnonzero(used)

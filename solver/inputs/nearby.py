@@ -1,0 +1,111 @@
+"""Which points lie on or beside which segments, in bulk.
+
+Points go into the cells of a hashed grid. Segments are cut into pieces no longer than a cell, and
+each piece looks in the few cells that it can reach.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..errors import LimitError
+from ..limits import MAX_END_TESTS
+from ..progress import Progress
+from .indexing import expand, norm, number_rows
+
+_BATCH = 1 << 16  # small enough to stay in the processor's cache, and to cancel between
+
+
+def foot(point: np.ndarray, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each row, the share of the way along the segment nearest the point, and the distance."""
+    step, offset = end - start, point - start
+    square = np.maximum(np.einsum("ij,ij->i", step, step), np.finfo(float).tiny)
+    share = np.clip(np.einsum("ij,ij->i", offset, step), 0, square) / square
+    return share, norm(offset - share[:, None] * step)
+
+
+def beside(
+    xy: np.ndarray, points: np.ndarray, edges: np.ndarray, reach: np.ndarray, progress: Progress
+) -> tuple[np.ndarray, np.ndarray]:
+    """Every pair of one of `points` and an edge that has it within its `reach`, but not as an end.
+
+    `points` and `edges` index `xy`. Returns the points, sorted, and the indices of their edges.
+    """
+    found = [np.empty((2, 0), np.int64)]
+    if len(points) and len(edges):
+        for point, edge in _candidates(xy, points, edges, reach, progress):
+            start, end = edges[:, 0][edge], edges[:, 1][edge]
+            other = np.flatnonzero((point != start) & (point != end))
+            rows = (xy.take(nodes[other], axis=0) for nodes in (point, start, end))
+            near = other[foot(*rows)[1] <= reach[edge[other]]]
+            found.append(np.stack([point[near], edge[near]]))
+    point, edge = np.hstack(found)
+    distinct = number_rows(point, edge)[1]
+    return point[distinct], edge[distinct]
+
+
+class _Cells:
+    """Points by grid cell. Cells that share a slot of the table only add candidates."""
+
+    def __init__(self, xy: np.ndarray, points: np.ndarray, side: float) -> None:
+        self.side = side
+        self._origin = xy[0]
+        self._slots = 1 << int(4 * len(points)).bit_length()
+        cell = self.cell_of(xy.take(points, axis=0))
+        slot = self._slot(cell[:, 0], cell[:, 1])
+        self.points = points[np.argsort(slot)]
+        self.count = np.bincount(slot, minlength=self._slots).astype(np.int32)
+        self.first = np.cumsum(self.count, dtype=np.int32) - self.count
+
+    def cell_of(self, xy: np.ndarray) -> np.ndarray:
+        return np.floor((xy - self._origin) / self.side).astype(np.int64)
+
+    def slots_under(self, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Pairs of a box, given by its corners, and the slot of a cell that it covers."""
+        corner = self.cell_of(low)
+        columns, rows = (self.cell_of(high) - corner + 1).T
+        box, place = expand(columns * rows)
+        column, row = np.divmod(place, rows[box])
+        return box, self._slot(corner[:, 0][box] + column, corner[:, 1][box] + row)
+
+    def _slot(self, column: np.ndarray, row: np.ndarray) -> np.ndarray:
+        return (column * 2_654_435_761 + row) & (self._slots - 1)
+
+
+def _candidates(
+    xy: np.ndarray, points: np.ndarray, edges: np.ndarray, reach: np.ndarray, progress: Progress
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    start = xy.take(edges[:, 0], axis=0)
+    step = xy.take(edges[:, 1], axis=0) - start
+    length = norm(step)
+    cells = _Cells(xy, points, max(length.mean(), 2 * reach.mean()))
+    piece_count = np.ceil(length / np.maximum(cells.side, reach)).astype(np.int64).clip(min=1)
+    tried = 0
+    for batch in _batches(piece_count):
+        edge, place = expand(piece_count[batch])
+        edge += batch.start
+        half = step.take(edge, axis=0) / (2 * piece_count[edge, None])
+        middle = start.take(edge, axis=0) + (2 * place[:, None] + 1) * half
+        margin = np.abs(half) + reach[edge, None]
+        piece, slot = cells.slots_under(middle - margin, middle + margin)
+        count = cells.count[slot]
+        tried += int(count.sum(dtype=np.int64))
+        if tried > MAX_END_TESTS:
+            raise LimitError(
+                "Too many lines crowd into one place to find where they meet. Remove stray or "
+                "heaped-up lines, or choose a smaller tolerance."
+            )
+        for part in _batches(count):
+            progress(batch.start / len(edges))
+            visit, place = expand(count[part])
+            yield cells.points[cells.first[slot[part]][visit] + place], edge[piece[part]][visit]
+
+
+def _batches(weights: np.ndarray) -> list[slice]:
+    """Consecutive slices that cover the weights, each with about a batch's worth."""
+    total = np.cumsum(weights, dtype=np.int64)
+    cuts = np.searchsorted(total, np.arange(_BATCH, total[-1], _BATCH))
+    bounds = np.unique(np.concatenate([[0], cuts, [len(weights)]])).tolist()
+    return [slice(low, high) for low, high in zip(bounds, bounds[1:])]

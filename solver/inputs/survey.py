@@ -1,0 +1,134 @@
+"""What in a joined network will mislead: separate pieces, near misses, bare crossings."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from ..arrays import run_starts
+from ..grid import crossing_pairs
+from ..progress import Progress
+from ..tolerances import MICROMETRE
+from .indexing import components, norm, number_rows
+from .joining import Joined
+from .nearby import beside, foot
+
+_MAX_HOPS = 100  # of the search round a dead end, which only very fine drawing exhausts
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """The parts of a network that no road joins, longest first."""
+
+    of_node: np.ndarray  # (n,) its piece
+    length: np.ndarray  # (p,) 0 for a node without edges
+
+    @classmethod
+    def of(cls, joined: Joined) -> Pieces:
+        piece = components(len(joined.xy), joined.edges)
+        length = np.bincount(piece[joined.edges[:, 0]], joined.lengths(), piece.max() + 1)
+        order = np.argsort(-length, kind="stable")
+        return cls(np.argsort(order)[piece], length[order])
+
+
+@dataclass(frozen=True)
+class NearMisses:
+    """Dead ends that stop just short of a road, or run just past it."""
+
+    ends: np.ndarray  # (k, 2, 2) the dead end, and the nearest point of the road
+    gap: np.ndarray  # (k,)
+    separates: np.ndarray  # (k,) the two are in different pieces
+
+    def tolerance(self) -> float:
+        """A round tolerance that closes nine gaps in ten, of those between pieces if there are any.
+
+        The widest are left open, because some roads do end near others.
+        """
+        gaps = np.sort(self.gap[self.separates] if self.separates.any() else self.gap)
+        gap = max(gaps[math.ceil(0.9 * len(gaps)) - 1], 1e-4)
+        power = math.floor(math.log10(gap))
+        return next(t for t in (float(f"{k}e{power}") for k in (1, 2, 5, 10)) if t >= gap)
+
+
+@dataclass(frozen=True)
+class Crossings:
+    """Places where roads of one level cross or touch without meeting."""
+
+    xy: np.ndarray  # (k, 2)
+    at_vertex: np.ndarray  # (k,) both roads have a vertex there
+
+
+def near_misses(
+    joined: Joined, level: np.ndarray, pieces: Pieces, reach: float, progress: Progress
+) -> NearMisses:
+    """The dead ends within reach of a road on their level that they do not join nearby.
+
+    `level` is that of each edge.
+    """
+    xy, edges = joined.xy, joined.edges
+    dead_ends = np.flatnonzero(np.bincount(edges.ravel()) == 1)
+    node, edge = beside(xy, dead_ends, edges, np.full(len(edges), reach), progress.part(0, 0.7))
+    if len(node):
+        missed = ~_joined_nearby(joined, node, edge, 3 * reach, progress.part(0.7, 1))
+        # A bridge that stops short of the ground is a miss; a street that ends under one is not.
+        missed &= np.abs(_level_of_node(joined, level)[node]) >= np.abs(level[edge])
+        node, edge = node[missed], edge[missed]
+    start, end = xy[edges[edge, 0]], xy[edges[edge, 1]]
+    share, gap = foot(xy[node], start, end)
+    ends = np.stack([xy[node], start + share[:, None] * (end - start)], axis=1)
+    order = np.lexsort((gap, node))
+    nearest = order[run_starts(node[order])]
+    # Two dead ends that face each other are one miss.
+    by_x = np.argsort(ends[nearest, :, 0] + 1j * ends[nearest, :, 1], axis=1)
+    span = np.take_along_axis(ends[nearest], by_x[:, :, None], axis=1).reshape(-1, 4)
+    kept = nearest[number_rows(*np.round(span / MICROMETRE).T)[1]]
+    separates = pieces.of_node[node[kept]] != pieces.of_node[edges[edge[kept], 0]]
+    return NearMisses(ends[kept], gap[kept], separates)
+
+
+def bare_crossings(joined: Joined, level: np.ndarray, progress: Progress) -> Crossings:
+    """Where edges of the same level cross, or one has a node on another, with no junction."""
+    xy, edges = joined.xy, joined.edges
+    pairs, crossed = crossing_pairs(xy, edges, progress.part(0, 0.5))
+    crossed = crossed[level[pairs[:, 0]] == level[pairs[:, 1]]]
+    nodes = np.flatnonzero(np.bincount(edges.ravel()))
+    node, edge = beside(xy, nodes, edges, np.full(len(edges), MICROMETRE), progress.part(0.5, 1))
+    on_one_level = _level_of_node(joined, level)[node] == level[edge]
+    node, edge = node[on_one_level], edge[on_one_level]
+    at_vertex = (xy[edges[edge]] == xy[node, None]).all(axis=2).any(axis=1)
+    points = np.vstack([xy[node], crossed])
+    distinct = number_rows(*np.round(points / (1000 * MICROMETRE)).T)[1]
+    return Crossings(points[distinct], np.append(at_vertex, np.zeros(len(crossed), bool))[distinct])
+
+
+def _level_of_node(joined: Joined, level: np.ndarray) -> np.ndarray:
+    of_node = np.zeros(len(joined.xy))
+    of_node[joined.edges] = level[:, None]
+    return of_node
+
+
+def _joined_nearby(
+    joined: Joined, node: np.ndarray, edge: np.ndarray, radius: float, progress: Progress
+) -> np.ndarray:
+    """Whether roads lead from each node to its edge without passing a node beyond the radius."""
+    xy, edges = joined.xy, joined.edges
+    origins, walk = np.unique(node, return_inverse=True)
+    shape = (len(origins), len(xy))
+    neighbours = _flags(edges.ravel(), edges[:, ::-1].ravel(), (len(xy), len(xy)))
+    reached = frontier = _flags(np.arange(len(origins)), origins, shape)
+    for _ in range(_MAX_HOPS):
+        fresh = ((frontier @ neighbours) > reached).tocoo()
+        if not fresh.nnz:
+            break
+        reached = reached + fresh
+        inside = norm(xy[fresh.col] - xy[origins[fresh.row]]) <= radius
+        frontier = _flags(fresh.row[inside], fresh.col[inside], shape)
+        progress.step()
+    return np.asarray(reached[walk, edges[edge, 0]] + reached[walk, edges[edge, 1]]).ravel()
+
+
+def _flags(rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> csr_matrix:
+    return csr_matrix((np.ones(len(rows), bool), (rows, columns)), shape)

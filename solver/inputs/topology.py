@@ -1,0 +1,21 @@
+"""Tidies a network whose source already says which nodes are joined."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..errors import NetworkError
+from ..tolerances import MICROMETRE
+from .indexing import components, distinct_edges, norm
+
+
+def tidy_edges(xy: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """The edges without repeats or loops. The two ends of an edge of no length become one node."""
+    no_length = norm(xy[edges[:, 0]] - xy[edges[:, 1]]) <= MICROMETRE
+    if no_length.any():
+        group = components(len(xy), edges[no_length])
+        edges = np.unique(group, return_index=True)[1][group][edges]
+    edges = edges[distinct_edges(edges)]
+    if not len(edges):
+        raise NetworkError("The graph has no edge of any length. Give at least one road.")
+    return edges

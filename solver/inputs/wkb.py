@@ -1,0 +1,100 @@
+"""Well-known binary to arrays and back, for many lines at once."""
+
+from __future__ import annotations
+
+import struct
+from dataclasses import dataclass
+
+import numpy as np
+
+from .indexing import expand
+
+_LINE, _MULTILINE = 2, 5
+_HEADER = 9  # bytes: the byte order, the type, and a count of vertices or parts
+# Doubles a vertex, by what Z and M add to the type: in the ISO spelling, and in the older "2.5D".
+_DIMENSIONS = {0: 2, 1000: 3, 2000: 3, 3000: 4, 0x80000000: 3}
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """The straight lines of a batch of geometries."""
+
+    xy: np.ndarray  # (n, 2) line after line
+    sizes: np.ndarray  # (k,) the vertices of each line: at least 2
+    owner: np.ndarray  # (k,) the geometry that each line is part of, in rising order
+    others: np.ndarray  # the geometries left out: curves, other types, big-endian or damaged
+
+
+def decode(data: bytes, starts: np.ndarray, ends: np.ndarray) -> Decoded:
+    """Read the geometries `data[start:end]`. One of no bytes is a null, and is passed over."""
+    data += bytes(2 * _HEADER)  # so that a header can be read wherever a geometry starts
+    present = np.flatnonzero(ends > starts)
+    start, end = starts[present], ends[present]
+    is_multi, _, part_count = _headers(data, start, _MULTILINE)
+    start = start + _HEADER * (is_multi & (part_count == 1))
+    is_line, stride, size = _headers(data, start, _LINE)
+    is_line &= start + _HEADER + stride * size == end
+    rows = [np.column_stack([present, start + _HEADER, stride, size])[is_line]]
+    others = present[~is_line & ~is_multi].tolist()
+    for index in present[~is_line & is_multi].tolist():
+        parts = _parts(data, int(starts[index]), int(ends[index]))
+        if parts is None:
+            others.append(index)
+        elif parts:
+            rows.append(np.array([(index, *part) for part in parts]))
+    table = np.vstack(rows)
+    table = table[table[:, 3] > 1]
+    owner, first, stride, size = table[np.argsort(table[:, 0], kind="stable")].T
+    line, place = expand(size)
+    offset = first[line] + place * stride[line]
+    doubles = _at_every_byte(data, "<f8")
+    xy = np.column_stack([doubles[offset], doubles[offset + 8]])
+    return Decoded(xy, size, owner, np.array(sorted(others), np.int64))
+
+
+def encode_line(xy: np.ndarray) -> bytes:
+    """A LineString through the points (n, 2)."""
+    return struct.pack("<BII", 1, _LINE, len(xy)) + np.asarray(xy, "<f8").tobytes()
+
+
+def line_vertices(data: bytes) -> np.ndarray:
+    """The inverse of `encode_line`."""
+    return np.frombuffer(data, "<f8", offset=_HEADER).reshape(-1, 2)
+
+
+def encode_segments(segments: np.ndarray) -> bytes:
+    """A MultiLineString with a part for each pair of points (m, 2, 2)."""
+    parts = np.empty(len(segments), "u1, <u4, <u4, (2, 2)<f8")
+    parts["f0"], parts["f1"], parts["f2"], parts["f3"] = 1, _LINE, 2, segments
+    return struct.pack("<BII", 1, _MULTILINE, len(segments)) + parts.tobytes()
+
+
+def _at_every_byte(data: bytes, kind: str) -> np.ndarray:
+    """A view whose item i is the number that starts at byte i."""
+    return np.ndarray(len(data) - np.dtype(kind).itemsize + 1, kind, data, strides=(1,))
+
+
+def _headers(
+    data: bytes, start: np.ndarray, wanted: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """At each start: whether it is of the wanted type, the bytes of a vertex, and its count."""
+    integers = _at_every_byte(data, "<u4")
+    flavour = integers[start + 1].astype(np.int64) - wanted
+    stride = np.zeros(len(start), np.int64)
+    for code, dimensions in _DIMENSIONS.items():
+        stride[flavour == code] = 8 * dimensions
+    little_endian = np.frombuffer(data, np.uint8)[start] == 1
+    return little_endian & (stride > 0), stride, integers[start + 5].astype(np.int64)
+
+
+def _parts(data: bytes, start: int, end: int) -> list[tuple[int, int, int]] | None:
+    """Offset, stride and size of each part of a MultiLineString; None if it is not a plain one."""
+    parts, offset = [], start + _HEADER
+    for _ in range(struct.unpack_from("<I", data, start + 5)[0]):
+        order, kind, size = struct.unpack_from("<BII", data, offset)
+        stride = 8 * _DIMENSIONS.get(kind - _LINE, 0)
+        parts.append((offset + _HEADER, stride, size))
+        offset += _HEADER + stride * size
+        if order != 1 or not stride or offset > end:
+            return None
+    return parts if offset == end else None

@@ -1,0 +1,51 @@
+"""The survey finds what will mislead, and no more."""
+
+import numpy as np
+import pytest
+
+from holecut.solver.inputs import survey
+from holecut.solver.inputs.joining import Lines, join
+from holecut.solver.inputs.rules import Junctions
+from holecut.solver.progress import Progress
+
+ROAD = [(0, 0), (100, 0), (200, 0)]
+
+
+def surveyed(lines, levels=None, junctions=Junctions.VERTICES):
+    level = np.array(levels or [0] * len(lines))
+    line = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+    joined = join(Lines(np.vstack(lines).astype(float), line, level), 0.01, junctions, Progress())
+    pieces, level = survey.Pieces.of(joined), level[joined.line_of_edge]
+    misses = survey.near_misses(joined, level, pieces, 5, Progress())
+    return pieces, misses, survey.bare_crossings(joined, level, Progress())
+
+
+def test_pieces_and_near_misses():
+    pieces, misses, _ = surveyed([[(50, 0.3), (50, 40.3)], ROAD, [(201.5, 0), (211.5, 0)]])
+    assert pieces.length == pytest.approx([200, 40, 10])
+    assert misses.ends[0] == pytest.approx(np.array([(50, 0.3), (50, 0)]))
+    assert misses.gap == pytest.approx([0.3, 1.5])
+    assert misses.tolerance() == 2
+
+
+def test_a_loop_that_fails_to_close_is_a_near_miss():
+    _, misses, _ = surveyed([[(0, 0), (90, 0), (90, 90), (0, 90), (0, 1)]])
+    assert (misses.gap.tolist(), misses.separates.tolist()) == ([1], [False])
+
+
+def test_short_stubs_and_fine_drawing_are_no_misses():
+    _, misses, _ = surveyed([ROAD, [(100, 0), (100, 2)], [(200 + x / 2, 0) for x in range(40)]])
+    assert not len(misses.gap)
+
+
+def test_crossings():
+    lines = [
+        ROAD,
+        [(30, -9), (30, 9)],
+        [(60, -9), (60, 0), (60, 9)],
+        [(100, -9), (100, 0), (99, 9)],
+    ]
+    assert surveyed(lines)[2].xy.tolist() == [[30, 0], [60, 0]]
+    assert surveyed(lines, junctions=Junctions.ENDS)[2].at_vertex.tolist() == [False, False, True]
+    assert not len(surveyed(lines, junctions=Junctions.CROSSINGS)[2].xy)
+    assert not len(surveyed(lines, levels=[0, 1, 1, -1])[2].xy)
