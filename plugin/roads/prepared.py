@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ...solver.inputs.joining import Joined, Lines, is_coarse, join
 from ...solver.inputs.survey import Pieces
+from ...solver.network import Network
 from ...solver.progress import Callback, Progress
 from ..i18n import tr
 from . import advice
@@ -19,9 +19,6 @@ from .plane import Plane
 from .projecting import project
 from .settings import RoadSettings
 from .table import Table
-
-if TYPE_CHECKING:
-    from ...solver.network import Network
 
 Point = tuple[float, float]
 
@@ -48,8 +45,6 @@ class Roads:
         settings: RoadSettings,
         progress: Progress,
     ) -> Roads:
-        from ...solver.network import Network
-
         plane, xy, warnings = project(table.xy, crs, progress.part(0, 0.15))
         line = np.repeat(np.arange(len(table.sizes), dtype=np.int32), table.sizes)
         lines = Lines(xy, line, table.levels[table.feature], table.xy)

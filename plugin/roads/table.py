@@ -15,6 +15,7 @@ from qgis.core import (
     QgsPointXY,
 )
 
+from ...solver.arrays import ranges
 from ...solver.errors import NetworkError
 from ...solver.inputs import wkb
 from ...solver.inputs.joining import check_size
@@ -84,15 +85,13 @@ class TableBuilder:
         self._levels.append(np.array(levels) if levels else np.zeros(len(ids)))
 
     def table(self) -> Table:
-        feature = np.concatenate(self._feature)
-        return Table(
-            np.concatenate(self._xy),
-            np.concatenate(self._sizes),
-            feature,
-            self._names,
-            np.concatenate(self._levels),
-            len(self._names) - int(np.count_nonzero(np.bincount(feature))),
-        )
+        xy, sizes, feature = map(np.concatenate, (self._xy, self._sizes, self._feature))
+        if (np.diff(feature) < 0).any():  # curves came at the end of their batch
+            order = np.argsort(feature, kind="stable")
+            xy = xy[ranges(spans_of(sizes)[0][order], sizes[order])[1]]
+            sizes, feature = sizes[order], feature[order]
+        without_lines = len(self._names) - int(np.count_nonzero(np.bincount(feature)))
+        return Table(xy, sizes, feature, self._names, np.concatenate(self._levels), without_lines)
 
     def _keep(self, decoded: wkb.Decoded, row_of_line: np.ndarray, ids: np.ndarray) -> None:
         self._segment_count += len(decoded.xy) - len(decoded.sizes)
