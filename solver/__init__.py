@@ -4,6 +4,7 @@ The names in `__all__` are public. The modules are not.
 """
 
 from .errors import Cancelled, HoleCutError, LimitError, NetworkError, QueryError
+from .many import solve_many
 from .network import Network
 from .solution import Solution
 from .solve import solve
@@ -19,5 +20,6 @@ __all__ = [
     "Solution",
     "Sweep",
     "solve",
+    "solve_many",
     "sweep",
 ]

@@ -8,16 +8,18 @@ the exception, since they push a larger hole further away: there a change may pa
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
 from .errors import QueryError
-from .network import Network
+from .network import Network, Point
 from .progress import Callback, Progress
-from .solve import solve
+from .query import positive
+from .shapes import Shape
+from .solve import DEFAULT_TIME_BUDGET, solve
 
 SAMPLES = 9
 DEFAULT_PRECISION = 0.005  # as a share of the radius at which the cut drops
@@ -58,16 +60,16 @@ class Sweep:
 
 def sweep(
     network: Network,
-    source: Any,
-    target: Any,
+    source: Point,
+    target: Point,
     smallest: float,
     largest: float,
     protection_radius: float,
-    protected: Iterable[Any] = (),
+    protected: Iterable[Any] | None = (),
     *,
     precision: float | None = None,
-    shape: Any = None,
-    time_budget: float = 10.0,
+    shape: Shape | None = None,
+    time_budget: float = DEFAULT_TIME_BUDGET,
     progress: Callback | None = None,
 ) -> Sweep:
     """Solve for hole radii from `smallest` to `largest`, and find where the cut drops.
@@ -76,7 +78,8 @@ def sweep(
     arguments are those of `solve`, and `time_budget` holds for each radius.
     """
     _check_range(smallest, largest, precision)
-    protected = list(protected)
+    if isinstance(protected, Iterator):
+        protected = list(protected)  # it is read once for each radius
 
     def row_at(radius: float, stage: Progress) -> Row:
         query = (network, source, target, radius, protection_radius, protected)
@@ -128,15 +131,10 @@ def _split(progress: Progress, count: int) -> list[Progress]:
 
 
 def _check_range(smallest: float, largest: float, precision: float | None) -> None:
-    try:
-        is_range = 0 < smallest < largest < math.inf
-        is_precise = precision is None or 0 < precision < math.inf
-    except TypeError:
-        raise QueryError("The hole radii and the precision of a sweep must be numbers.") from None
-    if not is_range:
+    if positive(smallest, "smallest hole radius") >= positive(largest, "largest hole radius"):
         raise QueryError(
-            f"Hole radii from {smallest} to {largest} are no range. "
-            "Give a smallest radius above 0, and a largest radius above that."
+            f"Hole radii from {smallest:g} to {largest:g} are no range. "
+            "Give a largest radius above the smallest."
         )
-    if not is_precise:
-        raise QueryError(f"The precision is {precision}. Give a length above 0, or none.")
+    if precision is not None:
+        positive(precision, "precision")
