@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from qgis.core import Qgis, QgsField
 from qgis.PyQt import QtCore, QtGui, QtWidgets
 
@@ -25,3 +27,32 @@ def field(name: str, kind: type) -> QgsField:
 def is_null(value: object) -> bool:
     """Whether an attribute is NULL, which is a QVariant under Qt 5 and None under Qt 6."""
     return value is None or (isinstance(value, QtCore.QVariant) and value.isNull())
+
+
+def moved_enum(name: str, old_class: Any, old_name: str) -> Any:
+    """An enum that later versions moved from its own class to `Qgis`."""
+    return getattr(Qgis, name, None) or getattr(old_class, old_name)
+
+
+def save_default_style(layer: Any) -> None:
+    """Store a layer's style in its GeoPackage."""
+    save = getattr(layer, "saveStyleToDatabaseV2", None) or layer.saveStyleToDatabase
+    save(layer.name(), "", True, "")
+
+
+def set_label_format(label: Any, text: Any) -> None:
+    """Give a layout's label a `QgsTextFormat`."""
+    if QGIS_VERSION >= 32400:
+        label.setTextFormat(text)
+    else:
+        label.setFont(text.toQFont())
+        label.setFontColor(text.color())
+
+
+def set_legend_format(legend: Any, part: Any, text: Any) -> None:
+    """Give one part of a layout's legend a `QgsTextFormat`."""
+    if QGIS_VERSION >= 33000:
+        legend.rstyle(part).setTextFormat(text)
+    else:
+        legend.setStyleFont(part, text.toQFont())
+        legend.setFontColor(text.color())

@@ -1,0 +1,53 @@
+"""What lies under a result: the roads in grey, and the project's other visible layers."""
+
+from __future__ import annotations
+
+from qgis.core import QgsMapLayer, QgsMapLayerStyle, QgsVectorLayer
+from qgis.PyQt import sip
+
+from ..i18n import tr
+from ..results import is_result, palette
+from ..results.layers import QUIET_KEY
+from ..results.style import Style
+from ..results.symbols import Rule, line, stroke
+from .content import Panel
+
+_DENSE = 50_000  # features: so many roads need a finer line, or they merge into a grey mass
+
+
+def layers_under(panel: Panel, with_others: bool) -> list[QgsMapLayer]:
+    """Topmost first."""
+    roads = _road_layer(panel)
+    if roads is None:
+        return []
+    if not with_others or roads.project() is None:
+        return [roads]
+    tree = roads.project().layerTreeRoot()
+    visible = {layer.id() for layer in tree.checkedLayers()} | {roads.id()}
+    layers = [each for each in tree.layerOrder() if each.id() in visible and not is_result(each)]
+    return layers if roads in layers else [roads, *layers]
+
+
+def style_overrides(panel: Panel) -> dict[str, str]:
+    """Grey for the roads, as the map item's own style: the user's layer keeps the one it has."""
+    roads = _road_layer(panel)
+    if roads is None or (roads.customProperty(QUIET_KEY) and not panel.road_filter):
+        return {}
+    stand_in = QgsVectorLayer("LineString", "", "memory")
+    stand_in.setCrs(roads.crs())
+    width = 0.08 if roads.featureCount() > _DENSE else 0.18
+    grey = Rule(tr("Road"), line(stroke(palette.ROAD, width)), panel.road_filter)
+    Style([grey]).put_on(stand_in)
+    style = QgsMapLayerStyle()
+    style.readFromLayer(stand_in)
+    return {roads.id(): style.xmlData()}
+
+
+def credits_of(layer: QgsMapLayer) -> list[str]:
+    return layer.metadata().rights() or layer.metadata().licenses()
+
+
+def _road_layer(panel: Panel) -> QgsVectorLayer | None:
+    """None also if the layer has been removed since the figure was described."""
+    layer = panel.road_layer
+    return None if layer is None or sip.isdeleted(layer) else layer

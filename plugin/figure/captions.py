@@ -1,0 +1,63 @@
+"""What a figure says in words, so that it can be read without the project that made it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from .. import sentences
+from ..answer import Answer
+from ..i18n import tr
+from ..scenario import Scenario, ShapeKind
+
+MOST_PLACES = 8
+
+
+def details(answer: Answer) -> str:
+    """All of an answer but its main sentence."""
+    return joined([terms(answer.scenario), _routes(answer), sentences.terms(answer)])
+
+
+def terms(scenario: Scenario) -> str:
+    """What was asked, but for the size of a disaster."""
+    ends = tr("No disaster is centred within {radius} of the source or the target.")
+    parts = [ends.format(radius=sentences.distance(scenario.protection_radius))]
+    if scenario.shape.kind is not ShapeKind.DISK:
+        bearing = tr("Disasters lie on a bearing of {degrees}°.")
+        parts.insert(0, bearing.format(degrees=f"{scenario.shape.bearing:g}"))
+    return joined([*parts, _protection(scenario)])
+
+
+def places(answer: Answer) -> str:
+    """The roads that each disaster cuts, where the layer has names."""
+    text = tr("Disaster {number} cuts {roads}.")
+    named = [(number, hole) for number, hole in enumerate(answer.holes, 1) if hole.roads]
+    return joined(
+        text.format(number=number, roads=sentences.road_names(hole.roads))
+        for number, hole in named[:MOST_PLACES]
+    )
+
+
+def analyses(answer: Answer) -> str:
+    return joined([sentences.weak_zones(answer), sentences.suggestion(answer)])
+
+
+def joined(parts: Iterable[str]) -> str:
+    return " ".join(filter(None, parts))
+
+
+def _routes(answer: Answer) -> str:
+    if len(answer.paths) < 2:
+        return ""
+    text = tr("No disaster can hit two of the {count} routes, which are {length} long in all.")
+    return text.format(count=len(answer.paths), length=sentences.length(answer.total_length))
+
+
+def _protection(scenario: Scenario) -> str:
+    items = [
+        tr("{name} (radius {radius})").format(
+            name=disk.name or tr("a disk"), radius=sentences.distance(disk.radius)
+        )
+        for disk in scenario.active_disks
+    ]
+    items += [ground.name or tr("chosen ground") for ground in scenario.active_grounds]
+    return tr("Protected: {places}.").format(places=sentences.road_names(items)) if items else ""

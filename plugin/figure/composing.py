@@ -1,0 +1,114 @@
+"""Where everything goes on the page. Text takes the room it needs, and the maps get the rest."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from qgis.core import (
+    QgsLayoutItemLegend,
+    QgsLayoutPoint,
+    QgsLayoutSize,
+    QgsMapLayer,
+    QgsPrintLayout,
+    QgsProject,
+    QgsVectorLayer,
+)
+
+from ...solver import HoleCutError
+from ..i18n import tr
+from . import backdrop, maps
+from .chart import add_chart
+from .content import Figure, Panel
+from .legend import add_legend
+from .page import Box, Page
+from .sheet import BODY, CREDIT, HEADING, LEAD, NOTE, TITLE, Sheet
+
+_MARGIN = 11.0  # like the next two, in millimetres on A4
+_GUTTER = 6.0
+_LEGEND_COLUMN = 62.0
+_SMALLEST_MAP = 25.0
+
+
+@dataclass(frozen=True)
+class Composition:
+    """A layout, and the result layers made for it, which live only as long as this does."""
+
+    layout: QgsPrintLayout
+    layers: list[QgsVectorLayer]
+
+
+def compose(figure: Figure, page: Page, project: QgsProject) -> Composition:
+    sheet = Sheet(project, page)
+    results = [[table.layer() for table in panel.tables] for panel in figure.panels]
+    under = [backdrop.layers_under(panel, figure.has_backdrop) for panel in figure.panels]
+    margin = _MARGIN * page.type_scale**2
+    room = Box(0, 0, page.width, page.height).inset(margin, margin, margin, 0.8 * margin)
+    room = sheet.text_above("title", figure.title, TITLE, room, 3.5)
+    room = _add_caption(sheet, figure, _credit(figure, under), room)
+    if figure.chart is not None:
+        add_chart(sheet, figure.chart, _enough(room.inset(bottom=3)))
+    else:
+        legend, room = _add_legend(sheet, results, room)
+        frames = _add_panel_texts(sheet, figure.panels, room)
+        views = zip(figure.panels, results, under, frames, maps.extents(figure.panels, frames[0]))
+        for panel, upper, lower, frame, extent in views:
+            legend.setLinkedMap(maps.add_map(sheet, panel, [*upper, *lower], frame, extent))
+    sheet.layout.undoStack().stack().clear()
+    return Composition(sheet.layout, [layer for layers in results for layer in layers])
+
+
+def _credit(figure: Figure, under: Sequence[Sequence[QgsMapLayer]]) -> str:
+    others = [text for layers in under for layer in layers for text in backdrop.credits_of(layer)]
+    sources = [figure.credit, *(text for text in others if text not in figure.credit)]
+    listed = "; ".join(dict.fromkeys(filter(None, sources)))
+    return tr("Data: {sources}").format(sources=listed) if listed else ""
+
+
+def _add_caption(sheet: Sheet, figure: Figure, credit: str, room: Box) -> Box:
+    room = sheet.text_below("credit", credit, CREDIT, room, 2)
+    room = sheet.text_below("notes", "\n".join(filter(None, figure.notes)), BODY, room, 1.2)
+    return sheet.text_below("caption", figure.lead, LEAD, room, 1.5)
+
+
+def _add_legend(
+    sheet: Sheet, results: Sequence[Sequence[QgsVectorLayer]], room: Box
+) -> tuple[QgsLayoutItemLegend, Box]:
+    """Beside a single map on a wide page if it fits there, and otherwise in a band below."""
+    column = _LEGEND_COLUMN * sheet.page.type_scale
+    if len(results) == 1 and not sheet.page.portrait:
+        legend, size = add_legend(sheet, results, column, 1)
+        if size.height() <= room.height:
+            _place(legend, Box(room.right - size.width(), room.y, size.width(), size.height()))
+            return legend, room.inset(right=size.width() + _GUTTER)
+        sheet.layout.removeLayoutItem(legend)
+    legend, size = add_legend(sheet, results, room.width, max(2, int(room.width / column)))
+    _place(legend, Box(room.x, room.bottom - size.height() - 3, size.width(), size.height()))
+    return legend, room.inset(bottom=size.height() + 4)
+
+
+def _place(legend: QgsLayoutItemLegend, box: Box) -> None:
+    legend.attemptMove(QgsLayoutPoint(box.x, box.y))
+    legend.attemptResize(QgsLayoutSize(box.width, box.height))
+
+
+def _add_panel_texts(sheet: Sheet, panels: Sequence[Panel], room: Box) -> list[Box]:
+    """The frames left for the maps, all of one size and in line."""
+    cells = (room.rows if sheet.page.portrait else room.columns)(len(panels), _GUTTER)
+    top = bottom = 0.0
+    for panel, cell in zip(panels, cells):
+        rest = sheet.text_above("heading", panel.heading, HEADING, cell, 0.8)
+        rest = sheet.text_above("panel caption", panel.lead, BODY, rest, 2)
+        top = max(top, rest.y - cell.y)
+        bottom = max(bottom, sheet.measure(panel.note, NOTE, cell.width)[1])
+    for panel, cell in zip(panels, cells):
+        sheet.text_above("panel notes", panel.note, NOTE, cell.inset(top=cell.height - bottom), 0)
+    return [_enough(cell.inset(top=top, bottom=bottom + maps.SCALE_STRIP)) for cell in cells]
+
+
+def _enough(room: Box) -> Box:
+    if min(room.width, room.height) < _SMALLEST_MAP:
+        raise HoleCutError(
+            tr("The text leaves no room for the picture. Choose a larger page, or shorter names.")
+        )
+    return room

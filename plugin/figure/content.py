@@ -1,0 +1,176 @@
+"""What each kind of figure shows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from qgis.core import QgsGeometry, QgsRectangle, QgsVectorLayer
+
+from ...solver import QueryError, Sweep
+from .. import sentences
+from ..answer import Answer, ProtectedGround, protective_disk
+from ..i18n import tr
+from ..question import Question
+from ..results import Output, Table, tables
+from ..roads import Plane, Roads
+from ..scenario import Scenario
+from . import captions
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """One map. Its tables are in the working plane, where disks are round and north is up."""
+
+    tables: tuple[Table, ...]
+    extent: QgsRectangle  # of what must be seen
+    road_layer: QgsVectorLayer | None
+    road_filter: str  # the expression that picked the roads
+    heading: str = ""
+    lead: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """Maps or a chart, and their words. All text is plain, and is printed as it stands."""
+
+    kind: str  # what the export dialog calls it
+    title: str
+    lead: str  # the caption's first sentence, in bold
+    notes: tuple[str, ...]
+    credit: str
+    panels: tuple[Panel, ...] = ()
+    chart: Sweep | None = None
+    has_backdrop: bool = True  # the project's other visible layers lie under the result
+
+
+def result_figure(answer: Answer, road_layer: QgsVectorLayer | None) -> Figure:
+    return Figure(
+        kind=tr("The result"),
+        title=answer.scenario.name or tr("How many disasters cut the target off?"),
+        lead=sentences.result(answer),
+        notes=(captions.analyses(answer), captions.places(answer), captions.details(answer)),
+        credit=answer.credit,
+        panels=(_answer_panel(answer, road_layer),),
+    )
+
+
+def comparison_figure(
+    before: Answer,
+    after: Answer,
+    road_layer: QgsVectorLayer | None,
+    after_layer: QgsVectorLayer | None = None,
+) -> Figure:
+    """Two scenarios at one scale. `after_layer` is for a second scenario on other roads."""
+    first, second = before.scenario.name, after.scenario.name
+    title, headings = first, [tr("Before"), tr("After")]
+    if first != second:
+        title = ""
+        headings = [
+            tr("Before: {name}").format(name=first),
+            tr("After: {name}").format(name=second),
+        ]
+    layers = road_layer, road_layer if after_layer is None else after_layer
+    panels = tuple(
+        replace(
+            _answer_panel(answer, layer),
+            heading=heading,
+            lead=sentences.result(answer),
+            note=captions.details(answer),
+        )
+        for answer, layer, heading in zip((before, after), layers, headings)
+    )
+    return Figure(
+        kind=tr("Before and after"),
+        title=title or tr("How many disasters cut the target off?"),
+        lead=sentences.change(before, after),
+        notes=(captions.analyses(before), captions.analyses(after)),
+        credit="; ".join(dict.fromkeys(filter(None, (before.credit, after.credit)))),
+        panels=panels,
+    )
+
+
+def sweep_figure(found: Sweep, scenario: Scenario, credit: str = "") -> Figure:
+    question = tr("How large a disaster?")
+    return Figure(
+        kind=tr("Cut by size of disaster"),
+        title=_titled(question, scenario),
+        lead=sentences.sweep(found),
+        notes=(captions.terms(scenario),),
+        credit=credit,
+        chart=found,
+    )
+
+
+def targets_figure(
+    roads: Roads, scenario: Scenario, targets: Table, road_layer: QgsVectorLayer | None
+) -> Figure:
+    """The table of `tables.targets`, with the source and the protection."""
+    content = [targets, *_setting(Question.of(roads, scenario))]
+    lead = tr("The number on each target is how many disasters {size} cut it off from the source.")
+    return Figure(
+        kind=tr("Who gets cut off"),
+        title=_titled(tr("Who gets cut off?"), scenario),
+        lead=lead.format(size=sentences.hole_size(scenario)),
+        notes=(captions.terms(scenario),),
+        credit=roads.credit,
+        panels=(_panel(content, roads, road_layer),),
+    )
+
+
+def _titled(question: str, scenario: Scenario) -> str:
+    return captions.joined([question, scenario.name])
+
+
+def _answer_panel(answer: Answer, road_layer: QgsVectorLayer | None) -> Panel:
+    return _panel(tables.of_answer(answer), answer.roads, road_layer)
+
+
+def _panel(content: Sequence[Table], roads: Roads, road_layer: QgsVectorLayer | None) -> Panel:
+    order = list(Output)
+    flat = [_in_plane(table, roads.plane) for table in content]
+    flat.sort(key=lambda table: order.index(table.output))
+    extent = QgsGeometry.collectGeometry([g for table in flat for g in _framed(table)])
+    return Panel(tuple(flat), extent.boundingBox(), road_layer, roads.settings.expression)
+
+
+def _in_plane(table: Table, plane: Plane) -> Table:
+    """A target that is nowhere, or on the far side of the globe, is left off the map."""
+    rows = []
+    for geometry, values in table.rows:
+        try:
+            if geometry is not None and not geometry.isEmpty():
+                rows.append((plane.geometry_to_plane(geometry, table.crs), values))
+        except QueryError:
+            continue
+    return replace(table, crs=plane.crs, rows=tuple(rows))
+
+
+def _framed(table: Table) -> Iterable[QgsGeometry]:
+    """The boxes to be seen. A target without an answer may lie anywhere, so it does not count."""
+    distance = table.fields.lookupField("snap_m") if table.output is Output.TARGETS else None
+    for geometry, values in table.rows:
+        if geometry is not None and (distance is None or values[distance] is not None):
+            yield QgsGeometry.fromRect(geometry.boundingBox())
+
+
+def _setting(question: Question) -> list[Table]:
+    """The source and the protection of a question that has no one answer to take them from."""
+    roads, scenario = question.roads, question.scenario
+    on_road = roads.network.snap(question.source).point
+    source = protective_disk(question, on_road, scenario.protection_radius, "")
+    disks = [
+        protective_disk(question, (x, y), radius, disk.name)
+        for (x, y, radius), disk in zip(question.disks, scenario.active_disks)
+    ]
+    grounds = [
+        ProtectedGround(roads.plane.geometry_from_plane(geometry), ground.name)
+        for geometry, ground in zip(question.grounds, scenario.active_grounds)
+    ]
+    found = [
+        tables.lone_source(source.centre, roads.crs),
+        tables.protection(roads.crs, [source], disks, grounds),
+        tables.protected_lines(roads.crs, grounds),
+    ]
+    return [table for table in found if table.rows]

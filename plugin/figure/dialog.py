@@ -1,0 +1,186 @@
+"""The dialog of "Export figure"."""
+
+from __future__ import annotations
+
+import html
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import Qgis, QgsProject, QgsSettings
+from qgis.gui import QgsFileWidget
+from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtWidgets import (
+    QApplication,
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QLabel,
+    QLineEdit,
+    QSpinBox,
+    QWidget,
+)
+
+from ...solver import HoleCutError
+from ..files import file_name
+from ..i18n import tr
+from . import output
+from .content import Figure
+from .page import HIGHEST_DPI, LOWEST_DPI, SIZES, Page
+
+Role = QDialogButtonBox.ButtonRole
+
+_SETTINGS = "holecut/figure/"
+
+
+class FigureDialog(QDialog):
+    """Offers the given figures. It remembers the page and the folder, and deletes itself."""
+
+    def __init__(
+        self, iface: Any, figures: Sequence[Figure], parent: QWidget | None = None
+    ) -> None:
+        super().__init__(parent)
+        self._iface, self._figures = iface, list(figures)
+        self._suggested = ""
+        self.setWindowTitle(tr("Export figure"))
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(520)
+        self._make_fields()
+        self._make_buttons()
+        self._lay_out()
+        self._recall()
+        self._choose()
+        self.choice.currentIndexChanged.connect(self._choose)
+        self.file_type.currentIndexChanged.connect(self._retype)
+        self.file.fileChanged.connect(self._follow_file)
+
+    def _make_fields(self) -> None:
+        self.choice = QComboBox()
+        self.choice.addItems([figure.kind for figure in self._figures])
+        self.title = QLineEdit()
+        self.paper = QComboBox()
+        self.paper.addItems(list(SIZES))
+        self.orientation = QComboBox()
+        self.orientation.addItems([tr("Landscape"), tr("Portrait")])
+        self.dpi = QSpinBox()
+        self.dpi.setRange(LOWEST_DPI, HIGHEST_DPI)
+        self.dpi.setSuffix(tr(" dpi"))
+        self.backdrop = QCheckBox(tr("Draw the map's other &visible layers too"))
+        self.backdrop.setChecked(True)
+        self.file_type = QComboBox()
+        for suffix in output.SUFFIXES:
+            self.file_type.addItem(suffix[1:].upper(), suffix)
+        self.file = QgsFileWidget()
+        self.file.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
+        self.file.setFilter(output.FILE_FILTER)
+        self.file.setConfirmOverwrite(False)  # the button says "Replace" instead
+        self.file.setFocusProxy(self.file.lineEdit())
+        self.problem = QLabel()
+        self.problem.setTextFormat(Qt.TextFormat.PlainText)
+        self.problem.setWordWrap(True)
+
+    def _make_buttons(self) -> None:
+        self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self._buttons.rejected.connect(self.reject)
+        designer = tr("Open in layout &designer")
+        self.designer_button = self._buttons.addButton(designer, Role.ActionRole)
+        self.designer_button.clicked.connect(lambda: self._attempt(self._open_designer))
+        self.export_button = self._buttons.addButton(tr("&Export"), Role.AcceptRole)
+        self.export_button.setDefault(True)
+        self.export_button.clicked.connect(lambda: self._attempt(self._export))
+
+    def _lay_out(self) -> None:
+        form = QFormLayout(self)
+        form.addRow(tr("&Figure"), self.choice)
+        form.addRow(tr("&Title"), self.title)
+        form.addRow("", self.backdrop)
+        form.addRow(tr("&Page size"), self.paper)
+        form.addRow(tr("&Orientation"), self.orientation)
+        form.addRow(tr("&Resolution"), self.dpi)
+        form.addRow(tr("For&mat"), self.file_type)
+        form.addRow(tr("F&ile"), self.file)
+        form.addRow(self.problem)
+        form.addRow(self._buttons)
+
+    def _recall(self) -> None:
+        settings = QgsSettings()
+        self.paper.setCurrentText(settings.value(_SETTINGS + "paper", "A4", str))
+        self.orientation.setCurrentIndex(int(settings.value(_SETTINGS + "portrait", False, bool)))
+        self.dpi.setValue(settings.value(_SETTINGS + "dpi", 300, int))
+        self.file_type.setCurrentText(settings.value(_SETTINGS + "format", "PNG", str))
+        folder = settings.value(_SETTINGS + "folder", "", str)
+        folders = (folder, QgsProject.instance().homePath())
+        self._folder = next((Path(f) for f in folders if f and Path(f).is_dir()), Path.home())
+
+    def _remember(self) -> None:
+        settings = QgsSettings()
+        settings.setValue(_SETTINGS + "paper", self.paper.currentText())
+        settings.setValue(_SETTINGS + "portrait", self._page().portrait)
+        settings.setValue(_SETTINGS + "dpi", self.dpi.value())
+        settings.setValue(_SETTINGS + "format", self.file_type.currentText())
+        settings.setValue(_SETTINGS + "folder", str(self._path().parent))
+
+    def _choose(self) -> None:
+        """Fill in the chosen figure's title, and its file unless the user has named one."""
+        figure = self._figures[self.choice.currentIndex()]
+        self.title.setText(figure.title)
+        self.backdrop.setEnabled(figure.chart is None)
+        if not self.file.filePath() or self._path().stem == self._suggested:
+            self._suggested = file_name(figure.title)
+            folder = self._path().parent if self.file.filePath() else self._folder
+            self.file.setFilePath(str(folder / (self._suggested + self.file_type.currentData())))
+        self._follow_file()
+
+    def _retype(self) -> None:
+        path, suffix = self._path(), self.file_type.currentData()
+        if path.suffix.lower() in set(output.SUFFIXES) - {suffix}:
+            self.file.setFilePath(str(path.with_suffix(suffix)))
+
+    def _follow_file(self) -> None:
+        path = self._path()
+        if path.suffix.lower() in output.SUFFIXES:
+            self.file_type.setCurrentIndex(self.file_type.findData(path.suffix.lower()))
+        self.export_button.setEnabled(bool(self.file.filePath()))
+        self.export_button.setText(tr("R&eplace file") if os.path.isfile(path) else tr("&Export"))
+
+    def _path(self) -> Path:
+        """A bare name is taken as a file of the chosen format in the remembered folder."""
+        path = self._folder / os.path.expanduser(self.file.filePath() or "figure")
+        return path if path.suffix else Path(f"{path}{self.file_type.currentData()}")
+
+    def _page(self) -> Page:
+        portrait = self.orientation.currentIndex() == 1
+        return Page(SIZES[self.paper.currentText()], portrait, self.dpi.value())
+
+    def _figure(self) -> Figure:
+        figure = self._figures[self.choice.currentIndex()]
+        return replace(figure, title=self.title.text(), has_backdrop=self.backdrop.isChecked())
+
+    def _attempt(self, action: Callable[[], None]) -> None:
+        """On failure the dialog stays open, with all that was typed."""
+        QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+        try:
+            action()
+        except HoleCutError as error:
+            self.problem.setText(str(error))
+        else:
+            self._remember()
+            self.accept()
+        finally:
+            QApplication.restoreOverrideCursor()
+
+    def _export(self) -> None:
+        path = self._path()
+        output.export(self._figure(), path, self._page())
+        address = html.escape(QUrl.fromLocalFile(str(path)).toString())
+        link = f'<a href="{address}">{html.escape(path.name)}</a>'
+        message = tr("The figure is saved as {file}").format(file=link)
+        self._iface.messageBar().pushMessage("HoleCut", message, Qgis.MessageLevel.Success, 8)
+
+    def _open_designer(self) -> None:
+        layout = output.add_to_project(self._figure(), QgsProject.instance(), self._page())
+        self._iface.openLayoutDesigner(layout)

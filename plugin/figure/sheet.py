@@ -1,0 +1,129 @@
+"""A print layout, with short ways to put text and lines on it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple, TypeVar
+
+from qgis.core import (
+    QgsLayoutItem,
+    QgsLayoutItemLabel,
+    QgsLayoutItemMarker,
+    QgsLayoutItemPolyline,
+    QgsLayoutPoint,
+    QgsLayoutSize,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsPrintLayout,
+    QgsProject,
+    QgsTextFormat,
+)
+from qgis.PyQt.QtCore import QPointF, QRectF, Qt
+from qgis.PyQt.QtGui import QFontMetricsF, QPolygonF
+
+from .. import compat
+from ..results import palette
+from ..results.lettering import text_format
+from .page import Box, Page
+
+Item = TypeVar("Item", bound=QgsLayoutItem)
+Align = Qt.AlignmentFlag
+
+_MILLIMETRES_PER_POINT = 25.4 / 72
+_MEASURING_PIXELS = 200  # text is measured large, as hinting distorts small sizes
+
+
+class Type(NamedTuple):
+    points: float  # on A4
+    colour: str = palette.INK
+    bold: bool = False
+
+
+TITLE = Type(17, bold=True)
+HEADING = Type(12, bold=True)
+LEAD = Type(10.5, bold=True)
+BODY = Type(9)
+NOTE = Type(8.5, palette.QUIET_INK)
+CREDIT = Type(7.5, palette.QUIET_INK)
+
+
+def literal(text: str) -> str:
+    """Text that a layout prints as it stands, though it holds `[% %]` or `$CURRENT_DATE`."""
+    return re.sub(r"\[(?=%)|\$(?=CURRENT_DATE)", lambda found: f"[% '{found[0]}' %]", text)
+
+
+class Sheet:
+    def __init__(self, project: QgsProject, page: Page) -> None:
+        self.page = page
+        self.layout = QgsPrintLayout(project)
+        self.layout.initializeDefaults()
+        self.layout.pageCollection().page(0).setPageSize(QgsLayoutSize(page.width, page.height))
+        self.layout.renderContext().setDpi(page.dpi)
+
+    def format(self, kind: Type) -> QgsTextFormat:
+        points = round(kind.points * self.page.type_scale * 2) / 2
+        return text_format(points, kind.colour, bold=kind.bold)
+
+    def add(self, item: Item, name: str, box: Box | None = None) -> Item:
+        item.setId(name)
+        self.layout.addLayoutItem(item)
+        if box:
+            item.attemptMove(QgsLayoutPoint(box.x, box.y))
+            item.attemptResize(QgsLayoutSize(box.width, box.height))
+        return item
+
+    def measure(self, text: str, kind: Type, width: float = 1000) -> tuple[float, float]:
+        """The width and height of the text, wrapped to `width`."""
+        if not text:
+            return (0.0, 0.0)
+        style = self.format(kind)
+        font = style.toQFont()
+        font.setPixelSize(_MEASURING_PIXELS)
+        scale = style.size() * _MILLIMETRES_PER_POINT / _MEASURING_PIXELS
+        room = QRectF(0, 0, 0.98 * width / scale, 1e7)
+        size = QFontMetricsF(font).boundingRect(room, Qt.TextFlag.TextWordWrap, text).size()
+        return (size.width() * scale, size.height() * scale)
+
+    def text(self, name: str, text: str, kind: Type, box: Box, align: Align | None = None) -> None:
+        label = QgsLayoutItemLabel(self.layout)
+        label.setText(literal(text))
+        compat.set_label_format(label, self.format(kind))
+        label.setMargin(0)
+        label.setHAlign(align or Align.AlignLeft)
+        self.add(label, name, box)
+
+    def text_above(self, name: str, text: str, kind: Type, room: Box, gap: float) -> Box:
+        """Set text along the top of the room. What is left of the room is returned."""
+        if not text:
+            return room
+        height = self.measure(text, kind, room.width)[1]
+        self.text(name, text, kind, room._replace(height=height + 1))
+        return room.inset(top=height + gap)
+
+    def text_below(self, name: str, text: str, kind: Type, room: Box, gap: float) -> Box:
+        """Likewise along the bottom."""
+        if not text:
+            return room
+        height = self.measure(text, kind, room.width)[1]
+        self.text(name, text, kind, room._replace(y=room.bottom - height, height=height + 1))
+        return room.inset(bottom=height + gap)
+
+    def text_at(self, name: str, text: str, kind: Type, x: float, y: float, align: Align) -> None:
+        """One line, centred on `y`, that starts, ends or has its middle at `x`."""
+        width, height = self.measure(text, kind)
+        width += 3
+        shift = {Align.AlignLeft: 0, Align.AlignHCenter: 0.5, Align.AlignRight: 1}[align]
+        self.text(
+            name, text, kind, Box(x - shift * width, y - height / 2, width, height + 1), align
+        )
+
+    def line(self, name: str, points: Iterable[tuple[float, float]], symbol: QgsLineSymbol) -> None:
+        item = QgsLayoutItemPolyline(QPolygonF([QPointF(*point) for point in points]), self.layout)
+        item.setSymbol(symbol)
+        self.add(item, name)
+
+    def marker(self, name: str, x: float, y: float, symbol: QgsMarkerSymbol) -> None:
+        item = QgsLayoutItemMarker(self.layout)
+        item.setSymbol(symbol)
+        self.add(item, name).attemptMove(QgsLayoutPoint(x, y))

@@ -1,0 +1,95 @@
+"""The content of one output, apart from any layer, so that any thread can make it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Optional
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFields,
+    QgsGeometry,
+    QgsMemoryProviderUtils,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from .. import compat
+from .outputs import Output
+from .styles import apply_style
+
+Row = tuple[Optional[QgsGeometry], Sequence[Any]]  # a geometry, and a value for each field
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    output: Output
+    fields: QgsFields
+    wkb_type: Any
+    crs: QgsCoordinateReferenceSystem
+    rows: tuple[Row, ...]
+
+    @classmethod
+    def of(
+        cls,
+        output: Output,
+        geometry_type: str,
+        crs: QgsCoordinateReferenceSystem,
+        columns: dict[str, type],
+        rows: Iterable[Row],
+    ) -> Table:
+        fields = QgsFields()
+        for name, kind in columns.items():
+            fields.append(compat.field(name, kind))
+        return cls(output, fields, getattr(QgsWkbTypes.Type, geometry_type), crs, tuple(rows))
+
+    def features(self) -> list[QgsFeature]:
+        return [self._feature(geometry, values) for geometry, values in self.rows]
+
+    def layer(self) -> QgsVectorLayer:
+        """A new, styled layer in memory that belongs to no project."""
+        layer = self.empty_layer()
+        self.fill(layer)
+        apply_style(layer, self.output)
+        return layer
+
+    def empty_layer(self) -> QgsVectorLayer:
+        name = self.output.title()
+        layer = QgsMemoryProviderUtils.createMemoryLayer(name, self.fields, self.wkb_type, self.crs)
+        layer.setCustomProperty("skipMemoryLayersCheck", 1)  # `keeping` saves it with the project
+        return layer
+
+    def fill(self, layer: QgsVectorLayer) -> None:
+        """Replace the features of a layer that an earlier table of this output made."""
+        if not self._fits(layer):
+            layer.setDataSource(self.empty_layer().source(), layer.name(), "memory")
+            layer.setCrs(self.crs)
+        provider = layer.dataProvider()
+        provider.truncate()
+        provider.addFeatures(self.features())
+        layer.updateExtents()
+        layer.reload()  # for an open attribute table
+
+    def _fits(self, layer: QgsVectorLayer) -> bool:
+        return (
+            layer.providerType() == "memory"
+            and layer.crs() == self.crs
+            and layer.wkbType() == self.wkb_type
+            and _columns(layer.dataProvider().fields()) == _columns(self.fields)
+        )
+
+    def _feature(self, geometry: QgsGeometry | None, values: Sequence[Any]) -> QgsFeature:
+        feature = QgsFeature(self.fields)
+        feature.setAttributes(list(values))
+        if geometry is not None and not geometry.isNull():
+            geometry = QgsGeometry(geometry)
+            if QgsWkbTypes.isMultiType(self.wkb_type):
+                geometry.convertToMultiType()
+            feature.setGeometry(geometry)
+        return feature
+
+
+def _columns(fields: QgsFields) -> list[tuple[str, Any]]:
+    return [(field.name(), field.type()) for field in fields]
