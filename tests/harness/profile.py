@@ -27,11 +27,16 @@ def make_profile(folder, package=None, settings=""):
         with zipfile.ZipFile(package) as archive:
             archive.extractall(plugins)
     else:
-        (plugins / "holecut").unlink(missing_ok=True)
-        (plugins / "holecut").symlink_to(ROOT)
+        link_checkout(profile)
     (profile / "QGIS").mkdir(exist_ok=True)
     (profile / "QGIS" / "QGIS3.ini").write_text(f"{SETTINGS}\n{settings}", encoding="utf-8")
     return profile
+
+
+def link_checkout(profile):
+    link = profile / "python" / "plugins" / "holecut"
+    link.unlink(missing_ok=True)
+    link.symlink_to(ROOT)
 
 
 def clean_environment(**extra):

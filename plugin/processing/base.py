@@ -1,0 +1,86 @@
+"""What all of HoleCut's algorithms share: errors, progress, help, and styled outputs."""
+
+from __future__ import annotations
+
+import html
+from typing import Any
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
+from qgis.PyQt.QtGui import QIcon
+
+from ...solver.errors import Cancelled, HoleCutError
+from ..i18n import tr
+from . import numbers
+from .call import Call
+from .provider import ICON
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass declares its parameters, describes itself, and implements `work`."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._failure: HoleCutError | None = None
+
+    def paragraphs(self) -> list[str]:
+        """The help, as plain text. The first paragraph is the summary."""
+        raise NotImplementedError
+
+    def begin(self, call: Call) -> None:
+        """Take what is needed from layers, on their own thread."""
+
+    def work(self, call: Call) -> dict[str, Any]:
+        """Run, in any thread, and return the outputs."""
+        raise NotImplementedError
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def svgIconPath(self) -> str:
+        return str(ICON)
+
+    def tags(self) -> list[str]:
+        return tr("network,road,disaster,resilience,cut,flow,bridge").split(",")
+
+    def shortDescription(self) -> str:
+        return self.paragraphs()[0]
+
+    def shortHelpString(self) -> str:
+        return "\n\n".join(html.escape(text, quote=False) for text in self.paragraphs())
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        """QGIS's own message for a number out of range names neither the range nor the mend."""
+        try:
+            numbers.check(Call(self, parameters, context, None))
+        except HoleCutError as error:
+            return False, str(error)
+        return super().checkParameterValues(parameters, context)
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        call = Call(self, parameters, context, feedback)
+        self._failure = None
+        try:
+            numbers.check(call)  # a model does not call checkParameterValues
+            call.check_figure_path()
+            self.begin(call)
+        except HoleCutError as error:
+            self._failure = error  # raised here, its message would not reach a script
+        return True
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        try:
+            if self._failure:
+                raise self._failure
+            return self.work(Call(self, parameters, context, feedback))
+        except Cancelled:
+            return {}
+        except HoleCutError as error:
+            message = str(error)
+        except MemoryError:
+            message = tr("There is not enough memory. Filter the roads, or clip them to less.")
+        raise QgsProcessingException(message)

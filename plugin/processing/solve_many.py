@@ -1,0 +1,81 @@
+"""`holecut:solvemany`: one source, and a layer of targets."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsProcessingParameterFeatureSource
+
+from ...solver.errors import QueryError
+from .. import sentences
+from ..analyses import reach_targets
+from ..figure import targets_figure
+from ..i18n import tr
+from ..results import tables
+from ..scenario import Point
+from . import parameters, reading
+from .call import Call
+from .on_roads import READ, RoadsAlgorithm, question_parameters, road_layer
+
+Crs = QgsCoordinateReferenceSystem
+
+
+class SolveMany(RoadsAlgorithm):
+    def name(self) -> str:
+        return "solvemany"
+
+    def displayName(self) -> str:
+        return tr("Find who gets cut off")
+
+    def paragraphs(self) -> list[str]:
+        return [
+            tr("Finds how few disasters cut each of many targets off from one source."),
+            tr(
+                "Give a hospital as the source and its villages as the targets, for example. The "
+                "result is the targets with their own fields, plus their flow and cut. Each target "
+                "is a question of its own: only it and the source have protection round them."
+            ),
+            tr(
+                "A target that has no answer gets the reason in the field “problem”, and the "
+                "others go on. Empty numbers with “proven” true mean that no holes can cut."
+            ),
+        ]
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        targets = parameters.helped(
+            QgsProcessingParameterFeatureSource("TARGETS", tr("Targets"), [parameters.POINTS]),
+            tr("A point layer, in any CRS. Each point snaps to the nearest road."),
+        )
+        results = [
+            parameters.sink("OUTPUT", tr("Targets by cut"), parameters.POINTS),
+            parameters.figure(tr("A map of the targets, as PNG, PDF or SVG.")),
+        ]
+        self.declare(question_parameters(ends=[targets, parameters.hole_radius()]), results, [])
+
+    def work(self, call: Call) -> dict[str, Any]:
+        source = call.source("TARGETS")
+        features, crs = list(call.features(source)), source.sourceCrs()
+        roads, scenario = self.question(call)
+        targets = [_point(call, feature, crs, roads.crs) for feature in features]
+        found = reach_targets(roads, scenario, targets, call.progress(READ, 1))
+        call.warn(*roads.warnings)
+        call.say(sentences.reaches(found))
+        table = tables.targets(features, source.fields(), source.wkbType(), crs, found)
+        return {
+            "OUTPUT": call.write("OUTPUT", table),
+            "FIGURE": call.draw(lambda: targets_figure(roads, scenario, table, road_layer(call))),
+        }
+
+
+def _point(call: Call, feature: QgsFeature, start: Crs, end: Crs) -> Point | str:
+    """The target in the roads' CRS, or the reason why it is none."""
+    geometry = feature.geometry()
+    if geometry.isEmpty():
+        return tr("The target has no geometry. Give it a point.")
+    if geometry.constGet().nCoordinates() > 1:
+        return tr("The target is not a single point. Split it, or use its centroid.")
+    try:
+        point = reading.moved(call, geometry, start, end, tr("The target")).vertexAt(0)
+    except QueryError as error:
+        return str(error)
+    return (point.x(), point.y())
