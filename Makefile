@@ -1,0 +1,66 @@
+# Each target installs what it needs. Debian's packages need root or sudo; the rest goes to .venv*/.
+
+# QGIS's own interpreter, which need not be the first python3 on the PATH.
+QGIS_PYTHON ?= /usr/bin/python3
+NEWEST_PYTHON ?= python3
+OLDEST_PYTHON ?= python3.9
+
+PYTHON := .venv/bin/python
+TOOLS := .venv/tools-installed
+NEWEST := numpy scipy shapely networkx pyproj
+OLDEST := numpy==1.19.3 scipy==1.5.4 shapely==1.7.1 networkx==2.4 pyproj==3.0.0
+
+.PHONY: run test lint bench package pictures test-newest test-oldest test-qt6 system clean
+
+run: $(PYTHON)  # QGIS with the plugin and the example; with no display, the example's result
+	@$(PYTHON) -m holecut.tests.launch
+
+test: $(TOOLS)  # pick tests with, for example, ARGS="tests/solver -k gap"
+	$(PYTHON) -m pytest $(ARGS)
+
+lint: $(TOOLS)
+	$(PYTHON) -m ruff check . .ci
+	$(PYTHON) -m ruff format --check . .ci
+	cd .venv/source && ../bin/python -m mypy --config-file ../../pyproject.toml \
+		-m holecut -p holecut.plugin -p holecut.solver
+
+bench: $(TOOLS)
+	$(PYTHON) -m holecut.tests.benchmarks $(ARGS)
+
+package: $(TOOLS)  # the plugin's ZIP and the library's wheel, in dist/
+	$(PYTHON) .ci/package.py dist
+
+pictures: $(TOOLS)  # the manual's, in docs/images/
+	$(PYTHON) -m holecut.tests.pictures
+
+test-newest:  # the solver without QGIS, on the newest packages from PyPI
+	$(NEWEST_PYTHON) -m venv .venv-newest
+	.venv-newest/bin/python -m pip install --quiet --upgrade pytest $(NEWEST)
+	.venv-newest/bin/python -m pip list
+	.venv-newest/bin/python -m pytest tests/solver $(ARGS)
+
+test-oldest:  # likewise, on the oldest that Python 3.9 has wheels for
+	$(OLDEST_PYTHON) -m venv .venv-oldest
+	.venv-oldest/bin/python -m pip install --quiet pytest $(OLDEST)
+	.venv-oldest/bin/python -m pytest tests/solver $(ARGS)
+
+test-qt6: | system  # every Qt name in the plugin, against PyQt6
+	$(QGIS_PYTHON) -m venv .venv-qt6
+	.venv-qt6/bin/python -m pip install --quiet --upgrade pytest PyQt6
+	.venv-qt6/bin/python -m pytest tests/release/test_qt_names.py
+
+system:
+	@sh .ci/install-system
+
+# The link gives the checkout the name holecut, whatever its folder is called.
+$(PYTHON): | system
+	$(QGIS_PYTHON) -m venv --clear --system-site-packages .venv
+	mkdir .venv/source && ln -s ../.. .venv/source/holecut
+	cd .venv/lib/python3*/site-packages && echo ../../../source > holecut.pth
+
+$(TOOLS): .ci/requirements.txt | $(PYTHON)
+	$(PYTHON) -m pip install --quiet -r .ci/requirements.txt
+	touch $@
+
+clean:
+	rm -rf .venv .venv-* .profile build dist

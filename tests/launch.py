@@ -1,0 +1,54 @@
+"""`make run`: QGIS with the plugin and the example, or with no display, the example's result."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from holecut.tests.harness.folders import ROOT
+from holecut.tests.harness.profile import clean_environment, link_checkout, make_profile
+
+PROFILES = ROOT / ".profile"
+OPEN_EXAMPLE = Path(__file__).parent / "harness" / "open_example.py"
+
+
+def open_desktop():
+    """The profile keeps the user's settings from one run to the next."""
+    profile = PROFILES / "profiles" / "default"
+    if profile.exists():
+        link_checkout(profile)
+    else:
+        make_profile(PROFILES)
+    options = ["--nologo", "--noversioncheck", "--profiles-path", PROFILES, "--code", OPEN_EXAMPLE]
+    return subprocess.call(["qgis", *options], env=clean_environment())
+
+
+def print_result():
+    from qgis.core import QgsProject
+
+    from holecut.plugin import sentences
+    from holecut.plugin.answer import answer
+    from holecut.plugin.example import load_example
+    from holecut.plugin.roads import RoadRequest
+
+    example = load_example(QgsProject.instance())
+    found = answer(RoadRequest(example.roads, example.scenario.roads).prepare(), example.scenario)
+    print(f"No display, so here is the example's result. {example.scenario.name}:")
+    print(sentences.result(found))
+    print(sentences.terms(found))
+    for number, hole in enumerate(found.holes, 1):
+        print(f"  Hole {number}: {sentences.road_names(hole.roads)}")
+    for number, path in enumerate(found.paths, 1):
+        print(f"  Path {number}: {sentences.length(path.length)}")
+
+
+if __name__ == "__main__":
+    if os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
+        sys.exit(open_desktop())
+    from holecut.tests.harness.application import start_qgis
+
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    scratch = tempfile.TemporaryDirectory()
+    start_qgis(scratch.name)
+    print_result()
