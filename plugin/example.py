@@ -20,10 +20,10 @@ FOLDER = Path(__file__).parents[1] / "resources" / "example"
 PART_KEY = "holecut/example"
 
 BRIDGES = {
-    "Mill Bridge": (499808.0, 5021037.0),
-    "Old Bridge": (500074.0, 5020121.0),
-    "Market Bridge": (500112.0, 5019857.0),
-    "Ferry Bridge": (499958.0, 5018921.0),
+    "Mill Bridge": (499807.0, 5021037.0),
+    "Old Bridge": (500075.0, 5020121.0),
+    "Market Bridge": (500082.0, 5019853.0),
+    "Ferry Bridge": (499957.0, 5018921.0),
 }
 SCENARIO = Scenario(
     crs="EPSG:32630",
@@ -94,7 +94,7 @@ def _roads() -> Style:
     ]
     name = 'if("kind" = \'bridge\', "name", NULL)'
     text = text_format(7.5, palette.QUIET_INK, italic=True)
-    labels = label(name, text, "AroundPoint", 3, 3)
+    labels = label(name, text, "AroundPoint", 3, 6)
     at_middle(labels)
     return Style(rules, labels, is_obstacle=False)
 

@@ -6,9 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from qgis.core import (
-    QgsLayoutItemLegend,
-    QgsLayoutPoint,
-    QgsLayoutSize,
     QgsMapLayer,
     QgsPrintLayout,
     QgsProject,
@@ -17,12 +14,11 @@ from qgis.core import (
 
 from ...solver import HoleCutError
 from ..i18n import tr
-from . import backdrop, maps
+from . import backdrop, legend, maps
 from .chart import add_chart
 from .content import Figure, Panel
-from .legend import add_legend
 from .page import Box, Page
-from .sheet import BODY, CREDIT, HEADING, LEAD, NOTE, TITLE, Sheet
+from .sheet import BODY, CREDIT, HEADING, LEAD, NOTE, SUBTITLE, TITLE, Sheet
 
 _MARGIN = 11.0  # like the next two, in millimetres on A4
 _GUTTER = 6.0
@@ -44,16 +40,17 @@ def compose(figure: Figure, page: Page, project: QgsProject) -> Composition:
     under = [backdrop.layers_under(panel, figure.has_backdrop) for panel in figure.panels]
     margin = _MARGIN * page.type_scale**2
     room = Box(0, 0, page.width, page.height).inset(margin, margin, margin, 0.8 * margin)
-    room = sheet.text_above("title", figure.title, TITLE, room, 3.5)
+    room = sheet.text_above("title", figure.title, TITLE, room, 1)
+    room = sheet.text_above("subtitle", figure.subtitle, SUBTITLE, room, 1.5).inset(top=2.5)
     room = _add_caption(sheet, figure, _credit(figure, under), room)
     if figure.chart is not None:
         add_chart(sheet, figure.chart, _enough(room.inset(bottom=3)))
     else:
-        legend, room = _add_legend(sheet, results, room)
+        room = _add_legend(sheet, results, room)
         frames = _add_panel_texts(sheet, figure.panels, room)
         views = zip(figure.panels, results, under, frames, maps.extents(figure.panels, frames[0]))
         for panel, upper, lower, frame, extent in views:
-            legend.setLinkedMap(maps.add_map(sheet, panel, [*upper, *lower], frame, extent))
+            maps.add_map(sheet, panel, [*upper, *lower], frame, extent)
     sheet.layout.undoStack().stack().clear()
     return Composition(sheet.layout, [layer for layers in results for layer in layers])
 
@@ -71,25 +68,22 @@ def _add_caption(sheet: Sheet, figure: Figure, credit: str, room: Box) -> Box:
     return sheet.text_below("caption", figure.lead, LEAD, room, 1.5)
 
 
-def _add_legend(
-    sheet: Sheet, results: Sequence[Sequence[QgsVectorLayer]], room: Box
-) -> tuple[QgsLayoutItemLegend, Box]:
+def _add_legend(sheet: Sheet, results: Sequence[Sequence[QgsVectorLayer]], room: Box) -> Box:
     """Beside a single map on a wide page if it fits there, and otherwise in a band below."""
-    column = _LEGEND_COLUMN * sheet.page.type_scale
+    entries = legend.entries_of(results)
+    width = _LEGEND_COLUMN * sheet.page.type_scale
     if len(results) == 1 and not sheet.page.portrait:
-        legend, size = add_legend(sheet, results, column, 1)
-        if size.height() <= room.height:
-            _place(legend, Box(room.right - size.width(), room.y, size.width(), size.height()))
-            return legend, room.inset(right=size.width() + _GUTTER)
-        sheet.layout.removeLayoutItem(legend)
-    legend, size = add_legend(sheet, results, room.width, max(2, int(room.width / column)))
-    _place(legend, Box(room.x, room.bottom - size.height() - 3, size.width(), size.height()))
-    return legend, room.inset(bottom=size.height() + 4)
-
-
-def _place(legend: QgsLayoutItemLegend, box: Box) -> None:
-    legend.attemptMove(QgsLayoutPoint(box.x, box.y))
-    legend.attemptResize(QgsLayoutSize(box.width, box.height))
+        (column,) = legend.add_columns(sheet, entries, 1, width)
+        if column.height <= room.height:
+            column.place(room.right - column.width, room.y)
+            return room.inset(right=column.width + _GUTTER)
+        sheet.layout.removeLayoutItem(column.item)
+    cells = room.columns(round(room.width / (width + _GUTTER)), _GUTTER)
+    columns = legend.add_columns(sheet, entries, len(cells), cells[0].width)
+    room = room.inset(bottom=max(column.height for column in columns) + 3)
+    for column, cell in zip(columns, cells):
+        column.place(cell.x, room.bottom + 1)
+    return room
 
 
 def _add_panel_texts(sheet: Sheet, panels: Sequence[Panel], room: Box) -> list[Box]:

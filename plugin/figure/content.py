@@ -40,6 +40,7 @@ class Figure:
     lead: str  # the caption's first sentence, in bold
     notes: tuple[str, ...]
     credit: str
+    subtitle: str = ""
     panels: tuple[Panel, ...] = ()
     chart: Sweep | None = None
     has_backdrop: bool = True  # the project's other visible layers lie under the result
@@ -84,7 +85,8 @@ def comparison_figure(
     return Figure(
         kind=tr("Before and after"),
         title=title or tr("How many disasters cut the target off?"),
-        lead=sentences.change(before, after),
+        subtitle=sentences.change(before, after),
+        lead="",
         notes=(captions.analyses(before), captions.analyses(after)),
         credit="; ".join(dict.fromkeys(filter(None, (before.credit, after.credit)))),
         panels=panels,

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from qgis.core import (
     QgsLayoutItemLegend,
+    QgsLayoutPoint,
+    QgsLayoutSize,
     QgsLegendRenderer,
     QgsLegendStyle,
     QgsMapLayerLegendUtils,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QSizeF
 
 from .. import compat
 from ..i18n import tr
@@ -23,59 +26,88 @@ from .sheet import BODY, Sheet, literal
 Part = compat.moved_enum("LegendComponent", QgsLegendStyle, "Style")
 
 _SWATCH_WIDTH = 8.0
-_GAPS = 7.0  # between swatch and text, and between columns
+_SWATCH_GAP = 2.0
 
 
-def add_legend(
-    sheet: Sheet, panels: Sequence[Sequence[QgsVectorLayer]], width: float, columns: int
-) -> tuple[QgsLayoutItemLegend, QSizeF]:
-    """The legend, not yet in place, and its size. `panels` holds each map's result layers."""
-    legend = sheet.add(QgsLayoutItemLegend(sheet.layout), "legend")
-    legend.setAutoUpdateModel(False)
-    legend.model().rootGroup().removeAllChildren()
-    letter = sheet.measure("Disaster that is part of", BODY)[0] / 24
-    letters = int((width / columns - _SWATCH_WIDTH - _GAPS) / letter)
+class Entry(NamedTuple):
+    layer: QgsVectorLayer
+    rule: int  # its place among the layer's rules
+    text: str
+
+
+class Column(NamedTuple):
+    item: QgsLayoutItemLegend
+    width: float
+    height: float
+
+    def place(self, x: float, y: float) -> None:
+        self.item.attemptMove(QgsLayoutPoint(x, y))
+        self.item.attemptResize(QgsLayoutSize(self.width, self.height))
+
+
+def entries_of(panels: Sequence[Sequence[QgsVectorLayer]]) -> list[Entry]:
+    """`panels` holds each map's result layers."""
     order = list(Output)
     layers = [layer for panel in reversed(panels) for layer in panel if layer.featureCount()]
-    seen: set[str] = set()
+    entries: dict[str, Entry] = {}
     for layer in sorted(layers, key=lambda layer: order.index(output_of(layer))):
-        texts = _texts(layer, is_shared=len(panels) > 1)
-        if new := {index: text for index, text in enumerate(texts) if text not in seen}:
-            _list_layer(legend, layer, new, letters)
-        seen.update(texts)
-    _set_type(sheet, legend, columns)
-    size = QgsLegendRenderer(legend.model(), legend.legendSettings()).minimumSize()
-    return legend, size
+        for rule, text in enumerate(_texts(layer, is_shared=len(panels) > 1)):
+            entries.setdefault(text, Entry(layer, rule, text))
+    return list(entries.values())
+
+
+def add_columns(sheet: Sheet, entries: Sequence[Entry], count: int, width: float) -> list[Column]:
+    """At most `count` columns of at most `width`, not yet in place.
+
+    Each is a legend of its own, because QGIS shares entries out unevenly among a legend's columns.
+    """
+    rows = math.ceil(len(entries) / count)
+    return [_add_column(sheet, entries[n : n + rows], width) for n in range(0, len(entries), rows)]
 
 
 def _texts(layer: QgsVectorLayer, is_shared: bool) -> list[str]:
     """Two maps have routes of different lengths, so their one legend gives none."""
     if is_shared and output_of(layer) is Output.PATHS:
-        return [tr("Routes, each with its own colour and number")]
+        return [tr("Routes, by colour and number")]
     return [item.label() for item in layer.renderer().legendSymbolItems()]
 
 
-def _list_layer(
-    legend: QgsLayoutItemLegend, layer: QgsVectorLayer, texts: dict[int, str], letters: int
-) -> None:
-    node = legend.model().rootGroup().addLayer(layer)
-    QgsLegendRenderer.setNodeLegendStyle(node, Part.Hidden)
-    QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(texts))
-    for index, text in texts.items():
-        lines = textwrap.wrap(text, letters, max_lines=5, placeholder="…")
-        QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, index, literal("\n".join(lines)))
-    legend.model().refreshLayerLegend(node)
+def _add_column(sheet: Sheet, entries: Sequence[Entry], width: float) -> Column:
+    legend = sheet.add(QgsLayoutItemLegend(sheet.layout), "legend")
+    legend.setAutoUpdateModel(False)
+    legend.model().rootGroup().removeAllChildren()
+    for layer in dict.fromkeys(entry.layer for entry in entries):
+        own = [entry for entry in entries if entry.layer is layer]
+        node = legend.model().rootGroup().addLayer(layer)
+        QgsLegendRenderer.setNodeLegendStyle(node, Part.Hidden)
+        QgsMapLayerLegendUtils.setLegendNodeOrder(node, [entry.rule for entry in own])
+        for entry in own:
+            text = _wrapped(sheet, entry.text, width - _SWATCH_WIDTH - _SWATCH_GAP)
+            QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, entry.rule, literal(text))
+        legend.model().refreshLayerLegend(node)
+    _set_type(sheet, legend)
+    size = QgsLegendRenderer(legend.model(), legend.legendSettings()).minimumSize()
+    return Column(legend, size.width(), size.height())
 
 
-def _set_type(sheet: Sheet, legend: QgsLayoutItemLegend, columns: int) -> None:
+def _wrapped(sheet: Sheet, text: str, width: float) -> str:
+    """A user's name starts a line of its own rather than being broken, if it then fits."""
+    full = sheet.measure(text, BODY)[0]
+    if full <= width:
+        return text
+    kind, colon, rest = text.partition(": ")
+    if colon and sheet.measure(rest, BODY)[0] <= width:
+        return f"{kind}:\n{rest}"
+    letters = max(8, int(len(text) * width / full))
+    return "\n".join(textwrap.wrap(text, letters, max_lines=5, placeholder="…"))
+
+
+def _set_type(sheet: Sheet, legend: QgsLayoutItemLegend) -> None:
     compat.set_legend_format(legend, Part.SymbolLabel, sheet.format(BODY))
     legend.setWrapString("\n")
-    legend.setColumnCount(columns)
-    legend.setSplitLayer(True)
-    legend.setColumnSpace(5)
     legend.setBoxSpace(0)
     legend.setSymbolWidth(_SWATCH_WIDTH)
     legend.setSymbolHeight(4)
     legend.setBackgroundEnabled(False)
-    legend.setStyleMargin(Part.Symbol, QgsLegendStyle.Side.Top, 2.0)
-    legend.setStyleMargin(Part.SymbolLabel, QgsLegendStyle.Side.Left, 2.0)
+    legend.setStyleMargin(Part.Symbol, QgsLegendStyle.Side.Top, 2.0 * sheet.page.type_scale**2)
+    legend.setStyleMargin(Part.SymbolLabel, QgsLegendStyle.Side.Left, _SWATCH_GAP)

@@ -50,7 +50,7 @@ def extents(panels: Sequence[Panel], frame: Box) -> list[QgsRectangle]:
 
 def add_map(
     sheet: Sheet, panel: Panel, layers: Sequence[QgsMapLayer], frame: Box, extent: QgsRectangle
-) -> QgsLayoutItemMap:
+) -> None:
     item = sheet.add(QgsLayoutItemMap(sheet.layout), "map", frame)
     item.setCrs(panel.tables[0].crs)
     item.setLayers(list(layers))
@@ -65,7 +65,6 @@ def add_map(
     item.setLabelMargin(QgsLayoutMeasurement(1))
     item.addLabelBlockingItem(_add_north_arrow(sheet, item, frame))
     _add_scale_bar(sheet, item, frame)
-    return item
 
 
 def _add_north_arrow(sheet: Sheet, item: QgsLayoutItemMap, frame: Box) -> QgsLayoutItemPicture:
@@ -85,8 +84,8 @@ def _add_scale_bar(sheet: Sheet, item: QgsLayoutItemMap, frame: Box) -> None:
     bar.setLinkedMap(item)
     bar.setStyle("Line Ticks Down")
     bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceMeters)
-    bar.setMapUnitsPerScaleBarUnit(1000 if segment >= 1000 else 1)
-    bar.setUnitLabel(tr("km") if segment >= 1000 else tr("m"))
+    bar.setMapUnitsPerScaleBarUnit(1000 if segment >= 500 else 1)
+    bar.setUnitLabel(tr("km") if segment >= 500 else tr("m"))
     bar.setUnitsPerSegment(segment)
     bar.setNumberOfSegmentsLeft(0)
     bar.setNumberOfSegments(2)

@@ -41,7 +41,8 @@ class Type(NamedTuple):
 
 
 TITLE = Type(17, bold=True)
-HEADING = Type(12, bold=True)
+SUBTITLE = Type(12)
+HEADING = Type(11, bold=True)
 LEAD = Type(10.5, bold=True)
 BODY = Type(9)
 NOTE = Type(8.5, palette.QUIET_INK)

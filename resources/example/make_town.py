@@ -24,24 +24,24 @@ from shapely.ops import linemerge, polygonize, split, transform, unary_union
 
 CRS = "urn:ogc:def:crs:EPSG::32630"
 ORIGIN = (500_000, 5_020_000)  # in the open sea, so that no base map contradicts the town
-SEED = 7
+SEED = 2
 QUAY = 90  # from the middle of the river
 JOG = 12  # junctions closer than this become one crossroads
 OVERSHOOT = 3  # lines are drawn past what they join, so that they surely cross it
 
-RIVER = [(900, 6000), (150, 4300), (520, 2900), (60, 1800), (-170, 1050), (20, 250), (130, -350)]
+RIVER = [(900, 6000), (150, 4300), (520, 2900), (60, 1800), (-170, 1050), (20, 300), (90, -350)]
 RIVER += [(-60, -1100), (120, -1900), (700, -2800), (450, -4200), (1100, -6000)]
 BRIDGES = {"Mill Bridge": 1050, "Old Bridge": 120, "Market Bridge": -160, "Ferry Bridge": -1100}
 
 # A bridge's name stands for its end on the road's own bank.
 MAIN_ROADS: dict[str, list[Any]] = {
     "Mill Road": ["Mill Bridge", (-700, 1130), (-1400, 1330), (-2200, 1800), (-2900, 2150)],
-    "High Street": ["Old Bridge", (-600, 200), (-1500, 190), (-2500, 420), (-3700, 300)],
-    "Abbey Road": ["Market Bridge", (-550, -260), (-1300, -620), (-2200, -1200), (-3000, -1900)],
+    "High Street": ["Old Bridge", (-600, 230), (-1500, 190), (-2500, 420), (-3700, 300)],
+    "Abbey Road": ["Market Bridge", (-550, -290), (-1300, -620), (-2200, -1200), (-3000, -1900)],
     "Ferry Road": ["Ferry Bridge", (-550, -1180), (-1000, -1600), (-1250, -2500)],
     "Beacon Road": ["Mill Bridge", (450, 1080), (1200, 1350), (1900, 1900), (2500, 2300)],
     "Castle Street": ["Old Bridge", (600, 230), (1400, 520), (2400, 750), (3500, 1100)],
-    "Station Road": ["Market Bridge", (700, -200), (1600, -170), (2600, -480), (3600, -900)],
+    "Station Road": ["Market Bridge", (700, -260), (1600, -170), (2600, -480), (3600, -900)],
     "Saltings Road": ["Ferry Bridge", (550, -1080), (1300, -1300), (2000, -1750), (2600, -2250)],
     "West Circular": [(-700, 1130), (-1020, 620), (-1080, 0), (-900, -700), (-550, -1180)],
     "East Circular": [(450, 1080), (930, 650), (1130, 0), (980, -650), (550, -1080)],
@@ -117,9 +117,8 @@ def backbone(river: LineString) -> list[Road]:
     roads = [Road(f"{side} Quay", "street", line) for side, line in zip(("West", "East"), quays)]
     heads = {}
     for name, north in BRIDGES.items():
-        middle = river.intersection(LineString([(-2000, north), (2000, north)]))
-        heads[name] = [quay.interpolate(quay.project(middle)).coords[0] for quay in quays]
-        bridge = lengthened(LineString(heads[name]))
+        across = LineString([(-2000, north), (2000, north)])
+        bridge = lengthened(LineString([quay.intersection(across).coords[0] for quay in quays]))
         roads.append(Road(name, "bridge", bridge))
         heads[name] = list(bridge.coords)
     for name, points in MAIN_ROADS.items():
