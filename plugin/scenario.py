@@ -75,7 +75,7 @@ class Scenario:
     """Everything but the road layer that an answer depends on, and a name."""
 
     name: str = ""
-    crs: str = ""  # as `crs_text` writes it
+    crs: str = ""  # as `crs_text` writes it; empty for that of the road layer
     source: Point | None = None
     target: Point | None = None
     hole_radius: float = 500.0
@@ -85,6 +85,11 @@ class Scenario:
     shape: HoleShape = field(default_factory=HoleShape)
     time_budget: float = 10.0  # seconds for closing a gap that overpasses leave
     roads: RoadSettings = field(default_factory=RoadSettings)
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether nothing has been placed on the map."""
+        return not (self.source or self.target or self.disks or self.grounds)
 
     @property
     def has_ends(self) -> bool:

@@ -1,0 +1,29 @@
+"""Moves the map to something."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsRectangle,
+)
+
+from ..i18n import tr
+from .desk import Desk
+
+
+def zoom_to(
+    desk: Desk, extent: QgsRectangle, crs: QgsCoordinateReferenceSystem, scale: float
+) -> None:
+    """Show the extent, `scale` times as large."""
+    canvas = desk.iface.mapCanvas()
+    transform = QgsCoordinateTransform(crs, canvas.mapSettings().destinationCrs(), desk.project)
+    try:
+        shown = transform.transformBoundingBox(extent)
+    except QgsCsException:
+        desk.complain(tr("That place is off the map in the project's CRS. Choose another CRS."))
+        return
+    shown.scale(scale)
+    canvas.setExtent(shown)
+    canvas.refresh()

@@ -1,0 +1,83 @@
+"""The dock: its panels from top to bottom."""
+
+from __future__ import annotations
+
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import QEvent, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QKeySequence
+from qgis.PyQt.QtWidgets import QTabWidget, QWidget
+
+from ..i18n import tr
+from .compare_panel import ComparePanel
+from .explore_panel import ExplorePanel
+from .notices import NoticeBoard
+from .protection_panel import ProtectionPanel
+from .question_panel import QuestionPanel
+from .result_list import ResultList
+from .run_bar import RunBar
+from .scenario_bar import ScenarioBar
+from .settings_panel import SettingsPanel
+from .verdict import Verdict
+from .widgets import button, column, holding, padded, row, scrolling
+
+
+class Dock(QgsDockWidget):
+    undo_asked = pyqtSignal()
+    redo_asked = pyqtSignal()
+    escape_pressed = pyqtSignal()
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__("HoleCut", parent)
+        self.setObjectName("holecut_dock")
+        self.scenario_bar = ScenarioBar()
+        self.question = QuestionPanel()
+        self.run_bar = RunBar()
+        self.verdict = Verdict()
+        self.board = NoticeBoard()
+        self.result_list = ResultList()
+        self.protection = ProtectionPanel()
+        self.compare = ComparePanel()
+        self.explore = ExplorePanel()
+        self.settings = SettingsPanel()
+        self.tabs = self._make_tabs()
+        self.load_example = button(tr("Load example"), tr("Open a small town on a river."))
+        self.save_layers = button(tr("Save layers…"), tr("Save the results as one GeoPackage."))
+        self.export_figure = button(tr("Export figure…"), tr("Write a map as PNG, PDF or SVG."))
+        self.scenario_bar.undo.clicked.connect(self.undo_asked)
+        self.scenario_bar.redo.clicked.connect(self.redo_asked)
+
+        above = self.scenario_bar, self.question, self.run_bar, self.verdict, self.board
+        below = row(self.load_example, self.save_layers, self.export_figure)
+        content = holding(padded(column(*above, self.tabs, below, grow=self.tabs)))
+        area = scrolling(content)
+        scroll_bar = area.verticalScrollBar().sizeHint().width()
+        area.setMinimumWidth(content.minimumSizeHint().width() + scroll_bar)
+        self.setWidget(area)
+
+    def event(self, event: QEvent) -> bool:
+        """Take Undo and Redo before QGIS does: its own act on the user's layer."""
+        if event.type() in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress):
+            signal = None
+            if event.matches(QKeySequence.StandardKey.Undo):
+                signal = self.undo_asked
+            elif event.matches(QKeySequence.StandardKey.Redo):
+                signal = self.redo_asked
+            elif event.key() == Qt.Key.Key_Escape:
+                signal = self.escape_pressed
+            if signal is not None or event.key() == Qt.Key.Key_Delete:
+                event.accept()
+                if signal is not None and event.type() == QEvent.Type.KeyPress:
+                    signal.emit()
+                return True
+        return super().event(event)
+
+    def _make_tabs(self) -> QTabWidget:
+        tabs = QTabWidget()
+        tabs.setDocumentMode(True)
+        tabs.setUsesScrollButtons(False)
+        tabs.addTab(self.result_list, tr("Result"))
+        tabs.addTab(self.protection, tr("Protection"))
+        tabs.addTab(self.compare, tr("Compare"))
+        tabs.addTab(self.explore, tr("Explore"))
+        tabs.addTab(scrolling(self.settings), tr("Settings"))
+        return tabs

@@ -1,0 +1,87 @@
+"""The questions beyond one solve, one at a time."""
+
+from __future__ import annotations
+
+from qgis.core import QgsMapLayerProxyModel
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QComboBox, QLabel, QLayout, QSpinBox, QStackedWidget, QWidget
+
+from ..answer import hole_reach
+from ..i18n import tr
+from ..scenario import Scenario
+from .layer_box import LayerBox
+from .widgets import Text, button, column, form, holding, narrow, padded, radius_box, row
+
+MOST_SUGGESTIONS = 10
+
+
+class ExplorePanel(QWidget):
+    weak_zones_asked = pyqtSignal()
+    suggestion_asked = pyqtSignal(int, float)  # how many disks, and their radius
+    sweep_asked = pyqtSignal(float, float)  # the smallest and the largest hole radius
+    targets_asked = pyqtSignal(object)  # a point layer, or None
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._sizes: tuple[float, ...] = ()
+        self.question = narrow(QComboBox())
+        self.question.setAccessibleName(tr("Question"))
+        self.find = button(tr("Find out"))
+        self.find.clicked.connect(self._ask)
+        self.count = QSpinBox()
+        self.count.setRange(1, MOST_SUGGESTIONS)
+        self.radius, self.smallest, self.largest = radius_box(), radius_box(), radius_box()
+        self.targets = LayerBox(QgsMapLayerProxyModel.Filter.PointLayer)
+        self._pages = QStackedWidget()
+        self._add_pages()
+        self.question.currentIndexChanged.connect(self._pages.setCurrentIndex)
+        top = row(self.question, self.find, grow=self.question)
+        self.setLayout(padded(column(top, self._pages, grow=self._pages)))
+
+    def show_scenario(self, scenario: Scenario, has_layer: bool) -> None:
+        """Propose sizes that suit the scenario, whenever its own sizes change."""
+        self.find.setEnabled(has_layer)
+        reach = hole_reach(scenario)
+        if self._sizes != (reach, scenario.protection_radius):
+            self._sizes = (reach, scenario.protection_radius)
+            largest = 0.9 * scenario.protection_radius * scenario.hole_radius / reach
+            self.radius.show_value(round(2 * reach, 1))
+            self.smallest.show_value(round(largest / 18, 1))
+            self.largest.show_value(round(largest, 1))
+
+    def _add_pages(self) -> None:
+        self._add_page(
+            tr("Where is it weak?"),
+            tr("Weak zones: every place where a disaster can be part of a smallest cut."),
+            form(),
+        )
+        self._add_page(
+            tr("What should be protected?"),
+            tr("Suggests protective disks that raise the cut."),
+            form((tr("Disks, at most"), self.count), (tr("Radius of each"), self.radius)),
+        )
+        self._add_page(
+            tr("How large a disaster?"),
+            tr("The cut over a range of hole radii, as a table and a chart."),
+            row(QLabel(tr("From")), self.smallest, QLabel(tr("to")), self.largest, None),
+        )
+        self.smallest.setAccessibleName(tr("Smallest hole radius"))
+        self.largest.setAccessibleName(tr("Largest hole radius"))
+        self._add_page(
+            tr("Who gets cut off?"),
+            tr("The cut between the source and each point of a layer, such as villages."),
+            form((tr("Targets"), self.targets)),
+        )
+
+    def _add_page(self, question: str, explanation: str, inputs: QLayout) -> None:
+        self.question.addItem(question)
+        self._pages.addWidget(holding(column(Text(explanation), inputs, None)))
+
+    def _ask(self) -> None:
+        asks = (
+            self.weak_zones_asked.emit,
+            lambda: self.suggestion_asked.emit(self.count.value(), self.radius.value()),
+            lambda: self.sweep_asked.emit(self.smallest.value(), self.largest.value()),
+            lambda: self.targets_asked.emit(self.targets.currentLayer()),
+        )
+        asks[self.question.currentIndex()]()

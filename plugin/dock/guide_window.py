@@ -1,0 +1,52 @@
+"""The user guide, shown from the plugin's own folder: no network and no browser needed."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtGui import QDesktopServices, QImage, QTextDocument
+from qgis.PyQt.QtWidgets import QDialog, QTextBrowser, QWidget
+
+from ..i18n import tr
+from .widgets import button, column, padded, row
+
+GUIDE = Path(__file__).resolve().parents[2] / "docs" / "guide.md"
+PICTURE_WIDTH = 700
+
+
+class _Pages(QTextBrowser):
+    def loadResource(self, kind: int, name: QUrl) -> object:  # noqa: N802
+        """Pictures are made for print: fit them to the window."""
+        found = super().loadResource(kind, name)
+        if kind != QTextDocument.ResourceType.ImageResource or found is None:
+            return found
+        picture = QImage.fromData(found)
+        if picture.width() <= PICTURE_WIDTH:
+            return picture
+        return picture.scaledToWidth(PICTURE_WIDTH, Qt.TransformationMode.SmoothTransformation)
+
+
+class GuideWindow(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(tr("HoleCut guide"))
+        self.resize(PICTURE_WIDTH + 90, 620)
+        self.pages = _Pages()
+        self.pages.document().setDocumentMargin(16)
+        self.pages.setOpenLinks(False)
+        self.pages.anchorClicked.connect(self._follow)
+        back, close = button(tr("Back")), button(tr("Close"))
+        back.setEnabled(False)
+        back.clicked.connect(self.pages.backward)
+        self.pages.backwardAvailable.connect(back.setEnabled)
+        close.clicked.connect(self.close)
+        self.setLayout(padded(column(self.pages, row(back, None, close), grow=self.pages)))
+        self.pages.setSource(QUrl.fromLocalFile(str(GUIDE)))
+
+    def _follow(self, link: QUrl) -> None:
+        address = self.pages.source().resolved(link)
+        if address.isLocalFile() and address.path().endswith(".md"):
+            self.pages.setSource(address)
+        else:
+            QDesktopServices.openUrl(address)

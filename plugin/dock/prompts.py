@@ -1,0 +1,48 @@
+"""Asking for a file or a name. None of it blocks, so the plugin can be unloaded meanwhile."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Callable
+
+from qgis.core import QgsProject, QgsSettings
+from qgis.PyQt.QtWidgets import QDialog, QFileDialog, QInputDialog, QWidget
+
+_LAST_FOLDER = "holecut/last_folder"
+
+
+def ask_file(
+    parent: QWidget, title: str, kinds: str, then: Callable[[Path], None], save_as: str = ""
+) -> None:
+    """A file to open or, given a name to propose, one to write."""
+    folder = QgsSettings().value(_LAST_FOLDER, "") or QgsProject.instance().homePath()
+    dialog = QFileDialog(parent, title, folder or str(Path.home()), kinds)
+    if save_as:
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(Path(save_as).suffix[1:])
+        dialog.selectFile(save_as)
+    else:
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+
+    def take() -> None:
+        path = Path(dialog.selectedFiles()[0])
+        QgsSettings().setValue(_LAST_FOLDER, str(path.parent))
+        then(path)
+
+    _open(dialog, take)
+
+
+def ask_text(
+    parent: QWidget, title: str, label: str, text: str, then: Callable[[str], None]
+) -> None:
+    dialog = QInputDialog(parent)
+    dialog.setWindowTitle(title)
+    dialog.setLabelText(label)
+    dialog.setTextValue(text)
+    _open(dialog, lambda: then(dialog.textValue()))
+
+
+def _open(dialog: QDialog, accepted: Callable[[], None]) -> None:
+    dialog.accepted.connect(accepted)
+    dialog.finished.connect(dialog.deleteLater)
+    dialog.open()

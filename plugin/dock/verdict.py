@@ -1,0 +1,28 @@
+"""The result in one plain sentence, and what the last change did to it."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtWidgets import QWidget
+
+from ..runs.report import Report
+from .widgets import Text, column
+
+
+class Verdict(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.sentence = Text()
+        self.terms = Text()  # or why the result is not current
+        self.change = Text()
+        self.setLayout(column(self.sentence, self.terms, self.change))
+
+    def show_report(self, report: Report | None, change: str, caveat: str, outdated: bool) -> None:
+        self.sentence.say(report.sentence if report else "")
+        self.terms.say(caveat or (report.terms if report else ""))
+        self.change.say(change)
+        font = self.font()
+        font.setBold(True)
+        font.setStrikeOut(outdated)  # for themes that do not grey disabled text
+        self.sentence.setFont(font)
+        self.sentence.setEnabled(not outdated)
+        self.change.setEnabled(not outdated)

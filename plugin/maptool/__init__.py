@@ -1,0 +1,1 @@
+"""Placing and dragging source, target and protective disks on the map."""

@@ -1,0 +1,94 @@
+"""Between a scenario's coordinates, the canvas, and metres on the ground."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsDistanceArea,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProject,
+)
+
+from ..scenario import Point
+
+RING_CORNERS = 96
+CACHED_RINGS = 4096  # so that a drag redraws only the disk that moves
+
+
+class Ruler:
+    """For one CRS of the scenario and one of the canvas. Methods give None off the map.
+
+    It measures on the ellipsoid, so it works before the roads have been read.
+    """
+
+    def __init__(
+        self, crs: QgsCoordinateReferenceSystem, canvas_crs: QgsCoordinateReferenceSystem
+    ) -> None:
+        context = QgsProject.instance().transformContext()
+        degrees = QgsCoordinateReferenceSystem("EPSG:4326")
+        # A project without a CRS draws every layer in that layer's own coordinates.
+        canvas_crs = canvas_crs if canvas_crs.isValid() else crs
+        self._to_canvas = QgsCoordinateTransform(crs, canvas_crs, context)
+        self._from_canvas = QgsCoordinateTransform(canvas_crs, crs, context)
+        self._to_degrees = QgsCoordinateTransform(crs, degrees, context)
+        self._degrees_to_canvas = QgsCoordinateTransform(degrees, canvas_crs, context)
+        self._canvas_is_in_degrees = canvas_crs.isGeographic()
+        self._earth = QgsDistanceArea()
+        self._earth.setSourceCrs(degrees, context)
+        self._earth.setEllipsoid("WGS84")
+        self.ring = lru_cache(CACHED_RINGS)(self._ring)
+
+    def to_canvas(self, point: Point) -> QgsPointXY | None:
+        return _transformed(self._to_canvas, QgsPointXY(*point))
+
+    def from_canvas(self, point: QgsPointXY) -> Point | None:
+        result = _transformed(self._from_canvas, point)
+        return None if result is None else (result.x(), result.y())
+
+    def wkt_to_canvas(self, wkt: str) -> QgsGeometry | None:
+        geometry = QgsGeometry.fromWkt(wkt)
+        try:
+            geometry.transform(self._to_canvas)
+        except QgsCsException:
+            return None
+        return geometry
+
+    def metres_between(self, first: Point, second: Point) -> float | None:
+        start, end = self._in_degrees(first), self._in_degrees(second)
+        return None if start is None or end is None else self._earth.measureLine(start, end)
+
+    def _ring(self, centre: Point, radius: float) -> QgsGeometry | None:
+        """The rim of a disk, as a line on the canvas."""
+        middle = self._in_degrees(centre)
+        if middle is None or radius <= 0:
+            return None
+        corners = []
+        for step in range(RING_CORNERS):
+            bearing = math.tau * step / RING_CORNERS
+            corner = self._earth.computeSpheroidProject(middle, radius, bearing)
+            corners.append(_transformed(self._degrees_to_canvas, corner))
+        placed = [corner for corner in corners if corner is not None]
+        if len(placed) < RING_CORNERS:
+            return None
+        if self._canvas_is_in_degrees:  # keep it whole across the 180th meridian
+            for corner in placed:
+                corner.setX(middle.x() + math.remainder(corner.x() - middle.x(), 360))
+        return QgsGeometry.fromPolylineXY([*placed, placed[0]])
+
+    def _in_degrees(self, point: Point) -> QgsPointXY | None:
+        result = _transformed(self._to_degrees, QgsPointXY(*point))
+        return result if result is not None and abs(result.y()) <= 90 else None
+
+
+def _transformed(transform: QgsCoordinateTransform, point: QgsPointXY) -> QgsPointXY | None:
+    try:
+        result = transform.transform(point)
+    except QgsCsException:
+        return None
+    return result if math.isfinite(result.x() + result.y()) else None

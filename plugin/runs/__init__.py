@@ -1,0 +1,1 @@
+"""The dock's work in the background, and what has come of it."""

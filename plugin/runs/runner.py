@@ -1,0 +1,193 @@
+"""Jobs, run one after another in a QThread.
+
+A job's `work` runs in the thread and must not touch the project, a layer or the canvas. All else
+happens on the GUI thread. A job that has been cancelled is never heard of again, even if its work
+had already ended: that is what keeps a stale answer off the screen.
+"""
+
+from __future__ import annotations
+
+import atexit
+import traceback
+from dataclasses import dataclass
+from queue import SimpleQueue
+from typing import Any, Callable
+
+from qgis.core import Qgis, QgsMessageLog
+from qgis.PyQt.QtCore import QObject, QThread, QTimer, pyqtSignal
+
+from ...solver.errors import Cancelled, HoleCutError
+from ...solver.progress import Progress
+from ..i18n import tr
+
+PROGRESS_INTERVAL_MS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """Work for the thread, and what to do with its result on the GUI thread."""
+
+    title: str
+    work: Callable[[Progress], Any]
+    deliver: Callable[[Any], None]
+    is_wanted: Callable[[], bool]  # false once the question that it answers has changed
+
+
+@dataclass(eq=False)
+class _Run:
+    """A job that has been handed to the thread."""
+
+    job: Job
+    share: float = 0.0
+    is_cancelled: bool = False
+    result: Any = None
+    failure: str | None = None
+
+    def perform(self) -> None:
+        try:
+            self.result = self.job.work(Progress(self._report))
+        except Cancelled:
+            self.is_cancelled = True
+        except Exception as error:
+            self.failure = explain(error)
+
+    def _report(self, share: float) -> bool:
+        self.share = share
+        return self.is_cancelled
+
+
+class _Worker(QThread):
+    """It outlives its jobs, because QGIS keeps a thread's CRSs and transforms only that long."""
+
+    performed = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.inbox: SimpleQueue[_Run | None] = SimpleQueue()
+        self._run: _Run | None = None
+
+    def run(self) -> None:
+        while self._perform_next():
+            self.performed.emit()
+
+    def stop(self) -> None:
+        """Wait for the end: a QThread that is destroyed while it runs aborts QGIS."""
+        if self._run:
+            self._run.is_cancelled = True
+        self.inbox.put(None)
+        self.wait()
+
+    def _perform_next(self) -> bool:
+        self._run = self.inbox.get()
+        if self._run is None:
+            return False
+        self._run.perform()
+        self._run = None  # so that the job's layers and arrays are freed with it
+        return True
+
+
+class Runner(QObject):
+    """The queue of jobs."""
+
+    progressed = pyqtSignal(str, float)  # the running job's title, and its share done
+    rested = pyqtSignal()  # no job is left
+    failed = pyqtSignal(str)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._waiting: list[Job] = []
+        self._run: _Run | None = None
+        self._worker: _Worker | None = None
+        self._ticker = QTimer(self)
+        self._ticker.setInterval(PROGRESS_INTERVAL_MS)
+        self._ticker.timeout.connect(self._report)
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether the thread is at work, be it only to wind down."""
+        return self._run is not None
+
+    @property
+    def jobs(self) -> list[Job]:
+        """The jobs that will still be delivered."""
+        running = [self._run.job] if self._run and not self._run.is_cancelled else []
+        return running + self._waiting
+
+    def submit(self, job: Job) -> None:
+        self._waiting.append(job)
+        self._start_next()
+        self._report()
+
+    def cancel(self) -> None:
+        self._keep(lambda job: False)
+
+    def cancel_unwanted(self) -> None:
+        self._keep(lambda job: job.is_wanted())
+
+    def shut_down(self) -> None:
+        """Cancel, and end the thread."""
+        self.cancel()
+        self._ticker.stop()
+        if self._worker:
+            atexit.unregister(self._worker.stop)
+            self._worker.stop()
+        self._worker = self._run = None
+
+    def _keep(self, keeps: Callable[[Job], bool]) -> None:
+        self._waiting = list(filter(keeps, self._waiting))
+        if self._run and not keeps(self._run.job):
+            self._run.is_cancelled = True
+        self._report()
+
+    def _start_next(self) -> None:
+        if self._run or not self._waiting:
+            return
+        if self._worker is None:
+            self._worker = _Worker()
+            self._worker.performed.connect(self._finish)
+            self._worker.start()
+            atexit.register(self._worker.stop)  # for a script that never unloads the plugin
+        self._run = _Run(self._waiting.pop(0))
+        self._worker.inbox.put(self._run)
+        self._ticker.start()
+
+    def _finish(self) -> None:
+        run, self._run = self._run, None
+        if run is None:  # shut down with this signal already on its way
+            return
+        self._ticker.stop()
+        if not run.is_cancelled and run.job.is_wanted():
+            self._deliver(run)
+        self._start_next()
+        self._report()
+
+    def _deliver(self, run: _Run) -> None:
+        if run.failure is not None:
+            self._waiting.clear()  # they were queued in the hope that this one would succeed
+            self.failed.emit(run.failure)
+            return
+        try:
+            run.job.deliver(run.result)
+        except Exception as error:
+            self.failed.emit(explain(error))
+
+    def _report(self) -> None:
+        if self._run and not self._run.is_cancelled:
+            self.progressed.emit(self._run.job.title, self._run.share)
+        elif self._waiting:
+            self.progressed.emit(self._waiting[0].title, 0.0)
+        else:
+            self.rested.emit()
+
+
+def explain(error: Exception) -> str:
+    """What to tell the user of the error being handled. A fault of ours also goes to the log."""
+    if isinstance(error, HoleCutError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return tr(
+            "There is not enough memory. Filter the road layer, or clip it to a smaller area."
+        )
+    QgsMessageLog.logMessage(traceback.format_exc(), "HoleCut", Qgis.MessageLevel.Critical)
+    message = tr("HoleCut failed: {error}. The HoleCut tab of the message log has the details.")
+    return message.format(error=str(error) or type(error).__name__)

@@ -1,0 +1,105 @@
+"""The interactive half of the plugin: the toolbar button, the dock and all that drives it."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+from typing import Any
+
+from qgis.PyQt.QtCore import QCoreApplication, Qt
+
+from .compat import QAction
+from .control.checking import Checking
+from .control.desk import Desk
+from .control.exploring import Exploring
+from .control.exporting import Exporting
+from .control.layer_choice import LayerChoice
+from .control.map_editing import MapEditing
+from .control.presenter import Presenter
+from .control.project_link import ProjectLink
+from .control.protecting import Protecting
+from .control.result_layers import ResultLayers
+from .control.scenarios import Scenarios
+from .dock.dock import Dock
+from .dock.guide_window import GuideWindow
+from .i18n import tr
+from .icons import icon
+
+MENU = "&HoleCut"
+
+
+class Workbench:
+    """Whatever it sets up in QGIS goes on a stack, which `unload` takes down in reverse."""
+
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
+        self._cleanup = ExitStack()
+        self.guide: GuideWindow | None = None
+        self.dock = self._add_dock()
+        self.desk = desk = Desk(iface, self.dock, self._cleanup)
+        presenter = Presenter(desk)
+        layers = ResultLayers(desk)
+        self.editing = MapEditing(desk)
+        self._controllers = (
+            presenter,
+            LayerChoice(desk, self.editing.invite),
+            Scenarios(desk, self.editing.invite),
+            Protecting(desk, self.editing),
+            Checking(desk),
+            Exploring(desk),
+            Exporting(desk),
+            ProjectLink(desk, layers),
+        )
+        self.action = self._add_actions()
+        desk.listen(QCoreApplication.instance().aboutToQuit, desk.jobs.close)
+        self._cleanup.callback(self.dock.blockSignals, True)  # first of all, when unloading
+
+    def open(self) -> None:
+        """Show the dock, and ask for the first click."""
+        self.dock.setUserVisible(True)
+        self.editing.invite()
+
+    def load_example(self) -> None:
+        self.open()
+        self.dock.load_example.click()
+
+    def show_guide(self) -> None:
+        self.guide = self.guide or GuideWindow(self.dock)
+        self.guide.show()
+        self.guide.raise_()
+
+    def unload(self) -> None:
+        self._cleanup.close()
+
+    def _add_dock(self) -> Dock:
+        dock = Dock(self._iface.mainWindow())
+        self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
+        dock.hide()
+        dock.scenario_bar.help.clicked.connect(self.show_guide)
+        self._cleanup.callback(dock.deleteLater)
+        self._cleanup.callback(self._iface.removeDockWidget, dock)
+        return dock
+
+    def _add_actions(self) -> QAction:
+        toggle = QAction(icon("holecut"), "HoleCut", self.dock)
+        toggle.setObjectName("holecut_open")
+        toggle.setToolTip(tr("HoleCut: how few disasters cut a road network?"))
+        toggle.setCheckable(True)
+        toggle.triggered.connect(self._toggle)
+        self.dock.visibilityChanged.connect(toggle.setChecked)
+        self._iface.addToolBarIcon(toggle)
+        self._cleanup.callback(self._iface.removeToolBarIcon, toggle)
+
+        example = QAction(icon("example"), tr("Load example"), self.dock)
+        example.triggered.connect(self.load_example)
+        guide = QAction(icon("help"), tr("Help"), self.dock)
+        guide.triggered.connect(self.show_guide)
+        for action in (toggle, example, guide):
+            self._iface.addPluginToMenu(MENU, action)
+            self._cleanup.callback(self._iface.removePluginMenu, MENU, action)
+        return toggle
+
+    def _toggle(self, is_checked: bool) -> None:
+        if is_checked:
+            self.open()
+        else:
+            self.dock.hide()
