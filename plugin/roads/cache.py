@@ -10,6 +10,7 @@ import threading
 from collections.abc import Hashable
 from dataclasses import dataclass
 
+from .aside import stop_thread
 from .prepared import Roads
 from .watcher import forget_edits
 
@@ -47,7 +48,8 @@ def store(content: Hashable, stamp: Hashable | None, roads: Roads) -> None:
 
 
 def clear_cache() -> None:
-    """Free every network, and let go of every layer."""
+    """Free every network, let go of every layer, and leave no thread behind."""
     with _lock:
         _entries.clear()
     forget_edits()
+    stop_thread()

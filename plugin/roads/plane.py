@@ -10,8 +10,8 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem as Crs
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
     QgsCsException,
@@ -21,8 +21,6 @@ from qgis.core import (
 from ...solver.errors import QueryError
 from ...solver.inputs import wkb
 from ..i18n import tr
-
-Crs = QgsCoordinateReferenceSystem
 
 
 @dataclass(frozen=True)
@@ -98,6 +96,18 @@ def transform(
     return operation.isValid() and math.isfinite(
         geometry.constGet().length() + first.x() + first.y()
     )
+
+
+def lasting(crs: Crs) -> Crs:
+    """A copy that any thread may keep.
+
+    Copies of a CRS share one PROJ object with QGIS's cache, which frees it when the thread that
+    first made it ends. Changing the epoch gives this copy an object of its own.
+    """
+    copy = Crs(crs)
+    copy.setCoordinateEpoch(1)
+    copy.setCoordinateEpoch(crs.coordinateEpoch())
+    return copy
 
 
 def period_of(crs: Crs) -> float:

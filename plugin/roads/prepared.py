@@ -68,9 +68,10 @@ class Roads:
         return self.plane.layer_crs
 
     def names_of(self, edges: Iterable[int]) -> list[str]:
-        """The names of the roads along these edges, each once, in alphabetical order."""
+        """The names of the roads along these edges, each once, in the order of the edges."""
         features = self.table.feature[self.joined.line_of_edge[np.fromiter(edges, np.int64)]]
-        return sorted({self.table.names[feature].strip() for feature in features} - {""})
+        names = dict.fromkeys(self.table.names[feature].strip() for feature in features)
+        return [name for name in names if name]
 
     def snap_warnings(self, source: Point, target: Point, hole_radius: float) -> list[str]:
         """What is suspicious about where two clicks, in the plane, meet the roads."""

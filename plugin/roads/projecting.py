@@ -13,7 +13,7 @@ from ...solver.inputs import frame
 from ...solver.limits import MAX_DISTORTION, WARN_DISTORTION
 from ...solver.progress import Progress
 from ..i18n import tr
-from .plane import Crs, Plane, label, line, period_of, transform, vertices
+from .plane import Crs, Plane, label, lasting, line, period_of, transform, vertices
 
 _BATCH = 100_000
 _AREA_MARGIN = 20  # degrees: a CRS is often used some way beyond the area that it was made for
@@ -27,7 +27,7 @@ def project(xy: np.ndarray, crs: Crs, progress: Progress) -> tuple[Plane, np.nda
     low, high = xy[:, 0].min(), xy[:, 0].max()
     runs_past_180 = 0 < period_of(crs) / 2 < max(-low, high)
     middle_x = float(low + high) / 2 if runs_past_180 else 0.0
-    plane = Plane(Crs("PROJ:" + frame.plane_definition(lonlat)), crs, middle_x)
+    plane = Plane(lasting(Crs("PROJ:" + frame.plane_definition(lonlat))), crs, middle_x)
     projected = np.empty_like(xy)
     try:
         for batch in batches(len(xy), _BATCH):
@@ -55,7 +55,7 @@ def _lonlat(xy: np.ndarray, sample: np.ndarray, crs: Crs) -> np.ndarray:
             "and a latitude. Assign the CRS that the coordinates are really in, or swap x and y."
         )
         raise NetworkError(message.format(crs=label(crs), x=xy[wrong[0], 0], y=xy[wrong[0], 1]))
-    degrees, context = Crs("PROJ:" + frame.LONLAT), QgsCoordinateTransformContext()
+    degrees, context = lasting(Crs("PROJ:" + frame.LONLAT)), QgsCoordinateTransformContext()
     geometry = line(sample)
     if transform(geometry, crs, degrees, context):
         lonlat = vertices(geometry)

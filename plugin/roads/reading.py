@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -14,11 +15,13 @@ from qgis.PyQt import sip
 from ...solver.inputs.joining import check_size
 from ...solver.progress import Progress
 from ..compat import is_null
+from .aside import run_aside
 from .fields import is_true, level_of
 from .geopackage import read_geopackage
 from .snapshot import Snapshot, unreadable
 from .table import Table, TableBuilder, spans_of
 
+_PARSED_WHOLE = {"CSV", "DXF", "GML", "GeoJSON", "GeoJSONSeq", "KML", "LIBKML", "OSM", "TopoJSON"}
 _BATCH = 2000  # features
 _POLL = 100  # features between looks at Cancel, as an expression or a server can be slow
 
@@ -30,6 +33,13 @@ def read(snapshot: Snapshot, progress: Progress) -> Table:
         return table
     if not snapshot.path:
         return _read_features(snapshot.features, snapshot.fields, -1, snapshot, progress)
+    is_text = snapshot.provider == "delimitedtext" or snapshot.storage in _PARSED_WHOLE
+    if is_text and snapshot.is_file_alone and all(f.is_pure() for f in snapshot.formulas):
+        return run_aside(partial(_read_file, snapshot), progress)
+    return _read_file(snapshot, progress)
+
+
+def _read_file(snapshot: Snapshot, progress: Progress) -> Table:
     with _reopened(snapshot, progress) as layer:
         if not snapshot.is_file_alone:
             return _read_features(snapshot.features, snapshot.fields, -1, snapshot, progress)

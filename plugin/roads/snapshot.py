@@ -6,7 +6,6 @@ import re
 from collections.abc import Hashable
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsExpressionContext,
     QgsExpressionContextUtils,
     QgsFields,
@@ -20,6 +19,7 @@ from qgis.core import (
 from ...solver.errors import NetworkError
 from ..i18n import tr
 from .fields import Formula, name_field
+from .plane import lasting
 from .settings import RoadSettings
 from .watcher import edit_mark
 
@@ -44,7 +44,7 @@ class Snapshot:
         _check(layer)
         provider = layer.dataProvider()
         self.layer_name = layer.name()
-        self.crs = QgsCoordinateReferenceSystem(layer.crs())
+        self.crs = lasting(layer.crs())
         self.credit = "; ".join(layer.metadata().rights() or layer.metadata().licenses())
         self.provider, self.uri = layer.providerType(), layer.source()
         self.storage, self.encoding = provider.storageType(), provider.encoding()
@@ -95,7 +95,7 @@ class Snapshot:
         return (*source, self.name_field, selection, self._edits)
 
     def metres_per_unit(self) -> float:
-        metres = QgsCoordinateReferenceSystem("EPSG:3857").mapUnits()
+        metres = QgsUnitTypes.decodeDistanceUnit("meters")[0]  # the enum moves between versions
         return QgsUnitTypes.fromUnitToUnitFactor(self.crs.mapUnits(), metres)
 
 

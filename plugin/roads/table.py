@@ -85,7 +85,8 @@ class TableBuilder:
         self._levels.append(np.array(levels) if levels else np.zeros(len(ids)))
 
     def table(self) -> Table:
-        xy, sizes, feature = map(np.concatenate, (self._xy, self._sizes, self._feature))
+        xy, sizes = np.concatenate(self._xy), np.concatenate(self._sizes)
+        feature = np.concatenate(self._feature)
         if (np.diff(feature) < 0).any():  # curves came at the end of their batch
             order = np.argsort(feature, kind="stable")
             xy = xy[ranges(spans_of(sizes)[0][order], sizes[order])[1]]

@@ -107,4 +107,4 @@ def shape_of(roads):
 
 
 def all_names(roads):
-    return roads.names_of(range(len(roads.joined.edges)))
+    return sorted(roads.names_of(range(len(roads.joined.edges))))

@@ -1,6 +1,7 @@
 """A prepared network is used again, but never once it is stale."""
 
 import os
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -11,10 +12,18 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QThread
 
 from holecut.plugin.compat import field
-from holecut.plugin.roads import RoadRequest, RoadSettings, RoadWatcher, clear_cache, request
-from holecut.solver.errors import NetworkError
+from holecut.plugin.roads import (
+    RoadRequest,
+    RoadSettings,
+    RoadWatcher,
+    clear_cache,
+    reading,
+    request,
+)
+from holecut.solver.errors import Cancelled, NetworkError
 from holecut.tests.plugin.roads.drawings import (
     LADDER,
     LADDER_SHAPE,
@@ -171,3 +180,52 @@ def test_the_watcher_tells_of_every_change(layer, qtbot, tmp_path):
     watcher.watch(None)
     with qtbot.assertNotEmitted(watcher.changed):
         layer.deleteFeature(1)
+
+
+def test_cancel_does_not_wait_for_a_file_that_is_slow_to_open(tmp_path, monkeypatch):
+    layer = saved(scratch(crs="EPSG:4326"), tmp_path / "roads.geojson")
+    threads, opening, opened = threading.active_count(), threading.Event(), threading.Event()
+
+    def slow_layer(*given):
+        opening.set()
+        opened.wait(30)
+        return QgsVectorLayer(*given)
+
+    slow_layer.LayerOptions = QgsVectorLayer.LayerOptions
+    monkeypatch.setattr(reading, "QgsVectorLayer", slow_layer)
+    with pytest.raises(Cancelled):
+        RoadRequest(layer, RoadSettings()).prepare(lambda _: opening.is_set())
+    assert threading.active_count() == threads + 1
+    opened.set()
+    clear_cache()
+    assert threading.active_count() == threads
+
+
+def test_roads_outlive_every_thread_that_used_them():
+    """QGIS frees a cached CRS with the thread that first made it."""
+    layer = scratch(crs="EPSG:25833", place=(15, 52))
+
+    class Worker(QThread):
+        def run(self):
+            try:
+                self.roads = self.request.prepare()
+                self.point = self.roads.plane.to_plane(layer_point)
+            finally:
+                ready.set()
+                finish.wait(30)
+
+    layer_point = tuple(layer.extent().center())
+    for _ in range(3):
+        worker, ready, finish = Worker(), threading.Event(), threading.Event()
+        worker.request = RoadRequest(layer, RoadSettings())
+        worker.start()
+        ready.wait(30)
+        try:
+            plane = worker.roads.plane
+            assert plane.to_plane(layer_point) == pytest.approx(worker.point)
+            kept = QgsCoordinateReferenceSystem(plane.crs)
+        finally:
+            finish.set()
+            worker.wait()
+        assert "Stereographic" in kept.toWkt()
+        assert plane.from_plane(worker.point)[0] == pytest.approx(layer_point)

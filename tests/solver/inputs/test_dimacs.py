@@ -117,7 +117,7 @@ def test_fuzzed_files_give_a_sound_network_or_a_clear_error(parse):
         except HoleCutError:
             continue
         accepted += 1
-        assert np.isfinite(np.array(xy)[edges]).all()
+        assert np.isfinite(np.array(xy)[np.array(edges)]).all()
         assert all(start != end for start, end in edges)
     assert 0 < accepted < FUZZ_CASES
 
