@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse import coo_matrix, csr_matrix
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 Array = np.ndarray
 
@@ -62,6 +62,12 @@ def adjacency(first_arc: Array, heads: Array, weights: Array | None = None) -> c
     graph.indices = heads.astype(np.int32, copy=False)
     graph.data = np.broadcast_to(1.0, len(heads)) if weights is None else weights
     return graph
+
+
+def components(pairs: Array, count: int) -> Array:
+    """A label for each of `count` nodes, equal for those that these pairs, (m, 2), connect."""
+    graph = coo_matrix((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
+    return connected_components(graph, directed=False)[1]
 
 
 def successor_graph(successor: Array) -> csr_matrix:

@@ -20,11 +20,11 @@ class Disk:
         """How far outside each point is; inside, the negative of how deep."""
         return norm(points) - self.extent
 
-    def touch(self, starts: Array, ends: Array) -> tuple[Array, Array]:
-        """Whether each segment meets the body, and a share of the way along it where it does."""
+    def touch(self, starts: Array, ends: Array, margin: Array | float = 0) -> tuple[Array, Array]:
+        """Whether each segment has a point with at most this excess, and how far along it is."""
         share = nearest_share(0, starts, ends)
         point = between(starts, ends, share)
-        return dot(point, point) <= self.extent**2, share
+        return dot(point, point) <= (self.extent + margin) ** 2, share
 
     def swept_outline(self, starts: Array, ends: Array) -> tuple[Array, Array, Array]:
         """Curves that hold the outline of the centres from which the body meets each segment.
@@ -51,8 +51,8 @@ class Polygon:
         """As for a disk, except that beyond a corner it is less than the distance."""
         return self._heights(points).max(axis=0, initial=-np.inf)
 
-    def touch(self, starts: Array, ends: Array) -> tuple[Array, Array]:
-        before, after = self._heights(starts), self._heights(ends)
+    def touch(self, starts: Array, ends: Array, margin: Array | float = 0) -> tuple[Array, Array]:
+        before, after = self._heights(starts) - margin, self._heights(ends) - margin
         share = before / np.where(before == after, 1, before - after)
         enters = np.where(before > 0, share, 0).max(axis=0, initial=0)
         leaves = np.where(after > 0, share, 1).min(axis=0, initial=1)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .arrays import Array, batches
 from .errors import CheckError
-from .plane import between, chop, close_pairs, norm
+from .plane import NO_POINTS, between, chop, close_pairs, norm
 from .problem import Problem
 from .progress import Progress
 
@@ -18,7 +18,7 @@ def check_paths(problem: Problem, paths: list[Array], progress: Progress) -> Non
             raise _fault("a path does not run from source to target")
         if roads.ramps_taken(path):
             raise _fault("a path turns where there is no junction")
-    if shared_hole(problem, paths, progress) is not None:
+    if len(shared_holes(problem, paths, progress)):
         raise _fault("one hole hits two of the paths")
 
 
@@ -29,29 +29,26 @@ def check_safe(problem: Problem, path: Array) -> None:
         raise _fault("a hole hits the route that was called safe")
 
 
-def check_cut(problem: Problem, centres: Array, slack: float) -> Array:
-    """Check the holes, and return which road nodes the source can still reach."""
+def check_cut(problem: Problem, centres: Array, slack: float) -> None:
     if (problem.ground.clearance(centres) < -slack).any():
         raise _fault("a hole is centred on protected ground")
-    terminals = problem.terminals
-    reached = problem.drawing.roads.flood(terminals.start, problem.destroyed(centres)) >= 0
-    reached[terminals.start] = True
-    if reached[terminals.end]:
+    if problem.terminals.route(problem.destroyed(centres)) is not None:
         raise _fault("the holes do not cut source from target")
-    return reached
 
 
-def shared_hole(problem: Problem, paths: list[Array], progress: Progress) -> complex | None:
-    """The centre of an allowed hole that hits two of the paths, if there is one."""
+def shared_holes(problem: Problem, paths: list[Array], progress: Progress) -> Array:
+    """The centres of some allowed holes that hit two of the paths; none only if there are none."""
     if len(paths) < 2:
-        return None
+        return NO_POINTS
     owner = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
     starts, ends = problem.drawing.segments(np.concatenate(paths) >> 1)
-    on_rim = _shared_on_rim(problem, owner, starts, ends)
-    return on_rim if on_rim is not None else _shared_in_open(problem, owner, starts, ends, progress)
+    return np.append(
+        _shared_on_rim(problem, owner, starts, ends),
+        _shared_in_open(problem, owner, starts, ends, progress),
+    )
 
 
-def _shared_on_rim(problem: Problem, owner: Array, starts: Array, ends: Array) -> complex | None:
+def _shared_on_rim(problem: Problem, owner: Array, starts: Array, ends: Array) -> Array:
     found = problem.ground.rims_hitting(problem.hole, starts, ends)
     found = found[np.lexsort((found.low, found.rim))]
     # The first interval to overlap another path's overlaps the one that reaches farthest so far.
@@ -61,13 +58,15 @@ def _shared_on_rim(problem: Problem, owner: Array, starts: Array, ends: Array) -
     ]
     path = owner[found.owner]
     clash = (found.rim[leader] == found.rim[1:]) & (found.high[leader] > found.low[1:])
-    clashing = found[1 + np.flatnonzero(clash & (path[leader] != path[1:]))]
-    return next(iter(problem.ground.rims.at(clashing.rim, clashing.low)), None)
+    rows = np.flatnonzero(clash & (path[leader] != path[1:]))
+    clashing = found[rows + 1]
+    ends_at = np.minimum(clashing.high, found.high[leader[rows]])
+    return problem.ground.rims.at(clashing.rim, (clashing.low + ends_at) / 2)
 
 
 def _shared_in_open(
     problem: Problem, owner: Array, starts: Array, ends: Array, progress: Progress
-) -> complex | None:
+) -> Array:
     hole, ground = problem.hole, problem.ground
     longest = max(problem.drawing.index.stub_length, hole.body.extent / 4)
     row, low, high = chop(norm(ends - starts), longest)
@@ -90,8 +89,8 @@ def _shared_in_open(
             p, q = a[i[batch]], b[j[batch]]
             centres = hole.shared((starts[p], ends[p]), (starts[q], ends[q]))[3]
             if (allowed := ground.allows(centres)).any():
-                return complex(centres[allowed][0])
-    return None
+                return centres[allowed]
+    return NO_POINTS
 
 
 def _fault(what: str) -> CheckError:

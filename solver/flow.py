@@ -81,24 +81,26 @@ def solve_plane(problem: Problem, route: Array, progress: Progress) -> PlaneAnsw
 def _most_paths(problem: Problem, first: Path, progress: Progress) -> tuple[list[Path], Loop]:
     """The most paths that share no hole, and a loop that shows that one more is impossible."""
     front = _Front(problem, first, first, progress)
-    paths, loop = deque([first]), None
+    opening, loop = [(first, first)], None
     while loop is None:
         loop = front.advance(None)
-        paths.append(front.path)
-        if len(paths) > 2 * MAX_PATHS:
+        opening.append((front.path, front.fresh))
+        if len(opening) > 2 * MAX_PATHS:
             raise _too_many_paths()
-    while not front.at_rest and loop.holes_per_turn > 1:
-        count = math.floor(loop.holes_per_turn)
-        while len(paths) > count:
-            paths.popleft()
-        found = front.advance(paths[0].turned() if len(paths) == count else None)
-        paths.append(front.path)
-        if found and found.holes_per_turn < loop.holes_per_turn:
-            loop = found
-    count = max(math.floor(loop.holes_per_turn), 1)
-    if count > MAX_PATHS:
-        raise _too_many_paths()
-    return list(paths)[-count:], loop
+    while (count := math.floor(loop.holes_per_turn)) >= 1 and loop.holes_per_turn > 1:
+        # Going back to the first paths keeps the twist that the search has gathered out of them.
+        paths = deque((path for path, _ in opening[:count]), maxlen=count)
+        front.path, front.fresh = opening[len(paths) - 1]
+        while loop.holes_per_turn >= count and loop.holes_per_turn > 1:
+            if front.at_rest and count > MAX_PATHS:
+                raise _too_many_paths()
+            if front.at_rest:
+                return list(paths), loop
+            found = front.advance(paths[0].turned() if len(paths) == count else None)
+            paths.append(front.path)
+            if found and found.holes_per_turn < loop.holes_per_turn:
+                loop = found
+    return [first], loop
 
 
 def _tight_loop(problem: Problem, paths: list[Path], progress: Progress) -> Loop | None:

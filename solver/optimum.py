@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .arrays import NO_INDICES, Array, without_loops
-from .cut import Ring
 from .flow import PlaneAnswer, solve_plane
-from .overpasses.closing import Bounds, close_gap
-from .placement import links, placed
+from .overpasses.bounds import Bounds
+from .overpasses.closing import close_gap
+from .overpasses.real_cuts import centred
+from .placement import placed
 from .problem import Problem
 from .progress import Progress
 from .safe import all_but, joined_in_plane, safe_pieces
@@ -22,7 +23,6 @@ from .shortening import Bundle
 class Optimum:
     paths: list[Array]  # half-edges
     centres: Array = field(default_factory=lambda: np.zeros(0, complex))
-    spares: Array = field(default_factory=lambda: np.zeros(0))  # by how much each hole could shrink
     proven: bool = True
     safe: bool = False  # the one path is out of every hole's reach
     plane: PlaneAnswer | None = None
@@ -43,6 +43,7 @@ def find_optimum(
     route = terminals.first_route
     if route is None:
         return Optimum([])
+    route = terminals.router.shortest(NO_INDICES)
     progress(0.05)
     safe = safe_pieces(problem)
     unsafe = all_but(problem, safe) if len(safe) else NO_INDICES
@@ -52,8 +53,7 @@ def find_optimum(
 
     if joined_in_plane(problem, safe):
         # Safe roads cross without meeting, so the plane drawing has no cut to offer.
-        plane, bundle = None, Bundle(problem, [route], progress.part(0.5, 0.85))
-        bounds = Bounds.without_plane(problem, route, unsafe)
+        plane, seeds, bounds = None, [route], Bounds.from_scratch(problem, route, unsafe)
     else:
         plane = solve_plane(problem, route, progress.part(0.05, 0.5))
         plane = PlaneAnswer(plane.paths, placed(problem, plane.ring))
@@ -61,19 +61,21 @@ def find_optimum(
         bundle = Bundle(problem, paths, progress.part(0.5, 0.85))
         if shorten or not bundle.mend():
             bundle.shorten()
-        bounds = Bounds.from_plane(problem, bundle.real_paths() or [route], plane)
+        while shorten and len(bundle.real_paths()) == len(paths) and bundle.give_way(plane.ring.centres):
+            bundle.shorten()
+        seeds, bounds = (
+            bundle.paths,
+            Bounds.from_plane(problem, bundle.real_paths() or [route], plane),
+        )
     if not bounds.closed:
-        close_gap(problem, bounds, bundle.paths, time_budget, progress.part(0.85, 0.95))
+        close_gap(problem, bounds, seeds, time_budget, progress.part(0.85, 0.95))
         if shorten:
             bundle = Bundle(problem, bounds.routes, progress.part(0.95, 1))
             bundle.shorten()
             bounds.routes = bundle.paths
-    spares = bounds.spares if bounds.spares is not None else _spares(problem, plane.ring)
-    return Optimum(bounds.routes, bounds.centres, spares, bounds.closed, plane=plane)
-
-
-def _spares(problem: Problem, ring: Ring) -> Array:
-    return np.array([spare for _, _, spare in links(problem, ring)])
+    if not plane or bounds.centres is not plane.ring.centres:
+        bounds.centres = centred(problem, bounds.centres, progress.part(1, 1))
+    return Optimum(bounds.routes, bounds.centres, bounds.closed, plane=plane)
 
 
 def _simple(problem: Problem, path: Array) -> Array:

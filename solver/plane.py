@@ -7,6 +7,8 @@ from scipy.spatial import cKDTree
 
 from .arrays import Array, ranges
 
+NO_POINTS = np.zeros(0, complex)
+
 # Up to this many pairs, trying them all beats building trees.
 _FEW_PAIRS = 40_000
 

@@ -45,6 +45,8 @@ class Router:
 
         `tolls` holds a further cost for each piece.
         """
+        if limit < self._direct * (1 - 1e-9):
+            return None
         roads = self._drawing.roads
         costs = self._costs.copy() if tolls is None else self._costs + tolls[roads.half_edge >> 1]
         costs[roads.arcs_of(shut)] = np.inf

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
-from .arrays import NO_INDICES, Array, distinct
+from .arrays import NO_INDICES, Array, components, distinct
 from .plane import close_pairs
 from .polygons import parts
 from .problem import Problem
@@ -31,11 +29,7 @@ def joined_in_plane(problem: Problem, pieces: Array) -> bool:
     """Whether these pieces would join source and target if every crossing were a junction."""
     if not len(pieces):
         return False
-    ends = problem.drawing.tail.reshape(-1, 2)[pieces].T
-    graph = coo_matrix(
-        (np.ones(len(pieces)), tuple(ends)), shape=(len(problem.drawing.points),) * 2
-    )
-    label = connected_components(graph, directed=False)[1]
+    label = components(problem.drawing.tail.reshape(-1, 2)[pieces], len(problem.drawing.points))
     return bool(label[problem.terminals.source] == label[problem.terminals.target])
 
 
@@ -52,8 +46,6 @@ def _ground_round_source(problem: Problem) -> tuple[Array, Array]:
     low, high = boxes.reshape(-1, 4).view(complex).T
     centres = np.append(ground.centres, (low + high) / 2)
     radii = np.append(ground.radii, abs(high - low) / 2)
-    first, second = close_pairs(centres, radii, centres, radii)
-    touching = coo_matrix((np.ones(len(first)), (first, second)), shape=(len(radii),) * 2)
-    label = connected_components(touching, directed=False)[1]
+    label = components(np.column_stack(close_pairs(centres, radii, centres, radii)), len(radii))
     source = np.argmin(abs(ground.centres - problem.drawing.points[problem.terminals.source]))
     return centres[label == label[source]], radii[label == label[source]]

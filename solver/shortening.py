@@ -18,6 +18,7 @@ from .reach import reach_edge
 
 # A path that gains less than this share of its length does not make the others try again.
 _WORTH_A_ROUND = 0.002
+_WORTH_GIVING_WAY = 0.04
 _MOST_ROUNDS = 12
 
 
@@ -61,6 +62,44 @@ class Bundle:
                     1 - _WORTH_A_ROUND
                 ):
                     waiting.extend(j for j in everyone if j != i and j not in waiting)
+
+    def give_way(self, holes: Array) -> bool:
+        """Let a long path take the way it would if alone, and route those in it afresh.
+
+        Single moves cannot do that. `holes` is a cut, of which each path keeps its own. True if
+        the paths got shorter in all.
+        """
+        problem, router = self._problem, self._problem.terminals.router
+        lengths = [router.length(path) for path in self.paths]
+        struck = [problem.hit_by(centre)[0] for centre in holes]
+        for i in np.argsort(lengths)[::-1].tolist():
+            self._progress.step()
+            others = [hit for hit in struck if not np.isin(self.paths[i] >> 1, hit).any()]
+            limit = lengths[i] - _WORTH_GIVING_WAY * sum(lengths)
+            route = router.shortest(np.concatenate([NO_INDICES, *others]), limit)
+            if route is not None and self._make_room(i, route, sum(lengths)):
+                return True
+        return False
+
+    def _make_room(self, i: int, route: Array, total: float) -> bool:
+        router = self._problem.terminals.router
+        trial = Bundle(self._problem, self.paths, self._progress)
+        trial._reaches = list(self._reaches)
+        trial._replace(i, route)
+        evicted = [
+            j
+            for j, path in enumerate(self.paths)
+            if j != i and np.isin(path >> 1, trial._reach(i)).any()
+        ]
+        for j in evicted:
+            trial.paths[j] = trial._reaches[j] = NO_INDICES
+        for j in evicted:
+            left = total * (1 - _WORTH_A_ROUND) - sum(map(router.length, trial.paths))
+            if (detour := router.shortest(trial._shut_for(j), left)) is None:
+                return False
+            trial._replace(j, detour)
+        self.paths, self._reaches = trial.paths, trial._reaches
+        return True
 
     def _better_route(self, i: int, turns: int, length: float) -> Array | None:
         terminals, shut = self._problem.terminals, self._shut_for(i)

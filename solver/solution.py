@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from .arrays import Array
+from .gate import roads_cut
+from .network import Network
 from .query import Query
 
 
@@ -25,7 +27,15 @@ class Solution:
     source: tuple[float, float]  # as snapped to the roads
     target: tuple[float, float]
     snap_distances: tuple[float, float] = field(repr=False)  # of source and target
-    # For each hole, the rows of the network's edges that it has to destroy, nearest first.
-    cut_edges: list[Array] = field(repr=False)
+    _network: Network = field(repr=False)
     _query: Query = field(repr=False)
     _centres: Array = field(repr=False)  # of the holes, in the drawing's coordinates
+
+    @property
+    def cut_edges(self) -> list[Array]:
+        """For each hole, the few edges that it has to destroy, as rows of the network's edges.
+
+        They are worked out each time that they are asked for.
+        """
+        edges = roads_cut(self._query.problem(self._network), self._centres)
+        return [self._network._given_edge[some] for some in edges]

@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array
 from .check import check_cut, check_paths, check_safe
 from .network import Network, Point
 from .optimum import Optimum, find_optimum
-from .plane import between, norm
+from .plane import norm
 from .problem import Problem
 from .progress import Callback, Progress
 from .query import Query
@@ -86,20 +85,7 @@ def _solution(network: Network, query: Query, problem: Problem, optimum: Optimum
         source=(source[0], source[1]),
         target=(target[0], target[1]),
         snap_distances=(float(abs(ends[0] - query.source)), float(abs(ends[1] - query.target))),
-        cut_edges=[
-            network._given_edge[_edges_cut(problem, centre, spare)]
-            for centre, spare in zip(optimum.centres, optimum.spares)
-        ],
+        _network=network,
         _query=query,
         _centres=optimum.centres,
     )
-
-
-def _edges_cut(problem: Problem, centre: complex, spare: float) -> Array:
-    """The edges that the hole would still hit if it shrank by all it has to spare, nearest first."""
-    pieces, shares = problem.hit_by(centre)
-    depth = -problem.hole.body.excess(between(*problem.drawing.segments(pieces), shares) - centre)
-    order = np.argsort(-depth, kind="stable")
-    needed = depth[order] >= min(spare, depth.max()) - 1e-6 * problem.hole.body.extent
-    edges = problem.drawing.edge[pieces[order[needed]]]
-    return edges[np.sort(np.unique(edges, return_index=True)[1])]

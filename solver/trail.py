@@ -113,7 +113,9 @@ class Descent:
         stubs = [
             index.pieces_in(level, cells) for level, cells in enumerate(self._covered[:levels])
         ]
-        return np.concatenate([NO_INDICES, *stubs, *self._covered[levels:]])
+        pieces = np.concatenate([NO_INDICES, *stubs, *self._covered[levels:]])
+        # A piece that was split ends at the source or target, so it is never wholly reached.
+        return pieces[~np.isin(pieces, self._drawing.splits)]
 
     def _sift(
         self, cells: Array, stretches: Array, centres: Array, radii: Array

@@ -1,28 +1,38 @@
+"""Share the time budget between the searches that raise the flow and lower the cut."""
+
 from __future__ import annotations
-from dataclasses import dataclass
+
+from ..arrays import Array
+from ..problem import Problem
+from ..progress import Progress
+from .bounds import Bounds
+from .branching import decide_flow
+from .hitting import lower_cut
+from .negotiation import raise_flow
+from .real_cuts import without_needless
+
+# Below this many pieces, branching gets more of the time than the other searches; above, less.
+_SMALL_NETWORK = 500
 
 
-@dataclass
-class Bounds:
-    routes: list
-    centres: object
-    most_routes: int
-    fewest_holes: int
-    spares: object = None
-
-    @classmethod
-    def from_plane(cls, problem, routes, plane):
-        return cls(
-            routes,
-            plane.ring.centres,
-            len(plane.paths),
-            len(routes) if problem.drawing.has_overpasses else len(plane.ring),
-        )
-
-    @property
-    def closed(self):
-        return len(self.routes) == self.most_routes and len(self.centres) == self.fewest_holes
-
-
-def close_gap(*a):
-    pass
+def close_gap(
+    problem: Problem, bounds: Bounds, seeds: list[Array], time_budget: float, progress: Progress
+) -> None:
+    """Narrow the bounds in place. `seeds` are paths to start from, which need not be real."""
+    bounds.centres = without_needless(problem, bounds.centres, progress)
+    # Each search, what it has spent, and how dearly its work is counted when taking turns.
+    searches = [
+        raise_flow(problem, bounds, seeds),
+        lower_cut(problem, bounds),
+        decide_flow(problem, bounds),
+    ]
+    spent = dict.fromkeys(searches, 0.0)
+    price = dict(zip(searches, (1, 1, min(len(problem.drawing.edge) / _SMALL_NETWORK, 4))))
+    while searches and not bounds.closed and (total := sum(spent.values())) < time_budget:
+        progress(total / time_budget)
+        search = min(searches, key=lambda search: spent[search] * price[search])
+        cost = next(search, None)
+        if cost is None:
+            searches.remove(search)
+        else:
+            spent[search] += cost

@@ -1,0 +1,43 @@
+"""What is known so far of the flow and cut of the real roads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..arrays import Array
+from ..flow import PlaneAnswer
+from ..problem import Problem
+from .real_cuts import any_cut
+
+
+@dataclass
+class Bounds:
+    """len(routes) <= flow <= flow_ceiling, and cut_floor <= cut <= len(centres)."""
+
+    routes: list[Array]  # real, and no hole hits two
+    centres: Array  # of holes that cut the real roads
+    proven_ceiling: int
+    proven_floor: int = 0
+
+    @classmethod
+    def from_plane(cls, problem: Problem, routes: list[Array], plane: PlaneAnswer) -> Bounds:
+        """Junctions at the crossings can only add routes, so the plane's flow is a ceiling."""
+        floor = 0 if problem.drawing.has_overpasses else len(plane.ring)
+        return cls(routes, plane.ring.centres, len(plane.paths), floor)
+
+    @classmethod
+    def from_scratch(cls, problem: Problem, route: Array, unsafe: Array) -> Bounds:
+        centres = any_cut(problem, unsafe)
+        return cls([route], centres, len(centres))
+
+    @property
+    def flow_open(self) -> bool:
+        return len(self.routes) < min(self.proven_ceiling, len(self.centres))
+
+    @property
+    def cut_open(self) -> bool:
+        return len(self.centres) > max(self.proven_floor, len(self.routes))
+
+    @property
+    def closed(self) -> bool:
+        return not self.flow_open and not self.cut_open

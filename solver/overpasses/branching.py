@@ -1,0 +1,80 @@
+"""Decide whether there is room for one more real route, by trying every way to share the holes.
+
+Route each path round the holes that it is barred from. If one hole hits two paths, then in any
+solution all paths but one keep clear of that hole: try each path as the exception. If no branch
+works, the flow is proven. On small networks this ends quickly; on large ones it seldom does.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import NO_INDICES, Array, distinct
+from ..check import shared_holes
+from ..problem import Problem
+from ..progress import Progress
+from . import work
+from .bounds import Bounds
+
+# Of this many holes, the search branches on the one that leaves the fewest branches.
+_HOLES_TRIED = 12
+
+
+class _Seat(NamedTuple):
+    shut: Array
+    route: Array
+
+
+def decide_flow(problem: Problem, bounds: Bounds) -> work.Search:
+    while bounds.flow_open:
+        count = len(bounds.routes) + 1
+        stack = [[_Seat(NO_INDICES, bounds.routes[0])] * count]
+        while stack and bounds.flow_open and len(bounds.routes) < count:
+            seats = stack.pop()
+            routes = [seat.route for seat in seats]
+            holes = _contested(problem, bounds, routes)
+            yield work.reach(np.concatenate(routes))
+            if not holes:
+                bounds.routes = max(bounds.routes, routes, key=len)
+                continue
+            options = []
+            for hit in holes:
+                options.append(_branches(problem, seats, hit))
+                yield 2 * work.flood(problem)
+                if len(options[-1]) < 2:
+                    break
+            stack.extend(min(options, key=len))
+        if len(bounds.routes) < count and not stack:
+            bounds.proven_ceiling = min(bounds.proven_ceiling, count - 1)
+
+
+def _contested(problem: Problem, bounds: Bounds, routes: list[Array]) -> list[Array]:
+    """What each of a few holes destroys, that hit two routes. Those of the best cut come first."""
+
+    def is_shared(hit: Array) -> bool:
+        return sum(np.isin(route >> 1, hit).any() for route in routes) > 1
+
+    if in_cut := list(filter(is_shared, (problem.hit_by(c)[0] for c in bounds.centres))):
+        return in_cut
+    centres = shared_holes(problem, routes, Progress())
+    spread = centres[:: len(centres) // _HOLES_TRIED + 1]
+    return sorted((problem.hit_by(centre)[0] for centre in spread), key=len, reverse=True)
+
+
+def _branches(problem: Problem, seats: list[_Seat], hit: Array) -> list[list[_Seat]]:
+    barred = [_barred(problem, seat, hit) for seat in seats]
+    branches, tried = [], set()
+    for owner, seat in enumerate(seats):
+        others = barred[:owner] + barred[owner + 1 :]
+        if all(others) and seat.shut.tobytes() not in tried:
+            tried.add(seat.shut.tobytes())
+            branches.append([seat, *filter(None, others)])
+    return branches
+
+
+def _barred(problem: Problem, seat: _Seat, hit: Array) -> _Seat | None:
+    shut = distinct(np.append(seat.shut, hit))
+    route = problem.terminals.route(shut) if np.isin(seat.route >> 1, hit).any() else seat.route
+    return None if route is None else _Seat(shut, route)

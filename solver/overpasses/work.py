@@ -1,0 +1,35 @@
+"""What the searches' steps cost, in seconds on an ordinary computer.
+
+The time budget is spent in these estimates and never by the clock, so that runs agree.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ..arrays import Array
+from ..problem import Problem
+
+# A search yields the cost of each step as it takes it, and ends when it has nothing left to try.
+Search = Iterator[float]
+
+
+def flood(problem: Problem) -> float:
+    return 3e-4 + 3e-8 * len(problem.drawing.edge)
+
+
+def shortest_route(problem: Problem) -> float:
+    return 4e-4 + 4e-7 * len(problem.drawing.edge)
+
+
+def reach(route: Array) -> float:
+    return 2e-3 + 8e-6 * len(route)
+
+
+def array_steps(count: int) -> float:
+    """One pass of geometry over this many rows."""
+    return 1e-4 + 1.5e-7 * count
+
+
+def python_steps(count: int) -> float:
+    return 3e-7 * count
