@@ -34,12 +34,6 @@ def moved_enum(name: str, old_class: Any, old_name: str) -> Any:
     return getattr(Qgis, name, None) or getattr(old_class, old_name)
 
 
-def save_default_style(layer: Any) -> None:
-    """Store a layer's style in its GeoPackage."""
-    save = getattr(layer, "saveStyleToDatabaseV2", None) or layer.saveStyleToDatabase
-    save(layer.name(), "", True, "")
-
-
 def set_label_format(label: Any, text: Any) -> None:
     """Give a layout's label a `QgsTextFormat`."""
     if QGIS_VERSION >= 32400:

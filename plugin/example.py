@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import shutil
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from qgis.core import QgsLayerTreeGroup, QgsProject, QgsRectangle, QgsVectorLayer
 
 from .i18n import tr
-from .results import palette
+from .results import memory, palette
 from .results.layers import QUIET_KEY
 from .results.lettering import at_middle, label, text_format
 from .results.style import Style
@@ -53,7 +52,7 @@ def load_example(project: QgsProject) -> Example:
     layers = {layer.customProperty(PART_KEY) or "": layer for layer in project.mapLayers().values()}
     for place, (part, (name, style)) in enumerate(parts.items()):
         if part not in layers:
-            layers[part] = _open(project, part, name)
+            layers[part] = _open(part, name)
             style().put_on(layers[part])
             project.addMapLayer(layers[part], False)
             group = _group(project)
@@ -65,11 +64,11 @@ def load_example(project: QgsProject) -> Example:
     return Example(layers["roads"], layers["villages"], scenario, extent)
 
 
-def _open(project: QgsProject, part: str, name: str) -> QgsVectorLayer:
-    """A copy inside the project: it may be edited, and is saved and moved with the project."""
-    copy = project.createAttachedFile(f"aldermouth_{part}.geojson")
-    shutil.copyfile(FOLDER / f"{part}.geojson", copy)
-    layer = QgsVectorLayer(copy, name, "ogr")
+def _open(part: str, name: str) -> QgsVectorLayer:
+    """A copy in memory: it may be edited, and is saved and moved with the project."""
+    layer = QgsVectorLayer(str(FOLDER / f"{part}.geojson"), name, "ogr")
+    memory.take_in(layer)
+    memory.keep(layer)
     layer.setCustomProperty(PART_KEY, part)
     layer.setCustomProperty(QUIET_KEY, "yes")
     metadata = layer.metadata()

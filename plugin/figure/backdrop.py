@@ -35,9 +35,9 @@ def style_overrides(panel: Panel) -> dict[str, str]:
         return {}
     stand_in = QgsVectorLayer("LineString", "", "memory")
     stand_in.setCrs(roads.crs())
-    width = 0.08 if roads.featureCount() > _DENSE else 0.18
-    grey = Rule(tr("Road"), line(stroke(palette.ROAD, width)), panel.road_filter)
-    Style([grey]).put_on(stand_in)
+    is_dense = roads.featureCount() > _DENSE
+    grey = stroke(palette.DENSE_ROAD, 0.07) if is_dense else stroke(palette.ROAD, 0.18)
+    Style([Rule(tr("Road"), line(grey), panel.road_filter)]).put_on(stand_in)
     style = QgsMapLayerStyle()
     style.readFromLayer(stand_in)
     return {roads.id(): style.xmlData()}

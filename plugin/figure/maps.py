@@ -12,6 +12,7 @@ from qgis.core import (
     QgsLayoutItemScaleBar,
     QgsLayoutMeasurement,
     QgsLayoutPoint,
+    QgsLayoutSize,
     QgsMapLayer,
     QgsRectangle,
     QgsScaleBarSettings,
@@ -96,5 +97,5 @@ def _add_scale_bar(sheet: Sheet, item: QgsLayoutItemMap, frame: Box) -> None:
     bar.setHeight(1.2)
     bar.setLabelBarSpace(0.8)
     bar.setBoxContentSpace(0)
-    bar.resizeToMinimumWidth()
+    bar.attemptResize(QgsLayoutSize(0, 0))  # which gives it its least size
     bar.attemptMove(QgsLayoutPoint(frame.x, frame.bottom + 2))

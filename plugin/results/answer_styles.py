@@ -7,13 +7,14 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsExpression,
+    QgsLabelObstacleSettings,
     QgsLineSymbol,
     QgsPalLayerSettings,
     QgsProperty,
     QgsTextBackgroundSettings,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QSizeF
+from qgis.PyQt.QtCore import QSizeF, Qt
 from qgis.PyQt.QtGui import QColor
 
 from .. import sentences
@@ -52,6 +53,7 @@ def holes(layer: QgsVectorLayer, beside: bool) -> Style:
         symbol = area(wash(colour, 0.2), hatch(colour), stroke(colour, 0.55), centre)
     name = numbered(tr("Disaster {number}"), "hole")
     labels = label(name, text_format(8.5, colour, bold=True), "OutsidePolygons", 0.8, 9)
+    labels.obstacleSettings().setType(QgsLabelObstacleSettings.ObstacleType.PolygonWhole)
     return Style([Rule(tr("Disaster that is part of the cut"), symbol)], labels)
 
 
@@ -95,6 +97,8 @@ def protection(layer: QgsVectorLayer, beside: bool) -> Style:
 def protected_lines(layer: QgsVectorLayer, beside: bool) -> Style:
     """A sleeve, wide enough to show on both sides of a route."""
     symbol = line(stroke(palette.PROTECTION, 3.2), stroke("#cfe6df", 2.4, level=1))
+    for sleeve in symbol.symbolLayers():
+        sleeve.setPenCapStyle(Qt.PenCapStyle.FlatCap)
     text = _named(tr("Protected road"), [name for (name,) in values(layer, "name")])
     labels = _name_label("AroundPoint")
     labels.dist = 2.5
@@ -134,7 +138,7 @@ def _badge(colour: QgsProperty) -> QgsPalLayerSettings:
     shield.setSize(QSizeF(0.15, 0.15))
     shield.setFillColor(QColor(palette.PAPER))
     shield.setStrokeWidth(0.5)
-    settings = label('"path"', text_format(7, bold=True), "Horizontal", priority=7)
+    settings = label('"path"', text_format(7, bold=True), "Horizontal", priority=4)
     text = text_format(7, bold=True)
     text.setBackground(shield)
     settings.setFormat(text)

@@ -6,15 +6,25 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorFileWriter, QgsVectorLayer
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtXml import QDomDocument
 
 from ...solver.errors import HoleCutError
-from .. import compat
 from ..files import replacing
 from ..i18n import tr
 from .group import Group
 from .layers import output_of
 from .styles import apply_style
+
+_STYLE_TEXTS = ["f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column"]
+_STYLE_TEXTS += ["styleName", "styleQML", "styleSLD", "description", "owner", "ui"]
 
 
 def save(groups: Sequence[Group], path: Path, project: QgsProject) -> None:
@@ -28,10 +38,8 @@ def save(groups: Sequence[Group], path: Path, project: QgsProject) -> None:
         )
         raise HoleCutError(text.format(file=path.name))
     with replacing(path, ".gpkg") as draft:
-        for name, layer in layers.items():
+        for name, layer in {**layers, "layer_styles": _style_table(layers)}.items():
             write_layer(layer, draft, name, project)
-        for name, layer in layers.items():
-            _write_style(layer, draft, name)
 
 
 def write_layer(layer: QgsVectorLayer, path: Path, name: str, project: QgsProject) -> None:
@@ -39,34 +47,65 @@ def write_layer(layer: QgsVectorLayer, path: Path, name: str, project: QgsProjec
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName = "GPKG"
     options.layerName = name
-    options.layerOptions = [f"FID={_free_key(layer)}", "SPATIAL_INDEX=NO"]
+    options.attributes = layer.dataProvider().attributeIndexes()  # no joined or virtual fields
+    options.layerOptions = [f"FID={_free_key(layer)}", "GEOMETRY_NAME=geom", "SPATIAL_INDEX=NO"]
     if path.exists() and path.stat().st_size:
         options.actionOnExistingFile = (
             QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
         )
-    status, message, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
-        layer, str(path), project.transformContext(), options
-    )
+    write = QgsVectorFileWriter.writeAsVectorFormatV3
+    status, message, *_ = write(_unfiltered(layer), str(path), project.transformContext(), options)
     if status != QgsVectorFileWriter.WriterError.NoError:
         text = tr("The results could not be written: {reason} Check the disk's free space.")
         raise HoleCutError(text.format(reason=message))
 
 
+def _unfiltered(layer: QgsVectorLayer) -> QgsVectorLayer:
+    """What a filter hides in memory is nowhere else, and must not be lost."""
+    if not layer.subsetString():
+        return layer
+    copy = layer.clone()
+    copy.setSubsetString("")
+    return copy
+
+
 def _named_layers(groups: Sequence[Group]) -> Iterator[tuple[str, QgsVectorLayer]]:
-    """Table names are `paths`, `holes` and so on; with several results, `1_name_paths`."""
+    """Table names are `paths`, `holes` and so on; with several results, `name_1_paths`."""
     for number, group in enumerate(groups, 1):
         words = re.findall(r"[^\W_]+", group.name[:40].lower())
-        prefix = [str(number), *words] if len(groups) > 1 else []
+        prefix = [*words, str(number)] if len(groups) > 1 else []
         suffix = ["outdated"] if group.is_outdated else []
         for output, layer in group.layers().items():
             yield "_".join([*prefix, output.value, *suffix]), layer
 
 
-def _write_style(layer: QgsVectorLayer, path: Path, name: str) -> None:
-    saved = QgsVectorLayer(f"{path}|layername={name}", name, "ogr")
-    if saved.isSpatial():
-        apply_style(saved, output_of(layer))
-        compat.save_default_style(saved)
+def _style_table(layers: dict[str, QgsVectorLayer]) -> QgsVectorLayer:
+    """The table in which QGIS looks for default styles.
+
+    Letting QGIS write it would leave the file open, and so impossible to move into place.
+    """
+    fields = "".join(f"field={name}:string(0)&" for name in _STYLE_TEXTS)
+    source = f"None?{fields}field=useAsDefault:boolean&field=update_time:datetime"
+    table = QgsVectorLayer(source, "", "memory")
+    for name, layer in layers.items():
+        if layer.isSpatial():
+            row = QgsFeature(table.fields())
+            row["f_table_catalog"] = row["f_table_schema"] = ""
+            row["f_table_name"] = row["styleName"] = name
+            row["f_geometry_column"] = "geom"
+            row["styleQML"] = _plain_style(layer)
+            row["useAsDefault"] = True
+            table.dataProvider().addFeature(row)
+    return table
+
+
+def _plain_style(layer: QgsVectorLayer) -> str:
+    """The look of a current result that is shown alone."""
+    copy = layer.materialize(QgsFeatureRequest())
+    apply_style(copy, output_of(layer))
+    document = QDomDocument()
+    copy.exportNamedStyle(document)
+    return document.toString()
 
 
 def _free_key(layer: QgsVectorLayer) -> str:

@@ -1,47 +1,86 @@
-"""Results that survive saving the project.
+"""Layers in memory that survive saving the project.
 
-Live results are layers in memory, which are quick to replace but which QGIS saves empty. So, just
-before the project's layers are written, they are moved to a GeoPackage attached to the project.
-It then opens anywhere, with or without HoleCut. The next run moves a layer back to memory.
+Results live in memory, where they are quick to replace, but QGIS saves such layers empty. So the
+saved project is pointed at a GeoPackage attached to it instead, and opens with or without HoleCut.
+On opening they return to memory: QGIS takes an attached file for a temporary one, and would warn
+at every close that it is about to be lost.
 """
 
 from __future__ import annotations
 
 from pathlib import Path
 
-from qgis.core import Qgis, QgsMessageLog, QgsProject
+from qgis.core import Qgis, QgsMapLayer, QgsMessageLog, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtXml import QDomDocument, QDomElement
 
 from ...solver.errors import HoleCutError
+from . import memory
 from .geopackage import write_layer
-from .layers import is_result, output_of
 
-_FILE_NAME = "holecut_results.gpkg"  # QGIS puts something unique in front
+_FILE_NAME = "holecut_layers.gpkg"  # QGIS puts something unique in front
 
 
-def attach_results(project: QgsProject) -> None:
-    layers = [
-        layer
-        for layer in project.mapLayers().values()
-        if is_result(layer) and layer.providerType() == "memory" and not layer.isEditable()
-    ]
-    if layers:
-        path = Path(project.createAttachedFile(_FILE_NAME))
-        names = [f"{output_of(layer).value}_{n}" for n, layer in enumerate(layers, 1)]
+class Keeper:
+    def __init__(self, project: QgsProject) -> None:
+        self._project = project
+        self._file = ""
+        self._tables: dict[str, str] = {}  # by layer id, in the file last written
+        self._slots = (
+            (project.writeProject, self._attach),  # comes before any layer is written
+            (project.writeMapLayer, self._redirect),
+            (project.readProject, self._recall),
+        )
+        for signal, slot in self._slots:
+            signal.connect(slot)
+        self._recall()
+
+    def close(self) -> None:
+        """Leave the layers on their file, as nothing will be there to save them."""
+        for signal, slot in self._slots:
+            signal.disconnect(slot)
+        self._attach()
+        with QgsProject.blockDirtying(self._project):
+            for layer_id, table in self._tables.items():
+                layer = self._project.mapLayer(layer_id)
+                if layer.isEditable():
+                    memory.let_go(layer)
+                else:
+                    memory.set_source(layer, _source(self._file, table, layer), "ogr", layer.crs())
+
+    def _attach(self, *_document: object) -> None:
+        self._drop_unused_files()
+        layers = [layer for layer in self._kept() if layer.providerType() == "memory"]
+        self._file = self._project.createAttachedFile(_FILE_NAME) if layers else ""
+        self._tables = {}
         try:
-            for layer, name in zip(layers, names):
-                write_layer(layer, path, name, project)
+            for number, layer in enumerate(layers, 1):
+                write_layer(layer, Path(self._file), f"layer_{number}", self._project)
+                self._tables[layer.id()] = f"layer_{number}"
         except HoleCutError as error:
             QgsMessageLog.logMessage(str(error), "HoleCut", Qgis.MessageLevel.Critical)
-            return
-        for layer, name in zip(layers, names):
-            crs = layer.crs()
-            layer.setDataSource(f"{path}|layername={name}", layer.name(), "ogr")
-            layer.setCrs(crs)
-    _drop_unused_files(project)
+
+    def _redirect(self, layer: QgsMapLayer, element: QDomElement, _document: QDomDocument) -> None:
+        if table := self._tables.get(layer.id()):
+            source = _source(self._project.pathResolver().writePath(self._file), table, layer)
+            element.firstChildElement("datasource").firstChild().setNodeValue(source)
+            element.firstChildElement("provider").firstChild().setNodeValue("ogr")
+
+    def _recall(self, *_document: object) -> None:
+        with QgsProject.blockDirtying(self._project):
+            for layer in self._kept():
+                if _FILE_NAME in layer.source() and layer.isValid() and not layer.isEditable():
+                    memory.take_in(layer)
+
+    def _kept(self) -> list[QgsVectorLayer]:
+        return list(filter(memory.is_kept, self._project.mapLayers().values()))
+
+    def _drop_unused_files(self) -> None:
+        sources = [layer.source() for layer in self._project.mapLayers().values()]
+        for file in self._project.attachedFiles():
+            if _FILE_NAME in file and not any(Path(file).name in source for source in sources):
+                self._project.removeAttachedFile(file)
 
 
-def _drop_unused_files(project: QgsProject) -> None:
-    sources = [layer.source() for layer in project.mapLayers().values()]
-    for file in project.attachedFiles():
-        if _FILE_NAME in file and not any(Path(file).name in source for source in sources):
-            project.removeAttachedFile(file)
+def _source(file: str, table: str, layer: QgsVectorLayer) -> str:
+    subset = f"|subset={layer.subsetString()}" if layer.subsetString() else ""
+    return f"{file}|layername={table}{subset}"

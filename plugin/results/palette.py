@@ -12,6 +12,7 @@ INK = "#1f2933"
 QUIET_INK = "#52606d"
 PAPER = "#ffffff"
 ROAD = "#b4b7ba"
+DENSE_ROAD = "#c3c6c9"
 
 HOLE = "#b3260a"
 PROTECTION = "#0b6b53"

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 from qgis.core import QgsProject, QgsVectorLayer
 
-from . import geopackage, keeping, tables
+from . import geopackage, tables
 from .group import Group
+from .keeping import Keeper
 from .outputs import Output
 from .table import Table
 
@@ -22,12 +23,10 @@ class ResultMap:
 
     def __init__(self, project: QgsProject) -> None:
         self._project = project
-        project.writeProject.connect(self._keep)
+        self._keeper = Keeper(project)
 
     def close(self) -> None:
-        """Leave the results as layers that need no plugin to be saved."""
-        self._project.writeProject.disconnect(self._keep)
-        self._keep()
+        self._keeper.close()
 
     def keys(self) -> list[str]:
         return [group.key for group in Group.all(self._project)]
@@ -77,6 +76,3 @@ class ResultMap:
 
     def _find(self, key: str) -> Group | None:
         return next((group for group in Group.all(self._project) if group.key == key), None)
-
-    def _keep(self, *_document: object) -> None:
-        keeping.attach_results(self._project)

@@ -45,7 +45,7 @@ def targets(layer: QgsVectorLayer, beside: bool) -> Style:
     if not field:
         return Style(rules)
     name = QgsExpression.quotedColumnRef(field)
-    return Style(rules, label(name, text_format(9), "OrderedPositionsAroundPoint", 3.4, 8))
+    return Style(rules, label(name, text_format(9), "OrderedPositionsAroundPoint", 4.2, 8))
 
 
 def _target_rule(cut: int | None, proven: bool) -> Rule:

@@ -11,12 +11,12 @@ from qgis.core import (
     QgsFeature,
     QgsFields,
     QgsGeometry,
-    QgsMemoryProviderUtils,
     QgsVectorLayer,
     QgsWkbTypes,
 )
 
 from .. import compat
+from . import memory
 from .outputs import Output
 from .styles import apply_style
 
@@ -56,29 +56,12 @@ class Table:
         return layer
 
     def empty_layer(self) -> QgsVectorLayer:
-        name = self.output.title()
-        layer = QgsMemoryProviderUtils.createMemoryLayer(name, self.fields, self.wkb_type, self.crs)
-        layer.setCustomProperty("skipMemoryLayersCheck", 1)  # `keeping` saves it with the project
+        layer = memory.new_layer(self.output.title(), self.fields, self.wkb_type, self.crs)
+        memory.keep(layer)
         return layer
 
     def fill(self, layer: QgsVectorLayer) -> None:
-        """Replace the features of a layer that an earlier table of this output made."""
-        if not self._fits(layer):
-            layer.setDataSource(self.empty_layer().source(), layer.name(), "memory")
-            layer.setCrs(self.crs)
-        provider = layer.dataProvider()
-        provider.truncate()
-        provider.addFeatures(self.features())
-        layer.updateExtents()
-        layer.reload()  # for an open attribute table
-
-    def _fits(self, layer: QgsVectorLayer) -> bool:
-        return (
-            layer.providerType() == "memory"
-            and layer.crs() == self.crs
-            and layer.wkbType() == self.wkb_type
-            and _columns(layer.dataProvider().fields()) == _columns(self.fields)
-        )
+        memory.refill(layer, self.fields, self.wkb_type, self.crs, self.features())
 
     def _feature(self, geometry: QgsGeometry | None, values: Sequence[Any]) -> QgsFeature:
         feature = QgsFeature(self.fields)
@@ -89,7 +72,3 @@ class Table:
                 geometry.convertToMultiType()
             feature.setGeometry(geometry)
         return feature
-
-
-def _columns(fields: QgsFields) -> list[tuple[str, Any]]:
-    return [(field.name(), field.type()) for field in fields]

@@ -13,3 +13,10 @@ def _qgis(qapp):
 def project(qapp):
     yield QgsProject.instance()
     QgsProject.instance().clear()
+
+
+@pytest.fixture
+def example_town(project):
+    from holecut.tests.harness.town import Town
+
+    return Town(project)

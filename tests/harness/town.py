@@ -1,0 +1,32 @@
+"""The example town, loaded and read, for asking it questions."""
+
+from dataclasses import replace
+
+from holecut.plugin.answer import answer
+from holecut.plugin.example import BRIDGES, load_example
+from holecut.plugin.roads import RoadRequest, RoadSettings
+from holecut.plugin.scenario import Disk, Ground
+
+AWKWARD_NAME = '<b>A & "B"</b> [% 1+1 %]'
+
+
+class Town:
+    def __init__(self, project):
+        self.example = load_example(project)
+        self.layer = self.example.roads
+        self.roads = RoadRequest(self.layer, RoadSettings()).prepare(None)
+
+    def scenario(self, **changes):
+        return replace(self.example.scenario, **changes)
+
+    def answer(self, **changes):
+        return answer(self.roads, self.scenario(**changes))
+
+    def protecting(self, bridge, name=None, **changes):
+        """The answer with a disk of 400 m on a bridge."""
+        return self.answer(disks=(Disk(*BRIDGES[bridge], 400, name or bridge),), **changes)
+
+    def ground(self, road):
+        """A road that is one feature, as protected ground."""
+        (feature,) = self.layer.getFeatures(f"name = '{road}'")
+        return Ground(feature.geometry().asWkt(), road)

@@ -1,0 +1,51 @@
+import math
+
+import pytest
+
+from holecut.plugin.example import BRIDGES, FOLDER, load_example
+from holecut.plugin.results import ResultMap
+
+
+def test_the_bridges_are_the_bottleneck(example_town):
+    found = example_town.answer()
+    assert (found.max_flow, found.min_cut, found.proven, found.warnings) == (3, 3, True, ())
+    for name, place in BRIDGES.items():
+        (hole,) = [hole for hole in found.holes if math.dist(hole.centre, place) < 200]
+        assert name in hole.roads
+
+
+@pytest.mark.parametrize("bridge", BRIDGES)
+def test_protecting_any_bridge_raises_the_cut(example_town, bridge):
+    assert example_town.protecting(bridge).min_cut == 4
+
+
+def test_nothing_in_the_roads_misleads(example_town):
+    check = example_town.roads.check(None)
+    assert not (check.near_misses or check.crossings or check.advice)
+    assert all(piece.rank == 1 for piece in check.pieces)
+
+
+def test_loading_again_adds_only_what_is_missing(project):
+    first = load_example(project)
+    count = project.count()
+    project.removeMapLayer(first.villages)
+    second = load_example(project)
+    assert second.roads is first.roads and second.villages.featureCount() == 8
+    assert project.count() == count == len(project.layerTreeRoot().findLayers())
+
+
+def test_an_edited_town_travels_with_its_project_and_spares_the_plugin(project, tmp_path):
+    shipped = (FOLDER / "roads.geojson").read_bytes()
+    results = ResultMap(project)
+    roads = load_example(project).roads
+    count = roads.featureCount()
+    assert roads.startEditing() and roads.deleteFeature(1) and roads.commitChanges()
+    roads.setSubsetString("kind = 'bridge'")
+    assert project.write(str(tmp_path / "town.qgz"))
+    assert project.read(str(tmp_path / "town.qgz"))
+    roads = load_example(project).roads
+    assert roads.featureCount() == 4
+    roads.setSubsetString("")
+    assert roads.featureCount() == count - 1
+    results.close()
+    assert (FOLDER / "roads.geojson").read_bytes() == shipped
