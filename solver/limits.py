@@ -14,9 +14,8 @@ MAX_GROUND_PARTS = 20_000
 # Squares of coordinates must stay finite, and squares of lengths above zero.
 MAX_COORDINATE = 1e100
 MIN_EXTENT = 1e-100
-# Joining lines: pairs of vertices within the tolerance, and line ends to test against segments.
+# Joining lines: pairs of vertices within the tolerance.
 MAX_CLOSE_PAIRS = 30_000_000
-MAX_END_TESTS = 500_000_000
 # The share by which the working plane may misstate a length. Above the first, HoleCut warns.
 WARN_DISTORTION = 0.01
 MAX_DISTORTION = 0.1

@@ -22,7 +22,7 @@ from .snapshot import Snapshot, unreadable
 from .table import Table, TableBuilder, spans_of
 
 _PARSED_WHOLE = {"CSV", "DXF", "GML", "GeoJSON", "GeoJSONSeq", "KML", "LIBKML", "OSM", "TopoJSON"}
-_BATCH = 2000  # features
+_BATCH = 5000  # features
 _POLL = 100  # features between looks at Cancel, as an expression or a server can be slow
 
 
@@ -90,8 +90,8 @@ def _read_features(
     try:
         roads = _roads(features, count, snapshot, progress)
         roads = islice(roads, snapshot.limit if snapshot.limit >= 0 else None)
-        while batch := list(islice(roads, _BATCH)):
-            _add(builder, batch, name_index, snapshot)
+        while _add(builder, islice(roads, _BATCH), name_index, snapshot):
+            pass
     finally:
         features.close()
     return builder.table()
@@ -109,14 +109,16 @@ def _roads(features: Any, count: int, snapshot: Snapshot, progress: Progress) ->
             yield feature
 
 
-def _add(builder: TableBuilder, batch: list[QgsFeature], name: int, snapshot: Snapshot) -> None:
-    blobs = [feature.geometry().asWkb().data() for feature in batch]
-    values = [feature[name] for feature in batch] if name >= 0 else [""] * len(batch)
-    leveller = snapshot.leveller
-    builder.add(
-        b"".join(blobs),
-        spans_of([len(blob) for blob in blobs]),
-        np.array([feature.id() for feature in batch]),
-        ["" if is_null(value) else str(value) for value in values],
-        [level_of(leveller.value(f, snapshot.context)) for f in batch] if leveller else (),
-    )
+def _add(builder: TableBuilder, batch: Iterator[QgsFeature], name: int, snapshot: Snapshot) -> bool:
+    """False if the batch was empty. No feature is kept: thousands would busy the collector."""
+    blobs, ids, names, levels = [], [], [], []
+    for feature in batch:
+        blobs.append(feature.geometry().asWkb().data())
+        ids.append(feature.id())
+        value = feature[name] if name >= 0 else ""
+        names.append(value if isinstance(value, str) else "" if is_null(value) else str(value))
+        if snapshot.leveller:
+            levels.append(level_of(snapshot.leveller.value(feature, snapshot.context)))
+    spans = spans_of([len(blob) for blob in blobs])
+    builder.add(b"".join(blobs), spans, np.array(ids), names, levels)
+    return bool(ids)

@@ -7,14 +7,17 @@ each piece looks in the few cells that it can reach.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import ranges
 from ..errors import LimitError
-from ..limits import MAX_END_TESTS
+from ..limits import MAX_NEAR_PAIRS, MAX_NEAR_PAIRS_PER_SEGMENT
 from ..progress import Progress
 from .indexing import expand, norm, number_rows
 
+_SAMPLE = 2000
 _BATCH = 1 << 16  # small enough to stay in the processor's cache, and to cancel between
 
 
@@ -74,33 +77,73 @@ class _Cells:
         return (column * 2_654_435_761 + row) & (self._slots - 1)
 
 
+@dataclass(frozen=True)
+class _Segments:
+    start: np.ndarray  # (m, 2)
+    step: np.ndarray  # (m, 2) to the other end
+    length: np.ndarray  # (m,)
+    reach: np.ndarray  # (m,)
+
+    def __getitem__(self, rows: slice) -> _Segments:
+        return _Segments(self.start[rows], self.step[rows], self.length[rows], self.reach[rows])
+
+    def piece_count(self, cells: _Cells) -> np.ndarray:
+        longest = np.maximum(cells.side, self.reach)
+        return np.ceil(self.length / longest).astype(np.int64).clip(min=1)
+
+    def visits(self, cells: _Cells) -> tuple[np.ndarray, np.ndarray]:
+        """Pairs of a segment and a slot that it must look in."""
+        piece_count = self.piece_count(cells)
+        segment, place = expand(piece_count)
+        half = self.step.take(segment, axis=0) / (2 * piece_count[segment, None])
+        middle = self.start.take(segment, axis=0) + (2 * place[:, None] + 1) * half
+        margin = np.abs(half) + self.reach[segment, None]
+        piece, slot = cells.slots_under(middle - margin, middle + margin)
+        return segment[piece], slot
+
+
 def _candidates(
     xy: np.ndarray, points: np.ndarray, edges: np.ndarray, reach: np.ndarray, progress: Progress
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     start = xy.take(edges[:, 0], axis=0)
     step = xy.take(edges[:, 1], axis=0) - start
-    length = norm(step)
-    cells = _Cells(xy, points, max(length.mean(), 2 * reach.mean()))
-    piece_count = np.ceil(length / np.maximum(cells.side, reach)).astype(np.int64).clip(min=1)
-    tried = 0
-    for batch in _batches(piece_count):
-        edge, place = expand(piece_count[batch])
-        edge += batch.start
-        half = step.take(edge, axis=0) / (2 * piece_count[edge, None])
-        middle = start.take(edge, axis=0) + (2 * place[:, None] + 1) * half
-        margin = np.abs(half) + reach[edge, None]
-        piece, slot = cells.slots_under(middle - margin, middle + margin)
+    segments = _Segments(start, step, norm(step), reach)
+    cells = _fitting_cells(xy, points, segments, progress)
+    tests = 0
+    for batch in _batches(segments.piece_count(cells)):
+        segment, slot = segments[batch].visits(cells)
         count = cells.count[slot]
-        tried += int(count.sum(dtype=np.int64))
-        if tried > MAX_END_TESTS:
-            raise LimitError(
-                "Too many lines crowd into one place to find where they meet. Remove stray or "
-                "heaped-up lines, or choose a smaller tolerance."
-            )
+        tests += int(count.sum(dtype=np.int64))
+        _check_tests(tests, len(edges))
         for part in _batches(count):
             progress(batch.start / len(edges))
-            visit, place = expand(count[part])
-            yield cells.points[cells.first[slot[part]][visit] + place], edge[piece[part]][visit]
+            visit, place = ranges(cells.first[slot[part]], count[part])
+            yield cells.points[place], batch.start + segment[part][visit]
+
+
+def _fitting_cells(
+    xy: np.ndarray, points: np.ndarray, segments: _Segments, progress: Progress
+) -> _Cells:
+    """Cells about a segment wide, or smaller if a sample finds them crowded. Refuses early."""
+    stride = len(segments.length) // _SAMPLE + 1
+    least_side = 2 * segments.reach.mean()
+    for shrink in (1, 4, 16, 64):
+        progress()
+        cells = _Cells(xy, points, max(segments.length.mean() / shrink, least_side))
+        slots = segments[::stride].visits(cells)[1]
+        tests = int(cells.count[slots].sum(dtype=np.int64))
+        if tests < 16 * len(slots) or cells.side == least_side:
+            break
+    _check_tests(tests * stride, len(segments.length))
+    return cells
+
+
+def _check_tests(count: int, segment_count: int) -> None:
+    if count > MAX_NEAR_PAIRS + MAX_NEAR_PAIRS_PER_SEGMENT * segment_count:
+        raise LimitError(
+            "Too many lines crowd together to find where they meet. "
+            "Choose a smaller tolerance, or remove stray or heaped-up lines."
+        )
 
 
 def _batches(weights: np.ndarray) -> list[slice]:

@@ -167,10 +167,11 @@ def test_bad_input_is_named(lines, options, words):
 
 @pytest.mark.parametrize(
     ("module", "limit"),
-    [(joining, "MAX_SEGMENTS"), (points, "MAX_CLOSE_PAIRS"), (nearby, "MAX_END_TESTS")],
+    [(joining, "MAX_SEGMENTS"), (points, "MAX_CLOSE_PAIRS"), (nearby, "MAX_NEAR_PAIRS")],
 )
 def test_limits(monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 3)
+    monkeypatch.setattr(nearby, "MAX_NEAR_PAIRS_PER_SEGMENT", 0 if module is nearby else 99)
     with pytest.raises(LimitError):
         read_lines([[(x, 0), (x, 50)] for x in range(20)], tolerance=3)
 
