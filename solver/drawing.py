@@ -50,7 +50,8 @@ class Drawing:
 
     def segments(self, pieces: Array) -> tuple[Array, Array]:
         """Where each piece starts and ends."""
-        return self.points[self.tail[2 * pieces]], self.points[self.tail[2 * pieces + 1]]
+        starts, ends = self.points.take(self.tail.reshape(-1, 2).take(pieces, axis=0).T)
+        return starts, ends
 
     def nodes(self, path: Array) -> Array:
         return np.append(self.tail[path], self.tail[path[-1] ^ 1])

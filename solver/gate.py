@@ -22,7 +22,9 @@ class Gate:
         ends = roads.tail.reshape(-1, 2)
         label = components(ends[standing], len(roads.place))
         terminals = [problem.terminals.start, problem.terminals.end]
-        labels, node = np.unique(label[np.append(terminals, ends[self.pieces])], return_inverse=True)
+        labels, node = np.unique(
+            label[np.append(terminals, ends[self.pieces])], return_inverse=True
+        )
         self._count, self._terminals, self._ends = len(labels), node[:2], node[2:].reshape(-1, 2)
         self._segments = problem.drawing.segments(self.pieces)
 
@@ -49,7 +51,9 @@ class Gate:
         arcs = self._ends.T.ravel(), self._ends[:, ::-1].T.ravel()
         capacity = coo_matrix((cost, arcs), shape=(self._count,) * 2).tocsr()
         result = maximum_flow(capacity, *self._terminals.tolist())
-        flow = result.flow if hasattr(result, "flow") else result.residual  # its name before SciPy 1.8
+        flow = (
+            result.flow if hasattr(result, "flow") else result.residual
+        )  # its name before SciPy 1.8
         inside = np.zeros(self._count, bool)
         inside[breadth_first_order(capacity > flow, self._terminals[0], True, False)] = True
         return self.pieces[inside[self._ends[:, 0]] != inside[self._ends[:, 1]]]

@@ -21,8 +21,8 @@ _CHILDREN = np.arange(4)
 @dataclass(frozen=True)
 class RoadIndex:
     stub_length: float
-    piece_of_stub: Array  # (stubs,) four to each cell of the finest level
-    # For each level, coarsest first. Cells that pad a level to a multiple of four have NaN.
+    piece_of_stub: Array
+    # For each level, from the top to the stubs. Cells that pad a level have NaN.
     centres: list[Array]
     radii: list[Array]
 
@@ -36,31 +36,39 @@ class RoadIndex:
         order = np.argsort(_hilbert_keys(middle), kind="stable")
         order = np.append(order, np.repeat(order[-1], -len(order) % 4))
         centres, radii = [middle[order]], [radius[order]]
-        while len(centres) == 1 or len(centres[0]) > _TOP_CELLS:
+        while len(centres[0]) > _TOP_CELLS:
             centre, radius = _enclose_fours(centres[0], radii[0])
             padding = np.full(-len(centre) % 4, np.nan)
             centres.insert(0, np.append(centre, padding * (1 + 1j)))
             radii.insert(0, np.append(radius, padding))
-        return cls(stub_length, piece[order].astype(np.int32), centres[:-1], radii[:-1])
+        return cls(stub_length, piece[order].astype(np.int32), centres, radii)
+
+    @property
+    def roots(self) -> Array:
+        """The cells above the top level."""
+        return np.arange(len(self.centres[0]) // 4)
 
     def near(self, point: complex, distance: float) -> Array:
         """Pieces, some repeated, among which are all that come within this distance of the point."""
-        cells = np.arange(len(self.centres[0]))
+        cells = self.roots
         for centres, radii in zip(self.centres, self.radii):
-            cells = children(cells[norm(centres[cells] - point) <= radii[cells] + distance])
+            cells = children(cells)
+            cells = cells[norm(centres[cells] - point) <= radii[cells] + distance]
         return self.piece_of_stub[cells]
 
     def nearest(self, point: complex) -> Array:
-        """Pieces, some repeated, among which are all that are nearest to the point."""
-        cells = np.arange(len(self.centres[0]))
+        """Pieces, some repeated, among which are all that are nearest to the point, or tie."""
+        margin = 1e-6 * self.stub_length + 1e-12 * abs(point)
+        cells = self.roots
         for centres, radii in zip(self.centres, self.radii):
+            cells = children(cells)
             distance, radius = norm(centres[cells] - point), radii[cells]
-            cells = children(cells[distance - radius <= np.nanmin(distance + radius) * 1.000001])
+            cells = cells[distance - radius <= np.nanmin(distance + radius) + margin]
         return self.piece_of_stub[cells]
 
     def pieces_in(self, level: int, cells: Array) -> Array:
         """All the pieces under these cells."""
-        span = 4 ** (len(self.centres) - level)
+        span = 4 ** (len(self.centres) - 1 - level)
         stubs = (cells[:, None] * span + np.arange(span)).ravel()
         return self.piece_of_stub[stubs[stubs < len(self.piece_of_stub)]]
 

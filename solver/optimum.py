@@ -7,12 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .arrays import NO_INDICES, Array, without_loops
+from .arrays import NO_INDICES, Array
 from .flow import PlaneAnswer, solve_plane
 from .overpasses.bounds import Bounds
 from .overpasses.closing import close_gap
 from .overpasses.real_cuts import centred
-from .placement import placed
 from .problem import Problem
 from .progress import Progress
 from .safe import all_but, joined_in_plane, safe_pieces
@@ -43,7 +42,6 @@ def find_optimum(
     route = terminals.first_route
     if route is None:
         return Optimum([])
-    route = terminals.router.shortest(NO_INDICES)
     progress(0.05)
     safe = safe_pieces(problem)
     unsafe = all_but(problem, safe) if len(safe) else NO_INDICES
@@ -56,12 +54,8 @@ def find_optimum(
         plane, seeds, bounds = None, [route], Bounds.from_scratch(problem, route, unsafe)
     else:
         plane = solve_plane(problem, route, progress.part(0.05, 0.5))
-        plane = PlaneAnswer(plane.paths, placed(problem, plane.ring))
-        paths = [_simple(problem, path.half_edges) for path in plane.paths]
-        bundle = Bundle(problem, paths, progress.part(0.5, 0.85))
+        bundle = Bundle(problem, plane.paths, progress.part(0.5, 0.85), plane.reaches)
         if shorten or not bundle.mend():
-            bundle.shorten()
-        while shorten and len(bundle.real_paths()) == len(paths) and bundle.give_way(plane.ring.centres):
             bundle.shorten()
         seeds, bounds = (
             bundle.paths,
@@ -76,8 +70,3 @@ def find_optimum(
     if not plane or bounds.centres is not plane.ring.centres:
         bounds.centres = centred(problem, bounds.centres, progress.part(1, 1))
     return Optimum(bounds.routes, bounds.centres, bounds.closed, plane=plane)
-
-
-def _simple(problem: Problem, path: Array) -> Array:
-    """A path may come back to a node on another sheet. That loop is of no use."""
-    return path[without_loops(problem.drawing.tail[path])]

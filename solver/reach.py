@@ -34,7 +34,9 @@ class Hits:
 def hits_from(problem: Problem, pieces: Array, sheets: Array) -> Hits:
     """The edge of the reach of these pieces, each on its sheet."""
     search = _Search(problem, pieces, sheets)
-    return Hits(*map(np.concatenate, zip(search.from_path(), search.from_rims())))
+    cause, centre, piece, sheet = map(np.concatenate, zip(search.from_path(), search.from_rims()))
+    first = np.unique(sheet << 32 | piece, return_index=True)[1]
+    return Hits(cause[first], centre[first], piece[first], sheet[first])
 
 
 def reach_edge(problem: Problem, path: Array) -> Array:

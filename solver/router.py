@@ -34,6 +34,11 @@ class Router:
     def length(self, path: Array) -> float:
         return float(self.lengths[path >> 1].sum())
 
+    def no_longer_than(self, route: Array, shut: Array) -> Array:
+        """The shortest route round the shut pieces, given one that avoids them."""
+        shorter = self.shortest(shut, self.length(route) * (1 - 1e-9))
+        return route if shorter is None else shorter
+
     def shortest(
         self,
         shut: Array,

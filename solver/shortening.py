@@ -18,17 +18,22 @@ from .reach import reach_edge
 
 # A path that gains less than this share of its length does not make the others try again.
 _WORTH_A_ROUND = 0.002
-_WORTH_GIVING_WAY = 0.04
 _MOST_ROUNDS = 12
 
 
 class Bundle:
     """Paths that share no hole, each with the edge of its reach."""
 
-    def __init__(self, problem: Problem, paths: list[Array], progress: Progress) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        paths: list[Array],
+        progress: Progress,
+        reaches: list[Array | None] | None = None,
+    ) -> None:
         self.paths = list(paths)
         self._problem, self._progress = problem, progress
-        self._reaches: list[Array | None] = [None] * len(paths)
+        self._reaches = list(reaches or [None] * len(paths))
 
     def false_turns(self, i: int) -> int:
         return self._problem.drawing.roads.ramps_taken(self.paths[i])
@@ -63,44 +68,6 @@ class Bundle:
                 ):
                     waiting.extend(j for j in everyone if j != i and j not in waiting)
 
-    def give_way(self, holes: Array) -> bool:
-        """Let a long path take the way it would if alone, and route those in it afresh.
-
-        Single moves cannot do that. `holes` is a cut, of which each path keeps its own. True if
-        the paths got shorter in all.
-        """
-        problem, router = self._problem, self._problem.terminals.router
-        lengths = [router.length(path) for path in self.paths]
-        struck = [problem.hit_by(centre)[0] for centre in holes]
-        for i in np.argsort(lengths)[::-1].tolist():
-            self._progress.step()
-            others = [hit for hit in struck if not np.isin(self.paths[i] >> 1, hit).any()]
-            limit = lengths[i] - _WORTH_GIVING_WAY * sum(lengths)
-            route = router.shortest(np.concatenate([NO_INDICES, *others]), limit)
-            if route is not None and self._make_room(i, route, sum(lengths)):
-                return True
-        return False
-
-    def _make_room(self, i: int, route: Array, total: float) -> bool:
-        router = self._problem.terminals.router
-        trial = Bundle(self._problem, self.paths, self._progress)
-        trial._reaches = list(self._reaches)
-        trial._replace(i, route)
-        evicted = [
-            j
-            for j, path in enumerate(self.paths)
-            if j != i and np.isin(path >> 1, trial._reach(i)).any()
-        ]
-        for j in evicted:
-            trial.paths[j] = trial._reaches[j] = NO_INDICES
-        for j in evicted:
-            left = total * (1 - _WORTH_A_ROUND) - sum(map(router.length, trial.paths))
-            if (detour := router.shortest(trial._shut_for(j), left)) is None:
-                return False
-            trial._replace(j, detour)
-        self.paths, self._reaches = trial.paths, trial._reaches
-        return True
-
     def _better_route(self, i: int, turns: int, length: float) -> Array | None:
         terminals, shut = self._problem.terminals, self._shut_for(i)
         router = terminals.router
@@ -108,8 +75,7 @@ class Bundle:
             return router.shortest(shut, length * (1 - 1e-9))
         if (route := terminals.route(shut)) is None:
             return router.shortest(shut, ramp_cost=float(router.lengths.sum()))
-        shorter = router.shortest(shut, router.length(route))
-        return route if shorter is None else shorter
+        return router.no_longer_than(route, shut)
 
     def _replace(self, i: int, route: Array) -> None:
         self.paths[i], self._reaches[i] = route, None

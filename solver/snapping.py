@@ -26,21 +26,18 @@ def nearest_spot(drawing: Drawing, point: complex, vertex_count: int, rounding: 
     pieces = drawing.with_splits(distinct(drawing.index.nearest(point)))[1]
     start, end = drawing.segments(pieces)
     share = nearest_share(point, start, end)
-    distance = norm(between(start, end, share) - point)
-    nearer_end = np.rint(share)
-    node = drawing.tail[2 * pieces + nearer_end.astype(np.intp)]
-    slack = rounding + ROUNDING * drawing.geometry.extent
-    length = norm(end - start)
-    at_vertex = (node < vertex_count) & (
-        abs(share - nearer_end) * length <= SAME_VERTEX * length + slack
-    )
-    tied = np.flatnonzero(distance <= distance.min() + slack)
-    off_vertex = np.where(at_vertex, norm(drawing.points[node] - point), np.inf)
-    best = tied[np.argmin(off_vertex[tied])]
-    if at_vertex[best]:
-        return Spot(int(pieces[best]), float(nearer_end[best]), complex(drawing.points[node[best]]))
+    foot = between(start, end, share)
+    best = int(np.argmin(norm(foot - point)))
+    half_edges = np.append(2 * pieces, 2 * pieces + 1)
+    half_edges = half_edges[drawing.tail[half_edges] < vertex_count]
+    vertices = drawing.points[drawing.tail[half_edges]]
+    off = norm(vertices - foot[best])
+    slack = rounding + ROUNDING * drawing.geometry.extent + SAME_VERTEX * abs(end - start)[best]
+    if off.min(initial=np.inf) <= slack:
+        nearest = int(np.argmin(off))
+        return Spot(*divmod(int(half_edges[nearest]), 2), complex(vertices[nearest]))
     inside = min(max(float(share[best]), 1e-15), 1 - 1e-15)
-    return Spot(int(pieces[best]), inside, complex(start[best] + (end - start)[best] * inside))
+    return Spot(int(pieces[best]), inside, complex(foot[best]))
 
 
 def node_at(drawing: Drawing, spot: Spot) -> tuple[Drawing, int, int]:

@@ -32,8 +32,12 @@ class Terminals:
 
     @cached_property
     def sheets(self) -> Sheets:
-        out = self._leaving(self.start), self._leaving(self.end)
-        return Sheets(self.drawing, self.source, self.target, out)
+        """The plane's paths are built from the target back to the source.
+
+        Either way gives the same numbers. The paths, being a local optimum, differ in length.
+        """
+        out = self._leaving(self.end), self._leaving(self.start)
+        return Sheets(self.drawing, self.target, self.source, out)
 
     @cached_property
     def router(self) -> Router:
@@ -41,7 +45,9 @@ class Terminals:
 
     @cached_property
     def first_route(self) -> Array | None:
-        return self.route(NO_INDICES)
+        """The shortest route, or None if there is no route."""
+        route = self.route(NO_INDICES)
+        return None if route is None else self.router.no_longer_than(route, NO_INDICES)
 
     def route(self, shut: Array) -> Array | None:
         """The half-edges of a real route that avoids the shut pieces, or None."""

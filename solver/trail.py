@@ -16,10 +16,10 @@ from .arrays import NO_INDICES, Array
 from .drawing import Drawing
 from .ground import Ground
 from .holes import Hole
-from .index import children
 from .plane import norm
 
 _TOP_STRETCHES = 32
+_SPLIT_RATIO = 2  # a stretch is halved once it is wider than the next level's cells
 _FEW_PAIRS = 1500  # fewer pairs of sample and piece than this are all tried
 
 
@@ -50,18 +50,19 @@ class Trail:
                 break
             span *= 2
 
-    def halve(self, cells: Array, stretches: Array, which: Array) -> tuple[Array, Array]:
+    def halve(self, cells: Array, stretches: Array, which: Array | bool) -> tuple[Array, Array]:
         """The pairs, with each chosen one replaced by a pair for each half of its stretch."""
         which = which & (stretches < self.first_leaf)
         stretches = stretches << which
         return np.append(cells, cells[which]), np.append(stretches, stretches[which] + 1)
 
-    def same_sheet(self, stretches: Array, others: Array) -> Array | bool:
+    def same_sheet(self, stretches: Array, others: Array) -> Array:
         """Whether a place that a stretch and the other's centre both reach is reached on one sheet."""
         if self.turns is None:
-            return True
-        low, high = (bound[self.sample[others]] for bound in self.turns)
-        return (self.high[stretches] - low < 1) & (high - self.low[stretches] < 1)
+            return np.ones(len(stretches), bool)
+        sample = self.sample.take(others)
+        low, high = self.turns[0].take(sample), self.turns[1].take(sample)
+        return (self.high.take(stretches) - low < 1) & (high - self.low.take(stretches) < 1)
 
 
 class Descent:
@@ -74,10 +75,8 @@ class Descent:
     def __init__(self, drawing: Drawing, trail: Trail, hole: Hole, ground: Ground | None) -> None:
         self._drawing, self._trail, self._hole, self._ground = drawing, trail, hole, ground
         self._body = hole.span if ground else hole.body
-        self._covered_by = np.empty(
-            max(len(drawing.edge), len(drawing.index.centres[-1])), np.int32
-        )
-        self._covered: list[Array] = []
+        self._covered_by = np.empty(len(drawing.index.piece_of_stub), np.intp)
+        self._covered: list[tuple[int, Array]] = []  # levels and their cells
         self._near_ground = np.zeros(len(trail.point), bool)
         if ground:
             used = np.flatnonzero(~np.isnan(trail.point.real))
@@ -90,51 +89,60 @@ class Descent:
         if trail.count * len(drawing.edge) <= _FEW_PAIRS:
             return np.divmod(np.arange(trail.count * len(drawing.edge)), len(drawing.edge))
         index = drawing.index
-        cells = np.repeat(np.arange(len(index.centres[0])), len(trail.top))
-        stretches = np.tile(trail.top, len(index.centres[0]))
-        for centres, radii in zip(index.centres, index.radii):
-            cells, stretches = trail.halve(cells, stretches, trail.radius[stretches] > radii[cells])
-            cells, stretches = self._sift(cells, stretches, centres[cells], radii[cells])
-            cells, stretches = children(cells), np.repeat(stretches, 4)
-        pair, pieces = drawing.with_splits(index.piece_of_stub[cells])
-        stretches = stretches[pair]
+        cells = np.repeat(index.roots, len(trail.top))
+        stretches = np.tile(trail.top, len(index.roots))
+        for level, radii in enumerate(index.radii):
+            cells, stretches = self._sift(level, 4, cells, stretches)
+            wide = trail.radius.take(stretches) * _SPLIT_RATIO > radii.take(cells)
+            cells, stretches = trail.halve(cells, stretches, wide)
+        stubs, samples = [], []
         while True:
-            start, end = drawing.segments(pieces)
-            middle, radius = (start + end) / 2, norm(end - start) / 2
-            pieces, stretches = self._sift(pieces, stretches, middle, radius)
-            if (stretches >= trail.first_leaf).all():
-                return stretches - trail.first_leaf, pieces.astype(np.intp)
-            pieces, stretches = trail.halve(pieces, stretches, np.ones(len(pieces), bool))
+            done = stretches >= trail.first_leaf
+            stubs.append(cells[done])
+            samples.append(stretches[done] - trail.first_leaf)
+            if done.all():
+                break
+            cells, stretches = self._sift(
+                level, 1, *trail.halve(cells[~done], stretches[~done], True)
+            )
+        pair, pieces = drawing.with_splits(index.piece_of_stub.take(np.concatenate(stubs)))
+        return np.concatenate(samples)[pair], pieces.astype(np.intp)
 
     def interior(self) -> Array:
         """After `shell`, the pieces left out of it because they are reached."""
-        index = self._drawing.index
-        levels = len(index.centres)
-        stubs = [
-            index.pieces_in(level, cells) for level, cells in enumerate(self._covered[:levels])
-        ]
-        pieces = np.concatenate([NO_INDICES, *stubs, *self._covered[levels:]])
+        pieces_in = self._drawing.index.pieces_in
+        pieces = np.concatenate([NO_INDICES, *(pieces_in(*covered) for covered in self._covered)])
         # A piece that was split ends at the source or target, so it is never wholly reached.
         return pieces[~np.isin(pieces, self._drawing.splits)]
 
-    def _sift(
-        self, cells: Array, stretches: Array, centres: Array, radii: Array
-    ) -> tuple[Array, Array]:
-        """Keep the pairs whose cell may be reached from the stretch, and is not wholly reached."""
-        trail = self._trail
-        excess = self._body.excess(centres - trail.point[stretches])
-        near = np.flatnonzero(excess <= radii + trail.radius[stretches])
-        cells, stretches, radii = cells[near], stretches[near], radii[near]
-        covers, keep = excess[near] < -radii, np.ones(len(near), bool)
-        if self._ground and len(some := np.flatnonzero(self._near_ground[stretches])):
-            centre = self._hole.centre_for(trail.point[stretches[some]], centres[near[some]])
+    def _sift(self, level: int, width: int, groups: Array, stretches: Array) -> tuple[Array, Array]:
+        """Pair each stretch with the `width` cells of its group, and keep the pairs in which the
+        cell may be reached from the stretch, and is not wholly reached."""
+        trail, index = self._trail, self._drawing.index
+        centres = index.centres[level].reshape(-1, width).take(groups, axis=0)
+        radii = index.radii[level].reshape(-1, width).take(groups, axis=0).ravel()
+        centres -= trail.point.take(stretches)[:, None]
+        excess = self._body.excess(centres.ravel())
+        near = np.flatnonzero(excess - radii <= np.repeat(trail.radius.take(stretches), width))
+        row = near // width
+        cells, stretches = (groups.take(row) - row) * width + near, stretches.take(row)
+        radii = radii.take(near)
+        covers, keep = excess.take(near) < -radii, np.ones(len(near), bool)
+        if self._ground and len(some := np.flatnonzero(self._near_ground.take(stretches))):
+            stretch, radius = stretches.take(some), radii.take(some)
+            centre = self._hole.centre_for(
+                trail.point.take(stretch), index.centres[level].take(cells.take(some))
+            )
             clearance = self._ground.clearance(centre) / self._hole.drift
-            keep[some] = clearance >= -radii[some] - trail.radius[stretches[some]]
-            covers[some] &= clearance > radii[some]
+            keep[some] = clearance >= -radius - trail.radius.take(stretch)
+            covers[some] &= clearance > radius
+        covers = np.flatnonzero(covers)
         self._covered_by[cells] = 0
-        self._covered_by[cells[covers]] = stretches[covers]
-        covering = self._covered_by[cells]
-        self._covered.append(cells[covering == stretches])
+        self._covered_by[cells.take(covers)] = stretches.take(covers)
+        covering = self._covered_by.take(cells)
         covered = np.flatnonzero(covering)
-        keep[covered] &= np.logical_not(trail.same_sheet(stretches[covered], covering[covered]))
-        return cells[keep], stretches[keep]
+        stretch, covering = stretches.take(covered), covering.take(covered)
+        self._covered.append((level, cells.take(covered[stretch == covering])))
+        keep[covered[trail.same_sheet(stretch, covering)]] = False
+        kept = np.flatnonzero(keep)
+        return cells.take(kept), stretches.take(kept)

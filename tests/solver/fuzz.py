@@ -1,0 +1,35 @@
+"""Fuzz the solver against `certify`: python -m holecut.tests.solver.fuzz FIRST_SEED COUNT"""
+
+import collections
+import sys
+import traceback
+
+from .cases import degenerate
+
+
+def trial(seed):
+    """The faults of one degenerate case, and whether its answer was proven."""
+    case = degenerate(seed)
+    solution = case.solve(shorten=seed % 3 > 0, time_budget=0.3)
+    faults = case.faults(solution)
+    if solution.max_flow == solution.min_cut and not solution.proven:
+        faults.append("equal bounds were not called proven")
+    return faults, solution.proven
+
+
+def main(first, count):
+    tally = collections.Counter()
+    for seed in range(first, first + count):
+        try:
+            faults, proven = trial(seed)
+        except Exception:
+            faults, proven = [traceback.format_exc(limit=-2)], False
+        tally["faulty" if faults else "proven" if proven else "bounds"] += 1
+        if faults:
+            print(seed, *faults, flush=True)
+    print(dict(tally))
+    return bool(tally["faulty"])
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
