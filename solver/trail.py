@@ -91,10 +91,10 @@ class Descent:
         index = drawing.index
         cells = np.repeat(index.roots, len(trail.top))
         stretches = np.tile(trail.top, len(index.roots))
-        for level, radii in enumerate(index.radii):
-            cells, stretches = self._sift(level, 4, cells, stretches)
+        cells, stretches = self._sift(0, 4, cells, stretches)
+        for level, radii in enumerate(index.radii[:-1], 1):
             wide = trail.radius.take(stretches) * _SPLIT_RATIO > radii.take(cells)
-            cells, stretches = trail.halve(cells, stretches, wide)
+            cells, stretches = self._sift(level, 4, *trail.halve(cells, stretches, wide))
         stubs, samples = [], []
         while True:
             done = stretches >= trail.first_leaf
@@ -102,9 +102,8 @@ class Descent:
             samples.append(stretches[done] - trail.first_leaf)
             if done.all():
                 break
-            cells, stretches = self._sift(
-                level, 1, *trail.halve(cells[~done], stretches[~done], True)
-            )
+            halves = trail.halve(cells[~done], stretches[~done], True)
+            cells, stretches = self._sift(len(index.radii) - 1, 1, *halves)
         pair, pieces = drawing.with_splits(index.piece_of_stub.take(np.concatenate(stubs)))
         return np.concatenate(samples)[pair], pieces.astype(np.intp)
 
