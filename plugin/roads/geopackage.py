@@ -12,6 +12,7 @@ import numpy as np
 
 from ...solver.inputs.joining import check_size
 from ...solver.progress import Progress
+from .failures import gdal_failures
 from .snapshot import Snapshot
 from .table import Table, TableBuilder, spans_of
 
@@ -40,13 +41,12 @@ def read_geopackage(snapshot: Snapshot, progress: Progress) -> Table | None:
         from osgeo import gdal
     except ImportError:
         return None
-    gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
-        return _read(gdal.OpenEx(snapshot.path, gdal.OF_VECTOR), snapshot, progress)
+        with gdal_failures() as failures:
+            table = _read(gdal.OpenEx(snapshot.path, gdal.OF_VECTOR), snapshot, progress)
     except (_NotPlainError, RuntimeError):  # GDAL raises, or returns None, by a global switch
         return None
-    finally:
-        gdal.PopErrorHandler()
+    return None if failures else table
 
 
 def _read(dataset: Any, snapshot: Snapshot, progress: Progress) -> Table:

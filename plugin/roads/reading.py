@@ -12,10 +12,13 @@ import numpy as np
 from qgis.core import QgsFeature, QgsFeatureRequest, QgsFields, QgsVectorLayer
 from qgis.PyQt import sip
 
+from ...solver.errors import NetworkError
 from ...solver.inputs.joining import check_size
 from ...solver.progress import Progress
 from ..compat import is_null
+from ..i18n import tr
 from .aside import run_aside
+from .failures import gdal_failures
 from .fields import is_true, level_of
 from .geopackage import read_geopackage
 from .snapshot import Snapshot, unreadable
@@ -88,13 +91,27 @@ def _read_features(
     name_index = fields.indexOf(snapshot.name_field)
     features = source.getFeatures(request)
     try:
-        roads = _roads(features, count, snapshot, progress)
-        roads = islice(roads, snapshot.limit if snapshot.limit >= 0 else None)
-        while _add(builder, islice(roads, _BATCH), name_index, snapshot):
-            pass
+        with gdal_failures() as failures:
+            roads = _roads(_to_the_end(features, failures, snapshot), count, snapshot, progress)
+            roads = islice(roads, snapshot.limit if snapshot.limit >= 0 else None)
+            while _add(builder, islice(roads, _BATCH), name_index, snapshot):
+                pass
     finally:
         features.close()
     return builder.table()
+
+
+def _to_the_end(features: Any, failures: list[str], snapshot: Snapshot) -> Iterator[QgsFeature]:
+    """QGIS ends its features without a word where a file is damaged. Only GDAL tells."""
+    for feature in features:
+        if failures and not feature.hasGeometry():
+            failures.clear()  # just this feature is lost, and it is counted in a warning
+        yield feature
+    if failures:
+        message = tr(
+            "The layer “{name}” could not be read in full: {cause}. Fetch or export its file again."
+        )
+        raise NetworkError(message.format(name=snapshot.layer_name, cause=failures[0].rstrip(".")))
 
 
 def _roads(features: Any, count: int, snapshot: Snapshot, progress: Progress) -> Iterator[Any]:

@@ -18,6 +18,7 @@ from holecut.tests.plugin.roads.drawings import (
     local_crs,
     mixed,
     prepare,
+    save,
     saved,
     scratch,
     shape_of,
@@ -175,6 +176,24 @@ def test_a_coordinate_that_is_not_finite_is_named(value):
     layer.dataProvider().changeGeometryValues({3: line(np.array([(0, 0), (5, 5), (value, 1)]))})
     with pytest.raises(NetworkError, match="Feature 3 has a NaN or infinite"):
         prepare(layer)
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "fgb"])
+def test_a_damaged_file_is_refused_and_not_read_in_part(tmp_path, suffix):
+    path = tmp_path / f"roads.{suffix}"
+    many = {f"road {n}": f"LINESTRING ({n} 0, {n} 50)" for n in range(3000)}
+    save(scratch(many, "EPSG:32632"), path)
+    data = path.read_bytes()
+    place = data.index(b"road 1500") // 4096 * 4096
+    path.write_bytes(data[:place] + b"\xff" * 4096 + data[place + 4096 :])
+    with pytest.raises(NetworkError, match="could not be read in full"):
+        prepare(QgsVectorLayer(str(path)))
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson", "kml", "csv", "gml"])
+def test_null_and_empty_geometries_are_no_damage(tmp_path, suffix):
+    layer = scratch({"null": None, **LADDER, "empty": "LINESTRING EMPTY"}, "EPSG:4326")
+    assert shape_of(prepare(saved(layer, tmp_path / f"roads.{suffix}"))) == LADDER_SHAPE
 
 
 def test_doubtful_layers_get_a_warning():
