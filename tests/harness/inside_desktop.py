@@ -12,7 +12,7 @@ from qgis.core import QgsCoordinateTransform, QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication
+from qgis.PyQt.QtWidgets import QApplication, QLabel
 
 LEFT = Qt.MouseButton.LeftButton
 NO_BUTTON = Qt.MouseButton.NoButton
@@ -105,10 +105,10 @@ def play():
     except BaseException:
         qgis.utils.showException(*sys.exc_info())
         desktop.iface.mainWindow().grab().save(str(desktop.folder / "failure.png"))
-    _quit(desktop.iface)
+    _quit(desktop)
 
 
-def _quit(iface):
+def _quit(desktop):
     """Quit as a user does, with nothing left that QGIS would ask to save."""
     project = QgsProject.instance()
     for layer in project.mapLayers().values():
@@ -116,7 +116,21 @@ def _quit(iface):
         if layer.isEditable():
             layer.rollBack()
     project.setDirty(False)
-    iface.actionExit().trigger()
+    watchdog = QTimer()
+    watchdog.timeout.connect(lambda: _fail_if_asked(desktop))
+    watchdog.start(500)
+    desktop.iface.actionExit().trigger()
+    watchdog.stop()
+
+
+def _fail_if_asked(desktop):
+    """Nobody is there to answer a dialog."""
+    if dialog := QApplication.activeModalWidget():
+        dialog.grab().save(str(desktop.folder / "dialog.png"))
+        texts = [label.text() for label in dialog.findChildren(QLabel)]
+        error = AssertionError(f"a dialog blocks the quit: {dialog.windowTitle()} {texts}")
+        qgis.utils.showException(AssertionError, error, None)
+        os._exit(1)
 
 
 QTimer.singleShot(0, play)
