@@ -20,6 +20,7 @@ from qgis.core import (
 from ...solver.inputs.dimacs import parse_dimacs
 from ...solver.progress import Progress
 from ..i18n import tr
+from ..roads.plane import lasting
 from . import parameters
 from .base import Algorithm
 from .call import Call
@@ -57,7 +58,7 @@ class ImportDimacs(Algorithm):
         files = call.get("File", "COORDINATES"), call.get("File", "ARCS")
         xy, edges = parse_dimacs(*files, progress=call.progress(0, 0.2))
         lines = _lines(xy, edges, call.progress(0.2, 1))
-        crs = QgsCoordinateReferenceSystem("EPSG:4326")
+        crs = lasting(QgsCoordinateReferenceSystem("EPSG:4326"))
         output = call.fill("OUTPUT", lines, QgsFields(), QgsWkbTypes.Type.LineString, crs)
         call.say(tr("Road segments: {count:,}.").format(count=len(edges)))
         return {"OUTPUT": output}

@@ -12,6 +12,7 @@ from ..analyses import reach_targets
 from ..figure import targets_figure
 from ..i18n import tr
 from ..results import tables
+from ..roads.plane import lasting
 from ..scenario import Point
 from . import parameters, reading
 from .call import Call
@@ -54,7 +55,7 @@ class SolveMany(RoadsAlgorithm):
 
     def work(self, call: Call) -> dict[str, Any]:
         source = call.source("TARGETS")
-        features, crs = list(call.features(source)), source.sourceCrs()
+        features, crs = list(call.features(source)), lasting(source.sourceCrs())
         roads, scenario = self.question(call)
         targets = [_point(call, feature, crs, roads.crs) for feature in features]
         found = reach_targets(roads, scenario, targets, call.progress(READ, 1))

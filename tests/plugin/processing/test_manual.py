@@ -1,0 +1,32 @@
+import runpy
+import shlex
+
+from qgis.core import QgsApplication
+
+from holecut.tests.harness.command_line import QgisProcess
+from holecut.tests.harness.folders import ROOT
+from holecut.tests.harness.manual import examples
+
+PAGE = "docs/processing.md"
+
+
+def test_the_page_names_every_parameter_and_output():
+    text = (ROOT / PAGE).read_text(encoding="utf-8")
+
+    for found in QgsApplication.processingRegistry().providerById("holecut").algorithms():
+        assert f"## {found.id()}\n" in text
+        for item in [*found.parameterDefinitions(), *found.outputDefinitions()]:
+            assert f"`{item.name()}`" in text
+
+
+def test_its_examples_run(tmp_path, monkeypatch):
+    (tmp_path / "resources").symlink_to(ROOT / "resources")
+    monkeypatch.chdir(tmp_path)
+    (command,), (script,) = examples(PAGE, "sh"), examples(PAGE, "python")
+    (tmp_path / "example.py").write_text(script)
+
+    done = QgisProcess(tmp_path).call(*shlex.split(command.replace("\\\n", ""))[1:])
+
+    assert done.returncode == 0 and "MIN_CUT:\t3" in done.stdout, done.stdout + done.stderr
+    assert all((tmp_path / name).exists() for name in ("paths.gpkg", "holes.gpkg", "cut.png"))
+    assert runpy.run_path("example.py")["result"]["PROVEN"]

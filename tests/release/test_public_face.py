@@ -1,0 +1,157 @@
+"""What is public for good. Add to these lists, but never rename, remove or reorder."""
+
+import inspect
+
+import pytest
+
+import holecut.solver
+from holecut.plugin import example
+from holecut.solver import Network
+from holecut.tests.harness.toolbox import algorithm, load_provider, run
+
+ERRORS = {"Cancelled", "HoleCutError", "LimitError", "NetworkError", "QueryError"}
+QUERY = "network source target hole_radius protection_radius protected"
+# Each call: the arguments that may be given by position, then those given by name.
+CALLS = {
+    "solve": (f"{QUERY} shorten", "shape time_budget progress"),
+    "weak_zones": (QUERY, "shape resolution time_budget progress"),
+    "suggest": (QUERY, "count radius shape time_budget progress"),
+    "sweep": (
+        "network source target smallest largest protection_radius protected",
+        "precision shape time_budget progress",
+    ),
+    "solve_many": (f"{QUERY.replace('target', 'targets')} shorten", "shape time_budget progress"),
+}
+METHODS = {
+    "from_edges": ("xy edges", "lonlat progress"),
+    "from_lines": ("lines", "lonlat tolerance junctions levels progress"),
+    "from_networkx": ("graph", "lonlat progress"),
+    "from_dimacs": ("coordinates arcs", "lonlat progress"),
+    "snap": ("self point", ""),
+}
+RESULTS = {
+    "Solution": "paths holes max_flow min_cut proven lengths source target snap_distances cut_edges",
+    "Sweep": "rows drops",
+    "WeakZones": "polygons resolution complete solution",
+    "Suggestion": "centres cuts before after",
+}
+
+ROADS = "INPUT TOLERANCE JUNCTIONS EXPRESSION LEVEL"
+TERMS = (
+    f"{ROADS} SOURCE PROTECTION_RADIUS PROTECTED PROTECTED_RADIUS SHAPE ASPECT BEARING TIME_BUDGET"
+)
+SOLVE = f"{TERMS} TARGET HOLE_RADIUS"
+NUMBERS = "MAX_FLOW MIN_CUT PROVEN"
+# Each algorithm: its inputs, its plain outputs, and the fields of each output layer.
+ALGORITHMS = {
+    "solve": (
+        SOLVE,
+        f"{NUMBERS} FIGURE",
+        {"PATHS": "path length_m", "HOLES": "hole radius_m roads"},
+    ),
+    "weakzones": (
+        f"{SOLVE} RESOLUTION",
+        f"{NUMBERS} COMPLETE FIGURE",
+        {"ZONES": "zone resolution complete"},
+    ),
+    "suggest": (
+        f"{SOLVE} COUNT RADIUS",
+        f"{NUMBERS} FIGURE",
+        {"PROTECTION": "rank radius_m min_cut"},
+    ),
+    "sweep": (
+        f"{TERMS} TARGET MIN_RADIUS MAX_RADIUS PRECISION",
+        "FIGURE",
+        {"OUTPUT": "radius_m max_flow min_cut proven drop"},
+    ),
+    "solvemany": (
+        f"{TERMS} TARGETS HOLE_RADIUS",
+        "FIGURE",
+        {"OUTPUT": "name max_flow min_cut proven snap_m problem"},
+    ),
+    "check": (
+        ROADS,
+        "PIECE_COUNT NEAR_MISS_COUNT CROSSING_COUNT ADVICE",
+        {"PIECES": "piece length_m segments", "NEAR_MISSES": "gap_m", "CROSSINGS": "crossing"},
+    ),
+    "importdimacs": ("COORDINATES ARCS", "", {"OUTPUT": ""}),
+}
+CHOICES = {
+    "JUNCTIONS": ["At shared vertices", "At line ends only", "At every crossing"],
+    "SHAPE": ["Disk", "Square", "Ellipse", "Rectangle"],
+}
+
+
+@pytest.fixture(scope="module")
+def provider(qapp):
+    shell = load_provider()
+    yield qapp.processingRegistry().providerById("holecut")
+    shell.unload()
+
+
+def arguments(function):
+    found = inspect.signature(function).parameters.values()
+    return (
+        [item.name for item in found if item.kind is item.POSITIONAL_OR_KEYWORD],
+        {item.name for item in found if item.kind is item.KEYWORD_ONLY},
+    )
+
+
+def public(kind):
+    return {name for name in [*vars(kind), *getattr(kind, "__annotations__", ())] if name[0] != "_"}
+
+
+def test_the_library_s_names():
+    assert set(holecut.solver.__all__) == {"Network", *ERRORS, *CALLS, *RESULTS}
+    assert public(Network) == set(METHODS)
+    for name, attributes in RESULTS.items():
+        assert public(getattr(holecut.solver, name)) == set(attributes.split())
+    for name in ERRORS - {"Cancelled"}:
+        assert issubclass(getattr(holecut.solver, name), ValueError)
+
+
+def test_the_library_s_arguments():
+    for owner, calls in ((holecut.solver, CALLS), (Network, METHODS)):
+        for name, (by_position, by_name) in calls.items():
+            assert arguments(getattr(owner, name)) == (by_position.split(), set(by_name.split()))
+
+
+def test_the_parts_of_a_sweep():
+    network = Network.from_edges([(0, 0), (200, 0)], [(0, 1)])
+
+    drop = holecut.solver.sweep(network, (0, 0), (200, 0), 10, 90, 125, precision=10).drops[0]
+
+    assert drop._fields == ("before", "after") and drop.proven
+    assert drop.after._fields == ("hole_radius", "max_flow", "min_cut", "proven")
+
+
+def test_the_algorithms_and_their_choices(provider):
+    assert {found.name() for found in provider.algorithms()} == set(ALGORITHMS)
+    solve = algorithm("solve")
+    assert {name: solve.parameterDefinition(name).options() for name in CHOICES} == CHOICES
+
+
+@pytest.mark.parametrize("name", ALGORITHMS)
+def test_an_algorithm_s_parameters_outputs_and_fields(provider, name, tmp_path):
+    inputs, outputs, layers = ALGORITHMS[name]
+    (tmp_path / "town.co").write_text("v 1 0 0\nv 2 1000 0\n")
+    (tmp_path / "town.gr").write_text("a 1 2 1\n")
+    everything = {
+        "INPUT": str(example.FOLDER / "roads.geojson"),
+        "SOURCE": "{},{}".format(*example.SCENARIO.source),
+        "TARGET": "{},{}".format(*example.SCENARIO.target),
+        "TARGETS": str(example.FOLDER / "villages.geojson"),
+        "HOLE_RADIUS": 200,
+        "PROTECTION_RADIUS": 500,
+        "MAX_RADIUS": 110,
+        "COORDINATES": str(tmp_path / "town.co"),
+        "ARCS": str(tmp_path / "town.gr"),
+    }
+
+    found, results = algorithm(name), run(name, everything)
+
+    given = {item.name() for item in found.parameterDefinitions() if not item.isDestination()}
+    assert given == set(inputs.split())
+    declared = {item.name() for item in found.outputDefinitions()}
+    assert declared == set(results) == {*outputs.split(), *layers}
+    assert {key: " ".join(results[key].fields().names()) for key in layers} == layers
