@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from typing import Any
 
 from qgis.PyQt.QtCore import QCoreApplication, Qt
+from qgis.PyQt.QtWidgets import QMenu
 
 from .compat import QAction
 from .control.checking import Checking
@@ -23,8 +24,6 @@ from .dock.dock import Dock
 from .dock.guide_window import GuideWindow
 from .i18n import tr
 from .icons import icon
-
-MENU = "&HoleCut"
 
 
 class Workbench:
@@ -89,13 +88,12 @@ class Workbench:
         self._iface.addToolBarIcon(toggle)
         self._cleanup.callback(self._iface.removeToolBarIcon, toggle)
 
-        example = QAction(icon("example"), tr("Load example"), self.dock)
-        example.triggered.connect(self.load_example)
-        guide = QAction(icon("help"), tr("Help"), self.dock)
-        guide.triggered.connect(self.show_guide)
-        for action in (toggle, example, guide):
-            self._iface.addPluginToMenu(MENU, action)
-            self._cleanup.callback(self._iface.removePluginMenu, MENU, action)
+        menu = QMenu("&HoleCut", self.dock)  # our own: QGIS never frees one that it has made
+        menu.addAction(toggle)
+        menu.addAction(icon("example"), tr("Load example")).triggered.connect(self.load_example)
+        menu.addAction(icon("help"), tr("Help")).triggered.connect(self.show_guide)
+        self._iface.pluginMenu().addMenu(menu)
+        self._cleanup.callback(self._iface.pluginMenu().removeAction, menu.menuAction())
         return toggle
 
     def _toggle(self, is_checked: bool) -> None:

@@ -55,13 +55,13 @@ class Presenter:
         dock.scenario_bar.show_study(document.study, document.can_undo, document.can_redo)
         for panel in (dock.question, dock.protection, dock.explore):
             panel.show_scenario(scenario, layer is not None)
-        dock.settings.show_scenario(scenario, layer)
+        dock.settings.show_scenario(scenario, desk.case.layer_id)
         dock.compare.show_study(document.study, comparison(desk))
 
         outcome = desk.solving.outcomes.get(desk.case.key)
         outdated = desk.solving.current(desk.case) is None
         report = outcome.report if outcome else None
-        change = outcome.change if outcome and not outdated else ""
+        change = outcome.change if outcome else ""
         dock.verdict.show_report(report, change, self._caveat(outcome, outdated), outdated)
         dock.result_list.show_report(report, outdated)
         can_export = outcome is not None or bool(desk.findings)
@@ -86,7 +86,9 @@ class Presenter:
         outcome = desk.solving.current(desk.case)
         if outcome and outcome.answer and outcome.answer.advice:
             advice = outcome.answer.advice
-            notices.append(Notice(Tone.WARNING, advice.text, self._offers(advice)))
+            offers = self._offers(advice)
+            if not (desk.message and offers[0] in desk.message.offers):  # as the check may say
+                notices.append(Notice(Tone.WARNING, advice.text, offers))
         if outcome and outcome.report.warnings:
             notices.append(Notice(Tone.WARNING, outcome.report.warnings))
         desk.dock.board.show_notices(notices)

@@ -25,5 +25,6 @@ def zoom_to(
         desk.complain(tr("That place is off the map in the project's CRS. Choose another CRS."))
         return
     shown.scale(scale)
+    shown.grow(max(shown.width(), shown.height()) / 1000)  # QGIS ignores an extent with no height
     canvas.setExtent(shown)
     canvas.refresh()

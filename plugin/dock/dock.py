@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import QEvent, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QKeySequence
-from qgis.PyQt.QtWidgets import QTabWidget, QWidget
+from qgis.PyQt.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
 from ..i18n import tr
 from .compare_panel import ComparePanel
@@ -18,7 +18,9 @@ from .run_bar import RunBar
 from .scenario_bar import ScenarioBar
 from .settings_panel import SettingsPanel
 from .verdict import Verdict
-from .widgets import button, column, holding, padded, row, scrolling
+from .widgets import Scroller, button, column, holding, padded, row
+
+TAB_LINES = 9  # the least room for the tabs; with less, the whole dock scrolls
 
 
 class Dock(QgsDockWidget):
@@ -49,10 +51,7 @@ class Dock(QgsDockWidget):
         above = self.scenario_bar, self.question, self.run_bar, self.verdict, self.board
         below = row(self.load_example, self.save_layers, self.export_figure)
         content = holding(padded(column(*above, self.tabs, below, grow=self.tabs)))
-        area = scrolling(content)
-        scroll_bar = area.verticalScrollBar().sizeHint().width()
-        area.setMinimumWidth(content.minimumSizeHint().width() + scroll_bar)
-        self.setWidget(area)
+        self.setWidget(Scroller(content))
 
     def event(self, event: QEvent) -> bool:
         """Take Undo and Redo before QGIS does: its own act on the user's layer."""
@@ -74,10 +73,12 @@ class Dock(QgsDockWidget):
     def _make_tabs(self) -> QTabWidget:
         tabs = QTabWidget()
         tabs.setDocumentMode(True)
+        tabs.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
+        tabs.setMinimumHeight(TAB_LINES * self.fontMetrics().height())
         tabs.setUsesScrollButtons(False)
         tabs.addTab(self.result_list, tr("Result"))
         tabs.addTab(self.protection, tr("Protection"))
         tabs.addTab(self.compare, tr("Compare"))
         tabs.addTab(self.explore, tr("Explore"))
-        tabs.addTab(scrolling(self.settings), tr("Settings"))
+        tabs.addTab(Scroller(self.settings), tr("Settings"))
         return tabs

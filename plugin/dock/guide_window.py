@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from qgis.PyQt.QtCore import Qt, QUrl
-from qgis.PyQt.QtGui import QDesktopServices, QImage, QTextDocument
+from qgis.PyQt.QtGui import QDesktopServices, QImage, QTextDocument, QTextTable
 from qgis.PyQt.QtWidgets import QDialog, QTextBrowser, QWidget
 
 from ..i18n import tr
@@ -16,6 +16,23 @@ PICTURE_WIDTH = 700
 
 
 class _Pages(QTextBrowser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.document().setDocumentMargin(16)
+        self.setOpenLinks(False)
+        self.sourceChanged.connect(self._loosen_tables)
+
+    def _loosen_tables(self) -> None:
+        for frame in self.document().rootFrame().childFrames():
+            if isinstance(frame, QTextTable):
+                style = frame.format()
+                style.setCellPadding(4)
+                style.setCellSpacing(0)
+                style.setBorder(0.5)
+                style.setTopMargin(8)
+                style.setBottomMargin(8)
+                frame.setFormat(style)
+
     def loadResource(self, kind: int, name: QUrl) -> object:  # noqa: N802
         """Pictures are made for print: fit them to the window."""
         found = super().loadResource(kind, name)
@@ -33,8 +50,6 @@ class GuideWindow(QDialog):
         self.setWindowTitle(tr("HoleCut guide"))
         self.resize(PICTURE_WIDTH + 90, 620)
         self.pages = _Pages()
-        self.pages.document().setDocumentMargin(16)
-        self.pages.setOpenLinks(False)
         self.pages.anchorClicked.connect(self._follow)
         back, close = button(tr("Back")), button(tr("Close"))
         back.setEnabled(False)

@@ -29,7 +29,7 @@ def ask_file(
         QgsSettings().setValue(_LAST_FOLDER, str(path.parent))
         then(path)
 
-    _open(dialog, take)
+    open_dialog(dialog, take)
 
 
 def ask_text(
@@ -39,10 +39,10 @@ def ask_text(
     dialog.setWindowTitle(title)
     dialog.setLabelText(label)
     dialog.setTextValue(text)
-    _open(dialog, lambda: then(dialog.textValue()))
+    open_dialog(dialog, lambda: then(dialog.textValue()))
 
 
-def _open(dialog: QDialog, accepted: Callable[[], None]) -> None:
+def open_dialog(dialog: QDialog, accepted: Callable[[], None]) -> None:
     dialog.accepted.connect(accepted)
     dialog.finished.connect(dialog.deleteLater)
     dialog.open()

@@ -41,7 +41,7 @@ class QuestionPanel(QWidget):
 
         self._form = form(
             (tr("Road layer"), holding(row(self.layer, self.check, grow=self.layer))),
-            (tr("Hole radius"), self.hole_radius),
+            (tr("Hole (disaster) radius"), self.hole_radius),
             (tr("Protection radius"), self.protection_radius),
         )
         self.setLayout(column(self._form, row(*self.modes.values())))
@@ -51,7 +51,7 @@ class QuestionPanel(QWidget):
         self.protection_radius.show_value(scenario.protection_radius)
         is_round = scenario.shape.kind is ShapeKind.DISK
         label = self._form.labelForField(self.hole_radius)
-        label.setText(tr("Hole radius") if is_round else tr("Hole half-length"))
+        label.setText(tr("Hole (disaster) radius") if is_round else tr("Hole half-length"))
         for needs_layer in (self.check, *self.modes.values()):
             needs_layer.setEnabled(has_layer)
 

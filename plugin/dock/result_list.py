@@ -50,15 +50,18 @@ class ResultList(QTreeWidget):
 
     def _fill(self, report: Report) -> None:
         for index, hole in enumerate(report.holes):
-            item = self._add(tr("Hole {number}").format(number=index + 1), hole, palette.HOLE)
+            item = self._add(tr("Disaster {number}").format(number=index + 1), hole, palette.HOLE)
             protect = button(tr("Protect this"), tr("Place a disk over the whole crossing."))
             protect.setStyleSheet("QPushButton { padding: 2px 6px; }")
             protect.clicked.connect(partial(self._protect, index))
             self.setItemWidget(item, ACTION, protect)
             self.setColumnWidth(ACTION, protect.sizeHint().width())
+            self.setTabOrder(self.protect_buttons[-1] if index else self, protect)
             self.protect_buttons.append(protect)
         for number, path in enumerate(report.paths, 1):
-            self._add(tr("Path {number}").format(number=number), path, palette.route_colour(number))
+            self._add(
+                tr("Route {number}").format(number=number), path, palette.route_colour(number)
+            )
 
     def _add(self, name: str, entry: Entry, colour: str) -> QTreeWidgetItem:
         item = QTreeWidgetItem(self, [name, entry.text or tr("unnamed roads")])

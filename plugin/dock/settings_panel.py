@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from qgis.core import QgsVectorLayer
-from qgis.gui import QgsFieldExpressionWidget
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QWidget
 
@@ -14,6 +12,7 @@ from ..i18n import tr
 from ..roads import Junctions
 from ..scenario import Scenario, ShapeKind
 from ..study.ranges import ASPECT, BEARING, TIME_BUDGET, TOLERANCE
+from .expression_box import ExpressionBox
 from .widgets import NumberBox, form, narrow, padded, silenced, tooltip
 
 
@@ -43,15 +42,15 @@ class SettingsPanel(QWidget):
         )
         self.setLayout(padded(self._form))
 
-    def show_scenario(self, scenario: Scenario, layer: QgsVectorLayer | None) -> None:
+    def show_scenario(self, scenario: Scenario, layer_id: str) -> None:
         self._scenario = scenario
         shape, roads = scenario.shape, scenario.roads
         with silenced(self):
             self.kind.setCurrentIndex(self.kind.findData(shape.kind.value))
             self.junctions.setCurrentIndex(self.junctions.findData(roads.junctions.value))
             self.selected_only.setChecked(roads.selected_only)
-            _show_expression(self.expression, layer, roads.expression)
-            _show_expression(self.level_expression, layer, roads.level_expression)
+        self.expression.show_expression(roads.expression, layer_id)
+        self.level_expression.show_expression(roads.level_expression, layer_id)
         self.aspect.show_value(shape.aspect)
         self.bearing.show_value(shape.bearing)
         self.tolerance.show_value(roads.tolerance)
@@ -81,18 +80,19 @@ class SettingsPanel(QWidget):
         self.tolerance = NumberBox(TOLERANCE, " " + tr("m"), 6)
         self.tolerance.setToolTip(tooltip(tr("Ends that miss by no more than this are joined.")))
         self.selected_only = QCheckBox(tr("Selected features only"))
-        self.expression = _expression_box(
-            tr("An expression that is true for the roads, so that footpaths can be left out.")
+        self.expression = ExpressionBox(
+            tr("All features"),
+            tr("An expression that is true for the roads, so that footpaths can be left out."),
         )
-        self.level_expression = _expression_box(
-            tr("A field or expression that keeps bridges and tunnels apart from what they cross.")
+        self.level_expression = ExpressionBox(
+            tr("All on one level"),
+            tr("A field or expression that keeps bridges and tunnels apart from what they cross."),
         )
         self.junctions.currentIndexChanged.connect(self._change_junctions)
         self.tolerance.valueChanged.connect(partial(self._change_roads, "tolerance"))
         self.selected_only.toggled.connect(partial(self._change_roads, "selected_only"))
-        for name in ("expression", "level_expression"):
-            changed = getattr(self, name).fieldChanged[str]
-            changed.connect(partial(self._change_expression, name))
+        self.expression.changed.connect(partial(self._change_roads, "expression"))
+        self.level_expression.changed.connect(partial(self._change_roads, "level_expression"))
 
     def _show_row(self, field: QWidget, is_shown: bool) -> None:
         field.setVisible(is_shown)
@@ -103,9 +103,6 @@ class SettingsPanel(QWidget):
 
     def _change_junctions(self) -> None:
         self._change_roads("junctions", Junctions(self.junctions.currentData()))
-
-    def _change_expression(self, name: str, _text: str) -> None:
-        self._change_roads(name, getattr(self, name).asExpression())
 
     def _change_shape(self, name: str, value: object) -> None:
         self._change("shape", name, value)
@@ -118,20 +115,3 @@ class SettingsPanel(QWidget):
 
     def _change_time_budget(self, seconds: float) -> None:
         self.values_changed.emit({"time_budget": seconds})
-
-
-def _expression_box(tip: str) -> QgsFieldExpressionWidget:
-    box = QgsFieldExpressionWidget()
-    box.setAllowEmptyFieldName(True)
-    box.setToolTip(tooltip(tip))
-    narrow(box.findChild(QComboBox))
-    return box
-
-
-def _show_expression(
-    box: QgsFieldExpressionWidget, layer: QgsVectorLayer | None, expression: str
-) -> None:
-    if box.layer() is not layer:
-        box.setLayer(layer)
-    if box.asExpression() != expression:
-        box.setExpression(expression)

@@ -20,9 +20,9 @@ class Verdict(QWidget):
         self.sentence.say(report.sentence if report else "")
         self.terms.say(caveat or (report.terms if report else ""))
         self.change.say(change)
-        font = self.font()
-        font.setBold(True)
-        font.setStrikeOut(outdated)  # for themes that do not grey disabled text
-        self.sentence.setFont(font)
-        self.sentence.setEnabled(not outdated)
-        self.change.setEnabled(not outdated)
+        for text in (self.sentence, self.change):
+            font = self.font()
+            font.setBold(text is self.sentence)
+            font.setStrikeOut(outdated)  # for themes that do not grey disabled text
+            text.setFont(font)
+            text.setEnabled(not outdated)

@@ -1,0 +1,164 @@
+"""The dock's side of the check, other shapes, protected ground and the Explore tab."""
+
+from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication
+
+from holecut.plugin.dock.sweep_window import SweepWindow
+from holecut.plugin.results import Output
+from holecut.plugin.scenario import ShapeKind
+from holecut.tests.desktop.workbench.planner import Planner
+
+
+def story(desktop):
+    planner = Planner(desktop)
+    planner.open_dock()
+    planner.press(planner.dock.load_example)
+    for chapter in (
+        by_keyboard,
+        other_shapes,
+        protect_from_layers,
+        sweep,
+        many_targets,
+        weak_zones,
+        suggest,
+        mend_a_layer,
+    ):
+        chapter(desktop, planner)
+
+
+def ask(planner, question):
+    planner.show_tab("Explore")
+    planner.choose(planner.dock.explore.question, question)
+    planner.press(planner.dock.explore.find)
+    planner.rest()
+
+
+def by_keyboard(desktop, planner):
+    dock = planner.dock
+    QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)  # the example puts it on Run
+    assert planner.cut() == "3"
+    reached = []
+    dock.scenario_bar.menu_button.setFocus()
+    while QApplication.focusWidget() is not dock.export_figure and len(reached) < 60:
+        QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Tab)
+        reached.append(QApplication.focusWidget())
+    question = dock.question
+    wanted = [question.layer, question.hole_radius, *question.modes.values(), dock.run_bar.run]
+    wanted += [dock.tabs.tabBar(), dock.result_list, dock.export_figure]
+    assert [widget for widget in dict.fromkeys(reached) if widget in wanted] == wanted
+    assert dock.result_list.protect_buttons[0] in reached
+
+
+def other_shapes(desktop, planner):
+    planner.show_tab("Settings")
+    settings = planner.dock.settings
+    planner.choose(settings.kind, "Rectangle")
+    planner.type_into(settings.aspect, 0.25)
+    planner.type_into(settings.bearing, 90)
+    planner.cut()
+    assert planner.scenario.shape.kind is ShapeKind.RECTANGLE
+    box = next(planner.layers()[Output.HOLES].getFeatures()).geometry().boundingBox()
+    assert (round(box.width(), -1), round(box.height(), -1)) == (400, 100)
+    desktop.screenshot("settings")
+    planner.choose(settings.kind, "Disk")
+
+    expression = settings.expression.line
+    planner.type_into(expression, "coalesce(\"name\", '') <> 'Ferry Bridge'")
+    assert planner.cut() == "2"
+    planner.press(planner.dock.scenario_bar.undo)
+    assert planner.cut() == "3" and not expression.text()
+
+
+def protect_from_layers(desktop, planner):
+    roads, protection = planner.desk.layer, planner.dock.protection
+    roads.selectByExpression("\"name\" = 'Ferry Bridge'")
+    planner.show_tab("Protection")
+    planner.choose_in_menu(protection.add, "selected in “Aldermouth roads”")
+    planner.cut()
+    assert [ground.name for ground in planner.scenario.grounds] == ["Ferry Bridge"]
+    bridge = next(planner.layers()[Output.PROTECTED_LINES].getFeatures()).geometry()
+    holes = planner.layers()[Output.HOLES].getFeatures()
+    assert not any(hole.geometry().buffer(-1, 8).intersects(bridge) for hole in holes)
+    planner.choose_in_menu(protection.add, "Villages")
+    villages = QgsProject.instance().mapLayersByName("Villages")[0]
+    assert [d.name for d in planner.scenario.disks] == [v["name"] for v in villages.getFeatures()]
+    planner.cut()
+    desktop.screenshot("protection")
+    roads.removeSelection()
+    planner.press(planner.dock.scenario_bar.undo)
+    planner.press(planner.dock.scenario_bar.undo)
+
+
+def sweep(desktop, planner):
+    ask(planner, "How large")
+    window = planner.dialog(SweepWindow)
+    cuts = [int(window.table.item(row, 2).text()) for row in range(window.table.rowCount())]
+    assert cuts == sorted(cuts, reverse=True) and cuts[0] > cuts[-1]
+    assert "It drops to" in planner.notices
+    window.grab().save(str(desktop.folder / "sweep.png"))
+    planner.type_into(planner.dock.question.protection_radius, 510)
+    assert window.state.text().startswith("Outdated")
+    planner.press(planner.dock.scenario_bar.undo)
+    window.close()
+
+
+def many_targets(desktop, planner):
+    ask(planner, "Who gets")
+    assert "Choose a point layer" in planner.notices
+    planner.choose(planner.dock.explore.targets, "Villages")
+    ask(planner, "Who gets")
+    villages = planner.dock.explore.targets.currentLayer()
+    answered = planner.layers("targets")[Output.TARGETS]
+    assert answered.featureCount() == villages.featureCount()
+    assert all(village["min_cut"] >= 1 for village in answered.getFeatures())
+    desktop.screenshot("targets")
+    assert len(planner.export_figure(desktop.folder / "targets.svg", choice=-1)) == 3
+
+
+def weak_zones(desktop, planner):
+    ask(planner, "Where is")
+    assert planner.count(Output.WEAK_ZONES) >= 3 and "drawn to within" in planner.notices
+    desktop.screenshot("weak-zones")
+
+
+def suggest(desktop, planner):
+    ask(planner, "What should")
+    assert planner.count(Output.SUGGESTED_DISKS) == 1 and planner.scenario.disks == ()
+    desktop.screenshot("suggestion")
+    planner.press_text("Add to this scenario")
+    assert int(planner.cut()) > 3 and len(planner.scenario.disks) == 1
+    assert planner.layers("targets")[Output.TARGETS].opacity() < 1
+
+
+def mend_a_layer(desktop, planner):
+    """Another place: it gets a scenario of its own. Its two roads miss each other by 0.4 m."""
+    layer = QgsVectorLayer("LineString?crs=EPSG:32630", "Gap", "memory")
+    for west, east in ((600_000, 603_000), (603_000.4, 606_000)):
+        feature = QgsFeature()
+        feature.setGeometry(QgsGeometry.fromWkt(f"LINESTRING({west} 5e6, {east} 5e6)"))
+        layer.dataProvider().addFeatures([feature])
+    QgsProject.instance().addMapLayer(layer)
+    planner.choose(planner.dock.question.layer, "Gap")
+    assert len(planner.desk.document.study.cases) == 2
+    desktop.click((600_500, 5_000_400))
+    desktop.hover((605_500, 5_000_300))
+    planner.rest()
+    desktop.hover((605_500, 5_000_310))
+    snapped = planner.workbench.editing.overlay.ghost_snap.getPoint(0)
+    assert abs(snapped.x() - 605_500) < 20 and abs(snapped.y() - 5e6) < 0.1
+    desktop.screenshot("snap")
+    desktop.click((605_500, 5_000_000))
+    assert planner.run() == "0"
+    assert "miss each other" in planner.notices and "from the nearest road" in planner.notices
+    desktop.screenshot("no-route")
+
+    planner.press(planner.dock.question.check)
+    planner.rest()
+    assert planner.count(Output.PIECES, "check") == 2 and "Separate pieces: 2" in planner.notices
+    desktop.screenshot("check")
+    planner.press_text("Remove the check's layers")
+    assert not planner.layers("check")
+    planner.press_text("Use a tolerance of 0.5 m")
+    assert planner.cut() == "1"

@@ -1,0 +1,167 @@
+"""A planner at the real desktop, who acts only through mouse and keyboard."""
+
+from qgis.core import QgsCoordinateReferenceSystem
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QAbstractButton, QApplication, QFileDialog, QInputDialog, QLineEdit
+
+from holecut.plugin.figure import FigureDialog
+from holecut.plugin.maptool.tool import Mode
+from holecut.plugin.results import Output
+
+LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
+CONTROL, NO_KEY = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.NoModifier
+DEGREES = QgsCoordinateReferenceSystem("EPSG:4326")
+
+
+class Planner:
+    def __init__(self, desktop):
+        self.desktop = desktop
+        self.canvas = desktop.canvas
+        QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+
+    @property
+    def workbench(self):
+        return self.desktop.plugin.workbench
+
+    @property
+    def dock(self):
+        return self.workbench.dock
+
+    @property
+    def desk(self):
+        return self.workbench.desk
+
+    @property
+    def scenario(self):
+        return self.desk.document.scenario
+
+    @property
+    def is_busy(self):
+        return self.desk.jobs.runner.is_busy
+
+    @property
+    def outcome(self):
+        """The current scenario's result, or None while it is outdated."""
+        return self.desk.solving.current(self.desk.case)
+
+    @property
+    def notices(self):
+        return " ".join(notice.text for notice in self.dock.board.notices)
+
+    def open_dock(self):
+        toolbar = self.desktop.iface.pluginToolBar()
+        toolbar.widgetForAction(self.workbench.action).click()
+        self.desktop.wait(0.1)
+
+    def press(self, button):
+        self.desktop.wait(0.01)  # for the layout
+        self.desktop.press(button)
+
+    def press_text(self, text):
+        self.desktop.wait(0.01)
+        buttons = self.dock.findChildren(QAbstractButton)
+        self.press(next(each for each in buttons if each.text() == text and each.isVisible()))
+
+    def use(self, mode: Mode):
+        if not self.dock.question.modes[mode].isChecked():
+            self.press(self.dock.question.modes[mode])
+
+    def show_tab(self, name):
+        bar = self.dock.tabs.tabBar()
+        index = next(index for index in range(bar.count()) if bar.tabText(index) == name)
+        QTest.mouseClick(bar, LEFT, NO_KEY, bar.tabRect(index).center())
+
+    def type_into(self, box, text):
+        box.setFocus()
+        QTest.keyClick(box, Qt.Key.Key_A, CONTROL)
+        QTest.keyClicks(box, str(text))
+        QTest.keyClick(box, Qt.Key.Key_Return)
+
+    def type_cell(self, row, column, text):
+        table = self.dock.protection.table
+        table.setFocus()
+        table.setCurrentCell(row, column)
+        QTest.keyClick(table, Qt.Key.Key_F2)
+        self.type_into(table.focusWidget(), text)
+        self.desktop.wait(0.02)
+
+    def key_on_map(self, key, modifier=NO_KEY):
+        self.canvas.setFocus()
+        QTest.keyClick(self.canvas, key, modifier)
+
+    def choose(self, combo, text):
+        """Through the combo box's own list."""
+        index = combo.findText(text, Qt.MatchFlag.MatchStartsWith)
+        assert index >= 0, f"{text!r} is not on offer"
+        combo.showPopup()
+        combo.view().setCurrentIndex(combo.model().index(index, 0))
+        QTest.keyClick(combo.view(), Qt.Key.Key_Return)
+        self.desktop.wait(0.02)
+
+    def choose_in_menu(self, button, text):
+        menu, chosen = button.menu(), []
+
+        def choose():
+            chosen.extend(action for action in menu.actions() if text in action.text())
+            if chosen:
+                QTest.mouseClick(menu, LEFT, NO_KEY, menu.actionGeometry(chosen[0]).center())
+            menu.close()
+
+        QTimer.singleShot(100, choose)
+        self.press(button)
+        self.desktop.wait_until(lambda: chosen, 5)
+
+    def scenario_menu(self, text):
+        self.choose_in_menu(self.dock.scenario_bar.menu_button, text)
+
+    def dialog(self, kind):
+        def shown():
+            return next((each for each in self.dock.findChildren(kind) if each.isVisible()), None)
+
+        return self.desktop.wait_until(shown)
+
+    def rename(self, name):
+        self.scenario_menu("Rename")
+        dialog = self.dialog(QInputDialog)
+        dialog.setTextValue(name)
+        dialog.accept()
+
+    def give_file(self, path):
+        dialog = self.dialog(QFileDialog)
+        dialog.setDirectory(str(path.parent))
+        self.type_into(dialog.findChild(QLineEdit, "fileNameEdit"), path.name)
+        self.desktop.wait(0.05)
+
+    def export_figure(self, path, choice=0):
+        """Returns the figures that were on offer."""
+        self.press(self.dock.export_figure)
+        dialog = self.dialog(FigureDialog)
+        offered = [dialog.choice.itemText(index) for index in range(dialog.choice.count())]
+        dialog.choice.setCurrentIndex(choice % len(offered))
+        dialog.file.setFilePath(str(path))
+        self.press(dialog.export_button)
+        self.desktop.wait_until(path.exists)
+        return offered
+
+    def run(self):
+        self.press(self.dock.run_bar.run)
+        return self.cut()
+
+    def rest(self):
+        """Wait until no work is left, nor about to start."""
+        self.desktop.wait(0.15)
+        self.desktop.wait_until(lambda: not self.is_busy, 200)
+
+    def cut(self):
+        """The min-cut that the dock shows as current, once it has come to rest."""
+        self.rest()
+        assert self.outcome, f"no current result: {self.notices}"
+        assert self.dock.verdict.sentence.isEnabled()
+        return self.outcome.report.cut
+
+    def layers(self, key=None):
+        return self.desk.results.layers(key or self.desk.case.key)
+
+    def count(self, output: Output, key=None):
+        return self.layers(key)[output].featureCount()

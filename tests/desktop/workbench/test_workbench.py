@@ -1,0 +1,23 @@
+"""The dock and the map tool in the real desktop. Each story is one start of QGIS."""
+
+from pathlib import Path
+
+import pytest
+
+from holecut.tests.harness.desktop import run_desktop
+
+HERE = Path(__file__).parent
+DARK = "[UI]\nUITheme=Night Mapping\n"
+
+
+@pytest.mark.parametrize(
+    ("story", "settings"),
+    [("whole_story", ""), ("exploring", DARK), ("faults", "")],
+    ids=["whole story", "exploring, dark theme", "faults"],
+)
+def test_story(story, settings, tmp_path):
+    run_desktop(HERE / f"{story}.py", tmp_path, settings=settings)
+
+
+def test_new_york_by_clicks(data_dir, tmp_path):
+    run_desktop(HERE / "new_york.py", tmp_path, arguments={"data": data_dir})

@@ -1,0 +1,29 @@
+import pytest
+from qgis.core import QgsCoordinateReferenceSystem as Crs
+
+from holecut.plugin.maptool.ruler import Ruler
+
+DEGREES = Crs("EPSG:4326")
+
+
+@pytest.mark.parametrize(
+    ("canvas", "centre", "width"),
+    [
+        ("EPSG:3857", (10, 60), 3990),  # Mercator doubles lengths at this latitude
+        ("EPSG:2263", (-74, 40.7), 2000 / 0.3048),  # feet
+        ("EPSG:4326", (179.999, 0), 2000 / 111_319.5),  # across the 180th meridian
+        ("EPSG:3031", (0, -90), 2000 * 0.9728),
+    ],
+)
+def test_a_ring_has_its_true_size_on_any_canvas(canvas, centre, width):
+    ring = Ruler(DEGREES, Crs(canvas)).ring(centre, 1000)
+    assert ring.boundingBox().width() == pytest.approx(width, rel=2e-3)
+
+
+def test_distances_are_metres_on_the_ground():
+    ruler = Ruler(Crs("EPSG:3857"), DEGREES)
+    assert ruler.metres_between((0, 8_399_738), (2000, 8_399_738)) == pytest.approx(1002.5, abs=1)
+
+
+def test_a_place_off_the_map_has_no_ring():
+    assert Ruler(DEGREES, Crs("EPSG:32632")).ring((500_000, 5_000_000), 1000) is None

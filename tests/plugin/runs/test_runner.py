@@ -1,0 +1,69 @@
+import threading
+
+import pytest
+
+from holecut.plugin.runs.runner import Job, Runner
+from holecut.solver import QueryError
+
+
+@pytest.fixture
+def runner():
+    made = Runner()
+    made.delivered, made.failures = [], []
+    made.failed.connect(made.failures.append)
+    yield made
+    made.shut_down()
+
+
+def submit(runner, work, is_wanted=lambda: True):
+    runner.submit(Job("Working", work, runner.delivered.append, is_wanted))
+
+
+def until_cancelled(progress):
+    while True:
+        progress(0.5)
+
+
+def test_jobs_run_in_order_off_the_gui_thread(runner, qtbot):
+    submit(runner, lambda _: threading.get_ident())
+    submit(runner, lambda _: "second")
+    qtbot.waitUntil(lambda: not runner.is_busy)
+    assert runner.delivered[0] != threading.get_ident() and runner.delivered[1] == "second"
+
+
+def test_the_newest_job_wins_over_one_that_is_no_longer_wanted(runner, qtbot):
+    submit(runner, until_cancelled, lambda: False)
+    submit(runner, lambda _: "newest")
+    runner.cancel_unwanted()
+    qtbot.waitUntil(lambda: not runner.is_busy)
+    assert runner.delivered == ["newest"] and not runner.failures
+
+
+def test_work_that_had_already_ended_is_still_dropped_by_cancel(runner, qtbot):
+    ended = threading.Event()
+    submit(runner, lambda _: ended.set())
+    assert ended.wait(10)
+    runner.cancel()
+    qtbot.waitUntil(lambda: not runner.is_busy)
+    assert runner.delivered == []
+
+
+@pytest.mark.parametrize(
+    ("error", "message"),
+    [(QueryError("Mend it."), "Mend it."), (MemoryError(), "memory"), (KeyError(1), "message log")],
+)
+def test_a_failure_is_explained_and_ends_the_queue(runner, qtbot, error, message):
+    def fail(_):
+        raise error
+
+    submit(runner, fail)
+    submit(runner, lambda _: "depends on the first")
+    qtbot.waitUntil(lambda: not runner.is_busy)
+    assert runner.delivered == [] and message in runner.failures[0]
+
+
+def test_shutting_down_ends_a_job_that_is_under_way(runner, qtbot):
+    submit(runner, until_cancelled)
+    runner.shut_down()
+    qtbot.wait(10)
+    assert not runner.is_busy and runner.delivered == []

@@ -1,0 +1,76 @@
+from dataclasses import replace
+
+import pytest
+
+from holecut.plugin.example import BRIDGES, load_example
+from holecut.plugin.runs.comparison import write_table
+from holecut.plugin.runs.jobs import Jobs
+from holecut.plugin.runs.solving import Solving
+from holecut.plugin.scenario import Disk
+from holecut.plugin.study.document import Document
+
+
+class Bench:
+    def __init__(self, project, qtbot):
+        example = load_example(project)
+        self.document = Document()
+        self.document.reset(self.document.study.with_added([example.scenario], example.roads.id()))
+        self.jobs = Jobs(self.document)
+        self.solving = Solving(self.document, self.jobs)
+        self.solving.set_live(True)
+        self._qtbot = qtbot
+
+    @property
+    def current(self):
+        return self.solving.current(self.document.study.current)
+
+    def with_disk_at(self, point):
+        return replace(self.document.scenario, disks=(Disk(*point, 400.0),))
+
+    def run(self):
+        self.solving.run(self.document.study.current)
+        self._qtbot.waitUntil(lambda: not self.jobs.runner.is_busy, timeout=60_000)
+        return self.current
+
+    def caught_up(self):
+        self._qtbot.waitUntil(lambda: self.current is not None, timeout=60_000)
+        return self.current
+
+
+@pytest.fixture
+def bench(project, qtbot):
+    made = Bench(project, qtbot)
+    yield made
+    made.solving.cancel()
+    made.jobs.close()
+
+
+def test_live_mode_waits_for_the_first_run(bench, qtbot):
+    bench.document.edit(bench.with_disk_at(BRIDGES["Mill Bridge"]))
+    qtbot.wait(200)
+    assert not bench.jobs.runner.is_busy and not bench.solving.outcomes
+
+
+def test_a_drag_is_compared_with_where_it_began(bench):
+    bench.run()
+    for bridge in ("Mill Bridge", "Ferry Bridge"):
+        bench.document.preview(bench.with_disk_at(BRIDGES[bridge]))
+        assert bench.current is None
+        assert bench.caught_up().change.startswith("3 → 4")
+    bench.document.edit(bench.document.scenario)
+    assert bench.run().change.startswith("3 → 4"), "running again keeps the comparison"
+    bench.document.undo()
+    assert bench.caught_up().change.startswith("4 → 3")
+
+
+def test_a_change_to_the_question_does_not_interrupt_reading(bench):
+    bench.solving.run(bench.document.study.current)
+    reading, _ = bench.jobs.runner.jobs
+    bench.document.edit(replace(bench.document.scenario, hole_radius=100.0))
+    assert bench.jobs.runner.jobs == [reading]
+    assert bench.caught_up().answer.scenario.hole_radius == 100
+
+
+def test_no_name_in_the_table_is_a_formula(tmp_path):
+    write_table(tmp_path / "table.csv", [["=1+1", " @A", 'a, "b"', "3–4"]])
+    assert (tmp_path / "table.csv").read_text("utf-8-sig") == '\'=1+1,\' @A,"a, ""b""",3–4\n'

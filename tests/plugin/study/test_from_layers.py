@@ -1,0 +1,64 @@
+import math
+
+import pytest
+from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
+
+from holecut.plugin.scenario import Disk, Scenario
+from holecut.plugin.study.from_layers import carried_to, with_protection_from
+from holecut.solver import QueryError
+
+UTM = Scenario(crs="EPSG:32632")
+
+
+def layer_of(kind, crs, *rows):
+    layer = QgsVectorLayer(f"{kind}?crs={crs}&field=NAME:string", "Places", "memory")
+    features = [QgsFeature(layer.fields()) for _ in rows]
+    for feature, (name, wkt) in zip(features, rows):
+        feature.setAttributes([name])
+        feature.setGeometry(QgsGeometry.fromWkt(wkt))
+    assert layer.dataProvider().addFeatures(features)[0]
+    return layer
+
+
+def test_points_in_another_crs_become_named_disks():
+    rows = ("Ford", "MULTIPOINT Z(9 0 5, 9 1 5)"), (None, "MULTIPOINT Z(10 0 0)"), ("Nowhere", "")
+    disks = with_protection_from(UTM, layer_of("MultiPointZ", "EPSG:4326", *rows), 300).disks
+    assert [(disk.name, disk.radius) for disk in disks] == [("Ford", 300)] * 2 + [("Disk 1", 300)]
+    assert math.dist(disks[0].centre, (500_000, 0)) < 1e-3
+
+
+def test_only_the_selected_lines_are_protected_and_curves_are_straightened():
+    rows = (
+        ("Arch", "CIRCULARSTRING M(0 0 1, 5 5 1, 10 0 1)"),
+        ("", "CIRCULARSTRING M(0 0 1, 9 9 1, 99 0 1)"),
+    )
+    layer = layer_of("CircularStringM", UTM.crs, *rows)
+    layer.selectByIds([1])
+    (ground,) = with_protection_from(UTM, layer, 1).grounds
+    assert ground.name == "Arch" and ground.wkt.startswith("MultiLineString (")
+    assert QgsGeometry.fromWkt(ground.wkt).length() == pytest.approx(5 * math.pi, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("crs", "rows", "reason"),
+    [
+        ("", [("", "POINT(0 0)")], "no CRS"),
+        ("EPSG:4326", [], "no feature"),
+        ("EPSG:4326", [("", "POINT(500000 5000000)")], "off the map"),
+        ("EPSG:4326", [("", "POINT(9 0)")] * 1001, "Select only"),
+    ],
+)
+def test_a_layer_that_cannot_protect_says_why(crs, rows, reason):
+    with pytest.raises(QueryError, match=reason):
+        with_protection_from(UTM, layer_of("Point", crs, *rows), 1)
+
+
+def test_a_scenario_moves_only_to_a_layer_of_its_own_region():
+    scenario = Scenario(crs=UTM.crs, source=(500_000.0, 0.0), disks=(Disk(500_000, 0, 70),))
+    carried = carried_to(
+        scenario, layer_of("LineString", "EPSG:4326", ("", "LINESTRING(8 0, 10 1)"))
+    )
+    assert carried.crs == "EPSG:4326" and carried.disks[0].radius == 70
+    assert carried.source == pytest.approx((9, 0)) == carried.disks[0].centre
+    far = layer_of("LineString", "EPSG:4326", ("", "LINESTRING(40 40, 41 41)"))
+    assert carried_to(scenario, far) is None
