@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import qgis.utils
-from qgis.core import QgsCoordinateTransform, QgsPointXY, QgsProject
+from qgis.core import QgsApplication, QgsCoordinateTransform, QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
@@ -110,6 +110,9 @@ def play():
 
 def _quit(desktop):
     """Quit as a user does, with nothing left that QGIS would ask to save."""
+    deadline = time.monotonic() + 5  # such as the task that a project's loading leaves behind
+    while QgsApplication.taskManager().countActiveTasks() and time.monotonic() < deadline:
+        desktop.wait(0.05)
     project = QgsProject.instance()
     for layer in project.mapLayers().values():
         layer.setCustomProperty("skipMemoryLayersCheck", 1)
