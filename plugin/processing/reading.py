@@ -25,8 +25,6 @@ from ..scenario import Disk, Ground, HoleShape, Point, Scenario, crs_text
 from .call import Call
 from .parameters import JUNCTIONS, SHAPES
 
-Crs = QgsCoordinateReferenceSystem
-
 
 def road_settings(call: Call) -> RoadSettings:
     # parameterAsExpression would drop an expression that does not parse, without a word.
@@ -38,7 +36,7 @@ def road_settings(call: Call) -> RoadSettings:
     )
 
 
-def scenario(call: Call, crs: Crs) -> Scenario:
+def scenario(call: Call, crs: QgsCoordinateReferenceSystem) -> Scenario:
     """An algorithm with no TARGET or no HOLE_RADIUS leaves that at its default."""
     kind = SHAPES[call.choice("SHAPE")]
     found = Scenario(
@@ -61,7 +59,13 @@ def scenario(call: Call, crs: Crs) -> Scenario:
     )
 
 
-def moved(call: Call, geometry: QgsGeometry, start: Crs, end: Crs, what: str) -> QgsGeometry:
+def moved(
+    call: Call,
+    geometry: QgsGeometry,
+    start: QgsCoordinateReferenceSystem,
+    end: QgsCoordinateReferenceSystem,
+    what: str,
+) -> QgsGeometry:
     """A flat copy in another CRS. QGIS's own readers keep the old coordinates when they fail."""
     copy = QgsGeometry(geometry.constGet().segmentize())
     copy.get().dropZValue()
@@ -78,7 +82,7 @@ def moved(call: Call, geometry: QgsGeometry, start: Crs, end: Crs, what: str) ->
     return copy
 
 
-def _point(call: Call, name: str, crs: Crs) -> Point:
+def _point(call: Call, name: str, crs: QgsCoordinateReferenceSystem) -> Point:
     value, definition = call.raw(name), call.algorithm.parameterDefinition(name)
     if value is None or not definition.checkValueIsAcceptable(value):
         raise QueryError(tr("{name} is not a point. Give it as x,y.").format(name=name))
@@ -93,7 +97,7 @@ def _point(call: Call, name: str, crs: Crs) -> Point:
     return (place.x(), place.y())
 
 
-def _protected(call: Call, crs: Crs) -> Iterator[Disk | Ground]:
+def _protected(call: Call, crs: QgsCoordinateReferenceSystem) -> Iterator[Disk | Ground]:
     source = call.source("PROTECTED")
     expressions = call.algorithm.createExpressionContext(call.parameters, call.context, source)
     used = skipped = 0

@@ -18,8 +18,6 @@ from . import parameters, reading
 from .call import Call
 from .on_roads import READ, RoadsAlgorithm, question_parameters, road_layer
 
-Crs = QgsCoordinateReferenceSystem
-
 
 class SolveMany(RoadsAlgorithm):
     def name(self) -> str:
@@ -68,7 +66,12 @@ class SolveMany(RoadsAlgorithm):
         }
 
 
-def _point(call: Call, feature: QgsFeature, start: Crs, end: Crs) -> Point | str:
+def _point(
+    call: Call,
+    feature: QgsFeature,
+    start: QgsCoordinateReferenceSystem,
+    end: QgsCoordinateReferenceSystem,
+) -> Point | str:
     """The target in the roads' CRS, or the reason why it is none."""
     geometry = feature.geometry()
     if geometry.isEmpty():

@@ -30,7 +30,9 @@ METHODS = {
     "snap": ("self point", ""),
 }
 RESULTS = {
-    "Solution": "paths holes max_flow min_cut proven lengths source target snap_distances cut_edges",
+    "Solution": (
+        "paths holes max_flow min_cut proven lengths source target snap_distances cut_edges"
+    ),
     "Sweep": "rows drops",
     "WeakZones": "polygons resolution complete solution",
     "Suggestion": "centres cuts before after",
