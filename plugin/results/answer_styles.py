@@ -11,6 +11,7 @@ from qgis.core import (
     QgsLineSymbol,
     QgsPalLayerSettings,
     QgsProperty,
+    QgsSymbolLayer,
     QgsTextBackgroundSettings,
     QgsVectorLayer,
 )
@@ -73,7 +74,8 @@ def paths(layer: QgsVectorLayer, beside: bool) -> Style:
         symbol = _route(palette.QUIET_INK, beside)
         top = symbol.symbolLayer(symbol.symbolLayerCount() - 1)
         top.setDataDefinedProperty(top.Property.PropertyStrokeColor, colour)
-        rules.append(Rule(tr("Further routes"), symbol, f'"path" > {MOST_LISTED_ROUTES}'))
+        text = tr("Further routes, to number {count}").format(count=len(routes))
+        rules.append(Rule(text, symbol, f'"path" > {MOST_LISTED_ROUTES}'))
     return Style(rules, _badge(colour))
 
 
@@ -82,8 +84,8 @@ def protection(layer: QgsVectorLayer, beside: bool) -> Style:
     dashes, opacity = ("0.6;0.6", 0.05) if beside else ("2.2;1.1", 0.13)
     symbols = {
         Cover.END: area(wash(grey, opacity / 2), stroke(grey, 0.3, dashes)),
-        Cover.DISK: area(wash(green, opacity), stroke(green, 0.5, dashes)),
-        Cover.GROUND: area(wash(green, opacity), stroke(green, 0.5, dashes)),
+        Cover.DISK: area(wash(green, opacity), _casing(), stroke(green, 0.5, dashes)),
+        Cover.GROUND: area(wash(green, opacity), _casing(), stroke(green, 0.5, dashes)),
         Cover.SAFE: area(wash(green, opacity / 2), stroke(green, 0.25, "0.4;0.6")),
     }
     present = values(layer, "kind", "name")
@@ -115,13 +117,18 @@ def weak_zones(layer: QgsVectorLayer, beside: bool) -> Style:
 
 def suggested_disks(layer: QgsVectorLayer, beside: bool) -> Style:
     colour = palette.SUGGESTION
-    symbol = area(wash(colour, 0.1), stroke(colour, 0.6, "3;0.9;0.6;0.9"))
+    symbol = area(wash(colour, 0.1), _casing(), stroke(colour, 0.6, "3;0.9;0.6;0.9"))
     return Style([Rule(tr("Suggested protection"), symbol)], _rank_label("OutsidePolygons", 0.8))
 
 
 def suggested_centres(layer: QgsVectorLayer, beside: bool) -> Style:
     symbol = marker(dot("diamond", 4.5, palette.SUGGESTION))
     return Style([Rule(tr("Centre of a suggested disk"), symbol)], _rank_label("AroundPoint", 2.5))
+
+
+def _casing() -> QgsSymbolLayer:
+    """Lifts a dashed rim off dense roads."""
+    return stroke(palette.PAPER, 0.9)
 
 
 def _route(colour: str, beside: bool) -> QgsLineSymbol:

@@ -47,6 +47,7 @@ class ResultMap:
         group.rename(title)
         if not group.is_scenario:
             group.node.setItemVisibilityChecked(True)
+            group.node.setExpanded(True)
         self._project.setDirty(True)
 
     def rename(self, key: str, name: str) -> None:

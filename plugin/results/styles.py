@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import json
+
 from qgis.core import QgsVectorLayer
 
 from . import answer_styles, survey_styles
 from .layers import mark
 from .outputs import Output
 
+_LEGEND_KEY = "holecut/legend"
 _STYLES = {
     Output.ENDS: answer_styles.ends,
     Output.HOLES: answer_styles.holes,
@@ -25,8 +28,16 @@ _STYLES = {
 
 
 def apply_style(layer: QgsVectorLayer, output: Output, beside: bool = False) -> None:
-    """Style a filled layer, and mark it as a result. `beside` is a second scenario's look."""
+    """Style a filled layer, and mark it as a result. `beside` is a second scenario's look.
+
+    While the legend would read the same, the layer keeps its style, and so the user's changes.
+    """
     mark(layer, output)
-    if output in _STYLES:
-        _STYLES[output](layer, beside).put_on(layer)
+    if output not in _STYLES:
+        return
+    style = _STYLES[output](layer, beside)
+    legend = json.dumps([beside, *(rule.label for rule in style.rules)])
+    if layer.customProperty(_LEGEND_KEY) != legend:
+        layer.setCustomProperty(_LEGEND_KEY, legend)
+        style.put_on(layer)
         layer.triggerRepaint()

@@ -41,6 +41,14 @@ def test_running_again_replaces_the_result(project, results, example_town):
     assert before[Output.PATHS].featureCount() == len(legend(before[Output.PATHS])) == 3
 
 
+def test_the_users_own_styling_outlasts_a_run(results, example_town):
+    results.show("a", example_town.answer())
+    holes = results.layers("a")[Output.HOLES]
+    holes.renderer().rootRule().children()[0].setLabel("Flood")
+    results.show("a", example_town.protecting("Old Bridge"))
+    assert legend(holes) == ["Flood"] and holes.featureCount() == 4
+
+
 def test_layers_follow_a_change_of_crs(results, example_town):
     table = tables.paths(example_town.answer())
     results.show_tables("a", "", [table])

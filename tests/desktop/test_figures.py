@@ -1,0 +1,7 @@
+from pathlib import Path
+
+from holecut.tests.harness.desktop import run_desktop
+
+
+def test_export_dialog_and_layout_designer(tmp_path):
+    run_desktop(Path(__file__).with_name("figure_story.py"), tmp_path)
