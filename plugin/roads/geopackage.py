@@ -1,4 +1,4 @@
-"""The quick way into a GeoPackage: SQLite hands over thousands of geometries in one string.
+"""The quick way into a GeoPackage: SQLite hands over thousands of geometries in one blob.
 
 It is several times faster than a Python step for each feature, and takes only the plain case. The
 SQL goes through GDAL, because a second SQLite library in the process would break QGIS's file locks.
@@ -60,12 +60,12 @@ def _read(dataset: Any, snapshot: Snapshot, progress: Progress) -> Table:
     builder = TableBuilder(snapshot.metres_per_unit())
     last_id, page, done = None, 100, 0
     while True:
-        text, sizes, ids, names = _row(dataset, _query(layer, snapshot, last_id, page))
+        data, sizes, ids, names = _row(dataset, _query(layer, snapshot, last_id, page))
         if not ids:
             if done != total and not snapshot.subset:  # a view whose ids repeat, or a damaged file
                 raise _NotPlainError
             return builder.table()
-        data, ids = bytes.fromhex(text), np.array(ids.split(","), np.int64)
+        ids = np.array(ids.split(","), np.int64)
         names = bytes.fromhex(names).decode(errors="replace").split("\0")[:-1]
         starts, ends = spans_of(np.array(sizes.split(","), np.int64))
         if len(names) != len(ids) or ends[-1] != len(data) or (np.diff(ids) <= 0).any():
@@ -83,7 +83,8 @@ def _query(layer: Any, snapshot: Snapshot, last_id: int | None, page: int) -> st
     name = _quoted(snapshot.name_field) if snapshot.name_field else "''"
     after = "1" if last_id is None else f"{key} > {last_id}"
     return (
-        "SELECT group_concat(hex(g), ''), group_concat(ifnull(length(g), 0)), group_concat(k), "
+        "SELECT CAST('-' || ifnull(group_concat(g, ''), '') AS BLOB), "  # or GDAL sees a geometry
+        "group_concat(ifnull(length(g), 0)), group_concat(k), "
         f"group_concat(hex(n) || '00', '') FROM (SELECT {geometry} AS g, {key} AS k, {name} AS n "
         f"FROM {_quoted(layer.GetName())} WHERE {after} AND ({snapshot.subset or 1}\n) "
         f"ORDER BY {key} LIMIT {page})"
@@ -98,7 +99,7 @@ def _row(dataset: Any, query: str) -> list[Any]:
         row = result.GetNextFeature()
         if row is None or row.GetFieldCount() != 4:
             raise _NotPlainError
-        return [row.GetFieldAsString(index) for index in range(4)]
+        return [bytes(row.GetFieldAsBinary(0))[1:], *map(row.GetFieldAsString, (1, 2, 3))]
     finally:
         dataset.ReleaseResultSet(result)
 

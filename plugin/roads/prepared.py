@@ -45,9 +45,11 @@ class Roads:
         settings: RoadSettings,
         progress: Progress,
     ) -> Roads:
-        plane, xy, warnings = project(table.xy, crs, progress.part(0, 0.15))
-        line = np.repeat(np.arange(len(table.sizes), dtype=np.int32), table.sizes)
-        lines = Lines(xy, line, table.levels[table.feature], table.xy)
+        progress()
+        lines = Lines.of(table.xy, table.sizes, table.levels[table.feature])
+        progress(0.05)
+        plane, xy, warnings = project(lines.xy, crs, progress.part(0.05, 0.15))
+        lines = lines.projected(xy)
         joined = join(lines, settings.tolerance, settings.junctions, progress.part(0.15, 0.5))
         if table.without_lines:
             message = tr("Features left out because they have no line: {count:,}.")

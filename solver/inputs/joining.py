@@ -8,14 +8,15 @@ of junctions and by level. Two nodes may therefore share a position.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import run_starts
 from ..errors import LimitError, NetworkError
 from ..grid import crossing_pairs
-from ..limits import MAX_COORDINATE, MAX_SEGMENTS
+from ..limits import MAX_SEGMENTS
 from ..progress import Progress
 from ..tolerances import MICROMETRE
 from .indexing import distinct_edges, norm, number_rows
@@ -34,10 +35,27 @@ _LEAST_BEND_RADIUS = 800_000
 class Lines:
     """Lines as they were drawn."""
 
-    xy: np.ndarray  # (n, 2) the vertices in the plane, line after line
-    line: np.ndarray  # (n,) the line of each vertex, counted from 0
+    xy: np.ndarray  # (p, 2) the distinct points
+    point: np.ndarray  # (n,) of each vertex, line after line
+    line: np.ndarray  # (n,) of each vertex, counted from 0
     level: np.ndarray | None = None  # (k,) of each line
-    drawn: np.ndarray | None = None  # (n, 2) the vertices before they were projected, if they were
+    drawn: np.ndarray | None = None  # (p, 2) the points before they were projected, if they were
+
+    @classmethod
+    def of(
+        cls,
+        vertices: np.ndarray,
+        sizes: Sequence[int] | np.ndarray,
+        level: np.ndarray | None = None,
+    ) -> Lines:
+        """From finite vertices (n, 2), line after line, and the number that each line has."""
+        vertex_of_point, point = distinct_points(vertices)
+        line = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+        return cls(vertices.take(vertex_of_point, axis=0), point, line, level)
+
+    def projected(self, plane_xy: np.ndarray) -> Lines:
+        """The same lines, with `xy` moved to the plane."""
+        return replace(self, xy=plane_xy, drawn=self.xy)
 
 
 @dataclass(frozen=True)
@@ -64,15 +82,12 @@ def check_size(segment_count: int) -> None:
 
 def join(lines: Lines, tolerance: float, junctions: Junctions, progress: Progress) -> Joined:
     """The network of these lines. `tolerance` is in the units of the plane."""
-    _check(lines, tolerance)
+    if not 0 <= tolerance < math.inf:
+        raise NetworkError(f"The tolerance is {tolerance}. Give a length of 0 or more.")
     reach = max(tolerance * (1 + 1e-9), MICROMETRE)  # a gap of just the tolerance is within it
-    vertex_of_point, point = distinct_points(lines.xy)
-    xy = lines.xy.take(vertex_of_point, axis=0)
-    drawn = None if lines.drawn is None else lines.drawn.take(vertex_of_point, axis=0)
-    level = np.zeros(len(point), np.int8) if lines.level is None else lines.level[lines.line]
-    stops = Stops.along(point, lines.line, level)
-    progress(0.2)
-    stops = _split_at_touches(xy, drawn, stops, reach, junctions, progress.part(0.2, 0.6))
+    level = np.zeros(len(lines.line), np.int8) if lines.level is None else lines.level[lines.line]
+    xy, stops = lines.xy, Stops.along(lines.point, lines.line, level)
+    stops = _split_at_touches(xy, lines.drawn, stops, reach, junctions, progress.part(0, 0.6))
     if junctions is Junctions.CROSSINGS:
         xy, stops = _split_at_crossings(xy, stops, progress.part(0.6, 0.7))
     leader, close_pairs = gather(xy, reach, progress.part(0.7, 0.8))
@@ -99,24 +114,8 @@ def is_coarse(lines: Lines, tolerance: float) -> bool:
     """Whether the tolerance exceeds most segments, so that it reshapes the roads."""
     row = np.flatnonzero(~run_starts(lines.line))
     row = row[:: len(row) // 10_000 + 1]
-    length = norm(lines.xy[row] - lines.xy[row - 1])
+    length = norm(lines.xy[lines.point[row]] - lines.xy[lines.point[row - 1]])
     return bool(2 * np.sum(length > tolerance) < np.sum(length > 0))
-
-
-def _check(lines: Lines, tolerance: float) -> None:
-    if not 0 <= tolerance < math.inf:
-        raise NetworkError(f"The tolerance is {tolerance}. Give a length of 0 or more.")
-    if not len(lines.xy):
-        raise NetworkError("There are no lines. Give at least one road.")
-    check_size(len(lines.xy) - int(lines.line[-1]) - 1)
-    usable = np.abs(lines.xy) <= MAX_COORDINATE
-    if not usable.all():
-        vertex = np.argmin(usable) // 2
-        x, y = lines.xy[vertex]
-        raise NetworkError(
-            f"Line {lines.line[vertex]} has a vertex at ({x:g}, {y:g}). Coordinates must be "
-            f"finite and at most {MAX_COORDINATE:g}: mend or remove the line."
-        )
 
 
 def _split_at_touches(

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import NetworkError
+from ..limits import MAX_COORDINATE
 from ..progress import Callback, Progress
 from .frame import Frame
 from .joining import Lines, check_size, is_coarse, join
@@ -37,14 +38,18 @@ def read_lines(
         ) from error
     items = _items(lines)
     parts, item_of_part = _parts(items, report.part(0, 0.5))
-    xy = np.vstack(parts)
-    line = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
-    if not np.isfinite(xy).all():
-        item = item_of_part[line[np.argmin(np.isfinite(xy).all(axis=1))]]
-        raise NetworkError(f"Line {item} has a NaN or infinite coordinate. Mend or remove it.")
+    vertices, sizes = np.vstack(parts), [len(part) for part in parts]
+    usable = np.abs(vertices) <= MAX_COORDINATE
+    if not usable.all():
+        item = np.repeat(item_of_part, sizes)[np.argmin(usable) // 2]
+        raise NetworkError(
+            f"Line {item} has a NaN, infinite or huge coordinate. Mend or remove it."
+        )
     level = None if levels is None else _levels(levels, len(items))[item_of_part]
-    frame = Frame.around(xy) if lonlat else None
-    drawing = Lines(frame.to_plane(xy), line, level, xy) if frame else Lines(xy, line, level)
+    drawing = Lines.of(vertices, sizes, level)
+    frame = Frame.around(drawing.xy) if lonlat else None
+    if frame:
+        drawing = drawing.projected(frame.to_plane(drawing.xy))
     joined = join(drawing, tolerance, rule, report.part(0.5, 1))
     if is_coarse(drawing, tolerance):
         warnings.warn(

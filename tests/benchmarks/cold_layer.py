@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from qgis.analysis import QgsNativeAlgorithms
-from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsVectorLayer
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProject, QgsVectorLayer
 
 from holecut.plugin.processing.provider import Provider
 from holecut.plugin.roads import RoadRequest, RoadSettings, clear_cache
@@ -26,6 +26,7 @@ NEWARK = "-74.179288,40.688302 [EPSG:4326]"
 
 def timed(registry, algorithm, **parameters):
     context, feedback = QgsProcessingContext(), QgsProcessingFeedback()
+    context.setProject(QgsProject.instance())  # QGIS 3.22's shortest path crashes without one
     start = time.perf_counter()
     results, succeeded = registry.createAlgorithmById(algorithm).run(parameters, context, feedback)
     assert succeeded, feedback.textLog()

@@ -6,6 +6,7 @@ import pytest
 from pyproj import Transformer
 from shapely.geometry import LineString, Point
 
+from holecut.solver import Network, solve
 from holecut.solver.errors import NetworkError
 from holecut.solver.inputs.graphs import read_graph
 
@@ -39,6 +40,14 @@ def test_lengths_are_metres_in_any_crs(crs):
     move = Transformer.from_crs(4326, crs, always_xy=True).transform
     graph = street(move(longitude, 41), move(longitude, 41.01), crs=crs)
     assert total_length(graph) == pytest.approx(1110.5, rel=1e-3)
+
+
+def test_a_network_from_a_graph_answers_in_the_graphs_coordinates():
+    graph = street((9, 48), (9.04, 48), crs="epsg:4326")
+    graph.add_edge("a", "b", geometry=LineString([(9, 48), (9.02, 48.02), (9.04, 48)]))
+    solution = solve(Network.from_networkx(graph), (9, 48), (9.04, 48), 100, 600)
+    assert (solution.max_flow, solution.min_cut, solution.proven) == (2, 2, True)
+    assert solution.paths[0][-1] == pytest.approx([9.04, 48])
 
 
 def test_positions_may_be_pos_or_the_node_itself():

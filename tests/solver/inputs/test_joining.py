@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from shapely.geometry import GeometryCollection, LineString, MultiLineString, Point
 
+from holecut.solver import Network, solve
 from holecut.solver.errors import Cancelled, LimitError, NetworkError
 from holecut.solver.inputs import joining, nearby, points
 from holecut.solver.inputs.indexing import components
@@ -150,7 +151,7 @@ def test_beside_agrees_with_brute_force():
         ([WEST_EAST, Point(0, 0)], {}, "Item 1 is not a line: it is a Point"),
         (["LINESTRING (0 0, 1 1)"], {}, "Item 0 is not a line"),
         ([WEST_EAST, [(0, 0), (np.nan, 1)]], {}, "Line 1 has a NaN"),
-        ([[(0, 0), (1e200, 1)]], {}, "at most"),
+        ([[(0, 0), (1e200, 1)]], {}, "huge"),
         ([[(0, 0), (0, 0)]], {}, "No line is longer"),
         ([WEST_EAST], {"tolerance": -1}, "0 or more"),
         ([WEST_EAST], {"tolerance": np.nan}, "0 or more"),
@@ -179,6 +180,13 @@ def test_limits(monkeypatch, module, limit):
 def test_degrees_taken_for_metres_are_pointed_out():
     with pytest.warns(UserWarning, match="lonlat=True"):
         read_lines([[(9 + x / 1000, 47) for x in range(100)]])
+
+
+def test_a_network_from_lines_in_degrees_answers_in_metres():
+    west, east = (9.0, 48.0), (9.04, 48.0)
+    north, south = ([west, (9, y), (9.04, y), east] for y in (48.0018, 47.9982))  # 400 m apart
+    network = Network.from_lines([LineString(north), LineString(south)], lonlat=True)
+    assert [solve(network, west, east, radius, 600).min_cut for radius in (195, 205)] == [2, 1]
 
 
 def test_cancel():

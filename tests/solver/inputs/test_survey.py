@@ -13,8 +13,8 @@ ROAD = [(0, 0), (100, 0), (200, 0)]
 
 def surveyed(lines, levels=None, junctions=Junctions.VERTICES):
     level = np.array(levels or [0] * len(lines))
-    line = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
-    joined = join(Lines(np.vstack(lines).astype(float), line, level), 0.01, junctions, Progress())
+    drawing = Lines.of(np.vstack(lines).astype(float), [len(line) for line in lines], level)
+    joined = join(drawing, 0.01, junctions, Progress())
     pieces, level = survey.Pieces.of(joined), level[joined.line_of_edge]
     misses = survey.near_misses(joined, level, pieces, 5, Progress())
     return pieces, misses, survey.bare_crossings(joined, level, Progress())
