@@ -55,6 +55,7 @@ class Workbench:
     def open(self) -> None:
         """Show the dock, and ask for the first click."""
         self.dock.setUserVisible(True)
+        self.dock.question.layer.setFocus()
         self.editing.invite()
 
     def load_example(self) -> None:

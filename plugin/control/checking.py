@@ -25,7 +25,7 @@ class Checking:
         def show(found: tuple[Check, list[Table]]) -> None:
             check, content = found
             desk.results.show_tables(CHECK, tr("Check of the roads"), content)
-            desk.findings[CHECK] = Finding(holds)
+            desk.findings[CHECK] = Finding(case.key, holds)
             desk.say(self._notice(check))
 
         desk.clear_message()

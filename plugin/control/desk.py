@@ -23,13 +23,14 @@ from ..study.document import Document
 from ..study.study import Case
 
 # The keys of the groups of layers that belong to no scenario.
-CHECK, SWEEP, TARGETS = FINDINGS = ("check", "sweep", "targets")
+CHECK, SWEEP, TARGETS = "check", "sweep", "targets"
 
 
 @dataclass
 class Finding:
     """An analysis with a group of layers of its own."""
 
+    case_key: str
     holds: Condition  # false once it is outdated
     figure: Callable[[], Figure] | None = None
     is_shown_outdated: bool = False

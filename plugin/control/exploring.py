@@ -77,8 +77,9 @@ class Exploring:
         def show(result: tuple[Sweep, str]) -> None:
             found, credit = result
             figure = sweep_figure(found, case.scenario, credit)
-            desk.results.show_tables(SWEEP, tr("How large a disaster?"), [tables.sweep(found)])
-            desk.findings[SWEEP] = Finding(desk.jobs.same_question(case), lambda: figure)
+            title = tr("How large a disaster? ({name})").format(name=case.scenario.name)
+            desk.results.show_tables(SWEEP, title, [tables.sweep(found)])
+            desk.findings[SWEEP] = Finding(case.key, desk.jobs.same_question(case), lambda: figure)
             desk.inform(sentences.sweep(found))
             if self._window:
                 self._window.deleteLater()
@@ -103,9 +104,12 @@ class Exploring:
 
         def show(result: tuple[Roads, tuple[Table, str]]) -> None:
             roads, (table, sentence) = result
-            desk.results.show_tables(TARGETS, tr("Who gets cut off?"), [table])
+            title = tr("Who gets cut off? ({name})").format(name=case.scenario.name)
+            desk.results.show_tables(TARGETS, title, [table])
             draw = partial(targets_figure, roads, case.scenario, table)
-            desk.findings[TARGETS] = Finding(holds, lambda: draw(find_layer(case.layer_id)))
+            desk.findings[TARGETS] = Finding(
+                case.key, holds, lambda: draw(find_layer(case.layer_id))
+            )
             desk.inform(sentence)
 
         def work(roads: Roads, progress: Progress) -> tuple[Roads, tuple[Table, str]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Callable
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
 
 from ..example import load_example
@@ -13,7 +13,7 @@ from ..results import is_result
 from ..roads import RoadSettings
 from ..scenario import Scenario, crs_text
 from ..study.from_layers import carried_to
-from ..study.study import Case
+from ..study.study import Case, Study
 from .desk import Desk
 from .zooming import zoom_to
 
@@ -72,6 +72,8 @@ class LayerChoice:
         else:
             study = document.study.with_added([Scenario(crs=crs_text(layer.crs()))], layer.id())
             zoom_to(self._desk, layer.extent(), layer.crs(), 1.05)
+        if self._desk.layer is None:
+            study = _with_layer_replaced(study, case.layer_id, layer)
         document.commit(study)
         self._invite()
 
@@ -85,7 +87,7 @@ class LayerChoice:
             self._invite()
             desk.dock.run_bar.run.setFocus()
 
-    def _show_example(self, extent: object, crs: QgsCoordinateReferenceSystem) -> None:
+    def _show_example(self, extent: QgsRectangle, crs: QgsCoordinateReferenceSystem) -> None:
         zoom_to(self._desk, extent, crs, 1)
         # QGIS zooms to the first layers of an empty project itself, a moment later.
         later = QTimer(self._desk)
@@ -93,6 +95,14 @@ class LayerChoice:
         later.timeout.connect(lambda: zoom_to(self._desk, extent, crs, 1))
         later.timeout.connect(later.deleteLater)
         later.start()
+
+
+def _with_layer_replaced(study: Study, lost_id: str, layer: QgsVectorLayer) -> Study:
+    """A layer that takes the place of a lost one does so for every scenario that lies on it."""
+    for case in study.cases:
+        if case.layer_id == lost_id and (carried := carried_to(case.scenario, layer)):
+            study = study.with_case(Case(case.key, carried, layer.id()))
+    return study
 
 
 def _blank_on(case: Case, layer: QgsVectorLayer) -> Case:

@@ -145,7 +145,8 @@ class MapEditing:
             return tr("Click what to protect. Esc leaves.")
         if not desk.case.scenario.has_ends:
             return tr("Place a source and a target.")
-        if desk.case.key not in desk.solving.outcomes:
+        is_waiting = not (desk.dock.run_bar.live.isChecked() or desk.solving.current(desk.case))
+        if is_waiting or desk.case.key not in desk.solving.outcomes:
             return tr("Press Run.")
         if self._mode is Mode.MOVE:
             return tr("Drag a point, a disk or a rim. Esc leaves.")

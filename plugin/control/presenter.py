@@ -20,7 +20,8 @@ class Presenter:
         dock, runner = desk.dock, desk.jobs.runner
         desk.solving.changed.connect(self._show)
         desk.message_changed.connect(self._show)
-        runner.progressed.connect(dock.run_bar.show_progress)
+        runner.working.connect(dock.run_bar.show_progress)
+        runner.advanced.connect(dock.run_bar.progress.setValue)
         runner.rested.connect(dock.run_bar.show_rest)
         dock.run_bar.run.clicked.connect(self._run)
         dock.run_bar.cancel.clicked.connect(self._cancel)

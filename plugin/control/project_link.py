@@ -11,9 +11,9 @@ from ...solver.errors import HoleCutError
 from ..i18n import tr
 from ..runs import project_entry
 from ..runs.outcome import Outcome
-from ..runs.project_entry import SavedResult
+from ..runs.project_entry import Saved, SavedResult
 from ..study.study import Study
-from .desk import FINDINGS, Desk, Finding
+from .desk import Desk, Finding
 from .result_layers import ResultLayers
 
 SCOPE = "HoleCut"
@@ -31,6 +31,7 @@ class ProjectLink:
         self._soon.setSingleShot(True)
         self._soon.timeout.connect(self._write)
         desk.solving.changed.connect(self._soon.start)
+        desk.message_changed.connect(self._soon.start)  # each finding comes with a message
         desk.listen(desk.project.cleared, self._clear)
         desk.listen(desk.project.readProject, self._read)
         desk.listen(desk.project.writeProject, self._flush)
@@ -53,7 +54,8 @@ class ProjectLink:
             for case in study.cases
             if (outcome := desk.solving.outcomes.get(case.key))
         }
-        text = project_entry.encode(study, results)
+        findings = {group: each.case_key for group, each in desk.findings.items() if each.holds()}
+        text = project_entry.encode(Saved(study, results, findings))
         if self._unread:
             desk.project.writeEntry(SCOPE, UNREAD_ENTRY, self._unread)
             self._unread = ""
@@ -62,14 +64,14 @@ class ProjectLink:
 
     def _clear(self) -> None:
         self._unread = ""
-        self._begin(Study.blank(), {})
+        self._begin(Saved(Study.blank(), {}, {}))
 
     def _read(self) -> None:
         text = self._desk.project.readEntry(SCOPE, ENTRY)[0]
         if not text:
             return
         try:
-            self._begin(*project_entry.decode(text))
+            self._begin(project_entry.decode(text))
         except HoleCutError as error:
             self._unread = text
             message = tr("The scenarios saved in this project were not loaded. {reason}")
@@ -77,21 +79,19 @@ class ProjectLink:
                 SCOPE, html.escape(message.format(reason=error)), Qgis.MessageLevel.Warning, 0
             )
 
-    def _begin(self, study: Study, results: dict[str, SavedResult]) -> None:
-        desk = self._desk
+    def _begin(self, saved: Saved) -> None:
+        desk, outcomes = self._desk, {}
         desk.jobs.forget()
         desk.findings.clear()
         desk.solving.outcomes = {}
         self._layers.forget()
-        desk.document.reset(study)
-        outcomes = {
-            case.key: Outcome(
-                case, None if saved.is_outdated else desk.jobs.stamp(case), saved.report
-            )
-            for case in study.cases
-            if (saved := results.get(case.key))
-        }
-        for key in set(FINDINGS) & set(desk.results.keys()):
-            desk.findings[key] = Finding(desk.jobs.same_question(study.current))
+        desk.document.reset(saved.study)
+        for case in saved.study.cases:
+            if result := saved.results.get(case.key):
+                stamp = None if result.is_outdated else desk.jobs.stamp(case)
+                outcomes[case.key] = Outcome(case, stamp, result.report)
+        for group, key in saved.findings.items():
+            if asked := saved.study.find(key):
+                desk.findings[group] = Finding(key, desk.jobs.same_question(asked))
         desk.solving.reset(outcomes)
         self._soon.stop()

@@ -31,9 +31,9 @@ class RunBar(QWidget):
         self.setLayout(column(row(self.run, self.cancel, self.live, grow=self.run), self._line))
         self.show_rest()
 
-    def show_progress(self, title: str, share: float) -> None:
+    def show_progress(self, title: str, percent: int) -> None:
         self.progress.setFormat(f"{title} %p%")
-        self.progress.setValue(round(100 * share))
+        self.progress.setValue(percent)
         self._line.setCurrentWidget(self.progress)
         self.cancel.setEnabled(True)
 

@@ -117,6 +117,7 @@ def button(text: str, tip: str = "") -> QPushButton:
     made = QPushButton(text)
     made.setToolTip(tooltip(tip))
     made.setAutoDefault(True)  # so that Enter presses it when it has the focus
+    made.pressed.connect(made.setFocus)  # on macOS too, so that a half-typed value is taken
     return made
 
 

@@ -5,18 +5,23 @@ from __future__ import annotations
 import math
 from functools import lru_cache
 
+import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
     QgsDistanceArea,
     QgsGeometry,
+    QgsLineString,
     QgsPointXY,
     QgsProject,
 )
 
 from ..scenario import Point
 
+# A ring is measured at few points and smoothed. While the solver runs, each call into QGIS waits
+# for Python's lock, and a ring is drawn at each move of the mouse.
+RING_SAMPLES = 9
 RING_CORNERS = 96
 CACHED_RINGS = 4096  # so that a drag redraws only the disk that moves
 
@@ -68,18 +73,16 @@ class Ruler:
         middle = self._in_degrees(centre)
         if middle is None or radius <= 0:
             return None
-        corners = []
-        for step in range(RING_CORNERS):
-            bearing = math.tau * step / RING_CORNERS
-            corner = self._earth.computeSpheroidProject(middle, radius, bearing)
-            corners.append(_transformed(self._degrees_to_canvas, corner))
-        placed = [corner for corner in corners if corner is not None]
-        if len(placed) < RING_CORNERS:
+        bearings = np.linspace(0, math.tau, RING_SAMPLES, endpoint=False).tolist()
+        samples = (self._earth.computeSpheroidProject(middle, radius, way) for way in bearings)
+        placed = [_transformed(self._degrees_to_canvas, sample) for sample in samples]
+        xy = np.array([(point.x(), point.y()) for point in placed if point is not None])
+        if len(xy) < RING_SAMPLES:
             return None
         if self._canvas_is_in_degrees:  # keep it whole across the 180th meridian
-            for corner in placed:
-                corner.setX(middle.x() + math.remainder(corner.x() - middle.x(), 360))
-        return QgsGeometry.fromPolylineXY([*placed, placed[0]])
+            xy[:, 0] -= 360 * np.round((xy[:, 0] - middle.x()) / 360)
+        x, y = _smoothed(xy).T.tolist()
+        return QgsGeometry(QgsLineString([*x, x[0]], [*y, y[0]]))
 
     def _in_degrees(self, point: Point) -> QgsPointXY | None:
         result = _transformed(self._to_degrees, QgsPointXY(*point))
@@ -92,3 +95,8 @@ def _transformed(transform: QgsCoordinateTransform, point: QgsPointXY) -> QgsPoi
     except QgsCsException:
         return None
     return result if math.isfinite(result.x() + result.y()) else None
+
+
+def _smoothed(xy: np.ndarray) -> np.ndarray:
+    """The closed curve through evenly spaced samples, by Fourier interpolation."""
+    return np.fft.irfft(np.fft.rfft(xy, axis=0), RING_CORNERS, axis=0) * (RING_CORNERS / len(xy))

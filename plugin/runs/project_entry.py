@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
 from dataclasses import asdict
 from typing import NamedTuple
 
@@ -22,8 +21,14 @@ class SavedResult(NamedTuple):
     is_outdated: bool
 
 
-def encode(study: Study, results: Mapping[str, SavedResult]) -> str:
-    cases = []
+class Saved(NamedTuple):
+    study: Study
+    results: dict[str, SavedResult]  # by the case's key
+    findings: dict[str, str]  # the case's key for each group of an analysis that is still current
+
+
+def encode(saved: Saved) -> str:
+    study, results, cases = saved.study, saved.results, []
     for case in study.cases:
         scenario = scenario_file.encode(case.scenario)
         stored: dict[str, object] = {"key": case.key, "layer": case.layer_id, "scenario": scenario}
@@ -31,10 +36,12 @@ def encode(study: Study, results: Mapping[str, SavedResult]) -> str:
             stored.update(report=asdict(result.report), outdated=result.is_outdated)
         cases.append(stored)
     keys = {"current": study.current_key, "beside": study.beside_key}
-    return json.dumps({"format": FORMAT, "version": VERSION, **keys, "cases": cases})
+    findings = [{"group": group, "case": key} for group, key in saved.findings.items()]
+    header = {"format": FORMAT, "version": VERSION}
+    return json.dumps({**header, **keys, "cases": cases, "findings": findings})
 
 
-def decode(text: str) -> tuple[Study, dict[str, SavedResult]]:
+def decode(text: str) -> Saved:
     """Raises `HoleCutError` for text that is damaged or from a newer version."""
     fields = Fields.parse(text)
     fields.expect_format(FORMAT, VERSION)
@@ -48,4 +55,5 @@ def decode(text: str) -> tuple[Study, dict[str, SavedResult]]:
     study = Study(tuple(cases), fields.text("current"), fields.text("beside"))
     if study.find(study.current_key) is None:
         raise fields.damaged("current", tr("the key of a scenario"))
-    return study, results
+    findings = {each.text("group"): each.text("case") for each in fields.children("findings")}
+    return Saved(study, results, findings)

@@ -14,13 +14,11 @@ from queue import SimpleQueue
 from typing import Any, Callable
 
 from qgis.core import Qgis, QgsMessageLog
-from qgis.PyQt.QtCore import QObject, QThread, QTimer, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QThread, pyqtSignal
 
 from ...solver.errors import Cancelled, HoleCutError
 from ...solver.progress import Progress
 from ..i18n import tr
-
-PROGRESS_INTERVAL_MS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +36,8 @@ class _Run:
     """A job that has been handed to the thread."""
 
     job: Job
-    share: float = 0.0
+    advance: Callable[[int], None]
+    percent: int = 0
     is_cancelled: bool = False
     result: Any = None
     failure: str | None = None
@@ -52,13 +51,16 @@ class _Run:
             self.failure = explain(error)
 
     def _report(self, share: float) -> bool:
-        self.share = share
+        if int(100 * share) != self.percent and not self.is_cancelled:
+            self.percent = int(100 * share)
+            self.advance(self.percent)
         return self.is_cancelled
 
 
 class _Worker(QThread):
     """It outlives its jobs, because QGIS keeps a thread's CRSs and transforms only that long."""
 
+    advanced = pyqtSignal(int)
     performed = pyqtSignal()
 
     def __init__(self) -> None:
@@ -89,7 +91,9 @@ class _Worker(QThread):
 class Runner(QObject):
     """The queue of jobs."""
 
-    progressed = pyqtSignal(str, float)  # the running job's title, and its share done
+    working = pyqtSignal(str, int)  # the title of the job that is due, and its percentage done
+    # Connect this to a slot of Qt's own: one in Python would make the window wait for the solver.
+    advanced = pyqtSignal(int)
     rested = pyqtSignal()  # no job is left
     failed = pyqtSignal(str)
 
@@ -98,9 +102,6 @@ class Runner(QObject):
         self._waiting: list[Job] = []
         self._run: _Run | None = None
         self._worker: _Worker | None = None
-        self._ticker = QTimer(self)
-        self._ticker.setInterval(PROGRESS_INTERVAL_MS)
-        self._ticker.timeout.connect(self._report)
 
     @property
     def is_busy(self) -> bool:
@@ -127,7 +128,6 @@ class Runner(QObject):
     def shut_down(self) -> None:
         """Cancel, and end the thread."""
         self.cancel()
-        self._ticker.stop()
         if self._worker:
             atexit.unregister(self._worker.stop)
             self._worker.stop()
@@ -145,17 +145,16 @@ class Runner(QObject):
         if self._worker is None:
             self._worker = _Worker()
             self._worker.performed.connect(self._finish)
+            self._worker.advanced.connect(self.advanced)
             self._worker.start()
             atexit.register(self._worker.stop)  # for a script that never unloads the plugin
-        self._run = _Run(self._waiting.pop(0))
+        self._run = _Run(self._waiting.pop(0), self._worker.advanced.emit)
         self._worker.inbox.put(self._run)
-        self._ticker.start()
 
     def _finish(self) -> None:
         run, self._run = self._run, None
         if run is None:  # shut down with this signal already on its way
             return
-        self._ticker.stop()
         if not run.is_cancelled and run.job.is_wanted():
             self._deliver(run)
         self._start_next()
@@ -173,9 +172,9 @@ class Runner(QObject):
 
     def _report(self) -> None:
         if self._run and not self._run.is_cancelled:
-            self.progressed.emit(self._run.job.title, self._run.share)
+            self.working.emit(self._run.job.title, self._run.percent)
         elif self._waiting:
-            self.progressed.emit(self._waiting[0].title, 0.0)
+            self.working.emit(self._waiting[0].title, 0)
         else:
             self.rested.emit()
 

@@ -34,13 +34,7 @@ class Heartbeat:
 
 
 def story(desktop):
-    try:
-        return _story(desktop, Planner(desktop))
-    finally:  # QGIS would ask about a layer in a temporary folder
-        QgsProject.instance().clear()
-
-
-def _story(desktop, planner):
+    planner = Planner(desktop)
     open_roads(desktop)
     planner.open_dock()
     planner.type_into(planner.dock.question.hole_radius, 2000)
@@ -60,7 +54,9 @@ def _story(desktop, planner):
     desktop.canvas.setExtent(region)
     assert planner.cut() == "5" and planner.dock.verdict.change.text().startswith("4 → 5")
     desktop.screenshot("new-york-protected")
-    return measure(desktop, planner, desktop.arguments.get("repeats", 0))
+    figures = measure(desktop, planner, desktop.arguments.get("repeats", 0))
+    QgsProject.instance().clear()  # QGIS would ask about a layer in a temporary folder
+    return figures
 
 
 def open_roads(desktop):

@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 
 from qgis.core import QgsProject, QgsSnappingConfig, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
@@ -11,6 +12,7 @@ from holecut.plugin.example import BRIDGES
 from holecut.plugin.maptool.tool import Mode
 from holecut.plugin.results import Output
 from holecut.tests.desktop.workbench.planner import CONTROL, LEFT, NO_KEY, RIGHT, Planner
+from holecut.tests.harness.folders import ROOT
 
 NAME = '<b>A & "B"</b> [% 1+1 %]'
 BRIDGE = BRIDGES["Mill Bridge"]
@@ -30,6 +32,8 @@ def story(desktop):
         compare,
         export,
         save_and_reopen,
+        open_a_project_of_the_first_release,
+        open_a_project_of_a_later_release,
         read_the_guide,
     ):
         chapter(desktop, planner)
@@ -237,6 +241,33 @@ def save_and_reopen(desktop, planner):
     desktop.drag(BRIDGES["Ferry Bridge"], FIELD)
     assert planner.cut() == "3" and planner.dock.verdict.change.text() == "4 → 3"
     assert project.count() == layer_count
+
+
+def open_a_project_of_the_first_release(desktop, planner):
+    path = shutil.copy(ROOT / "tests" / "fixtures" / "project_v1.qgz", desktop.folder)
+    QgsProject.instance().setDirty(False)
+    assert desktop.iface.addProject(path)
+    assert planner.scenario.name == NAME and planner.cut() == "4"
+    assert (planner.count(Output.HOLES), planner.count(Output.PATHS)) == (4, 4)
+    planner.show_tab("Result")
+    planner.press(planner.dock.result_list.protect_buttons[0])
+    desktop.wait_until(lambda: len(planner.scenario.disks) == 3 or "moved" in planner.notices)
+    planner.choose(planner.dock.scenario_bar.scenarios, "Hospital")
+    assert planner.run() == "3" and planner.outcome.answer
+
+
+def open_a_project_of_a_later_release(desktop, planner):
+    project, entry = QgsProject(), '{"format": "holecut-project", "version": 99}'
+    project.writeEntry("HoleCut", "study", entry)
+    assert project.write(str(desktop.folder / "later.qgz"))
+    QgsProject.instance().setDirty(False)
+    assert desktop.iface.addProject(project.fileName())
+    planner.rest()
+    assert "newer HoleCut" in desktop.iface.messageBar().currentItem().text()
+    assert QgsProject.instance().readEntry("HoleCut", "study")[0] == entry
+    planner.press(planner.dock.load_example)
+    planner.rest()
+    assert QgsProject.instance().readEntry("HoleCut", "unread_study")[0] == entry
 
 
 def read_the_guide(desktop, planner):

@@ -27,3 +27,10 @@ def test_distances_are_metres_on_the_ground():
 
 def test_a_place_off_the_map_has_no_ring():
     assert Ruler(DEGREES, Crs("EPSG:32632")).ring((500_000, 5_000_000), 1000) is None
+
+
+def test_a_wide_ring_is_true_all_the_way_round():
+    ruler = Ruler(DEGREES, Crs("EPSG:3857"))
+    for corner in ruler.ring((10, 55), 300_000).asPolyline():
+        distance = ruler.metres_between((10, 55), ruler.from_canvas(corner))
+        assert distance == pytest.approx(300_000, rel=1e-4)
