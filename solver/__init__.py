@@ -8,7 +8,9 @@ from .many import solve_many
 from .network import Network
 from .solution import Solution
 from .solve import solve
+from .suggest import Suggestion, suggest
 from .sweep import Sweep, sweep
+from .zones import WeakZones, weak_zones
 
 __all__ = [
     "Cancelled",
@@ -18,8 +20,12 @@ __all__ = [
     "NetworkError",
     "QueryError",
     "Solution",
+    "Suggestion",
     "Sweep",
+    "WeakZones",
     "solve",
     "solve_many",
+    "suggest",
     "sweep",
+    "weak_zones",
 ]

@@ -15,25 +15,25 @@ def check_paths(problem: Problem, paths: list[Array], progress: Progress) -> Non
     terminals, roads = problem.terminals, problem.drawing.roads
     for path in paths:
         if (roads.tail[path[0]], roads.tail[path[-1] ^ 1]) != (terminals.start, terminals.end):
-            raise _fault("a path does not run from source to target")
+            raise CheckError("a path does not run from source to target")
         if roads.ramps_taken(path):
-            raise _fault("a path turns where there is no junction")
+            raise CheckError("a path turns where there is no junction")
     if len(shared_holes(problem, paths, progress)):
-        raise _fault("one hole hits two of the paths")
+        raise CheckError("one hole hits two of the paths")
 
 
 def check_safe(problem: Problem, path: Array) -> None:
     starts, ends = problem.drawing.segments(path >> 1)
     ground = problem.ground
     if ground.allows(starts).any() or len(ground.rims_hitting(problem.hole, starts, ends).rim):
-        raise _fault("a hole hits the route that was called safe")
+        raise CheckError("a hole hits the route that was called safe")
 
 
 def check_cut(problem: Problem, centres: Array, slack: float) -> None:
     if (problem.ground.clearance(centres) < -slack).any():
-        raise _fault("a hole is centred on protected ground")
+        raise CheckError("a hole is centred on protected ground")
     if problem.terminals.route(problem.destroyed(centres)) is not None:
-        raise _fault("the holes do not cut source from target")
+        raise CheckError("the holes do not cut source from target")
 
 
 def shared_holes(problem: Problem, paths: list[Array], progress: Progress) -> Array:
@@ -91,10 +91,3 @@ def _shared_in_open(
             if (allowed := ground.allows(centres)).any():
                 return centres[allowed]
     return NO_POINTS
-
-
-def _fault(what: str) -> CheckError:
-    return CheckError(
-        f"HoleCut withheld an answer that failed its own check: {what}. This is a fault in HoleCut. "
-        "Please report it; a slightly different radius may get round it."
-    )

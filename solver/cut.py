@@ -15,7 +15,6 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import shortest_path
 
 from .arrays import Array, run_starts
-from .errors import CheckError
 from .plane import between
 from .problem import Problem
 from .routes import trace
@@ -49,8 +48,8 @@ def lifts_of(problem: Problem, half_edges: Array, piece_sheets: Array) -> Array:
     return 2 * problem.drawing.faces.face[half_edges].astype(np.int64) + parity
 
 
-def ring_from(problem: Problem, centres: Array) -> Ring:
-    """The shortest ring among these holes."""
+def ring_from(problem: Problem, centres: Array) -> Ring | None:
+    """The shortest ring among these holes, if they hold one."""
     touched = [touched_lifts(problem, centre)[0] for centre in centres]
     even = 2 * np.repeat(np.arange(len(centres)), [len(lifts) for lifts in touched])
     lifts = np.concatenate(touched)
@@ -63,6 +62,6 @@ def ring_from(problem: Problem, centres: Array) -> Ring:
     lengths = steps[starts // 2, starts + 1]
     best = int(np.argmin(lengths))
     if np.isinf(lengths[best]):
-        raise CheckError("A loop of holes does not surround the source.")
+        return None
     ring = trace(predecessors[best], 2 * best + 1)[:-1]
     return Ring(centres[ring >> 1], ring & 1)

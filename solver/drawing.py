@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .arrays import Array, distinct
-from .crossings import cut_at_crossings
+from .pieces import cut_at_crossings
 from .exact import Geometry
 from .faces import Faces, rotation_of
 from .index import RoadIndex

@@ -25,3 +25,9 @@ class Cancelled(Exception):  # noqa: N818 - asked for, so not an error
 
 class CheckError(RuntimeError):
     """An answer failed the solver's own check and was withheld: a fault in HoleCut."""
+
+    def __str__(self) -> str:
+        return (
+            f"HoleCut withheld an answer that failed its own check: {self.args[0]}. This is a fault "
+            "in HoleCut. Please report it; a slightly different radius may get round it."
+        )

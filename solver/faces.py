@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from .arrays import Array, follow, inverse, run_starts, successor_graph
-from .crossings import Pieces
+from .pieces import Pieces
 from .exact import Geometry
 
 _TURN = 2**32  # a full turn, in the whole numbers that directions are sorted by

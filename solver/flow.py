@@ -18,7 +18,7 @@ from functools import cached_property
 
 from .arrays import Array, distinct, run_starts, without_loops
 from .cut import Ring, ring_from
-from .errors import LimitError
+from .errors import CheckError, LimitError
 from .limits import MAX_PATHS
 from .loops import Loop, Pointers
 from .placement import placed
@@ -83,9 +83,9 @@ def solve_plane(problem: Problem, route: Array, progress: Progress) -> PlaneAnsw
     first = Path.lifted(problem.sheets, _reversed(route))
     steps, loop = _most_paths(_Step(problem, first, first, True), progress)
     paths = [step.path for step in steps]
-    ring = ring_from(problem, loop.centres)
+    ring = _ring_in(problem, loop)
     if len(ring) > len(paths) and (tight := _tight_loop(problem, paths, progress)):
-        ring = ring_from(problem, tight.centres)
+        ring = _ring_in(problem, tight)
     # A path may come back to a node on another sheet. That loop is of no use.
     walks = [_reversed(path.half_edges) for path in paths]
     simple = [walk[without_loops(problem.drawing.tail[walk])] for walk in walks]
@@ -143,6 +143,13 @@ def _tight_loop(problem: Problem, paths: list[Path], progress: Progress) -> Loop
             return loop
         floors.append(floors.popleft().turned())
     return None
+
+
+def _ring_in(problem: Problem, loop: Loop) -> Ring:
+    ring = ring_from(problem, loop.centres)
+    if ring is None or len(ring) > math.ceil(loop.holes_per_turn):
+        raise CheckError("a loop of holes holds no cut of its own size")
+    return ring
 
 
 def _reversed(path: Array) -> Array:

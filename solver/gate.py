@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from copy import copy
+
 import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from .arrays import Array, components, distinct
+from .arrays import NO_INDICES, Array, components, distinct
 from .plane import between, nearest_share, norm
 from .problem import Problem
 
@@ -28,6 +30,13 @@ class Gate:
         self._count, self._terminals, self._ends = len(labels), node[:2], node[2:].reshape(-1, 2)
         self._segments = problem.drawing.segments(self.pieces)
 
+    def without(self, pieces: Array) -> Gate:
+        """The gate once these pieces are destroyed."""
+        gate, standing = copy(self), ~np.isin(self.pieces, pieces)
+        gate.pieces, gate._ends = self.pieces[standing], self._ends[standing]
+        gate._segments = self._segments[0][standing], self._segments[1][standing]
+        return gate
+
     def shuts(self, centre: complex, spare: float = 0) -> bool:
         """Whether a hole here cuts the gate, even if it shrinks by `spare`."""
         return self._cut_by(self._depths(centre) >= spare)
@@ -41,22 +50,17 @@ class Gate:
             levels = levels[half:] if self._cut_by(depths >= levels[half]) else levels[:half]
         return float(levels[0])
 
-    def narrowest(self, centres: Array) -> Array:
-        """The fewest pieces that cut the gate; among equals, those nearest to these centres."""
-        nearest = np.full(len(self.pieces), np.inf)
-        for centre in centres:
-            foot = between(*self._segments, nearest_share(centre, *self._segments))
-            nearest = np.minimum(nearest, norm(foot - centre))
-        cost = np.tile(1000 + 500 * nearest / self._body.extent, 2).astype(np.int32)
-        arcs = self._ends.T.ravel(), self._ends[:, ::-1].T.ravel()
-        capacity = coo_matrix((cost, arcs), shape=(self._count,) * 2).tocsr()
-        result = maximum_flow(capacity, *self._terminals.tolist())
-        flow = (
-            result.flow if hasattr(result, "flow") else result.residual
-        )  # its name before SciPy 1.8
-        inside = np.zeros(self._count, bool)
-        inside[breadth_first_order(capacity > flow, self._terminals[0], True, False)] = True
-        return self.pieces[inside[self._ends[:, 0]] != inside[self._ends[:, 1]]]
+    def needed_by(self, centre: complex) -> Array | None:
+        """A few pieces that a hole here hits and that cut the gate, or None if it does not cut."""
+        hit = self._depths(centre) >= 0
+        node = np.unique(components(self._ends[~hit], self._count), return_inverse=True)[1]
+        source, target = node[self._terminals].tolist()
+        if source == target:
+            return None
+        starts, ends = (points[hit] for points in self._segments)
+        distance = norm(between(starts, ends, nearest_share(centre, starts, ends)) - centre)
+        cost = 1000 + 500 * distance / self._body.extent
+        return self.pieces[hit][_cheapest_cut(node[self._ends[hit]], cost, source, target)]
 
     def _depths(self, centre: complex) -> Array:
         starts, ends = (points - centre for points in self._segments)
@@ -69,14 +73,29 @@ class Gate:
 
 
 def roads_cut(problem: Problem, centres: Array) -> list[Array]:
-    """For each hole of a cut, the few edges that it has to destroy, nearest first."""
+    """For each hole of a cut, the few pieces that it has to destroy, nearest first."""
     if not len(centres):
         return []
-    needed = Gate(problem, centres[:0], problem.destroyed(centres)).narrowest(centres)
-    starts, ends = problem.drawing.segments(needed)
-    edges = []
-    for centre in centres:
-        hit, share = problem.hole.hits(centre, starts, ends)
-        order = np.argsort(norm(between(starts, ends, share) - centre)[hit], kind="stable")
-        edges.append(np.array(list(dict.fromkeys(problem.drawing.edge[needed[hit][order]])), int))
-    return edges
+    hit = [problem.hit_by(centre)[0] for centre in centres]
+    gate, needed = Gate(problem, centres[:0], np.concatenate(hit)), []
+    for i, centre in enumerate(centres):
+        pieces = gate.without(np.concatenate([NO_INDICES, *needed, *hit[i + 1 :]])).needed_by(
+            centre
+        )
+        assert pieces is not None
+        starts, ends = problem.drawing.segments(pieces)
+        distance = norm(between(starts, ends, nearest_share(centre, starts, ends)) - centre)
+        needed.append(pieces[np.argsort(distance, kind="stable")])
+    return needed
+
+
+def _cheapest_cut(ends: Array, costs: Array, source: int, target: int) -> Array:
+    """Which of these undirected edges make the cheapest cut."""
+    count = max(int(ends.max(initial=0)), source, target) + 1
+    arcs = ends.T.ravel(), ends[:, ::-1].T.ravel()
+    capacity = coo_matrix((np.tile(costs, 2).astype(np.int32), arcs), shape=(count, count)).tocsr()
+    result = maximum_flow(capacity, source, target)
+    flow = result.flow if hasattr(result, "flow") else result.residual  # its name before SciPy 1.8
+    inside = np.zeros(count, bool)
+    inside[breadth_first_order(capacity > flow, source, return_predecessors=False)] = True
+    return inside[ends[:, 0]] != inside[ends[:, 1]]

@@ -8,6 +8,7 @@ MAX_NEAR_PAIRS = 50_000_000
 MAX_NEAR_PAIRS_PER_SEGMENT = 30
 # Each path costs a few sweeps over the network.
 MAX_PATHS = 250
+MAX_SUGGESTIONS = 20
 MAX_SHAPE_CORNERS = 256
 # Protective disks, plus the vertices of protected polygons and lines.
 MAX_GROUND_PARTS = 20_000

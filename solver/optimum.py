@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .arrays import NO_INDICES, Array
-from .flow import PlaneAnswer, solve_plane
+from .flow import solve_plane
 from .overpasses.bounds import Bounds
 from .overpasses.closing import close_gap
 from .overpasses.real_cuts import centred
@@ -24,7 +24,7 @@ class Optimum:
     centres: Array = field(default_factory=lambda: np.zeros(0, complex))
     proven: bool = True
     safe: bool = False  # the one path is out of every hole's reach
-    plane: PlaneAnswer | None = None
+    fewest_holes: int = 0  # no cut is smaller
 
     @property
     def flow(self) -> float:
@@ -33,6 +33,10 @@ class Optimum:
     @property
     def cut(self) -> float:
         return math.inf if self.safe else len(self.centres)
+
+    @property
+    def cut_floor(self) -> float:
+        return math.inf if self.safe else self.fewest_holes
 
 
 def find_optimum(
@@ -69,4 +73,4 @@ def find_optimum(
             bounds.routes = bundle.paths
     if not plane or bounds.centres is not plane.ring.centres:
         bounds.centres = centred(problem, bounds.centres, progress.part(1, 1))
-    return Optimum(bounds.routes, bounds.centres, bounds.closed, plane=plane)
+    return Optimum(bounds.routes, bounds.centres, bounds.closed, fewest_holes=bounds.fewest_holes)

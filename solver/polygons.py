@@ -6,7 +6,7 @@ Shapely is imported only when polygons or lines are protected.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
@@ -30,6 +30,12 @@ def polygon(outer: Array, inner: Sequence[Array] = ()) -> Any:
     from shapely.geometry import Polygon
 
     return Polygon(to_xy(outer), [to_xy(ring) for ring in inner])
+
+
+def mapped(shape: Any, move: Callable[[Array], Array]) -> Any:
+    """A polygon whose points have gone through a function that gives (n, 2)."""
+    outer, *inner = (to_points(move(to_points(ring))) for ring in rings(shape))
+    return polygon(outer, inner)
 
 
 def hull(points: Array) -> Any:

@@ -32,13 +32,13 @@ def rectangle(aspect: float, bearing: float = 0) -> list[tuple[float, float]]:
 
 def ellipse(aspect: float, bearing: float = 0) -> list[tuple[float, float]]:
     """The polygon of 32 corners inside an ellipse 2 long and `aspect` times as wide."""
-    return _laid_along(_circle(_ELLIPSE_CORNERS), aspect, bearing)
+    return _laid_along(circle(_ELLIPSE_CORNERS), aspect, bearing)
 
 
 def outline(shape: Shape | Array | None, hole_radius: float) -> Array:
     """A closed ring, (n, 2), for drawing the hole round the origin. A disk's ring encloses it."""
     if shape is None:
-        corners = _circle(_DRAWN_CORNERS) / math.cos(math.pi / _DRAWN_CORNERS)
+        corners = circle(_DRAWN_CORNERS) / math.cos(math.pi / _DRAWN_CORNERS)
     else:
         corners = convex_corners(shape)
     return to_xy(hole_radius * np.append(corners, corners[0]))
@@ -85,7 +85,8 @@ def _listed_corners(shape: Shape | Array) -> Array:
     return to_points(xy)
 
 
-def _circle(count: int) -> Array:
+def circle(count: int) -> Array:
+    """Evenly spaced points on the unit circle."""
     return np.exp(2j * np.pi * np.arange(count) / count)
 
 

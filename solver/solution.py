@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from .arrays import Array
 from .gate import roads_cut
 from .network import Network
@@ -37,5 +39,9 @@ class Solution:
 
         They are worked out each time that they are asked for.
         """
-        edges = roads_cut(self._query.problem(self._network), self._centres)
-        return [self._network._given_edge[some] for some in edges]
+        problem = self._query.problem(self._network)
+        rows = (
+            self._network._given_edge[problem.drawing.edge[pieces]]
+            for pieces in roads_cut(problem, self._centres)
+        )
+        return [some[np.sort(np.unique(some, return_index=True)[1])] for some in rows]

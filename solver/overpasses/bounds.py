@@ -12,7 +12,7 @@ from .real_cuts import any_cut
 
 @dataclass
 class Bounds:
-    """len(routes) <= flow <= flow_ceiling, and cut_floor <= cut <= len(centres)."""
+    """len(routes) <= flow <= proven_ceiling, and proven_floor <= cut <= len(centres)."""
 
     routes: list[Array]  # real, and no hole hits two
     centres: Array  # of holes that cut the real roads
@@ -31,12 +31,16 @@ class Bounds:
         return cls([route], centres, len(centres))
 
     @property
+    def fewest_holes(self) -> int:
+        return max(self.proven_floor, len(self.routes))
+
+    @property
     def flow_open(self) -> bool:
         return len(self.routes) < min(self.proven_ceiling, len(self.centres))
 
     @property
     def cut_open(self) -> bool:
-        return len(self.centres) > max(self.proven_floor, len(self.routes))
+        return len(self.centres) > self.fewest_holes
 
     @property
     def closed(self) -> bool:

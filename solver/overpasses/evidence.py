@@ -1,0 +1,110 @@
+"""A growing set of real routes, and which holes can hit them all.
+
+A cut must hit every route. So holes that miss one of these are no cut, and if no few holes can hit
+all of these, no few holes cut. Holes that do hit them all either cut, or leave a new route to add.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+
+import numpy as np
+
+from ..arrays import Array
+from ..plane import norm
+from ..problem import Problem
+from ..reach import whole_reach
+from ..tolerances import TIE
+from . import work
+from .cells import Cells, Segments, short_segments
+from .cover import Cover
+from .kinds import distinct_kinds, largest_kinds, within
+
+_MOST_ROUTES = 500
+_MOST_SPLITS = 4_000
+_MOST_CELLS = 300_000
+
+
+class Evidence:
+    def __init__(self, problem: Problem, cell_side: float) -> None:
+        """Cells will have `cell_side` times a power of two for their side."""
+        self._problem = problem
+        self._routes: list[Segments] = []
+        self._crowd = np.zeros(
+            len(problem.drawing.edge), np.float32
+        )  # routes that reach each piece
+        self._replace(Cells.everywhere(problem, cell_side))
+
+    @property
+    def full(self) -> bool:
+        return len(self._routes) >= _MOST_ROUTES or len(self.cells) > _MOST_CELLS
+
+    def add(self, route: Array) -> float:
+        """Add a route, and return the work that it took."""
+        self._crowd[whole_reach(self._problem, route)] += 1
+        self._routes.append(short_segments(self._problem, route))
+        cells, cost = self.cells.with_route(self._problem, self._routes[-1])
+        self._replace(cells)
+        return cost + work.reach(route)
+
+    def survivor(self, centres: Array) -> Array | None:
+        """A route that the holes miss, as far as can be from the others, so that it tells most."""
+        problem, router = self._problem, self._problem.terminals.router
+        tolls = (router.lengths + problem.hole.body.extent / 20) * 10 * self._crowd**2
+        return router.shortest(problem.destroyed(centres), tolls=tolls)
+
+    def hit_by(self, centres: Array) -> Array:
+        """Which routes these holes hit."""
+        hits = self._problem.hole.hits
+        return np.array([any(hits(c, *route)[0].any() for c in centres) for route in self._routes])
+
+    def real_holes(self, hit: Array | bool, count: int) -> Generator[float, None, Array | None]:
+        """The centres of at most `count` holes that hit all routes but those `hit`, or None."""
+        cover, rows, group = self._cover("real")
+        chosen = yield from cover.search(self._missed(hit), count)
+        if chosen is None:
+            return None
+        alike = [self.cells.centre[group == group[rows[kind]]] for kind in chosen]
+        return np.array([some[np.argmin(norm(some - some.mean()))] for some in alike], complex)
+
+    def possible_holes(self, hit: Array | bool, count: int) -> Generator[float, None, Array | None]:
+        """The routes that `count` holes might hit, among them all but those `hit`. None is proof."""
+        cover, rows, _ = self._cover("possible")
+        chosen = yield from cover.search(self._missed(hit), count)
+        return None if chosen is None else self.cells.possible[rows[chosen]].any(axis=0)
+
+    def sharpen(self) -> float:
+        """Split cells that promise more than any real hole. Returns the work, or 0 if none can be."""
+        cells = self.cells
+        first, group = distinct_kinds(cells.possible)
+        promising = ~within(cells.possible[first], cells.real[self._cover("real")[1]]).any(axis=1)
+        some = np.flatnonzero(
+            promising[group] & (cells.radius > TIE * self._problem.hole.body.extent / 8)
+        )
+        return self.split(some[np.argsort(-cells.radius[some], kind="stable")[:_MOST_SPLITS]])
+
+    def split(self, some: Array) -> float:
+        """Quarter these cells. Returns the work, or 0 if there are none."""
+        if not len(some):
+            return 0
+        cells, cost = self.cells.split(self._problem, self._routes, some)
+        self._replace(cells)
+        return cost
+
+    def keep(self, which: Array) -> None:
+        """Forget the other cells, which must be known to hold no hole of any cut that is sought."""
+        self._replace(self.cells[which])
+
+    def _replace(self, cells: Cells) -> None:
+        self.cells = cells
+        self._covers: dict[str, tuple[Cover, Array, Array]] = {}
+
+    def _cover(self, name: str) -> tuple[Cover, Array, Array]:
+        if name not in self._covers:
+            kinds = getattr(self.cells, name)
+            rows, group = largest_kinds(kinds)
+            self._covers[name] = Cover(kinds[rows]), rows, group
+        return self._covers[name]
+
+    def _missed(self, hit: Array | bool) -> Array:
+        return ~np.broadcast_to(hit, len(self._routes))
