@@ -43,7 +43,7 @@ class Ground:
     def clearance(self, points: Array) -> Array:
         """How far each point is, at least, from protected ground; inside, minus how deep at least."""
         if self._simple:
-            return self._beyond_disks(points)
+            return self.beyond_disks(points)
         samples, spacing = self._rim_samples
         distance = np.maximum(samples.query(to_xy(points))[0] - spacing / 2, 0)
         return np.where(self.allows(points), distance, -distance)
@@ -66,12 +66,13 @@ class Ground:
         found = self.rims.hitting(hole, self.rims.whole(rim), starts[segment], ends[segment])
         return Stretches(segment[found.owner], found.rim, found.low, found.high)
 
-    def _beyond_disks(self, points: Array) -> Array:
+    def beyond_disks(self, points: Array) -> Array:
+        """How far each point is outside all disks; below 0 inside one."""
         return (norm(points - self.centres[:, None]) - self.radii[:, None]).min(axis=0)
 
     def _in_disks(self, points: Array) -> Array:
         if len(self.radii) <= _FEW_DISKS:
-            return self._beyond_disks(points) < -self._rounding
+            return self.beyond_disks(points) < -self._rounding
         disk = self._lifted_disks.query(np.column_stack([to_xy(points), np.zeros(len(points))]), 2)[
             1
         ]

@@ -9,9 +9,11 @@ from __future__ import annotations
 import numpy as np
 
 from .arrays import Array
+from .circles import smallest_circle
 from .cut import Ring, touched_lifts
 from .plane import norm
 from .problem import Problem
+from .shapes import circle
 from .shores import Shore, Strait
 
 _ROUNDS = 3
@@ -40,6 +42,21 @@ def placed(problem: Problem, ring: Ring) -> Ring:
             if best := _best_place(problem, shore(before), shore(after), spare):
                 centres[i], parities[i] = best
     return Ring(centres, parities)
+
+
+def off_rims(problem: Problem, centres: Array, margin: float) -> Array:
+    """A cut with its holes this far clear of protective disks, if it is still a cut then.
+
+    A hole on a rim could otherwise be rounded into the disk on its way to the caller.
+    """
+    ground, moved = problem.ground, centres.copy()
+    for i in np.flatnonzero(ground.beyond_disks(centres) < margin):
+        tries = centres[i] + 2 * margin * circle(32)
+        tries = np.append(centres[i], tries[ground.allows(tries)])
+        moved[i] = tries[np.argmax(ground.beyond_disks(tries))]
+    destroyed = problem.destroyed(moved)
+    as_good = np.isin(problem.destroyed(centres), destroyed).all()
+    return moved if as_good or problem.terminals.route(destroyed) is None else centres
 
 
 def links(problem: Problem, ring: Ring) -> list[tuple[int, int, float]]:
@@ -82,5 +99,5 @@ def _middle_of_longest_row(points: Array, step: float) -> int:
     steps = np.append(0, norm(np.diff(points)))
     row = np.cumsum(steps > step)
     members = np.flatnonzero(row == np.argmax(np.bincount(row, np.where(steps > step, 0, steps))))
-    middle = (points[members[0]] + points[members[-1]]) / 2
+    middle = smallest_circle(points[members])[0]
     return int(members[np.argmin(norm(points[members] - middle))])

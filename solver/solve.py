@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,14 @@ import numpy as np
 from .check import check_cut, check_paths, check_safe
 from .network import Network, Point
 from .optimum import Optimum, find_optimum
+from .placement import off_rims
 from .plane import norm
 from .problem import Problem
 from .progress import Callback, Progress
 from .query import Query
 from .shapes import Shape
 from .solution import Solution
-from .tolerances import CHECK
+from .tolerances import CHECK, TIE
 
 DEFAULT_TIME_BUDGET = 10.0
 
@@ -58,6 +60,8 @@ def answer(
     progress(0)
     problem = query.problem(network)
     optimum = find_optimum(problem, shorten, query.time_budget, progress.part(0.02, 0.92))
+    margin = 2 * TIE * query.hole_radius + network._rounding
+    optimum = replace(optimum, centres=off_rims(problem, optimum.centres, margin))
     check_paths(problem, optimum.paths, progress.part(0.92, 0.98))
     if optimum.safe:
         check_safe(problem, optimum.paths[0])

@@ -1,0 +1,47 @@
+import math
+
+import numpy as np
+import pytest
+from shapely.geometry import LineString, Polygon
+
+from .cases import known
+from .certify import connected
+
+
+def named(cases):
+    return [pytest.param(case, id=f"{number}-{case.kind}") for number, case in enumerate(cases)]
+
+
+@pytest.mark.parametrize("case", named(known("small_networks")))
+def test_disks_give_the_listed_values_proven_and_certified(case):
+    solution = case.solve()
+    assert (solution.max_flow, solution.min_cut) == (case.max_flow, case.min_cut)
+    assert solution.proven
+    assert case.faults(solution) == []
+
+
+@pytest.mark.parametrize("case", named(known("shapes")))
+def test_shapes_give_the_listed_values_and_holes_that_cut(case):
+    solution = case.solve()
+    assert (solution.max_flow, solution.min_cut) == (case.max_flow, case.min_cut)
+    assert solution.proven
+    holes = [Polygon(np.array(case.shape) * case.hole_radius + centre) for centre in solution.holes]
+    standing = [
+        all(hole.distance(LineString(ends)) > 1e-6 for hole in holes)
+        for ends in case.xy[case.edges]
+    ]
+    still_joined = connected(len(case.xy), case.edges[standing], case.source, case.target)
+    assert still_joined == (case.min_cut == math.inf)
+    for x, y, radius in case.disks:
+        assert (np.hypot(*(solution.holes - (x, y)).T) >= radius * (1 - 1e-7)).all()
+
+
+@pytest.mark.parametrize(
+    "case", named([c for c in known("small_networks") if c.kind == "overpass"])
+)
+def test_no_budget_gives_true_bounds_and_no_false_proof(case):
+    solution = case.solve(time_budget=0, shorten=False)
+    assert solution.max_flow <= case.max_flow <= case.min_cut <= solution.min_cut
+    exact = (solution.max_flow, solution.min_cut) == (case.max_flow, case.min_cut)
+    assert exact or not solution.proven
+    assert case.faults(solution) == []
