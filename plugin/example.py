@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from qgis.core import QgsLayerTreeGroup, QgsProject, QgsRectangle, QgsVectorLaye
 
 from .i18n import tr
 from .results import memory, palette
-from .results.layers import QUIET_KEY
+from .results.layers import QUIET_KEY, VERSION_KEY
 from .results.lettering import at_middle, label, text_format
 from .results.style import Style
 from .results.symbols import Rule, area, dot, line, marker, stroke, wash
@@ -78,9 +79,11 @@ def _open(part: str, name: str) -> QgsVectorLayer:
 
 
 def _group(project: QgsProject) -> QgsLayerTreeGroup:
+    """Over the user's layers, but under any results, which its land would hide."""
     root, name = project.layerTreeRoot(), tr("Example town")
     found = root.findGroup(name)
-    return root.insertGroup(0, name) if found is None else found
+    results = itertools.takewhile(lambda node: node.customProperty(VERSION_KEY), root.children())
+    return root.insertGroup(len(list(results)), name) if found is None else found
 
 
 def _roads() -> Style:

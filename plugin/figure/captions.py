@@ -7,14 +7,13 @@ from collections.abc import Iterable
 from .. import sentences
 from ..answer import Answer
 from ..i18n import tr
+from ..results.answer_styles import ALWAYS_NAMED_HOLES
 from ..scenario import Scenario, ShapeKind
-
-MOST_PLACES = 8
 
 
 def details(answer: Answer) -> str:
     """All of an answer but its main sentence."""
-    return joined([terms(answer.scenario), _routes(answer), sentences.terms(answer)])
+    return joined([sentences.terms(answer), _routes(answer), terms(answer.scenario)])
 
 
 def terms(scenario: Scenario) -> str:
@@ -30,10 +29,10 @@ def terms(scenario: Scenario) -> str:
 def places(answer: Answer) -> str:
     """The roads that each disaster cuts, where the layer has names."""
     text = tr("Disaster {number} cuts {roads}.")
-    named = [(number, hole) for number, hole in enumerate(answer.holes, 1) if hole.roads]
     return joined(
         text.format(number=number, roads=sentences.road_names(hole.roads))
-        for number, hole in named[:MOST_PLACES]
+        for number, hole in enumerate(answer.holes[:ALWAYS_NAMED_HOLES], 1)
+        if hole.roads
     )
 
 
@@ -54,8 +53,8 @@ def _routes(answer: Answer) -> str:
 
 def _protection(scenario: Scenario) -> str:
     items = [
-        tr("{name} (radius {radius})").format(
-            name=disk.name or tr("a disk"), radius=sentences.distance(disk.radius)
+        tr("{name} ({radius} disk)").format(
+            name=disk.name or tr("a place"), radius=sentences.distance(disk.radius)
         )
         for disk in scenario.active_disks
     ]

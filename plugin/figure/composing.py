@@ -80,7 +80,7 @@ def _add_legend(sheet: Sheet, results: Sequence[Sequence[QgsVectorLayer]], room:
         sheet.layout.removeLayoutItem(column.item)
     cells = room.columns(round(room.width / (width + _GUTTER)), _GUTTER)
     columns = legend.add_columns(sheet, entries, len(cells), cells[0].width)
-    room = room.inset(bottom=max(column.height for column in columns) + 3)
+    room = room.inset(bottom=max(column.height for column in columns) + 4)
     for column, cell in zip(columns, cells):
         column.place(cell.x, room.bottom + 1)
     return room

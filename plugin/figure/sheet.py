@@ -86,7 +86,9 @@ class Sheet:
         size = QFontMetricsF(font).boundingRect(room, Qt.TextFlag.TextWordWrap, text).size()
         return (size.width() * scale, size.height() * scale)
 
-    def text(self, name: str, text: str, kind: Type, box: Box, align: Align | None = None) -> None:
+    def text(
+        self, name: str, text: str, kind: Type, box: Box, align: Qt.AlignmentFlag | None = None
+    ) -> None:
         label = QgsLayoutItemLabel(self.layout)
         label.setText(literal(text))
         compat.set_label_format(label, self.format(kind))
@@ -110,7 +112,9 @@ class Sheet:
         self.text(name, text, kind, room._replace(y=room.bottom - height, height=height + 1))
         return room.inset(bottom=height + gap)
 
-    def text_at(self, name: str, text: str, kind: Type, x: float, y: float, align: Align) -> None:
+    def text_at(
+        self, name: str, text: str, kind: Type, x: float, y: float, align: Qt.AlignmentFlag
+    ) -> None:
         """One line, centred on `y`, that starts, ends or has its middle at `x`."""
         width, height = self.measure(text, kind)
         width += 3

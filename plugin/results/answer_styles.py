@@ -26,6 +26,7 @@ from .outputs import Cover
 from .style import Style, values
 from .symbols import Rule, area, at_centre, dot, hatch, line, marker, stroke, wash
 
+ALWAYS_NAMED_HOLES = 8  # a caption refers to these by number, so their labels are never dropped
 MOST_LISTED_ROUTES = 12  # further ones share a line of the legend
 
 
@@ -54,6 +55,8 @@ def holes(layer: QgsVectorLayer, beside: bool) -> Style:
         symbol = area(wash(colour, 0.2), hatch(colour), stroke(colour, 0.55), centre)
     name = numbered(tr("Disaster {number}"), "hole")
     labels = label(name, text_format(8.5, colour, bold=True), "OutsidePolygons", 0.8, 9)
+    always = QgsProperty.fromExpression(f'"hole" <= {ALWAYS_NAMED_HOLES}')
+    labels.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.AlwaysShow, always)
     labels.obstacleSettings().setType(QgsLabelObstacleSettings.ObstacleType.PolygonWhole)
     return Style([Rule(tr("Disaster that is part of the cut"), symbol)], labels)
 
@@ -134,7 +137,10 @@ def _casing() -> QgsSymbolLayer:
 def _route(colour: str, beside: bool) -> QgsLineSymbol:
     if beside:
         return line(stroke(colour, 0.7, "1.4;0.8", offset=1.1))
-    return line(stroke(palette.PAPER, 1.5), stroke(colour, 0.95, level=1))
+    edge = QColor(colour).darker(180).name()  # in greyscale, a light route would pass for a road
+    return line(
+        stroke(palette.PAPER, 1.6), stroke(edge, 1.1, level=1), stroke(colour, 0.75, level=2)
+    )
 
 
 def _badge(colour: QgsProperty) -> QgsPalLayerSettings:
@@ -157,7 +163,9 @@ def _badge(colour: QgsProperty) -> QgsPalLayerSettings:
 
 def _cover_text(cover: Cover, names: list[str]) -> str:
     text = {
-        Cover.END: tr("Protection round source and target"),
+        Cover.END: tr("Protection round source and target")
+        if len(names) > 1
+        else tr("Protection round the source"),
         Cover.DISK: tr("Protective disk"),
         Cover.GROUND: tr("Protected ground"),
         Cover.SAFE: tr("Roads within are safe"),

@@ -29,6 +29,7 @@ class Group:
     @classmethod
     def create(cls, project: QgsProject, key: str) -> Group:
         node = QgsLayerTreeGroup()
+        node.setExpanded(False)  # the panel opens a group only once it holds something
         node.setCustomProperty(VERSION_KEY, VERSION)
         node.setCustomProperty("holecut/key", key)
         project.layerTreeRoot().insertChildNode(0, node)

@@ -18,10 +18,10 @@ from qgis.core import (
 _KEPT_KEY = "holecut/kept"
 _NO_WARNING_KEY = "skipMemoryLayersCheck"  # QGIS's own
 
-Crs = QgsCoordinateReferenceSystem
 
-
-def new_layer(name: str, fields: QgsFields, wkb_type: Any, crs: Crs) -> QgsVectorLayer:
+def new_layer(
+    name: str, fields: QgsFields, wkb_type: Any, crs: QgsCoordinateReferenceSystem
+) -> QgsVectorLayer:
     """Its fields have no length, since the provider drops a feature whose value is too long."""
     unlimited = QgsFields()
     for field in map(QgsField, fields):
@@ -51,7 +51,7 @@ def refill(
     layer: QgsVectorLayer,
     fields: QgsFields,
     wkb_type: Any,
-    crs: Crs,
+    crs: QgsCoordinateReferenceSystem,
     features: Sequence[QgsFeature],
 ) -> None:
     """Replace what the layer holds. If it lies on a file, the file is left as it is."""
@@ -84,7 +84,9 @@ def take_in(layer: QgsVectorLayer) -> None:
     layer.setSubsetString(subset)
 
 
-def set_source(layer: QgsVectorLayer, source: str, provider: str, crs: Crs) -> None:
+def set_source(
+    layer: QgsVectorLayer, source: str, provider: str, crs: QgsCoordinateReferenceSystem
+) -> None:
     layer.setDataSource(source, layer.name(), provider)
     layer.setCrs(crs)
 

@@ -42,10 +42,11 @@ class ResultMap:
         self.show_tables(key, answer.scenario.name, tables.of_answer(answer))
 
     def show_tables(self, key: str, title: str, content: Sequence[Table]) -> None:
-        group = self._find(key) or Group.create(self._project, key)
+        found = self._find(key)
+        group = found or Group.create(self._project, key)
         group.fill(content)
         group.rename(title)
-        if not group.is_scenario:
+        if not (found and group.is_scenario):
             group.node.setItemVisibilityChecked(True)
             group.node.setExpanded(True)
         self._project.setDirty(True)

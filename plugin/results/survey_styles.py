@@ -15,7 +15,7 @@ _CLEAR = "0,0,0,0"
 
 
 def pieces(layer: QgsVectorLayer, beside: bool) -> Style:
-    main = Rule(tr("Main network"), line(stroke(palette.ROUTES[0], 0.2)), '"piece" = 1')
+    main = Rule(tr("Main network"), line(stroke("#8794a1", 0.25)), '"piece" = 1')
     apart = line(stroke(palette.PAPER, 1.4), stroke(palette.ROUTES[1], 0.9, level=1))
     rest = Rule(tr("Not joined to the main network"), apart, '"piece" > 1')
     return Style(

@@ -45,7 +45,7 @@ def test_the_page_says_all_that_a_report_needs(example_town, tmp_path):
         "Hospital to station",
         "4 disasters of 200 m radius can cut the target off.",
         "within 500 m of the source",
-        "Ferry Bridge (radius 400 m)",
+        "Ferry Bridge (400 m disk)",
         "Route 4: ",
         "Roads within are safe",
         "1 km",

@@ -26,7 +26,7 @@ def test_a_result_is_a_group_of_styled_layers_on_top(project, results, example_t
     assert all(map(is_result, layers.values())) and not is_result(example_town.layer)
     assert f"Protective disk: {AWKWARD_NAME}" in legend(layers[Output.PROTECTION])
     routes = layers[Output.PATHS].renderer().legendSymbolItems()
-    assert len({item.symbol().symbolLayer(1).color().name() for item in routes}) == 4
+    assert len({item.symbol().symbolLayer(2).color().name() for item in routes}) == 4
     assert all(item.label().endswith(" km") for item in routes)
 
 
