@@ -18,7 +18,6 @@ class QgisProcess:
             **(env or {}),
         )
         self._environment.pop("DISPLAY", None)
-        self.call("plugins", "enable", "holecut")
 
     def call(self, *arguments):
         """The finished process, whether it failed or not."""

@@ -6,12 +6,15 @@ from pathlib import Path
 
 from .folders import ROOT
 
-# No news feed, so that QGIS calls no server.
+# No news feed, version check or font download, so that QGIS calls no server.
 SETTINGS = r"""[PythonPlugins]
 holecut=true
 
 [core]
 NewsFeed\httpsfeedqgisorg\disabled=true
+
+[fonts]
+downloadMissingFonts=false
 
 [qgis]
 checkVersion=false

@@ -9,7 +9,7 @@ def story(desktop):
     bar, window = desktop.iface.messageBar(), desktop.iface.mainWindow()
     registry = QgsApplication.processingRegistry()
     seen = {
-        "at start": bar.currentItem().text(),
+        "at start": " ".join(item.text() for item in bar.items()),
         "in the toolbox": registry.providerById("holecut").warningMessage(),
     }
     desktop.screenshot("missing")
