@@ -76,7 +76,9 @@ class Algorithm(QgsProcessingAlgorithm):
         try:
             if self._failure:
                 raise self._failure
-            return self.work(Call(self, parameters, context, feedback))
+            outputs = self.work(Call(self, parameters, context, feedback))
+            feedback.setProgress(100)
+            return outputs
         except Cancelled:
             return {}
         except HoleCutError as error:
