@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .. import solver
+from ..solver.crossing import protection_for
 from ..solver.progress import Callback, Progress
 from . import drawing
 from .answer import Answer, Proposal, Zones, describe
@@ -68,8 +69,6 @@ def with_suggestion(
 
 def protection_of_hole(answer: Answer, index: int) -> Disk:
     """A disk, in the scenario's CRS, large enough for the whole crossing that a hole cuts."""
-    from ..solver.crossing import protection_for
-
     x, y, radius = protection_for(answer.roads.network, answer.solution, index)
     names = answer.holes[index].roads
     question = Question.of(answer.roads, answer.scenario)

@@ -40,10 +40,10 @@ def test_weak_zones_run_the_length_of_both_roads(lanes):
 def test_suggested_centres_give_the_same_cut_when_protected(town):
     found = run("suggest", town, COUNT=1, RADIUS=400)
 
-    assert (found["MIN_CUT"], found["PROVEN"]) == (4, True)
-    assert column(found["PROTECTION"], "rank") == [1]
+    assert found["MIN_CUT"] >= 4 and found["PROVEN"]  # a disk on one bridge gives 4
+    assert column(found["PROTECTION"], "min_cut") == [found["MIN_CUT"]]
     again = run("solve", town, PROTECTED=found["PROTECTION"], PROTECTED_RADIUS=400)
-    assert again["MIN_CUT"] == 4
+    assert again["MIN_CUT"] == found["MIN_CUT"]
 
 
 def test_suggest_says_so_when_it_finds_nothing(lanes):

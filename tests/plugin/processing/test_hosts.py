@@ -15,6 +15,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QImage
 
 from holecut.plugin import example
+from holecut.plugin.compat import is_null
 from holecut.plugin.results import is_result
 from holecut.tests.harness.command_line import QgisProcess
 from holecut.tests.harness.toolbox import Log, algorithm, run
@@ -65,11 +66,12 @@ def test_the_toolbox_runs_it_in_a_thread_and_styles_what_it_loads(qtbot, town, p
     assert is_result(layer) and layer.labelsEnabled()
 
 
-def test_a_model_feeds_a_suggestion_into_a_solve(qtbot, town, project, tmp_path):
+def test_a_model_feeds_a_suggestion_into_a_solve(qtbot, lanes, project, tmp_path):
+    lanes["INPUT"] = project.addMapLayer(lanes["INPUT"]).id()
     model, context = QgsProcessingModelAlgorithm("protect"), QgsProcessingContext()
     context.setProject(project)
-    model.addChildAlgorithm(child("suggest", {**town, "COUNT": 1, "RADIUS": 400}))
-    solve = {**town, "PROTECTED_RADIUS": 400}
+    model.addChildAlgorithm(child("suggest", {**lanes, "COUNT": 1, "RADIUS": 900}))
+    solve = {**lanes, "PROTECTED_RADIUS": 900}
     model.addChildAlgorithm(child("solve", solve, PROTECTED=("suggest", "PROTECTION")))
     model.toFile(str(tmp_path / "protect.model3"))
     reopened = QgsProcessingModelAlgorithm()
@@ -77,7 +79,8 @@ def test_a_model_feeds_a_suggestion_into_a_solve(qtbot, town, project, tmp_path)
 
     results = run_as_task(qtbot, reopened, {}, context)
 
-    assert results["CHILD_RESULTS"]["solve"]["MIN_CUT"] == 4
+    solved = results["CHILD_RESULTS"]["solve"]
+    assert is_null(solved["MIN_CUT"]) and solved["PROVEN"]  # without the disk, the cut is 2
 
 
 def test_a_model_does_not_take_a_default_for_a_bad_choice(town):
@@ -92,13 +95,13 @@ def test_a_model_does_not_take_a_default_for_a_bad_choice(town):
     ("name", "own"),
     [
         ("weakzones", {}),
-        ("suggest", {"RADIUS": 400}),
+        ("suggest", {"RADIUS": 900}),
         ("sweep", {"MIN_RADIUS": 100, "MAX_RADIUS": 400, "PRECISION": 20}),
         ("solvemany", {"TARGETS": str(example.FOLDER / "villages.geojson")}),
     ],
 )
-def test_every_analysis_has_a_figure(town, tmp_path, name, own):
-    results = run(name, town, FIGURE=str(tmp_path / "figure.svg"), **own)
+def test_every_analysis_has_a_figure(lanes, tmp_path, name, own):
+    results = run(name, lanes, FIGURE=str(tmp_path / "figure.svg"), **own)
 
     assert results["FIGURE"] == str(tmp_path / "figure.svg")
     assert "<path" in (tmp_path / "figure.svg").read_text(encoding="utf-8")
