@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import textwrap
+from dataclasses import replace
 from functools import partial
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle
@@ -19,6 +21,7 @@ from .zooming import zoom_to
 
 HOLE_VIEW = 4  # times the hole's width, to show the crossing and its approaches
 PATH_VIEW = 1.15
+LONGEST_NAME = 32  # of a disk that is named after a road: it is a label on the map
 
 
 class Protecting:
@@ -64,7 +67,8 @@ class Protecting:
             self._desk.inform(tr("The holes have moved since the project was saved. Choose again."))
 
     def _add(self, disk: Disk) -> None:
-        self._desk.document.edit(with_disks(self._desk.document.scenario, disk))
+        name = textwrap.shorten(disk.name, LONGEST_NAME, placeholder="…")
+        self._desk.document.edit(with_disks(self._desk.document.scenario, replace(disk, name=name)))
 
     def _add_in_the_middle(self) -> None:
         desk, view = self._desk, self._editing.overlay.view

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import QEvent, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QEvent, QSize, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QKeySequence
-from qgis.PyQt.QtWidgets import QSizePolicy, QTabWidget, QWidget
+from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
 from ..i18n import tr
 from .compare_panel import ComparePanel
@@ -20,7 +20,17 @@ from .settings_panel import SettingsPanel
 from .verdict import Verdict
 from .widgets import Scroller, button, column, holding, padded, row
 
-TAB_LINES = 9  # the least room for the tabs; with less, the whole dock scrolls
+TAB_LINES = 8  # the least room for the tabs; with less, the whole dock scrolls
+
+
+class _Tabs(QTabWidget):
+    """They ask for little height and take what is left, so that text above them is never cut."""
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(super().minimumSizeHint().width(), TAB_LINES * self.fontMetrics().height())
+
+    def sizeHint(self) -> QSize:
+        return self.minimumSizeHint()
 
 
 class Dock(QgsDockWidget):
@@ -71,14 +81,12 @@ class Dock(QgsDockWidget):
         return super().event(event)
 
     def _make_tabs(self) -> QTabWidget:
-        tabs = QTabWidget()
+        tabs = _Tabs()
         tabs.setDocumentMode(True)
-        tabs.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
-        tabs.setMinimumHeight(TAB_LINES * self.fontMetrics().height())
         tabs.setUsesScrollButtons(False)
         tabs.addTab(self.result_list, tr("Result"))
         tabs.addTab(self.protection, tr("Protection"))
         tabs.addTab(self.compare, tr("Compare"))
-        tabs.addTab(self.explore, tr("Explore"))
+        tabs.addTab(Scroller(self.explore), tr("Explore"))
         tabs.addTab(Scroller(self.settings), tr("Settings"))
         return tabs

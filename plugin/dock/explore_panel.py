@@ -6,13 +6,12 @@ from qgis.core import QgsMapLayerProxyModel
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QLabel, QLayout, QSpinBox, QStackedWidget, QWidget
 
+from ...solver.limits import MAX_SUGGESTIONS
 from ..answer import hole_reach
 from ..i18n import tr
 from ..scenario import Scenario
 from .layer_box import LayerBox
 from .widgets import Text, button, column, form, holding, narrow, padded, radius_box, row
-
-MOST_SUGGESTIONS = 10
 
 
 class ExplorePanel(QWidget):
@@ -29,7 +28,7 @@ class ExplorePanel(QWidget):
         self.find = button(tr("Find out"))
         self.find.clicked.connect(self._ask)
         self.count = QSpinBox()
-        self.count.setRange(1, MOST_SUGGESTIONS)
+        self.count.setRange(1, MAX_SUGGESTIONS)
         self.radius, self.smallest, self.largest = radius_box(), radius_box(), radius_box()
         self.targets = LayerBox(QgsMapLayerProxyModel.Filter.PointLayer)
         self._pages = QStackedWidget()

@@ -76,4 +76,5 @@ class ResultList(QTreeWidget):
         self.zoom_asked.emit(item.data(NAME, _ENTRY))
 
     def _protect(self, index: int, _checked: bool) -> None:
+        self.setFocus()  # the button is about to go
         self.protection_asked.emit(index)

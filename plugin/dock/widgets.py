@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 
 from qgis.PyQt.QtCore import QLocale, QObject, QSize, Qt
 from qgis.PyQt.QtGui import QIcon, QWheelEvent
@@ -101,6 +102,7 @@ def radius_box(tip: str = "") -> NumberBox:
     return box
 
 
+@lru_cache(8192)  # the list of disks is compared with its rows at each move of a drag
 def number_text(value: float, decimals: int) -> str:
     locale = QLocale()
     locale.setNumberOptions(QLocale.NumberOption.OmitGroupSeparator)

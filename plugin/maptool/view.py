@@ -93,8 +93,11 @@ class View:
     def _rank(
         self, place: Place, disk: Disk, mouse: QgsPointXY, reach: float
     ) -> tuple[Part, float] | None:
-        centre, rim = self.ruler.to_canvas(disk.centre), self.rim(disk)
-        if centre is None or rim is None:
+        rim = self.rim(disk)
+        if rim is None or not rim.boundingBox().buffered(reach).contains(mouse):
+            return None
+        centre = self.ruler.to_canvas(disk.centre)
+        if centre is None:
             return None
         if centre.distance(mouse) <= reach:
             return (Part.CENTRE, centre.distance(mouse))

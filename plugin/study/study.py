@@ -6,6 +6,7 @@ import itertools
 import uuid
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ..i18n import tr
 from ..scenario import Scenario
@@ -21,7 +22,14 @@ class Case:
 
     def asks_the_same_as(self, other: Case) -> bool:
         """Whether the two must have the same answer: names and unused protection do not count."""
-        return self.layer_id == other.layer_id and _question(self) == _question(other)
+        return self.layer_id == other.layer_id and self._question == other._question
+
+    @cached_property
+    def _question(self) -> object:
+        scenario = self.scenario
+        disks = [(disk.x, disk.y, disk.radius) for disk in scenario.active_disks]
+        grounds = [ground.wkt for ground in scenario.active_grounds]
+        return replace(scenario.unprotected(), name=""), disks, grounds
 
 
 @dataclass(frozen=True)
@@ -81,16 +89,6 @@ class Study:
             return Study.blank()
         key = cases[max(place - 1, 0)].key
         return Study(cases, key, "" if key == self.beside_key else self.beside_key)
-
-
-def _question(case: Case) -> Scenario:
-    scenario = case.scenario
-    return replace(
-        scenario,
-        name="",
-        disks=tuple(replace(disk, name="") for disk in scenario.active_disks),
-        grounds=tuple(replace(ground, name="") for ground in scenario.active_grounds),
-    )
 
 
 def _new_key() -> str:

@@ -1,11 +1,16 @@
 """The dock's side of the check, other shapes, protected ground and the Explore tab."""
 
+import math
+
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
+from qgis.gui import QgsExpressionBuilderDialog
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication
 
 from holecut.plugin.dock.sweep_window import SweepWindow
+from holecut.plugin.dock.widgets import Text
+from holecut.plugin.figure import FigureDialog
 from holecut.plugin.results import Output
 from holecut.plugin.scenario import ShapeKind
 from holecut.tests.desktop.workbench.planner import Planner
@@ -69,12 +74,21 @@ def other_shapes(desktop, planner):
     assert planner.cut() == "2"
     planner.press(planner.dock.scenario_bar.undo)
     assert planner.cut() == "3" and not expression.text()
+    planner.press(settings.level_expression.builder)
+    builder = planner.dialog(QgsExpressionBuilderDialog)
+    builder.setExpressionText("0")
+    builder.accept()
+    assert planner.scenario.roads.level_expression == "0"
+    planner.press(planner.dock.scenario_bar.undo)
 
 
 def protect_from_layers(desktop, planner):
     roads, protection = planner.desk.layer, planner.dock.protection
     roads.selectByExpression("\"name\" = 'Ferry Bridge'")
     planner.show_tab("Protection")
+    planner.choose_in_menu(protection.add, "middle of the map")
+    assert math.dist(planner.scenario.disks[0].centre, desktop.canvas.center()) < 1
+    QTest.keyClick(protection.table, Qt.Key.Key_Delete)
     planner.choose_in_menu(protection.add, "selected in “Aldermouth roads”")
     planner.cut()
     assert [ground.name for ground in planner.scenario.grounds] == ["Ferry Bridge"]
@@ -98,6 +112,8 @@ def sweep(desktop, planner):
     assert cuts == sorted(cuts, reverse=True) and cuts[0] > cuts[-1]
     assert "It drops to" in planner.notices
     window.grab().save(str(desktop.folder / "sweep.png"))
+    planner.press(window.export)
+    planner.dialog(FigureDialog).reject()
     planner.type_into(planner.dock.question.protection_radius, 510)
     assert window.state.text().startswith("Outdated")
     planner.press(planner.dock.scenario_bar.undo)
@@ -158,6 +174,8 @@ def mend_a_layer(desktop, planner):
     planner.rest()
     assert planner.count(Output.PIECES, "check") == 2 and "Separate pieces: 2" in planner.notices
     desktop.screenshot("check")
+    texts = [text for text in planner.dock.board.findChildren(Text) if text.isVisible()]
+    assert texts and all(text.height() >= text.heightForWidth(text.width()) for text in texts)
     planner.press_text("Remove the check's layers")
     assert not planner.layers("check")
     planner.press_text("Use a tolerance of 0.5 m")

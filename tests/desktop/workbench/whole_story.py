@@ -1,5 +1,6 @@
 """Load the example, solve, protect a bridge, drag, undo, compare, export, save and reopen."""
 
+import csv
 import json
 import math
 import shutil
@@ -84,6 +85,14 @@ def drag_away_and_undo(desktop, planner):
     desktop.drag(placed.source, (placed.source[0] - 200, placed.source[1] + 200))
     assert math.dist(planner.scenario.source, placed.source) > 200
     planner.key_on_map(Qt.Key.Key_Z, CONTROL)
+    assert planner.scenario == placed
+
+    viewport = desktop.canvas.viewport()  # Esc in mid-drag puts the disk back
+    QTest.mousePress(viewport, LEFT, NO_KEY, desktop.pixel(BRIDGE))
+    desktop.hover(FIELD)
+    assert planner.scenario != placed
+    planner.key_on_map(Qt.Key.Key_Escape)
+    QTest.mouseRelease(viewport, LEFT, NO_KEY, desktop.pixel(FIELD))
     assert planner.scenario == placed
 
 
@@ -214,7 +223,12 @@ def export(desktop, planner):
     planner.scenario_menu("Import")
     planner.give_file(folder / "scenarios.json")
     assert planner.scenario.disks == study.current.scenario.disks
-    assert len(planner.desk.document.study.cases) == 4
+    planner.press(planner.dock.compare.run_all)
+    planner.rest()
+    planner.press(planner.dock.compare.save)
+    planner.give_file(folder / "table.csv")
+    rows = list(csv.reader((folder / "table.csv").read_text("utf-8-sig").splitlines()))
+    assert [row[2] for row in rows] == ["Cut", "3", "4", "3", "4"] and rows[2][0] == NAME
     planner.press(planner.dock.scenario_bar.undo)
 
 
