@@ -65,6 +65,10 @@ def test_names_stay_apart(study):
     assert places.with_disks(PLACED, Disk(0, 0, 1)).disks[1].name == "Disk 2"
 
 
+def test_a_name_holds_nothing_that_would_spoil_the_project_file(study):
+    assert study.with_current_renamed("a\x00b\x1bc").current.scenario.name == "a b c"
+
+
 def test_two_that_are_shown_together_stay_together(study):
     both = replace(study.with_added([PLACED], "roads"), beside_key=study.current_key)
     assert both.switched_to(study.current_key).shown == both.shown == both.cases
