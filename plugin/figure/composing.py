@@ -82,7 +82,7 @@ def _add_legend(sheet: Sheet, results: Sequence[Sequence[QgsVectorLayer]], room:
     columns = legend.add_columns(sheet, entries, len(cells), cells[0].width)
     room = room.inset(bottom=max(column.height for column in columns) + 4)
     for column, cell in zip(columns, cells):
-        column.place(cell.x, room.bottom + 1)
+        column.place(cell.x, room.bottom + 1.5)
     return room
 
 

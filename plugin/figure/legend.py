@@ -98,8 +98,11 @@ def _wrapped(sheet: Sheet, text: str, width: float) -> str:
     kind, colon, rest = text.partition(": ")
     if colon and sheet.measure(rest, BODY)[0] <= width:
         return f"{kind}:\n{rest}"
-    letters = max(8, int(len(text) * width / full))
-    return "\n".join(textwrap.wrap(text, letters, max_lines=5, placeholder="…"))
+    for letters in range(int(len(text) * width / full) + 2, 1, -1):
+        wrapped = "\n".join(textwrap.wrap(text, letters, max_lines=5, placeholder="…"))
+        if sheet.measure(wrapped, BODY)[0] <= width:
+            return wrapped
+    return text
 
 
 def _set_type(sheet: Sheet, legend: QgsLayoutItemLegend) -> None:

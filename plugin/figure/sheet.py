@@ -74,7 +74,7 @@ class Sheet:
             item.attemptResize(QgsLayoutSize(box.width, box.height))
         return item
 
-    def measure(self, text: str, kind: Type, width: float = 1000) -> tuple[float, float]:
+    def measure(self, text: str, kind: Type, width: float = 100_000) -> tuple[float, float]:
         """The width and height of the text, wrapped to `width`."""
         if not text:
             return (0.0, 0.0)

@@ -27,11 +27,14 @@ def story(desktop):
     answers = [answer(roads, scenario), answer(roads, replace(scenario, disks=(BRIDGE,)))]
     results = desktop.plugin.workbench.desk.results
 
+    work = []  # unlike the clock's time, this does not grow on a busy machine
+
     def seconds(call, *arguments):
         desktop.wait(0.4)
         desktop.wait_until(lambda: not desktop.canvas.isDrawing())
-        start = time.perf_counter()
+        start, worked = time.perf_counter(), time.thread_time()
         call(*arguments)
+        work.append(time.thread_time() - worked)
         return time.perf_counter() - start
 
     first = seconds(results.show, "a", answers[0])
@@ -44,4 +47,4 @@ def story(desktop):
         "new_group_s": seconds(results.show, "b", answers[1]),
     }
     QgsProject.instance().clear()  # or QGIS asks about the file in a temporary folder
-    return figures
+    return {**figures, "longest_cpu_s": max(work)}

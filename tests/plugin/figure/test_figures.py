@@ -77,7 +77,10 @@ def test_pdf_and_svg_stay_vector_and_png_has_the_chosen_size(example_town, tmp_p
 @pytest.mark.parametrize("portrait", [False, True])
 @pytest.mark.parametrize("paper", SIZES)
 def test_nothing_overlaps_or_leaves_the_page(project, example_town, paper, portrait):
-    before, after = example_town.answer(), example_town.protecting("Mill Bridge", name="B " * 30)
+    before, after = (
+        example_town.answer(),
+        example_town.protecting("Mill Bridge", name="WWWWW " * 6 + "iii " * 6),
+    )
     page = figure.Page(SIZES[paper], portrait)
     for drawn in (
         figure.result_figure(after, example_town.layer),
