@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .arrays import Array, distinct
-from .pieces import cut_at_crossings
 from .exact import Geometry
 from .faces import Faces, rotation_of
 from .index import RoadIndex
+from .pieces import cut_at_crossings
 from .progress import Progress
 from .routes import RoadGraph
 

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from .arrays import Array, follow, inverse, run_starts, successor_graph
-from .pieces import Pieces
 from .exact import Geometry
+from .pieces import Pieces
 
 _TURN = 2**32  # a full turn, in the whole numbers that directions are sorted by
 

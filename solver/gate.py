@@ -82,7 +82,7 @@ def roads_cut(problem: Problem, centres: Array) -> list[Array]:
         pieces = gate.without(np.concatenate([NO_INDICES, *needed, *hit[i + 1 :]])).needed_by(
             centre
         )
-        assert pieces is not None
+        pieces = hit[i] if pieces is None else pieces
         starts, ends = problem.drawing.segments(pieces)
         distance = norm(between(starts, ends, nearest_share(centre, starts, ends)) - centre)
         needed.append(pieces[np.argsort(distance, kind="stable")])

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, distinct
 from .drawing import Drawing
 from .edges import checked_arrays, distinct_edges, merge_equal_points
 from .errors import NetworkError, QueryError
@@ -18,7 +19,7 @@ from .inputs.lines import DEFAULT_TOLERANCE, read_lines
 from .limits import MAX_COORDINATE, MIN_EXTENT
 from .plane import to_points, to_xy
 from .progress import Callback, Progress
-from .snapping import nearest_spot
+from .snapping import Spot, nearest_spot
 from .terminals import Terminals
 
 Point = Sequence[float]
@@ -30,6 +31,14 @@ class Snap(NamedTuple):
     point: tuple[float, float]
     distance: float
     edge: int  # a row of the edges that the network was made from
+
+
+class Window(NamedTuple):
+    """A network of all the edges that come within a circle, and some more."""
+
+    network: Network
+    middle: complex
+    radius: float
 
 
 class Network:
@@ -45,7 +54,7 @@ class Network:
         report = Progress(progress)
         report(0)
         xy, edges = checked_arrays(xy, edges)
-        self._vertices, edges, self._given_edge = distinct_edges(to_points(xy), edges)
+        self._vertices, self._edges, self._given_edge = distinct_edges(to_points(xy), edges)
         x, y = self._vertices.real, self._vertices.imag
         extent = float(max(np.ptp(x), np.ptp(y)))
         if extent < MIN_EXTENT:
@@ -57,9 +66,10 @@ class Network:
         # Working near zero keeps the precision that huge offsets would take.
         self._origin = complex(x[len(x) // 2], y[len(y) // 2]) if self._magnitude > extent else 0j
         self._drawing = Drawing.of(
-            self._vertices - self._origin, edges, extent, report.part(0.1, 1)
+            self._vertices - self._origin, self._edges, extent, report.part(0.1, 1)
         )
         self._last_terminals: tuple[complex, complex, Terminals] | None = None
+        self._last_windows: dict[tuple[complex, float], Window] = {}
         report(1)
 
     @classmethod
@@ -119,7 +129,7 @@ class Network:
     def snap(self, point: Point) -> Snap:
         """Where a source or target given at this point would start."""
         place = self._point_in(point, "point")
-        spot = nearest_spot(self._drawing, place, len(self._vertices), self._rounding)
+        spot = self._spot(place)
         x, y = self._points_out(np.array([spot.point]))[0].tolist()
         edge = self._given_edge[self._drawing.edge[spot.piece]]
         return Snap((x, y), abs(spot.point - place), int(edge))
@@ -130,6 +140,24 @@ class Network:
     def _rounding(self) -> float:
         """How well the caller's coordinates can name a place."""
         return 2 * float(np.spacing(self._magnitude))
+
+    def _spot(self, place: complex) -> Spot:
+        return nearest_spot(self._drawing, place, len(self._vertices), self._rounding)
+
+    def _window(self, middle: complex, radius: float, pieces: Array, progress: Progress) -> Window:
+        """The window that holds these pieces. Those of the last source and target are kept."""
+        kept = {key: window for key, window in self._last_windows.items() if key[0] == middle}
+        if (middle, radius) not in kept:
+            rows, part = distinct(self._drawing.edge[pieces]), copy(self)
+            vertices, edges = np.unique(self._edges[rows].ravel(), return_inverse=True)
+            part._vertices, part._edges = self._vertices[vertices], edges.reshape(-1, 2)
+            part._given_edge, part._last_terminals, part._last_windows = rows, None, {}
+            extent = self._drawing.geometry.extent
+            part._drawing = Drawing.of(part._vertices - self._origin, part._edges, extent, progress)
+            kept = {key: window for key, window in kept.items() if key[1] * 2 < radius}
+            kept[middle, radius] = Window(part, middle, radius)
+        self._last_windows = kept
+        return kept[middle, radius]
 
     def _terminals(self, source: complex, target: complex) -> Terminals:
         """The last pair is kept, since what-if queries differ only in their protection."""

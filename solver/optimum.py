@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .arrays import NO_INDICES, Array
+from .arrays import Array
 from .flow import solve_plane
 from .overpasses.bounds import Bounds
 from .overpasses.closing import close_gap
@@ -43,34 +43,42 @@ def find_optimum(
     problem: Problem, shorten: bool, time_budget: float, progress: Progress
 ) -> Optimum:
     terminals = problem.terminals
-    route = terminals.first_route
+    route = terminals.shortest_route if shorten else terminals.any_route
     if route is None:
         return Optimum([])
     progress(0.05)
     safe = safe_pieces(problem)
-    unsafe = all_but(problem, safe) if len(safe) else NO_INDICES
-    if len(safe) and (safe_route := terminals.route(unsafe)) is not None:
-        shortest = terminals.router.shortest(unsafe) if shorten else None
-        return Optimum([safe_route if shortest is None else shortest], safe=True)
+    if len(safe) and (safe_route := terminals.route(unsafe := all_but(problem, safe))) is not None:
+        return Optimum([terminals.router.no_longer_than(safe_route, unsafe)], safe=True)
+    return _cut_and_paths(problem, route, safe, shorten, time_budget, progress)
 
+
+def _cut_and_paths(
+    problem: Problem,
+    route: Array,
+    safe: Array,
+    shorten: bool,
+    time_budget: float,
+    progress: Progress,
+) -> Optimum:
+    """Solve the plane drawing, bring its paths onto real roads, and close any gap that leaves."""
     if joined_in_plane(problem, safe):
         # Safe roads cross without meeting, so the plane drawing has no cut to offer.
-        plane, seeds, bounds = None, [route], Bounds.from_scratch(problem, route, unsafe)
+        seeds, ring = [route], None
+        bounds = Bounds.from_scratch(problem, route, all_but(problem, safe))
     else:
         plane = solve_plane(problem, route, progress.part(0.05, 0.5))
         bundle = Bundle(problem, plane.paths, progress.part(0.5, 0.85), plane.reaches)
         if shorten or not bundle.mend():
-            bundle.shorten()
-        seeds, bounds = (
-            bundle.paths,
-            Bounds.from_plane(problem, bundle.real_paths() or [route], plane),
-        )
+            bundle.shorten(until_real=not shorten)
+        seeds, ring = bundle.paths, plane.ring.centres
+        bounds = Bounds.from_plane(problem, bundle.real_paths() or [route], plane)
     if not bounds.closed:
         close_gap(problem, bounds, seeds, time_budget, progress.part(0.85, 0.95))
         if shorten:
             bundle = Bundle(problem, bounds.routes, progress.part(0.95, 1))
             bundle.shorten()
             bounds.routes = bundle.paths
-    if not plane or bounds.centres is not plane.ring.centres:
+    if bounds.centres is not ring:
         bounds.centres = centred(problem, bounds.centres, progress.part(1, 1))
     return Optimum(bounds.routes, bounds.centres, bounds.closed, fewest_holes=bounds.fewest_holes)

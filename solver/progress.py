@@ -33,5 +33,9 @@ class Progress:
         """The stretch between two shares of this one."""
         return Progress(self, start, end) if self._callback else self
 
+    def rest(self) -> Progress:
+        """The stretch that is left of this one."""
+        return self.part(self._share, 1)
+
     def _place(self, share: float) -> float:
         return self._start + (self._end - self._start) * share

@@ -6,6 +6,8 @@ into A*: with a limit, it visits only the nodes that a route so short could pass
 
 from __future__ import annotations
 
+import time
+
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
@@ -56,6 +58,7 @@ class Router:
         costs = self._costs.copy() if tolls is None else self._costs + tolls[roads.half_edge >> 1]
         costs[roads.arcs_of(shut)] = np.inf
         costs[roads.ramps] = ramp_cost
+        time.sleep(0)  # the search holds the GIL, so let a waiting window have it first
         predecessor = dijkstra(
             adjacency(roads.first_arc, roads.head, costs),
             indices=self._start,

@@ -51,12 +51,12 @@ class Bundle:
                     self._replace(i, route)
         return len(self.real_paths()) == len(self.paths)
 
-    def shorten(self) -> None:
+    def shorten(self, until_real: bool = False) -> None:
         router = self._problem.terminals.router
         everyone = range(len(self.paths))
         waiting = deque(sorted(everyone, key=lambda i: -router.length(self.paths[i])))
         for _ in range(_MOST_ROUNDS * len(self.paths)):
-            if not waiting:
+            if not waiting or (until_real and len(self.real_paths()) == len(self.paths)):
                 break
             self._progress.step()
             i = waiting.popleft()
@@ -69,8 +69,10 @@ class Bundle:
                     waiting.extend(j for j in everyone if j != i and j not in waiting)
 
     def _better_route(self, i: int, turns: int, length: float) -> Array | None:
-        terminals, shut = self._problem.terminals, self._shut_for(i)
-        router = terminals.router
+        terminals = self._problem.terminals
+        if np.array_equal(self.paths[i], terminals.shortest_route):
+            return None
+        router, shut = terminals.router, self._shut_for(i)
         if not turns:
             return router.shortest(shut, length * (1 - 1e-9))
         if (route := terminals.route(shut)) is None:

@@ -19,6 +19,7 @@ from .query import Query
 from .shapes import Shape
 from .solution import Solution
 from .tolerances import CHECK, TIE
+from .window import shuts_in, windows
 
 DEFAULT_TIME_BUDGET = 10.0
 
@@ -55,10 +56,28 @@ def solve(
 
 def answer(
     network: Network, query: Query, shorten: bool, progress: Progress
-) -> tuple[Solution, Problem, Optimum]:
-    """The checked solution, and what it was made from."""
+) -> tuple[Solution, Optimum]:
+    """The checked solution, from a window if one settles it."""
     progress(0)
+    for tried, window in enumerate(windows(network, query, progress.part(0, 0))):
+        stage = progress.part(1 - 0.5**tried, 1 - 0.5 ** (tried + 1))
+        problem = query.problem(window.network)
+        optimum = checked_optimum(network, problem, query, shorten, stage)
+        if optimum.safe or (
+            optimum.flow == optimum.cut and shuts_in(window, problem, optimum.centres)
+        ):
+            progress(1)
+            return replace(
+                solution_of(window.network, query, problem, optimum), _network=network
+            ), optimum
     problem = query.problem(network)
+    optimum = checked_optimum(network, problem, query, shorten, progress.rest())
+    return solution_of(network, query, problem, optimum), optimum
+
+
+def checked_optimum(
+    network: Network, problem: Problem, query: Query, shorten: bool, progress: Progress
+) -> Optimum:
     optimum = find_optimum(problem, shorten, query.time_budget, progress.part(0.02, 0.92))
     margin = 2 * TIE * query.hole_radius + network._rounding
     optimum = replace(optimum, centres=off_rims(problem, optimum.centres, margin))
@@ -68,10 +87,10 @@ def answer(
     else:
         check_cut(problem, optimum.centres, CHECK * query.hole_radius)
     progress(1)
-    return _solution(network, query, problem, optimum), problem, optimum
+    return optimum
 
 
-def _solution(network: Network, query: Query, problem: Problem, optimum: Optimum) -> Solution:
+def solution_of(network: Network, query: Query, problem: Problem, optimum: Optimum) -> Solution:
     drawing = problem.drawing
     ends = drawing.points[[problem.terminals.source, problem.terminals.target]]
     source, target = network._points_out(ends).tolist()

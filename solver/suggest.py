@@ -68,8 +68,8 @@ def suggest(
         positive(radius, "disks' radius"),
         Progress(progress),
     )
-    before, problem, optimum = answer(network, query, True, report.part(0, 0.1))
-    search = _Search(network, query, problem, radius, report.part(0.1, 0.85))
+    before, optimum = answer(network, query, True, report.part(0, 0.1))
+    search = _Search(network, query, query.problem(network), radius, report.part(0.1, 0.85))
     centres = search.ranked(search.best_disks(optimum, count))
     cuts = [search.trial(centres[:first]).cut for first in range(1, len(centres))]
     after = before
@@ -112,7 +112,7 @@ class _Search:
     def trial(self, centres: Array) -> Optimum:
         self._progress.step()
         query = self._query.with_disks(centres, self._radius)
-        return answer(self._network, query, False, self._progress.part(0, 0))[2]
+        return answer(self._network, query, False, self._progress.part(0, 0))[1]
 
     def ranked(self, centres: Array) -> Array:
         """Each next disk is the one that leaves the largest known cuts, and the fewest of them."""

@@ -44,9 +44,12 @@ class Terminals:
         return Router(self.drawing, self.start, self.end)
 
     @cached_property
-    def first_route(self) -> Array | None:
-        """The shortest route, or None if there is no route."""
-        route = self.route(NO_INDICES)
+    def any_route(self) -> Array | None:
+        return self.route(NO_INDICES)
+
+    @cached_property
+    def shortest_route(self) -> Array | None:
+        route = self.any_route
         return None if route is None else self.router.no_longer_than(route, NO_INDICES)
 
     def route(self, shut: Array) -> Array | None:

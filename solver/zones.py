@@ -29,7 +29,7 @@ from .progress import Callback, Progress
 from .query import Query, positive
 from .shapes import Shape
 from .solution import Solution
-from .solve import DEFAULT_TIME_BUDGET, answer
+from .solve import DEFAULT_TIME_BUDGET, checked_optimum, solution_of
 from .squares import outline_of
 
 # As shares of the hole's radius.
@@ -74,7 +74,10 @@ def weak_zones(
     query = Query.read(network, (source, target), radii, protected, shape, time_budget)
     side = _side(resolution, query.hole_radius)
     report = Progress(progress)
-    solution, problem, optimum = answer(network, query, True, report.part(0, 0.1))
+    report(0)
+    problem = query.problem(network)
+    optimum = checked_optimum(network, problem, query, True, report.part(0, 0.1))
+    solution = solution_of(network, query, problem, optimum)
     if optimum.cut in (0, math.inf):
         report(1)
         return WeakZones([], side, True, solution)

@@ -133,7 +133,7 @@ def test_one_network_serves_queries_in_any_order_and_thread():
 def test_the_check_refuses_wrong_answers():
     solution = town().solve()
     problem = solution._query.problem(solution._network)
-    route = problem.terminals.first_route
+    route = problem.terminals.any_route
     wrong = {
         "hits two": lambda: check_paths(problem, [route, route], Progress()),
         "does not run": lambda: check_paths(problem, [route[1:]], Progress()),

@@ -1,0 +1,90 @@
+"""How time and memory grow with the network. Each function yields rows of the table."""
+
+import statistics
+import subprocess
+import sys
+
+import numpy as np
+
+from holecut.solver import Network, solve
+
+from .networks import corners, new_york, random_plane_graph, tiled
+from .timing import first_query, median_seconds, timed
+
+SIZES = 100, 300, 1_000, 3_000, 10_000, 30_000, 100_000
+FIT_FROM = SIZES.index(3_000)
+
+
+def random_graphs(plot=None):
+    """Section 5.1 of the paper. `plot` is where to save a picture of it."""
+    seconds = {}
+    for name, thinned in (("Delaunay", False), ("Thinned", True)):
+        runs = [[_random_run(size, seed, thinned) for seed in range(10)] for size in SIZES]
+        seconds[name], gaps = np.moveaxis(np.array(runs), 2, 0)
+        means = seconds[name].mean(axis=1)
+        exponent = np.polyfit(np.log(SIZES[FIT_FROM:]), np.log(means[FIT_FROM:]), 1)[0]
+        yield f"{name} graphs: exponent from 3,000 nodes", f"{exponent:.2f}", "1.05"
+        ratios = seconds[name] / np.median(seconds[name], axis=1, keepdims=True)
+        figure = f"{ratios.max():.1f} times ({gaps.sum():.0f} of the 70 have a gap)"
+        yield f"{name} graphs: worst against its size's median", figure, "3 times"
+    if plot:
+        _plot(seconds, plot)
+
+
+def ten_tiles():
+    xy, edges, jfk, *_ = new_york()
+    times = []
+    for points, pairs in ((xy, edges), tiled(xy, edges)):
+        network = Network.from_edges(points, pairs)
+        queries = [
+            (*corners(points), 2000, 7000, (), False),
+            (*corners(points), 2000, 7000),
+            (jfk, jfk + (-6000, 3000), 200, 1000),
+        ]
+        times.append([_fresh_seconds(network, query) for query in queries])
+    plain, shortened, local = np.divide(*times[::-1])
+    yield "Ten New Yorks, corner to corner, `shorten=False`", f"{plain:.1f} times", "13 times"
+    yield "The same with shortening", f"{shortened:.1f} times", "13 times"
+    yield "Ten New Yorks, a local query", f"{local:.1f} times", "little more"
+
+
+def memory():
+    peak = {job: _peak_megabytes(job) for job in ("airports", "one", "ten")}
+    figure = f"{peak['airports']:.0f} MB"
+    yield "Peak memory of a library process, DIMACS files to answer", figure, "600, then 300 MB"
+    figure = f"{peak['ten'] / peak['one']:.1f} times"
+    yield "Ten New Yorks, corner to corner: peak memory", figure, "13 times"
+
+
+def _fresh_seconds(network, query):
+    return median_seconds(lambda: solve(first_query(network), *query), 3)
+
+
+def _random_run(size, seed, thinned):
+    xy, edges, source, target = random_plane_graph(size, seed, thinned)
+    network = Network.from_edges(xy, edges)
+    runs = [timed(solve, first_query(network), source, target, 7, 30, (), False) for _ in range(3)]
+    solution = runs[0][1]
+    assert solution.proven
+    return statistics.median(seconds for seconds, _ in runs), solution.min_cut > solution.max_flow
+
+
+def _peak_megabytes(job):
+    command = [sys.executable, "-m", f"{__package__}.memory", job]
+    return float(subprocess.check_output(command, text=True))
+
+
+def _plot(seconds, path):
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(6.4, 4), layout="constrained")
+    axes = figure.subplots()
+    for (name, times), colour, marker in zip(seconds.items(), ("#0072b2", "#d55e00"), "os"):
+        axes.plot(SIZES, times, marker, color=colour, alpha=0.3, markersize=3)
+        axes.plot(SIZES, times.mean(axis=1), marker + "-", color=colour, label=f"{name}, mean")
+    start = seconds["Delaunay"][FIT_FROM].mean()
+    sizes = np.array(SIZES[FIT_FROM:])
+    axes.plot(sizes, start * sizes / sizes[0], "--", color="0.4", label="Linear growth")
+    axes.set(xscale="log", yscale="log", xlabel="Nodes", ylabel="Seconds for flow and cut")
+    axes.legend(frameon=False)
+    figure.savefig(path, dpi=110)

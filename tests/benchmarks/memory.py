@@ -1,0 +1,24 @@
+"""Do one job in a process of its own, and print the process's peak memory in megabytes."""
+
+import re
+import sys
+from pathlib import Path
+
+from holecut.solver import Network, solve
+
+from .networks import FILES, JFK, NEWARK, corners, new_york, tiled
+
+
+def main(job):
+    if job == "airports":
+        solve(Network.from_dimacs(*FILES), JFK, NEWARK, 2000, 7000)
+    else:
+        xy, edges = new_york()[:2] if job == "one" else tiled(*new_york()[:2])
+        solve(Network.from_edges(xy, edges), *corners(xy), 2000, 7000)
+    # Unlike getrusage, this does not carry over the peak of the process that started this one.
+    kilobytes = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]
+    print(int(kilobytes) * 1024 / 1e6)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,0 +1,75 @@
+"""The networks that the benchmarks solve."""
+
+from functools import cache
+
+import numpy as np
+from scipy.spatial import Delaunay, cKDTree
+
+from holecut.solver import Network
+from holecut.solver.inputs.dimacs import read_dimacs
+from holecut.tests.harness.folders import DATA
+
+FILES = DATA / "USA-road-d.NY.co.gz", DATA / "USA-road-d.NY.gr.gz"
+JFK, NEWARK = (-73.790438, 40.644555), (-74.179288, 40.688302)
+WASHINGTON_BRIDGE = (-73.9527, 40.8517)
+LINKS_PER_BORDER = 40
+
+
+@cache
+def new_york():
+    """Coordinates in metres, edges, and the places of JFK, Newark and the Washington Bridge."""
+    xy, edges, frame = read_dimacs(*FILES)
+    return xy, np.unique(np.sort(edges), axis=0), *frame.to_plane([JFK, NEWARK, WASHINGTON_BRIDGE])
+
+
+@cache
+def real_layer(file, layer):
+    """A file of the real data as a network in longitude and latitude, joined at tolerance 0."""
+    from osgeo import gdal
+
+    options = {"format": "Memory", "dstSRS": "EPSG:4326", "layers": [layer] if layer else None}
+    copy = gdal.VectorTranslate("", str(DATA / file), options=["-explodecollections"], **options)
+    shapes = (feature.GetGeometryRef() for feature in copy.GetLayer(0))
+    lines = [shape.GetPoints() for shape in shapes if shape]
+    return Network.from_lines(lines, lonlat=True, tolerance=0)
+
+
+def tiled(xy, edges, columns=5, rows=2):
+    """Copies side by side, each joined to its neighbours by straight roads along the border."""
+    size, count, tree = np.ptp(xy, axis=0) * 1.01, len(xy), cKDTree(xy)
+    tiles = [(column, row) for column in range(columns) for row in range(rows)]
+    links = []
+    for axis in (0, 1):
+        step, border = np.eye(2)[axis], np.tile(xy.min(axis=0), (LINKS_PER_BORDER, 1))
+        border[:, 1 - axis] += np.linspace(0, size[1 - axis], LINKS_PER_BORDER)
+        near, far = tree.query(border + step * size)[1], tree.query(border)[1]
+        for number, tile in enumerate(tiles):
+            if (neighbour := tuple(tile + step)) in tiles:
+                links.append(np.c_[near + number * count, far + tiles.index(neighbour) * count])
+    copies = [edges + number * count for number in range(len(tiles))]
+    return np.vstack([xy + size * tile for tile in tiles]), np.vstack(copies + links)
+
+
+def corners(xy):
+    """The nodes nearest to the south-west and north-east corners."""
+    return [
+        xy[np.argmin(np.hypot(*(xy - corner).T))] for corner in (xy.min(axis=0), xy.max(axis=0))
+    ]
+
+
+def random_plane_graph(count, seed, thinned):
+    """The paper's experiment: nodes in a 300 by 400 rectangle, and a source and a target in it.
+
+    The two stand at least 100 apart, or their protective disks would make most answers trivial.
+    A thinned graph keeps six in ten of the triangulation's edges.
+    """
+    random = np.random.default_rng([count, seed])
+    xy = random.uniform(0, (300, 400), (count, 2))
+    edges = np.unique(np.sort(Delaunay(xy).simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)), axis=0)
+    if thinned:
+        edges = edges[random.random(len(edges)) < 0.6]
+    # The same ten pairs at every size, so that the fit sees the size and nothing else.
+    random, ends = np.random.default_rng(seed), np.zeros((2, 2))
+    while np.hypot(*(ends[0] - ends[1])) < 100:
+        ends = random.uniform(0, (300, 400), (2, 2))
+    return xy, edges, *ends

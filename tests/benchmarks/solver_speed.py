@@ -1,0 +1,73 @@
+"""The solver on New York and on the real layers. Each function yields rows of the table."""
+
+import json
+import statistics
+
+import numpy as np
+
+from holecut.solver import Network, solve, suggest
+from holecut.tests.harness.folders import DATA
+
+from .networks import new_york, real_layer
+from .timing import first_query, median_seconds, timed, unit
+
+RADII = 2000, 7000
+
+
+def headline():
+    xy, edges, jfk, newark, bridge = new_york()
+    d, network = unit(), Network.from_edges(xy, edges)
+
+    def fresh(*radii, **options):
+        return median_seconds(lambda: solve(first_query(network), jfk, newark, *radii, **options))
+
+    def what_if(centre):
+        return timed(solve, network, jfk, newark, *RADII, [(*centre, 3000)])[0]
+
+    yield "D, one Dijkstra search over New York", f"{d:.3f} s", ""
+    build = median_seconds(lambda: Network.from_edges(xy, edges))
+    yield "`Network.from_edges`", f"{build / d:.1f} D", "15 D, then 8 D"
+    plain = fresh(*RADII, shorten=False)
+    yield "Flow and cut, hole 2 km, `shorten=False`", f"{plain / d:.1f} D", "12 D, then 5 D"
+    whole = fresh(*RADII)
+    yield "The same with shortening", f"{whole / d:.1f} D", "25 D, then 5 D"
+    moves = statistics.median(what_if(bridge + (0, 100 * step)) for step in range(5))
+    yield "What-if: a disk moved on the Washington Bridge", f"{moves / d:.1f} D", "25 D, then 5 D"
+    others = {r: fresh(r, 7000, shorten=False) for r in (100, 250, 500, 1000, 3000, 4000)}
+    worst = max(others, key=others.get)
+    figure = f"{others[worst] / plain:.2f} times, at {worst} m"
+    yield "Worst hole radius from 100 m to 4 km, against 2 km", figure, "2 times"
+    seconds, found = timed(suggest, first_query(network), jfk, newark, *RADII, count=1, radius=3000)
+    figure = f"{seconds / whole:.1f} solves, reaching {found.after.min_cut}"
+    yield "Suggesting one disk of 3 km", figure, "20 solves, reaching 5"
+
+
+def harder_queries():
+    xy, edges, jfk, newark, _ = new_york()
+    d, network, random = unit(), Network.from_edges(xy, edges), np.random.default_rng(0)
+    pairs = xy[random.integers(len(xy), size=(20, 2))]
+    yield _spread("20 random New York pairs", [timed(solve, network, *p, *RADII) for p in pairs], d)
+    # Disks on streets between the airports, where they matter.
+    nearby = xy[np.hypot(*(xy - (jfk + newark) / 2).T) < 25_000]
+    sets = [np.c_[random.choice(nearby, 50), random.uniform(2200, 3500, 50)] for _ in range(5)]
+    runs = [timed(solve, network, jfk, newark, *RADII, disks) for disks in sets]
+    yield _spread("50 protective disks, 5 sets", runs, d)
+
+
+def real_layers():
+    d, runs = unit(), []
+    for line in (DATA.parent / "answers" / "real_layers.jsonl").read_text().splitlines():
+        query = json.loads(line)
+        ends, radii = (query["source"], query["target"]), ("hole_radius", "protection_radius")
+        network = real_layer(query["file"], query["layer"])
+        runs.append(timed(solve, network, *ends, *(query[name] for name in radii)))
+    yield _spread(f"The {len(runs)} queries on real layers", runs, d)
+
+
+def _spread(name, runs, d):
+    """A query that stays open uses up its whole time budget, so those are counted apart."""
+    proven = [seconds / d for seconds, solution in runs if solution.proven]
+    figure = f"median {statistics.median(s / d for s, _ in runs):.1f} D, worst {max(proven):.0f} D"
+    if still_open := [seconds / d for seconds, solution in runs if not solution.proven]:
+        figure += f"; {len(still_open)} not proven after up to {max(still_open):.0f} D"
+    return name, figure, ""
