@@ -3,11 +3,14 @@
 import qgis.utils
 from qgis.PyQt.QtCore import QTimer
 
+SETTLING_MS = 500  # the map is framed to its size, so the window must have reached its own
 
-def open_example():
+
+def open_dock():
     workbench = qgis.utils.plugins["holecut"].workbench
+    qgis.utils.iface.mainWindow().showMaximized()
     workbench.open()
-    workbench.load_example()
+    QTimer.singleShot(SETTLING_MS, workbench.load_example)
 
 
-QTimer.singleShot(0, open_example)
+QTimer.singleShot(0, open_dock)
