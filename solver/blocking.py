@@ -13,6 +13,7 @@ import numpy as np
 
 from .arrays import Array
 from .circles import smallest_circle
+from .plane import norm
 from .progress import Progress
 
 Cut = Sequence[Array]
@@ -28,10 +29,30 @@ class _Disk(NamedTuple):
     centre: complex
 
 
+class _Known:
+    """Cuts with all their places in one array."""
+
+    def __init__(self, cuts: Sequence[Cut]) -> None:
+        holes = [places for cut in cuts for places in cut]
+        self._cuts, self._places = cuts, np.concatenate(holes)
+        self._first_place = np.cumsum([0, *map(len, holes[:-1])])
+        self._first_hole = np.cumsum([0, *map(len, cuts[:-1])])
+
+    def not_blocked(self, centres: Array, radius: float) -> list[Cut]:
+        farthest = np.maximum.reduceat(_distances(self._places, centres), self._first_place)
+        spared = np.minimum.reduceat(farthest, self._first_hole) >= radius
+        return [self._cuts[i] for i in np.flatnonzero(spared)]
+
+
+def not_blocked(cuts: Sequence[Cut], centres: Array, radius: float) -> list[Cut]:
+    return _Known(cuts).not_blocked(centres, radius)
+
+
 def blocking_disks(
     cuts: Sequence[Cut], count: int, radius: float, progress: Progress
 ) -> Array | None:
     """The centres of at most `count` disks that block all the cuts, or None if none were found."""
+    known = _Known(cuts)
     stack: list[tuple[tuple[_Disk, ...], Array]] = [((), np.zeros(0, complex))]
     for _ in range(_MOST_STEPS):
         if not stack:
@@ -43,17 +64,13 @@ def blocking_disks(
         if distance.max(initial=0) >= radius:
             options = _given(disks, complex(promised[np.argmax(distance)]), count, radius)
             stack.extend((option, promised) for option in reversed(options))
-        elif open_cuts := [cut for cut in cuts if not blocks(centres, radius, cut)]:
+        elif open_cuts := known.not_blocked(centres, radius):
             holes = sorted(min(open_cuts, key=len), key=_width, reverse=True)
             fitting = (places for places in holes if count > 1 or _width(places) < 2 * radius)
             stack.extend((disks, np.append(promised, places)) for places in fitting)
         else:
             return _polished(centres, radius, cuts)
     return None
-
-
-def blocks(centres: Array, radius: float, cut: Cut) -> bool:
-    return any(_distances(places, centres).max() < radius for places in cut)
 
 
 def _given(
@@ -82,7 +99,7 @@ def _polished(centres: Array, radius: float, cuts: Sequence[Cut]) -> Array:
 
 def _distances(places: Array, centres: Array) -> Array:
     """From each place to the nearest centre."""
-    return abs(places[:, None] - centres).min(axis=1, initial=np.inf)
+    return norm(places - centres[:, None]).min(axis=0, initial=np.inf)
 
 
 def _width(places: Array) -> float:

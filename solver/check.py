@@ -7,6 +7,7 @@ import numpy as np
 from .arrays import Array, batches
 from .errors import CheckError
 from .plane import NO_POINTS, between, chop, close_pairs, norm
+from .polygons import contains
 from .problem import Problem
 from .progress import Progress
 
@@ -30,7 +31,9 @@ def check_safe(problem: Problem, path: Array) -> None:
 
 
 def check_cut(problem: Problem, centres: Array, slack: float) -> None:
-    if (problem.ground.clearance(centres) < -slack).any():
+    ground = problem.ground
+    in_area = ground.area is not None and contains(ground.area.buffer(-slack), centres).any()
+    if in_area or (ground.beyond_disks(centres) < -slack).any():
         raise CheckError("a hole is centred on protected ground")
     if problem.terminals.route(problem.destroyed(centres)) is not None:
         raise CheckError("the holes do not cut source from target")

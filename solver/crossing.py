@@ -81,5 +81,5 @@ def _widened(strait: Strait) -> Array:
         works = strait.problem.ground.allows(farther) & (strait.spares(farther)[0] >= 0)
         places = np.where(works, farther, places)
     # One place for each small square, which bounds the number where they crowd.
-    squares = np.round(places / (strait.problem.hole.body.extent / 24))
+    squares = np.round(places / (strait.problem.hole.body.extent / 12))
     return places[np.unique(squares, return_index=True)[1]]

@@ -12,11 +12,13 @@ import hashlib
 import math
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import Callable
 
 import numpy as np
 
 from .arrays import Array
+from .errors import LimitError
 from .plane import cross, norm
 from .tolerances import CONDITION, DOUBT
 
@@ -34,6 +36,7 @@ class Geometry:
         self.points = points
         self.extent = extent
         self.locate = locate
+        self.ties_left = math.inf
 
     @classmethod
     def shaken(cls, points: Array, extent: float) -> Geometry:
@@ -58,6 +61,7 @@ class Geometry:
         size = abs(along.real) + abs(along.imag) + abs(out.real) + abs(out.imag)
         doubtful = np.flatnonzero(abs(area) <= DOUBT * self.extent * size)
         if len(doubtful):
+            self.count_ties(len(doubtful))
             triples = (
                 np.broadcast_to(n, left.shape)[doubtful].tolist() for n in (start, end, node)
             )
@@ -72,9 +76,19 @@ class Geometry:
         size = norm(line) * (norm(out) + norm(back)) + DOUBT * self.extent**2
         sound = abs(before - after) * CONDITION > size
         shares = before / np.where(sound, before - after, 1)
+        self.count_ties(np.count_nonzero(~sound))
         for i in np.flatnonzero(~sound).tolist():
             shares[i] = self.exact_share(int(start[i]), int(end[i]), int(a[i]), int(b[i]))
         return shares.clip(0, 1)
+
+    def count_ties(self, count: int) -> None:
+        """Refuse before settling more doubtful cases than `ties_left`."""
+        self.ties_left -= count
+        if self.ties_left < 0:
+            raise LimitError(
+                "Too many roads lie exactly on top of each other, or cross at exactly one point. "
+                "Remove stacked copies of lines, or join the roads where they cross."
+            )
 
     def exact_share(self, start: int, end: int, a: int, b: int) -> Fraction:
         first, last, *line = map(self.locate, (start, end, a, b))
@@ -104,6 +118,7 @@ class Geometry:
         return Geometry(points, self.extent, lambda node: added.get(node) or self.locate(node))
 
 
+@lru_cache(maxsize=4096)
 def _shake(node: int) -> tuple[int, int]:
     bits = hashlib.blake2b(node.to_bytes(8, "little"), digest_size=16).digest()
     return int.from_bytes(bits[:8], "little"), int.from_bytes(bits[8:], "little")

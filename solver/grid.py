@@ -17,6 +17,7 @@ from .tolerances import DOUBT
 _CROWD = 48
 _SPLIT = 4
 _MOST_CELLS_ACROSS = 2**24
+_MOST_ENTRIES = 8  # for each segment, in one refinement
 _BATCH = 2**16
 
 
@@ -77,6 +78,7 @@ def _fill_cells(start: Array, end: Array, progress: Progress) -> tuple[Array, Ar
     """Entries (cell, edge), with those of one cell together and in the order of the edges."""
     extent = max(float(to_xy(start).max()), float(to_xy(end).max()), 1e-300)
     size = max(2 * float(norm(end - start).mean()), extent / 2**16)
+    progress(0.05)
     cells, members = _entries(start, end, np.arange(len(start)), size, extent)
     done_cells, done_members = [], []
     while True:
@@ -87,14 +89,17 @@ def _fill_cells(start: Array, end: Array, progress: Progress) -> tuple[Array, Ar
         size /= _SPLIT
         if not crowded.any() or extent / size > _MOST_CELLS_ACROSS:
             break
-        finer = _entries(start, end, distinct(members[crowded]), size, extent)
+        edges = distinct(members[crowded])
+        if norm(end[edges] - start[edges]).sum() / size > _MOST_ENTRIES * len(start) + 2**20:
+            break
+        finer = _entries(start, end, edges, size, extent)
         column, row = finer[0] >> 32, finer[0] & 0xFFFFFFFF
         inside = find(cells[starts[sizes > _CROWD]], _parent(column) << 32 | _parent(row))[0]
         finer = finer[0][inside], finer[1][inside]
         # Stacked lines stay together however fine the grid.
         before = _pair_count(sizes[sizes > _CROWD])
         if _pair_count(np.unique(finer[0], return_counts=True)[1]) > 1.5 * before or (
-            len(finer[0]) > min(before, 8 * len(start) + 2**16)
+            len(finer[0]) > min(before, _MOST_ENTRIES * len(start) + 2**16)
         ):
             break
         done_cells.append(cells[~crowded] + (len(done_cells) + 1 << 58))

@@ -12,10 +12,12 @@ from .arrays import Array
 from .holes import Hole
 from .plane import chop, close_pairs, dot, norm, to_points, to_xy, unit
 from .polygons import contains, sides
+from .raster import DistanceRaster
 from .rims import Rims, Stretches
 
 # With more disks than this, trees answer quicker than trying each one.
 _FEW_DISKS = 12
+_QUARTERINGS = 2
 _MOST_RIM_SAMPLES = 20_000
 
 
@@ -35,18 +37,16 @@ class Ground:
         self._rim_bounds = self.rims.bounds()
 
     def allows(self, centres: Array) -> Array:
-        allowed = ~self._in_disks(centres)
-        if self.area is not None:
-            allowed[allowed] = ~contains(self.area, centres[allowed])
+        if self._simple:
+            return self._outside(centres)
+        clearance = self.clearance(centres)
+        allowed = clearance > 0
+        allowed[clearance == 0] = self._outside(centres[clearance == 0])
         return allowed
 
     def clearance(self, points: Array) -> Array:
-        """How far each point is, at least, from protected ground; inside, minus how deep at least."""
-        if self._simple:
-            return self.beyond_disks(points)
-        samples, spacing = self._rim_samples
-        distance = np.maximum(samples.query(to_xy(points))[0] - spacing / 2, 0)
-        return np.where(self.allows(points), distance, -distance)
+        """How far each point is, at least, from protected ground; inside, minus how deep."""
+        return self.beyond_disks(points) if self._simple else self._raster.at(points)
 
     def nearest_allowed(self, centres: Array) -> Array:
         """The centres, with each one that is not allowed moved to the rim nearby."""
@@ -70,14 +70,34 @@ class Ground:
         """How far each point is outside all disks; below 0 inside one."""
         return (norm(points - self.centres[:, None]) - self.radii[:, None]).min(axis=0)
 
+    def _outside(self, points: Array) -> Array:
+        outside = ~self._in_disks(points)
+        if self.area is not None:
+            outside[outside] = ~contains(self.area, points[outside])
+        return outside
+
+    @cached_property
+    def _raster(self) -> DistanceRaster:
+        samples, spacing = self._rim_samples
+
+        def signed_distance(points: Array) -> Array:
+            distance = np.maximum(samples.query(to_xy(points))[0] - 0.51 * spacing, 0)
+            return np.where(self._outside(points), distance, -distance)
+
+        margin = np.array([[-1], [1]]) * spacing
+        corners = to_points(np.array([samples.mins, samples.maxes]) + margin)
+        return DistanceRaster(corners[0], corners[1], 2 * self._grain, signed_distance)
+
     def _in_disks(self, points: Array) -> Array:
         if len(self.radii) <= _FEW_DISKS:
             return self.beyond_disks(points) < -self._rounding
-        disk = self._lifted_disks.query(np.column_stack([to_xy(points), np.zeros(len(points))]), 2)[
-            1
-        ]
-        depth = self.radii[disk] - norm(points[:, None] - self.centres[disk])
-        return (depth > self._rounding).any(axis=1)
+        return self._depth_in_disks(points) > self._rounding
+
+    def _depth_in_disks(self, points: Array) -> Array:
+        """How deep, at least, each point is in one of the disks."""
+        lifted = np.column_stack([to_xy(points), np.zeros(len(points))])
+        disk = self._lifted_disks.query(lifted, 2)[1]
+        return (self.radii[disk] - norm(points[:, None] - self.centres[disk])).max(axis=1)
 
     @cached_property
     def _lifted_disks(self) -> cKDTree:
@@ -93,6 +113,15 @@ class Ground:
         samples = to_xy(self.rims.at(rim, length[rim] * (low + high) / 2))
         return cKDTree(samples, compact_nodes=False, balanced_tree=False), spacing
 
+    def _without_buried(self, rims: Rims) -> Rims:
+        """Quarter the arcs a few times, and drop the rims that lie deep in one disk."""
+        for _ in range(_QUARTERINGS):
+            rim, low, high = chop(rims.length, np.where(rims.radius > 0, rims.length / 3.9, np.inf))
+            rims = rims.kept(Stretches(rim, rim, low * rims.length[rim], high * rims.length[rim]))
+            middle, reach = rims.bounds()
+            rims = rims.kept(rims.whole(np.flatnonzero(self._depth_in_disks(middle) <= reach)))
+        return rims
+
     def _exposed_rims(self, sag: float) -> Rims:
         """Cut all outlines where they meet, and keep the parts that no other ground covers."""
         starts, ends = sides(self.area)
@@ -104,16 +133,18 @@ class Ground:
             np.concatenate([np.exp(2j * np.pi * low), unit(ends - starts)]),
             np.concatenate([around[disk] * (high - low), norm(ends - starts)]),
         )
+        if len(self.radii) > _FEW_DISKS:
+            rims = self._without_buried(rims)
         middle, reach = rims.bounds()
         rim, other = close_pairs(middle, reach, self.centres, self.radii)
         by_circle = rims.meet_circles(rim, self.centres[other], self.radii[other])
-        count = len(disk)
+        count = np.count_nonzero(rims.radius)  # the arcs come first
         arc, side = close_pairs(middle[:count], reach[:count], middle[count:], reach[count:])
         normals = 1j * rims.heading[count + side]
-        by_side = rims.meet_lines(arc, normals, dot(normals, starts[side]))
+        by_side = rims.meet_lines(arc, normals, dot(normals, rims.anchor[count + side]))
         parts = rims.whole(np.arange(len(middle))).divided(
             np.concatenate([rim, rim, arc, arc]), np.concatenate([*by_circle, *by_side])
         )
         points = rims.at(parts.rim, parts.middle)
-        exposed = np.where(parts.rim < count, self.allows(points), ~self._in_disks(points))
+        exposed = np.where(parts.rim < count, self._outside(points), ~self._in_disks(points))
         return rims.kept(parts[exposed].joined())

@@ -6,6 +6,11 @@ MAX_CROSSINGS = 2_000_000
 # Pairs of nearby segments to test for a crossing: this many, plus so many for each segment.
 MAX_NEAR_PAIRS = 50_000_000
 MAX_NEAR_PAIRS_PER_SEGMENT = 30
+# Overlaps and other exact ties, which are settled one by one: this many, plus so many a segment.
+MAX_TIES = 300_000
+MAX_TIES_PER_SEGMENT = 10
+# Pairs of protective disks that overlap. A protected line has a disk at each vertex.
+MAX_GROUND_PAIRS = 2_000_000
 # Each path costs a few sweeps over the network.
 MAX_PATHS = 250
 MAX_SUGGESTIONS = 20

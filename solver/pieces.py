@@ -9,6 +9,7 @@ import numpy as np
 from .arrays import NO_INDICES, Array, distinct, run_starts
 from .exact import ExactPoint, Geometry
 from .grid import near_pairs, refuse_too_many_crossings
+from .limits import MAX_TIES, MAX_TIES_PER_SEGMENT
 from .plane import between
 from .progress import Progress
 from .tolerances import DOUBT
@@ -26,6 +27,7 @@ class Pieces:
 
 
 def cut_at_crossings(geometry: Geometry, edges: Array, progress: Progress) -> Pieces:
+    geometry.ties_left = MAX_TIES + MAX_TIES_PER_SEGMENT * len(edges)
     pairs = _crossing_pairs(geometry, edges, progress)
     vertex_count, count = len(geometry.points), len(pairs)
     # Each crossing makes two cuts: cut i in its first edge, and cut count + i in its second.
@@ -86,6 +88,7 @@ def _order_along_edges(
     def exact_share(cut: int) -> object:
         return geometry.exact_share(*edges[edge[cut]].tolist(), *edges[other[cut]].tolist())
 
+    geometry.count_ties(np.count_nonzero(~apart))
     for group in np.flatnonzero(np.diff(starts) > 1).tolist():
         tied = slice(starts[group], starts[group + 1])
         order[tied] = sorted(order[tied].tolist(), key=exact_share)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import product
+
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -68,10 +70,22 @@ def close_pairs(
     if len(first) * len(second) <= _FEW_PAIRS:
         i, j = np.nonzero(norm(first[:, None] - second) <= first_radii[:, None] + second_radii)
         return i, j
-    pairs = cKDTree(to_xy(first), balanced_tree=False).sparse_distance_matrix(
-        cKDTree(to_xy(second), balanced_tree=False),
-        first_radii.max() + second_radii.max(),
-        output_type="ndarray",
-    )
-    pairs = pairs[pairs["v"] <= first_radii[pairs["i"]] + second_radii[pairs["j"]]]
-    return pairs["i"], pairs["j"]
+    # A tree is searched as far as its largest disk reaches, so only disks of like size share one.
+    typical = np.median(first_radii) + np.median(second_radii) + 1e-300
+    found, others = [], _trees_by_size(second, second_radii, typical)
+    for (rows, tree, reach), (columns, other, other_reach) in product(
+        _trees_by_size(first, first_radii, typical), others
+    ):
+        pairs = tree.sparse_distance_matrix(other, reach + other_reach, output_type="ndarray")
+        i, j = rows[pairs["i"]], columns[pairs["j"]]
+        meet = pairs["v"] <= first_radii[i] + second_radii[j]
+        found.append([i[meet], j[meet]])
+    i, j = np.hstack(found)
+    return i, j
+
+
+def _trees_by_size(points: Array, radii: Array, typical: float) -> list[tuple[Array, cKDTree, float]]:
+    """For each class of size: its members, a tree of them, and their largest radius."""
+    size = np.floor(np.log2(1 + radii / typical))
+    classes = (np.flatnonzero(size == one) for one in np.unique(size))
+    return [(c, cKDTree(to_xy(points[c]), balanced_tree=False), radii[c].max()) for c in classes]

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from typing import Any, Callable
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from . import polygons
 from .arrays import Array
 from .errors import LimitError, QueryError
-from .limits import MAX_COORDINATE, MAX_GROUND_PARTS
-from .plane import unit
+from .limits import MAX_COORDINATE, MAX_GROUND_PAIRS, MAX_GROUND_PARTS
+from .plane import to_xy, unit
 from .tolerances import LINE_MARGIN
 
 _FORMS = "Give (x, y, radius), a polygon or a line."
@@ -56,13 +57,15 @@ class Protection:
 
         A line bars every centre from which the hole would touch it.
         """
-        centres, radii, areas = [self.centres], [self.radii], list(self.areas)
+        centres, radii, areas = self.centres, self.radii, list(self.areas)
         size = hole_radius * (1 + LINE_MARGIN)
+        if corners is None:
+            centres = np.concatenate([centres, *self.lines])
+            radii = np.append(radii, np.full(len(centres) - len(radii), size * (1 + LINE_MARGIN)))
+        _refuse_crowding(centres, radii)
         for line in self.lines:
             starts, ends = line[:-1], line[1:]
             if corners is None:
-                centres.append(line)
-                radii.append(np.full(len(line), size * (1 + LINE_MARGIN)))
                 outlines = unit(ends - starts)[:, None] * np.array([1j, -1j]) * size
                 outlines, starts, ends = (part[starts != ends] for part in (outlines, starts, ends))
             else:
@@ -70,10 +73,17 @@ class Protection:
                 outlines = np.broadcast_to(-grown, (len(starts), len(grown)))
             swept = np.hstack([starts[:, None] + outlines, ends[:, None] + outlines])
             areas.extend(map(polygons.hull, swept))
-        return (
-            np.concatenate(centres),
-            np.concatenate(radii),
-            polygons.union(areas) if areas else None,
+        return centres, radii, polygons.union(areas) if areas else None
+
+
+def _refuse_crowding(centres: Array, radii: Array) -> None:
+    if len(radii) ** 2 <= MAX_GROUND_PAIRS:
+        return
+    xy = to_xy(centres)
+    if cKDTree(xy).query_ball_point(xy, 2 * radii, return_length=True).sum() > MAX_GROUND_PAIRS:
+        raise LimitError(
+            "The protected ground overlaps itself too often. Protect fewer disks, or simplify the "
+            "protected lines to fewer vertices."
         )
 
 

@@ -19,6 +19,7 @@ from .reach import reach_edge
 # A path that gains less than this share of its length does not make the others try again.
 _WORTH_A_ROUND = 0.002
 _MOST_ROUNDS = 12
+_MENDING_ROUNDS = 2
 
 
 class Bundle:
@@ -41,22 +42,33 @@ class Bundle:
     def real_paths(self) -> list[Array]:
         return [path for i, path in enumerate(self.paths) if not self.false_turns(i)]
 
-    def mend(self) -> bool:
-        """Make paths real where that needs no other path to move. True if all of them are."""
-        for i in range(len(self.paths)):
-            if self.false_turns(i):
-                self._progress.step()
-                route = self._problem.terminals.route(self._shut_for(i))
-                if route is not None:
-                    self._replace(i, route)
+    @property
+    def is_real(self) -> bool:
         return len(self.real_paths()) == len(self.paths)
+
+    def mend(self) -> bool:
+        """Make the paths real with quick searches that ignore length. True if all of them are."""
+        count = len(self.paths)
+        # Each path of the plane drawing hugs the one before, so room opens up from the last one.
+        for i in [*range(count)][::-1] * _MENDING_ROUNDS:
+            if self.is_real:
+                break
+            self._reroute(i)
+        return self.is_real
+
+    def _reroute(self, i: int) -> bool:
+        self._progress.step()
+        route = self._problem.terminals.route(self._shut_for(i))
+        if route is not None and not np.array_equal(route, self.paths[i]):
+            self._replace(i, route)
+        return route is not None
 
     def shorten(self, until_real: bool = False) -> None:
         router = self._problem.terminals.router
         everyone = range(len(self.paths))
         waiting = deque(sorted(everyone, key=lambda i: -router.length(self.paths[i])))
         for _ in range(_MOST_ROUNDS * len(self.paths)):
-            if not waiting or (until_real and len(self.real_paths()) == len(self.paths)):
+            if not waiting or (until_real and self.is_real):
                 break
             self._progress.step()
             i = waiting.popleft()

@@ -1,4 +1,4 @@
-"""Polygons from the squares of a grid that hold some points."""
+"""Smooth polygons from the squares of a grid that hold some points."""
 
 from __future__ import annotations
 
@@ -8,33 +8,54 @@ import numpy as np
 
 from . import polygons
 from .arrays import Array, run_starts
-from .plane import to_xy
+from .ground import Ground
+from .plane import between, chop, norm, to_points, to_xy
 from .problem import Problem
 from .shapes import circle
 
 _RIM_CORNERS = 180
+# In sides of a square. Straightening moves an outline by at most this, and it then grows as much.
+_SMOOTHING = 0.4
 
 
-def outline_of(points: Array, side: float, problem: Problem) -> list[Any]:
-    """The squares that hold the points, merged, less the protected ground. Largest first."""
+def outline_of(points: Array, surely: Array, side: float, problem: Problem) -> list[Any]:
+    """The squares that hold the points, merged, less the protected ground. Largest first.
+
+    The smoothing keeps the points listed as `surely` inside.
+    """
     origin = problem.drawing.points[problem.terminals.source]
-    place = (points - origin) / side
-    row, column = np.unique(np.floor(np.column_stack([place.imag, place.real])), axis=0).T
+    shapes = [_smoothed(part) for part in _merged((np.append(points, surely) - origin) / side)]
+    shapes += [polygons.polygon((point - origin) / side + circle(12) / 2) for point in surely]
+    barred = _barred(problem.ground)
+    placed = (
+        polygons.mapped(shape, lambda corners: to_xy(origin + side * corners)).difference(barred)
+        for shape in polygons.parts(polygons.union(shapes))
+    )
+    parts = [part for shape in placed for part in polygons.parts(shape) if part.area > 0]
+    return sorted(parts, key=lambda part: -part.area)
+
+
+def _merged(points: Array) -> list[Any]:
+    """The unit squares that hold the points, as polygons."""
+    row, column = np.unique(np.floor(np.column_stack([points.imag, points.real])), axis=0).T
     first = run_starts(row, column - np.arange(len(row)))
     low, high = (column + 1j * row)[first], (column + 1 + 1j * (row + 1))[np.roll(first, -1)]
     strips = np.column_stack([low, high.real + 1j * low.imag, high, low.real + 1j * high.imag])
-    merged = polygons.union([polygons.polygon(strip) for strip in strips]).simplify(0)
-    ground = problem.ground
-    barred = [
-        polygons.polygon(c + r * circle(_RIM_CORNERS)) for c, r in zip(ground.centres, ground.radii)
-    ]
-    barred = polygons.union(barred + polygons.parts(ground.area) if ground.area else barred)
-    shapes = [
-        part
-        for square in polygons.parts(merged)
-        for part in polygons.parts(
-            polygons.mapped(square, lambda p: to_xy(origin + side * p)).difference(barred)
-        )
-        if part.area > 0
-    ]
-    return sorted(shapes, key=lambda shape: -shape.area)
+    return polygons.parts(polygons.union([polygons.polygon(strip) for strip in strips]))
+
+
+def _smoothed(shape: Any) -> Any:
+    """Without its stairs: through the middle of each unit of its outline, then straightened."""
+
+    def middles(ring: Array) -> Array:
+        side, low, high = chop(np.rint(norm(np.diff(ring))), 1)
+        return between(ring[:-1][side], ring[1:][side], (low + high) / 2)
+
+    outer, *inner = (middles(to_points(ring)) for ring in polygons.rings(shape))
+    return polygons.polygon(outer, inner).simplify(_SMOOTHING).buffer(_SMOOTHING, 2)
+
+
+def _barred(ground: Ground) -> Any:
+    rim = circle(_RIM_CORNERS)
+    disks = [polygons.polygon(c + radius * rim) for c, radius in zip(ground.centres, ground.radii)]
+    return polygons.union(disks + polygons.parts(ground.area) if ground.area else disks)

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Array
-from .blocking import Cut, blocking_disks, blocks
+from .blocking import Cut, blocking_disks, not_blocked
 from .crossing import slides
 from .errors import LimitError, QueryError
 from .limits import MAX_SUGGESTIONS
@@ -32,8 +32,9 @@ from .solve import DEFAULT_TIME_BUDGET, answer
 _TRIALS = 12
 _MOST_TRIALS = 60
 _PIECES_PER_TRIAL = 400_000
-# A place must be this far inside a disk, as a share of its radius, to count as protected.
-_INSIDE = 1e-6
+# A place must be this far inside a disk, as a share of the smaller of its radius and the hole's.
+# Less would spend the trials on gains that hang on the last centimetre.
+_INSIDE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +86,8 @@ class _Search:
         self, network: Network, query: Query, problem: Problem, radius: float, progress: Progress
     ) -> None:
         self._network, self._query, self._problem = network, query, problem
-        self._radius, self._inside, self._progress = radius, radius * (1 - _INSIDE), progress
+        self._radius, self._progress = radius, progress
+        self._inside = radius - _INSIDE * min(radius, problem.hole.body.extent)
         self._cuts: list[Cut] = []
 
     def best_disks(self, optimum: Optimum, count: int) -> Array:
@@ -120,7 +122,7 @@ class _Search:
 
         def worth(centre: complex) -> tuple[float, int]:
             disks = np.array([*chosen, centre])
-            sizes = [len(cut) for cut in self._cuts if not blocks(disks, self._inside, cut)]
+            sizes = [len(cut) for cut in not_blocked(self._cuts, disks, self._inside)]
             return min(sizes, default=math.inf), -len(sizes)
 
         waiting = centres.tolist()

@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import NO_INDICES, Array
+from .arrays import NO_INDICES, Array, batches
 from .drawing import Drawing
 from .ground import Ground
 from .holes import Hole
@@ -20,6 +20,7 @@ from .plane import norm
 
 _TOP_STRETCHES = 32
 _SPLIT_RATIO = 2  # a stretch is halved once it is wider than the next level's cells
+_BATCH = 4096  # pairs at a time, which keeps the arrays in the cache
 _FEW_PAIRS = 1500  # fewer pairs of sample and piece than this are all tried
 
 
@@ -118,17 +119,14 @@ class Descent:
         """Pair each stretch with the `width` cells of its group, and keep the pairs in which the
         cell may be reached from the stretch, and is not wholly reached."""
         trail, index = self._trail, self._drawing.index
-        centres = index.centres[level].reshape(-1, width).take(groups, axis=0)
-        radii = index.radii[level].reshape(-1, width).take(groups, axis=0).ravel()
-        centres -= trail.point.take(stretches)[:, None]
-        excess = self._body.excess(centres.ravel())
-        near = np.flatnonzero(excess - radii <= np.repeat(trail.radius.take(stretches), width))
-        row = near // width
-        cells, stretches = (groups.take(row) - row) * width + near, stretches.take(row)
-        radii = radii.take(near)
-        covers, keep = excess.take(near) < -radii, np.ones(len(near), bool)
+        found = [
+            self._near(level, width, groups[batch], stretches[batch])
+            for batch in batches(max(len(groups), 1), _BATCH)
+        ]
+        cells, stretches, covers = map(np.concatenate, zip(*found))
+        keep = np.ones(len(cells), bool)
         if self._ground and len(some := np.flatnonzero(self._near_ground.take(stretches))):
-            stretch, radius = stretches.take(some), radii.take(some)
+            stretch, radius = stretches.take(some), index.radii[level].take(cells.take(some))
             centre = self._hole.centre_for(
                 trail.point.take(stretch), index.centres[level].take(cells.take(some))
             )
@@ -145,3 +143,17 @@ class Descent:
         keep[covered[trail.same_sheet(stretch, covering)]] = False
         kept = np.flatnonzero(keep)
         return cells.take(kept), stretches.take(kept)
+
+    def _near(
+        self, level: int, width: int, groups: Array, stretches: Array
+    ) -> tuple[Array, Array, Array]:
+        """The pairs within reach, protected ground aside, and whether the cell is wholly so."""
+        trail, index = self._trail, self._drawing.index
+        centres = index.centres[level].reshape(-1, width).take(groups, axis=0).ravel()
+        radii = index.radii[level].reshape(-1, width).take(groups, axis=0).ravel()
+        stretches = np.repeat(stretches, width)
+        excess = self._body.excess(centres - trail.point.take(stretches))
+        near = np.flatnonzero(excess - radii <= trail.radius.take(stretches))
+        row = near // width
+        cells = (groups.take(row) - row) * width + near
+        return cells, stretches.take(near), excess.take(near) < -radii.take(near)

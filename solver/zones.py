@@ -90,7 +90,7 @@ def weak_zones(
         report(0.1 + 0.85 * math.sqrt(spent / budget))
     else:
         finished = survey.sure and optimum.cut_floor == optimum.cut
-    shapes = outline_of(np.append(survey.weak_middles(), optimum.centres), side, problem)
+    shapes = outline_of(survey.weak_centres(), optimum.centres, side, problem)
     report(1)
     found = [polygons.mapped(polygon, network._points_out) for polygon in shapes]
     return WeakZones(found, side, finished, solution)
@@ -114,7 +114,7 @@ class _Survey:
         self._weak = [np.zeros(0, complex)]
         self.sure = True
 
-    def weak_middles(self) -> Array:
+    def weak_centres(self) -> Array:
         return np.concatenate(self._weak)
 
     def run(self) -> work.Search:

@@ -72,18 +72,13 @@ class Cells:
         (starts, ends), body = route, problem.hole.body
         parts = (starts + ends) / 2, norm(ends - starts) / 2
         possible, real = np.zeros((2, len(self)), bool)
-        cost = 0.0
-        # Cells of like size are searched together, since a search reaches as far as its largest.
-        size = np.ceil(np.log2(1 + self.radius[cells] / body.extent))
-        for group in (cells[size == one] for one in np.unique(size)):
-            margin = np.maximum(self.radius[group], norm(self.centre[group] - self.middle[group]))
-            row, part = close_pairs(self.middle[group], margin + body.extent, *parts)
-            cell, start, end = group[row], starts[part], ends[part]
-            middle, centre = self.middle[cell], self.centre[cell]
-            possible[cell[body.touch(start - middle, end - middle, self.radius[cell])[0]]] = True
-            real[cell[body.touch(start - centre, end - centre)[0]]] = True
-            cost += work.array_steps(2 * (len(cell) + len(group) + len(starts)))
-        return possible, real, cost
+        margin = np.maximum(self.radius[cells], norm(self.centre[cells] - self.middle[cells]))
+        row, part = close_pairs(self.middle[cells], margin + body.extent, *parts)
+        cell, start, end = cells[row], starts[part], ends[part]
+        middle, centre = self.middle[cell], self.centre[cell]
+        possible[cell[body.touch(start - middle, end - middle, self.radius[cell])[0]]] = True
+        real[cell[body.touch(start - centre, end - centre)[0]]] = True
+        return possible, real, work.array_steps(2 * (len(cell) + len(cells) + len(starts)) + 2000)
 
 
 def short_segments(problem: Problem, route: Array) -> Segments:

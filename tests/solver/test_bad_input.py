@@ -5,7 +5,7 @@ import pytest
 from shapely.geometry import Point, Polygon
 
 from holecut.solver import LimitError, Network, NetworkError, QueryError, solve, suggest, weak_zones
-from holecut.solver.limits import MAX_PATHS, MAX_SEGMENTS
+from holecut.solver.limits import MAX_GROUND_PARTS, MAX_PATHS, MAX_SEGMENTS
 
 from .river import town
 
@@ -100,6 +100,21 @@ def test_too_many_crossings_are_refused():
     random = np.random.default_rng(0)
     with pytest.raises(LimitError, match="cross"):
         Network.from_edges(random.random((40_000, 2)), np.arange(40_000).reshape(-1, 2))
+
+
+def test_too_many_exact_ties_are_refused():
+    ends = np.exp(1j * np.linspace(0, 3, 1200))
+    xy = np.column_stack([ends.real, ends.imag, -ends.real, -ends.imag]).reshape(-1, 2)
+    with pytest.raises(LimitError, match="exactly one point"):
+        Network.from_edges(xy, np.arange(len(xy)).reshape(-1, 2))
+
+
+def test_too_much_protected_ground_is_refused():
+    disks = np.random.default_rng(0).uniform(1000, 1400, (MAX_GROUND_PARTS + 1, 3))
+    with pytest.raises(LimitError, match="disks and vertices"):
+        town().but(protected=disks).solve()
+    with pytest.raises(LimitError, match="overlaps itself"):
+        town().but(protected=disks[:2000]).solve()
 
 
 def test_too_many_paths_are_refused():
