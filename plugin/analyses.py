@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .. import solver
-from ..solver.crossing import protection_for
+from ..solver.analyses.crossing import protection_for
 from ..solver.progress import Callback, Progress
 from . import drawing
 from .answer import Answer, Proposal, Zones, describe

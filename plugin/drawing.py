@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsGeometry, QgsLineString, QgsPolygon
 
-from ..solver import shapes
+from ..solver.holes import shapes
 from .roads import Plane
 from .scenario import Point
 

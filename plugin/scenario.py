@@ -38,7 +38,7 @@ class HoleShape:
         """The solver's `shape` argument: None for a disk."""
         if self.kind is ShapeKind.DISK:
             return None
-        from ..solver import shapes
+        from ..solver.holes import shapes
 
         if self.kind is ShapeKind.SQUARE:
             return shapes.square(self.bearing)

@@ -3,14 +3,14 @@
 The names in `__all__` are public. The modules are not.
 """
 
+from .analyses.many import solve_many
+from .analyses.suggest import Suggestion, suggest
+from .analyses.sweep import Sweep, sweep
+from .analyses.zones import WeakZones, weak_zones
 from .errors import Cancelled, HoleCutError, LimitError, NetworkError, QueryError
-from .many import solve_many
 from .network import Network
 from .solution import Solution
-from .solve import solve
-from .suggest import Suggestion, suggest
-from .sweep import Sweep, sweep
-from .zones import WeakZones, weak_zones
+from .solving import solve
 
 __all__ = [
     "Cancelled",

@@ -6,8 +6,8 @@ import numpy as np
 
 from .arrays import Array, batches
 from .errors import CheckError
-from .plane import NO_POINTS, between, chop, close_pairs, norm
-from .polygons import contains
+from .geometry.plane import NO_POINTS, between, chop, close_pairs, norm
+from .geometry.polygons import contains
 from .problem import Problem
 from .progress import Progress
 

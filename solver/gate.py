@@ -9,7 +9,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from .arrays import NO_INDICES, Array, components, distinct
-from .plane import between, nearest_share, norm
+from .geometry.plane import between, nearest_share, norm
 from .problem import Problem
 
 

@@ -9,17 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import Array, distinct
-from .drawing import Drawing
-from .edges import checked_arrays, distinct_edges, merge_equal_points
 from .errors import NetworkError, QueryError
+from .geometry.plane import to_points, to_xy
 from .inputs.dimacs import read_dimacs
 from .inputs.frame import Frame
 from .inputs.graphs import read_graph
 from .inputs.lines import DEFAULT_TOLERANCE, read_lines
 from .limits import MAX_COORDINATE, MIN_EXTENT
-from .plane import to_points, to_xy
 from .progress import Callback, Progress
-from .snapping import Spot, nearest_spot
+from .roads.drawing import Drawing
+from .roads.edges import checked_arrays, distinct_edges, merge_equal_points
+from .roads.snapping import Spot, nearest_spot
 from .terminals import Terminals
 
 Point = Sequence[float]

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .arrays import Array
-from .flow import solve_plane
 from .overpasses.bounds import Bounds
 from .overpasses.closing import close_gap
 from .overpasses.real_cuts import centred
+from .planar.flow import solve_plane
 from .problem import Problem
 from .progress import Progress
 from .safe import all_but, joined_in_plane, safe_pieces

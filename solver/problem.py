@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import NO_INDICES, Array
-from .drawing import Drawing
-from .ground import Ground
-from .holes import Hole
-from .sheets import Sheets
+from .holes.ground import Ground
+from .holes.hole import Hole
+from .planar.sheets import Sheets
+from .roads.drawing import Drawing
 from .terminals import Terminals
 
 

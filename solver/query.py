@@ -10,13 +10,13 @@ import numpy as np
 
 from .arrays import Array
 from .errors import LimitError, QueryError
-from .ground import Ground
-from .holes import make_hole
+from .holes.ground import Ground
+from .holes.hole import make_hole
+from .holes.protection import Protection
+from .holes.shapes import Shape, convex_corners
 from .limits import MAX_COORDINATE
 from .network import Network, Point
 from .problem import Problem
-from .protection import Protection
-from .shapes import Shape, convex_corners
 from .tolerances import (
     LINE_MARGIN,
     ROUNDING,

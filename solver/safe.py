@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from .arrays import NO_INDICES, Array, components, distinct
-from .plane import close_pairs
-from .polygons import parts
+from .geometry.plane import close_pairs
+from .geometry.polygons import parts
 from .problem import Problem
 
 

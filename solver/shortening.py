@@ -12,9 +12,9 @@ from collections import deque
 import numpy as np
 
 from .arrays import NO_INDICES, Array
+from .planar.reach import reach_edge
 from .problem import Problem
 from .progress import Progress
-from .reach import reach_edge
 
 # A path that gains less than this share of its length does not make the others try again.
 _WORTH_A_ROUND = 0.002

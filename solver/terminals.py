@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import NO_INDICES, Array
-from .drawing import Drawing
 from .errors import QueryError
-from .router import Router
-from .routes import RAMP
-from .sheets import Sheets
-from .snapping import nearest_spot, node_at
+from .planar.sheets import Sheets
+from .roads.drawing import Drawing
+from .roads.router import Router
+from .roads.routes import RAMP
+from .roads.snapping import nearest_spot, node_at
 from .tolerances import ROUNDING
 
 

@@ -12,8 +12,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from .arrays import Array
+from .geometry.plane import norm
 from .network import Network, Window
-from .plane import norm
 from .problem import Problem
 from .progress import Progress
 from .query import Query

@@ -15,9 +15,9 @@ import numpy as np
 
 from ..arrays import run_starts
 from ..errors import LimitError, NetworkError
-from ..grid import crossing_pairs
 from ..limits import MAX_SEGMENTS
 from ..progress import Progress
+from ..roads.grid import crossing_pairs
 from ..tolerances import MICROMETRE
 from .indexing import distinct_edges, norm, number_rows
 from .levels import tier_of_stop

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ..arrays import run_starts
-from ..grid import crossing_pairs
 from ..progress import Progress
+from ..roads.grid import crossing_pairs
 from ..tolerances import MICROMETRE
 from .indexing import components, norm, number_rows
 from .joining import Joined

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..arrays import Array
-from ..flow import PlaneAnswer
+from ..planar.flow import PlaneAnswer
 from ..problem import Problem
 from .real_cuts import any_cut
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array
-from ..plane import between, chop, close_pairs, norm
+from ..geometry.plane import between, chop, close_pairs, norm
 from ..problem import Problem
 from . import work
 

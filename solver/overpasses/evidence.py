@@ -11,9 +11,9 @@ from collections.abc import Generator
 import numpy as np
 
 from ..arrays import Array
-from ..plane import norm
+from ..geometry.plane import norm
+from ..planar.reach import whole_reach
 from ..problem import Problem
-from ..reach import whole_reach
 from ..tolerances import TIE
 from . import work
 from .cells import Cells, Segments, short_segments

@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import NO_INDICES, Array
+from ..planar.reach import whole_reach
 from ..problem import Problem
-from ..reach import whole_reach
 from . import work
 from .bounds import Bounds
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from shapely.geometry import LineString, MultiLineString, Point, Polygon, box
 
-from holecut.solver.crossing import protection_for
-from holecut.solver.shapes import square
+from holecut.solver.analyses.crossing import protection_for
+from holecut.solver.holes.shapes import square
 
 from .brute import Brute
 from .cases import planar

@@ -22,7 +22,7 @@ from holecut.plugin.results import Output, ResultMap, tables
 from holecut.plugin.roads import RoadRequest, RoadSettings
 from holecut.plugin.scenario import HoleShape, ShapeKind
 from holecut.solver import HoleCutError, Sweep
-from holecut.solver.sweep import Row
+from holecut.solver.analyses.sweep import Row
 from holecut.tests.harness.town import AWKWARD_NAME
 
 

@@ -1,0 +1,85 @@
+"""How far each hole of a cut can slide, and a disk that protects all of that."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array, components
+from ..gate import roads_cut
+from ..geometry.circles import smallest_circle
+from ..geometry.plane import close_pairs
+from ..holes.shapes import circle
+from ..network import Network
+from ..planar.cut import ring_from
+from ..planar.placement import links
+from ..planar.shores import Shore, Strait
+from ..problem import Problem
+from ..solution import Solution
+
+_DIRECTIONS = circle(16)
+_HALVINGS = 7
+_MOST_PLACES = 400
+# A disk is this much wider than the centres found, since they are only a sample.
+_MARGIN = 0.15
+
+
+def slides(problem: Problem, centres: Array) -> list[Array]:
+    """For each hole of a cut, a sample of the places that it can take, with the farthest among them.
+
+    Any choice of one place for each hole is a cut too.
+    """
+    ring = ring_from(problem, centres)
+    if ring is None or len(ring) < len(centres):
+        return [centres[[i]] for i in range(len(centres))]
+    places = {}
+    for centre, (before, after, _) in zip(ring.centres, links(problem, ring)):
+        shores = Shore.of(problem, before), Shore.of(problem, after)
+        strait = Strait.between(problem, *shores, problem.hole.span.extent)
+        places[centre] = np.append(centre, _widened(strait))
+    return [places[centre] for centre in centres]
+
+
+def protection_for(network: Network, solution: Solution, index: int) -> tuple[float, float, float]:
+    """A disk (x, y, radius) large enough that no hole can cut this hole's crossing."""
+    problem, centres = solution._query.problem(network), solution._centres
+    extent = problem.hole.body.extent
+    places = slides(problem, centres)[index]
+    if len(places) == 1:
+        # Not a ring of faces, so fall back on keeping safe the roads that the hole has to destroy.
+        ends = np.concatenate(problem.drawing.segments(roads_cut(problem, centres)[index]))
+        places = np.append(places, ends[:, None] + extent * _DIRECTIONS)
+    else:
+        spacing = max(extent, float(np.ptp(places.real) + np.ptp(places.imag)) / _MOST_PLACES)
+        reach = np.full(len(places), spacing)
+        cluster = components(
+            np.column_stack(close_pairs(places, reach, places, reach)), len(places)
+        )
+        places = places[cluster == cluster[0]]
+    middle, radius = smallest_circle(places)
+    x, y = network._points_out(np.array([middle]))[0].tolist()
+    return x, y, max(radius, extent) + _MARGIN * extent
+
+
+def _widened(strait: Strait) -> Array:
+    """From places where a hole joins the shores, go in each direction as far as it still does."""
+    joining = np.flatnonzero(strait.spares(strait.centres)[0] >= 0)
+    if not len(joining):
+        return strait.centres[:0]
+    spread = joining[:: len(joining) // _MOST_PLACES + 1]
+    # The first and last of each row of places bound it.
+    apart = abs(np.diff(strait.centres[joining])) > 2 * strait.spacing
+    rows = np.concatenate([joining[[0, -1]], joining[:-1][apart], joining[1:][apart]])
+    chosen = np.union1d(spread, rows[:_MOST_PLACES])
+    strait = strait[np.repeat(chosen, len(_DIRECTIONS))]
+    places, step = (
+        strait.centres,
+        np.tile(_DIRECTIONS, len(chosen)) * strait.problem.hole.span.extent,
+    )
+    for _ in range(_HALVINGS):
+        step = step / 2
+        farther = places + step
+        works = strait.problem.ground.allows(farther) & (strait.spares(farther)[0] >= 0)
+        places = np.where(works, farther, places)
+    # One place for each small square, which bounds the number where they crowd.
+    squares = np.round(places / (strait.problem.hole.body.extent / 12))
+    return places[np.unique(squares, return_index=True)[1]]

@@ -1,0 +1,61 @@
+"""Smooth polygons from the squares of a grid that hold some points."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, run_starts
+from ..geometry import polygons
+from ..geometry.plane import between, chop, norm, to_points, to_xy
+from ..holes.ground import Ground
+from ..holes.shapes import circle
+from ..problem import Problem
+
+_RIM_CORNERS = 180
+# In sides of a square. Straightening moves an outline by at most this, and it then grows as much.
+_SMOOTHING = 0.4
+
+
+def outline_of(points: Array, surely: Array, side: float, problem: Problem) -> list[Any]:
+    """The squares that hold the points, merged, less the protected ground. Largest first.
+
+    The smoothing keeps the points listed as `surely` inside.
+    """
+    origin = problem.drawing.points[problem.terminals.source]
+    shapes = [_smoothed(part) for part in _merged((np.append(points, surely) - origin) / side)]
+    shapes += [polygons.polygon((point - origin) / side + circle(12) / 2) for point in surely]
+    barred = _barred(problem.ground)
+    placed = (
+        polygons.mapped(shape, lambda corners: to_xy(origin + side * corners)).difference(barred)
+        for shape in polygons.parts(polygons.union(shapes))
+    )
+    parts = [part for shape in placed for part in polygons.parts(shape) if part.area > 0]
+    return sorted(parts, key=lambda part: -part.area)
+
+
+def _merged(points: Array) -> list[Any]:
+    """The unit squares that hold the points, as polygons."""
+    row, column = np.unique(np.floor(np.column_stack([points.imag, points.real])), axis=0).T
+    first = run_starts(row, column - np.arange(len(row)))
+    low, high = (column + 1j * row)[first], (column + 1 + 1j * (row + 1))[np.roll(first, -1)]
+    strips = np.column_stack([low, high.real + 1j * low.imag, high, low.real + 1j * high.imag])
+    return polygons.parts(polygons.union([polygons.polygon(strip) for strip in strips]))
+
+
+def _smoothed(shape: Any) -> Any:
+    """Without its stairs: through the middle of each unit of its outline, then straightened."""
+
+    def middles(ring: Array) -> Array:
+        side, low, high = chop(np.rint(norm(np.diff(ring))), 1)
+        return between(ring[:-1][side], ring[1:][side], (low + high) / 2)
+
+    outer, *inner = (middles(to_points(ring)) for ring in polygons.rings(shape))
+    return polygons.polygon(outer, inner).simplify(_SMOOTHING).buffer(_SMOOTHING, 2)
+
+
+def _barred(ground: Ground) -> Any:
+    rim = circle(_RIM_CORNERS)
+    disks = [polygons.polygon(c + radius * rim) for c, radius in zip(ground.centres, ground.radii)]
+    return polygons.union(disks + polygons.parts(ground.area) if ground.area else disks)

@@ -1,0 +1,146 @@
+"""Suggest where protective disks raise the cut most.
+
+To raise the cut, disks must block every smaller cut. So place disks that block the cuts known so
+far, and solve. Either the cut has risen, or the answer is one more cut to block.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import LimitError, QueryError
+from ..holes.shapes import Shape
+from ..limits import MAX_SUGGESTIONS
+from ..network import Network, Point
+from ..optimum import Optimum
+from ..problem import Problem
+from ..progress import Callback, Progress
+from ..query import Query, positive
+from ..solution import Solution
+from ..solving import DEFAULT_TIME_BUDGET, answer
+from .blocking import Cut, blocking_disks, not_blocked
+from .crossing import slides
+
+# Trial solves for each disk. A small network gets more, since they cost it little.
+_TRIALS = 12
+_MOST_TRIALS = 60
+_PIECES_PER_TRIAL = 400_000
+# A place must be this far inside a disk, as a share of the smaller of its radius and the hole's.
+# Less would spend the trials on gains that hang on the last centimetre.
+_INSIDE = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Suggestion:
+    """Disks that raise the cut, as verified by a solve. It is not proven that none do better."""
+
+    centres: Array  # (k, 2), most useful first; none if no gain was found
+    cuts: list[float]  # the cut with the first disk, with the first two, and so on
+    before: Solution
+    after: Solution  # with all the disks
+
+
+def suggest(
+    network: Network,
+    source: Point,
+    target: Point,
+    hole_radius: float,
+    protection_radius: float,
+    protected: Iterable[Any] | None = (),
+    *,
+    count: int,
+    radius: float,
+    shape: Shape | None = None,
+    time_budget: float = DEFAULT_TIME_BUDGET,
+    progress: Callback | None = None,
+) -> Suggestion:
+    """Place at most `count` further disks of this `radius`, and no more than the gain needs."""
+    radii = hole_radius, protection_radius
+    query = Query.read(network, (source, target), radii, protected, shape, time_budget)
+    count, radius, report = (
+        _checked_count(count),
+        positive(radius, "disks' radius"),
+        Progress(progress),
+    )
+    before, optimum = answer(network, query, True, report.part(0, 0.1))
+    search = _Search(network, query, query.problem(network), radius, report.part(0.1, 0.85))
+    centres = search.ranked(search.best_disks(optimum, count))
+    cuts = [search.trial(centres[:first]).cut for first in range(1, len(centres))]
+    after = before
+    if len(centres):
+        after = answer(network, query.with_disks(centres, radius), True, report.part(0.85, 1))[0]
+        cuts.append(after.min_cut)
+    report(1)
+    return Suggestion(network._points_out(centres), cuts, before, after)
+
+
+class _Search:
+    def __init__(
+        self, network: Network, query: Query, problem: Problem, radius: float, progress: Progress
+    ) -> None:
+        self._network, self._query, self._problem = network, query, problem
+        self._radius, self._progress = radius, progress
+        self._inside = radius - _INSIDE * min(radius, problem.hole.body.extent)
+        self._cuts: list[Cut] = []
+
+    def best_disks(self, optimum: Optimum, count: int) -> Array:
+        best, goal, needed = np.zeros(0, complex), optimum.cut + 1, 1
+        affordable = _PIECES_PER_TRIAL // len(self._problem.drawing.edge)
+        for _ in range(count * min(max(affordable, _TRIALS), _MOST_TRIALS)):
+            if optimum.cut in (0, math.inf):
+                break
+            self._cuts.append(slides(self._problem, optimum.centres))
+            smaller = [cut for cut in self._cuts if len(cut) < goal]
+            while (
+                centres := blocking_disks(smaller, needed, self._inside, self._progress)
+            ) is None:
+                needed += 1
+                if needed > count:
+                    return best
+            optimum = self.trial(centres)
+            if optimum.cut_floor >= goal:
+                best, goal = centres, optimum.cut_floor + 1
+            elif optimum.cut >= goal:
+                break  # neither a proven gain, nor a cut to learn from
+        return best
+
+    def trial(self, centres: Array) -> Optimum:
+        self._progress.step()
+        query = self._query.with_disks(centres, self._radius)
+        return answer(self._network, query, False, self._progress.part(0, 0))[1]
+
+    def ranked(self, centres: Array) -> Array:
+        """Each next disk is the one that leaves the largest known cuts, and the fewest of them."""
+        chosen: list[complex] = []
+
+        def worth(centre: complex) -> tuple[float, int]:
+            disks = np.array([*chosen, centre])
+            sizes = [len(cut) for cut in not_blocked(self._cuts, disks, self._inside)]
+            return min(sizes, default=math.inf), -len(sizes)
+
+        waiting = centres.tolist()
+        while waiting:
+            chosen.append(max(waiting, key=worth))
+            waiting.remove(chosen[-1])
+        return np.array(chosen, complex)
+
+
+def _checked_count(count: Any) -> int:
+    try:
+        number = operator.index(count)
+    except TypeError:
+        number = 0
+    if number < 1:
+        raise QueryError(f"The count of disks is {count!r}. Give a whole number, 1 or more.")
+    if number > MAX_SUGGESTIONS:
+        raise LimitError(
+            f"The count of disks is {number}. Ask for {MAX_SUGGESTIONS} or fewer at a time."
+        )
+    return number

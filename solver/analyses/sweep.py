@@ -1,0 +1,140 @@
+"""How large a disaster? Flow and cut over a range of hole radii.
+
+Evenly spaced radii are solved first. Between neighbours whose cuts differ, bisection narrows the
+change down. Larger holes never raise the cut, so equal neighbours hide nothing. Protected lines are
+the exception, since they push a larger hole further away: there a change may pass between samples.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Callable, NamedTuple
+
+import numpy as np
+
+from ..errors import QueryError
+from ..holes.shapes import Shape
+from ..network import Network, Point
+from ..progress import Callback, Progress
+from ..query import positive
+from ..solving import DEFAULT_TIME_BUDGET, solve
+
+SAMPLES = 9
+DEFAULT_PRECISION = 0.005  # as a share of the radius at which the cut drops
+FINEST_PRECISION = 1e-6  # likewise; finer would only measure the solver's own tolerances
+
+
+class Row(NamedTuple):
+    """The answer for one radius."""
+
+    hole_radius: float
+    max_flow: float
+    min_cut: float
+    proven: bool
+
+
+class Drop(NamedTuple):
+    """The cut falls at some radius above `before`'s and no larger than `after`'s."""
+
+    before: Row
+    after: Row
+
+    @property
+    def proven(self) -> bool:
+        return self.before.proven and self.after.proven
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Rows by rising radius: the even samples, and the two sides of each change of the cut."""
+
+    rows: tuple[Row, ...]
+
+    @property
+    def drops(self) -> tuple[Drop, ...]:
+        pairs = zip(self.rows, self.rows[1:])
+        return tuple(Drop(low, high) for low, high in pairs if high.min_cut < low.min_cut)
+
+
+def sweep(
+    network: Network,
+    source: Point,
+    target: Point,
+    smallest: float,
+    largest: float,
+    protection_radius: float,
+    protected: Iterable[Any] | None = (),
+    *,
+    precision: float | None = None,
+    shape: Shape | None = None,
+    time_budget: float = DEFAULT_TIME_BUDGET,
+    progress: Callback | None = None,
+) -> Sweep:
+    """Solve for hole radii from `smallest` to `largest`, and find where the cut drops.
+
+    Each drop is found to within `precision`, a length: by default 0.5% of its radius. The other
+    arguments are those of `solve`, and `time_budget` holds for each radius.
+    """
+    _check_range(smallest, largest, precision)
+    if isinstance(protected, Iterator):
+        protected = list(protected)  # it is read once for each radius
+
+    def row_at(radius: float, stage: Progress) -> Row:
+        query = (network, source, target, radius, protection_radius, protected)
+        found = solve(*query, shorten=False, shape=shape, time_budget=time_budget, progress=stage)
+        return Row(radius, found.max_flow, found.min_cut, found.proven)
+
+    stages = Progress(progress)
+    # Largest first: if it does not fit inside the protection, nothing has been solved in vain.
+    radii = np.linspace(largest, smallest, SAMPLES).tolist()
+    sampling = _split(stages.part(0, 0.3), SAMPLES)
+    samples = [row_at(radius, stage) for radius, stage in zip(radii, sampling)][::-1]
+
+    changes = [pair for pair in zip(samples, samples[1:]) if pair[0].min_cut != pair[1].min_cut]
+    rows = set(samples)
+    for (low, high), stage in zip(changes, _split(stages.part(0.3, 1), len(changes))):
+        rows.update(_bisect(row_at, low, high, precision, stage))
+    stages(1)
+    return Sweep(tuple(sorted(rows)))
+
+
+def _bisect(
+    row_at: Callable[[float, Progress], Row],
+    low: Row,
+    high: Row,
+    precision: float | None,
+    progress: Progress,
+) -> list[Row]:
+    """The rows on both sides of each change of the cut between two rows."""
+    if low.min_cut == high.min_cut:
+        return []
+    wanted = DEFAULT_PRECISION * low.hole_radius if precision is None else precision
+    halvings = math.log2(
+        (high.hole_radius - low.hole_radius) / max(wanted, FINEST_PRECISION * low.hole_radius)
+    )
+    if halvings <= 0:
+        return [low, high]
+    share = 1 / math.ceil(halvings)
+    middle = row_at((low.hole_radius + high.hole_radius) / 2, progress.part(0, share))
+    halves = [(a, b) for a, b in ((low, middle), (middle, high)) if a.min_cut != b.min_cut]
+    return [
+        row
+        for (a, b), stage in zip(halves, _split(progress.part(share, 1), len(halves)))
+        for row in _bisect(row_at, a, b, precision, stage)
+    ]
+
+
+def _split(progress: Progress, count: int) -> list[Progress]:
+    return [progress.part(index / count, (index + 1) / count) for index in range(count)]
+
+
+def _check_range(smallest: float, largest: float, precision: float | None) -> None:
+    if positive(smallest, "smallest hole radius") >= positive(largest, "largest hole radius"):
+        raise QueryError(
+            f"Hole radii from {smallest:g} to {largest:g} are no range. "
+            "Give a largest radius above the smallest."
+        )
+    if precision is not None:
+        positive(precision, "precision")

@@ -1,0 +1,1 @@
+"""Holes, and the protected ground on which none may be centred."""

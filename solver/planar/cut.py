@@ -1,0 +1,67 @@
+"""From a loop to a cut.
+
+Holes cut source from target when they form a ring round one of them, each touching a face that the
+next one touches too. A loop of n holes that winds w times always holds such a ring of at most
+n / w, rounded up (Property B of the paper). A ring is a walk that comes back an odd number of
+sheets higher, so here only the parity of sheets matters: a *lift* is `2 * face + parity`.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import shortest_path
+
+from ..arrays import Array, run_starts
+from ..geometry.plane import between
+from ..problem import Problem
+from ..roads.routes import trace
+
+
+@dataclass(frozen=True)
+class Ring:
+    """Holes in order round the ring. The first follows the last with its parity flipped."""
+
+    centres: Array
+    parities: Array
+
+    def __len__(self) -> int:
+        return len(self.centres)
+
+
+def touched_lifts(problem: Problem, centre: complex) -> tuple[Array, Array]:
+    """The lifts that a hole on an even sheet touches, sorted, and how far into each it reaches."""
+    pieces, shares = problem.hit_by(centre)
+    sheets = -problem.sheets.from_piece(pieces, shares, np.full(len(pieces), centre))
+    spare = -problem.hole.body.excess(between(*problem.drawing.segments(pieces), shares) - centre)
+    half_edges = np.append(2 * pieces, 2 * pieces + 1)
+    lifts, spare = lifts_of(problem, half_edges, np.tile(sheets, 2)), np.tile(spare, 2)
+    order = np.lexsort((-spare, lifts))
+    deepest = order[run_starts(lifts[order])]
+    return lifts[deepest], spare[deepest]
+
+
+def lifts_of(problem: Problem, half_edges: Array, piece_sheets: Array) -> Array:
+    parity = (piece_sheets - problem.sheets.climb(half_edges)) & 1
+    return 2 * problem.drawing.faces.face[half_edges].astype(np.int64) + parity
+
+
+def ring_from(problem: Problem, centres: Array) -> Ring | None:
+    """The shortest ring among these holes, if they hold one."""
+    touched = [touched_lifts(problem, centre)[0] for centre in centres]
+    even = 2 * np.repeat(np.arange(len(centres)), [len(lifts) for lifts in touched])
+    lifts = np.concatenate(touched)
+    column = np.unique(np.append(lifts, lifts ^ 1), return_inverse=True)[1]
+    touches = csr_matrix((np.ones(len(column)), (np.append(even, even + 1), column)))
+    starts = 2 * np.arange(len(centres))
+    steps, predecessors = shortest_path(
+        touches @ touches.T, "D", unweighted=True, return_predecessors=True, indices=starts
+    )
+    lengths = steps[starts // 2, starts + 1]
+    best = int(np.argmin(lengths))
+    if np.isinf(lengths[best]):
+        return None
+    ring = trace(predecessors[best], 2 * best + 1)[:-1]
+    return Ring(centres[ring >> 1], ring & 1)

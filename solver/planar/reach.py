@@ -1,0 +1,160 @@
+"""One hole's reach: the roads that an allowed hole can hit together with a path.
+
+The centres from which a hole hits two segments form a convex set. So either any one of them will
+do, or the set meets the rim of protected ground. The first case is searched from the path, and the
+second from the stretches of rim whose holes hit the path.
+
+Only the *edge* of the reach is sure to be listed: the pieces that are reached in part. A route
+from the source cannot enter the reach without passing one of them.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import NO_INDICES, Array, distinct, run_starts
+from ..geometry.plane import between, chop, norm
+from ..holes.rims import Stretches
+from ..problem import Problem
+from .trail import Descent, Trail
+
+
+@dataclass(frozen=True)
+class Hits:
+    """Holes, each of which hits a piece of the path and another piece."""
+
+    cause: Array  # which of the path's pieces
+    centre: Array
+    piece: Array
+    sheet: Array  # of `piece`; 0 where sheets were not asked for
+
+
+def hits_from(problem: Problem, pieces: Array, sheets: Array) -> Hits:
+    """The edge of the reach of these pieces, each on its sheet."""
+    search = _Search(problem, pieces, sheets)
+    cause, centre, piece, sheet = map(np.concatenate, zip(search.from_path(), search.from_rims()))
+    first = np.unique(sheet << 32 | piece, return_index=True)[1]
+    return Hits(cause[first], centre[first], piece[first], sheet[first])
+
+
+def reach_edge(problem: Problem, path: Array) -> Array:
+    """The pieces that a route must avoid to share no hole with this path."""
+    search = _Search(problem, path >> 1, None)
+    return distinct(np.append(search.from_path()[2], search.from_rims()[2]))
+
+
+def whole_reach(problem: Problem, path: Array) -> Array:
+    """All the pieces that share a hole with this path."""
+    search = _Search(problem, path >> 1, None)
+    edge = [search.from_path()[2], search.from_rims()[2]]
+    return distinct(np.concatenate(edge + [descent.interior() for descent in search.descents]))
+
+
+_Columns = tuple[Array, Array, Array, Array]  # those of `Hits`
+_NO_HITS = (NO_INDICES, np.zeros(0, complex), NO_INDICES, NO_INDICES)
+
+
+class _Search:
+    def __init__(self, problem: Problem, pieces: Array, sheets: Array | None) -> None:
+        self._problem, self._pieces, self._sheets = problem, pieces, sheets
+        self._starts, self._ends = problem.drawing.segments(pieces)
+        self.descents: list[Descent] = []
+
+    def from_path(self) -> _Columns:
+        problem, drawing = self._problem, self._problem.drawing
+        cause, low, high = chop(norm(self._ends - self._starts), drawing.index.stub_length)
+        starts = between(self._starts[cause], self._ends[cause], low)
+        ends = between(self._starts[cause], self._ends[cause], high)
+        middles = (starts + ends) / 2
+        sheets = self._sheet_at(cause, (low + high) / 2, middles)
+        sample, piece = self._shell(middles, norm(ends - starts) / 2, sheets, on_rim=False)
+
+        pair, on_sample, on_piece, centre = problem.hole.shared(
+            (starts[sample], ends[sample]), drawing.segments(piece)
+        )
+        allowed = problem.ground.allows(centre)
+        sample, piece, centre = sample[pair][allowed], piece[pair][allowed], centre[allowed]
+        share = between(low[sample], high[sample], on_sample[allowed])
+        sheet = self._sheet_at(cause[sample], share, centre)
+        return cause[sample], centre, piece, self._sheet_of(piece, on_piece[allowed], centre, sheet)
+
+    def from_rims(self) -> _Columns:
+        problem, hole, rims = self._problem, self._problem.hole, self._problem.ground.rims
+        found = problem.ground.rims_hitting(hole, self._starts, self._ends)
+        if not len(found.rim):
+            return _NO_HITS
+        centre = rims.at(found.rim, found.middle)
+        share = hole.hits(centre, self._starts[found.owner], self._ends[found.owner])[1]
+        first_sheet = self._sheet_at(found.owner, share, centre) - self._climb(found.rim, centre)
+        found, first_sheet = _without_overlaps(
+            found, first_sheet, problem.drawing.index.stub_length
+        )
+        centre = rims.at(found.rim, found.middle)
+        sheets = first_sheet + self._climb(found.rim, centre)
+        sample, piece = self._shell(centre, (found.high - found.low) / 2, sheets, on_rim=True)
+
+        starts, ends = problem.drawing.segments(piece)
+        hit = rims.hitting(hole, found[sample], starts, ends)
+        sample, piece, centre = sample[hit.owner], piece[hit.owner], rims.at(hit.rim, hit.middle)
+        share = hole.hits(centre, starts[hit.owner], ends[hit.owner])[1]
+        sheet = first_sheet[sample] + self._climb(hit.rim, centre)
+        return found.owner[sample], centre, piece, self._sheet_of(piece, share, centre, sheet)
+
+    def _shell(
+        self, points: Array, radii: Array, sheets: Array, on_rim: bool
+    ) -> tuple[Array, Array]:
+        problem = self._problem
+        turns = None if self._sheets is None else self._turns_reached(points, radii, sheets)
+        ground = None if on_rim else problem.ground
+        self.descents.append(
+            Descent(problem.drawing, Trail(points, radii, turns), problem.hole, ground)
+        )
+        return self.descents[-1].shell()
+
+    def _turns_reached(self, points: Array, radii: Array, sheets: Array) -> tuple[Array, Array]:
+        """Bounds on how far up the staircase a hole that touches each sample can reach."""
+        problem, extent = self._problem, self._problem.hole.body.extent
+        distance = problem.sheets.terminal_distances(points)
+        centre_distance = np.maximum(distance - radii - extent, problem.protection_radius)
+        swing = 2 * np.arcsin(np.minimum(extent / centre_distance, 1))
+        clear = distance > radii
+        swing += np.where(clear, np.arcsin(radii / np.where(clear, distance, np.inf)), np.inf)
+        turns, margin = problem.sheets.turns(points, sheets), swing.sum(axis=0) / (2 * np.pi) + 0.01
+        return turns - margin, turns + margin
+
+    def _sheet_at(self, cause: Array, shares: Array, points: Array) -> Array:
+        """The sheet of points that are reached straight from places on the path."""
+        if self._sheets is None:
+            return np.zeros(len(cause), np.int64)
+        gained = self._problem.sheets.from_piece(self._pieces[cause], shares, points)
+        return self._sheets[cause] + gained
+
+    def _sheet_of(self, pieces: Array, shares: Array, centres: Array, sheets: Array) -> Array:
+        """The sheet of pieces that are hit, at these shares, by holes on these sheets."""
+        if self._sheets is None:
+            return sheets
+        return sheets - self._problem.sheets.from_piece(pieces, shares, centres)
+
+    def _climb(self, rims: Array, points: Array) -> Array:
+        """The sheets gained from the start of each rim to a point on it."""
+        if self._sheets is None:
+            return np.zeros(len(rims), np.int64)
+        starts = self._problem.ground.rims.at(rims, np.zeros(len(rims)))
+        return self._problem.sheets.straight(starts, points)
+
+
+def _without_overlaps(found: Stretches, sheets: Array, longest: float) -> tuple[Stretches, Array]:
+    """The same places, each once for each sheet, in short stretches and in order along the rims."""
+    order = np.lexsort((-found.high, found.low, found.rim, sheets))
+    found, sheets = found[order], sheets[order]
+    fresh = run_starts(found.rim, sheets)
+    # Complex numbers compare by their real part first, which restarts the maximum in each group.
+    reached = np.roll(np.maximum.accumulate(np.cumsum(fresh) + 1j * found.high).imag, 1)
+    low = np.where(fresh, found.low, np.maximum(found.low, reached))
+    new = np.flatnonzero(fresh | (found.high > reached))
+    part, first, last = chop((found.high - low)[new], longest)
+    row = new[part]
+    bounds = (between(low[row], found.high[row], share) for share in (first, last))
+    return Stretches(found.owner[row], found.rim[row], *bounds), sheets[row]

@@ -1,0 +1,138 @@
+"""Two faces that one hole can join, and the centres from which it does.
+
+The *shore* of a lift is its boundary. Between two reaches of a river, the shores come closest on
+the bridge.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Array
+from ..geometry.plane import between, chop, nearest_share, norm, to_xy
+from ..problem import Problem
+from .cut import lifts_of
+
+_SAMPLES_PER_RADIUS = 4
+_MOST_SAMPLES = 20_000
+_SAME_GAP = 0.005  # as a share of the hole's radius
+
+
+@dataclass(frozen=True)
+class Shore:
+    """Points along the boundary of a lift, in order."""
+
+    lift: int
+    half_edge: Array
+    point: Array
+    turns: Array  # how far up the staircase; the lift repeats every two
+    spacing: float
+
+    @classmethod
+    def of(cls, problem: Problem, lift: int) -> Shore:
+        boundary = problem.drawing.faces.boundary(lift >> 1).astype(np.int64)
+        starts, ends = problem.drawing.segments(boundary >> 1)
+        lengths = norm(ends - starts)
+        spacing = max(
+            problem.hole.body.extent / _SAMPLES_PER_RADIUS, float(lengths.sum()) / _MOST_SAMPLES
+        )
+        row, low, high = chop(lengths, spacing)
+        half_edge, share = boundary[row], (low + high) / 2
+        share = np.where(half_edge & 1, 1 - share, share)
+        point = between(starts[row], ends[row], share)
+        sheet = (lift & 1) + problem.sheets.climb(half_edge)
+        sheet += problem.sheets.from_piece(half_edge >> 1, share, point)
+        return cls(lift, half_edge, point, problem.sheets.turns(point, sheet), spacing)
+
+    def flipped(self) -> Shore:
+        """The shore of the same face on the other parity of sheet."""
+        return replace(self, lift=self.lift ^ 1, turns=self.turns + 1)
+
+    def spread(self, which: Array, apart: float) -> Array:
+        """The points in four dimensions, where the two parities lie `2 * apart` from each other."""
+        round_staircase = apart * np.exp(1j * np.pi * self.turns[which])
+        return np.hstack([to_xy(self.point[which]), to_xy(round_staircase)])
+
+
+@dataclass(frozen=True)
+class Strait:
+    """Places where two shores face each other, in order along the first."""
+
+    problem: Problem
+    shores: tuple[Shore, Shore]
+    half_edges: tuple[Array, Array]  # one on each shore, for each place
+    centres: Array  # allowed, and as near midway as that lets them be
+
+    @classmethod
+    def between(cls, problem: Problem, first: Shore, second: Shore, gap: float) -> Strait:
+        """All places where the shores are at most `gap` apart, and a few more."""
+        own, other = _facing(first, second, gap + first.spacing + second.spacing)
+        near, far = first.half_edge[own], second.half_edge[other]
+        near_ends, far_ends = (problem.drawing.segments(side >> 1) for side in (near, far))
+        # Straight across from each sample, and also where its two pieces come closer than that.
+        here = first.point[own]
+        there = between(*far_ends, nearest_share(here, *far_ends))
+        tight = _closest(near_ends, far_ends)
+        slack = _SAME_GAP * problem.hole.body.extent
+        tighter = np.flatnonzero(norm(tight[0] - tight[1]) < norm(here - there) - slack)
+        centres = problem.hole.centre_for(*np.hstack([[here, there], tight[:, tighter]]))
+        rows = np.append(np.arange(len(own)), tighter)
+        order = np.argsort(rows, kind="stable")
+        half_edges = near[rows[order]], far[rows[order]]
+        return cls(
+            problem, (first, second), half_edges, problem.ground.nearest_allowed(centres[order])
+        )
+
+    def __getitem__(self, which: Array) -> Strait:
+        near, far = self.half_edges
+        return replace(self, half_edges=(near[which], far[which]), centres=self.centres[which])
+
+    def spares(self, centres: Array) -> tuple[Array, Array]:
+        """For a hole at each place, how much it could shrink and still join the two, and its parity.
+
+        The spare is minus infinity where it does not join them.
+        """
+        problem, spares, parities = self.problem, [], []
+        for shore, half_edge in zip(self.shores, self.half_edges):
+            starts, ends = problem.drawing.segments(half_edge >> 1)
+            hit, share = problem.hole.hits(centres, starts, ends)
+            spare = -problem.hole.body.excess(between(starts, ends, share) - centres)
+            spares.append(np.where(hit, np.maximum(spare, 0), -np.inf))
+            sheets = -problem.sheets.from_piece(half_edge >> 1, share, centres)
+            parities.append(lifts_of(problem, half_edge, sheets) ^ shore.lift)
+        return np.where(parities[0] == parities[1], np.minimum(*spares), -np.inf), parities[0]
+
+    @property
+    def spacing(self) -> float:
+        return max(shore.spacing for shore in self.shores)
+
+
+def _facing(first: Shore, second: Shore, within: float) -> tuple[Array, Array]:
+    """The samples of the first shore that are near the second, and the nearest sample of that."""
+    own = np.flatnonzero(_in_box(first.point, second.point, within))
+    other = np.flatnonzero(_in_box(second.point, first.point[own], within))
+    tree = cKDTree(second.spread(other, within), balanced_tree=False, compact_nodes=False)
+    distance, nearest = tree.query(first.spread(own, within), distance_upper_bound=1.9 * within)
+    return own[np.isfinite(distance)], other[nearest[np.isfinite(distance)]]
+
+
+def _in_box(points: Array, others: Array, margin: float) -> Array:
+    """Whether each point is within the margin of the box round the others."""
+    inside = np.ones(len(points), bool)
+    for own, other in ((points.real, others.real), (points.imag, others.imag)):
+        inside &= own >= other.min(initial=np.inf) - margin
+        inside &= own <= other.max(initial=-np.inf) + margin
+    return inside
+
+
+def _closest(first: tuple[Array, Array], second: tuple[Array, Array]) -> Array:
+    """The closest points, (2, n), of pairs of segments that do not cross."""
+    options = np.array(
+        [[end, between(*second, nearest_share(end, *second))] for end in first]
+        + [[between(*first, nearest_share(end, *first)), end] for end in second]
+    )
+    best = norm(options[:, 0] - options[:, 1]).argmin(axis=0)
+    return options[best, :, np.arange(len(best))].T
