@@ -28,6 +28,6 @@ class CheckError(RuntimeError):
 
     def __str__(self) -> str:
         return (
-            f"HoleCut withheld an answer that failed its own check: {self.args[0]}. This is a fault "
-            "in HoleCut. Please report it; a slightly different radius may get round it."
+            f"HoleCut withheld an answer that failed its own check: {self.args[0]}. This is a "
+            "fault in HoleCut. Please report it; a slightly different radius may get round it."
         )

@@ -77,7 +77,8 @@ def roads_cut(problem: Problem, centres: Array) -> list[Array]:
     if not len(centres):
         return []
     hit = [problem.hit_by(centre)[0] for centre in centres]
-    gate, needed = Gate(problem, centres[:0], np.concatenate(hit)), []
+    gate = Gate(problem, centres[:0], np.concatenate(hit))
+    needed: list[Array] = []
     for i, centre in enumerate(centres):
         pieces = gate.without(np.concatenate([NO_INDICES, *needed, *hit[i + 1 :]])).needed_by(
             centre

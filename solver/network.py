@@ -76,7 +76,7 @@ class Network:
     def from_edges(
         cls, xy: Any, edges: Any, *, lonlat: bool = False, progress: Callback | None = None
     ) -> Network:
-        """From coordinates, (n, 2), and pairs of indices into them, (m, 2). Equal points are one."""
+        """From coordinates, (n, 2), and index pairs into them, (m, 2). Equal points are one."""
         xy, edges = checked_arrays(xy, edges)
         edges = merge_equal_points(to_points(xy), edges)
         frame = Frame.around(xy) if lonlat else None
@@ -112,7 +112,7 @@ class Network:
     def from_networkx(
         cls, graph: Any, *, lonlat: bool | None = None, progress: Callback | None = None
     ) -> Network:
-        """From a graph whose nodes have `x` and `y`. Its `crs` decides, unless `lonlat` is given."""
+        """From a graph whose nodes have `x` and `y`. Its `crs` counts, unless `lonlat` is set."""
         report = Progress(progress)
         roads = read_graph(graph, lonlat=lonlat, progress=report.part(0, 0.6))
         return cls(*roads, report.part(0.6, 1))

@@ -1,4 +1,4 @@
-"""One question, in the solver's own terms: the roads, the ends, the hole and the protected ground."""
+"""One question, in the solver's own terms: roads, ends, hole and protected ground."""
 
 from __future__ import annotations
 

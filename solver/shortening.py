@@ -82,7 +82,8 @@ class Bundle:
 
     def _better_route(self, i: int, turns: int, length: float) -> Array | None:
         terminals = self._problem.terminals
-        if np.array_equal(self.paths[i], terminals.shortest_route):
+        shortest = terminals.shortest_route
+        if shortest is not None and np.array_equal(self.paths[i], shortest):
             return None
         router, shut = terminals.router, self._shut_for(i)
         if not turns:

@@ -19,7 +19,7 @@ from .progress import Progress
 from .query import Query
 
 # A window is worth building if the network has this many pieces, and the window this share or less.
-LARGE_NETWORK = 200_000
+_LARGE_NETWORK = 200_000
 _LARGEST_SHARE = 0.25
 _DETOUR = 1.5  # the first window's radius, in distances between source and target
 _GROWTH = 2.5
@@ -28,7 +28,7 @@ _GROWTH = 2.5
 def windows(network: Network, query: Query, progress: Progress) -> Iterator[Window]:
     """Ever larger windows, for as long as they are small against the network."""
     drawing = network._drawing
-    if len(drawing.edge) < LARGE_NETWORK:
+    if len(drawing.edge) < _LARGE_NETWORK:
         return
     source, target = (network._spot(end).point for end in (query.source, query.target))
     middle = (source + target) / 2

@@ -65,7 +65,8 @@ def blocking_disks(
             options = _given(disks, complex(promised[np.argmax(distance)]), count, radius)
             stack.extend((option, promised) for option in reversed(options))
         elif open_cuts := known.not_blocked(centres, radius):
-            holes = sorted(min(open_cuts, key=len), key=_width, reverse=True)
+            smallest: Cut = min(open_cuts, key=len)
+            holes = sorted(smallest, key=_width, reverse=True)
             fitting = (places for places in holes if count > 1 or _width(places) < 2 * radius)
             stack.extend((disks, np.append(promised, places)) for places in fitting)
         else:

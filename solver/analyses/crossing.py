@@ -24,7 +24,7 @@ _MARGIN = 0.15
 
 
 def slides(problem: Problem, centres: Array) -> list[Array]:
-    """For each hole of a cut, a sample of the places that it can take, with the farthest among them.
+    """For each hole of a cut, a sample of the places that it can take, out to the farthest.
 
     Any choice of one place for each hole is a cut too.
     """

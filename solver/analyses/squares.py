@@ -14,17 +14,17 @@ from ..holes.shapes import circle
 from ..problem import Problem
 
 _RIM_CORNERS = 180
-# In sides of a square. Straightening moves an outline by at most this, and it then grows as much.
-_SMOOTHING = 0.4
+# In sides of a square. More could take an outline over a diagonal away from its points.
+_SMOOTHING = 0.28
 
 
 def outline_of(points: Array, surely: Array, side: float, problem: Problem) -> list[Any]:
     """The squares that hold the points, merged, less the protected ground. Largest first.
 
-    The smoothing keeps the points listed as `surely` inside.
+    Each point listed as `surely` gets a small disk, which no smoothing can take away.
     """
     origin = problem.drawing.points[problem.terminals.source]
-    shapes = [_smoothed(part) for part in _merged((np.append(points, surely) - origin) / side)]
+    shapes = [_smoothed(part) for part in _merged((points - origin) / side)]
     shapes += [polygons.polygon((point - origin) / side + circle(12) / 2) for point in surely]
     barred = _barred(problem.ground)
     placed = (
@@ -37,6 +37,8 @@ def outline_of(points: Array, surely: Array, side: float, problem: Problem) -> l
 
 def _merged(points: Array) -> list[Any]:
     """The unit squares that hold the points, as polygons."""
+    if not len(points):
+        return []
     row, column = np.unique(np.floor(np.column_stack([points.imag, points.real])), axis=0).T
     first = run_starts(row, column - np.arange(len(row)))
     low, high = (column + 1j * row)[first], (column + 1 + 1j * (row + 1))[np.roll(first, -1)]
@@ -52,7 +54,7 @@ def _smoothed(shape: Any) -> Any:
         return between(ring[:-1][side], ring[1:][side], (low + high) / 2)
 
     outer, *inner = (middles(to_points(ring)) for ring in polygons.rings(shape))
-    return polygons.polygon(outer, inner).simplify(_SMOOTHING).buffer(_SMOOTHING, 2)
+    return polygons.polygon(outer, inner).simplify(_SMOOTHING)
 
 
 def _barred(ground: Ground) -> Any:

@@ -80,7 +80,7 @@ def _listed_corners(shape: Shape | Array) -> Array:
         raise QueryError("The hole's shape must be a list of corners (x, y), in finite numbers.")
     if len(xy) > MAX_SHAPE_CORNERS:
         raise LimitError(
-            f"The hole's shape has {len(xy):,} corners. Simplify it to {MAX_SHAPE_CORNERS} or fewer."
+            f"The hole's shape has {len(xy):,} corners. Reduce it to {MAX_SHAPE_CORNERS} or fewer."
         )
     return to_points(xy)
 

@@ -45,7 +45,7 @@ def decide_flow(problem: Problem, bounds: Bounds) -> work.Search:
                 yield 2 * work.flood(problem)
                 if len(options[-1]) < 2:
                     break
-            stack.extend(min(options, key=len))
+            stack.extend(options[np.argmin([len(option) for option in options])])
         if len(bounds.routes) < count and not stack:
             bounds.proven_ceiling = min(bounds.proven_ceiling, count - 1)
 
@@ -54,7 +54,7 @@ def _contested(problem: Problem, bounds: Bounds, routes: list[Array]) -> list[Ar
     """What each of a few holes destroys, that hit two routes. Those of the best cut come first."""
 
     def is_shared(hit: Array) -> bool:
-        return sum(np.isin(route >> 1, hit).any() for route in routes) > 1
+        return sum(bool(np.isin(route >> 1, hit).any()) for route in routes) > 1
 
     if in_cut := list(filter(is_shared, (problem.hit_by(c)[0] for c in bounds.centres))):
         return in_cut

@@ -31,7 +31,7 @@ class Cells:
 
     @classmethod
     def everywhere(cls, problem: Problem, side: float) -> Cells:
-        """One cell that holds every centre that matters. Its side is `side` times a power of two."""
+        """One cell that holds all centres that matter, of `side` times a power of two."""
         reach = problem.drawing.geometry.extent + problem.hole.body.extent
         middle = problem.drawing.points[[problem.terminals.source]]
         radius = side * 2 ** np.ceil(np.log2([2 * reach / side])) / np.sqrt(2)

@@ -68,13 +68,13 @@ class Evidence:
         return np.array([some[np.argmin(norm(some - some.mean()))] for some in alike], complex)
 
     def possible_holes(self, hit: Array | bool, count: int) -> Generator[float, None, Array | None]:
-        """The routes that `count` holes might hit, among them all but those `hit`. None is proof."""
+        """The routes that `count` holes might hit, all but those `hit` at least, or None."""
         cover, rows, _ = self._cover("possible")
         chosen = yield from cover.search(self._missed(hit), count)
         return None if chosen is None else self.cells.possible[rows[chosen]].any(axis=0)
 
     def sharpen(self) -> float:
-        """Split cells that promise more than any real hole. Returns the work, or 0 if none can be."""
+        """Split cells that promise more than any real hole. Returns the work; 0 if stuck."""
         cells = self.cells
         first, group = distinct_kinds(cells.possible)
         promising = ~within(cells.possible[first], cells.real[self._cover("real")[1]]).any(axis=1)

@@ -16,10 +16,10 @@ def lower_cut(problem: Problem, bounds: Bounds) -> work.Search:
         count = len(bounds.centres) - 1
         centres = yield from evidence.real_holes(False, count)
         if centres is not None:
-            if (route := evidence.survivor(centres)) is None:
+            if (survivor := evidence.survivor(centres)) is None:
                 bounds.centres = centres
             else:
-                yield evidence.add(route) + work.shortest_route(problem)
+                yield evidence.add(survivor) + work.shortest_route(problem)
         elif (yield from evidence.possible_holes(False, count)) is None:
             bounds.proven_floor = count + 1
         elif cost := evidence.sharpen():

@@ -81,7 +81,7 @@ def links(problem: Problem, ring: Ring) -> list[tuple[int, int, float]]:
 def _best_place(
     problem: Problem, before: Shore, after: Shore, spare_now: float
 ) -> tuple[complex, int] | None:
-    """The best centre between two shores and its parity, or None if it is worse than the present."""
+    """The best centre between two shores and its parity, or None if that is no better."""
     extent = problem.hole.body.extent
     gap = 2 * (extent - min(spare_now, extent) + _AS_GOOD * extent)
     strait = Strait.between(problem, before, after, gap)

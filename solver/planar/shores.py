@@ -91,7 +91,7 @@ class Strait:
         return replace(self, half_edges=(near[which], far[which]), centres=self.centres[which])
 
     def spares(self, centres: Array) -> tuple[Array, Array]:
-        """For a hole at each place, how much it could shrink and still join the two, and its parity.
+        """For a hole at each place, how much it could shrink and still join both, and its parity.
 
         The spare is minus infinity where it does not join them.
         """

@@ -25,10 +25,10 @@ _FEW_PAIRS = 1500  # fewer pairs of sample and piece than this are all tried
 
 
 class Trail:
-    """A binary tree of stretches: `i` has the halves `2i` and `2i + 1`, and the leaves are samples."""
+    """A binary tree of stretches: `i` has the halves `2i` and `2i + 1`, and leaves are samples."""
 
     def __init__(self, points: Array, radii: Array, turns: tuple[Array, Array] | None) -> None:
-        """`turns` bounds where on the staircase each sample reaches; None if sheets do not matter."""
+        """`turns` bounds where on the staircase each sample reaches, if sheets matter."""
         count = len(points)
         self.count, self.first_leaf = count, 1 << (count - 1).bit_length()
         size = 2 * self.first_leaf
@@ -58,7 +58,7 @@ class Trail:
         return np.append(cells, cells[which]), np.append(stretches, stretches[which] + 1)
 
     def same_sheet(self, stretches: Array, others: Array) -> Array:
-        """Whether a place that a stretch and the other's centre both reach is reached on one sheet."""
+        """Whether a stretch and the other's centre reach any common place on the same sheet."""
         if self.turns is None:
             return np.ones(len(stretches), bool)
         sample = self.sample.take(others)

@@ -96,7 +96,7 @@ def _keys(sheets: Sheets, half_edges: Array, piece_sheets: Array) -> Array:
 def _shut_half_edges(
     sheets: Sheets, bounds: Sequence[Path], hits: Hits, first_key: Array
 ) -> tuple[Array, Array]:
-    """The sorted keys at which the walk must turn or end, and for each the hit that shut it, or -1."""
+    """The sorted keys at which the walk must turn or end, and the hit behind each, or -1."""
     branches = [_left_branches(sheets, bound) for bound in bounds]
     piece = np.concatenate([hits.piece, *(half_edges >> 1 for half_edges, _ in branches)])
     sheet = np.concatenate([hits.sheet, *(branch_sheets for _, branch_sheets in branches)])

@@ -57,7 +57,7 @@ class Drawing:
         return np.append(self.tail[path], self.tail[path[-1] ^ 1])
 
     def with_splits(self, indexed: Array) -> tuple[Array, Array]:
-        """The pieces that these indexed ones have become: each one's place in the list, and itself."""
+        """What these indexed pieces have become: places in the list, and the pieces now there."""
         places, pieces = [np.arange(len(indexed))], [indexed]
         for added, original in self.splits:
             places.append(np.flatnonzero(indexed == original))
@@ -77,7 +77,7 @@ class Drawing:
         points = np.append(self.points, point)
         return replace(
             self,
-            geometry=self.geometry.with_nodes_on(points, {node: (start, end, share)}),
+            geometry=self.geometry.with_last_node_on(points, start, end, share),
             tail=tail,
             edge=np.append(self.edge, self.edge[piece]),
             faces=self.faces.split(piece),

@@ -25,7 +25,7 @@ def checked_arrays(xy: Any, edges: Any) -> tuple[Array, Array]:
     if not (sound := abs(xy) <= MAX_COORDINATE).all():
         row = int(np.argmin(sound.all(axis=1)))
         raise NetworkError(
-            f"Point {row} is {tuple(xy[row].tolist())}: NaN, infinite or huge. Correct or remove it."
+            f"Point {row} is {tuple(xy[row].tolist())}: NaN, infinite or huge. Correct it."
         )
     sound = (edges >= 0) & (edges < len(xy))
     if edges.dtype.kind == "f":
@@ -54,7 +54,7 @@ def merge_equal_points(points: Array, edges: Array) -> Array:
 
 
 def distinct_edges(points: Array, edges: Array) -> tuple[Array, Array, Array]:
-    """The points in use, each edge between two of them once, and the row that each edge came from."""
+    """The points in use, each edge between two of them once, and the row that it came from."""
     low, high = np.minimum(*edges.T), np.maximum(*edges.T)
     rows = np.argsort(low.astype(np.int64) << 32 | high, kind="stable")
     rows = rows[run_starts(low[rows], high[rows]) & (low != high)[rows]]

@@ -10,7 +10,6 @@ from __future__ import annotations
 
 import hashlib
 import math
-from collections.abc import Mapping
 from fractions import Fraction
 from functools import lru_cache
 from typing import Callable
@@ -27,6 +26,7 @@ ExactPoint = tuple[int, int, int]
 
 # The network's extent is 2 ** _EXTENT_BITS units, and the shake 2 ** 64.
 _EXTENT_BITS = 240
+_FINER_BITS = 1000
 
 
 class Geometry:
@@ -108,14 +108,12 @@ class Geometry:
         far, near = share.numerator * w0, (share.denominator - share.numerator) * w1
         return x0 * near + x1 * far, y0 * near + y1 * far, w0 * w1 * share.denominator
 
-    def with_nodes_on(self, points: Array, hosts: Mapping[int, tuple[int, int, float]]) -> Geometry:
-        """Add nodes a share of the way between two others, and a still smaller shake off that line."""
-        added = {}
-        for node, (start, end, share) in hosts.items():
-            x, y, w = self.exact_between(start, end, Fraction(share))
-            dx, dy = _shake(node)
-            added[node] = ((x << 1000) + dx * w, (y << 1000) + dy * w, w << 1000)
-        return Geometry(points, self.extent, lambda node: added.get(node) or self.locate(node))
+    def with_last_node_on(self, points: Array, start: int, end: int, share: float) -> Geometry:
+        """With one more point: between two others, and a still smaller shake off their line."""
+        last, (x, y, w) = len(points) - 1, self.exact_between(start, end, Fraction(share))
+        dx, dy = _shake(last)
+        place = (x << _FINER_BITS) + dx * w, (y << _FINER_BITS) + dy * w, w << _FINER_BITS
+        return Geometry(points, self.extent, lambda n: place if n == last else self.locate(n))
 
 
 @lru_cache(maxsize=4096)

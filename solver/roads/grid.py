@@ -80,7 +80,8 @@ def _fill_cells(start: Array, end: Array, progress: Progress) -> tuple[Array, Ar
     size = max(2 * float(norm(end - start).mean()), extent / 2**16)
     progress(0.05)
     cells, members = _entries(start, end, np.arange(len(start)), size, extent)
-    done_cells, done_members = [], []
+    done_cells: list[Array] = []
+    done_members: list[Array] = []
     while True:
         progress(0.2)
         starts = np.flatnonzero(run_starts(cells))
@@ -109,7 +110,7 @@ def _fill_cells(start: Array, end: Array, progress: Progress) -> tuple[Array, Ar
 
 
 def _parent(index: Array) -> Array:
-    """The column or row of the coarser grid. Both are counted from 1, to leave room for a margin."""
+    """The column or row of the coarser grid. Both count from 1, to leave room for a margin."""
     return (index - 1) // _SPLIT + 1
 
 
@@ -159,7 +160,7 @@ def _boxes(start: Array, end: Array) -> tuple[Array, Array, Array, Array]:
 def _pairs_within(
     later: Array, boxes: tuple[Array, Array, Array, Array], tail: Array, head: Array
 ) -> Iterator[tuple[Array, Array]]:
-    """Pair each entry with the `later` ones of its cell: all those one apart, then two, and so on."""
+    """Pair each entry with the `later` ones of its cell: those one apart, then two, and so on."""
     west, south, east, north = boxes
     firsts, seconds, held = [], [], 0
     entry, apart = np.flatnonzero(later), 1

@@ -49,7 +49,7 @@ class RoadIndex:
         return np.arange(len(self.centres[0]) // 4)
 
     def near(self, point: complex, distance: float) -> Array:
-        """Pieces, some repeated, among which are all that come within this distance of the point."""
+        """Pieces, some repeated, among which are all that come this close to the point."""
         cells = self.roots
         for centres, radii in zip(self.centres, self.radii):
             cells = children(cells)

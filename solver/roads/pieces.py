@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -44,7 +45,8 @@ def cut_at_crossings(geometry: Geometry, edges: Array, progress: Progress) -> Pi
 
     onward, backward = np.empty((2, 2 * count), np.int32)
     onward[order], backward[order] = 2 * after, 2 * before + 1
-    leftward = geometry.is_left(*edges[pairs[:, 0]].T, edges[pairs[:, 1], 1])
+    tail, head = edges[pairs[:, 0]].T
+    leftward = geometry.is_left(tail, head, edges[pairs[:, 1], 1])
     to_left = np.where(leftward, onward[count:], backward[count:])
     to_right = np.where(leftward, backward[count:], onward[count:])
 
@@ -54,7 +56,7 @@ def cut_at_crossings(geometry: Geometry, edges: Array, progress: Progress) -> Pi
         first, second = edges[pairs[number - vertex_count]].tolist()
         return geometry.exact_between(first[0], first[1], geometry.exact_share(*first, *second))
 
-    start, end = geometry.points[edges[pairs[:, 0]].T]
+    start, end = geometry.points[tail], geometry.points[head]
     points = np.concatenate([geometry.points, between(start, end, shares[:count])])
     return Pieces(
         Geometry(points, geometry.extent, locate),
@@ -85,7 +87,7 @@ def _order_along_edges(
     apart[1:] |= np.diff(shares[order]) > DOUBT
     starts = np.flatnonzero(np.append(apart, True))
 
-    def exact_share(cut: int) -> object:
+    def exact_share(cut: int) -> Fraction:
         return geometry.exact_share(*edges[edge[cut]].tolist(), *edges[other[cut]].tolist())
 
     geometry.count_ties(np.count_nonzero(~apart))

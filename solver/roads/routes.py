@@ -75,7 +75,7 @@ class RoadGraph:
         return self.arc.reshape(-1, 2)[pieces].ravel()
 
     def flood(self, start: int, shut: Array) -> Array:
-        """Each node's predecessor in a breadth-first search round the shut pieces; below 0 if none."""
+        """Each node's predecessor in a search round the shut pieces; below 0 if it has none."""
         head = self.head.copy()
         head[self.arcs_of(shut)] = head[self.ramps] = start
         return breadth_first_order(adjacency(self.first_arc, head), start)[1]

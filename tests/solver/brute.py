@@ -10,7 +10,7 @@ from .certify import distances
 
 
 class Brute:
-    """Holes are disks. `slack` widens them and narrows the protected ground; below 0, the reverse."""
+    """Holes are disks. `slack` widens them and narrows protected ground, or the reverse."""
 
     def __init__(self, case, step, slack=0.0):
         self.case, radius = case, case.hole_radius
