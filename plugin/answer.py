@@ -63,7 +63,7 @@ class Zones:
 
     geometries: tuple[QgsGeometry, ...]  # polygons
     resolution: float
-    complete: bool  # false if overpasses or an unproven cut may hide further zones
+    complete: bool  # false if the cut is not proven or the time budget ran out
 
 
 @dataclass(frozen=True, eq=False)

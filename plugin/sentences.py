@@ -118,7 +118,7 @@ def weak_zones(answer: Answer) -> str:
     ).format(size=length(zones.resolution))
     if zones.complete:
         return text
-    return f"{text} {tr('Overpasses may hide further zones.')}"
+    return f"{text} {tr('There may be more: a larger time budget could find them.')}"
 
 
 def suggestion(answer: Answer) -> str:

@@ -32,8 +32,8 @@ class WeakZones(RoadsAlgorithm):
                 "the whole stretch that needs protecting."
             ),
             tr(
-                "Each zone records the resolution that it is drawn to. Where overpasses may hide "
-                "further zones, the result is marked as not complete."
+                "Each zone records the resolution that it is drawn to. If the cut is not proven "
+                "or the time budget runs out, the result is marked as not complete."
             ),
         ]
 
