@@ -190,10 +190,19 @@ def test_a_damaged_file_is_refused_and_not_read_in_part(tmp_path, suffix):
         prepare(QgsVectorLayer(str(path)))
 
 
-@pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson", "kml", "csv", "gml"])
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson", "csv", "gml"])
 def test_null_and_empty_geometries_are_no_damage(tmp_path, suffix):
     layer = scratch({"null": None, **LADDER, "empty": "LINESTRING EMPTY"}, "EPSG:4326")
     assert shape_of(prepare(saved(layer, tmp_path / f"roads.{suffix}"))) == LADDER_SHAPE
+
+
+def test_null_and_empty_placemarks_are_no_damage(tmp_path):
+    path = tmp_path / "roads.kml"
+    save(scratch(LADDER, "EPSG:4326"), path)
+    # Written as text, since on Debian 13 the KML writer refuses such features.
+    empty = "<Placemark/><Placemark><LineString><coordinates/></LineString></Placemark>"
+    path.write_text(path.read_text().replace("</Placemark>", f"</Placemark>{empty}", 1))
+    assert shape_of(prepare(QgsVectorLayer(str(path)))) == LADDER_SHAPE
 
 
 def test_doubtful_layers_get_a_warning():
