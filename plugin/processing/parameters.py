@@ -143,6 +143,7 @@ def number(name: str, title: str, text: str, default: float | None = None) -> Pa
     """A number that is not negative. With no default, it is optional."""
     kind = QgsProcessingParameterNumber.Type.Double
     parameter = QgsProcessingParameterNumber(name, title, kind, default, default is None, 0)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 3}})  # to the millimetre
     return helped(parameter, text)
 
 
