@@ -163,6 +163,8 @@ class FigureDialog(QDialog):
     def _attempt(self, action: Callable[[], None]) -> None:
         """On failure the dialog stays open, with all that was typed."""
         QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+        self.problem.setText(tr("Drawing the figure. A large network takes some seconds…"))
+        self.repaint()  # no event is handled until the figure is drawn
         try:
             action()
         except HoleCutError as error:

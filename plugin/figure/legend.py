@@ -21,7 +21,7 @@ from .. import compat
 from ..i18n import tr
 from ..results import Output
 from ..results.layers import output_of
-from .sheet import BODY, Sheet, literal
+from .sheet import BODY, Sheet, literal, unbroken
 
 Part = compat.moved_enum("LegendComponent", QgsLegendStyle, "Style")
 
@@ -99,7 +99,7 @@ def _wrapped(sheet: Sheet, text: str, width: float) -> str:
     if colon and sheet.measure(rest, BODY)[0] <= width:
         return f"{kind}:\n{rest}"
     for letters in range(int(len(text) * width / full) + 2, 1, -1):
-        wrapped = "\n".join(textwrap.wrap(text, letters, max_lines=5, placeholder="…"))
+        wrapped = "\n".join(textwrap.wrap(unbroken(text), letters, max_lines=5, placeholder="…"))
         if sheet.measure(wrapped, BODY)[0] <= width:
             return wrapped
     return text

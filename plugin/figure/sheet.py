@@ -23,6 +23,7 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QFontMetricsF, QPolygonF
 
 from .. import compat
+from ..i18n import tr
 from ..results import palette
 from ..results.lettering import text_format
 from .page import Box, Page
@@ -54,6 +55,13 @@ def literal(text: str) -> str:
     return re.sub(r"\[(?=%)|\$(?=CURRENT_DATE)", lambda found: f"[% '{found[0]}' %]", text)
 
 
+def unbroken(text: str) -> str:
+    """Text in which no line can end between a number and its unit."""
+    forms = (tr("{number} m"), tr("{number} km"))
+    units = "|".join(re.escape(form.format(number="").strip()) for form in forms)
+    return re.sub(rf"(?<=\d) (?=(?:{units})\b)", "\N{NO-BREAK SPACE}", text)
+
+
 class Sheet:
     def __init__(self, project: QgsProject, page: Page) -> None:
         self.page = page
@@ -83,14 +91,14 @@ class Sheet:
         font.setPixelSize(_MEASURING_PIXELS)
         scale = style.size() * _MILLIMETRES_PER_POINT / _MEASURING_PIXELS
         room = QRectF(0, 0, 0.98 * width / scale, 1e7)
-        size = QFontMetricsF(font).boundingRect(room, Qt.TextFlag.TextWordWrap, text).size()
+        size = QFontMetricsF(font).boundingRect(room, Qt.TextFlag.TextWordWrap, unbroken(text))
         return (size.width() * scale, size.height() * scale)
 
     def text(
         self, name: str, text: str, kind: Type, box: Box, align: Qt.AlignmentFlag | None = None
     ) -> None:
         label = QgsLayoutItemLabel(self.layout)
-        label.setText(literal(text))
+        label.setText(literal(unbroken(text)))
         compat.set_label_format(label, self.format(kind))
         label.setMargin(0)
         label.setHAlign(align or Align.AlignLeft)

@@ -1,11 +1,27 @@
 """The export dialog by real clicks: a refusal, a file, the remembered page, and the designer."""
 
 from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt.QtCore import QEvent, QObject
 from qgis.PyQt.QtGui import QImage
+from qgis.PyQt.QtWidgets import QApplication
 
 from holecut.plugin.figure import FigureDialog
 from holecut.tests.desktop.workbench.planner import Planner
 from holecut.tests.harness.town import AWKWARD_NAME
+
+
+class PaintedWhileBusy(QObject):
+    """The texts that a label has shown under a busy cursor."""
+
+    def __init__(self, label):
+        super().__init__()
+        self.texts = []
+        label.installEventFilter(self)
+
+    def eventFilter(self, label, event):
+        if event.type() == QEvent.Type.Paint and QApplication.overrideCursor():
+            self.texts.append(label.text())
+        return False
 
 
 def story(desktop):
@@ -30,7 +46,10 @@ def export(desktop, planner, dialog):
     planner.press(dialog.export_button)
     assert dialog.isVisible() and "does not exist" in dialog.problem.text()
     dialog.file.setFilePath(str(desktop.folder / "town"))
+    painted = PaintedWhileBusy(dialog.problem)
     planner.press(dialog.export_button)
+    assert painted.texts[0].startswith("Drawing the figure")
+    assert not QApplication.overrideCursor()
     assert QImage(str(desktop.folder / "town.png")).width() == 1050
     assert planner.outcome, "drawing the roads must not count as changing them"
 

@@ -63,6 +63,14 @@ def test_a_name_is_printed_just_so(example_town, tmp_path, name):
     assert " ".join(lines).count(name) == 4  # title, label, legend and caption
 
 
+def test_no_line_ends_between_a_number_and_its_unit(example_town, tmp_path):
+    drawn = figure.result_figure(example_town.protecting("Old Bridge"), example_town.layer)
+    note = " ".join(f"{7**power % 1000} {unit}" for power in range(90) for unit in ("m", "km"))
+    lines = printed(replace(drawn, notes=(note,)), tmp_path)
+    assert note in " ".join(lines) and note not in lines
+    assert not [line for line in lines if re.match(r"k?m\b", line)]
+
+
 def test_pdf_and_svg_stay_vector_and_png_has_the_chosen_size(example_town, tmp_path):
     drawn = figure.result_figure(example_town.protecting("Old Bridge"), example_town.layer)
     for name in ("a.pdf", "a.svg", "a.PNG"):
