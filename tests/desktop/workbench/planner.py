@@ -151,7 +151,8 @@ class Planner:
     def rest(self):
         """Wait until no work is left, nor about to start."""
         self.desktop.wait(0.15)
-        self.desktop.wait_until(lambda: not self.is_busy, 200)
+        live_pause = self.desk.solving.findChild(QTimer)  # a job's end may start it
+        self.desktop.wait_until(lambda: not (self.is_busy or live_pause.isActive()), 200)
 
     def cut(self):
         """The min-cut that the dock shows as current, once it has come to rest."""
