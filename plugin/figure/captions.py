@@ -47,7 +47,7 @@ def joined(parts: Iterable[str]) -> str:
 def _routes(answer: Answer) -> str:
     if len(answer.paths) < 2:
         return ""
-    text = tr("No disaster can hit two of the {count} routes, which are {length} long in all.")
+    text = tr("The {count} routes are {length} long in all, and no disaster can hit two of them.")
     return text.format(count=len(answer.paths), length=sentences.length(answer.total_length))
 
 

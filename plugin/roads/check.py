@@ -95,7 +95,7 @@ def _gap_advice(roads: Roads, misses: survey.NearMisses) -> list[Advice]:
     if not len(misses.gap) or (tolerance := misses.tolerance()) <= now.tolerance:
         return []
     text = tr(
-        "A tolerance of {length} closes {closed:,} of the {count:,} near misses. Use it if they "
+        "Near misses that a tolerance of {length} closes: {closed:,} of {count:,}. Use it if they "
         "are slips in the drawing, and not roads that really end there."
     ).format(
         length=metres(tolerance), closed=np.sum(misses.gap <= tolerance), count=len(misses.gap)

@@ -1,6 +1,5 @@
 """How time and memory grow with the network. Each function yields rows of the table."""
 
-import statistics
 import subprocess
 import sys
 
@@ -20,13 +19,15 @@ def random_graphs(plot=None):
     seconds = {}
     for name, thinned in (("Delaunay", False), ("Thinned", True)):
         runs = [[_random_run(size, seed, thinned) for seed in range(10)] for size in SIZES]
-        seconds[name], gaps = np.moveaxis(np.array(runs), 2, 0)
-        means = seconds[name].mean(axis=1)
-        exponent = np.polyfit(np.log(SIZES[FIT_FROM:]), np.log(means[FIT_FROM:]), 1)[0]
-        yield f"{name} graphs: exponent from 3,000 nodes", f"{exponent:.2f}", "1.05"
-        ratios = seconds[name] / np.median(seconds[name], axis=1, keepdims=True)
-        figure = f"{ratios.max():.1f} times ({gaps.sum():.0f} of the 70 have a gap)"
-        yield f"{name} graphs: worst against its size's median", figure, "3 times"
+        building, solving, gaps = np.moveaxis(np.array(runs), 2, 0)
+        seconds[name] = building + solving
+        figure = "{:.2f}; the query alone {:.2f}".format(*map(_exponent, (seconds[name], solving)))
+        yield f"{name} graphs: exponent from 3,000 nodes", figure, "1.05"
+        figure = "{:.1f} times; the query alone {:.1f}".format(
+            *map(_worst, (seconds[name], solving))
+        )
+        measure = f"{name} graphs ({gaps.sum():.0f} with a gap): worst against its size's median"
+        yield measure, figure, "3 times"
     if plot:
         _plot(seconds, plot)
 
@@ -60,13 +61,24 @@ def _fresh_seconds(network, query):
     return median_seconds(lambda: solve(first_query(network), *query), 3)
 
 
+def _exponent(seconds):
+    return np.polyfit(np.log(SIZES[FIT_FROM:]), np.log(seconds[FIT_FROM:].mean(axis=1)), 1)[0]
+
+
+def _worst(seconds):
+    return (seconds / np.median(seconds, axis=1, keepdims=True)).max()
+
+
 def _random_run(size, seed, thinned):
+    """The seconds to build the network and to find flow and cut, and whether the two differ."""
     xy, edges, source, target = random_plane_graph(size, seed, thinned)
-    network = Network.from_edges(xy, edges)
-    runs = [timed(solve, first_query(network), source, target, 7, 30, (), False) for _ in range(3)]
-    solution = runs[0][1]
-    assert solution.proven
-    return statistics.median(seconds for seconds, _ in runs), solution.min_cut > solution.max_flow
+    runs = []
+    for _ in range(3):
+        building, network = timed(Network.from_edges, xy, edges)
+        solving, solution = timed(solve, network, source, target, 7, 30, shorten=False)
+        assert solution.proven
+        runs.append((building, solving, solution.min_cut > solution.max_flow))
+    return np.median(runs, axis=0)
 
 
 def _peak_megabytes(job):
@@ -85,6 +97,8 @@ def _plot(seconds, path):
     start = seconds["Delaunay"][FIT_FROM].mean()
     sizes = np.array(SIZES[FIT_FROM:])
     axes.plot(sizes, start * sizes / sizes[0], "--", color="0.4", label="Linear growth")
-    axes.set(xscale="log", yscale="log", xlabel="Nodes", ylabel="Seconds for flow and cut")
+    axes.set(
+        xscale="log", yscale="log", xlabel="Nodes", ylabel="Seconds from the graph to flow and cut"
+    )
     axes.legend(frameon=False)
     figure.savefig(path, dpi=110)

@@ -1,5 +1,6 @@
 """The solver on New York and on the real layers. Each function yields rows of the table."""
 
+import itertools
 import json
 import statistics
 
@@ -9,36 +10,38 @@ from holecut.solver import Network, solve, suggest
 from holecut.tests.harness.folders import DATA
 
 from .networks import new_york, real_layer
-from .timing import first_query, median_seconds, timed, unit
+from .timing import first_query, in_units, timed, unit
 
 RADII = 2000, 7000
 
 
 def headline():
     xy, edges, jfk, newark, bridge = new_york()
-    d, network = unit(), Network.from_edges(xy, edges)
+    d, network, steps = unit(), Network.from_edges(xy, edges), itertools.count()
 
     def fresh(*radii, **options):
-        return median_seconds(lambda: solve(first_query(network), jfk, newark, *radii, **options))
+        return in_units(lambda: solve(first_query(network), jfk, newark, *radii, **options))
 
-    def what_if(centre):
-        return timed(solve, network, jfk, newark, *RADII, [(*centre, 3000)])[0]
+    def what_if():
+        solve(network, jfk, newark, *RADII, [(*(bridge + (0, 50 * next(steps))), 3000)])
+
+    def suggestion():
+        return suggest(first_query(network), jfk, newark, *RADII, count=1, radius=3000)
 
     yield "D, one Dijkstra search over New York", f"{d:.3f} s", ""
-    build = median_seconds(lambda: Network.from_edges(xy, edges))
-    yield "`Network.from_edges`", f"{build / d:.1f} D", "15 D, then 8 D"
+    build = in_units(lambda: Network.from_edges(xy, edges))
+    yield "`Network.from_edges`", f"{build:.1f} D", "15 D, then 8 D"
     plain = fresh(*RADII, shorten=False)
-    yield "Flow and cut, hole 2 km, `shorten=False`", f"{plain / d:.1f} D", "12 D, then 5 D"
+    yield "Flow and cut, hole 2 km, `shorten=False`", f"{plain:.1f} D", "12 D, then 5 D"
     whole = fresh(*RADII)
-    yield "The same with shortening", f"{whole / d:.1f} D", "25 D, then 5 D"
-    moves = statistics.median(what_if(bridge + (0, 100 * step)) for step in range(5))
-    yield "What-if: a disk moved on the Washington Bridge", f"{moves / d:.1f} D", "25 D, then 5 D"
+    yield "The same with shortening", f"{whole:.1f} D", "25 D, then 5 D"
+    moves = in_units(what_if)
+    yield "What-if: a disk moved on the Washington Bridge", f"{moves:.1f} D", "25 D, then 5 D"
     others = {r: fresh(r, 7000, shorten=False) for r in (100, 250, 500, 1000, 3000, 4000)}
     worst = max(others, key=others.get)
     figure = f"{others[worst] / plain:.2f} times, at {worst} m"
     yield "Worst hole radius from 100 m to 4 km, against 2 km", figure, "2 times"
-    seconds, found = timed(suggest, first_query(network), jfk, newark, *RADII, count=1, radius=3000)
-    figure = f"{seconds / whole:.1f} solves, reaching {found.after.min_cut}"
+    figure = f"{in_units(suggestion, 3) / whole:.1f} solves, reaching {suggestion().after.min_cut}"
     yield "Suggesting one disk of 3 km", figure, "20 solves, reaching 5"
 
 

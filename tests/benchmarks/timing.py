@@ -2,6 +2,7 @@
 
 import statistics
 import time
+from functools import cache, partial
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -29,7 +30,18 @@ def first_query(network):
 
 def unit():
     """D: the seconds of one Dijkstra search over all of New York, on a graph already built."""
+    return median_seconds(_search(), 11)
+
+
+def in_units(job, repeats=7):
+    """A job's median time in D. The two take turns, so that a busy spell slows both."""
+    pairs = [(timed(job)[0], timed(_search())[0]) for _ in range(repeats)]
+    return statistics.median(seconds / d for seconds, d in pairs)
+
+
+@cache
+def _search():
     xy, edges, *_ = new_york()
     lengths = np.hypot(*(xy[edges[:, 0]] - xy[edges[:, 1]]).T)
     graph = csr_matrix((lengths, tuple(edges.T)), shape=(len(xy), len(xy)))
-    return median_seconds(lambda: dijkstra(graph, directed=False, indices=0), 11)
+    return partial(dijkstra, graph, directed=False, indices=0)
