@@ -114,7 +114,7 @@ def weak_zones(answer: Answer) -> str:
         return tr("No weak zone is wider than {size}.").format(size=length(zones.resolution))
     text = tr(
         "A disaster centred in a weak zone can be part of a smallest cut. "
-        "The zones are drawn to within {size}."
+        "The zones have a resolution of {size}."
     ).format(size=length(zones.resolution))
     if zones.complete:
         return text

@@ -41,9 +41,10 @@ def ends(layer: QgsVectorLayer, beside: bool) -> Style:
     ]
     source, target = (QgsExpression.quotedString(name) for name, _ in signs.values())
     name = f"if(\"role\" = 'source', {source}, {target})"
-    return Style(
-        rules, label(name, text_format(9.5, bold=True), "OrderedPositionsAroundPoint", 2.4, 10)
-    )
+    labels = label(name, text_format(9.5, bold=True), "OrderedPositionsAroundPoint", 2.4, 10)
+    always = QgsProperty.fromValue(True)  # however crowded the map, the reader must find the ends
+    labels.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.AlwaysShow, always)
+    return Style(rules, labels)
 
 
 def holes(layer: QgsVectorLayer, beside: bool) -> Style:

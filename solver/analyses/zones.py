@@ -90,7 +90,7 @@ def weak_zones(
         report(0.1 + 0.85 * math.sqrt(spent / budget))
     else:
         finished = survey.sure and optimum.cut_floor == optimum.cut
-    shapes = outline_of(survey.weak_centres(), optimum.centres, side, problem)
+    shapes = outline_of(survey.weak_centres(finished), optimum.centres, side, problem)
     report(1)
     found = [polygons.mapped(polygon, network._points_out) for polygon in shapes]
     return WeakZones(found, side, finished, solution)
@@ -111,11 +111,13 @@ class _Survey:
         self._radius = side / math.sqrt(2) * 1.001  # of a cell that needs no more splitting
         self._others = len(optimum.centres) - 1
         self._evidence = Evidence(problem, side)
-        self._weak = [np.zeros(0, complex)]
+        self._weak = [np.zeros((2, 0), complex)]  # centres, and the radii of their cells
         self.sure = True
 
-    def weak_centres(self) -> Array:
-        return np.concatenate(self._weak)
+    def weak_centres(self, finest_only: bool) -> Array:
+        """A larger cell's centre is a corner of the final squares, and would fray their edge."""
+        centres, radii = np.hstack(self._weak)
+        return centres[radii.real <= self._radius] if finest_only else centres
 
     def run(self) -> work.Search:
         evidence = self._evidence
@@ -200,7 +202,7 @@ class _Survey:
 
     def _mark_weak(self, cells: Cells, some: Array) -> None:
         cells.mark[some] = _WEAK
-        self._weak.append(cells.centre[some])
+        self._weak.append(np.array([cells.centre[some], cells.radius[some]]))
 
     def _drop_useless(self) -> work.Search:
         """Forget the cells in which no hole can be part of a cut."""

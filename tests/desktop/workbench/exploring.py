@@ -135,7 +135,7 @@ def many_targets(desktop, planner):
 
 def weak_zones(desktop, planner):
     ask(planner, "Where is")
-    assert planner.count(Output.WEAK_ZONES) >= 3 and "drawn to within" in planner.notices
+    assert planner.count(Output.WEAK_ZONES) >= 3 and "a resolution of" in planner.notices
     desktop.screenshot("weak-zones")
 
 
