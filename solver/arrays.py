@@ -70,6 +70,15 @@ def components(pairs: Array, count: int) -> Array:
     return connected_components(graph, directed=False)[1]
 
 
+def distinct_edges(edges: Array) -> Array:
+    """The index of the first of each set of edges that join the same two different nodes."""
+    low, high = np.minimum(edges[:, 0], edges[:, 1]), np.maximum(edges[:, 0], edges[:, 1])
+    key = low.astype(np.int64) << 32 | high
+    order = np.argsort(key, kind="stable")
+    first = order[run_starts(key[order])]
+    return first[low[first] != high[first]]
+
+
 def successor_graph(successor: Array) -> csr_matrix:
     """The graph with one arc out of every node."""
     return adjacency(np.arange(len(successor) + 1, dtype=np.int32), successor)

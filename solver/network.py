@@ -18,7 +18,7 @@ from .inputs.lines import DEFAULT_TOLERANCE, read_lines
 from .limits import MAX_COORDINATE, MIN_EXTENT
 from .progress import Callback, Progress
 from .roads.drawing import Drawing
-from .roads.edges import checked_arrays, distinct_edges, merge_equal_points
+from .roads.edges import checked_arrays, compacted, merge_equal_points
 from .roads.snapping import Spot, nearest_spot
 from .terminals import Terminals
 
@@ -54,7 +54,7 @@ class Network:
         report = Progress(progress)
         report(0)
         xy, edges = checked_arrays(xy, edges)
-        self._vertices, self._edges, self._given_edge = distinct_edges(to_points(xy), edges)
+        self._vertices, self._edges, self._given_edge = compacted(to_points(xy), edges)
         x, y = self._vertices.real, self._vertices.imag
         extent = float(max(np.ptp(x), np.ptp(y)))
         if extent < MIN_EXTENT:

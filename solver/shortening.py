@@ -56,12 +56,11 @@ class Bundle:
             self._reroute(i)
         return self.is_real
 
-    def _reroute(self, i: int) -> bool:
+    def _reroute(self, i: int) -> None:
         self._progress.step()
         route = self._problem.terminals.route(self._shut_for(i))
         if route is not None and not np.array_equal(route, self.paths[i]):
             self._replace(i, route)
-        return route is not None
 
     def shorten(self, until_real: bool = False) -> None:
         router = self._problem.terminals.router

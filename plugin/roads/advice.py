@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...solver.arrays import components
 from ...solver.errors import HoleCutError
-from ...solver.inputs.indexing import components
 from ...solver.inputs.joining import join
 from ...solver.inputs.nearby import foot
 from ...solver.inputs.rules import Junctions
@@ -97,7 +97,7 @@ def why_no_route(roads: Roads, source: Point, target: Point, progress: Progress)
             joined = join(drawing, settings.tolerance, settings.junctions, progress.part(0, 0))
         except HoleCutError:
             return False
-        first, second = components(len(joined.xy), joined.edges)[joined.node_of_line[lines]]
+        first, second = components(joined.edges, len(joined.xy))[joined.node_of_line[lines]]
         return bool(first == second)
 
     wider = [replace(now, tolerance=length) for length in _TOLERANCES if length > now.tolerance]

@@ -70,7 +70,7 @@ def blocking_disks(
             fitting = (places for places in holes if count > 1 or _width(places) < 2 * radius)
             stack.extend((disks, np.append(promised, places)) for places in fitting)
         else:
-            return _polished(centres, radius, cuts)
+            return _polished(centres, cuts)
     return None
 
 
@@ -88,7 +88,7 @@ def _given(
     return [*options, (*disks, _Disk((place,), place))] if len(disks) < count else options
 
 
-def _polished(centres: Array, radius: float, cuts: Sequence[Cut]) -> Array:
+def _polished(centres: Array, cuts: Sequence[Cut]) -> Array:
     """Centre each disk on the places that it serves, to leave the widest margin."""
     for _ in range(_POLISH_ROUNDS):
         best = [min(cut, key=lambda places: _distances(places, centres).max()) for cut in cuts]

@@ -13,13 +13,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import run_starts
+from ..arrays import distinct_edges, run_starts
 from ..errors import LimitError, NetworkError
 from ..limits import MAX_SEGMENTS
 from ..progress import Progress
 from ..roads.grid import crossing_pairs
 from ..tolerances import MICROMETRE
-from .indexing import distinct_edges, norm, number_rows
+from .indexing import norm, number_rows
 from .levels import tier_of_stop
 from .nearby import beside, foot
 from .points import distinct_points, gather

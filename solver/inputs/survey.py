@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..arrays import run_starts
+from ..arrays import components, run_starts
 from ..progress import Progress
 from ..roads.grid import crossing_pairs
 from ..tolerances import MICROMETRE
-from .indexing import components, norm, number_rows
+from .indexing import norm, number_rows
 from .joining import Joined
 from .nearby import beside, foot
 
@@ -28,7 +28,7 @@ class Pieces:
 
     @classmethod
     def of(cls, joined: Joined) -> Pieces:
-        piece = components(len(joined.xy), joined.edges)
+        piece = components(joined.edges, len(joined.xy))
         length = np.bincount(piece[joined.edges[:, 0]], joined.lengths(), piece.max() + 1)
         order = np.argsort(-length, kind="stable")
         return cls(np.argsort(order)[piece], length[order])

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..arrays import components, distinct_edges
 from ..errors import NetworkError
 from ..tolerances import MICROMETRE
-from .indexing import components, distinct_edges, norm
+from .indexing import norm
 
 
 def tidy_edges(xy: np.ndarray, edges: np.ndarray) -> np.ndarray:
     """The edges without repeats or loops. The two ends of an edge of no length become one node."""
     no_length = norm(xy[edges[:, 0]] - xy[edges[:, 1]]) <= MICROMETRE
     if no_length.any():
-        group = components(len(xy), edges[no_length])
+        group = components(edges[no_length], len(xy))
         edges = np.unique(group, return_index=True)[1][group][edges]
     edges = edges[distinct_edges(edges)]
     if not len(edges):

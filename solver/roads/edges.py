@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, distinct, find, run_starts
+from ..arrays import Array, distinct, distinct_edges, find, run_starts
 from ..errors import LimitError, NetworkError
 from ..limits import MAX_COORDINATE, MAX_SEGMENTS
 
@@ -53,14 +53,12 @@ def merge_equal_points(points: Array, edges: Array) -> Array:
     return stand_in[edges]
 
 
-def distinct_edges(points: Array, edges: Array) -> tuple[Array, Array, Array]:
+def compacted(points: Array, edges: Array) -> tuple[Array, Array, Array]:
     """The points in use, each edge between two of them once, and the row that it came from."""
-    low, high = np.minimum(*edges.T), np.maximum(*edges.T)
-    rows = np.argsort(low.astype(np.int64) << 32 | high, kind="stable")
-    rows = rows[run_starts(low[rows], high[rows]) & (low != high)[rows]]
+    rows = distinct_edges(edges)
     if not len(rows):
         raise NetworkError(_NO_ROADS)
-    edges = np.column_stack([low[rows], high[rows]])
+    edges = np.column_stack([np.minimum(*edges.T)[rows], np.maximum(*edges.T)[rows]])
     used = np.zeros(len(points), bool)
     used[edges] = True
     number = np.cumsum(used, dtype=np.int32) - 1

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
+from holecut.solver.arrays import components
 from holecut.solver.errors import QueryError
 from holecut.solver.inputs import frame
-from holecut.solver.inputs.indexing import components
 from holecut.solver.inputs.lines import read_lines
 
 GLOBE = Geod(ellps="WGS84")
@@ -50,4 +50,4 @@ def test_an_end_drawn_on_a_long_segment_joins_it_though_the_plane_bends_it():
     for offset, pieces in [(0, 1), (1e-5, 2)]:
         lines = [[(10, 60), (10.2, 60)], [(10.1, 60 + offset), (10.1, 60.1)]]
         xy, edges, _ = read_lines(lines, lonlat=True)
-        assert len(set(components(len(xy), edges))) == pieces
+        assert len(set(components(edges, len(xy)))) == pieces

@@ -5,9 +5,9 @@ import pytest
 from shapely.geometry import GeometryCollection, LineString, MultiLineString, Point
 
 from holecut.solver import Network, solve
+from holecut.solver.arrays import components
 from holecut.solver.errors import Cancelled, LimitError, NetworkError
 from holecut.solver.inputs import joining, nearby, points
-from holecut.solver.inputs.indexing import components
 from holecut.solver.inputs.lines import read_lines
 from holecut.solver.progress import Progress
 
@@ -18,7 +18,7 @@ HALVES = [WEST_EAST[:2], WEST_EAST[1:], SOUTH_NORTH[:2], SOUTH_NORTH[1:]]
 
 def piece_count(lines, **options):
     xy, edges, _ = read_lines(lines, **options)
-    return len(set(components(len(xy), edges)[edges[:, 0]]))
+    return len(set(components(edges, len(xy))[edges[:, 0]]))
 
 
 def segments(lines, **options):
@@ -78,7 +78,7 @@ def test_three_roads_through_one_point_get_one_junction():
 def test_a_finely_drawn_road_does_not_shrink_to_a_point():
     xy, edges, _ = read_lines([[(x, 0) for x in range(1000)]], tolerance=5)
     assert np.ptp(xy[:, 0]) >= 990
-    assert len(set(components(len(xy), edges))) == 1
+    assert len(set(components(edges, len(xy)))) == 1
 
 
 @pytest.mark.parametrize("rule", ["ends", "vertices", "crossings"])
@@ -122,7 +122,7 @@ def test_pieces_agree_with_brute_force_in_any_order(rule):
             return lines[a].distance(lines[b]) if rule == "crossings" else min(gaps)
 
         gap = np.array([[meet(a, b) for a in range(14)] for b in range(14)])
-        most, least = (len(set(components(14, np.argwhere(gap <= k * tolerance)))) for k in (1, 2))
+        most, least = (len(set(components(np.argwhere(gap <= k * tolerance), 14))) for k in (1, 2))
         assert least <= piece_count(lines, tolerance=tolerance, junctions=rule) <= most
         if rule == "vertices":
             mirrored = [line.coords[::-1] for line in lines[::-1]]
