@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .. import solver
-from ..solver.analyses.crossing import protection_for
+from ..solver.analyses.sliding import protection_for
 from ..solver.progress import Callback, Progress
 from . import drawing
 from .answer import Answer, Proposal, Zones, describe
@@ -69,7 +69,7 @@ def with_suggestion(
 
 def protection_of_hole(answer: Answer, index: int) -> Disk:
     """A disk, in the scenario's CRS, large enough for the whole crossing that a hole cuts."""
-    x, y, radius = protection_for(answer.roads.network, answer.solution, index)
+    x, y, radius = protection_for(answer.solution, index)
     names = answer.holes[index].roads
     question = Question.of(answer.roads, answer.scenario)
     return _disk(question, (x, y), float(radius), names[0] if names else "")

@@ -19,6 +19,16 @@ def ranges(starts: Array, counts: Array) -> tuple[Array, Array]:
     return owner, np.arange(len(owner)) + (starts - (np.cumsum(counts) - counts))[owner]
 
 
+def repeats(counts: Array) -> tuple[Array, Array]:
+    """Each index repeated by its count, and the place of every repeat within its run."""
+    return ranges(np.zeros_like(counts), counts)
+
+
+def paired(high: Array, low: Array) -> Array:
+    """One number for two, which sorts by `high` and then by `low`, which is below 2 ** 32."""
+    return high.astype(np.int64, copy=False) << 32 | low
+
+
 def run_starts(*columns: Array) -> Array:
     """True where a row differs from the one before it."""
     starts = np.zeros(len(columns[0]), bool)
@@ -32,6 +42,31 @@ def distinct(values: Array) -> Array:
     """The values sorted, each once."""
     values = np.sort(values)
     return values[run_starts(values)]
+
+
+def first_seen(values: Array) -> Array:
+    """The values in their own order, each once."""
+    return values[np.sort(np.unique(values, return_index=True)[1])]
+
+
+def number_rows(*columns: Array) -> tuple[Array, Array]:
+    """A number for each row, shared by equal rows and rising with them; and each number's row."""
+    order = np.lexsort(columns[::-1])
+    starts = run_starts(*(column[order] for column in columns))
+    number = np.empty(len(order), np.int64)
+    number[order] = np.cumsum(starts) - 1
+    return number, order[starts]
+
+
+def least_in_groups(groups: Array, values: Array) -> Array:
+    """For each group, in rising order, the first row that has its least value."""
+    order = np.lexsort((values, groups))
+    return order[run_starts(groups[order])]
+
+
+def running_maximum(groups: Array, values: Array) -> Array:
+    """The largest value so far, starting afresh in each of the sorted groups."""
+    return np.maximum.accumulate(groups + 1j * values).imag  # which compares real parts first
 
 
 def find(sorted_values: Array, wanted: Array) -> tuple[Array, Array]:
@@ -73,7 +108,7 @@ def components(pairs: Array, count: int) -> Array:
 def distinct_edges(edges: Array) -> Array:
     """The index of the first of each set of edges that join the same two different nodes."""
     low, high = np.minimum(edges[:, 0], edges[:, 1]), np.maximum(edges[:, 0], edges[:, 1])
-    key = low.astype(np.int64) << 32 | high
+    key = paired(low, high)
     order = np.argsort(key, kind="stable")
     first = order[run_starts(key[order])]
     return first[low[first] != high[first]]

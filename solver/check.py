@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import Array, batches
+from .arrays import Array, batches, running_maximum
 from .errors import CheckError
 from .geometry.plane import NO_POINTS, between, chop, close_pairs, norm
 from .geometry.polygons import contains
@@ -55,10 +55,8 @@ def _shared_on_rim(problem: Problem, owner: Array, starts: Array, ends: Array) -
     found = problem.ground.rims_hitting(problem.hole, starts, ends)
     found = found[np.lexsort((found.low, found.rim))]
     # The first interval to overlap another path's overlaps the one that reaches farthest so far.
-    high = found.rim + 1j * found.high
-    leader = np.maximum.accumulate(np.arange(len(high)) * (np.maximum.accumulate(high) == high))[
-        :-1
-    ]
+    leads = running_maximum(found.rim, found.high) == found.high
+    leader = np.maximum.accumulate(np.arange(len(leads)) * leads)[:-1]
     path = owner[found.owner]
     clash = (found.rim[leader] == found.rim[1:]) & (found.high[leader] > found.low[1:])
     rows = np.flatnonzero(clash & (path[leader] != path[1:]))

@@ -9,7 +9,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from .arrays import NO_INDICES, Array, components, distinct
-from .geometry.plane import between, nearest_share, norm
+from .geometry.plane import between, distance_to
 from .problem import Problem
 
 
@@ -58,7 +58,7 @@ class Gate:
         if source == target:
             return None
         starts, ends = (points[hit] for points in self._segments)
-        distance = norm(between(starts, ends, nearest_share(centre, starts, ends)) - centre)
+        distance = distance_to(centre, starts, ends)
         cost = 1000 + 500 * distance / self._body.extent
         return self.pieces[hit][_cheapest_cut(node[self._ends[hit]], cost, source, target)]
 
@@ -80,12 +80,10 @@ def roads_cut(problem: Problem, centres: Array) -> list[Array]:
     gate = Gate(problem, centres[:0], np.concatenate(hit))
     needed: list[Array] = []
     for i, centre in enumerate(centres):
-        pieces = gate.without(np.concatenate([NO_INDICES, *needed, *hit[i + 1 :]])).needed_by(
-            centre
-        )
+        gone = np.concatenate([NO_INDICES, *needed, *hit[i + 1 :]])
+        pieces = gate.without(gone).needed_by(centre)
         pieces = hit[i] if pieces is None else pieces
-        starts, ends = problem.drawing.segments(pieces)
-        distance = norm(between(starts, ends, nearest_share(centre, starts, ends)) - centre)
+        distance = distance_to(centre, *problem.drawing.segments(pieces))
         needed.append(pieces[np.argsort(distance, kind="stable")])
     return needed
 

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
-
-import numpy as np
+from dataclasses import dataclass
 
 from .arrays import Array
+from .geometry.plane import NO_POINTS
 from .overpasses.bounds import Bounds
 from .overpasses.closing import close_gap
 from .overpasses.real_cuts import centred
@@ -21,7 +20,7 @@ from .shortening import Bundle
 @dataclass(frozen=True)
 class Optimum:
     paths: list[Array]  # half-edges
-    centres: Array = field(default_factory=lambda: np.zeros(0, complex))
+    centres: Array
     proven: bool = True
     safe: bool = False  # the one path is out of every hole's reach
     fewest_holes: int = 0  # no cut is smaller
@@ -45,11 +44,11 @@ def find_optimum(
     terminals = problem.terminals
     route = terminals.shortest_route if shorten else terminals.any_route
     if route is None:
-        return Optimum([])
+        return Optimum([], NO_POINTS)
     progress(0.05)
     safe = safe_pieces(problem)
     if len(safe) and (safe_route := terminals.route(unsafe := all_but(problem, safe))) is not None:
-        return Optimum([terminals.router.no_longer_than(safe_route, unsafe)], safe=True)
+        return Optimum([terminals.router.no_longer_than(safe_route, unsafe)], NO_POINTS, safe=True)
     return _cut_and_paths(problem, route, safe, shorten, time_budget, progress)
 
 

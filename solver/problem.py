@@ -10,12 +10,14 @@ from .arrays import NO_INDICES, Array
 from .holes.ground import Ground
 from .holes.hole import Hole
 from .planar.sheets import Sheets
+from .prepared import Prepared
 from .roads.drawing import Drawing
 from .terminals import Terminals
 
 
 @dataclass(frozen=True)
 class Problem:
+    network: Prepared  # the whole, or a window
     terminals: Terminals
     hole: Hole
     ground: Ground

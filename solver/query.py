@@ -9,13 +9,15 @@ from typing import Any
 import numpy as np
 
 from .arrays import Array
+from .coordinates import Point
 from .errors import LimitError, QueryError
 from .holes.ground import Ground
 from .holes.hole import make_hole
 from .holes.protection import Protection
 from .holes.shapes import Shape, convex_corners
 from .limits import MAX_COORDINATE
-from .network import Network, Point
+from .network import Network
+from .prepared import Prepared
 from .problem import Problem
 from .tolerances import (
     LINE_MARGIN,
@@ -31,6 +33,7 @@ _GRAIN = 1 / 16
 
 @dataclass(frozen=True)
 class Query:
+    network: Prepared
     source: complex
     target: complex
     hole_radius: float
@@ -54,45 +57,52 @@ class Query:
                 f"The network is a {type(network).__name__}. Make a Network from it first, "
                 "for example with Network.from_edges."
             )
+        coordinates = network._prepared.coordinates
         query = cls(
-            network._point_in(ends[0], "source"),
-            network._point_in(ends[1], "target"),
+            network._prepared,
+            coordinates.point_in(ends[0], "source"),
+            coordinates.point_in(ends[1], "target"),
             positive(radii[0], "hole radius"),
             positive(radii[1], "protection radius"),
-            Protection.read(protected, network._points_in),
+            Protection.read(protected, coordinates.points_in),
             None if shape is None else convex_corners(shape),
             0 if time_budget == 0 else positive(time_budget, "time budget"),
         )
-        query._check_radii(network)
+        query._check_radii()
         return query
 
     def with_disks(self, centres: Array, radius: float) -> Query:
         return replace(self, protection=self.protection.with_disks(centres, radius))
 
-    def problem(self, network: Network) -> Problem:
-        terminals = network._terminals(self.source, self.target)
+    def problem(self, window: Prepared | None = None) -> Problem:
+        network = window or self.network
+        terminals = network.terminals(self.source, self.target)
+        hole = make_hole(self.hole_radius, self.corners, TIE)
         ends = terminals.drawing.points[[terminals.source, terminals.target]]
+        ground = self._ground(ends, hole.body.extent)
+        return Problem(network, terminals, hole, ground, self.protection_radius * (1 - TIE))
+
+    def _ground(self, ends: Array, hole_extent: float) -> Ground:
         protection = self.protection.with_disks(ends, self.protection_radius)
         centres, radii, area = protection.barred(self.hole_radius, self.corners)
         centres, radii = np.unique(np.column_stack([centres, radii]), axis=0).T
         # A disk that holds all the roads with room to spare does no more by being larger still.
-        extent = terminals.drawing.geometry.extent
-        hole = make_hole(self.hole_radius, self.corners, TIE)
-        radii = np.minimum(radii.real, abs(centres - ends[0]) + 2 * extent + 4 * hole.body.extent)
-        useful = abs(centres - ends[0]) - radii < 2 * extent + 4 * hole.body.extent
+        extent, distances = self.network.coordinates.extent, abs(centres - ends[0])
+        room = 2 * extent + 4 * hole_extent
+        radii = np.minimum(radii.real, distances + room)
+        useful = distances - radii < room
         centres, radii = centres[useful], radii[useful]
         radii = radii - TIE * np.minimum(radii, self.hole_radius)
-        ground = Ground(
+        return Ground(
             centres,
             radii,
             area,
             sag=self.protection_radius / 2,
             rounding=ROUNDING * (extent + float(radii.max())),
-            grain=_GRAIN * hole.body.extent,
+            grain=_GRAIN * hole_extent,
         )
-        return Problem(terminals, hole, ground, self.protection_radius * (1 - TIE))
 
-    def _check_radii(self, network: Network) -> None:
+    def _check_radii(self) -> None:
         size = self.hole_radius * (1 if self.corners is None else float(abs(self.corners).max()))
         if self.protection_radius <= size * (1 + LINE_MARGIN / 10):
             reach = "hole radius" if self.corners is None else "hole's farthest corner"
@@ -102,8 +112,8 @@ class Query:
                 "protection radius, or lower the hole radius."
             )
         smallest = max(
-            SMALLEST_RADIUS_BY_EXTENT * network._drawing.geometry.extent,
-            SMALLEST_RADIUS_BY_OFFSET * network._magnitude,
+            SMALLEST_RADIUS_BY_EXTENT * self.network.coordinates.extent,
+            SMALLEST_RADIUS_BY_OFFSET * self.network.coordinates.magnitude,
         )
         if size < smallest:
             raise LimitError(

@@ -74,9 +74,8 @@ class Bundle:
             turns, length = self.false_turns(i), router.length(self.paths[i])
             if (route := self._better_route(i, turns, length)) is not None:
                 self._replace(i, route)
-                if self.false_turns(i) < turns or router.length(route) < length * (
-                    1 - _WORTH_A_ROUND
-                ):
+                is_shorter = router.length(route) < length * (1 - _WORTH_A_ROUND)
+                if is_shorter or self.false_turns(i) < turns:
                     waiting.extend(j for j in everyone if j != i and j not in waiting)
 
     def _better_route(self, i: int, turns: int, length: float) -> Array | None:

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, first_seen
 from .gate import roads_cut
-from .network import Network
+from .geometry.plane import norm
+from .optimum import Optimum
+from .problem import Problem
 from .query import Query
 
 
@@ -29,7 +31,6 @@ class Solution:
     source: tuple[float, float]  # as snapped to the roads
     target: tuple[float, float]
     snap_distances: tuple[float, float] = field(repr=False)  # of source and target
-    _network: Network = field(repr=False)
     _query: Query = field(repr=False)
     _centres: Array = field(repr=False)  # of the holes, in the drawing's coordinates
 
@@ -39,9 +40,30 @@ class Solution:
 
         They are worked out each time that they are asked for.
         """
-        problem = self._query.problem(self._network)
-        rows = (
-            self._network._given_edge[problem.drawing.edge[pieces]]
+        problem = self._query.problem()
+        return [
+            first_seen(problem.network.given_edges(problem.drawing, pieces))
             for pieces in roads_cut(problem, self._centres)
-        )
-        return [some[np.sort(np.unique(some, return_index=True)[1])] for some in rows]
+        ]
+
+
+def solution_of(query: Query, problem: Problem, optimum: Optimum) -> Solution:
+    """The optimum in the caller's coordinates, with its shortest path first."""
+    drawing, network = problem.drawing, problem.network
+    source, target = drawing.points[[problem.terminals.source, problem.terminals.target]].tolist()
+    steps = (np.subtract(*drawing.segments(path >> 1)) for path in optimum.paths)
+    lengths = [float(norm(vectors).sum()) for vectors in steps]
+    order = np.argsort(lengths, kind="stable").tolist()
+    return Solution(
+        paths=[network.path_out(drawing, optimum.paths[i]) for i in order],
+        holes=network.coordinates.points_out(optimum.centres),
+        max_flow=optimum.flow,
+        min_cut=optimum.cut,
+        proven=optimum.proven,
+        lengths=[lengths[i] for i in order],
+        source=network.coordinates.point_out(source),
+        target=network.coordinates.point_out(target),
+        snap_distances=(abs(source - query.source), abs(target - query.target)),
+        _query=query,
+        _centres=optimum.centres,
+    )

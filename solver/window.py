@@ -8,12 +8,13 @@ path, the rest of the network need not be looked at.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array
 from .geometry.plane import norm
-from .network import Network, Window
+from .optimum import Optimum
+from .prepared import Prepared
 from .problem import Problem
 from .progress import Progress
 from .query import Query
@@ -25,22 +26,31 @@ _DETOUR = 1.5  # the first window's radius, in distances between source and targ
 _GROWTH = 2.5
 
 
-def windows(network: Network, query: Query, progress: Progress) -> Iterator[Window]:
+class Window(NamedTuple):
+    """A network of all the edges that come within a circle, and some more."""
+
+    network: Prepared
+    middle: complex
+    radius: float
+
+    def settles(self, problem: Problem, optimum: Optimum) -> bool:
+        """Whether the window's optimum is that of the whole network."""
+        if optimum.safe or optimum.flow != optimum.cut:
+            return optimum.safe
+        roads, destroyed = problem.drawing.roads, problem.destroyed(optimum.centres)
+        outside = norm(problem.drawing.points[roads.place] - self.middle) >= self.radius
+        ends = problem.terminals.start, problem.terminals.end
+        return not all(np.any(roads.flood(end, destroyed)[outside] >= 0) for end in ends)
+
+
+def windows(query: Query, progress: Progress) -> Iterator[Window]:
     """Ever larger windows, for as long as they are small against the network."""
-    drawing = network._drawing
+    network, drawing = query.network, query.network.drawing
     if len(drawing.edge) < _LARGE_NETWORK:
         return
-    source, target = (network._spot(end).point for end in (query.source, query.target))
+    source, target = (network.spot(end).point for end in (query.source, query.target))
     middle = (source + target) / 2
     radius = _DETOUR * abs(source - target) + 2 * query.protection_radius
     while len(pieces := drawing.index.near(middle, radius)) <= _LARGEST_SHARE * len(drawing.edge):
-        yield network._window(middle, radius, pieces, progress)
+        yield Window(network.window(middle, radius, pieces, progress), middle, radius)
         radius *= _GROWTH
-
-
-def shuts_in(window: Window, problem: Problem, centres: Array) -> bool:
-    """Whether these holes keep the source or the target from the window's edge."""
-    roads, destroyed = problem.drawing.roads, problem.destroyed(centres)
-    outside = norm(problem.drawing.points[roads.place] - window.middle) >= window.radius
-    ends = problem.terminals.start, problem.terminals.end
-    return not all(np.any(roads.flood(end, destroyed)[outside] >= 0) for end in ends)

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ...solver.inputs.joining import check_size
 from ...solver.progress import Progress
+from ...solver.roads.edges import check_size
 from .failures import gdal_failures
 from .snapshot import Snapshot
 from .table import Table, TableBuilder, spans_of

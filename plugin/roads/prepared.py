@@ -11,6 +11,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ...solver.inputs.joining import Joined, Lines, is_coarse, join
 from ...solver.inputs.survey import Pieces
 from ...solver.network import Network
+from ...solver.prepared import Prepared
 from ...solver.progress import Callback, Progress
 from ..i18n import tr
 from . import advice
@@ -61,7 +62,7 @@ class Roads:
             )
             warnings.append(message.format(length=advice.metres(settings.tolerance)))
         pieces = Pieces.of(joined)
-        network = Network(joined.xy, joined.edges, progress=progress.part(0.55, 1))
+        network = Network(Prepared.of(joined.xy, joined.edges, None, progress.part(0.55, 1)))
         return cls(network, plane, settings, tuple(warnings), table, lines, joined, pieces)
 
     @property

@@ -13,8 +13,8 @@ from qgis.core import QgsFeature, QgsFeatureRequest, QgsFields, QgsVectorLayer
 from qgis.PyQt import sip
 
 from ...solver.errors import NetworkError
-from ...solver.inputs.joining import check_size
 from ...solver.progress import Progress
+from ...solver.roads.edges import check_size
 from ..compat import is_null
 from ..i18n import tr
 from .aside import run_aside

@@ -18,8 +18,8 @@ from qgis.core import (
 from ...solver.arrays import ranges
 from ...solver.errors import NetworkError
 from ...solver.inputs import wkb
-from ...solver.inputs.joining import check_size
 from ...solver.limits import MAX_COORDINATE
+from ...solver.roads.edges import check_size
 from ..i18n import tr
 from .plane import from_wkb, line
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..geometry.circles import smallest_circle
-from ..geometry.plane import norm
+from ..geometry.plane import NO_POINTS, norm
 from ..progress import Progress
 
 Cut = Sequence[Array]
@@ -53,7 +53,7 @@ def blocking_disks(
 ) -> Array | None:
     """The centres of at most `count` disks that block all the cuts, or None if none were found."""
     known = _Known(cuts)
-    stack: list[tuple[tuple[_Disk, ...], Array]] = [((), np.zeros(0, complex))]
+    stack: list[tuple[tuple[_Disk, ...], Array]] = [((), NO_POINTS)]
     for _ in range(_MOST_STEPS):
         if not stack:
             break

@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from ..coordinates import Point
 from ..errors import HoleCutError, QueryError
 from ..holes.shapes import Shape
-from ..network import Network, Point
+from ..network import Network
 from ..progress import Callback, Progress
 from ..query import Query
 from ..solution import Solution
@@ -43,8 +44,8 @@ def solve_many(
     for index, point in enumerate(points):
         stage = report.part(index / len(points), (index + 1) / len(points))
         try:
-            query = replace(shared, target=network._point_in(point, "target"))
-            results.append(answer(network, query, shorten, stage)[0])
+            query = replace(shared, target=shared.network.coordinates.point_in(point, "target"))
+            results.append(answer(query, shorten, stage)[0])
         except HoleCutError as error:
             results.append(error.with_traceback(None))  # its frames hold large arrays
     report(1)

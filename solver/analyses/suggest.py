@@ -15,18 +15,19 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..coordinates import Point
 from ..errors import LimitError, QueryError
+from ..geometry.plane import NO_POINTS
 from ..holes.shapes import Shape
 from ..limits import MAX_SUGGESTIONS
-from ..network import Network, Point
+from ..network import Network
 from ..optimum import Optimum
-from ..problem import Problem
 from ..progress import Callback, Progress
 from ..query import Query, positive
 from ..solution import Solution
 from ..solving import DEFAULT_TIME_BUDGET, answer
 from .blocking import Cut, blocking_disks, not_blocked
-from .crossing import slides
+from .sliding import slides
 
 # Trial solves for each disk. A small network gets more, since they cost it little.
 _TRIALS = 12
@@ -64,46 +65,40 @@ def suggest(
     """Place at most `count` further disks of this `radius`, and no more than the gain needs."""
     radii = hole_radius, protection_radius
     query = Query.read(network, (source, target), radii, protected, shape, time_budget)
-    count, radius, report = (
-        _checked_count(count),
-        positive(radius, "disks' radius"),
-        Progress(progress),
-    )
-    before, optimum = answer(network, query, True, report.part(0, 0.1))
-    search = _Search(network, query, query.problem(network), radius, report.part(0.1, 0.85))
+    count, radius = _checked_count(count), positive(radius, "disks' radius")
+    report = Progress(progress)
+    before, optimum = answer(query, True, report.part(0, 0.1))
+    search = _Search(query, radius, report.part(0.1, 0.85))
     centres = search.ranked(search.best_disks(optimum, count))
     cuts = [search.trial(centres[:first]).cut for first in range(1, len(centres))]
     after = before
     if len(centres):
-        after = answer(network, query.with_disks(centres, radius), True, report.part(0.85, 1))[0]
+        after = answer(query.with_disks(centres, radius), True, report.part(0.85, 1))[0]
         cuts.append(after.min_cut)
     report(1)
-    return Suggestion(network._points_out(centres), cuts, before, after)
+    return Suggestion(query.network.coordinates.points_out(centres), cuts, before, after)
 
 
 class _Search:
-    def __init__(
-        self, network: Network, query: Query, problem: Problem, radius: float, progress: Progress
-    ) -> None:
-        self._network, self._query, self._problem = network, query, problem
+    """Trial solves, and the cuts that they have shown."""
+
+    def __init__(self, query: Query, radius: float, progress: Progress) -> None:
+        self._query, self._problem = query, query.problem()
         self._radius, self._progress = radius, progress
-        self._inside = radius - _INSIDE * min(radius, problem.hole.body.extent)
+        self._inside = radius - _INSIDE * min(radius, self._problem.hole.body.extent)
         self._cuts: list[Cut] = []
 
     def best_disks(self, optimum: Optimum, count: int) -> Array:
-        best, goal, needed = np.zeros(0, complex), optimum.cut + 1, 1
+        best, goal, needed = NO_POINTS, optimum.cut + 1, 1
         affordable = _PIECES_PER_TRIAL // len(self._problem.drawing.edge)
         for _ in range(count * min(max(affordable, _TRIALS), _MOST_TRIALS)):
             if optimum.cut in (0, math.inf):
                 break
             self._cuts.append(slides(self._problem, optimum.centres))
             smaller = [cut for cut in self._cuts if len(cut) < goal]
-            while (
-                centres := blocking_disks(smaller, needed, self._inside, self._progress)
-            ) is None:
-                needed += 1
-                if needed > count:
-                    return best
+            centres, needed = self._fewest_disks(smaller, needed, count)
+            if centres is None:
+                break
             optimum = self.trial(centres)
             if optimum.cut_floor >= goal:
                 best, goal = centres, optimum.cut_floor + 1
@@ -114,7 +109,7 @@ class _Search:
     def trial(self, centres: Array) -> Optimum:
         self._progress.step()
         query = self._query.with_disks(centres, self._radius)
-        return answer(self._network, query, False, self._progress.part(0, 0))[1]
+        return answer(query, False, self._progress.part(0, 0))[1]
 
     def ranked(self, centres: Array) -> Array:
         """Each next disk is the one that leaves the largest known cuts, and the fewest of them."""
@@ -130,6 +125,14 @@ class _Search:
             chosen.append(max(waiting, key=worth))
             waiting.remove(chosen[-1])
         return np.array(chosen, complex)
+
+    def _fewest_disks(self, cuts: list[Cut], least: int, most: int) -> tuple[Array | None, int]:
+        """Centres that block the cuts, or None, and the number of disks that were allowed."""
+        for count in range(least, most + 1):
+            centres = blocking_disks(cuts, count, self._inside, self._progress)
+            if centres is not None:
+                return centres, count
+        return None, most
 
 
 def _checked_count(count: Any) -> int:

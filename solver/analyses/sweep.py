@@ -14,16 +14,17 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
+from ..coordinates import Point
 from ..errors import QueryError
 from ..holes.shapes import Shape
-from ..network import Network, Point
+from ..network import Network
 from ..progress import Callback, Progress
 from ..query import positive
 from ..solving import DEFAULT_TIME_BUDGET, solve
 
-SAMPLES = 9
-DEFAULT_PRECISION = 0.005  # as a share of the radius at which the cut drops
-FINEST_PRECISION = 1e-6  # likewise; finer would only measure the solver's own tolerances
+_SAMPLES = 9
+_DEFAULT_PRECISION = 0.005  # as a share of the radius at which the cut drops
+_FINEST_PRECISION = 1e-6  # likewise; finer would only measure the solver's own tolerances
 
 
 class Row(NamedTuple):
@@ -88,8 +89,8 @@ def sweep(
 
     stages = Progress(progress)
     # Largest first: if it does not fit inside the protection, nothing has been solved in vain.
-    radii = np.linspace(largest, smallest, SAMPLES).tolist()
-    sampling = _split(stages.part(0, 0.3), SAMPLES)
+    radii = np.linspace(largest, smallest, _SAMPLES).tolist()
+    sampling = _split(stages.part(0, 0.3), _SAMPLES)
     samples = [row_at(radius, stage) for radius, stage in zip(radii, sampling)][::-1]
 
     changes = [pair for pair in zip(samples, samples[1:]) if pair[0].min_cut != pair[1].min_cut]
@@ -110,9 +111,9 @@ def _bisect(
     """The rows on both sides of each change of the cut between two rows."""
     if low.min_cut == high.min_cut:
         return []
-    wanted = DEFAULT_PRECISION * low.hole_radius if precision is None else precision
+    wanted = _DEFAULT_PRECISION * low.hole_radius if precision is None else precision
     halvings = math.log2(
-        (high.hole_radius - low.hole_radius) / max(wanted, FINEST_PRECISION * low.hole_radius)
+        (high.hole_radius - low.hole_radius) / max(wanted, _FINEST_PRECISION * low.hole_radius)
     )
     if halvings <= 0:
         return [low, high]

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Array, ranges
+from ..arrays import Array, repeats
 
 NO_POINTS = np.zeros(0, complex)
 
@@ -39,6 +39,11 @@ def norm(vectors: Array) -> Array:
     return np.sqrt(dot(vectors, vectors))
 
 
+def row_lengths(rows: Array) -> Array:
+    """As `norm`, for vectors that are the rows of an (n, 2) array."""
+    return np.sqrt(np.einsum("ij,ij->i", rows, rows))
+
+
 def unit(vectors: Array) -> Array:
     """Directions; east for a zero vector."""
     length = norm(vectors)
@@ -56,10 +61,15 @@ def between(starts: Array, ends: Array, shares: Array) -> Array:
     return starts + (ends - starts) * shares
 
 
+def distance_to(point: complex, starts: Array, ends: Array) -> Array:
+    """From one point to each segment."""
+    return norm(between(starts, ends, nearest_share(point, starts, ends)) - point)
+
+
 def chop(lengths: Array, longest: float | Array) -> tuple[Array, Array, Array]:
     """Cut lengths into equal parts of at most `longest`: each part's owner and its two shares."""
     counts = np.maximum(np.ceil(lengths / longest), 1).astype(np.intp)
-    owner, part = ranges(np.zeros_like(counts), counts)
+    owner, part = repeats(counts)
     return owner, part / counts[owner], (part + 1) / counts[owner]
 
 

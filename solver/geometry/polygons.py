@@ -11,7 +11,7 @@ from typing import Any, Callable
 import numpy as np
 
 from ..arrays import Array
-from .plane import to_points, to_xy
+from .plane import NO_POINTS, to_points, to_xy
 
 
 def parts(geometry: Any) -> list[Any]:
@@ -53,9 +53,8 @@ def union(polygons: Sequence[Any]) -> Any:
 def sides(area: Any) -> tuple[Array, Array]:
     """Where each side of an area, which may be None, starts and ends."""
     loops = [] if area is None else [to_points(r) for part in parts(area) for r in rings(part)]
-    none = np.zeros(0, complex)
-    starts = np.concatenate([none, *(loop[:-1] for loop in loops)])
-    ends = np.concatenate([none, *(loop[1:] for loop in loops)])
+    starts = np.concatenate([NO_POINTS, *(loop[:-1] for loop in loops)])
+    ends = np.concatenate([NO_POINTS, *(loop[1:] for loop in loops)])
     return starts[starts != ends], ends[starts != ends]
 
 

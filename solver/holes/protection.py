@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Array
 from ..errors import LimitError, QueryError
 from ..geometry import polygons
-from ..geometry.plane import to_xy, unit
+from ..geometry.plane import NO_POINTS, to_xy, unit
 from ..limits import MAX_COORDINATE, MAX_GROUND_PAIRS, MAX_GROUND_PARTS
 from ..tolerances import LINE_MARGIN
 
@@ -45,7 +45,7 @@ class Protection:
             else:
                 areas.append(_valid_polygon([points_in(ring, name) for ring in value], name))
         table = np.array(disks).reshape(-1, 3)
-        centres = points_in(table[:, :2], "protective disk") if disks else np.zeros(0, complex)
+        centres = points_in(table[:, :2], "protective disk") if disks else NO_POINTS
         return cls(centres, table[:, 2], tuple(areas), tuple(lines))
 
     def with_disks(self, centres: Array, radius: float) -> Protection:

@@ -11,6 +11,7 @@ from typing import Union
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import LimitError, NetworkError
 from ..limits import MAX_COORDINATE, MAX_SEGMENTS
 from ..progress import Callback, Progress
@@ -26,7 +27,7 @@ _MAX_RECORDS = 2 * MAX_SEGMENTS  # each road is listed both ways
 
 def read_dimacs(
     coordinates: File, arcs: File, *, lonlat: bool = True, progress: Callback | None = None
-) -> tuple[np.ndarray, np.ndarray, Frame | None]:
+) -> tuple[Array, Array, Frame | None]:
     """The nodes in the plane, the edges, and the frame if the files are in degrees."""
     xy, edges = parse_dimacs(coordinates, arcs, lonlat=lonlat, progress=progress)
     frame = Frame.around(xy) if lonlat else None
@@ -35,7 +36,7 @@ def read_dimacs(
 
 def parse_dimacs(
     coordinates: File, arcs: File, *, lonlat: bool = True, progress: Callback | None = None
-) -> tuple[np.ndarray, np.ndarray]:
+) -> tuple[Array, Array]:
     """The nodes, in degrees if `lonlat` and else as written, and the distinct edges."""
     report = Progress(progress)
     try:
@@ -64,7 +65,7 @@ def parse_dimacs(
     return xy, tidy_edges(xy * 1e5 if lonlat else xy, edges)  # a degree is about 100 km
 
 
-def _degrees(xy: np.ndarray, path: str, lines: np.ndarray) -> np.ndarray:
+def _degrees(xy: Array, path: str, lines: Array) -> Array:
     """The format counts millionths of a degree. Small numbers with decimals are plain degrees."""
     if np.abs(xy).max() > 360 or not (xy % 1).any():
         xy = xy / 1e6
@@ -79,7 +80,7 @@ def _broken(path: str, line: int, problem: str) -> NetworkError:
     return NetworkError(f"{path}, line {line}: {problem}. Mend or remove the line.")
 
 
-def _records(path: str, tag: str, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
+def _records(path: str, tag: str, progress: Progress) -> tuple[Array, Array]:
     """The three numbers (n, 3) of each line that starts with the tag, and its line number."""
     values, numbers, declared, count = [], [], 0, 0
     for first, block in blocks(path, progress):
@@ -107,7 +108,7 @@ def _records(path: str, tag: str, progress: Progress) -> tuple[np.ndarray, np.nd
     return np.vstack(values), np.concatenate(numbers)
 
 
-def _plain_rows(block: str, tag: str) -> np.ndarray | None:
+def _plain_rows(block: str, tag: str) -> Array | None:
     """The quick way, for a block that holds nothing but sound records."""
     words, count = block.split(), block.count("\n")
     if len(words) != 4 * count or ("\n" + block).count(f"\n{tag} ") != count or "_" in block:
@@ -120,9 +121,7 @@ def _plain_rows(block: str, tag: str) -> np.ndarray | None:
     return rows if (np.abs(rows) <= MAX_COORDINATE).all() else None
 
 
-def _careful_rows(
-    block: str, tag: str, path: str, first: int
-) -> tuple[np.ndarray, np.ndarray, int]:
+def _careful_rows(block: str, tag: str, path: str, first: int) -> tuple[Array, Array, int]:
     """The records, their line numbers, and the count on a `p` line if there is one."""
     rows, lines, declared = [], [], 0
     for number, line in enumerate(block.split("\n"), first):

@@ -12,21 +12,22 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import NetworkError, QueryError
+from ..geometry.plane import row_lengths
 from ..limits import MAX_DISTORTION, WARN_DISTORTION
-from .indexing import norm
 
 _EARTH_RADIUS = 6_371_000.0
 _FLATTENING = 1 / 298.257
 LONLAT = "+proj=longlat +ellps=WGS84 +no_defs +type=crs"
 
 
-def not_degrees(lonlat: np.ndarray) -> np.ndarray:
+def not_degrees(lonlat: Array) -> Array:
     """The rows that cannot be a longitude and a latitude. Longitudes may run on to 360."""
     return np.flatnonzero(~((np.abs(lonlat[:, 0]) <= 360) & (np.abs(lonlat[:, 1]) <= 90)))
 
 
-def spread_sample(xy: np.ndarray, side: int = 32) -> np.ndarray:
+def spread_sample(xy: Array, side: int = 32) -> Array:
     """A few points that show where all lie, whatever their order: the mean of each grid cell."""
     cell = np.zeros(len(xy), np.int64)
     for values in xy.T:
@@ -37,7 +38,7 @@ def spread_sample(xy: np.ndarray, side: int = 32) -> np.ndarray:
     return sums[count > 0] / count[count > 0, None]
 
 
-def plane_definition(lonlat: np.ndarray) -> str:
+def plane_definition(lonlat: Array) -> str:
     """The PROJ text of the plane centred on these points."""
     longitude, latitude = np.radians(lonlat).T
     ring = np.cos(latitude)
@@ -50,9 +51,9 @@ def plane_definition(lonlat: np.ndarray) -> str:
     )
 
 
-def distortion(plane_xy: np.ndarray) -> float:
+def distortion(plane_xy: Array) -> float:
     """The share by which the plane overstates lengths, at the worst of these points."""
-    spread = float(norm(plane_xy).max()) / _EARTH_RADIUS
+    spread = float(row_lengths(plane_xy).max()) / _EARTH_RADIUS
     return spread**2 / 4 + spread * _FLATTENING  # the second term bounds the ellipsoid's part
 
 
@@ -66,7 +67,7 @@ class Frame:
         self._backward = transformer.from_crs(definition, crs, always_xy=True)
 
     @classmethod
-    def around(cls, lonlat_xy: np.ndarray) -> Frame:
+    def around(cls, lonlat_xy: Array) -> Frame:
         """The frame for these longitudes and latitudes. Warns or refuses if they spread too far."""
         if not len(lonlat_xy):
             raise NetworkError("There are no lines. Give at least one road.")
@@ -76,7 +77,7 @@ class Frame:
         return frame
 
     @classmethod
-    def for_crs(cls, xy: np.ndarray, crs: Any) -> Frame | None:
+    def for_crs(cls, xy: Array, crs: Any) -> Frame | None:
         """The frame for points in a CRS, or None if they are ground metres to within 1% already."""
         pyproj = _pyproj()
         try:
@@ -93,19 +94,22 @@ class Frame:
             raise NetworkError(f"The coordinates cannot be in {crs.name}. Correct the CRS.")
         frame = cls(plane_definition(lonlat), crs)
         sample = xy[:: len(xy) // 1000 + 1]
-        scale = [norm(frame.to_plane(sample + step) - frame.to_plane(sample)) for step in np.eye(2)]
+        scale = [
+            row_lengths(frame.to_plane(sample + step) - frame.to_plane(sample))
+            for step in np.eye(2)
+        ]
         if np.abs(np.array(scale) - 1).max() <= WARN_DISTORTION:
             return None
         _check_distortion(frame.to_plane(xy))
         return frame
 
-    def to_plane(self, points: np.ndarray) -> np.ndarray:
+    def to_plane(self, points: Array) -> Array:
         points = np.asarray(points, float).reshape(-1, 2)
         if self._in_degrees:
             _check_degrees(points, QueryError)
         return _moved(self._forward, points)
 
-    def from_plane(self, points: np.ndarray) -> np.ndarray:
+    def from_plane(self, points: Array) -> Array:
         return _moved(self._backward, np.asarray(points, float).reshape(-1, 2))
 
 
@@ -119,13 +123,13 @@ def _pyproj() -> Any:
     return pyproj
 
 
-def _moved(transformer: Any, points: np.ndarray) -> np.ndarray:
+def _moved(transformer: Any, points: Array) -> Array:
     # pyproj takes an array of one for a scalar, which NumPy deprecates.
     x, y = points[0] if len(points) == 1 else points.T
     return np.column_stack(transformer.transform(x, y))
 
 
-def _check_degrees(lonlat: np.ndarray, error: type[Exception]) -> None:
+def _check_degrees(lonlat: Array, error: type[Exception]) -> None:
     wrong = not_degrees(lonlat)
     if len(wrong):
         x, y = lonlat[wrong[0]]
@@ -135,7 +139,7 @@ def _check_degrees(lonlat: np.ndarray, error: type[Exception]) -> None:
         )
 
 
-def _check_distortion(plane_xy: np.ndarray) -> None:
+def _check_distortion(plane_xy: Array) -> None:
     share = distortion(plane_xy)
     if not share <= MAX_DISTORTION:
         raise NetworkError(

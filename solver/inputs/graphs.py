@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import NetworkError
 from ..progress import Callback, Progress
+from ..roads.edges import check_size
 from .frame import Frame
-from .joining import check_size
 from .lines import vertices_of
 from .topology import tidy_edges
 
@@ -24,7 +25,7 @@ Point = tuple[float, float]
 
 def read_graph(
     graph: Any, *, lonlat: bool | None = None, progress: Callback | None = None
-) -> tuple[np.ndarray, np.ndarray, Frame | None]:
+) -> tuple[Array, Array, Frame | None]:
     """The nodes in the plane, the edges, and the frame. `lonlat=None` goes by the graph's `crs`."""
     if not all(hasattr(graph, name) for name in ("nodes", "edges", "graph")):
         raise NetworkError(f"Give a NetworkX graph, not a {type(graph).__name__}.")
@@ -39,7 +40,7 @@ def read_graph(
     return xy, tidy_edges(xy, edges), frame
 
 
-def _drawing(graph: Any, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
+def _drawing(graph: Any, progress: Progress) -> tuple[Array, Array]:
     edge_count = len(graph.edges)
     if not edge_count:
         raise NetworkError("The graph has no edges. Give at least one road.")

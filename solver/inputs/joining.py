@@ -13,13 +13,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import distinct_edges, run_starts
-from ..errors import LimitError, NetworkError
-from ..limits import MAX_SEGMENTS
+from ..arrays import Array, distinct_edges, number_rows, run_starts
+from ..errors import NetworkError
+from ..geometry.plane import row_lengths
 from ..progress import Progress
 from ..roads.grid import crossing_pairs
 from ..tolerances import MICROMETRE
-from .indexing import norm, number_rows
 from .levels import tier_of_stop
 from .nearby import beside, foot
 from .points import distinct_points, gather
@@ -35,25 +34,25 @@ _LEAST_BEND_RADIUS = 800_000
 class Lines:
     """Lines as they were drawn."""
 
-    xy: np.ndarray  # (p, 2) the distinct points
-    point: np.ndarray  # (n,) of each vertex, line after line
-    line: np.ndarray  # (n,) of each vertex, counted from 0
-    level: np.ndarray | None = None  # (k,) of each line
-    drawn: np.ndarray | None = None  # (p, 2) the points before they were projected, if they were
+    xy: Array  # (p, 2) the distinct points
+    point: Array  # (n,) of each vertex, line after line
+    line: Array  # (n,) of each vertex, counted from 0
+    level: Array | None = None  # (k,) of each line
+    drawn: Array | None = None  # (p, 2) the points before they were projected, if they were
 
     @classmethod
     def of(
         cls,
-        vertices: np.ndarray,
-        sizes: Sequence[int] | np.ndarray,
-        level: np.ndarray | None = None,
+        vertices: Array,
+        sizes: Sequence[int] | Array,
+        level: Array | None = None,
     ) -> Lines:
         """From finite vertices (n, 2), line after line, and the number that each line has."""
         vertex_of_point, point = distinct_points(vertices)
         line = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
         return cls(vertices.take(vertex_of_point, axis=0), point, line, level)
 
-    def projected(self, plane_xy: np.ndarray) -> Lines:
+    def projected(self, plane_xy: Array) -> Lines:
         """The same lines, with `xy` moved to the plane."""
         return replace(self, xy=plane_xy, drawn=self.xy)
 
@@ -62,22 +61,13 @@ class Lines:
 class Joined:
     """The network that lines make."""
 
-    xy: np.ndarray  # (n, 2)
-    edges: np.ndarray  # (m, 2) distinct, and none is a loop
-    line_of_edge: np.ndarray  # (m,) the first line that runs along it
-    node_of_line: np.ndarray  # (k,) one of its nodes
+    xy: Array  # (n, 2)
+    edges: Array  # (m, 2) distinct, and none is a loop
+    line_of_edge: Array  # (m,) the first line that runs along it
+    node_of_line: Array  # (k,) one of its nodes
 
-    def lengths(self) -> np.ndarray:
-        return norm(self.xy[self.edges[:, 1]] - self.xy[self.edges[:, 0]])
-
-
-def check_size(segment_count: int) -> None:
-    """Refuse more segments than the limit. Readers call this as they go."""
-    if segment_count > MAX_SEGMENTS:
-        raise LimitError(
-            f"The roads have more than {MAX_SEGMENTS:,} segments, which is the limit. "
-            "Clip them to the region that matters, leave out minor roads, or simplify the lines."
-        )
+    def lengths(self) -> Array:
+        return row_lengths(self.xy[self.edges[:, 1]] - self.xy[self.edges[:, 0]])
 
 
 def join(lines: Lines, tolerance: float, junctions: Junctions, progress: Progress) -> Joined:
@@ -114,13 +104,13 @@ def is_coarse(lines: Lines, tolerance: float) -> bool:
     """Whether the tolerance exceeds most segments, so that it reshapes the roads."""
     row = np.flatnonzero(~run_starts(lines.line))
     row = row[:: len(row) // 10_000 + 1]
-    length = norm(lines.xy[lines.point[row]] - lines.xy[lines.point[row - 1]])
+    length = row_lengths(lines.xy[lines.point[row]] - lines.xy[lines.point[row - 1]])
     return bool(2 * np.sum(length > tolerance) < np.sum(length > 0))
 
 
 def _split_at_touches(
-    xy: np.ndarray,
-    drawn: np.ndarray | None,
+    xy: Array,
+    drawn: Array | None,
     stops: Stops,
     reach: float,
     junctions: Junctions,
@@ -129,14 +119,14 @@ def _split_at_touches(
     """Give a segment a stop wherever a line ends on it (or has a vertex, if all touches count)."""
     touching = stops.is_end | (junctions is Junctions.CROSSINGS)
     row, edges = stops.segments()
-    length = norm(xy.take(edges[:, 1], axis=0) - xy.take(edges[:, 0], axis=0))
+    length = row_lengths(xy.take(edges[:, 1], axis=0) - xy.take(edges[:, 0], axis=0))
     bend = 0 if drawn is None else np.minimum(length / (8 * _LEAST_BEND_RADIUS), 0.1)
     points = np.flatnonzero(np.bincount(stops.point[touching]))
     point, edge = beside(xy, points, edges, reach + bend * length, progress)
     start, end = edges[edge].T
     share, distance = foot(xy[point], xy[start], xy[end])
     if drawn is not None:  # an end that was drawn on a long segment lies beside its chord
-        drawn_length = np.maximum(norm(drawn[end] - drawn[start]), MICROMETRE**2)
+        drawn_length = np.maximum(row_lengths(drawn[end] - drawn[start]), MICROMETRE**2)
         drawn_distance = foot(drawn[point], drawn[start], drawn[end])[1] / drawn_length
         # A degree of longitude is shorter than one of latitude: halving the reach allows for it.
         distance = np.minimum(distance, 2 * drawn_distance * length[edge])
@@ -146,9 +136,7 @@ def _split_at_touches(
     return stops.with_points(row[edge[joins]], share[joins], point[joins])
 
 
-def _can_land(
-    stops: Stops, touching: np.ndarray, point: np.ndarray, level: np.ndarray
-) -> np.ndarray:
+def _can_land(stops: Stops, touching: Array, point: Array, level: Array) -> Array:
     """Whether a line at each point is on that level, or ends there coming from a higher or deeper.
 
     A bridge lands on the street where it ends. A street that ends under a bridge does not climb.
@@ -162,9 +150,7 @@ def _can_land(
     return np.isin(deck[count:], deck[:count]) | (height[point] > np.abs(level))
 
 
-def _split_at_crossings(
-    xy: np.ndarray, stops: Stops, progress: Progress
-) -> tuple[np.ndarray, Stops]:
+def _split_at_crossings(xy: Array, stops: Stops, progress: Progress) -> tuple[Array, Stops]:
     row, edges = stops.segments()
     has_length = edges[:, 0] != edges[:, 1]
     row, edges = row[has_length], edges[has_length]
@@ -178,9 +164,7 @@ def _split_at_crossings(
     return xy, stops.with_points(row[edge], share, point)
 
 
-def _links(
-    stops: Stops, close_pairs: np.ndarray, leader: np.ndarray, junctions: Junctions
-) -> np.ndarray:
+def _links(stops: Stops, close_pairs: Array, leader: Array, junctions: Junctions) -> Array:
     """Pairs of rows to connect, for the close points that may meet but were not made one."""
     row_of_point = np.zeros(len(leader), np.int64)
     row_of_point[stops.point] = np.arange(len(stops.point))
@@ -193,8 +177,8 @@ def _links(
 
 
 def _nodes(
-    xy: np.ndarray, stops: Stops, junctions: Junctions, progress: Progress
-) -> tuple[np.ndarray, np.ndarray]:
+    xy: Array, stops: Stops, junctions: Junctions, progress: Progress
+) -> tuple[Array, Array]:
     """The node of each stop, and the point of each node."""
     keys = []
     if stops.level.any():

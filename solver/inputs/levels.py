@@ -11,13 +11,12 @@ from itertools import combinations
 
 import numpy as np
 
-from ..arrays import run_starts
+from ..arrays import Array, number_rows, run_starts
 from ..progress import Progress
-from .indexing import number_rows
 from .stops import Stops
 
 
-def tier_of_stop(xy: np.ndarray, stops: Stops, progress: Progress) -> np.ndarray:
+def tier_of_stop(xy: Array, stops: Stops, progress: Progress) -> Array:
     """A number for each stop. Stops at the same point meet if they have the same number."""
     # A deck is all that one level has at one point.
     deck_of_stop, stop_of_deck = number_rows(stops.point, stops.level)
@@ -43,7 +42,7 @@ def tier_of_stop(xy: np.ndarray, stops: Stops, progress: Progress) -> np.ndarray
     return tier[deck_of_stop]
 
 
-def _arms(stops: Stops, deck_of_stop: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _arms(stops: Stops, deck_of_stop: Array) -> tuple[Array, Array]:
     """Each deck, sorted, with each distinct point that a segment leads to from it."""
     row, ends = stops.segments()
     deck = np.append(deck_of_stop[row], deck_of_stop[row + 1])
@@ -52,7 +51,7 @@ def _arms(stops: Stops, deck_of_stop: np.ndarray) -> tuple[np.ndarray, np.ndarra
     return deck[distinct], far_point[distinct]
 
 
-def _tiers(level: list[float], has_end: list[bool], arms: list[np.ndarray]) -> list[int]:
+def _tiers(level: list[float], has_end: list[bool], arms: list[Array]) -> list[int]:
     """Merge the decks of one point, nearest levels first, but never two that must stay apart."""
     pairs = list(combinations(range(len(level)), 2))
     apart = [(a, b) for a, b in pairs if not (has_end[a] or has_end[b]) or _cross(arms[a], arms[b])]
@@ -65,7 +64,7 @@ def _tiers(level: list[float], has_end: list[bool], arms: list[np.ndarray]) -> l
     return tier
 
 
-def _cross(first: np.ndarray, second: np.ndarray) -> bool:
+def _cross(first: Array, second: Array) -> bool:
     """Whether two fans of bearings interleave, or run one above the other."""
     if len(first) < 2 or len(second) < 2:
         return False

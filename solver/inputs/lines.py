@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import NetworkError
 from ..limits import MAX_COORDINATE
 from ..progress import Callback, Progress
+from ..roads.edges import check_size
 from .frame import Frame
-from .joining import Lines, check_size, is_coarse, join
+from .joining import Lines, is_coarse, join
 from .rules import DEFAULT_TOLERANCE, Junctions
-
-__all__ = ["DEFAULT_TOLERANCE", "read_lines", "vertices_of"]
 
 
 def read_lines(
@@ -26,7 +26,7 @@ def read_lines(
     junctions: str = Junctions.VERTICES,
     levels: Any = None,
     progress: Callback | None = None,
-) -> tuple[np.ndarray, np.ndarray, Frame | None]:
+) -> tuple[Array, Array, Frame | None]:
     """The nodes in the plane, the edges, and the frame if the lines are in degrees."""
     report = Progress(progress)
     try:
@@ -60,7 +60,7 @@ def read_lines(
     return joined.xy, joined.edges, frame
 
 
-def vertices_of(line: Any) -> Iterator[np.ndarray]:
+def vertices_of(line: Any) -> Iterator[Array]:
     """The x and y (n, 2) of each part of a line. Other things raise TypeError or ValueError."""
     if line is None or getattr(line, "is_empty", False):
         return
@@ -92,7 +92,7 @@ def _items(lines: Any) -> list[Any]:
         raise NetworkError(f"Give a list of lines, not a {type(lines).__name__}.") from error
 
 
-def _parts(items: list[Any], progress: Progress) -> tuple[list[np.ndarray], list[int]]:
+def _parts(items: list[Any], progress: Progress) -> tuple[list[Array], list[int]]:
     parts, item_of_part, segment_count = [], [], 0
     for index, item in enumerate(items):
         try:
@@ -113,7 +113,7 @@ def _parts(items: list[Any], progress: Progress) -> tuple[list[np.ndarray], list
     return parts, item_of_part
 
 
-def _levels(levels: Any, count: int) -> np.ndarray:
+def _levels(levels: Any, count: int) -> Array:
     """The levels as numbers. None and NaN, the missing values of a table, mean the ground."""
     message = f"Give one level for each of the {count} lines: a number, or None on the ground."
     try:

@@ -11,27 +11,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import ranges
+from ..arrays import Array, number_rows, ranges, repeats
 from ..errors import LimitError
+from ..geometry.plane import row_lengths
 from ..limits import MAX_NEAR_PAIRS, MAX_NEAR_PAIRS_PER_SEGMENT
 from ..progress import Progress
-from .indexing import expand, norm, number_rows
 
 _SAMPLE = 2000
 _BATCH = 1 << 16  # small enough to stay in the processor's cache, and to cancel between
 
 
-def foot(point: np.ndarray, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def foot(point: Array, start: Array, end: Array) -> tuple[Array, Array]:
     """For each row, the share of the way along the segment nearest the point, and the distance."""
     step, offset = end - start, point - start
     square = np.maximum(np.einsum("ij,ij->i", step, step), np.finfo(float).tiny)
     share = np.clip(np.einsum("ij,ij->i", offset, step), 0, square) / square
-    return share, norm(offset - share[:, None] * step)
+    return share, row_lengths(offset - share[:, None] * step)
 
 
 def beside(
-    xy: np.ndarray, points: np.ndarray, edges: np.ndarray, reach: np.ndarray, progress: Progress
-) -> tuple[np.ndarray, np.ndarray]:
+    xy: Array, points: Array, edges: Array, reach: Array, progress: Progress
+) -> tuple[Array, Array]:
     """Every pair of one of `points` and an edge that has it within its `reach`, but not as an end.
 
     `points` and `edges` index `xy`. Returns the points, sorted, and the indices of their edges.
@@ -52,7 +52,7 @@ def beside(
 class _Cells:
     """Points by grid cell. Cells that share a slot of the table only add candidates."""
 
-    def __init__(self, xy: np.ndarray, points: np.ndarray, side: float) -> None:
+    def __init__(self, xy: Array, points: Array, side: float) -> None:
         self.side = side
         self._origin = xy[0]
         self._slots = 1 << int(4 * len(points)).bit_length()
@@ -62,39 +62,39 @@ class _Cells:
         self.count = np.bincount(slot, minlength=self._slots).astype(np.int32)
         self.first = np.cumsum(self.count, dtype=np.int32) - self.count
 
-    def cell_of(self, xy: np.ndarray) -> np.ndarray:
+    def cell_of(self, xy: Array) -> Array:
         return np.floor((xy - self._origin) / self.side).astype(np.int64)
 
-    def slots_under(self, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def slots_under(self, low: Array, high: Array) -> tuple[Array, Array]:
         """Pairs of a box, given by its corners, and the slot of a cell that it covers."""
         corner = self.cell_of(low)
         columns, rows = (self.cell_of(high) - corner + 1).T
-        box, place = expand(columns * rows)
+        box, place = repeats(columns * rows)
         column, row = np.divmod(place, rows[box])
         return box, self._slot(corner[:, 0][box] + column, corner[:, 1][box] + row)
 
-    def _slot(self, column: np.ndarray, row: np.ndarray) -> np.ndarray:
+    def _slot(self, column: Array, row: Array) -> Array:
         return (column * 2_654_435_761 + row) & (self._slots - 1)
 
 
 @dataclass(frozen=True)
 class _Segments:
-    start: np.ndarray  # (m, 2)
-    step: np.ndarray  # (m, 2) to the other end
-    length: np.ndarray  # (m,)
-    reach: np.ndarray  # (m,)
+    start: Array  # (m, 2)
+    step: Array  # (m, 2) to the other end
+    length: Array  # (m,)
+    reach: Array  # (m,)
 
     def __getitem__(self, rows: slice) -> _Segments:
         return _Segments(self.start[rows], self.step[rows], self.length[rows], self.reach[rows])
 
-    def piece_count(self, cells: _Cells) -> np.ndarray:
+    def piece_count(self, cells: _Cells) -> Array:
         longest = np.maximum(cells.side, self.reach)
         return np.ceil(self.length / longest).astype(np.int64).clip(min=1)
 
-    def visits(self, cells: _Cells) -> tuple[np.ndarray, np.ndarray]:
+    def visits(self, cells: _Cells) -> tuple[Array, Array]:
         """Pairs of a segment and a slot that it must look in."""
         piece_count = self.piece_count(cells)
-        segment, place = expand(piece_count)
+        segment, place = repeats(piece_count)
         half = self.step.take(segment, axis=0) / (2 * piece_count[segment, None])
         middle = self.start.take(segment, axis=0) + (2 * place[:, None] + 1) * half
         margin = np.abs(half) + self.reach[segment, None]
@@ -103,11 +103,11 @@ class _Segments:
 
 
 def _candidates(
-    xy: np.ndarray, points: np.ndarray, edges: np.ndarray, reach: np.ndarray, progress: Progress
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    xy: Array, points: Array, edges: Array, reach: Array, progress: Progress
+) -> Iterator[tuple[Array, Array]]:
     start = xy.take(edges[:, 0], axis=0)
     step = xy.take(edges[:, 1], axis=0) - start
-    segments = _Segments(start, step, norm(step), reach)
+    segments = _Segments(start, step, row_lengths(step), reach)
     cells = _fitting_cells(xy, points, segments, progress)
     tests = 0
     for batch in _batches(segments.piece_count(cells)):
@@ -121,9 +121,7 @@ def _candidates(
             yield cells.points[place], batch.start + segment[part][visit]
 
 
-def _fitting_cells(
-    xy: np.ndarray, points: np.ndarray, segments: _Segments, progress: Progress
-) -> _Cells:
+def _fitting_cells(xy: Array, points: Array, segments: _Segments, progress: Progress) -> _Cells:
     """Cells about a segment wide, or smaller if a sample finds them crowded. Refuses early."""
     stride = len(segments.length) // _SAMPLE + 1
     least_side = 2 * segments.reach.mean()
@@ -146,7 +144,7 @@ def _check_tests(count: int, segment_count: int) -> None:
         )
 
 
-def _batches(weights: np.ndarray) -> list[slice]:
+def _batches(weights: Array) -> list[slice]:
     """Consecutive slices that cover the weights, each with about a batch's worth."""
     total = np.cumsum(weights, dtype=np.int64)
     cuts = np.searchsorted(total, np.arange(_BATCH, total[-1], _BATCH))

@@ -11,7 +11,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import run_starts
+from ..arrays import Array, least_in_groups, run_starts
 from ..errors import LimitError
 from ..limits import MAX_CLOSE_PAIRS
 from ..progress import Progress
@@ -21,7 +21,7 @@ _SWEEP = (np.cos(0.61803), np.sin(0.61803))
 _SAMPLE = 500
 
 
-def distinct_points(xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def distinct_points(xy: Array) -> tuple[Array, Array]:
     """The index of one vertex at each distinct point, and the number of each vertex's point."""
     order = np.argsort(_along_sweep(xy))
     starts = run_starts(xy[:, 0][order], xy[:, 1][order])
@@ -30,7 +30,7 @@ def distinct_points(xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return order[starts], point_of_vertex
 
 
-def gather(xy: np.ndarray, tolerance: float, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
+def gather(xy: Array, tolerance: float, progress: Progress) -> tuple[Array, Array]:
     """The leader of each point, and the close pairs (k, 2) whose leaders differ."""
     pairs = _close_pairs(xy, tolerance)
     progress(0.5)
@@ -43,19 +43,18 @@ def gather(xy: np.ndarray, tolerance: float, progress: Progress) -> tuple[np.nda
         taken = np.zeros(len(xy), bool)
         taken[free[:, 1]] = True
         won = free[~taken[free[:, 0]]]  # the pairs whose first point no free neighbour outranks
-        won = won[np.lexsort((won[:, 0], won[:, 1]))]
-        won = won[run_starts(won[:, 1])]
+        won = won[least_in_groups(won[:, 1], won[:, 0])]
         leader[won[:, 1]] = won[:, 0]
         free = free[(leader[free] == free).all(axis=1)]
         progress.step()
     return leader, pairs[leader[pairs[:, 0]] != leader[pairs[:, 1]]]
 
 
-def _along_sweep(xy: np.ndarray) -> np.ndarray:
+def _along_sweep(xy: Array) -> Array:
     return xy[:, 0] * _SWEEP[0] + xy[:, 1] * _SWEEP[1]
 
 
-def _close_pairs(xy: np.ndarray, tolerance: float) -> np.ndarray:
+def _close_pairs(xy: Array, tolerance: float) -> Array:
     crowded = _crowded(xy, tolerance)
     if not len(crowded):
         return np.empty((0, 2), np.int64)
@@ -70,7 +69,7 @@ def _close_pairs(xy: np.ndarray, tolerance: float) -> np.ndarray:
     return crowded[tree.query_pairs(tolerance, output_type="ndarray")]
 
 
-def _crowded(xy: np.ndarray, tolerance: float) -> np.ndarray:
+def _crowded(xy: Array, tolerance: float) -> Array:
     """The points that may have a close neighbour. Under a small tolerance, few do."""
     along = _along_sweep(xy)
     order = np.argsort(along, kind="stable")

@@ -6,32 +6,32 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import run_starts
+from ..arrays import Array, run_starts
 
 
 @dataclass(frozen=True)
 class Stops:
     """One row for each vertex of each line, in order."""
 
-    point: np.ndarray  # (n,) index into the coordinates
-    line: np.ndarray  # (n,) the line that it is on
-    level: np.ndarray  # (n,) 0 on the ground
-    is_end: np.ndarray  # (n,) a line may join any other here
-    continues: np.ndarray  # (n,) a segment leads from this row to the next
+    point: Array  # (n,) index into the coordinates
+    line: Array  # (n,) the line that it is on
+    level: Array  # (n,) 0 on the ground
+    is_end: Array  # (n,) a line may join any other here
+    continues: Array  # (n,) a segment leads from this row to the next
 
     @classmethod
-    def along(cls, point: np.ndarray, line: np.ndarray, level: np.ndarray) -> Stops:
+    def along(cls, point: Array, line: Array, level: Array) -> Stops:
         """The stops of lines whose rows are consecutive."""
         first = run_starts(line)
         last = np.roll(first, -1)
         return cls(point, line, level, first | last, ~last)
 
-    def segments(self) -> tuple[np.ndarray, np.ndarray]:
+    def segments(self) -> tuple[Array, Array]:
         """The row at which each segment starts, and its two points (m, 2)."""
         row = np.flatnonzero(self.continues)
         return row, np.column_stack([self.point[row], self.point[row + 1]])
 
-    def with_points(self, row: np.ndarray, share: np.ndarray, point: np.ndarray) -> Stops:
+    def with_points(self, row: Array, share: Array, point: Array) -> Stops:
         """Put each point into the segment that starts at its row, that share of the way along."""
         order = np.lexsort((point, share, row))
         row, point = row[order], point[order]
@@ -43,7 +43,7 @@ class Stops:
             np.insert(self.continues, row + 1, True),
         )
 
-    def with_links(self, rows: np.ndarray) -> Stops:
+    def with_links(self, rows: Array) -> Stops:
         """Add a segment between each pair (k, 2) of rows."""
         return Stops(
             np.append(self.point, self.point[rows]),
@@ -53,7 +53,7 @@ class Stops:
             np.append(self.continues, np.tile([True, False], len(rows))),
         )
 
-    def moved(self, new_point: np.ndarray) -> Stops:
+    def moved(self, new_point: Array) -> Stops:
         """Renumber the points, and make one stop of consecutive ones that now coincide."""
         point = new_point[self.point]
         repeat = np.append(False, self.continues[:-1] & (point[1:] == point[:-1]))

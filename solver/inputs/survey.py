@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..arrays import components, run_starts
+from ..arrays import Array, components, least_in_groups, number_rows
+from ..geometry.plane import row_lengths
 from ..progress import Progress
 from ..roads.grid import crossing_pairs
 from ..tolerances import MICROMETRE
-from .indexing import norm, number_rows
 from .joining import Joined
 from .nearby import beside, foot
 
@@ -23,8 +23,8 @@ _MAX_HOPS = 100  # of the search round a dead end, which only very fine drawing 
 class Pieces:
     """The parts of a network that no road joins, longest first."""
 
-    of_node: np.ndarray  # (n,) its piece
-    length: np.ndarray  # (p,) 0 for a node without edges
+    of_node: Array  # (n,) its piece
+    length: Array  # (p,) 0 for a node without edges
 
     @classmethod
     def of(cls, joined: Joined) -> Pieces:
@@ -38,9 +38,9 @@ class Pieces:
 class NearMisses:
     """Dead ends that stop just short of a road, or run just past it."""
 
-    ends: np.ndarray  # (k, 2, 2) the dead end, and the nearest point of the road
-    gap: np.ndarray  # (k,)
-    separates: np.ndarray  # (k,) the two are in different pieces
+    ends: Array  # (k, 2, 2) the dead end, and the nearest point of the road
+    gap: Array  # (k,)
+    separates: Array  # (k,) the two are in different pieces
 
     def tolerance(self) -> float:
         """A round tolerance that closes nine gaps in ten, of those between pieces if there are any.
@@ -57,12 +57,12 @@ class NearMisses:
 class Crossings:
     """Places where roads of one level cross or touch without meeting."""
 
-    xy: np.ndarray  # (k, 2)
-    at_vertex: np.ndarray  # (k,) both roads have a vertex there
+    xy: Array  # (k, 2)
+    at_vertex: Array  # (k,) both roads have a vertex there
 
 
 def near_misses(
-    joined: Joined, level: np.ndarray, pieces: Pieces, reach: float, progress: Progress
+    joined: Joined, level: Array, pieces: Pieces, reach: float, progress: Progress
 ) -> NearMisses:
     """The dead ends within reach of a road on their level that they do not join nearby.
 
@@ -79,8 +79,7 @@ def near_misses(
     start, end = xy[edges[edge, 0]], xy[edges[edge, 1]]
     share, gap = foot(xy[node], start, end)
     ends = np.stack([xy[node], start + share[:, None] * (end - start)], axis=1)
-    order = np.lexsort((gap, node))
-    nearest = order[run_starts(node[order])]
+    nearest = least_in_groups(node, gap)
     # Two dead ends that face each other are one miss.
     by_x = np.argsort(ends[nearest, :, 0] + 1j * ends[nearest, :, 1], axis=1)
     span = np.take_along_axis(ends[nearest], by_x[:, :, None], axis=1).reshape(-1, 4)
@@ -89,7 +88,7 @@ def near_misses(
     return NearMisses(ends[kept], gap[kept], separates)
 
 
-def bare_crossings(joined: Joined, level: np.ndarray, progress: Progress) -> Crossings:
+def bare_crossings(joined: Joined, level: Array, progress: Progress) -> Crossings:
     """Where edges of the same level cross, or one has a node on another, with no junction."""
     xy, edges = joined.xy, joined.edges
     pairs, crossed = crossing_pairs(xy, edges, progress.part(0, 0.5))
@@ -104,15 +103,15 @@ def bare_crossings(joined: Joined, level: np.ndarray, progress: Progress) -> Cro
     return Crossings(points[distinct], np.append(at_vertex, np.zeros(len(crossed), bool))[distinct])
 
 
-def _level_of_node(joined: Joined, level: np.ndarray) -> np.ndarray:
+def _level_of_node(joined: Joined, level: Array) -> Array:
     of_node = np.zeros(len(joined.xy))
     of_node[joined.edges] = level[:, None]
     return of_node
 
 
 def _joined_nearby(
-    joined: Joined, node: np.ndarray, edge: np.ndarray, radius: float, progress: Progress
-) -> np.ndarray:
+    joined: Joined, node: Array, edge: Array, radius: float, progress: Progress
+) -> Array:
     """Whether roads lead from each node to its edge without passing a node beyond the radius."""
     xy, edges = joined.xy, joined.edges
     origins, walk = np.unique(node, return_inverse=True)
@@ -124,11 +123,11 @@ def _joined_nearby(
         if not fresh.nnz:
             break
         reached = reached + fresh
-        inside = norm(xy[fresh.col] - xy[origins[fresh.row]]) <= radius
+        inside = row_lengths(xy[fresh.col] - xy[origins[fresh.row]]) <= radius
         frontier = _flags(fresh.row[inside], fresh.col[inside], shape)
         progress.step()
     return np.asarray(reached[walk, edges[edge, 0]] + reached[walk, edges[edge, 1]]).ravel()
 
 
-def _flags(rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> csr_matrix:
+def _flags(rows: Array, columns: Array, shape: tuple[int, int]) -> csr_matrix:
     return csr_matrix((np.ones(len(rows), bool), (rows, columns)), shape)

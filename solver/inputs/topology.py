@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import components, distinct_edges
+from ..arrays import Array, components, distinct_edges
 from ..errors import NetworkError
+from ..geometry.plane import row_lengths
 from ..tolerances import MICROMETRE
-from .indexing import norm
 
 
-def tidy_edges(xy: np.ndarray, edges: np.ndarray) -> np.ndarray:
+def tidy_edges(xy: Array, edges: Array) -> Array:
     """The edges without repeats or loops. The two ends of an edge of no length become one node."""
-    no_length = norm(xy[edges[:, 0]] - xy[edges[:, 1]]) <= MICROMETRE
+    no_length = row_lengths(xy[edges[:, 0]] - xy[edges[:, 1]]) <= MICROMETRE
     if no_length.any():
         group = components(edges[no_length], len(xy))
         edges = np.unique(group, return_index=True)[1][group][edges]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .indexing import expand
+from ..arrays import Array, repeats
 
 _LINE, _MULTILINE = 2, 5
 _HEADER = 9  # bytes: the byte order, the type, and a count of vertices or parts
@@ -19,13 +19,13 @@ _DIMENSIONS = {0: 2, 1000: 3, 2000: 3, 3000: 4, 0x80000000: 3}
 class Decoded:
     """The straight lines of a batch of geometries."""
 
-    xy: np.ndarray  # (n, 2) line after line
-    sizes: np.ndarray  # (k,) the vertices of each line: at least 2
-    owner: np.ndarray  # (k,) the geometry that each line is part of, in rising order
-    others: np.ndarray  # the geometries left out: curves, other types, big-endian or damaged
+    xy: Array  # (n, 2) line after line
+    sizes: Array  # (k,) the vertices of each line: at least 2
+    owner: Array  # (k,) the geometry that each line is part of, in rising order
+    others: Array  # the geometries left out: curves, other types, big-endian or damaged
 
 
-def decode(data: bytes, starts: np.ndarray, ends: np.ndarray) -> Decoded:
+def decode(data: bytes, starts: Array, ends: Array) -> Decoded:
     """Read the geometries `data[start:end]`. One of no bytes is a null, and is passed over."""
     data += bytes(2 * _HEADER)  # so that a header can be read wherever a geometry starts
     present = np.flatnonzero(ends > starts)
@@ -45,38 +45,36 @@ def decode(data: bytes, starts: np.ndarray, ends: np.ndarray) -> Decoded:
     table = np.vstack(rows)
     table = table[table[:, 3] > 1]
     owner, first, stride, size = table[np.argsort(table[:, 0], kind="stable")].T
-    line, place = expand(size)
+    line, place = repeats(size)
     offset = first[line] + place * stride[line]
     doubles = _at_every_byte(data, "<f8")
     xy = np.column_stack([doubles[offset], doubles[offset + 8]])
     return Decoded(xy, size, owner, np.array(sorted(others), np.int64))
 
 
-def encode_line(xy: np.ndarray) -> bytes:
+def encode_line(xy: Array) -> bytes:
     """A LineString through the points (n, 2)."""
     return struct.pack("<BII", 1, _LINE, len(xy)) + np.asarray(xy, "<f8").tobytes()
 
 
-def line_vertices(data: bytes) -> np.ndarray:
+def line_vertices(data: bytes) -> Array:
     """The inverse of `encode_line`."""
     return np.frombuffer(data, "<f8", offset=_HEADER).reshape(-1, 2)
 
 
-def encode_segments(segments: np.ndarray) -> bytes:
+def encode_segments(segments: Array) -> bytes:
     """A MultiLineString with a part for each pair of points (m, 2, 2)."""
     parts = np.empty(len(segments), "u1, <u4, <u4, (2, 2)<f8")
     parts["f0"], parts["f1"], parts["f2"], parts["f3"] = 1, _LINE, 2, segments
     return struct.pack("<BII", 1, _MULTILINE, len(segments)) + parts.tobytes()
 
 
-def _at_every_byte(data: bytes, kind: str) -> np.ndarray:
+def _at_every_byte(data: bytes, kind: str) -> Array:
     """A view whose item i is the number that starts at byte i."""
     return np.ndarray(len(data) - np.dtype(kind).itemsize + 1, kind, data, strides=(1,))
 
 
-def _headers(
-    data: bytes, start: np.ndarray, wanted: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _headers(data: bytes, start: Array, wanted: int) -> tuple[Array, Array, Array]:
     """At each start: whether it is of the wanted type, the bytes of a vertex, and its count."""
     integers = _at_every_byte(data, "<u4")
     flavour = integers[start + 1].astype(np.int64) - wanted

@@ -22,7 +22,9 @@ from .bounds import Bounds
 _HOLES_TRIED = 12
 
 
-class _Seat(NamedTuple):
+class _Trial(NamedTuple):
+    """One of the paths sought: the pieces that it must avoid, and a route that does."""
+
     shut: Array
     route: Array
 
@@ -30,10 +32,10 @@ class _Seat(NamedTuple):
 def decide_flow(problem: Problem, bounds: Bounds) -> work.Search:
     while bounds.flow_open:
         count = len(bounds.routes) + 1
-        stack = [[_Seat(NO_INDICES, bounds.routes[0])] * count]
+        stack = [[_Trial(NO_INDICES, bounds.routes[0])] * count]
         while stack and bounds.flow_open and len(bounds.routes) < count:
-            seats = stack.pop()
-            routes = [seat.route for seat in seats]
+            trials = stack.pop()
+            routes = [trial.route for trial in trials]
             holes = _contested(problem, bounds, routes)
             yield work.reach(np.concatenate(routes))
             if not holes:
@@ -41,7 +43,7 @@ def decide_flow(problem: Problem, bounds: Bounds) -> work.Search:
                 continue
             options = []
             for hit in holes:
-                options.append(_branches(problem, seats, hit))
+                options.append(_branches(problem, trials, hit))
                 yield 2 * work.flood(problem)
                 if len(options[-1]) < 2:
                     break
@@ -63,18 +65,18 @@ def _contested(problem: Problem, bounds: Bounds, routes: list[Array]) -> list[Ar
     return sorted((problem.hit_by(centre)[0] for centre in spread), key=len, reverse=True)
 
 
-def _branches(problem: Problem, seats: list[_Seat], hit: Array) -> list[list[_Seat]]:
-    barred = [_barred(problem, seat, hit) for seat in seats]
+def _branches(problem: Problem, trials: list[_Trial], hit: Array) -> list[list[_Trial]]:
+    barred = [_barred(problem, trial, hit) for trial in trials]
     branches, tried = [], set()
-    for owner, seat in enumerate(seats):
+    for owner, trial in enumerate(trials):
         others = barred[:owner] + barred[owner + 1 :]
-        if all(others) and seat.shut.tobytes() not in tried:
-            tried.add(seat.shut.tobytes())
-            branches.append([seat, *filter(None, others)])
+        if all(others) and trial.shut.tobytes() not in tried:
+            tried.add(trial.shut.tobytes())
+            branches.append([trial, *filter(None, others)])
     return branches
 
 
-def _barred(problem: Problem, seat: _Seat, hit: Array) -> _Seat | None:
-    shut = distinct(np.append(seat.shut, hit))
-    route = problem.terminals.route(shut) if np.isin(seat.route >> 1, hit).any() else seat.route
-    return None if route is None else _Seat(shut, route)
+def _barred(problem: Problem, trial: _Trial, hit: Array) -> _Trial | None:
+    shut = distinct(np.append(trial.shut, hit))
+    route = problem.terminals.route(shut) if np.isin(trial.route >> 1, hit).any() else trial.route
+    return None if route is None else _Trial(shut, route)

@@ -30,9 +30,7 @@ class Evidence:
         """Cells will have `cell_side` times a power of two for their side."""
         self._problem = problem
         self._routes: list[Segments] = []
-        self._crowd = np.zeros(
-            len(problem.drawing.edge), np.float32
-        )  # routes that reach each piece
+        self._crowd = np.zeros(len(problem.drawing.edge), np.float32)  # routes in reach of a piece
         self._replace(Cells.everywhere(problem, cell_side))
 
     @property

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, run_starts
+from ..arrays import Array, number_rows
 
 _BATCH = 128
 
@@ -13,11 +13,8 @@ def distinct_kinds(kinds: Array) -> tuple[Array, Array]:
     """The first of each set of equal rows, and which set each row is in."""
     packed = np.packbits(kinds, axis=1)
     words = np.pad(packed, ((0, 0), (0, -packed.shape[1] % 8))).view(np.uint64).T
-    order = np.lexsort(words)
-    fresh = run_starts(*words[:, order])
-    group = np.empty_like(order)
-    group[order] = np.cumsum(fresh) - 1
-    return order[fresh], group
+    group, first = number_rows(*words[::-1])
+    return first, group
 
 
 def within(kinds: Array, others: Array) -> Array:

@@ -22,25 +22,25 @@ _PATIENCE = 12  # turns for each route before a fresh start
 def raise_flow(problem: Problem, bounds: Bounds, seeds: list[Array]) -> work.Search:
     roads = problem.drawing.roads
     unreal = sorted((seed for seed in seeds if roads.ramps_taken(seed)), key=roads.ramps_taken)
-    table = Table(problem)
+    market = _Market(problem)
     attempt = 0
     while bounds.flow_open:
         count = min(bounds.proven_ceiling, len(bounds.centres), len(bounds.routes) + 1)
         # Even attempts start from the best so far; odd ones from nothing but the prices.
         start = [*bounds.routes, *unreal][:count] if attempt % 2 == 0 else []
         attempt += 1
-        yield from table.seat(start, count)
+        yield from market.start_from(start, count)
         for turn in range(_PATIENCE * count * attempt):
             if not bounds.flow_open or len(bounds.routes) >= count:
                 break
-            if not (restless := table.restless()):
-                bounds.routes, attempt = list(table.routes), 0
+            if not (to_move := market.to_move()):
+                bounds.routes, attempt = list(market.routes), 0
                 unreal = unreal[1:]
                 break
-            yield table.move(min(restless, key=lambda i: table.moved[i]), turn)
+            yield market.move(min(to_move, key=lambda i: market.moved[i]), turn)
 
 
-class Table:
+class _Market:
     """Routes, how many of them reach each piece, and the price of each piece when crowded."""
 
     def __init__(self, problem: Problem) -> None:
@@ -50,10 +50,10 @@ class Table:
         self._price = np.ones(len(lengths))
         self._crowd = np.zeros(len(lengths), np.int16)
         self.routes: list[Array] = []
-        self.moved: list[int] = []
+        self.moved: list[int] = []  # the turn of each one's last move; the lowest moves next
         self._reaches: list[Array] = []
 
-    def seat(self, routes: list[Array], count: int) -> work.Search:
+    def start_from(self, routes: list[Array], count: int) -> work.Search:
         self._crowd[:] = 0
         self.routes, self._reaches = [NO_INDICES] * count, [NO_INDICES] * count
         self.moved = [-1 if i < len(routes) else -2 for i in range(count)]
@@ -62,7 +62,7 @@ class Table:
             self._put(i, route)
             yield work.reach(route)
 
-    def restless(self) -> list[int]:
+    def to_move(self) -> list[int]:
         """The routes that are missing, not real, or within another's reach."""
         ramps_taken = self._problem.drawing.roads.ramps_taken
         return [

@@ -6,10 +6,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..gate import Gate
+from ..holes.shapes import circle
 from ..problem import Problem
 from ..progress import Progress
 
-_MOVES = np.exp(2j * np.pi * np.arange(8) / 8)
+_MOVES = circle(8)
 _STEPS = 0.5 ** np.arange(1, 7)
 _MOVES_PER_STEP = 4
 

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import shortest_path
 
-from ..arrays import Array, run_starts
+from ..arrays import Array, least_in_groups
 from ..geometry.plane import between
 from ..problem import Problem
 from ..roads.routes import trace
@@ -38,8 +38,7 @@ def touched_lifts(problem: Problem, centre: complex) -> tuple[Array, Array]:
     spare = -problem.hole.body.excess(between(*problem.drawing.segments(pieces), shares) - centre)
     half_edges = np.append(2 * pieces, 2 * pieces + 1)
     lifts, spare = lifts_of(problem, half_edges, np.tile(sheets, 2)), np.tile(spare, 2)
-    order = np.lexsort((-spare, lifts))
-    deepest = order[run_starts(lifts[order])]
+    deepest = least_in_groups(lifts, -spare)
     return lifts[deepest], spare[deepest]
 
 

@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Array, distinct, run_starts, successor_graph
+from ..arrays import Array, distinct, least_in_groups, successor_graph
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,7 @@ class Pointers:
         self._parent = np.append(self._parent, np.zeros(len(new), np.int32))
         self._gain = np.append(self._gain, np.zeros(len(new), np.int64))
         self._centre = np.append(self._centre, np.zeros(len(new), complex))
-        order = np.lexsort((-sheets, faces))
-        best = order[run_starts(faces[order])]
+        best = least_in_groups(faces, -sheets)
         number = self._number[faces[best]]
         self._parent[number] = self._number[parents[best]]
         self._gain[number] = (sheets - parent_sheets)[best]

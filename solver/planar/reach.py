@@ -14,8 +14,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import NO_INDICES, Array, distinct, run_starts
-from ..geometry.plane import between, chop, norm
+from ..arrays import NO_INDICES, Array, distinct, paired, run_starts, running_maximum
+from ..geometry.plane import NO_POINTS, between, chop, norm
 from ..holes.rims import Stretches
 from ..problem import Problem
 from .trail import Descent, Trail
@@ -35,7 +35,7 @@ def hits_from(problem: Problem, pieces: Array, sheets: Array) -> Hits:
     """The edge of the reach of these pieces, each on its sheet."""
     search = _Search(problem, pieces, sheets)
     cause, centre, piece, sheet = map(np.concatenate, zip(search.from_path(), search.from_rims()))
-    first = np.unique(sheet << 32 | piece, return_index=True)[1]
+    first = np.unique(paired(sheet, piece), return_index=True)[1]
     return Hits(cause[first], centre[first], piece[first], sheet[first])
 
 
@@ -53,7 +53,7 @@ def whole_reach(problem: Problem, path: Array) -> Array:
 
 
 _Columns = tuple[Array, Array, Array, Array]  # those of `Hits`
-_NO_HITS = (NO_INDICES, np.zeros(0, complex), NO_INDICES, NO_INDICES)
+_NO_HITS = (NO_INDICES, NO_POINTS, NO_INDICES, NO_INDICES)
 
 
 class _Search:
@@ -150,8 +150,7 @@ def _without_overlaps(found: Stretches, sheets: Array, longest: float) -> tuple[
     order = np.lexsort((-found.high, found.low, found.rim, sheets))
     found, sheets = found[order], sheets[order]
     fresh = run_starts(found.rim, sheets)
-    # Complex numbers compare by their real part first, which restarts the maximum in each group.
-    reached = np.roll(np.maximum.accumulate(np.cumsum(fresh) + 1j * found.high).imag, 1)
+    reached = np.roll(running_maximum(np.cumsum(fresh), found.high), 1)
     low = np.where(fresh, found.low, np.maximum(found.low, reached))
     new = np.flatnonzero(fresh | (found.high > reached))
     part, first, last = chop((found.high - low)[new], longest)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..arrays import Array, distinct, run_starts
+from ..arrays import Array, distinct, paired, run_starts
 from ..problem import Problem
 from ..progress import Progress
 from .loops import Pointers
@@ -73,4 +73,4 @@ class Stepper:
 
 def _key(part: Path) -> bytes:
     """The same for a part of a path on any sheet."""
-    return ((part.sheets - part.sheets[0]) << 32 | part.half_edges).tobytes()
+    return paired(part.sheets - part.sheets[0], part.half_edges).tobytes()

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import NO_INDICES, Array, find, follow, ranges, without_loops
+from ..arrays import NO_INDICES, Array, find, follow, paired, ranges, without_loops
 from .reach import Hits
 from .sheets import Sheets
 
@@ -37,15 +37,19 @@ class Path:
         """The same path, one sheet up."""
         return Path(self.half_edges, self.sheets + 1)
 
+    def codes(self) -> Array:
+        """A number for each half-edge on its sheet."""
+        return paired(self.sheets, self.half_edges)
+
     def not_in(self, others: Sequence[Path]) -> Array:
         """True for each half-edge that none of the other paths has on the same sheet."""
-        taken = np.sort(np.concatenate([other.sheets << 32 | other.half_edges for other in others]))
-        return ~find(taken, self.sheets << 32 | self.half_edges)[0]
+        taken = np.sort(np.concatenate([other.codes() for other in others]))
+        return ~find(taken, self.codes())[0]
 
     def without_loops(self, sheets: Sheets) -> Array:
         node = sheets.drawing.tail[self.half_edges]
         sheet = np.where(node == sheets.source, 0, self.sheets + sheets.rise(self.half_edges))
-        return without_loops(sheet << 32 | node)
+        return without_loops(paired(sheet, node))
 
 
 def next_path(sheets: Sheets, bounds: Sequence[Path], hits: Hits) -> tuple[Path, Array]:
@@ -100,7 +104,7 @@ def _shut_half_edges(
     branches = [_left_branches(sheets, bound) for bound in bounds]
     piece = np.concatenate([hits.piece, *(half_edges >> 1 for half_edges, _ in branches)])
     sheet = np.concatenate([hits.sheet, *(branch_sheets for _, branch_sheets in branches)])
-    cause = np.unique(sheet << 32 | piece, return_index=True)[1]
+    cause = np.unique(paired(sheet, piece), return_index=True)[1]
     piece, sheet = piece[cause], sheet[cause]
     keys = np.concatenate([_keys(sheets, 2 * piece + side, sheet) for side in (0, 1)])
 

@@ -13,14 +13,19 @@ from ..limits import MAX_COORDINATE, MAX_SEGMENTS
 _NO_ROADS = "There are no lines. Give at least one edge between two different points."
 
 
+def check_size(segment_count: int) -> None:
+    """Refuse more segments than the limit. Readers call this as they go."""
+    if segment_count > MAX_SEGMENTS:
+        raise LimitError(
+            f"The roads have more than {MAX_SEGMENTS:,} segments, which is the limit. "
+            "Clip them to the region that matters, leave out minor roads, or simplify the lines."
+        )
+
+
 def checked_arrays(xy: Any, edges: Any) -> tuple[Array, Array]:
     """Floats (n, 2) and indices (m, 2), or a `NetworkError` that says what is wrong."""
     edges = _pairs(edges, "edges", "pairs of indices into the coordinates")
-    if len(edges) > MAX_SEGMENTS:
-        raise LimitError(
-            f"There are {len(edges):,} segments, and the limit is {MAX_SEGMENTS:,}. "
-            "Use a smaller area, or leave out minor roads."
-        )
+    check_size(len(edges))
     xy = _pairs(xy, "coordinates", "pairs (x, y)").astype(float, copy=False)
     if not (sound := abs(xy) <= MAX_COORDINATE).all():
         row = int(np.argmin(sound.all(axis=1)))
@@ -55,6 +60,7 @@ def merge_equal_points(points: Array, edges: Array) -> Array:
 
 def compacted(points: Array, edges: Array) -> tuple[Array, Array, Array]:
     """The points in use, each edge between two of them once, and the row that it came from."""
+    check_size(len(edges))
     rows = distinct_edges(edges)
     if not len(rows):
         raise NetworkError(_NO_ROADS)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Array, follow, inverse, run_starts, successor_graph
+from ..arrays import Array, follow, inverse, paired, run_starts, successor_graph
 from .exact import Geometry
 from .pieces import Pieces
 
@@ -71,7 +71,7 @@ def rotation_of(pieces: Pieces, edges: Array) -> Array:
     forward = (np.angle(along) * (_TURN / (2 * np.pi))).astype(np.int64)[pieces.edge]
     bearing = np.column_stack([forward, forward + _TURN // 2]).ravel() & (_TURN - 1)
     bearing[pieces.around_crossing] = np.arange(4) * (_TURN // 4)
-    key = tail.astype(np.int64) << 32 | bearing
+    key = paired(tail, bearing)
     rotation = np.argsort(key).astype(np.int32)
 
     node, bearing = tail[rotation], bearing[rotation]

@@ -24,7 +24,7 @@ def median_seconds(job, repeats=5):
 
 def first_query(network):
     """The network, made to forget what it keeps of its last source and target."""
-    network._last_terminals, network._last_windows = None, {}
+    network._prepared.forget_queries()
     return network
 
 

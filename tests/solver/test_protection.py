@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from shapely.geometry import LineString, MultiLineString, Point, Polygon, box
 
-from holecut.solver.analyses.crossing import protection_for
+from holecut.solver.analyses.sliding import protection_for
 from holecut.solver.holes.shapes import square
 
 from .brute import Brute
@@ -68,7 +68,7 @@ def test_polygons_that_adjoin_leave_no_seam_but_a_courtyard_is_open():
 def test_protect_this_covers_the_whole_bridge():
     case = town(bridges=(500,), hole_radius=30)
     solution = case.solve()
-    x, y, radius = protection_for(solution._network, solution, 0)
+    x, y, radius = protection_for(solution, 0)
     assert (x, y) == pytest.approx((1200, 500), abs=5)
     assert 230 < radius < 260
     assert case.but(protected=[(x, y, radius)]).solve().min_cut > 1

@@ -21,7 +21,7 @@ def test_pruning_changes_neither_the_reach_nor_the_next_path(seed, monkeypatch):
     if seed % 2:
         ground += [Point(50, 50).buffer(12, 2), LineString(random.uniform(0, 100, (3, 2)))]
     solution = case.but(protected=ground, shape=SHAPES[seed % 3]).solve(shorten=False)
-    problem = solution._query.problem(solution._network)
+    problem = solution._query.problem()
     route = problem.terminals.any_route
     path = Path.lifted(problem.sheets, route[::-1] ^ 1)
 

@@ -132,7 +132,7 @@ def test_one_network_serves_queries_in_any_order_and_thread():
 
 def test_the_check_refuses_wrong_answers():
     solution = town().solve()
-    problem = solution._query.problem(solution._network)
+    problem = solution._query.problem()
     route = problem.terminals.any_route
     wrong = {
         "hits two": lambda: check_paths(problem, [route, route], Progress()),

@@ -9,8 +9,8 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsVectorLayer
 from holecut.plugin.roads import Junctions, RoadRequest, RoadSettings, geopackage, reading
 from holecut.plugin.roads.plane import line, vertices
 from holecut.solver.errors import Cancelled, LimitError, NetworkError, QueryError
-from holecut.solver.inputs import joining
 from holecut.solver.progress import Progress
+from holecut.solver.roads import edges
 from holecut.tests.plugin.roads.drawings import (
     LADDER,
     LADDER_SHAPE,
@@ -228,7 +228,7 @@ def test_limit_and_cancel(tmp_path, monkeypatch, suffix):
     layer = saved(scratch(crs="EPSG:4326"), tmp_path / f"roads.{suffix}")
     with pytest.raises(Cancelled):
         RoadRequest(layer, RoadSettings()).prepare(lambda _: True)
-    monkeypatch.setattr(joining, "MAX_SEGMENTS", 5)
+    monkeypatch.setattr(edges, "MAX_SEGMENTS", 5)
     with pytest.raises(LimitError, match="Clip them"):
         prepare(layer)
 

@@ -7,9 +7,10 @@ from shapely.geometry import GeometryCollection, LineString, MultiLineString, Po
 from holecut.solver import Network, solve
 from holecut.solver.arrays import components
 from holecut.solver.errors import Cancelled, LimitError, NetworkError
-from holecut.solver.inputs import joining, nearby, points
+from holecut.solver.inputs import nearby, points
 from holecut.solver.inputs.lines import read_lines
 from holecut.solver.progress import Progress
+from holecut.solver.roads import edges as solver_edges
 
 WEST_EAST = [(-100, 0), (0, 0), (100, 0)]
 SOUTH_NORTH = [(0, -100), (0, 0), (0, 100)]
@@ -168,7 +169,7 @@ def test_bad_input_is_named(lines, options, words):
 
 @pytest.mark.parametrize(
     ("module", "limit"),
-    [(joining, "MAX_SEGMENTS"), (points, "MAX_CLOSE_PAIRS"), (nearby, "MAX_NEAR_PAIRS")],
+    [(solver_edges, "MAX_SEGMENTS"), (points, "MAX_CLOSE_PAIRS"), (nearby, "MAX_NEAR_PAIRS")],
 )
 def test_limits(monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 3)

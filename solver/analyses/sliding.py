@@ -9,7 +9,6 @@ from ..gate import roads_cut
 from ..geometry.circles import smallest_circle
 from ..geometry.plane import close_pairs
 from ..holes.shapes import circle
-from ..network import Network
 from ..planar.cut import ring_from
 from ..planar.placement import links
 from ..planar.shores import Shore, Strait
@@ -39,9 +38,9 @@ def slides(problem: Problem, centres: Array) -> list[Array]:
     return [places[centre] for centre in centres]
 
 
-def protection_for(network: Network, solution: Solution, index: int) -> tuple[float, float, float]:
+def protection_for(solution: Solution, index: int) -> tuple[float, float, float]:
     """A disk (x, y, radius) large enough that no hole can cut this hole's crossing."""
-    problem, centres = solution._query.problem(network), solution._centres
+    problem, centres = solution._query.problem(), solution._centres
     extent = problem.hole.body.extent
     places = slides(problem, centres)[index]
     if len(places) == 1:
@@ -51,12 +50,11 @@ def protection_for(network: Network, solution: Solution, index: int) -> tuple[fl
     else:
         spacing = max(extent, float(np.ptp(places.real) + np.ptp(places.imag)) / _MOST_PLACES)
         reach = np.full(len(places), spacing)
-        cluster = components(
-            np.column_stack(close_pairs(places, reach, places, reach)), len(places)
-        )
+        pairs = np.column_stack(close_pairs(places, reach, places, reach))
+        cluster = components(pairs, len(places))
         places = places[cluster == cluster[0]]
     middle, radius = smallest_circle(places)
-    x, y = network._points_out(np.array([middle]))[0].tolist()
+    x, y = problem.network.coordinates.point_out(middle)
     return x, y, max(radius, extent) + _MARGIN * extent
 
 
@@ -71,10 +69,8 @@ def _widened(strait: Strait) -> Array:
     rows = np.concatenate([joining[[0, -1]], joining[:-1][apart], joining[1:][apart]])
     chosen = np.union1d(spread, rows[:_MOST_PLACES])
     strait = strait[np.repeat(chosen, len(_DIRECTIONS))]
-    places, step = (
-        strait.centres,
-        np.tile(_DIRECTIONS, len(chosen)) * strait.problem.hole.span.extent,
-    )
+    places = strait.centres
+    step = np.tile(_DIRECTIONS, len(chosen)) * strait.problem.hole.span.extent
     for _ in range(_HALVINGS):
         step = step / 2
         farther = places + step
