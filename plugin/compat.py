@@ -50,3 +50,16 @@ def set_legend_format(legend: Any, part: Any, text: Any) -> None:
     else:
         legend.setStyleFont(part, text.toQFont())
         legend.setFontColor(text.color())
+
+
+def detach_legend(legend: Any) -> None:
+    """Give a layout's legend a layer tree of its own, in place of the project's."""
+    if hasattr(legend, "setSyncMode"):  # QGIS 4.0
+        legend.setSyncMode(Qgis.LegendSyncMode.Manual)
+    else:
+        legend.setAutoUpdateModel(False)
+
+
+def full_box(icons: Any) -> Any:
+    """The filled square of `QgsRubberBand.IconType`, whose old name QGIS 4.4 left out."""
+    return icons.BoxFilled if hasattr(icons, "BoxFilled") else icons.ICON_FULL_BOX

@@ -74,7 +74,7 @@ def _texts(layer: QgsVectorLayer, is_shared: bool) -> list[str]:
 
 def _add_column(sheet: Sheet, entries: Sequence[Entry], width: float) -> Column:
     legend = sheet.add(QgsLayoutItemLegend(sheet.layout), "legend")
-    legend.setAutoUpdateModel(False)
+    compat.detach_legend(legend)
     legend.model().rootGroup().removeAllChildren()
     for layer in dict.fromkeys(entry.layer for entry in entries):
         own = [entry for entry in entries if entry.layer is layer]

@@ -10,6 +10,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
+from .. import compat
 from ..results import palette
 from ..scenario import Disk, Point
 from ..study.places import SOURCE, TARGET, Place, disk_at
@@ -38,7 +39,7 @@ class Overlay:
         self._ghost_link = self._line(palette.INK, 1, pen.DashLine)
         self._centres = self._points(palette.PROTECTION, mark.ICON_FULL_DIAMOND, 10)
         self._source = self._points(palette.SOURCE, mark.ICON_CIRCLE, 11)
-        self._target = self._points(palette.TARGET, mark.ICON_FULL_BOX, 11)
+        self._target = self._points(palette.TARGET, compat.full_box(mark), 11)
         self.ghost_snap = self._points(palette.QUIET_INK, mark.ICON_CIRCLE, 8)
 
     def show(self, view: View | None, is_visible: bool) -> None:
