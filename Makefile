@@ -23,6 +23,8 @@ lint: $(TOOLS)
 	$(PYTHON) -m ruff format --check . .ci
 	cd .venv/source && ../bin/python -m mypy --config-file ../../pyproject.toml \
 		-m holecut -p holecut.plugin -p holecut.solver
+	$(PYTHON) -m mypy .ci/package.py
+	cd resources/example && ../../$(PYTHON) -m mypy --config-file ../../pyproject.toml make_town.py
 
 bench: $(TOOLS)
 	$(PYTHON) -m holecut.tests.benchmarks $(ARGS)

@@ -23,13 +23,13 @@ CONTENTS = [
 ]
 
 
-def version():
+def version() -> str:
     metadata = configparser.ConfigParser()
     metadata.read(ROOT / "metadata.txt", encoding="utf-8")
     return metadata["general"]["version"]
 
 
-def build_zip(folder):
+def build_zip(folder: Path) -> None:
     """The same checkout always gives the same bytes."""
     names = sorted({file.relative_to(ROOT) for pattern in CONTENTS for file in ROOT.glob(pattern)})
     with zipfile.ZipFile(folder / f"holecut-{version()}.zip", "w") as archive:
@@ -41,8 +41,8 @@ def build_zip(folder):
     print(archive.filename)
 
 
-def build_wheel(folder):
-    options = ["--wheel", "--no-isolation", "--outdir", folder]
+def build_wheel(folder: Path) -> None:
+    options = ["--wheel", "--no-isolation", "--outdir", str(folder)]
     subprocess.run([sys.executable, "-m", "build", *options, ROOT], check=True)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from .. import solver
 from ..solver.analyses.sliding import protection_for
 from ..solver.progress import Callback, Progress
-from . import drawing
+from . import to_map
 from .answer import Answer, Proposal, Zones, describe
 from .i18n import tr
 from .question import Question
@@ -19,7 +19,7 @@ from .scenario import Disk, Point, Scenario
 
 
 @dataclass(frozen=True)
-class Reach:
+class TargetCut:
     """How hard it is to cut one of many targets off. Numbers are None if it has no answer."""
 
     max_flow: float | None = None  # math.inf if nothing can cut
@@ -41,7 +41,7 @@ def with_weak_zones(
     found = solver.weak_zones(
         **question.query(), resolution=resolution, progress=stages.part(0, 0.95)
     )
-    geometries = tuple(drawing.from_shapely(roads.plane, polygon) for polygon in found.polygons)
+    geometries = tuple(to_map.from_shapely(roads.plane, polygon) for polygon in found.polygons)
     zones = Zones(geometries, float(found.resolution), bool(found.complete))
     return replace(describe(question, found.solution, stages.part(0.95, 1)), weak_zones=zones)
 
@@ -95,13 +95,13 @@ def sweep_radii(
     )
 
 
-def reach_targets(
+def cut_targets(
     roads: Roads,
     scenario: Scenario,
     targets: Sequence[Point | str],
     progress: Callback | None = None,
-) -> list[Reach]:
-    """One `Reach` for each target: a point in the scenario's CRS, or the reason why it has none."""
+) -> list[TargetCut]:
+    """Each target is a point in the scenario's CRS, or the reason why it has none."""
     question = Question.of(roads, scenario)
     places = [_place_target(question, target) for target in targets]
     outcomes = iter(
@@ -113,7 +113,9 @@ def reach_targets(
         )
     )
     return [
-        Reach(problem=place) if isinstance(place, str) else _reach(question, place, next(outcomes))
+        TargetCut(problem=place)
+        if isinstance(place, str)
+        else _target_cut(question, place, next(outcomes))
         for place in places
     ]
 
@@ -125,12 +127,14 @@ def _place_target(question: Question, target: Point | str) -> Point | str:
         return str(error)
 
 
-def _reach(question: Question, place: Point, found: solver.Solution | solver.HoleCutError) -> Reach:
+def _target_cut(
+    question: Question, place: Point, found: solver.Solution | solver.HoleCutError
+) -> TargetCut:
     if isinstance(found, solver.HoleCutError):
-        return Reach(problem=str(found))
+        return TargetCut(problem=str(found))
     doubts = question.roads.snap_warnings(question.source, place, question.scenario.hole_radius)
     distance = float(found.snap_distances[1])
-    return Reach(found.max_flow, found.min_cut, bool(found.proven), distance, " ".join(doubts))
+    return TargetCut(found.max_flow, found.min_cut, bool(found.proven), distance, " ".join(doubts))
 
 
 def _disk(question: Question, centre: Point, radius: float, name: str) -> Disk:

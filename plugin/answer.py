@@ -13,7 +13,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
 
 from ..solver import Solution, solve
 from ..solver.progress import Callback, Progress
-from . import drawing
+from . import to_map
 from .i18n import tr
 from .question import Question
 from .roads import Advice, Roads
@@ -132,10 +132,7 @@ def describe(question: Question, solution: Solution, progress: Progress) -> Answ
     """Put a solution on the map, with all that its reader should be warned of."""
     roads, scenario, plane = question.roads, question.scenario, question.roads.plane
     ends = question.source, question.target
-    disks = tuple(
-        protective_disk(question, (x, y), radius, disk.name)
-        for (x, y, radius), disk in zip(question.disks, scenario.active_disks)
-    )
+    disks, grounds = protection_on_map(question)
     return Answer(
         scenario=scenario,
         roads=roads,
@@ -143,15 +140,12 @@ def describe(question: Question, solution: Solution, progress: Progress) -> Answ
         source=_end(question, solution.source, solution.snap_distances[0], tr("Source")),
         target=_end(question, solution.target, solution.snap_distances[1], tr("Target")),
         paths=tuple(
-            Path(drawing.line(plane, path), float(length))
+            Path(to_map.line(plane, path), float(length))
             for path, length in zip(solution.paths, solution.lengths)
         ),
         holes=_holes(question, solution),
         disks=disks,
-        grounds=tuple(
-            ProtectedGround(plane.geometry_from_plane(geometry), ground.name)
-            for geometry, ground in zip(question.grounds, scenario.active_grounds)
-        ),
+        grounds=grounds,
         warnings=(
             *roads.warnings,
             *roads.snap_warnings(*ends, scenario.hole_radius),
@@ -161,19 +155,29 @@ def describe(question: Question, solution: Solution, progress: Progress) -> Answ
     )
 
 
+def protection_on_map(
+    question: Question,
+) -> tuple[tuple[ProtectiveDisk, ...], tuple[ProtectedGround, ...]]:
+    """The scenario's active disks and ground."""
+    scenario, plane = question.scenario, question.roads.plane
+    disks = tuple(
+        protective_disk(question, (x, y), radius, disk.name)
+        for (x, y, radius), disk in zip(question.disks, scenario.active_disks)
+    )
+    grounds = tuple(
+        ProtectedGround(plane.geometry_from_plane(geometry), ground.name)
+        for geometry, ground in zip(question.grounds, scenario.active_grounds)
+    )
+    return disks, grounds
+
+
 def protective_disk(question: Question, centre: Point, radius: float, name: str) -> ProtectiveDisk:
     """The disk round a centre in the working plane."""
     plane = question.roads.plane
-    safe_radius = radius - hole_reach(question.scenario)
-    inner = drawing.outline(plane, centre, safe_radius) if safe_radius > 0 else None
-    outer = drawing.outline(plane, centre, radius)
-    return ProtectiveDisk(outer, inner, drawing.point(plane, centre), radius, name)
-
-
-def hole_reach(scenario: Scenario) -> float:
-    """How far from its centre a hole reaches."""
-    corners = scenario.shape.polygon() or [(1.0, 0.0)]
-    return scenario.hole_radius * max(math.hypot(x, y) for x, y in corners)
+    safe_radius = radius - question.scenario.hole_reach
+    inner = to_map.outline(plane, centre, safe_radius) if safe_radius > 0 else None
+    outer = to_map.outline(plane, centre, radius)
+    return ProtectiveDisk(outer, inner, to_map.point(plane, centre), radius, name)
 
 
 def _end(question: Question, point: Point, snap_distance: float, name: str) -> End:
@@ -186,8 +190,8 @@ def _holes(question: Question, solution: Solution) -> tuple[Hole, ...]:
     shape = scenario.shape.polygon()
     return tuple(
         Hole(
-            drawing.outline(roads.plane, centre, scenario.hole_radius, shape),
-            drawing.point(roads.plane, centre),
+            to_map.outline(roads.plane, centre, scenario.hole_radius, shape),
+            to_map.point(roads.plane, centre),
             tuple(roads.names_of(edges)),
         )
         for centre, edges in zip(solution.holes, solution.cut_edges)

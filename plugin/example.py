@@ -10,8 +10,8 @@ from qgis.core import QgsLayerTreeGroup, QgsProject, QgsRectangle, QgsVectorLaye
 
 from .i18n import tr
 from .results import memory, palette
-from .results.layers import QUIET_KEY, VERSION_KEY
 from .results.lettering import at_middle, label, text_format
+from .results.marks import QUIET_KEY, VERSION_KEY
 from .results.style import Style
 from .results.symbols import Rule, area, dot, line, marker, stroke, wash
 from .scenario import Scenario
@@ -19,12 +19,6 @@ from .scenario import Scenario
 FOLDER = Path(__file__).parents[1] / "resources" / "example"
 PART_KEY = "holecut/example"
 
-BRIDGES = {
-    "Mill Bridge": (499807.0, 5021037.0),
-    "Old Bridge": (500075.0, 5020121.0),
-    "Market Bridge": (500082.0, 5019853.0),
-    "Ferry Bridge": (499957.0, 5018921.0),
-}
 SCENARIO = Scenario(
     crs="EPSG:32630",
     source=(498479.2, 5020183.8),  # the hospital

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import re
 import tempfile
@@ -25,11 +26,14 @@ def file_name(text: str) -> str:
 @contextmanager
 def replacing(path: Path, suffix: str) -> Iterator[Path]:
     """A path to write to, whose file takes the place of `path` if all goes well."""
+    real = Path(os.path.realpath(path))  # a link stays one
     try:
-        with tempfile.TemporaryDirectory(prefix=".holecut-", dir=path.parent) as folder:
+        if real.exists() and not os.access(real, os.W_OK):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+        with tempfile.TemporaryDirectory(prefix=".holecut-", dir=real.parent) as folder:
             draft = Path(folder) / f"draft{suffix}"
             yield draft
-            os.replace(draft, path)
+            os.replace(draft, real)
     except OSError as error:
         text = tr(
             "{file} could not be written: {reason}. "

@@ -7,6 +7,7 @@ from pathlib import Path
 from qgis.PyQt.QtGui import QIcon
 
 FOLDER = Path(__file__).parents[1] / "resources" / "icons"
+LOGO = FOLDER / "holecut.svg"
 
 
 def icon(name: str) -> QIcon:

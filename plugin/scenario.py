@@ -7,11 +7,13 @@ Coordinates are in the scenario's own `crs`; every length is in metres on the gr
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 from enum import Enum
 
 from qgis.core import QgsCoordinateReferenceSystem
 
+from ..solver.holes import shapes
 from .roads import RoadSettings
 
 Point = tuple[float, float]
@@ -38,8 +40,6 @@ class HoleShape:
         """The solver's `shape` argument: None for a disk."""
         if self.kind is ShapeKind.DISK:
             return None
-        from ..solver.holes import shapes
-
         if self.kind is ShapeKind.SQUARE:
             return shapes.square(self.bearing)
         make = shapes.ellipse if self.kind is ShapeKind.ELLIPSE else shapes.rectangle
@@ -103,6 +103,12 @@ class Scenario:
     def active_grounds(self) -> tuple[Ground, ...]:
         return tuple(ground for ground in self.grounds if ground.enabled)
 
+    @property
+    def hole_reach(self) -> float:
+        """How far from its centre a hole reaches."""
+        corners = self.shape.polygon() or [(1.0, 0.0)]
+        return self.hole_radius * max(math.hypot(x, y) for x, y in corners)
+
     def reference_system(self) -> QgsCoordinateReferenceSystem:
         """The CRS of the coordinates."""
         return QgsCoordinateReferenceSystem(self.crs)
@@ -110,13 +116,3 @@ class Scenario:
     def unprotected(self) -> Scenario:
         """The same question with no protection but that of source and target."""
         return replace(self, disks=(), grounds=())
-
-
-def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
-    """A CRS as text that means the same on another machine: its authority's code, or else WKT."""
-    if not crs.isValid():
-        return ""
-    code = crs.authid()
-    if code and not code.upper().startswith("USER:"):
-        return code
-    return "WKT:" + crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)

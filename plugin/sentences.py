@@ -6,27 +6,16 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from . import lengths
 from .i18n import tr
 from .scenario import Scenario, ShapeKind
 
 if TYPE_CHECKING:
     from ..solver import Sweep
-    from .analyses import Reach
+    from .analyses import TargetCut
     from .answer import Answer
 
 MOST_NAMES = 3
-
-
-def distance(metres: float) -> str:
-    """A length that the user gave, such as "500 m" or "2.25 km"."""
-    if metres >= 1000:
-        return tr("{number} km").format(number=f"{metres / 1000:.5g}")
-    return tr("{number} m").format(number=f"{metres:.4g}")
-
-
-def length(metres: float) -> str:
-    """A measured length, to three figures."""
-    return distance(float(f"{metres:.3g}"))
 
 
 def count(value: float) -> str:
@@ -50,8 +39,8 @@ def hole_size(scenario: Scenario) -> str:
         ShapeKind.ELLIPSE: tr("of {long} by {short} (elliptical)"),
         ShapeKind.RECTANGLE: tr("of {long} by {short}"),
     }[shape.kind]
-    radius, short = distance(scenario.hole_radius), distance(across * shape.aspect)
-    return text.format(radius=radius, long=distance(across), short=short)
+    radius, short = lengths.given(scenario.hole_radius), lengths.given(across * shape.aspect)
+    return text.format(radius=radius, long=lengths.given(across), short=short)
 
 
 def result(answer: Answer) -> str:
@@ -78,24 +67,6 @@ def terms(answer: Answer) -> str:
     return text.format(flow=count(answer.max_flow), cut=count(answer.min_cut))
 
 
-def change(before: Answer, after: Answer) -> str:
-    """What a what-if did: "4 → 5: ...", or that it gained nothing and where the cut went."""
-    arrow = f"{cut(before)} → {cut(after)}"
-    if _least(after) > before.min_cut:
-        if math.isinf(after.min_cut):
-            return tr("{change}: the target can no longer be cut off.").format(change=arrow)
-        return tr("{change}: the target is harder to cut off.").format(change=arrow)
-    if after.min_cut < _least(before):
-        return tr("{change}: the target is easier to cut off.").format(change=arrow)
-    if not (before.proven and after.proven):
-        text = tr("{change}: no change is proven.")
-    elif _is_more_protected(before.scenario, after.scenario):
-        text = tr("{change}: this protection gained nothing.")
-    else:
-        text = tr("{change}: no change.")
-    return f"{text.format(change=arrow)} {_move(before, after)}".strip()
-
-
 def road_names(names: Sequence[str]) -> str:
     """The first few names, and how many more there are."""
     listed = ", ".join(names[:MOST_NAMES])
@@ -111,11 +82,13 @@ def weak_zones(answer: Answer) -> str:
     if not zones.geometries:
         if answer.min_cut == 0 or math.isinf(answer.min_cut):
             return tr("There are no weak zones, because there is no cut to make.")
-        return tr("No weak zone is wider than {size}.").format(size=length(zones.resolution))
+        return tr("No weak zone is wider than {size}.").format(
+            size=lengths.measured(zones.resolution)
+        )
     text = tr(
         "A disaster centred in a weak zone can be part of a smallest cut. "
         "The zones have a resolution of {size}."
-    ).format(size=length(zones.resolution))
+    ).format(size=lengths.measured(zones.resolution))
     if zones.complete:
         return text
     return f"{text} {tr('There may be more: a larger time budget could find them.')}"
@@ -141,7 +114,7 @@ def suggestion(answer: Answer) -> str:
     text = text.format(
         count=len(proposal.disks),
         most=proposal.count,
-        radius=distance(proposal.radius),
+        radius=lengths.given(proposal.radius),
         change=f"{cut(answer)} → {cut(proposal.after)}",
     )
     return f"{text} {tr('This is a suggestion, not an optimum.')}" if proposal.disks else text
@@ -153,20 +126,22 @@ def sweep(found: Sweep) -> str:
         text = tr("The cut is {cut} for every radius from {smallest} to {largest}.")
     else:
         text = tr("The cut is {cut} at a radius of {smallest}.")
-    smallest, largest = distance(first.hole_radius), distance(last.hole_radius)
+    smallest, largest = lengths.given(first.hole_radius), lengths.given(last.hole_radius)
     parts = [text.format(cut=count(first.min_cut), smallest=smallest, largest=largest)]
     for low, high in zip(found.rows, found.rows[1:]):
         if low.min_cut != high.min_cut:
             falls = high.min_cut < low.min_cut
             text = tr("It drops to {cut} at {radius}.") if falls else tr("It is {cut} at {radius}.")
-            parts.append(text.format(cut=count(high.min_cut), radius=length(high.hole_radius)))
+            parts.append(
+                text.format(cut=count(high.min_cut), radius=lengths.measured(high.hole_radius))
+            )
     if not all(row.proven for row in found.rows):
         parts.append(tr("Some of these cuts are not proven: fewer disasters may suffice."))
     return " ".join(parts)
 
 
-def reaches(found: Sequence[Reach]) -> str:
-    cuts = [reach.min_cut for reach in found if reach.min_cut is not None]
+def targets(found: Sequence[TargetCut]) -> str:
+    cuts = [target.min_cut for target in found if target.min_cut is not None]
     text = tr("Targets answered: {count} of {total}.")
     parts = [text.format(count=len(cuts), total=len(found))]
     if cuts and math.isinf(min(cuts)):
@@ -174,18 +149,18 @@ def reaches(found: Sequence[Reach]) -> str:
     elif cuts:
         text = tr("The lowest cut is {cut}, for {count} of them.")
         parts.append(text.format(cut=count(min(cuts)), count=cuts.count(min(cuts))))
-    if any(reach.problem for reach in found):
+    if any(target.problem for target in found):
         parts.append(tr("The field “problem” says what is wrong with a target, or doubtful."))
     return " ".join(parts)
 
 
-def _least(answer: Answer) -> float:
+def fewest_holes(answer: Answer) -> float:
     """The number of holes that a cut is known to need."""
     return answer.min_cut if answer.proven else answer.max_flow
 
 
 def _assurance(answer: Answer) -> str:
-    survived = _least(answer) - 1
+    survived = fewest_holes(answer) - 1
     if survived > 1:
         known = tr("Any {count} leave a route open.").format(count=count(survived))
     else:
@@ -194,42 +169,3 @@ def _assurance(answer: Answer) -> str:
         return known
     text = tr("Not proven: overpasses leave open whether as few as {count} would do.")
     return f"{known} {text.format(count=count(answer.max_flow))}".strip()
-
-
-def _is_more_protected(before: Scenario, after: Scenario) -> bool:
-    """Whether protection was added, moved or resized, and the question is otherwise the same."""
-    old, new = (
-        {(disk.centre, disk.radius) for disk in scenario.active_disks}
-        | {ground.wkt for ground in scenario.active_grounds}
-        for scenario in (before, after)
-    )
-    terms = ("source", "target", "hole_radius", "protection_radius", "shape", "roads")
-    return bool(new - old) and all(getattr(before, term) == getattr(after, term) for term in terms)
-
-
-def _move(before: Answer, after: Answer) -> str:
-    """Where the holes are that were not there before."""
-    plane = after.roads.plane
-    if not before.holes:
-        return ""
-    old = plane.to_plane([hole.centre for hole in before.holes], before.crs).tolist()
-    new = after.solution.holes.tolist()
-    near = after.scenario.hole_radius / 10
-    vacated = [place for place in old if all(math.dist(place, other) > near for other in new)]
-    places = []
-    for hole, centre in zip(after.holes, new):
-        if all(math.dist(centre, place) > near for place in old):
-            origin = min(vacated or old, key=lambda place: math.dist(centre, place))
-            places.append(_place(hole.roads, centre[0] - origin[0], centre[1] - origin[1]))
-    if not places:
-        return tr("The cut stays where it was.")
-    return tr("The cut moved {places}.").format(places="; ".join(places[:MOST_NAMES]))
-
-
-def _place(names: Sequence[str], east: float, north: float) -> str:
-    winds = [tr("north"), tr("north-east"), tr("east"), tr("south-east")]
-    winds += [tr("south"), tr("south-west"), tr("west"), tr("north-west")]
-    wind = winds[round(math.degrees(math.atan2(east, north)) / 45) % 8]
-    text = tr("{distance} {direction}, to {roads}") if names else tr("{distance} {direction}")
-    away = length(math.hypot(east, north))
-    return text.format(distance=away, direction=wind, roads=road_names(names))

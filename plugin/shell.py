@@ -6,11 +6,11 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import Qgis, QgsApplication, QgsMessageLog
-from qgis.PyQt.QtGui import QIcon
 
 from . import dependencies
 from .compat import QAction
-from .processing.provider import ICON, Provider
+from .icons import icon
+from .processing.provider import Provider
 
 if TYPE_CHECKING:
     from .workbench import Workbench
@@ -55,7 +55,7 @@ class Shell:
 
     def _offer_complaint(self) -> None:
         """Say what to install: now, and whenever the toolbar button is pressed."""
-        action = QAction(QIcon(str(ICON)), NAME, self._iface.mainWindow())
+        action = QAction(icon("holecut"), NAME, self._iface.mainWindow())
         action.setObjectName("holecut_missing")
         action.triggered.connect(self._complain)
         self._undo.callback(action.deleteLater)

@@ -6,6 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from holecut.plugin import lengths
 from holecut.tests.harness.folders import ROOT
 from holecut.tests.harness.profile import clean_environment, link_checkout, make_profile
 
@@ -40,7 +41,7 @@ def print_result():
     for number, hole in enumerate(found.holes, 1):
         print(f"  Hole {number}: {sentences.road_names(hole.roads)}")
     for number, path in enumerate(found.paths, 1):
-        print(f"  Path {number}: {sentences.length(path.length)}")
+        print(f"  Path {number}: {lengths.measured(path.length)}")
 
 
 if __name__ == "__main__":

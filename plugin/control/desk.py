@@ -14,7 +14,6 @@ from ...solver.errors import HoleCutError
 from ..dock.dock import Dock
 from ..dock.notices import Notice, Tone
 from ..figure import Figure
-from ..i18n import tr
 from ..results import ResultMap
 from ..runs.jobs import Condition, Jobs
 from ..runs.revisions import find_layer
@@ -102,6 +101,3 @@ class Desk(QObject):
             yield
         except HoleCutError as error:
             self.complain(str(error))
-        except OSError as error:
-            text = tr("{file} cannot be written: {reason}. Choose another folder or name.")
-            self.complain(text.format(file=error.filename or tr("The file"), reason=error.strerror))

@@ -31,7 +31,7 @@ class Exploring:
         panel.weak_zones_asked.connect(self._find_weak_zones)
         panel.suggestion_asked.connect(self._suggest)
         panel.sweep_asked.connect(self._sweep)
-        panel.targets_asked.connect(self._reach_targets)
+        panel.targets_asked.connect(self._cut_targets)
         desk.solving.changed.connect(self._follow)
 
     def _find_weak_zones(self) -> None:
@@ -64,8 +64,9 @@ class Exploring:
         assert found.suggestion is not None
         after, document = found.suggestion.after, self._desk.document
         added = after.scenario.disks[len(found.scenario.disks) :]
-        document.edit(with_disks(document.scenario, *added))
-        self._desk.solving.accept(self._desk.case, after)
+        with self._desk.complaining():
+            document.edit(with_disks(document.scenario, *added))
+            self._desk.solving.accept(self._desk.case, after)
 
     def _sweep(self, smallest: float, largest: float) -> None:
         desk, case = self._desk, self._desk.case
@@ -89,7 +90,7 @@ class Exploring:
 
         desk.jobs.submit(case, tr("Trying radii"), work, show, desk.while_current())
 
-    def _reach_targets(self, layer: QgsVectorLayer | None) -> None:
+    def _cut_targets(self, layer: QgsVectorLayer | None) -> None:
         with self._desk.complaining():
             targets = Targets(layer, self._desk.case.scenario)
             assert layer is not None

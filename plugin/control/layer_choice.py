@@ -8,10 +8,11 @@ from typing import Callable
 from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
 
+from ..crs import crs_text
 from ..example import load_example
 from ..results import is_result
 from ..roads import RoadSettings
-from ..scenario import Scenario, crs_text
+from ..scenario import Scenario
 from ..study.from_layers import carried_to
 from ..study.study import Case, Study
 from .desk import Desk

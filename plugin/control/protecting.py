@@ -31,6 +31,7 @@ class Protecting:
         dock = desk.dock
         dock.result_list.zoom_asked.connect(self._zoom)
         dock.result_list.protection_asked.connect(self._protect_hole)
+        editing.tool.disk_asked.connect(self._add_and_select)
         dock.protection.table.edited.connect(desk.document.edit)
         dock.protection.table.refused.connect(desk.complain)
         dock.protection.disk_asked.connect(self._add_in_the_middle)
@@ -67,8 +68,14 @@ class Protecting:
             self._desk.inform(tr("The holes have moved since the project was saved. Choose again."))
 
     def _add(self, disk: Disk) -> None:
-        name = textwrap.shorten(disk.name, LONGEST_NAME, placeholder="…")
-        self._desk.document.edit(with_disks(self._desk.document.scenario, replace(disk, name=name)))
+        named = replace(disk, name=textwrap.shorten(disk.name, LONGEST_NAME, placeholder="…"))
+        with self._desk.complaining():
+            self._desk.document.edit(with_disks(self._desk.document.scenario, named))
+
+    def _add_and_select(self, disk: Disk) -> None:
+        place = Place(Kind.DISK, len(self._desk.document.scenario.disks))
+        self._add(disk)
+        self._desk.dock.protection.table.show_selection(place)
 
     def _add_in_the_middle(self) -> None:
         desk, view = self._desk, self._editing.overlay.view
@@ -76,10 +83,8 @@ class Protecting:
         if point is None:
             desk.complain(tr("The middle of the map is too far from the roads. Zoom to them."))
             return
-        self._add(Disk(*point, desk.dock.protection.radius.value()))
-        table = desk.dock.protection.table
-        table.show_selection(Place(Kind.DISK, len(desk.document.scenario.disks) - 1))
-        table.setFocus()
+        self._add_and_select(Disk(*point, desk.dock.protection.radius.value()))
+        desk.dock.protection.table.setFocus()
 
     def _add_from_layer(self, layer_id: str) -> None:
         desk, layer = self._desk, find_layer(layer_id)

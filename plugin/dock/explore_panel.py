@@ -7,7 +7,6 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QLabel, QLayout, QSpinBox, QStackedWidget, QWidget
 
 from ...solver.limits import MAX_SUGGESTIONS
-from ..answer import hole_reach
 from ..i18n import tr
 from ..scenario import Scenario
 from .layer_box import LayerBox
@@ -40,7 +39,7 @@ class ExplorePanel(QWidget):
     def show_scenario(self, scenario: Scenario, has_layer: bool) -> None:
         """Propose sizes that suit the scenario, whenever its own sizes change."""
         self.find.setEnabled(has_layer)
-        reach = hole_reach(scenario)
+        reach = scenario.hole_reach
         if self._sizes != (reach, scenario.protection_radius):
             self._sizes = (reach, scenario.protection_radius)
             largest = 0.9 * scenario.protection_radius * scenario.hole_radius / reach

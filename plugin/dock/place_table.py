@@ -10,13 +10,12 @@ from qgis.PyQt.QtGui import QIcon, QKeyEvent
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
 from ...solver.errors import QueryError
-from ..answer import hole_reach
 from ..i18n import tr
 from ..scenario import Scenario
 from ..study import places
-from ..study.fields import LARGEST_NUMBER
 from ..study.places import SOURCE, Kind, Place
 from ..study.ranges import RADIUS
+from ..study.stored_json import LARGEST_NUMBER
 from .widgets import number_text, silenced, tooltip
 
 NAME, RADIUS_COLUMN, X, Y = range(4)
@@ -63,7 +62,7 @@ class PlaceTable(QTableWidget):
     def show_scenario(self, scenario: Scenario) -> None:
         self._scenario = scenario
         decimals = 6 if scenario.reference_system().isGeographic() else 1
-        reach = hole_reach(scenario)
+        reach = scenario.hole_reach
         rows = [_row(scenario, place, decimals, reach) for place in places.places_of(scenario)]
         shown, self._rows = self._rows, rows
         with silenced(self):

@@ -7,7 +7,7 @@ from qgis.PyQt import sip
 
 from ..i18n import tr
 from ..results import is_result, palette
-from ..results.layers import QUIET_KEY
+from ..results.marks import QUIET_KEY
 from ..results.style import Style
 from ..results.symbols import Rule, line, stroke
 from .content import Panel

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from .. import sentences
+from .. import lengths, sentences
 from ..answer import Answer
 from ..i18n import tr
 from ..results.answer_styles import ALWAYS_NAMED_HOLES
@@ -19,7 +19,7 @@ def details(answer: Answer) -> str:
 def terms(scenario: Scenario) -> str:
     """What was asked, but for the size of a disaster."""
     ends = tr("No disaster is centred within {radius} of the source or the target.")
-    parts = [ends.format(radius=sentences.distance(scenario.protection_radius))]
+    parts = [ends.format(radius=lengths.given(scenario.protection_radius))]
     if scenario.shape.kind is not ShapeKind.DISK:
         bearing = tr("Disasters lie on a bearing of {degrees}°.")
         parts.insert(0, bearing.format(degrees=f"{scenario.shape.bearing:g}"))
@@ -48,13 +48,13 @@ def _routes(answer: Answer) -> str:
     if len(answer.paths) < 2:
         return ""
     text = tr("The {count} routes are {length} long in all, and no disaster can hit two of them.")
-    return text.format(count=len(answer.paths), length=sentences.length(answer.total_length))
+    return text.format(count=len(answer.paths), length=lengths.measured(answer.total_length))
 
 
 def _protection(scenario: Scenario) -> str:
     items = [
         tr("{name} ({radius} disk)").format(
-            name=disk.name or tr("a place"), radius=sentences.distance(disk.radius)
+            name=disk.name or tr("a place"), radius=lengths.given(disk.radius)
         )
         for disk in scenario.active_disks
     ]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from qgis.core import QgsLineSymbol, QgsMarkerSymbol
 
 from ...solver import Sweep
-from .. import sentences
+from .. import lengths, sentences
 from ..i18n import tr
 from ..results import palette
 from ..results.symbols import dot, line, marker, stroke
@@ -64,7 +64,7 @@ def add_chart(sheet: Sheet, found: Sweep, room: Box) -> None:
         x, y = axes.x(drop.after.hole_radius), axes.y(drop.before.min_cut)
         y = (y + axes.y(drop.after.min_cut)) / 2
         shift, align = (-2, Align.AlignRight) if x > axes.box.right - 15 else (2, Align.AlignLeft)
-        sheet.text_at("drop", sentences.length(drop.after.hole_radius), _DROP, x + shift, y, align)
+        sheet.text_at("drop", lengths.measured(drop.after.hole_radius), _DROP, x + shift, y, align)
 
 
 def _add_key(sheet: Sheet, found: Sweep, room: Box) -> Box:
@@ -99,7 +99,7 @@ def _add_axes(sheet: Sheet, axes: Axes, with_infinity: bool) -> None:
         x = axes.x(radius)
         tick = line(stroke(palette.QUIET_INK, 0.25))
         sheet.line("tick", [(x, box.bottom), (x, box.bottom + 1.2)], tick)
-        text = sentences.distance(radius)
+        text = lengths.given(radius)
         sheet.text_at("radius", text, NOTE, x, box.bottom + 4, Align.AlignHCenter)
     middle, text = box.x + box.width / 2, tr("Radius of a disaster")
     sheet.text_at("axis", text, BODY, middle, box.bottom + 9, Align.AlignHCenter)

@@ -9,7 +9,8 @@ from qgis.core import QgsGeometry, QgsRectangle, QgsVectorLayer
 
 from ...solver import QueryError, Sweep
 from .. import sentences
-from ..answer import Answer, ProtectedGround, protective_disk
+from ..answer import Answer, protection_on_map, protective_disk
+from ..changes import describe_change
 from ..i18n import tr
 from ..question import Question
 from ..results import Output, Table, tables
@@ -85,7 +86,7 @@ def comparison_figure(
     return Figure(
         kind=tr("Before and after"),
         title=title or tr("How many disasters cut the target off?"),
-        subtitle=sentences.change(before, after),
+        subtitle=describe_change(before, after),
         lead="",
         notes=(captions.analyses(before), captions.analyses(after)),
         credit="; ".join(dict.fromkeys(filter(None, (before.credit, after.credit)))),
@@ -162,14 +163,7 @@ def _setting(question: Question) -> list[Table]:
     roads, scenario = question.roads, question.scenario
     on_road = roads.network.snap(question.source).point
     source = protective_disk(question, on_road, scenario.protection_radius, "")
-    disks = [
-        protective_disk(question, (x, y), radius, disk.name)
-        for (x, y, radius), disk in zip(question.disks, scenario.active_disks)
-    ]
-    grounds = [
-        ProtectedGround(roads.plane.geometry_from_plane(geometry), ground.name)
-        for geometry, ground in zip(question.grounds, scenario.active_grounds)
-    ]
+    disks, grounds = protection_on_map(question)
     found = [
         tables.lone_source(source.centre, roads.crs),
         tables.protection(roads.crs, [source], disks, grounds),

@@ -20,7 +20,7 @@ from qgis.core import (
 from .. import compat
 from ..i18n import tr
 from ..results import Output
-from ..results.layers import output_of
+from ..results.marks import output_of
 from .sheet import BODY, Sheet, literal, unbroken
 
 Part = compat.moved_enum("LegendComponent", QgsLegendStyle, "Style")

@@ -12,6 +12,7 @@ from qgis.PyQt.QtGui import QImage
 from ...solver import HoleCutError
 from ..files import replacing
 from ..i18n import tr
+from ..xml_text import storable
 from .composing import compose
 from .content import Figure
 from .page import Page
@@ -61,7 +62,7 @@ def add_to_project(figure: Figure, project: QgsProject, page: Page = _A4) -> Qgs
     Its result layers are its own, in a hidden group, so later runs cannot belie its caption.
     """
     composition = compose(figure, page, project)
-    name = _free_name(figure.title or figure.kind, project)
+    name = _free_name(storable(figure.title or figure.kind), project)
     if composition.layers:
         group = project.layerTreeRoot().addGroup(tr("HoleCut figure: {name}").format(name=name))
         group.setItemVisibilityChecked(False)

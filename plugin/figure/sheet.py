@@ -26,6 +26,7 @@ from .. import compat
 from ..i18n import tr
 from ..results import palette
 from ..results.lettering import text_format
+from ..xml_text import storable
 from .page import Box, Page
 
 Item = TypeVar("Item", bound=QgsLayoutItem)
@@ -52,7 +53,8 @@ CREDIT = Type(7.5, palette.QUIET_INK)
 
 def literal(text: str) -> str:
     """Text that a layout prints as it stands, though it holds `[% %]` or `$CURRENT_DATE`."""
-    return re.sub(r"\[(?=%)|\$(?=CURRENT_DATE)", lambda found: f"[% '{found[0]}' %]", text)
+    special = r"\[(?=%)|\$(?=CURRENT_DATE)"
+    return re.sub(special, lambda found: f"[% '{found[0]}' %]", storable(text))
 
 
 def unbroken(text: str) -> str:

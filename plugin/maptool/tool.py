@@ -15,12 +15,10 @@ from ..scenario import Disk
 from ..study.places import (
     SOURCE,
     TARGET,
-    Kind,
     Place,
     moved,
     places_of,
     removed,
-    with_disks,
 )
 from .drag import Drag
 from .overlay import Overlay
@@ -46,6 +44,7 @@ _CURSORS = {
 
 class PlaceTool(QgsMapTool):
     edited = pyqtSignal(object)  # Scenario
+    disk_asked = pyqtSignal(object)  # Disk
     previewed = pyqtSignal(object)  # Scenario, at each moment of a drag
     preview_abandoned = pyqtSignal()
     selected = pyqtSignal(object)  # Place or None
@@ -182,8 +181,7 @@ class PlaceTool(QgsMapTool):
         if point is None or not self._would_place(drag.grip):
             self.selected.emit(drag.grip.place if drag.grip else None)
         elif self.mode is Mode.DISK:
-            self.edited.emit(with_disks(scenario, Disk(*point, self.disk_radius)))
-            self.selected.emit(Place(Kind.DISK, len(scenario.disks)))
+            self.disk_asked.emit(Disk(*point, self.disk_radius))
         else:
             scenario = moved(scenario, _END_OF_MODE[self.mode], point)
             self.edited.emit(scenario)

@@ -8,7 +8,6 @@ from typing import Callable, NamedTuple, Optional
 
 from qgis.core import QgsGeometry, QgsPointXY, QgsWkbTypes
 
-from ..answer import hole_reach
 from ..scenario import Disk, Ground, Point, Scenario
 from ..study.places import Kind, Place, disk_at, places_of
 from .ruler import Ruler
@@ -53,7 +52,7 @@ class View:
 
     def inner_ring(self, disk: Disk) -> QgsGeometry | None:
         """Round the ground where the disk keeps roads safe, if there is any."""
-        return self.ruler.ring(disk.centre, disk.radius - hole_reach(self.scenario))
+        return self.ruler.ring(disk.centre, disk.radius - self.scenario.hole_reach)
 
     def outline(self, ground: Ground) -> QgsGeometry | None:
         geometry = self.ruler.wkt_to_canvas(ground.wkt)

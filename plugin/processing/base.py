@@ -10,9 +10,9 @@ from qgis.PyQt.QtGui import QIcon
 
 from ...solver.errors import Cancelled, HoleCutError
 from ..i18n import tr
+from ..icons import LOGO, icon
 from . import numbers
 from .call import Call
-from .provider import ICON
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -37,10 +37,10 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def icon(self) -> QIcon:
-        return QIcon(str(ICON))
+        return icon("holecut")
 
     def svgIconPath(self) -> str:
-        return str(ICON)
+        return str(LOGO)
 
     def tags(self) -> list[str]:
         return tr("network,road,disaster,resilience,cut,flow,bridge").split(",")

@@ -19,8 +19,8 @@ from qgis.core import (
 
 from ...solver.inputs.dimacs import parse_dimacs
 from ...solver.progress import Progress
+from ..crs import lasting
 from ..i18n import tr
-from ..roads.plane import lasting
 from . import parameters
 from .base import Algorithm
 from .call import Call

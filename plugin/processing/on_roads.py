@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from qgis.core import QgsProcessingFeatureSourceDefinition, QgsVectorLayer
-
 from .. import sentences
 from ..answer import Answer
 from ..i18n import tr
@@ -30,9 +28,7 @@ class RoadsAlgorithm(Algorithm):
             self.addOutput(output)
 
     def begin(self, call: Call) -> None:
-        self._request = RoadRequest.from_parameter(
-            self, call.parameters, "INPUT", call.context, reading.road_settings(call)
-        )
+        self._request = reading.road_request(call)
 
     def roads(self, call: Call) -> Roads:
         call.feedback.setProgressText(tr("Reading the roads"))
@@ -57,14 +53,6 @@ def question_parameters(*own: Any, ends: list[Any] | None = None) -> list[Any]:
         *own,
         *parameters.advanced([*parameters.road_settings(), *parameters.fine_points()]),
     ]
-
-
-def road_layer(call: Call) -> QgsVectorLayer | None:
-    """The whole of INPUT, as a figure's background. None if it was removed meanwhile."""
-    value = call.parameters.get("INPUT")
-    if isinstance(value, QgsProcessingFeatureSourceDefinition):
-        value = value.source.valueAsString(call.context.expressionContext())[0]
-    return call.algorithm.parameterAsVectorLayer({"INPUT": value}, "INPUT", call.context)
 
 
 def report(call: Call, answer: Answer) -> None:

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-ICON = Path(__file__).parents[2] / "resources" / "icons" / "holecut.svg"
+from ..icons import LOGO, icon
 
 
 class Provider(QgsProcessingProvider):
@@ -23,10 +21,10 @@ class Provider(QgsProcessingProvider):
         return "HoleCut"
 
     def icon(self) -> QIcon:
-        return QIcon(str(ICON))
+        return icon("holecut")
 
     def svgIconPath(self) -> str:
-        return str(ICON)
+        return str(LOGO)
 
     def warningMessage(self) -> str:
         return self._complaint

@@ -1,8 +1,9 @@
-"""From a run's parameters to the `Scenario` that the dock would have made, in the roads' CRS."""
+"""From a run's parameters to the roads and the `Scenario` that the dock would have asked for."""
 
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -13,15 +14,19 @@ from qgis.core import (
     QgsGeometry,
     QgsPoint,
     QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingParameters,
     QgsProperty,
+    QgsVectorLayer,
 )
 
 from ...solver.errors import QueryError
+from ..crs import crs_text
+from ..features import Mover
 from ..i18n import tr
-from ..roads import RoadSettings
-from ..roads.plane import label, transform
-from ..scenario import Disk, Ground, HoleShape, Point, Scenario, crs_text
+from ..roads import RoadRequest, RoadSettings
+from ..roads.snapshot import unreadable
+from ..scenario import Disk, Ground, HoleShape, Point, Scenario
 from .call import Call
 from .parameters import JUNCTIONS, SHAPES
 
@@ -34,6 +39,33 @@ def road_settings(call: Call) -> RoadSettings:
         expression=str(call.raw("EXPRESSION") or ""),
         level_expression=str(call.raw("LEVEL") or ""),
     )
+
+
+def road_request(call: Call) -> RoadRequest:
+    """For INPUT, with its selection, filter and limit.
+
+    Processing's own source is passed by: it rejects lines that are invalid but harmless here.
+    """
+    settings, given, limit = road_settings(call), call.parameters.get("INPUT"), -1
+    if isinstance(given, QgsProcessingFeatureSourceDefinition):
+        tests = [settings.expression.strip(), getattr(given, "filterExpression", "")]
+        expression = "({}\n) AND ({}\n)".format(*tests) if all(tests) else "".join(tests)
+        settings = replace(
+            settings, expression=expression, selected_only=given.selectedFeaturesOnly
+        )
+        limit = given.featureLimit
+    layer = road_layer(call)
+    if layer is None:
+        source = str(_whole_input(call))
+        raise unreadable(os.path.basename(source), source)
+    expressions, transforms = call.context.expressionContext(), call.context.transformContext()
+    return RoadRequest(layer, settings, context=expressions, transforms=transforms, limit=limit)
+
+
+def road_layer(call: Call) -> QgsVectorLayer | None:
+    """The whole of INPUT. None if it cannot be opened, or has been removed meanwhile."""
+    parameters = {"INPUT": _whole_input(call)}
+    return call.algorithm.parameterAsVectorLayer(parameters, "INPUT", call.context)
 
 
 def scenario(call: Call, crs: QgsCoordinateReferenceSystem) -> Scenario:
@@ -59,27 +91,11 @@ def scenario(call: Call, crs: QgsCoordinateReferenceSystem) -> Scenario:
     )
 
 
-def moved(
-    call: Call,
-    geometry: QgsGeometry,
-    start: QgsCoordinateReferenceSystem,
-    end: QgsCoordinateReferenceSystem,
-    what: str,
-) -> QgsGeometry:
-    """A flat copy in another CRS. QGIS's own readers keep the old coordinates when they fail."""
-    copy = QgsGeometry(geometry.constGet().segmentize())
-    copy.get().dropZValue()
-    copy.get().dropMValue()
-    if copy.isEmpty() or not all(math.isfinite(at.x() + at.y()) for at in copy.vertices()):
-        message = tr("{what} has a coordinate that is not a finite number. Correct it.")
-        raise QueryError(message.format(what=what))
-    if start != end and not transform(copy, start, end, call.context.transformContext()):
-        message = tr(
-            "{what} cannot be in {crs}, or lies too far from the roads. "
-            "Check its coordinates and their CRS."
-        )
-        raise QueryError(message.format(what=what, crs=label(start)))
-    return copy
+def _whole_input(call: Call) -> Any:
+    given = call.parameters.get("INPUT")
+    if isinstance(given, QgsProcessingFeatureSourceDefinition):
+        return given.source.valueAsString(call.context.expressionContext())[0]
+    return given
 
 
 def _point(call: Call, name: str, crs: QgsCoordinateReferenceSystem) -> Point:
@@ -92,14 +108,14 @@ def _point(call: Call, name: str, crs: QgsCoordinateReferenceSystem) -> Point:
         message = tr("QGIS does not know the CRS of {name}. Write it as in x,y [EPSG:4326].")
         raise QueryError(message.format(name=name))
     point = QgsProcessingParameters.parameterAsPoint(definition, value, call.context)
-    geometry = QgsGeometry(QgsPoint(point.x(), point.y()))
-    place = moved(call, geometry, given if given.isValid() else crs, crs, name).vertexAt(0)
-    return (place.x(), place.y())
+    mover = Mover(given if given.isValid() else crs, crs, call.context.transformContext())
+    return mover.point(QgsGeometry(QgsPoint(point.x(), point.y())), name)
 
 
 def _protected(call: Call, crs: QgsCoordinateReferenceSystem) -> Iterator[Disk | Ground]:
     source = call.source("PROTECTED")
     expressions = call.algorithm.createExpressionContext(call.parameters, call.context, source)
+    mover = Mover(source.sourceCrs(), crs, call.context.transformContext())
     used = skipped = 0
     for feature in call.features(source):
         if feature.geometry().isEmpty():
@@ -107,26 +123,14 @@ def _protected(call: Call, crs: QgsCoordinateReferenceSystem) -> Iterator[Disk |
             continue
         used += 1
         what = tr("Feature {id} of PROTECTED").format(id=feature.id())
-        geometry = moved(call, feature.geometry(), source.sourceCrs(), crs, what)
-        for part in _parts(geometry):
-            if isinstance(part.constGet(), QgsPoint):
-                radius = _radius(call, feature, expressions, what)
-                yield Disk(part.constGet().x(), part.constGet().y(), radius)
-            else:
-                yield Ground(part.asWkt())
+        parts = mover.parts(feature.geometry(), what)
+        for centre in parts.points:
+            yield Disk(*centre, _radius(call, feature, expressions, what))
+        yield from (Ground(part.asWkt()) for part in parts.lines + parts.polygons)
     if skipped:
         call.warn(tr("Protected features with no geometry, left out: {n}.").format(n=skipped))
     if not used:
         call.warn(tr("PROTECTED has no features, so only source and target are protected."))
-
-
-def _parts(geometry: QgsGeometry) -> Iterator[QgsGeometry]:
-    if not geometry.isMultipart():
-        yield geometry
-        return
-    for part in geometry.asGeometryCollection():
-        if not part.isEmpty():
-            yield from _parts(part)
 
 
 def _radius(call: Call, feature: QgsFeature, expressions: Any, what: str) -> float:

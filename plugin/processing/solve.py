@@ -10,7 +10,8 @@ from ..i18n import tr
 from ..results import tables
 from . import parameters
 from .call import Call
-from .on_roads import READ, RoadsAlgorithm, numbers_of, question_parameters, report, road_layer
+from .on_roads import READ, RoadsAlgorithm, numbers_of, question_parameters, report
+from .reading import road_layer
 
 
 class Solve(RoadsAlgorithm):

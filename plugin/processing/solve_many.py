@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsProcessingParameterFeatureSource
+from qgis.core import QgsProcessingParameterFeatureSource
 
-from ...solver.errors import QueryError
 from .. import sentences
-from ..analyses import reach_targets
+from ..analyses import cut_targets
+from ..crs import lasting
+from ..features import Mover
 from ..figure import targets_figure
 from ..i18n import tr
 from ..results import tables
-from ..roads.plane import lasting
-from ..scenario import Point
-from . import parameters, reading
+from . import parameters
 from .call import Call
-from .on_roads import READ, RoadsAlgorithm, question_parameters, road_layer
+from .on_roads import READ, RoadsAlgorithm, question_parameters
+from .reading import road_layer
 
 
 class SolveMany(RoadsAlgorithm):
@@ -55,31 +55,13 @@ class SolveMany(RoadsAlgorithm):
         source = call.source("TARGETS")
         features, crs = list(call.features(source)), lasting(source.sourceCrs())
         roads, scenario = self.question(call)
-        targets = [_point(call, feature, crs, roads.crs) for feature in features]
-        found = reach_targets(roads, scenario, targets, call.progress(READ, 1))
+        mover = Mover(crs, roads.crs, call.context.transformContext())
+        targets = [mover.target(feature.geometry()) for feature in features]
+        found = cut_targets(roads, scenario, targets, call.progress(READ, 1))
         call.warn(*roads.warnings)
-        call.say(sentences.reaches(found))
+        call.say(sentences.targets(found))
         table = tables.targets(features, source.fields(), source.wkbType(), crs, found)
         return {
             "OUTPUT": call.write("OUTPUT", table),
             "FIGURE": call.draw(lambda: targets_figure(roads, scenario, table, road_layer(call))),
         }
-
-
-def _point(
-    call: Call,
-    feature: QgsFeature,
-    start: QgsCoordinateReferenceSystem,
-    end: QgsCoordinateReferenceSystem,
-) -> Point | str:
-    """The target in the roads' CRS, or the reason why it is none."""
-    geometry = feature.geometry()
-    if geometry.isEmpty():
-        return tr("The target has no geometry. Give it a point.")
-    if geometry.constGet().nCoordinates() > 1:
-        return tr("The target is not a single point. Split it, or use its centroid.")
-    try:
-        point = reading.moved(call, geometry, start, end, tr("The target")).vertexAt(0)
-    except QueryError as error:
-        return str(error)
-    return (point.x(), point.y())

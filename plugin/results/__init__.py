@@ -1,10 +1,10 @@
 """From answers to styled layers, for the dock and for Processing alike."""
 
 from . import tables
-from .layers import is_result
+from .marks import is_result
 from .outputs import Output
 from .result_map import ResultMap
-from .styles import apply_style
+from .styling import apply_style
 from .table import Table
 
 __all__ = ["Output", "ResultMap", "Table", "apply_style", "is_result", "tables"]

@@ -18,7 +18,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSizeF, Qt
 from qgis.PyQt.QtGui import QColor
 
-from .. import sentences
+from .. import lengths, sentences
 from ..i18n import tr
 from . import palette
 from .lettering import at_middle, label, numbered, text_format
@@ -68,7 +68,7 @@ def paths(layer: QgsVectorLayer, beside: bool) -> Style:
     colour = QgsProperty.fromExpression(f'array_get(array({colours}), "path" - 1)')
     rules = [
         Rule(
-            tr("Route {number}: {length}").format(number=number, length=sentences.length(length)),
+            tr("Route {number}: {length}").format(number=number, length=lengths.measured(length)),
             _route(palette.route_colour(number), beside),
             f'"path" = {number}',
         )

@@ -20,8 +20,8 @@ from ...solver.errors import HoleCutError
 from ..files import replacing
 from ..i18n import tr
 from .group import Group
-from .layers import output_of
-from .styles import apply_style
+from .marks import output_of
+from .styling import apply_style
 
 _STYLE_TEXTS = ["f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column"]
 _STYLE_TEXTS += ["styleName", "styleQML", "styleSLD", "description", "owner", "ui"]

@@ -11,9 +11,9 @@ from collections.abc import Iterator, Sequence
 from qgis.core import QgsLayerTreeGroup, QgsProject, QgsVectorLayer
 
 from ..i18n import tr
-from .layers import VERSION, VERSION_KEY
+from .marks import VERSION, VERSION_KEY
 from .outputs import Output
-from .styles import apply_style
+from .styling import apply_style
 from .table import Table
 
 OUTDATED_OPACITY = 0.3

@@ -8,6 +8,7 @@ from qgis.core import QgsExpression, QgsPalLayerSettings, QgsTextFormat, QgsWkbT
 from qgis.PyQt.QtGui import QColor, QFont, QFontInfo
 
 from .. import compat
+from ..xml_text import NOT_IN_XML
 from . import palette
 
 Placement = compat.moved_enum("LabelPlacement", QgsPalLayerSettings, "Placement")
@@ -43,7 +44,8 @@ def label(
     halo.setColor(QColor(palette.PAPER))
     text.setBuffer(halo)
     settings = QgsPalLayerSettings()
-    settings.fieldName = expression
+    spoiling = QgsExpression.quotedString(NOT_IN_XML)
+    settings.fieldName = f"regexp_replace({expression}, {spoiling}, ' ')"
     settings.isExpression = True
     settings.setFormat(text)
     settings.placement = getattr(Placement, placement)

@@ -28,9 +28,6 @@ class ResultMap:
     def close(self) -> None:
         self._keeper.close()
 
-    def keys(self) -> list[str]:
-        return [group.key for group in Group.all(self._project)]
-
     def has(self, key: str) -> bool:
         return bool(self.layers(key))
 

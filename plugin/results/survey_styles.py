@@ -6,6 +6,7 @@ from qgis.core import QgsExpression, QgsMarkerLineSymbolLayer, QgsMarkerSymbol, 
 from qgis.PyQt.QtGui import QColor
 
 from ..i18n import tr
+from ..roads.attributes import name_field
 from . import palette
 from .lettering import label, text_format
 from .style import Style, values
@@ -41,7 +42,7 @@ def targets(layer: QgsVectorLayer, beside: bool) -> Style:
     kinds = {(cut, bool(proven)) for cut, proven in values(layer, "min_cut", "proven")}
     order = sorted(kinds, key=lambda kind: (kind[0] is None, kind[0], not kind[1]))
     rules = [_target_rule(cut, proven) for cut, proven in order]
-    field = _name_field(layer)
+    field = name_field(layer.fields().names())
     if not field:
         return Style(rules)
     name = QgsExpression.quotedColumnRef(field)
@@ -69,8 +70,3 @@ def _token(text: str, colour: str, proven: bool = True) -> QgsMarkerSymbol:
     shape, size = ("circle", 5.4) if proven else ("diamond", 6.8)
     ink = palette.PAPER if QColor(colour).lightnessF() < 0.4 else palette.INK
     return marker(dot(shape, size, colour, palette.INK, 0.25), character(text, 3.3, ink))
-
-
-def _name_field(layer: QgsVectorLayer) -> str:
-    names = [name for name in layer.fields().names() if "name" in name.lower()]
-    return min(names, key=len, default="")

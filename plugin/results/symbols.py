@@ -22,6 +22,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QPointF
 from qgis.PyQt.QtGui import QColor
 
+from ..xml_text import storable
 from . import lettering, palette
 
 
@@ -37,7 +38,8 @@ def renderer(rules: Iterable[Rule]) -> QgsRuleBasedRenderer:
     """Later rules are drawn over earlier ones."""
     root = QgsRuleBasedRenderer.Rule(None)
     for rule in rules:
-        root.appendChild(QgsRuleBasedRenderer.Rule(rule.symbol, 0, 0, rule.where, rule.label))
+        label = storable(rule.label)
+        root.appendChild(QgsRuleBasedRenderer.Rule(rule.symbol, 0, 0, rule.where, label))
     return QgsRuleBasedRenderer(root)
 
 

@@ -18,7 +18,7 @@ from qgis.core import (
 from .. import compat
 from . import memory
 from .outputs import Output
-from .styles import apply_style
+from .styling import apply_style
 
 Row = tuple[Optional[QgsGeometry], Sequence[Any]]  # a geometry, and a value for each field
 

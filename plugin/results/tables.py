@@ -24,7 +24,7 @@ from .table import Row, Table
 
 if TYPE_CHECKING:
     from ...solver import Sweep
-    from ..analyses import Reach
+    from ..analyses import TargetCut
     from ..answer import Answer, ProtectedGround, ProtectiveDisk
     from ..roads import Check
     from ..scenario import Point
@@ -128,7 +128,7 @@ def targets(
     fields: QgsFields,
     wkb_type: Any,
     crs: QgsCoordinateReferenceSystem,
-    reaches: Iterable[Reach],
+    cuts: Iterable[TargetCut],
 ) -> Table:
     """The targets with their answers. A field of theirs that has one of our names gets `_in`."""
     added = {**_NUMBERS, "snap_m": float, "problem": str}
@@ -143,9 +143,14 @@ def targets(
     rows = tuple(
         (
             feature.geometry(),
-            (*feature.attributes(), *_numbers(reach), reach.snap_distance, reach.problem or None),
+            (
+                *feature.attributes(),
+                *_numbers(target),
+                target.snap_distance,
+                target.problem or None,
+            ),
         )
-        for feature, reach in zip(features, reaches)
+        for feature, target in zip(features, cuts)
     )
     return Table(Output.TARGETS, combined, wkb_type, crs, rows)
 

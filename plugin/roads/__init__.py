@@ -1,6 +1,6 @@
 """From a QGIS layer to a prepared network.
 
-    layer -> Snapshot -> Table -> Plane, Joined -> Roads
+    layer -> Snapshot -> Linework -> Plane, Joined -> Roads
 
 A `RoadRequest` takes the snapshot on the layer's thread, and does the rest in any thread.
 """

@@ -13,6 +13,7 @@ from ...solver.inputs.joining import join
 from ...solver.inputs.nearby import foot
 from ...solver.inputs.rules import Junctions
 from ...solver.progress import Progress
+from .. import lengths
 from ..i18n import tr
 from .settings import RoadSettings
 
@@ -34,19 +35,10 @@ class Advice:
     action: str = ""  # for the button that applies them
 
 
-def metres(length: float) -> str:
-    """A length in the unit that suits it."""
-    if length >= 999.5:
-        return tr("{number:,.1f} km").format(number=length / 1000)
-    if 0 < length < 0.01:
-        return tr("{number:.2g} mm").format(number=length * 1000)
-    return tr("{number:.3g} m").format(number=length)
-
-
 def offer(text: str, old: RoadSettings, new: RoadSettings) -> Advice:
     """Advice whose action names the change from the old settings to the new."""
     if new.tolerance != old.tolerance:
-        action = tr("Use a tolerance of {length}").format(length=metres(new.tolerance))
+        action = tr("Use a tolerance of {length}").format(length=lengths.measured(new.tolerance))
     elif new.junctions is not old.junctions:
         at_crossings = new.junctions is Junctions.CROSSINGS
         action = tr("Join at every crossing") if at_crossings else tr("Join at shared vertices")
@@ -76,11 +68,15 @@ def snap_warnings(roads: Roads, source: Point, target: Point, hole_radius: float
     for point, far_text, island_text in zip((source, target), far, island):
         snap = roads.network.snap(point)
         if snap.distance > np.clip(hole_radius, *_FAR_SNAP):
-            warnings.append(far_text.format(distance=metres(snap.distance)))
+            warnings.append(far_text.format(distance=lengths.measured(snap.distance)))
         length = roads.pieces.length[_piece(roads, snap.edge)]
         if length < _ISLAND_SHARE * roads.pieces.length[0]:
             distance = _distance_to_main(roads, snap.point)
-            warnings.append(island_text.format(length=metres(length), distance=metres(distance)))
+            warnings.append(
+                island_text.format(
+                    length=lengths.measured(length), distance=lengths.measured(distance)
+                )
+            )
     return warnings
 
 
@@ -106,7 +102,7 @@ def why_no_route(roads: Roads, source: Point, target: Point, progress: Progress)
     for choices, text in [(slight, gaps), *_other_joins(now), (wider[len(slight) :], gaps)]:
         if choices and connects(choices[-1]):
             best = next(filter(connects, choices[:-1]), choices[-1])
-            return offer(text.format(length=metres(best.tolerance)), now, best)
+            return offer(text.format(length=lengths.measured(best.tolerance)), now, best)
     return _apart(roads, edges)
 
 
@@ -129,7 +125,7 @@ def _other_joins(now: RoadSettings) -> list[tuple[list[RoadSettings], str]]:
 
 
 def _apart(roads: Roads, edges: list[int]) -> Advice:
-    source, target = (metres(roads.pieces.length[_piece(roads, edge)]) for edge in edges)
+    source, target = (lengths.measured(roads.pieces.length[_piece(roads, edge)]) for edge in edges)
     text = tr(
         "Source and target are on separate pieces of the network, with {source} and {target} of "
         "road."

@@ -10,8 +10,8 @@ import threading
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from .aside import stop_thread
 from .prepared import Roads
+from .side_thread import stop_thread
 from .watcher import forget_edits
 
 _MAX_ENTRIES = 4

@@ -11,9 +11,10 @@ from qgis.core import QgsGeometry, QgsPointXY
 from ...solver.inputs import survey, wkb
 from ...solver.inputs.rules import Junctions
 from ...solver.progress import Progress
+from .. import lengths
+from ..geometries import from_wkb, line
 from ..i18n import tr
-from .advice import Advice, metres, offer
-from .plane import from_wkb, line
+from .advice import Advice, offer
 
 if TYPE_CHECKING:
     from .prepared import Roads
@@ -52,7 +53,7 @@ class Check:
 
 def check(roads: Roads, progress: Progress) -> Check:
     joined, plane = roads.joined, roads.plane
-    level = roads.table.levels[roads.table.feature[joined.line_of_edge]]
+    level = roads.linework.levels[roads.linework.feature[joined.line_of_edge]]
     reach = max(_NEAR, 2 * roads.settings.tolerance)
     misses = survey.near_misses(joined, level, roads.pieces, reach, progress.part(0, 0.3))
     crossings = survey.bare_crossings(joined, level, progress.part(0.3, 0.7))
@@ -98,7 +99,9 @@ def _gap_advice(roads: Roads, misses: survey.NearMisses) -> list[Advice]:
         "Near misses that a tolerance of {length} closes: {closed:,} of {count:,}. Use it if they "
         "are slips in the drawing, and not roads that really end there."
     ).format(
-        length=metres(tolerance), closed=np.sum(misses.gap <= tolerance), count=len(misses.gap)
+        length=lengths.measured(tolerance),
+        closed=np.sum(misses.gap <= tolerance),
+        count=len(misses.gap),
     )
     return [offer(text, now, replace(now, tolerance=tolerance))]
 

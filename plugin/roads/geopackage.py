@@ -12,9 +12,9 @@ import numpy as np
 
 from ...solver.progress import Progress
 from ...solver.roads.edges import check_size
-from .failures import gdal_failures
+from .gdal_errors import gdal_failures
+from .linework import Linework, LineworkBuilder, spans_of
 from .snapshot import Snapshot
-from .table import Table, TableBuilder, spans_of
 
 _PAGE_BYTES = 1 << 20
 _HEADER_BYTES = np.array([8, 40, 56, 56, 72, 8, 8, 8])  # by the kind of envelope in its flags
@@ -25,8 +25,8 @@ class _NotPlainError(Exception):
     """The file needs the ordinary reader."""
 
 
-def read_geopackage(snapshot: Snapshot, progress: Progress) -> Table | None:
-    """The table, or None if the ordinary reader must be used."""
+def read_geopackage(snapshot: Snapshot, progress: Progress) -> Linework | None:
+    """The linework, or None if the ordinary reader must be used."""
     if (
         snapshot.storage != "GPKG"
         or not snapshot.is_file_alone
@@ -43,13 +43,13 @@ def read_geopackage(snapshot: Snapshot, progress: Progress) -> Table | None:
         return None
     try:
         with gdal_failures() as failures:
-            table = _read(gdal.OpenEx(snapshot.path, gdal.OF_VECTOR), snapshot, progress)
+            linework = _read(gdal.OpenEx(snapshot.path, gdal.OF_VECTOR), snapshot, progress)
     except (_NotPlainError, RuntimeError):  # GDAL raises, or returns None, by a global switch
         return None
-    return None if failures else table
+    return None if failures else linework
 
 
-def _read(dataset: Any, snapshot: Snapshot, progress: Progress) -> Table:
+def _read(dataset: Any, snapshot: Snapshot, progress: Progress) -> Linework:
     parts = snapshot.uri_parts
     layer = dataset and dataset.GetLayer(parts.get("layerName") or int(parts.get("layerId") or 0))
     if layer is None or not layer.GetFIDColumn() or not layer.GetGeometryColumn():
@@ -57,14 +57,14 @@ def _read(dataset: Any, snapshot: Snapshot, progress: Progress) -> Table:
     total = layer.GetFeatureCount()
     if not snapshot.subset:
         check_size(total)
-    builder = TableBuilder(snapshot.metres_per_unit())
+    builder = LineworkBuilder(snapshot.metres_per_unit())
     last_id, page, done = None, 100, 0
     while True:
         data, sizes, ids, names = _row(dataset, _query(layer, snapshot, last_id, page))
         if not ids:
             if done != total and not snapshot.subset:  # a view whose ids repeat, or a damaged file
                 raise _NotPlainError
-            return builder.table()
+            return builder.linework()
         ids = np.array(ids.split(","), np.int64)
         names = bytes.fromhex(names).decode(errors="replace").split("\0")[:-1]
         starts, ends = spans_of(np.array(sizes.split(","), np.int64))

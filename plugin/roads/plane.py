@@ -6,20 +6,17 @@ on the map. QGIS does all transforming, because pyproj can crash in a worker thr
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem as Crs
 from qgis.core import (
-    QgsCoordinateTransform,
     QgsCoordinateTransformContext,
-    QgsCsException,
     QgsGeometry,
 )
 
 from ...solver.errors import QueryError
-from ...solver.inputs import wkb
+from ..crs import Crs, label, period_of, transform
+from ..geometries import line, vertices
 from ..i18n import tr
 
 
@@ -30,7 +27,6 @@ class Plane:
     crs: Crs
     layer_crs: Crs
     middle_x: float = 0.0  # of the turn of the globe that the layer uses: not 0 if it runs past 180
-    distortion: float = 0.0  # the share by which lengths are overstated, at worst
     context: QgsCoordinateTransformContext = field(default_factory=QgsCoordinateTransformContext)
 
     def to_plane(self, points: object, crs: Crs | None = None) -> np.ndarray:
@@ -80,60 +76,6 @@ class Plane:
                 )
                 raise QueryError(message.format(x=point.x(), y=point.y(), crs=label(route[0])))
         return moved
-
-
-def transform(
-    geometry: QgsGeometry, start: Crs, end: Crs, context: QgsCoordinateTransformContext
-) -> bool:
-    """Transform in place. False if any vertex has no finite image."""
-    operation = QgsCoordinateTransform(start, end, context)
-    operation.setBallparkTransformsAreAppropriate(True)  # the plane has no datum of its own
-    try:
-        geometry.transform(operation)
-    except QgsCsException:
-        return False
-    first = geometry.vertexAt(0)
-    return operation.isValid() and math.isfinite(
-        geometry.constGet().length() + first.x() + first.y()
-    )
-
-
-def lasting(crs: Crs) -> Crs:
-    """A copy that any thread may keep.
-
-    Copies of a CRS share one PROJ object with QGIS's cache, which frees it when the thread that
-    first made it ends. Changing the epoch gives this copy an object of its own.
-    """
-    copy = Crs(crs)
-    copy.setCoordinateEpoch(1)
-    copy.setCoordinateEpoch(crs.coordinateEpoch())
-    return copy
-
-
-def period_of(crs: Crs) -> float:
-    """How far x runs in one turn of the globe, or 0 if it does not simply repeat."""
-    if crs.isGeographic():
-        return 360.0
-    return 2 * math.pi * 6_378_137 if crs.authid() in ("EPSG:3857", "EPSG:3395") else 0.0
-
-
-def label(crs: Crs) -> str:
-    return crs.authid() or crs.description() or tr("its CRS")
-
-
-def from_wkb(data: bytes) -> QgsGeometry:
-    geometry = QgsGeometry()
-    geometry.fromWkb(data)
-    return geometry
-
-
-def line(xy: np.ndarray) -> QgsGeometry:
-    return from_wkb(wkb.encode_line(xy))
-
-
-def vertices(geometry: QgsGeometry) -> np.ndarray:
-    """The inverse of `line`."""
-    return wkb.line_vertices(bytes(geometry.asWkb())).copy()
 
 
 def _make_whole(geometry: QgsGeometry, period: float, middle: float) -> None:

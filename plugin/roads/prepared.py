@@ -13,15 +13,16 @@ from ...solver.inputs.survey import Pieces
 from ...solver.network import Network
 from ...solver.prepared import Prepared
 from ...solver.progress import Callback, Progress
+from .. import lengths
 from ..i18n import tr
 from . import advice
 from .check import Check, check
+from .linework import Linework
 from .plane import Plane
 from .projecting import project
 from .settings import RoadSettings
-from .table import Table
 
-Point = tuple[float, float]
+Point = tuple[float, float]  # in the plane
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ class Roads:
     plane: Plane
     settings: RoadSettings
     warnings: tuple[str, ...]
-    table: Table
+    linework: Linework
     lines: Lines
     joined: Joined
     pieces: Pieces
@@ -41,29 +42,29 @@ class Roads:
     @classmethod
     def build(
         cls,
-        table: Table,
+        linework: Linework,
         crs: QgsCoordinateReferenceSystem,
         settings: RoadSettings,
         progress: Progress,
     ) -> Roads:
         progress()
-        lines = Lines.of(table.xy, table.sizes, table.levels[table.feature])
+        lines = Lines.of(linework.xy, linework.sizes, linework.levels[linework.feature])
         progress(0.05)
         plane, xy, warnings = project(lines.xy, crs, progress.part(0.05, 0.15))
         lines = lines.projected(xy)
         joined = join(lines, settings.tolerance, settings.junctions, progress.part(0.15, 0.5))
-        if table.without_lines:
+        if linework.without_lines:
             message = tr("Features left out because they have no line: {count:,}.")
-            warnings.append(message.format(count=table.without_lines))
+            warnings.append(message.format(count=linework.without_lines))
         if is_coarse(lines, settings.tolerance):
             message = tr(
                 "The tolerance of {length} is longer than most segments, so it reshapes the roads "
                 "and may join some that only pass each other. Try a smaller one."
             )
-            warnings.append(message.format(length=advice.metres(settings.tolerance)))
+            warnings.append(message.format(length=lengths.measured(settings.tolerance)))
         pieces = Pieces.of(joined)
         network = Network(Prepared.of(joined.xy, joined.edges, None, progress.part(0.55, 1)))
-        return cls(network, plane, settings, tuple(warnings), table, lines, joined, pieces)
+        return cls(network, plane, settings, tuple(warnings), linework, lines, joined, pieces)
 
     @property
     def crs(self) -> QgsCoordinateReferenceSystem:
@@ -72,8 +73,8 @@ class Roads:
 
     def names_of(self, edges: Iterable[int]) -> list[str]:
         """The names of the roads along these edges, each once, in the order of the edges."""
-        features = self.table.feature[self.joined.line_of_edge[np.fromiter(edges, np.int64)]]
-        names = dict.fromkeys(self.table.names[feature].strip() for feature in features)
+        features = self.linework.feature[self.joined.line_of_edge[np.fromiter(edges, np.int64)]]
+        names = dict.fromkeys(self.linework.names[feature].strip() for feature in features)
         return [name for name in names if name]
 
     def snap_warnings(self, source: Point, target: Point, hole_radius: float) -> list[str]:

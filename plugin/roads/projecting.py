@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext
 
@@ -12,8 +10,10 @@ from ...solver.errors import NetworkError, QueryError
 from ...solver.inputs import frame
 from ...solver.limits import MAX_DISTORTION, WARN_DISTORTION
 from ...solver.progress import Progress
+from ..crs import Crs, label, lasting, period_of, transform
+from ..geometries import line, vertices
 from ..i18n import tr
-from .plane import Crs, Plane, label, lasting, line, period_of, transform, vertices
+from .plane import Plane
 
 _BATCH = 100_000
 _AREA_MARGIN = 20  # degrees: a CRS is often used some way beyond the area that it was made for
@@ -44,7 +44,7 @@ def project(xy: np.ndarray, crs: Crs, progress: Progress) -> tuple[Plane, np.nda
             "rim. Keep to a smaller region for an accuracy of 1%."
         )
         warnings.append(message.format(share=distortion))
-    return replace(plane, distortion=distortion), projected, warnings
+    return plane, projected, warnings
 
 
 def _lonlat(xy: np.ndarray, sample: np.ndarray, crs: Crs) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Reads a snapshot's features into a table, through QGIS's own providers."""
+"""Reads a snapshot's features into arrays, through QGIS's own providers."""
 
 from __future__ import annotations
 
@@ -17,23 +17,23 @@ from ...solver.progress import Progress
 from ...solver.roads.edges import check_size
 from ..compat import is_null
 from ..i18n import tr
-from .aside import run_aside
-from .failures import gdal_failures
-from .fields import is_true, level_of
+from .attributes import is_true, level_of
+from .gdal_errors import gdal_failures
 from .geopackage import read_geopackage
+from .linework import Linework, LineworkBuilder, spans_of
+from .side_thread import run_aside
 from .snapshot import Snapshot, unreadable
-from .table import Table, TableBuilder, spans_of
 
 _PARSED_WHOLE = {"CSV", "DXF", "GML", "GeoJSON", "GeoJSONSeq", "KML", "LIBKML", "OSM", "TopoJSON"}
 _BATCH = 5000  # features
 _POLL = 100  # features between looks at Cancel, as an expression or a server can be slow
 
 
-def read(snapshot: Snapshot, progress: Progress) -> Table:
+def read(snapshot: Snapshot, progress: Progress) -> Linework:
     """The lines as they are now."""
-    table = read_geopackage(snapshot, progress)
-    if table is not None:
-        return table
+    linework = read_geopackage(snapshot, progress)
+    if linework is not None:
+        return linework
     if not snapshot.path:
         return _read_features(snapshot.features, snapshot.fields, -1, snapshot, progress)
     is_text = snapshot.provider == "delimitedtext" or snapshot.storage in _PARSED_WHOLE
@@ -42,12 +42,12 @@ def read(snapshot: Snapshot, progress: Progress) -> Table:
     return _read_file(snapshot, progress)
 
 
-def _read_file(snapshot: Snapshot, progress: Progress) -> Table:
+def _read_file(snapshot: Snapshot, progress: Progress) -> Linework:
     with _reopened(snapshot, progress) as layer:
         if not snapshot.is_file_alone:
             return _read_features(snapshot.features, snapshot.fields, -1, snapshot, progress)
         count = layer.featureCount() if snapshot.storage != "OSM" else -1
-        if snapshot.selection is None and not snapshot.chooser and snapshot.limit < 0:
+        if snapshot.selection is None and not snapshot.road_formula and snapshot.limit < 0:
             check_size(count)
         return _read_features(layer, layer.fields(), count, snapshot, progress)
 
@@ -80,14 +80,14 @@ def _reopened(snapshot: Snapshot, progress: Progress) -> Iterator[QgsVectorLayer
 
 def _read_features(
     source: Any, fields: QgsFields, count: int, snapshot: Snapshot, progress: Progress
-) -> Table:
+) -> Linework:
     request = QgsFeatureRequest().setSubsetOfAttributes(sorted(snapshot.columns), fields)
     if snapshot.selection is not None and snapshot.storage != "OSM":  # which reads only in order
         request.setFilterFids(snapshot.selection)
     snapshot.context.setFields(fields)
     for formula in snapshot.formulas:
         formula.prepare(snapshot.context)
-    builder = TableBuilder(snapshot.metres_per_unit())
+    builder = LineworkBuilder(snapshot.metres_per_unit())
     name_index = fields.indexOf(snapshot.name_field)
     features = source.getFeatures(request)
     try:
@@ -98,7 +98,7 @@ def _read_features(
                 pass
     finally:
         features.close()
-    return builder.table()
+    return builder.linework()
 
 
 def _to_the_end(features: Any, failures: list[str], snapshot: Snapshot) -> Iterator[QgsFeature]:
@@ -116,17 +116,19 @@ def _to_the_end(features: Any, failures: list[str], snapshot: Snapshot) -> Itera
 
 def _roads(features: Any, count: int, snapshot: Snapshot, progress: Progress) -> Iterator[Any]:
     selection = None if snapshot.selection is None else set(snapshot.selection)
-    chooser = snapshot.chooser
+    road_formula = snapshot.road_formula
     for done, feature in enumerate(features):
         if done % _POLL == 0:
             progress(done / (count if count > 0 else done + 100_000))
         if selection is not None and feature.id() not in selection:
             continue
-        if chooser is None or is_true(chooser.value(feature, snapshot.context)):
+        if road_formula is None or is_true(road_formula.value(feature, snapshot.context)):
             yield feature
 
 
-def _add(builder: TableBuilder, batch: Iterator[QgsFeature], name: int, snapshot: Snapshot) -> bool:
+def _add(
+    builder: LineworkBuilder, batch: Iterator[QgsFeature], name: int, snapshot: Snapshot
+) -> bool:
     """False if the batch was empty. No feature is kept: thousands would busy the collector."""
     blobs, ids, names, levels = [], [], [], []
     for feature in batch:
@@ -134,8 +136,8 @@ def _add(builder: TableBuilder, batch: Iterator[QgsFeature], name: int, snapshot
         ids.append(feature.id())
         value = feature[name] if name >= 0 else ""
         names.append(value if isinstance(value, str) else "" if is_null(value) else str(value))
-        if snapshot.leveller:
-            levels.append(level_of(snapshot.leveller.value(feature, snapshot.context)))
+        if snapshot.level_formula:
+            levels.append(level_of(snapshot.level_formula.value(feature, snapshot.context)))
     spans = spans_of([len(blob) for blob in blobs])
     builder.add(b"".join(blobs), spans, np.array(ids), names, levels)
     return bool(ids)

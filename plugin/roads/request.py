@@ -4,15 +4,11 @@ from __future__ import annotations
 
 import os
 from dataclasses import replace
-from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
     QgsExpressionContext,
-    QgsProcessingAlgorithm,
-    QgsProcessingContext,
-    QgsProcessingFeatureSourceDefinition,
     QgsVectorLayer,
 )
 
@@ -20,12 +16,12 @@ from ...solver.errors import NetworkError
 from ...solver.progress import Callback, Progress
 from ..i18n import tr
 from . import cache
-from .files import FileState, file_state, is_settled
+from .file_state import FileState, file_state, is_settled
+from .linework import Linework
 from .prepared import Roads
 from .reading import read
 from .settings import RoadSettings
 from .snapshot import Snapshot, unreadable
-from .table import Table
 
 _READ_ATTEMPTS = 3
 
@@ -39,39 +35,12 @@ class RoadRequest:
         settings: RoadSettings,
         *,
         context: QgsExpressionContext | None = None,
+        transforms: QgsCoordinateTransformContext | None = None,
         limit: int = -1,
     ) -> None:
         self._settings = settings
         self._snapshot = Snapshot(layer, settings, context, limit)
-        self._transforms = QgsCoordinateTransformContext(layer.transformContext())
-
-    @classmethod
-    def from_parameter(
-        cls,
-        algorithm: QgsProcessingAlgorithm,
-        parameters: dict[str, Any],
-        name: str,
-        context: QgsProcessingContext,
-        settings: RoadSettings,
-    ) -> RoadRequest:
-        """From a feature source parameter, with its selection, filter and limit.
-
-        Processing's own source is passed by: it rejects lines that are invalid but harmless here.
-        """
-        value, limit = parameters.get(name), -1
-        if isinstance(value, QgsProcessingFeatureSourceDefinition):
-            tests = [settings.expression.strip(), getattr(value, "filterExpression", "")]
-            expression = "({}\n) AND ({}\n)".format(*tests) if all(tests) else "".join(tests)
-            selected_only = settings.selected_only or value.selectedFeaturesOnly
-            settings = replace(settings, expression=expression, selected_only=selected_only)
-            limit = value.featureLimit
-            value = value.source.valueAsString(context.expressionContext())[0]
-        layer = algorithm.parameterAsVectorLayer({**parameters, name: value}, name, context)
-        if layer is None:
-            raise unreadable(os.path.basename(str(value)), str(value))
-        request = cls(layer, settings, context=context.expressionContext(), limit=limit)
-        request._transforms = QgsCoordinateTransformContext(context.transformContext())
-        return request
+        self._transforms = QgsCoordinateTransformContext(transforms or layer.transformContext())
 
     def prepare(self, progress: Callback | None = None) -> Roads:
         """Read and join the lines, or find that work in the cache."""
@@ -80,9 +49,9 @@ class RoadRequest:
         identity = snapshot.identity()
         roads = identity and cache.find((identity, self._files(), wkt, self._settings))
         if not isinstance(roads, Roads):
-            table, digest, files = self._read(report.part(0, 0.4))
+            linework, digest, files = self._read(report.part(0, 0.4))
             content = (digest, wkt, self._settings)
-            roads = cache.find(content) or self._build(table, report.part(0.4, 1))
+            roads = cache.find(content) or self._build(linework, report.part(0.4, 1))
             trusted = identity is not None and files is not None
             stamp = (identity, files, wkt, self._settings) if trusted else None
             cache.store(content, stamp, roads)
@@ -96,29 +65,29 @@ class RoadRequest:
             raise unreadable(self._snapshot.layer_name, path)
         return file_state(path) if path else ()
 
-    def _read(self, progress: Progress) -> tuple[Table, bytes, FileState | None]:
-        """The table, its digest, and the state of the files if that vouches for it."""
+    def _read(self, progress: Progress) -> tuple[Linework, bytes, FileState | None]:
+        """The linework, its digest, and the state of the files if that vouches for it."""
         earlier_digest = None
         for _ in range(_READ_ATTEMPTS):
             files = self._files()
             settled = is_settled(files)
-            table = read(self._snapshot, progress)
-            digest = table.digest()
+            linework = read(self._snapshot, progress)
+            digest = linework.digest()
             if files == self._files():
-                return table, digest, files if settled else None
+                return linework, digest, files if settled else None
             if digest == earlier_digest:  # something else in the file is being written
-                return table, digest, None
+                return linework, digest, None
             earlier_digest = digest
         message = tr("The file of “{name}” keeps changing. Run again once it has been written.")
         raise NetworkError(message.format(name=self._snapshot.layer_name))
 
-    def _build(self, table: Table, progress: Progress) -> Roads:
-        if not len(table.sizes):
+    def _build(self, linework: Linework, progress: Progress) -> Roads:
+        if not len(linework.sizes):
             raise NetworkError(self._no_lines().format(name=self._snapshot.layer_name))
-        return Roads.build(table, self._snapshot.crs, self._settings, progress)
+        return Roads.build(linework, self._snapshot.crs, self._settings, progress)
 
     def _no_lines(self) -> str:
-        if self._snapshot.chooser:
+        if self._snapshot.road_formula:
             return tr("The expression picks no lines of “{name}”. Correct it or clear it.")
         if self._settings.selected_only:
             return tr("The selection in “{name}” has no lines. Select roads, or use all features.")

@@ -17,9 +17,9 @@ from qgis.core import (
 )
 
 from ...solver.errors import NetworkError
+from ..crs import lasting
 from ..i18n import tr
-from .fields import Formula, name_field
-from .plane import lasting
+from .attributes import Formula, name_field
 from .settings import RoadSettings
 from .watcher import edit_mark
 
@@ -58,11 +58,11 @@ class Snapshot:
                 tr("No roads are selected. Select some, or switch off “selected features only”.")
             )
 
-        self.chooser, self.leveller = (
+        self.road_formula, self.level_formula = (
             Formula(text, self.fields) if text.strip() else None
             for text in (settings.expression, settings.level_expression)
         )
-        self.formulas = [formula for formula in (self.chooser, self.leveller) if formula]
+        self.formulas = [formula for formula in (self.road_formula, self.level_formula) if formula]
         self.context = _context(layer, context) if self.formulas else QgsExpressionContext()
         stored = provider.fields().names()
         self.name_field = name_field([name for name in self.fields.names() if name in stored])

@@ -12,7 +12,7 @@ from qgis.core import QgsProviderRegistry, QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QThread, QTimer, pyqtSignal
 
-from .files import file_state
+from .file_state import file_state
 
 _SIGNALS = (
     *("layerModified", "featureAdded", "featureDeleted", "geometryChanged"),

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from ..files import replacing
 from ..i18n import tr
 from ..scenario import Scenario
 from .report import Report
@@ -36,7 +37,10 @@ def row_of(scenario: Scenario, report: Report | None) -> Row:
 
 def write_table(path: Path, rows: Iterable[Sequence[str]]) -> None:
     """As CSV that a spreadsheet opens as UTF-8, and in which no name is run as a formula."""
-    with path.open("w", encoding="utf-8-sig", newline="") as file:
+    with (
+        replacing(path, ".csv") as draft,
+        draft.open("w", encoding="utf-8-sig", newline="") as file,
+    ):
         csv.writer(file).writerows([_as_text(cell) for cell in cells] for cells in rows)
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from .. import sentences
 from ..answer import Answer
+from ..changes import describe_change
 from ..study.study import Case
 from .report import Report
 from .revisions import Stamp
@@ -30,7 +30,7 @@ class Outcome:
         if before is None or before.case.layer_id != case.layer_id or before.answers(case, stamp):
             return outcome
         if before.answer and before.answer.crs == answer.crs:
-            change = sentences.change(before.answer, answer)
+            change = describe_change(before.answer, answer)
         else:
             change = f"{before.report.cut} → {outcome.report.cut}"
         return replace(outcome, before=replace(before, before=None), change=change)

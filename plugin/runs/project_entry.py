@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..i18n import tr
 from ..study import scenario_file
-from ..study.fields import Fields
+from ..study.stored_json import Fields
 from ..study.study import Case, Study
 from .report import Report
 

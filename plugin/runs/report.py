@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from qgis.core import QgsGeometry
 
-from .. import sentences
+from .. import lengths, sentences
 from ..answer import Answer
-from ..scenario import crs_text
-from ..study.fields import Fields
+from ..crs import crs_text
+from ..study.stored_json import Fields
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Report:
             crs=crs_text(answer.crs),
             holes=tuple(Entry.of(", ".join(hole.roads), hole.geometry) for hole in answer.holes),
             paths=tuple(
-                Entry.of(sentences.length(path.length), path.geometry) for path in answer.paths
+                Entry.of(lengths.measured(path.length), path.geometry) for path in answer.paths
             ),
         )
 

@@ -3,10 +3,6 @@
 from __future__ import annotations
 
 from qgis.core import (
-    QgsCoordinateTransform,
-    QgsCsException,
-    QgsFeature,
-    QgsPointXY,
     QgsProject,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
@@ -15,11 +11,13 @@ from qgis.core import (
 from ...solver.errors import QueryError
 from ...solver.progress import Progress
 from .. import sentences
-from ..analyses import reach_targets
+from ..analyses import cut_targets
+from ..features import Mover
 from ..i18n import tr
+from ..question import Question
 from ..results import Table, tables
 from ..roads import Roads
-from ..scenario import Point, Scenario
+from ..scenario import Scenario
 
 
 class Targets:
@@ -32,9 +30,8 @@ class Targets:
         self._scenario = scenario
         self._name = layer.name()
         self._source = QgsVectorLayerFeatureSource(layer)
-        self._layout = layer.fields(), layer.wkbType(), layer.crs()
-        crs = scenario.reference_system()
-        self._transform = QgsCoordinateTransform(layer.crs(), crs, QgsProject.instance())
+        self._fields, self._wkb_type, self._crs = layer.fields(), layer.wkbType(), layer.crs()
+        self._context = QgsProject.instance().transformContext()
 
     def solve(self, roads: Roads, progress: Progress) -> tuple[Table, str]:
         """The targets with their answers, and those in a sentence."""
@@ -45,15 +42,8 @@ class Targets:
         if not features:
             message = tr("“{layer}” has no points. Choose another layer of targets.")
             raise QueryError(message.format(layer=self._name))
-        reaches = reach_targets(roads, self._scenario, list(map(self._point, features)), progress)
-        return tables.targets(features, *self._layout, reaches), sentences.reaches(reaches)
-
-    def _point(self, feature: QgsFeature) -> Point | str:
-        points = list(feature.geometry().vertices())
-        if len(points) != 1:
-            return tr("A target must be one point, and this has {count}.").format(count=len(points))
-        try:
-            moved = self._transform.transform(QgsPointXY(points[0]))
-        except QgsCsException:
-            return tr("This target is off the map. Check its coordinates and its layer's CRS.")
-        return (moved.x(), moved.y())
+        mover = Mover(self._crs, Question.of(roads, self._scenario).crs, self._context)
+        points = [mover.target(feature.geometry()) for feature in features]
+        cuts = cut_targets(roads, self._scenario, points, progress)
+        table = tables.targets(features, self._fields, self._wkb_type, self._crs, cuts)
+        return table, sentences.targets(cuts)

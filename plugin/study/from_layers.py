@@ -9,50 +9,48 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
-    QgsFeature,
     QgsGeometry,
     QgsPointXY,
     QgsProject,
     QgsVectorLayer,
-    QgsWkbTypes,
 )
 
 from ...solver.errors import QueryError
 from ...solver.limits import MAX_GROUND_PARTS
 from ..compat import is_null
+from ..crs import crs_text
+from ..features import Mover, Parts
 from ..i18n import tr
-from ..scenario import Disk, Ground, Point, Scenario, crs_text
+from ..roads.attributes import name_field
+from ..scenario import Disk, Ground, Point, Scenario
+from ..sentences import MOST_NAMES
 from .places import with_disks, with_grounds
-from .ranges import MAX_DISKS
-
-MOST_NAMES = 3
 
 
 def with_protection_from(scenario: Scenario, layer: QgsVectorLayer, radius: float) -> Scenario:
     """With the layer's selected features protected, or all if none is selected.
 
-    Points become disks of this radius. Lines or polygons become one piece of protected ground.
+    Points become disks of this radius. All the lines become one piece of protected ground, and all
+    the polygons another.
     """
     if not layer.crs().isValid():
         message = tr("“{layer}” has no CRS. Set it in the layer's properties.")
         raise QueryError(message.format(layer=layer.name()))
     scenario = replace(scenario, crs=scenario.crs or crs_text(layer.crs()))
-    found = list(_named_geometries(layer, scenario.reference_system()))
+    found = list(_named_parts(layer, scenario.reference_system()))
     if not found:
         message = tr("“{layer}” has no feature with a geometry. Choose another layer.")
         raise QueryError(message.format(layer=layer.name()))
-    if layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:
-        corners = [(name, corner) for name, geometry in found for corner in geometry.vertices()]
-        return with_disks(scenario, *(Disk(at.x(), at.y(), radius, name) for name, at in corners))
-    names = list(dict.fromkeys(name for name, _ in found if name))
-    name = ", ".join(names) if 0 < len(names) <= MOST_NAMES else layer.name()
-    whole = QgsGeometry.collectGeometry([geometry for _, geometry in found])
-    return with_grounds(scenario, Ground(whole.asWkt(), name))
+    disks = [Disk(*centre, radius, name) for name, parts in found for centre in parts.points]
+    lines = [(name, line) for name, parts in found for line in parts.lines]
+    polygons = [(name, polygon) for name, parts in found for polygon in parts.polygons]
+    grounds = [_ground(named, layer.name()) for named in (lines, polygons) if named]
+    return with_grounds(with_disks(scenario, *disks), *grounds)
 
 
-def reprojected(scenario: Scenario, crs: QgsCoordinateReferenceSystem) -> Scenario:
+def _reprojected(scenario: Scenario, crs: QgsCoordinateReferenceSystem) -> Scenario:
     """The same places, in the coordinates of another CRS. May raise `QgsCsException`."""
-    transform = _transform(scenario.reference_system(), crs)
+    transform = QgsCoordinateTransform(scenario.reference_system(), crs, QgsProject.instance())
 
     def point(xy: Point) -> Point:
         moved = transform.transform(QgsPointXY(*xy))
@@ -78,7 +76,7 @@ def carried_to(scenario: Scenario, layer: QgsVectorLayer) -> Scenario | None:
     if not layer.crs().isValid():
         return scenario  # a run will say what is wrong
     try:
-        moved = reprojected(scenario, layer.crs())
+        moved = _reprojected(scenario, layer.crs())
     except QgsCsException:
         return None
     extent = layer.extent()
@@ -87,45 +85,26 @@ def carried_to(scenario: Scenario, layer: QgsVectorLayer) -> Scenario | None:
     return moved if all(near.contains(end) for end in ends) else None
 
 
-def _named_geometries(
+def _named_parts(
     layer: QgsVectorLayer, crs: QgsCoordinateReferenceSystem
-) -> Iterator[tuple[str, QgsGeometry]]:
-    is_points = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
-    most = MAX_DISKS if is_points else MAX_GROUND_PARTS
-    transform = _transform(layer.crs(), crs)
-    name_field = layer.fields().lookupField("name")
+) -> Iterator[tuple[str, Parts]]:
+    mover = Mover(layer.crs(), crs, QgsProject.instance().transformContext())
+    field = name_field(layer.fields().names())
     features = layer.getSelectedFeatures() if layer.selectedFeatureCount() else layer.getFeatures()
     vertex_count = 0
     for feature in features:
         if feature.geometry().isEmpty():
             continue
-        geometry = _flat_geometry(feature, transform, layer.name())
-        vertex_count += geometry.constGet().nCoordinates()
-        if vertex_count > most:
+        vertex_count += feature.geometry().constGet().nCoordinates()
+        if vertex_count > MAX_GROUND_PARTS:
             message = tr("“{layer}” has over {most} vertices. Select only the features to protect.")
-            raise QueryError(message.format(layer=layer.name(), most=most))
-        name = feature[name_field] if name_field >= 0 else None
-        yield ("" if is_null(name) else str(name)), geometry
+            raise QueryError(message.format(layer=layer.name(), most=MAX_GROUND_PARTS))
+        name = feature[field] if field else None
+        what = tr("Feature {id} of “{layer}”").format(id=feature.id(), layer=layer.name())
+        yield ("" if is_null(name) else str(name)), mover.parts(feature.geometry(), what)
 
 
-def _flat_geometry(
-    feature: QgsFeature, transform: QgsCoordinateTransform, layer_name: str
-) -> QgsGeometry:
-    flat = feature.geometry().constGet().segmentize()
-    flat.dropZValue()
-    flat.dropMValue()
-    try:
-        flat.transform(transform)
-        is_placed = flat.boundingBox().isFinite()
-    except QgsCsException:
-        is_placed = False
-    if not is_placed:
-        message = tr("Feature {id} of “{layer}” is off the map. Check the layer's CRS.")
-        raise QueryError(message.format(id=feature.id(), layer=layer_name))
-    return QgsGeometry(flat)
-
-
-def _transform(
-    origin: QgsCoordinateReferenceSystem, destination: QgsCoordinateReferenceSystem
-) -> QgsCoordinateTransform:
-    return QgsCoordinateTransform(origin, destination, QgsProject.instance())
+def _ground(named: list[tuple[str, QgsGeometry]], layer_name: str) -> Ground:
+    names = list(dict.fromkeys(name for name, _ in named if name))
+    whole = QgsGeometry.collectGeometry([geometry for _, geometry in named])
+    return Ground(whole.asWkt(), ", ".join(names) if 0 < len(names) <= MOST_NAMES else layer_name)

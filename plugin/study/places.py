@@ -7,9 +7,10 @@ from dataclasses import replace
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
+from ...solver.errors import LimitError
 from ..i18n import tr
 from ..scenario import Disk, Ground, Point, Scenario
-from .ranges import RADIUS
+from .ranges import MAX_DISKS, RADIUS
 
 
 class Kind(Enum):
@@ -82,6 +83,12 @@ def removed(scenario: Scenario, place: Place) -> Scenario:
 
 def with_disks(scenario: Scenario, *disks: Disk) -> Scenario:
     """With more disks. Those without a name are numbered."""
+    if len(scenario.disks) + len(disks) > MAX_DISKS:
+        message = tr(
+            "A scenario holds at most {most} disks. Select only the places that matter, or give "
+            "them to Processing as a layer."
+        )
+        raise LimitError(message.format(most=MAX_DISKS))
     taken = {disk.name for disk in (*scenario.disks, *disks)}
     pattern = tr("Disk {number}")
     names = (pattern.format(number=number) for number in itertools.count(1))

@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsGeometry, QgsWkbTypes
-from qgis.PyQt.QtCore import QIODevice, QSaveFile
 
 from ...solver.errors import HoleCutError
+from ..files import replacing
 from ..i18n import tr
 from ..roads import RoadSettings
 from ..scenario import Disk, Ground, HoleShape, Point, Scenario, ShapeKind
-from .fields import Fields, StorageError
 from .ranges import ASPECT, BEARING, MAX_DISKS, RADIUS, TIME_BUDGET
+from .stored_json import Fields, StorageError
 
 FORMAT = "holecut-scenarios"
 VERSION = 1
@@ -34,11 +34,8 @@ def write_scenarios(path: Path, scenarios: Iterable[Scenario]) -> None:
     """Write the whole file, or leave what was there."""
     stored = {"format": FORMAT, "version": VERSION, "scenarios": list(map(encode, scenarios))}
     content = (json.dumps(stored, indent=2, ensure_ascii=False) + "\n").encode()
-    file = QSaveFile(str(path))
-    opened = file.open(QIODevice.OpenModeFlag.WriteOnly)
-    if not (opened and file.write(content) == len(content) and file.commit()):
-        message = tr("{file} cannot be written: {reason}. Choose another folder or name.")
-        raise StorageError(message.format(file=path, reason=file.errorString()))
+    with replacing(path, ".json") as draft:
+        draft.write_bytes(content)
 
 
 def read_scenarios(path: Path) -> list[Scenario]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import re
 import uuid
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -11,9 +10,7 @@ from functools import cached_property
 
 from ..i18n import tr
 from ..scenario import Scenario
-
-# A name goes into the project file as that of a group, and these would spoil the file.
-_NOT_IN_XML = re.compile(r"[\x00-\x1f\ufffe\uffff]")
+from ..xml_text import storable
 
 
 @dataclass(frozen=True)
@@ -100,7 +97,7 @@ def _new_key() -> str:
 
 
 def _free_name(wanted: str, taken: set[str]) -> str:
-    wanted = _NOT_IN_XML.sub(" ", wanted)
+    wanted = storable(wanted).replace("\n", " ")
     if wanted and wanted not in taken:
         return wanted
     pattern = "{name} ({number})" if wanted else tr("Scenario {number}")

@@ -5,13 +5,14 @@ import sys
 from pathlib import Path
 
 from holecut.solver import Network, solve
+from holecut.tests.harness.real_data import JFK, NEW_YORK_FILES, NEWARK
 
-from .networks import FILES, JFK, NEWARK, corners, new_york, tiled
+from .networks import corners, new_york, tiled
 
 
 def main(job):
     if job == "airports":
-        solve(Network.from_dimacs(*FILES), JFK, NEWARK, 2000, 7000)
+        solve(Network.from_dimacs(*NEW_YORK_FILES), JFK, NEWARK, 2000, 7000)
     else:
         xy, edges = new_york()[:2] if job == "one" else tiled(*new_york()[:2])
         solve(Network.from_edges(xy, edges), *corners(xy), 2000, 7000)

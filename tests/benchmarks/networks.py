@@ -8,17 +8,15 @@ from scipy.spatial import Delaunay, cKDTree
 from holecut.solver import Network
 from holecut.solver.inputs.dimacs import read_dimacs
 from holecut.tests.harness.folders import DATA
+from holecut.tests.harness.real_data import JFK, NEW_YORK_FILES, NEWARK, WASHINGTON_BRIDGE
 
-FILES = DATA / "USA-road-d.NY.co.gz", DATA / "USA-road-d.NY.gr.gz"
-JFK, NEWARK = (-73.790438, 40.644555), (-74.179288, 40.688302)
-WASHINGTON_BRIDGE = (-73.9527, 40.8517)
 LINKS_PER_BORDER = 40
 
 
 @cache
 def new_york():
     """Coordinates in metres, edges, and the places of JFK, Newark and the Washington Bridge."""
-    xy, edges, frame = read_dimacs(*FILES)
+    xy, edges, frame = read_dimacs(*NEW_YORK_FILES)
     return xy, np.unique(np.sort(edges), axis=0), *frame.to_plane([JFK, NEWARK, WASHINGTON_BRIDGE])
 
 

@@ -1,13 +1,12 @@
 """The solver on New York and on the real layers. Each function yields rows of the table."""
 
 import itertools
-import json
 import statistics
 
 import numpy as np
 
 from holecut.solver import Network, solve, suggest
-from holecut.tests.harness.folders import DATA
+from holecut.tests.harness.real_data import known_queries
 
 from .networks import new_york, real_layer
 from .timing import first_query, in_units, timed, unit
@@ -59,8 +58,7 @@ def harder_queries():
 
 def real_layers():
     d, runs = unit(), []
-    for line in (DATA.parent / "answers" / "real_layers.jsonl").read_text().splitlines():
-        query = json.loads(line)
+    for query in known_queries():
         ends, radii = (query["source"], query["target"]), ("hole_radius", "protection_radius")
         network = real_layer(query["file"], query["layer"])
         runs.append(timed(solve, network, *ends, *(query[name] for name in radii)))

@@ -5,11 +5,10 @@ cold run reads the GeoPackage too. Prints one JSON object, in seconds.
 """
 
 import json
-import statistics
 import tempfile
 
 from holecut.tests.harness.desktop import run_desktop
-from holecut.tests.harness.folders import DATA, ROOT
+from holecut.tests.harness.folders import ROOT
 
 REPEATS = 5
 
@@ -17,12 +16,8 @@ REPEATS = 5
 def main():
     story = ROOT / "tests" / "desktop" / "workbench" / "new_york.py"
     with tempfile.TemporaryDirectory() as folder:
-        found = run_desktop(
-            story, folder, arguments={"data": DATA, "repeats": REPEATS}, timeout=900
-        )
+        found = run_desktop(story, folder, arguments={"repeats": REPEATS}, timeout=900)
     figures = {
-        "freeze_cold_s": statistics.median(found["cold"]),
-        "freeze_warm_s": statistics.median(found["warm"]),
         "freeze_worst_s": max(found["cold"] + found["warm"]),
         "cancel_worst_s": max(found["cancel"]),
     }

@@ -3,10 +3,16 @@
 from dataclasses import replace
 
 from holecut.plugin.answer import answer
-from holecut.plugin.example import BRIDGES, load_example
+from holecut.plugin.example import load_example
 from holecut.plugin.roads import RoadRequest, RoadSettings
 from holecut.plugin.scenario import Disk, Ground
 
+BRIDGES = {
+    "Mill Bridge": (499807.0, 5021037.0),
+    "Old Bridge": (500075.0, 5020121.0),
+    "Market Bridge": (500082.0, 5019853.0),
+    "Ferry Bridge": (499957.0, 5018921.0),
+}
 AWKWARD_NAME = '<b>A & "B"</b> [% 1+1 %]'
 
 

@@ -7,12 +7,11 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QDockWidget
 
 from holecut.plugin import analyses, figure
-from holecut.plugin.example import BRIDGES
 from holecut.plugin.maptool.tool import Mode
 from holecut.plugin.results import tables
 from holecut.plugin.scenario import HoleShape, ShapeKind
 from holecut.tests.desktop.workbench.planner import Planner
-from holecut.tests.harness.town import Town
+from holecut.tests.harness.town import BRIDGES, Town
 
 BRIDGE = "Ferry Bridge"
 WIDE = figure.Page((297, 195), dpi=137)
@@ -70,5 +69,5 @@ def villages(town):
     layer = town.example.villages
     features = list(layer.getFeatures())
     points = [tuple(feature.geometry().asPoint()) for feature in features]
-    found = analyses.reach_targets(town.roads, town.scenario(), points)
+    found = analyses.cut_targets(town.roads, town.scenario(), points)
     return tables.targets(features, layer.fields(), layer.wkbType(), layer.crs(), found)

@@ -6,8 +6,9 @@ from dataclasses import replace
 import pytest
 from qgis.core import QgsDistanceArea, QgsGeometry, QgsPointXY
 
-from holecut.plugin import analyses, sentences
+from holecut.plugin import analyses, lengths, sentences
 from holecut.plugin.answer import answer
+from holecut.plugin.changes import describe_change
 from holecut.plugin.roads import RoadRequest, RoadSettings
 from holecut.plugin.scenario import Disk, Ground, HoleShape, Scenario, ShapeKind
 from holecut.solver import QueryError
@@ -109,19 +110,19 @@ def test_a_change_is_spelled_out(ask):
     moved = ask(hole_radius=100, disks=(Disk(*hole.centre, 150),))
     safe = ask(hole_radius=100, grounds=(Ground(BLOCK["North Road"]),))
 
-    gained_nothing = sentences.change(before, moved)
+    gained_nothing = describe_change(before, moved)
     assert gained_nothing.startswith("3 → 3: this protection gained nothing. The cut moved ")
     assert "to North Road" in gained_nothing
-    assert sentences.change(before, safe) == "3 → ∞: the target can no longer be cut off."
-    assert sentences.change(before, ask()) == "3 → 2: the target is easier to cut off."
-    assert sentences.change(ask(), before) == "2 → 3: the target is harder to cut off."
-    assert sentences.change(before, before) == "3 → 3: no change. The cut stays where it was."
+    assert describe_change(before, safe) == "3 → ∞: the target can no longer be cut off."
+    assert describe_change(before, ask()) == "3 → 2: the target is easier to cut off."
+    assert describe_change(ask(), before) == "2 → 3: the target is harder to cut off."
+    assert describe_change(before, before) == "3 → 3: no change. The cut stays where it was."
     unproven = with_numbers(before, 3, 4, False)
-    assert sentences.change(before, unproven).startswith("3 → 3–4: no change is proven.")
+    assert describe_change(before, unproven).startswith("3 → 3–4: no change is proven.")
 
 
 def test_lengths_keep_what_the_user_typed():
-    given = [sentences.distance(metres) for metres in (0.5, 175, 2000, 12_345, 5e6)]
+    given = [lengths.given(metres) for metres in (0.5, 175, 2000, 12_345, 5e6)]
 
     assert given == ["0.5 m", "175 m", "2 km", "12.345 km", "5000 km"]
-    assert (sentences.length(999.7), sentences.length(291_432)) == ("1 km", "291 km")
+    assert (lengths.measured(999.7), lengths.measured(291_432)) == ("1 km", "291 km")

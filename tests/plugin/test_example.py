@@ -2,8 +2,9 @@ import math
 
 import pytest
 
-from holecut.plugin.example import BRIDGES, FOLDER, load_example
+from holecut.plugin.example import FOLDER, load_example
 from holecut.plugin.results import ResultMap
+from holecut.tests.harness.town import BRIDGES
 
 
 def test_the_bridges_are_the_bottleneck(example_town):

@@ -5,29 +5,22 @@ import pytest
 
 from holecut.solver import Network, solve, suggest
 from holecut.solver.inputs.dimacs import read_dimacs
+from holecut.tests.harness.real_data import JFK, NEW_YORK_FILES, NEWARK, WASHINGTON_BRIDGE
 
 from .certify import certify
 
-JFK, NEWARK = (-73.790438, 40.644555), (-74.179288, 40.688302)
-WASHINGTON_BRIDGE = (-73.9527, 40.8517)
-
 
 @pytest.fixture(scope="module")
-def files(data_dir):
-    return data_dir / "USA-road-d.NY.co.gz", data_dir / "USA-road-d.NY.gr.gz"
-
-
-@pytest.fixture(scope="module")
-def network(files):
-    return Network.from_dimacs(*files)
+def network(data_dir):
+    return Network.from_dimacs(*NEW_YORK_FILES)
 
 
 @pytest.mark.parametrize(("protected", "value"), [([], 4), ([(*WASHINGTON_BRIDGE, 3000)], 5)])
-def test_the_papers_result_is_proven_and_certified(files, network, protected, value):
+def test_the_papers_result_is_proven_and_certified(network, protected, value):
     solution = solve(network, JFK, NEWARK, 2000, 7000, protected)
     assert (solution.max_flow, solution.min_cut, solution.proven) == (value, value, True)
     assert protected or sum(solution.lengths) <= 300_000
-    xy, edges, frame = read_dimacs(*files)
+    xy, edges, frame = read_dimacs(*NEW_YORK_FILES)
     ends = frame.to_plane([solution.source, solution.target])
     disks = [(*end, 7000) for end in ends] + [(*frame.to_plane(d[:2])[0], d[2]) for d in protected]
     paths, holes = map(frame.to_plane, solution.paths), frame.to_plane(solution.holes)

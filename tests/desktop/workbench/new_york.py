@@ -9,9 +9,7 @@ from qgis.PyQt.QtCore import Qt, QTimer
 from holecut.plugin.maptool.tool import Mode
 from holecut.plugin.roads import clear_cache
 from holecut.tests.desktop.workbench.planner import DEGREES, Planner
-
-JFK, NEWARK = (-73.790438, 40.644555), (-74.179288, 40.688302)
-GEORGE_WASHINGTON_BRIDGE = (-73.9527, 40.8517)
+from holecut.tests.harness.real_data import JFK, NEW_YORK_IMPORT, NEWARK, WASHINGTON_BRIDGE
 
 
 class Heartbeat:
@@ -50,7 +48,7 @@ def story(desktop):
     planner.type_into(planner.dock.protection.radius, 3000)
     region = desktop.canvas.extent()
     desktop.canvas.setExtent(QgsRectangle(586_800, 4_521_300, 589_800, 4_524_300))
-    desktop.click(GEORGE_WASHINGTON_BRIDGE, DEGREES)
+    desktop.click(WASHINGTON_BRIDGE, DEGREES)
     desktop.canvas.setExtent(region)
     assert planner.cut() == "5" and planner.dock.verdict.change.text().startswith("4 → 5")
     desktop.screenshot("new-york-protected")
@@ -60,9 +58,8 @@ def story(desktop):
 
 
 def open_roads(desktop):
-    data, path = desktop.arguments["data"], str(desktop.folder / "new_york.gpkg")
-    files = {"COORDINATES": f"{data}/USA-road-d.NY.co.gz", "ARCS": f"{data}/USA-road-d.NY.gr.gz"}
-    processing.run("holecut:importdimacs", {**files, "OUTPUT": path})
+    path = str(desktop.folder / "new_york.gpkg")
+    processing.run("holecut:importdimacs", {**NEW_YORK_IMPORT, "OUTPUT": path})
     layer = QgsVectorLayer(path, "New York")
     layer.renderer().symbol().setColor(Qt.GlobalColor.lightGray)
     QgsProject.instance().addMapLayer(layer)

@@ -20,4 +20,4 @@ def test_story(story, settings, tmp_path):
 
 
 def test_new_york_by_clicks(data_dir, tmp_path):
-    run_desktop(HERE / "new_york.py", tmp_path, arguments={"data": data_dir})
+    run_desktop(HERE / "new_york.py", tmp_path)

@@ -63,6 +63,19 @@ def test_a_name_is_printed_just_so(example_town, tmp_path, name):
     assert " ".join(lines).count(name) == 4  # title, label, legend and caption
 
 
+def test_control_characters_spoil_neither_the_svg_nor_the_project(project, example_town, tmp_path):
+    name = "Weir\x00\x1b\uffff𝔸"
+    found = example_town.protecting("Ferry Bridge", name)
+    drawn = replace(figure.result_figure(found, example_town.layer), title=name)
+    assert " ".join(printed(drawn, tmp_path)).count("Weir") == 4
+    results = ResultMap(project)
+    results.show("a", found)
+    assert figure.add_to_project(drawn, project).name() == "Weir   𝔸"
+    assert project.write(str(tmp_path / "town.qgz"))
+    results.close()
+    assert QgsProject().read(str(tmp_path / "town.qgz"))
+
+
 def test_no_line_ends_between_a_number_and_its_unit(example_town, tmp_path):
     drawn = figure.result_figure(example_town.protecting("Old Bridge"), example_town.layer)
     note = " ".join(f"{7**power % 1000} {unit}" for power in range(90) for unit in ("m", "km"))
@@ -180,7 +193,7 @@ def test_a_stray_target_does_not_spoil_the_map_of_the_others(project, example_to
     features = list(villages.getFeatures())
     features[0].setGeometry(QgsGeometry.fromWkt("Point(1e30 1e30)"))
     features[1].setGeometry(QgsGeometry.fromWkt("Point(500000 4000000)"))
-    reaches = [analyses.Reach(problem="far")] * 2 + [analyses.Reach(2, 2, True, 0)] * 6
+    reaches = [analyses.TargetCut(problem="far")] * 2 + [analyses.TargetCut(2, 2, True, 0)] * 6
     table = tables.targets(features, villages.fields(), villages.wkbType(), villages.crs(), reaches)
     drawn = figure.targets_figure(example_town.roads, scenario, table, example_town.layer)
     composition = compose(drawn, figure.Page(), project)

@@ -88,7 +88,7 @@ def test_a_bad_target_gets_its_reason_and_the_others_go_on(lanes, tmp_path):
     assert list(found) == list(targets)
     assert found["far end"]["min_cut"] == 2 and is_null(found["far end"]["problem"])
     assert is_null(found["next door"]["min_cut"]) and found["next door"]["proven"]
-    assert found["astray"]["min_cut"] == 2 and "2.0 km" in found["astray"]["problem"]
+    assert found["astray"]["min_cut"] == 2 and "2 km" in found["astray"]["problem"]
     for name, reason in {"nowhere": "no geometry", "source": "same", "twins": "single"}.items():
         assert reason in found[name]["problem"]
         assert is_null(found[name]["min_cut"]) and not found[name]["proven"]

@@ -6,6 +6,7 @@ from qgis.core import QgsApplication
 from holecut.tests.harness.command_line import QgisProcess
 from holecut.tests.harness.folders import ROOT
 from holecut.tests.harness.manual import examples
+from holecut.tests.harness.toolbox import Log, run
 
 PAGE = "docs/processing.md"
 
@@ -30,3 +31,17 @@ def test_its_examples_run(tmp_path, monkeypatch):
     assert done.returncode == 0 and "MIN_CUT:\t3" in done.stdout, done.stdout + done.stderr
     assert all((tmp_path / name).exists() for name in ("paths.gpkg", "holes.gpkg", "cut.png"))
     assert runpy.run_path("example.py")["result"]["PROVEN"]
+
+
+def test_the_worked_examples_report_what_the_manual_says(tmp_path, monkeypatch):
+    """In this process, since `qgis_process` takes longer to start than they take to run."""
+    (tmp_path / "resources").symlink_to(ROOT / "resources")
+    monkeypatch.chdir(tmp_path)
+    commands, reports = examples("docs/analyses.md", "sh"), examples("docs/analyses.md", "text")
+    assert len(commands) == len(reports) == 6
+    for command, report in zip(commands, reports):
+        _, _, algorithm, _, *words = shlex.split(command.replace("\\\n", ""))
+        parameters, log = dict(word.split("=", 1) for word in words), Log()
+        run(algorithm.removeprefix("holecut:"), parameters, log)
+        assert report.strip() in " ".join(log.infos) and not log.warnings
+        assert (tmp_path / parameters["FIGURE"]).stat().st_size > 50_000

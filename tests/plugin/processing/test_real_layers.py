@@ -1,42 +1,35 @@
 """Known answers on real road networks, which are not part of the project."""
 
-import json
-
 import pytest
 from qgis.core import QgsPointXY, QgsVectorLayer
 
 from holecut.tests.harness.command_line import QgisProcess
-from holecut.tests.harness.folders import DATA
+from holecut.tests.harness.real_data import (
+    ANSWERS,
+    JFK,
+    NEW_YORK_IMPORT,
+    NEWARK,
+    WASHINGTON_BRIDGE,
+    known_queries,
+    parameters_of,
+)
 from holecut.tests.harness.toolbox import column, run, scratch
-
-ANSWERS = DATA.parent / "answers" / "real_layers.jsonl"
-GEORGE_WASHINGTON_BRIDGE = (-73.9527, 40.8517)
 
 
 def queries(settled):
     if not ANSWERS.exists():
         pytest.skip("no answers/real_layers.jsonl beside the real road networks")
-    listed = map(json.loads, ANSWERS.read_text().splitlines())
-    return [query for query in listed if (query["at_least"] == query["at_most"]) == settled]
+    return [one for one in known_queries() if (one["at_least"] == one["at_most"]) == settled]
 
 
-def solve(query):
-    layer = f"|layername={query['layer']}" if query["layer"] else ""
-    parameters = {
-        "INPUT": f"{DATA / query['file']}{layer}",
-        "SOURCE": "{},{} [EPSG:4326]".format(*query["source"]),
-        "TARGET": "{},{} [EPSG:4326]".format(*query["target"]),
-        "HOLE_RADIUS": query["hole_radius"],
-        "PROTECTION_RADIUS": query["protection_radius"],
-        "TOLERANCE": 0,
-    }
-    return run("solve", parameters)
+def solve(query, **changes):
+    return run("solve", parameters_of(query), **changes)
 
 
 def test_settled_queries_give_the_listed_value_proven_on_short_paths(data_dir):
     faults = []
     for query in queries(settled=True):
-        found = solve(query)
+        found = solve(query, TOLERANCE=0)
         numbers = found["MAX_FLOW"], found["MIN_CUT"], found["PROVEN"]
         length = sum(column(found["PATHS"], "length_m"))
         if numbers != (query["at_most"], query["at_most"], True) or length > 1.1 * query["length"]:
@@ -45,10 +38,26 @@ def test_settled_queries_give_the_listed_value_proven_on_short_paths(data_dir):
     assert not faults
 
 
+def test_the_default_tolerance_keeps_every_settled_answer(data_dir):
+    for query in queries(settled=True):
+        found, cut = solve(query), query["at_most"]
+        assert (found["MAX_FLOW"], found["MIN_CUT"], found["PROVEN"]) == (cut, cut, True), query
+
+
+def test_an_osm_file_gives_the_answers_of_its_export(data_dir):
+    export = QgsVectorLayer(str(data_dir / "harrisburg.gpkg"))
+    kinds = export.uniqueValues(export.fields().indexOf("highway"))
+    expression = "highway IN ({})".format(", ".join(f"'{kind}'" for kind in sorted(kinds)))
+    source = f"{data_dir / 'harrisburg.osm.pbf'}|layername=lines"
+    for query in [one for one in queries(settled=True) if one["file"] == "harrisburg.gpkg"][:4]:
+        found = solve(query, INPUT=source, EXPRESSION=expression)
+        assert found["MIN_CUT"] == query["at_most"], query
+
+
 def test_open_queries_stay_in_bounds_and_most_get_proven(data_dir):
     proven = 0
     for query in queries(settled=False):
-        found = solve(query)
+        found = solve(query, TOLERANCE=0)
         assert query["at_least"] <= found["MAX_FLOW"] <= found["MIN_CUT"] <= query["at_most"], query
         proven += found["PROVEN"]
 
@@ -57,13 +66,11 @@ def test_open_queries_stay_in_bounds_and_most_get_proven(data_dir):
 
 def test_new_york_through_qgis_process(data_dir, tmp_path):
     program = QgisProcess(tmp_path)
-    files = {"COORDINATES": "USA-road-d.NY.co.gz", "ARCS": "USA-road-d.NY.gr.gz"}
-    files = {name: data_dir / file for name, file in files.items()}
-    program.run("holecut:importdimacs", **files, OUTPUT="ny.gpkg")
+    program.run("holecut:importdimacs", **NEW_YORK_IMPORT, OUTPUT="ny.gpkg")
     question = {
         "INPUT": str(tmp_path / "ny.gpkg"),
-        "SOURCE": "-73.790438,40.644555",
-        "TARGET": "-74.179288,40.688302",
+        "SOURCE": "{},{}".format(*JFK),
+        "TARGET": "{},{}".format(*NEWARK),
         "HOLE_RADIUS": 2000,
         "PROTECTION_RADIUS": 7000,
     }
@@ -73,7 +80,7 @@ def test_new_york_through_qgis_process(data_dir, tmp_path):
     assert (found["MAX_FLOW"], found["MIN_CUT"], found["PROVEN"]) == (4, 4, True)
     assert QgsVectorLayer(question["INPUT"]).featureCount() == 365_050
     assert sum(column(QgsVectorLayer(str(tmp_path / "paths.gpkg")), "length_m")) <= 300_000
-    bridge = QgsPointXY(*GEORGE_WASHINGTON_BRIDGE)
+    bridge = QgsPointXY(*WASHINGTON_BRIDGE)
     holes = QgsVectorLayer(str(tmp_path / "holes.gpkg"))
     assert any(hole.geometry().contains(bridge) for hole in holes.getFeatures())
     protected = scratch("Point", "EPSG:4326", [bridge.asWkt()])

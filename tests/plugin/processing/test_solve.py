@@ -12,8 +12,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from holecut.plugin.example import BRIDGES
 from holecut.tests.harness.toolbox import Log, column, run, scratch
+from holecut.tests.harness.town import BRIDGES
 
 UTM, DEGREES = "EPSG:32630", "EPSG:4326"
 NORTH = "499000 5000000, 499000 5000300, 501000 5000300, 501000 5000000"
@@ -154,7 +154,7 @@ def test_a_far_snap_is_pointed_out(lanes):
 
     run("solve", lanes, log, SOURCE="497000,5000000")
 
-    assert "The source is 2.0 km from the nearest road" in log.warnings[0]
+    assert "The source is 2 km from the nearest road" in log.warnings[0]
 
 
 def test_outputs_may_be_skipped_or_be_files(lanes, tmp_path):

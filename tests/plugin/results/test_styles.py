@@ -6,7 +6,7 @@ import pytest
 from qgis.core import QgsFeature, QgsGeometry, QgsRenderContext, QgsVectorLayer
 from qgis.PyQt.QtGui import QColor
 
-from holecut.plugin.analyses import Reach
+from holecut.plugin.analyses import TargetCut
 from holecut.plugin.results import Output, Table, palette, tables
 
 # Viénot, Brettel and Mollon (1999), on linear RGB.
@@ -58,12 +58,12 @@ def test_every_kind_of_target_has_its_sign_and_keeps_its_fields():
     feature = QgsFeature(places.fields())
     feature.setAttributes(["A", "their own"])
     kinds = {
-        "No route even now": Reach(0, 0, True, 0),
-        "Cut off by 1 disaster": Reach(1, 1, True, 0),
-        "Cut off by 12 disasters": Reach(12, 12, True, 0),
-        "Cut off by 12 or fewer (not proven)": Reach(11, 12, False, 0),
-        "Cannot be cut off": Reach(math.inf, math.inf, True, 0),
-        "No answer": Reach(problem="It has no geometry."),
+        "No route even now": TargetCut(0, 0, True, 0),
+        "Cut off by 1 disaster": TargetCut(1, 1, True, 0),
+        "Cut off by 12 disasters": TargetCut(12, 12, True, 0),
+        "Cut off by 12 or fewer (not proven)": TargetCut(11, 12, False, 0),
+        "Cannot be cut off": TargetCut(math.inf, math.inf, True, 0),
+        "No answer": TargetCut(problem="It has no geometry."),
     }
     layer = tables.targets(
         [feature] * len(kinds), places.fields(), places.wkbType(), places.crs(), kinds.values()

@@ -1,13 +1,14 @@
 """Every ordinary layer gives the network of the clean one, and every bad one a clear error."""
 
 import math
+import re
 
 import numpy as np
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsVectorLayer
 
+from holecut.plugin.geometries import line, vertices
 from holecut.plugin.roads import Junctions, RoadRequest, RoadSettings, geopackage, reading
-from holecut.plugin.roads.plane import line, vertices
 from holecut.solver.errors import Cancelled, LimitError, NetworkError, QueryError
 from holecut.solver.progress import Progress
 from holecut.solver.roads import edges
@@ -207,8 +208,7 @@ def test_null_and_empty_placemarks_are_no_damage(tmp_path):
 
 def test_doubtful_layers_get_a_warning():
     wide = prepare(labelled("LINESTRING (-10 40, 30 55)", "EPSG:4326"))
-    assert 0.01 < wide.plane.distortion < 0.03
-    assert "off by up to" in wide.warnings[0]
+    assert 1 < float(re.search(r"off by up to ([\d.]+)%", wide.warnings[0])[1]) < 3
     misplaced = prepare(labelled("LINESTRING (5e5 5.3e6, 5.1e5 5.3e6)", "EPSG:27700"))
     assert "far outside the area" in misplaced.warnings[0]
     assert "reshapes the roads" in prepare(scratch(), tolerance=700).warnings[0]

@@ -2,12 +2,13 @@ from dataclasses import replace
 
 import pytest
 
-from holecut.plugin.example import BRIDGES, load_example
+from holecut.plugin.example import load_example
 from holecut.plugin.runs.comparison import write_table
 from holecut.plugin.runs.jobs import Jobs
 from holecut.plugin.runs.solving import Solving
 from holecut.plugin.scenario import Disk
 from holecut.plugin.study.document import Document
+from holecut.tests.harness.town import BRIDGES
 
 
 class Bench:

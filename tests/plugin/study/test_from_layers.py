@@ -5,7 +5,11 @@ from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
 
 from holecut.plugin.scenario import Disk, Scenario
 from holecut.plugin.study.from_layers import carried_to, with_protection_from
-from holecut.solver import QueryError
+from holecut.plugin.study.places import with_disks
+from holecut.plugin.study.ranges import MAX_DISKS
+from holecut.plugin.study.scenario_file import read_scenarios, write_scenarios
+from holecut.solver import HoleCutError
+from holecut.tests.plugin.roads.drawings import mixed
 
 UTM = Scenario(crs="EPSG:32632")
 
@@ -44,13 +48,36 @@ def test_only_the_selected_lines_are_protected_and_curves_are_straightened():
     [
         ("", [("", "POINT(0 0)")], "no CRS"),
         ("EPSG:4326", [], "no feature"),
-        ("EPSG:4326", [("", "POINT(500000 5000000)")], "off the map"),
+        ("EPSG:4326", [("", "POINT(500000 5000000)")], "cannot be in EPSG:4326"),
         ("EPSG:4326", [("", "POINT(9 0)")] * 1001, "Select only"),
     ],
 )
 def test_a_layer_that_cannot_protect_says_why(crs, rows, reason):
-    with pytest.raises(QueryError, match=reason):
+    with pytest.raises(HoleCutError, match=reason):
         with_protection_from(UTM, layer_of("Point", crs, *rows), 1)
+
+
+def test_a_mixed_layer_gives_protection_that_can_be_stored(tmp_path):
+    shapes = {
+        "Quay": "LINESTRING (0 0, 90 0)",
+        "Yard": "GEOMETRYCOLLECTION (POINT (5 5), POLYGON ((0 0, 9 0, 0 9, 0 0)))",
+        "Pier": "MULTILINESTRING Z ((0 0 1, 0 70 1))",
+    }
+    protected = with_protection_from(Scenario(), mixed(shapes, tmp_path / "mixed.gpkg"), 30)
+    assert protected.disks == (Disk(5, 5, 30, "Yard"),)
+    kinds = [(ground.name, ground.wkt.split()[0]) for ground in protected.grounds]
+    assert kinds == [("Quay, Pier", "MultiLineString"), ("Yard", "MultiPolygon")]
+    write_scenarios(tmp_path / "saved.json", [protected])
+    assert read_scenarios(tmp_path / "saved.json") == [protected]
+
+
+def test_disks_never_grow_past_what_a_file_may_hold(tmp_path):
+    half = layer_of("Point", UTM.crs, *[("", "POINT(9 0)")] * (MAX_DISKS // 2))
+    full = with_protection_from(with_protection_from(UTM, half, 1), half, 1)
+    write_scenarios(tmp_path / "saved.json", [full])
+    assert read_scenarios(tmp_path / "saved.json") == [full]
+    with pytest.raises(HoleCutError, match="at most 1000 disks"):
+        with_disks(full, Disk(0, 0, 1))
 
 
 def test_a_scenario_moves_only_to_a_layer_of_its_own_region():

@@ -9,8 +9,9 @@ from holecut.plugin.answer import answer
 from holecut.plugin.example import load_example
 from holecut.plugin.roads import Junctions, RoadRequest, RoadSettings
 from holecut.plugin.scenario import Disk, Ground, HoleShape, Scenario, ShapeKind
-from holecut.plugin.study.fields import StorageError
 from holecut.plugin.study.scenario_file import read_scenarios, write_scenarios
+from holecut.plugin.study.stored_json import StorageError
+from holecut.solver import HoleCutError
 from holecut.tests.harness.folders import ROOT
 
 FIRST_RELEASE = ROOT / "tests" / "fixtures" / "scenarios_v1.json"
@@ -130,7 +131,7 @@ def test_any_damage_is_refused_or_else_kept_faithfully(path, stored):
 def test_files_that_cannot_be_reached_are_named(tmp_path):
     with pytest.raises(StorageError, match="absent.json.*cannot be opened"):
         read_scenarios(tmp_path / "absent.json")
-    with pytest.raises(StorageError, match="cannot be written"):
+    with pytest.raises(HoleCutError, match="could not be written"):
         write_scenarios(tmp_path / "absent" / "scenarios.json", [FULL])
 
 

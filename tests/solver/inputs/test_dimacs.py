@@ -10,6 +10,7 @@ import pytest
 from holecut.solver.errors import HoleCutError, LimitError, NetworkError
 from holecut.solver.inputs import text
 from holecut.solver.inputs.dimacs import parse_dimacs, read_dimacs
+from holecut.tests.harness.real_data import NEW_YORK_FILES
 
 NODES = (
     "c Zürich\np aux sp co 3\nv 1 8500000 47300000\nv 2 8510000 47300000\nv 3 8510000 47310000\n"
@@ -123,5 +124,5 @@ def test_fuzzed_files_give_a_sound_network_or_a_clear_error(parse):
 
 
 def test_new_york(data_dir):
-    xy, edges, _ = read_dimacs(*(data_dir / f"USA-road-d.NY.{kind}.gz" for kind in ("co", "gr")))
+    xy, edges, _ = read_dimacs(*NEW_YORK_FILES)
     assert (len(xy), len(edges)) == (264_346, 365_050)

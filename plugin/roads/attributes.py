@@ -18,7 +18,7 @@ _PURE_GROUPS = {"Arrays", "Conditionals", "Conversions", "Fuzzy Matching", "Maps
 
 
 def name_field(names: list[str]) -> str:
-    """The field most likely to hold a road's name, or an empty string."""
+    """The field most likely to hold a feature's name, or an empty string."""
     spelling = {name.lower(): name for name in names}
     likely = [*_NAME_FIELDS, *(name for name in spelling if "name" in name), "ref", "label"]
     return next((spelling[name] for name in likely if name in spelling), "")

@@ -7,7 +7,7 @@ import json
 from qgis.core import QgsVectorLayer
 
 from . import answer_styles, survey_styles
-from .layers import mark
+from .marks import mark
 from .outputs import Output
 
 _LEGEND_KEY = "holecut/legend"

@@ -8,6 +8,7 @@ import numpy as np
 from qgis.core import QgsGeometry, QgsLineString, QgsPolygon
 
 from ..solver.holes import shapes
+from . import geometries
 from .roads import Plane
 from .scenario import Point
 
@@ -18,22 +19,16 @@ def point(plane: Plane, xy: Any) -> Point:
 
 
 def line(plane: Plane, xy: np.ndarray) -> QgsGeometry:
-    return plane.geometry_from_plane(QgsGeometry(_line_string(xy)))
+    return plane.geometry_from_plane(geometries.line(xy))
 
 
 def outline(plane: Plane, centre: Any, radius: float, shape: Any = None) -> QgsGeometry:
     """A disk, or a hole of the given shape."""
     ring = shapes.outline(shape, radius) + np.asarray(centre, float)
     polygon = QgsPolygon()
-    polygon.setExteriorRing(_line_string(ring))
+    polygon.setExteriorRing(QgsLineString(*ring.T.tolist()))
     return plane.geometry_from_plane(QgsGeometry(polygon))
 
 
 def from_shapely(plane: Plane, geometry: Any) -> QgsGeometry:
-    converted = QgsGeometry()
-    converted.fromWkb(geometry.wkb)
-    return plane.geometry_from_plane(converted)
-
-
-def _line_string(xy: np.ndarray) -> QgsLineString:
-    return QgsLineString(xy[:, 0].tolist(), xy[:, 1].tolist())
+    return plane.geometry_from_plane(geometries.from_wkb(geometry.wkb))

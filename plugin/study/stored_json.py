@@ -13,7 +13,7 @@ _REQUIRED: Any = object()
 
 
 class StorageError(HoleCutError):
-    """Stored scenarios cannot be read or written."""
+    """Stored scenarios cannot be read."""
 
 
 class Fields:

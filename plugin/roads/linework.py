@@ -20,8 +20,8 @@ from ...solver.errors import NetworkError
 from ...solver.inputs import wkb
 from ...solver.limits import MAX_COORDINATE
 from ...solver.roads.edges import check_size
+from ..geometries import from_wkb, line
 from ..i18n import tr
-from .plane import from_wkb, line
 
 # Metres by which straight segments may leave a curve: well within the default tolerance, so that
 # a road that ends on the curve still joins it.
@@ -29,7 +29,7 @@ _CURVE_ERROR = 0.002
 
 
 @dataclass(frozen=True)
-class Table:
+class Linework:
     """The lines of the chosen features, in the layer's CRS."""
 
     xy: np.ndarray  # (n, 2) line after line
@@ -40,14 +40,14 @@ class Table:
     without_lines: int  # the number of features that gave no line
 
     def digest(self) -> bytes:
-        """Equal for equal tables only."""
+        """Equal only for equal lines, names and levels."""
         state = hashlib.sha256("\0".join(self.names).encode(errors="replace"))
         for values in (self.xy, self.sizes, self.feature, self.levels):
             state.update(np.ascontiguousarray(values).data)
         return state.digest()
 
 
-class TableBuilder:
+class LineworkBuilder:
     """Takes features in batches, and refuses as soon as they are too many or unusable."""
 
     def __init__(self, metres_per_unit: float) -> None:
@@ -84,7 +84,7 @@ class TableBuilder:
         self._names += names
         self._levels.append(np.array(levels) if levels else np.zeros(len(ids)))
 
-    def table(self) -> Table:
+    def linework(self) -> Linework:
         xy, sizes = np.concatenate(self._xy), np.concatenate(self._sizes)
         feature = np.concatenate(self._feature)
         if (np.diff(feature) < 0).any():  # curves came at the end of their batch
@@ -92,7 +92,9 @@ class TableBuilder:
             xy = xy[ranges(spans_of(sizes)[0][order], sizes[order])[1]]
             sizes, feature = sizes[order], feature[order]
         without_lines = len(self._names) - int(np.count_nonzero(np.bincount(feature)))
-        return Table(xy, sizes, feature, self._names, np.concatenate(self._levels), without_lines)
+        return Linework(
+            xy, sizes, feature, self._names, np.concatenate(self._levels), without_lines
+        )
 
     def _keep(self, decoded: wkb.Decoded, row_of_line: np.ndarray, ids: np.ndarray) -> None:
         self._segment_count += len(decoded.xy) - len(decoded.sizes)

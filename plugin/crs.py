@@ -1,0 +1,64 @@
+"""Coordinate reference systems: naming them, keeping them across threads, and transforming."""
+
+from __future__ import annotations
+
+import math
+
+from qgis.core import QgsCoordinateReferenceSystem as Crs
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
+    QgsCsException,
+    QgsGeometry,
+)
+
+from .i18n import tr
+
+
+def transform(
+    geometry: QgsGeometry, start: Crs, end: Crs, context: QgsCoordinateTransformContext
+) -> bool:
+    """Transform in place. False if any vertex has no finite image."""
+    operation = QgsCoordinateTransform(start, end, context)
+    operation.setBallparkTransformsAreAppropriate(True)  # the plane has no datum of its own
+    try:
+        geometry.transform(operation)
+    except QgsCsException:
+        return False
+    first = geometry.vertexAt(0)
+    return operation.isValid() and math.isfinite(
+        geometry.constGet().length() + first.x() + first.y()
+    )
+
+
+def lasting(crs: Crs) -> Crs:
+    """A copy that any thread may keep.
+
+    Copies of a CRS share one PROJ object with QGIS's cache, which frees it when the thread that
+    first made it ends. Changing the epoch gives this copy an object of its own.
+    """
+    copy = Crs(crs)
+    copy.setCoordinateEpoch(1)
+    copy.setCoordinateEpoch(crs.coordinateEpoch())
+    return copy
+
+
+def period_of(crs: Crs) -> float:
+    """How far x runs in one turn of the globe, or 0 if it does not simply repeat."""
+    if crs.isGeographic():
+        return 360.0
+    return 2 * math.pi * 6_378_137 if crs.authid() in ("EPSG:3857", "EPSG:3395") else 0.0
+
+
+def label(crs: Crs) -> str:
+    return crs.authid() or crs.description() or tr("its CRS")
+
+
+def crs_text(crs: Crs) -> str:
+    """A CRS as text that means the same on another machine: its authority's code, or else WKT."""
+    if not crs.isValid():
+        return ""
+    code = crs.authid()
+    if code and not code.upper().startswith("USER:"):
+        return code
+    return "WKT:" + crs.toWkt(Crs.WktVariant.WKT_PREFERRED)

@@ -1,0 +1,87 @@
+"""The user's features as targets and as protection, alike for the dock and for Processing."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from qgis.core import QgsCoordinateTransformContext, QgsGeometry, QgsWkbTypes
+
+from ..solver.errors import QueryError
+from .crs import Crs, label, transform
+from .i18n import tr
+from .scenario import Point
+
+
+class Parts(NamedTuple):
+    """The single parts of any geometry, by kind."""
+
+    points: list[Point]
+    lines: list[QgsGeometry]
+    polygons: list[QgsGeometry]
+
+
+@dataclass(frozen=True)
+class Mover:
+    """Takes geometries from one CRS to another. `what` names a geometry in an error."""
+
+    start: Crs
+    end: Crs
+    context: QgsCoordinateTransformContext
+
+    def point(self, geometry: QgsGeometry, what: str) -> Point:
+        moved = self._flat(geometry, what).vertexAt(0)
+        return (moved.x(), moved.y())
+
+    def target(self, geometry: QgsGeometry) -> Point | str:
+        """One of many targets, or the reason why it is none."""
+        if geometry.isEmpty():
+            return tr("The target has no geometry. Give it a point.")
+        if geometry.constGet().nCoordinates() > 1:
+            return tr("The target is not a single point. Split it, or use its centroid.")
+        try:
+            return self.point(geometry, tr("The target"))
+        except QueryError as error:
+            return str(error)
+
+    def parts(self, geometry: QgsGeometry, what: str) -> Parts:
+        """A layer of any declared type may hold collections and features of other kinds."""
+        parts, kinds = Parts([], [], []), QgsWkbTypes.Type
+        for part in _singles(self._flat(geometry, what)):
+            if part.wkbType() == kinds.Point:
+                parts.points.append((part.constGet().x(), part.constGet().y()))
+            elif part.wkbType() == kinds.LineString:
+                parts.lines.append(part)
+            elif part.wkbType() == kinds.Polygon:
+                parts.polygons.append(part)
+            else:
+                message = tr("{what} is a {kind}. Convert it to points, lines or polygons.")
+                raise QueryError(message.format(what=what, kind=part.constGet().geometryType()))
+        return parts
+
+    def _flat(self, geometry: QgsGeometry, what: str) -> QgsGeometry:
+        """A moved copy without curves, Z or M. QGIS's own readers fail without a word."""
+        copy = QgsGeometry(geometry.constGet().segmentize())
+        copy.get().dropZValue()
+        copy.get().dropMValue()
+        if copy.isEmpty() or not all(math.isfinite(at.x() + at.y()) for at in copy.vertices()):
+            message = tr("{what} has a coordinate that is not a finite number. Correct it.")
+            raise QueryError(message.format(what=what))
+        if self.start != self.end and not transform(copy, self.start, self.end, self.context):
+            message = tr(
+                "{what} cannot be in {crs}, or lies too far from the roads. "
+                "Check its coordinates and their CRS."
+            )
+            raise QueryError(message.format(what=what, crs=label(self.start)))
+        return copy
+
+
+def _singles(geometry: QgsGeometry) -> Iterator[QgsGeometry]:
+    if not geometry.isMultipart():
+        yield geometry
+        return
+    for part in geometry.asGeometryCollection():
+        if not part.isEmpty():
+            yield from _singles(part)

@@ -1,0 +1,30 @@
+"""The real road networks and their known answers, which are not part of the project."""
+
+import json
+
+from .folders import DATA
+
+NEW_YORK_FILES = DATA / "USA-road-d.NY.co.gz", DATA / "USA-road-d.NY.gr.gz"
+JFK, NEWARK = (-73.790438, 40.644555), (-74.179288, 40.688302)
+WASHINGTON_BRIDGE = (-73.9527, 40.8517)
+ANSWERS = DATA.parent / "answers" / "real_layers.jsonl"
+
+# The parameters of holecut:importdimacs.
+NEW_YORK_IMPORT = dict(zip(("COORDINATES", "ARCS"), map(str, NEW_YORK_FILES)))
+
+
+def known_queries():
+    """Each has a `file`, a `layer`, ends and radii, and a cut of `at_least` to `at_most`."""
+    return [json.loads(line) for line in ANSWERS.read_text().splitlines()]
+
+
+def parameters_of(query):
+    """A known query as the parameters of holecut:solve."""
+    layer = f"|layername={query['layer']}" if query["layer"] else ""
+    return {
+        "INPUT": f"{DATA / query['file']}{layer}",
+        "SOURCE": "{},{} [EPSG:4326]".format(*query["source"]),
+        "TARGET": "{},{} [EPSG:4326]".format(*query["target"]),
+        "HOLE_RADIUS": query["hole_radius"],
+        "PROTECTION_RADIUS": query["protection_radius"],
+    }
