@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -16,6 +17,8 @@ from .i18n import tr
 from .question import Question
 from .roads import Roads
 from .scenario import Disk, Point, Scenario
+
+_LONGEST_NAME = 32
 
 
 @dataclass(frozen=True)
@@ -70,9 +73,10 @@ def with_suggestion(
 def protection_of_hole(answer: Answer, index: int) -> Disk:
     """A disk, in the scenario's CRS, large enough for the whole crossing that a hole cuts."""
     x, y, radius = protection_for(answer.solution, index)
-    names = answer.holes[index].roads
+    step = 10 ** (math.floor(math.log10(radius)) - 1)
+    round_radius = math.ceil(round(radius / step, 4)) * step  # up, to two figures
     question = Question.of(answer.roads, answer.scenario)
-    return _disk(question, (x, y), float(radius), names[0] if names else "")
+    return _disk(question, (x, y), float(round_radius), _disk_name(answer.holes[index].roads))
 
 
 def sweep_radii(
@@ -103,6 +107,7 @@ def cut_targets(
 ) -> list[TargetCut]:
     """Each target is a point in the scenario's CRS, or the reason why it has none."""
     question = Question.of(roads, scenario)
+    question.check_radii()
     places = [_place_target(question, target) for target in targets]
     outcomes = iter(
         solver.solve_many(
@@ -135,6 +140,14 @@ def _target_cut(
     doubts = question.roads.snap_warnings(question.source, place, question.scenario.hole_radius)
     distance = float(found.snap_distances[1])
     return TargetCut(found.max_flow, found.min_cut, bool(found.proven), distance, " ".join(doubts))
+
+
+def _disk_name(roads: Sequence[str]) -> str:
+    """As many of the roads as a label on the map has room for."""
+    names = (", ".join(roads[:count]) for count in range(len(roads), 1, -1))
+    first = roads[0] if roads else ""
+    cut_short = first if len(first) <= _LONGEST_NAME else first[: _LONGEST_NAME - 1] + "…"
+    return next((name for name in names if len(name) <= _LONGEST_NAME), cut_short)
 
 
 def _disk(question: Question, centre: Point, radius: float, name: str) -> Disk:

@@ -7,11 +7,12 @@ road layer's CRS, and its lengths in metres on the ground.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
 
 from ..solver import Solution, solve
+from ..solver.analyses.renumbering import renumbered
 from ..solver.progress import Callback, Progress
 from . import to_map
 from .i18n import tr
@@ -118,6 +119,19 @@ class Answer:
     @property
     def credit(self) -> str:
         return self.roads.credit
+
+    def numbered_like(self, earlier: Answer) -> Answer:
+        """With each route under the number, and so the colour, of its like in an earlier answer."""
+        then, now = ((one.source.point, one.target.point) for one in (earlier, self))
+        if then != now or earlier.roads.plane.crs != self.roads.plane.crs:
+            return self
+        solution, paths, holes = renumbered(self.solution, earlier.solution)
+        return replace(
+            self,
+            solution=solution,
+            paths=tuple(self.paths[i] for i in paths),
+            holes=tuple(self.holes[i] for i in holes),
+        )
 
 
 def answer(roads: Roads, scenario: Scenario, progress: Callback | None = None) -> Answer:

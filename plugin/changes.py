@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from qgis.core import QgsPointXY
+
 from . import lengths
 from .answer import Answer
 from .i18n import tr
-from .scenario import Scenario
-from .sentences import MOST_NAMES, cut, fewest_holes, road_names
+from .scenario import Point, Scenario
+from .sentences import cut, fewest_holes, road_names
 
 
 def describe_change(before: Answer, after: Answer) -> str:
@@ -23,11 +25,17 @@ def describe_change(before: Answer, after: Answer) -> str:
         return tr("{change}: the target is easier to cut off.").format(change=arrow)
     if not (before.proven and after.proven):
         text = tr("{change}: no change is proven.")
-    elif _is_more_protected(before.scenario, after.scenario):
+    elif gained_nothing(before, after):
         text = tr("{change}: this protection gained nothing.")
     else:
         text = tr("{change}: no change.")
     return f"{text.format(change=arrow)} {_move(before, after)}".strip()
+
+
+def gained_nothing(before: Answer, after: Answer) -> bool:
+    """Whether more protection is proven to have left a finite cut as it was."""
+    is_level = before.proven and after.proven and 0 < before.min_cut == after.min_cut < math.inf
+    return is_level and _is_more_protected(before.scenario, after.scenario)
 
 
 def _is_more_protected(before: Scenario, after: Scenario) -> bool:
@@ -42,22 +50,28 @@ def _is_more_protected(before: Scenario, after: Scenario) -> bool:
 
 
 def _move(before: Answer, after: Answer) -> str:
-    """Where the holes are that were not there before."""
-    plane = after.roads.plane
+    """Where one hole went: one that the protection has pushed away, or else the farthest."""
     if not before.holes:
         return ""
+    plane, near = after.roads.plane, after.scenario.hole_radius / 10
     old = plane.to_plane([hole.centre for hole in before.holes], before.crs).tolist()
     new = after.solution.holes.tolist()
-    near = after.scenario.hole_radius / 10
     vacated = [place for place in old if all(math.dist(place, other) > near for other in new)]
-    places = []
+    moves = []
     for hole, centre in zip(after.holes, new):
         if all(math.dist(centre, place) > near for place in old):
             origin = min(vacated or old, key=lambda place: math.dist(centre, place))
-            places.append(_place(hole.roads, centre[0] - origin[0], centre[1] - origin[1]))
-    if not places:
+            is_pushed = _is_protected(after, before.holes[old.index(origin)].centre)
+            moves.append((is_pushed, math.dist(centre, origin), centre, origin, hole.roads))
+    if not moves:
         return tr("The cut stays where it was.")
-    return tr("The cut moved {places}.").format(places="; ".join(places[:MOST_NAMES]))
+    _, _, (x, y), (old_x, old_y), names = max(moves)
+    return tr("The cut moved {place}.").format(place=_place(names[:1], x - old_x, y - old_y))
+
+
+def _is_protected(answer: Answer, point: Point) -> bool:
+    covers = [disk.geometry for disk in answer.disks] + [item.geometry for item in answer.grounds]
+    return any(cover.contains(QgsPointXY(*point)) for cover in covers)
 
 
 def _place(names: Sequence[str], east: float, north: float) -> str:

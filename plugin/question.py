@@ -10,6 +10,7 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
 
 from ..solver.errors import QueryError
+from . import lengths
 from .i18n import tr
 from .roads import Plane, Roads
 from .scenario import Ground, Point, Scenario
@@ -52,6 +53,18 @@ class Question:
         """Where a point in the scenario's CRS lies in the plane."""
         return _place(self.roads.plane, point, self.crs)
 
+    def check_radii(self) -> None:
+        """The solver would refuse too, but it knows no units."""
+        protection, reach = self.scenario.protection_radius, self.scenario.hole_reach
+        if protection <= reach:
+            message = tr(
+                "The protection radius is {protection}, but a disaster reaches {reach} from its "
+                "centre, so one could strike the source itself. Raise the protection radius, or "
+                "lower the hole radius."
+            )
+            sizes = {"protection": lengths.given(protection), "reach": lengths.given(reach)}
+            raise QueryError(message.format(**sizes))
+
     def terms(self) -> dict[str, Any]:
         """The keyword arguments that all of the solver's analyses share."""
         grounds = [json.loads(ground.asJson()) for ground in self.grounds]
@@ -66,6 +79,7 @@ class Question:
 
     def query(self) -> dict[str, Any]:
         """The keyword arguments of `solve`."""
+        self.check_radii()
         return {**self.terms(), "target": self.target, "hole_radius": self.scenario.hole_radius}
 
 

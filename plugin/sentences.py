@@ -87,8 +87,8 @@ def weak_zones(answer: Answer) -> str:
         )
     text = tr(
         "A disaster centred in a weak zone can be part of a smallest cut. "
-        "The zones have a resolution of {size}."
-    ).format(size=lengths.measured(zones.resolution))
+        "Zones found: {count}, at a resolution of {size}."
+    ).format(count=len(zones.geometries), size=lengths.measured(zones.resolution))
     if zones.complete:
         return text
     return f"{text} {tr('There may be more: a larger time budget could find them.')}"
@@ -128,13 +128,19 @@ def sweep(found: Sweep) -> str:
         text = tr("The cut is {cut} at a radius of {smallest}.")
     smallest, largest = lengths.given(first.hole_radius), lengths.given(last.hole_radius)
     parts = [text.format(cut=count(first.min_cut), smallest=smallest, largest=largest)]
-    for low, high in zip(found.rows, found.rows[1:]):
-        if low.min_cut != high.min_cut:
-            falls = high.min_cut < low.min_cut
-            text = tr("It drops to {cut} at {radius}.") if falls else tr("It is {cut} at {radius}.")
-            parts.append(
-                text.format(cut=count(high.min_cut), radius=lengths.measured(high.hole_radius))
-            )
+    changes = [
+        pair for pair in zip(found.rows, found.rows[1:]) if pair[0].min_cut != pair[1].min_cut
+    ]
+    if changes:
+        step = tr("to {cut} at {radius}")
+        steps = tr(", then ").join(
+            step.format(cut=count(row.min_cut), radius=lengths.measured(row.hole_radius))
+            for _, row in changes
+        )
+        text = (
+            tr("It drops {steps}.") if len(changes) == len(found.drops) else tr("It goes {steps}.")
+        )
+        parts.append(text.format(steps=steps))
     if not all(row.proven for row in found.rows):
         parts.append(tr("Some of these cuts are not proven: fewer disasters may suffice."))
     return " ".join(parts)

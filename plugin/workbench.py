@@ -13,6 +13,7 @@ from .control.checking import Checking
 from .control.desk import Desk
 from .control.exploring import Exploring
 from .control.exporting import Exporting
+from .control.hints import Hints
 from .control.layer_choice import LayerChoice
 from .control.map_editing import MapEditing
 from .control.presenter import Presenter
@@ -46,6 +47,7 @@ class Workbench:
             Checking(desk),
             Exploring(desk),
             Exporting(desk),
+            Hints(desk),
             ProjectLink(desk, layers),
         )
         self.action = self._add_actions()

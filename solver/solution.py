@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .arrays import Array, first_seen
+from .arrays import Array, distinct, find, first_seen
 from .gate import roads_cut
 from .geometry.plane import norm
 from .optimum import Optimum
@@ -23,7 +23,7 @@ class Solution:
     """
 
     paths: list[Array] = field(repr=False)  # each (n, 2), from source to target
-    holes: Array = field(repr=False)  # (k, 2) centres
+    holes: Array = field(repr=False)  # (k, 2) centres, in the order of the paths that they hit
     max_flow: float  # len(paths); math.inf if nothing can cut, and then the one path is safe
     min_cut: float  # len(holes), or math.inf
     proven: bool  # both numbers are optimal
@@ -33,6 +33,7 @@ class Solution:
     snap_distances: tuple[float, float] = field(repr=False)  # of source and target
     _query: Query = field(repr=False)
     _centres: Array = field(repr=False)  # of the holes, in the drawing's coordinates
+    _path_of_hole: Array = field(repr=False)  # the one that each hits; len(paths) for none
 
     @property
     def cut_edges(self) -> list[Array]:
@@ -54,9 +55,12 @@ def solution_of(query: Query, problem: Problem, optimum: Optimum) -> Solution:
     steps = (np.subtract(*drawing.segments(path >> 1)) for path in optimum.paths)
     lengths = [float(norm(vectors).sum()) for vectors in steps]
     order = np.argsort(lengths, kind="stable").tolist()
+    paths = [optimum.paths[i] for i in order]
+    path_of_hole = np.array([_path_hit(problem, c, paths) for c in optimum.centres], np.intp)
+    holes = np.argsort(path_of_hole, kind="stable")
     return Solution(
-        paths=[network.path_out(drawing, optimum.paths[i]) for i in order],
-        holes=network.coordinates.points_out(optimum.centres),
+        paths=[network.path_out(drawing, path) for path in paths],
+        holes=network.coordinates.points_out(optimum.centres[holes]),
         max_flow=optimum.flow,
         min_cut=optimum.cut,
         proven=optimum.proven,
@@ -65,5 +69,11 @@ def solution_of(query: Query, problem: Problem, optimum: Optimum) -> Solution:
         target=network.coordinates.point_out(target),
         snap_distances=(abs(source - query.source), abs(target - query.target)),
         _query=query,
-        _centres=optimum.centres,
+        _centres=optimum.centres[holes],
+        _path_of_hole=path_of_hole[holes],
     )
+
+
+def _path_hit(problem: Problem, centre: complex, paths: list[Array]) -> int:
+    hit = distinct(problem.hit_by(centre)[0])
+    return next((i for i, path in enumerate(paths) if find(hit, path >> 1)[0].any()), len(paths))

@@ -39,9 +39,9 @@ def print_result():
     print(sentences.result(found))
     print(sentences.terms(found))
     for number, hole in enumerate(found.holes, 1):
-        print(f"  Hole {number}: {sentences.road_names(hole.roads)}")
+        print(f"  Disaster {number}: {sentences.road_names(hole.roads)}")
     for number, path in enumerate(found.paths, 1):
-        print(f"  Path {number}: {lengths.measured(path.length)}")
+        print(f"  Route {number}: {lengths.measured(path.length)}")
 
 
 if __name__ == "__main__":

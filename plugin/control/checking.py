@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from ...solver.progress import Progress
+from ..dock.explore_panel import Inquiry
 from ..dock.notices import Notice, Offer, Tone
 from ..i18n import tr
 from ..results import Table, tables
@@ -17,6 +18,7 @@ class Checking:
     def __init__(self, desk: Desk) -> None:
         self._desk = desk
         desk.dock.question.check.clicked.connect(self._check)
+        desk.dock.explore.check_asked.connect(self._check)
 
     def _check(self) -> None:
         desk, case = self._desk, self._desk.case
@@ -24,11 +26,11 @@ class Checking:
 
         def show(found: tuple[Check, list[Table]]) -> None:
             check, content = found
-            desk.results.show_tables(CHECK, tr("Check of the roads"), content)
-            desk.findings[CHECK] = Finding(case.key, holds)
-            desk.say(self._notice(check))
+            finding = Finding(case.key, holds, self._notice(check))
+            desk.add_finding(CHECK, tr("Check of the roads"), content, finding)
 
         desk.clear_message()
+        desk.dock.show_question(Inquiry.CHECK)
         desk.jobs.submit(case, tr("Checking"), _survey, show, holds)
 
     def _notice(self, check: Check) -> Notice:
@@ -37,18 +39,15 @@ class Checking:
             for advice in check.advice
             if advice.settings is not None
         ]
-        offers.append(Offer(tr("Remove the check's layers"), self._remove))
+        offers.append(
+            Offer(tr("Remove the check's layers"), partial(self._desk.remove_finding, CHECK))
+        )
         text = "\n".join([check.summary, *(advice.text for advice in check.advice)])
-        return Notice(Tone.FINDING, text, tuple(offers), can_close=True)
+        return Notice(Tone.FINDING, text, tuple(offers))
 
     def _mend(self, settings: RoadSettings) -> None:
         self._desk.document.edit(replace(self._desk.document.scenario, roads=settings))
         self._check()
-
-    def _remove(self) -> None:
-        self._desk.results.remove(CHECK)
-        self._desk.findings.pop(CHECK, None)
-        self._desk.clear_message()
 
 
 def _survey(roads: Roads, progress: Progress) -> tuple[Check, list[Table]]:

@@ -14,7 +14,7 @@ from ...solver.errors import HoleCutError
 from ..dock.dock import Dock
 from ..dock.notices import Notice, Tone
 from ..figure import Figure
-from ..results import ResultMap
+from ..results import ResultMap, Table
 from ..runs.jobs import Condition, Jobs
 from ..runs.revisions import find_layer
 from ..runs.solving import Solving
@@ -31,14 +31,16 @@ class Finding:
 
     case_key: str
     holds: Condition  # false once it is outdated
+    notice: Notice | None = None  # for its page of the Explore tab
     figure: Callable[[], Figure] | None = None
     is_shown_outdated: bool = False
 
 
 class Desk(QObject):
-    """The dock, the study and the jobs, and the one passing message that the dock shows."""
+    """The dock, the study and the jobs, and the message and hints that the dock shows."""
 
-    message_changed = pyqtSignal()
+    message_changed = pyqtSignal()  # or the hints
+    findings_changed = pyqtSignal()
 
     def __init__(self, iface: Any, dock: Dock, cleanup: ExitStack) -> None:
         super().__init__(dock)
@@ -52,6 +54,7 @@ class Desk(QObject):
         self.results = ResultMap(self.project)
         self.findings: dict[str, Finding] = {}  # by the key of their group
         self.message: Notice | None = None
+        self.hints: dict[str, Notice] = {}  # by topic
 
         cleanup.callback(self.results.close)
         cleanup.callback(self.jobs.close)
@@ -85,11 +88,29 @@ class Desk(QObject):
             self.message = message
             self.message_changed.emit()
 
+    def keep_saying(self, topic: str, hint: Notice | None) -> None:
+        """Unlike a message, a hint stays until it is withdrawn."""
+        earlier = self.hints.pop(topic, None)
+        if hint:
+            self.hints[topic] = hint
+        if hint != earlier:
+            self.message_changed.emit()
+
+    def add_finding(self, key: str, title: str, content: list[Table], finding: Finding) -> None:
+        self.results.show_tables(key, title, content)
+        self.findings[key] = finding
+        self.findings_changed.emit()
+
+    def remove_finding(self, key: str) -> None:
+        self.results.remove(key)
+        self.findings.pop(key, None)
+        self.findings_changed.emit()
+
     def inform(self, text: str) -> None:
-        self.say(Notice(Tone.FINDING, text, can_close=True))
+        self.say(Notice(Tone.FINDING, text, close=self.clear_message))
 
     def complain(self, text: str) -> None:
-        self.say(Notice(Tone.PROBLEM, text, can_close=True))
+        self.say(Notice(Tone.PROBLEM, text, close=self.clear_message))
 
     def clear_message(self) -> None:
         self.say(None)

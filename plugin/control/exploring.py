@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsGeometry, QgsVectorLayer
 
 from ...solver import Sweep
 from ...solver.progress import Progress
 from .. import analyses, sentences
 from ..answer import Answer
+from ..dock.explore_panel import Inquiry
 from ..dock.notices import Notice, Offer, Tone
 from ..dock.sweep_window import CHART_WIDTH, SweepWindow
 from ..figure import FigureDialog, preview, sweep_figure, targets_figure
@@ -19,7 +21,8 @@ from ..roads import Roads
 from ..runs.revisions import find_layer
 from ..runs.targets import Targets
 from ..study.places import with_disks
-from .desk import SWEEP, TARGETS, Desk, Finding
+from .desk import CHECK, SWEEP, TARGETS, Desk, Finding
+from .zooming import zoom_to
 
 
 class Exploring:
@@ -27,12 +30,13 @@ class Exploring:
         self._desk = desk
         self._window: SweepWindow | None = None
         panel = desk.dock.explore
-        panel.find.pressed.connect(desk.clear_message)
+        panel.find.released.connect(desk.clear_message)
         panel.weak_zones_asked.connect(self._find_weak_zones)
         panel.suggestion_asked.connect(self._suggest)
         panel.sweep_asked.connect(self._sweep)
         panel.targets_asked.connect(self._cut_targets)
         desk.solving.changed.connect(self._follow)
+        desk.findings_changed.connect(self._follow)
 
     def _find_weak_zones(self) -> None:
         desk, case = self._desk, self._desk.case
@@ -41,8 +45,10 @@ class Exploring:
             return analyses.with_weak_zones(roads, case.scenario, progress)
 
         def show(found: Answer) -> None:
-            desk.solving.accept(case, found)
-            desk.inform(sentences.weak_zones(found))
+            known = desk.solving.answer_of(case)
+            desk.solving.accept(
+                case, replace(found, suggestion=known.suggestion if known else None)
+            )
 
         desk.jobs.submit(case, tr("Finding weak zones"), work, show, desk.while_current())
 
@@ -53,10 +59,10 @@ class Exploring:
             return analyses.with_suggestion(roads, case.scenario, count, radius, progress)
 
         def show(found: Answer) -> None:
-            desk.solving.accept(case, found)
-            take = Offer(tr("Add to this scenario"), partial(self._take_suggestion, found))
-            offers = (take,) if found.suggestion and found.suggestion.disks else ()
-            desk.say(Notice(Tone.FINDING, sentences.suggestion(found), offers, can_close=True))
+            known = desk.solving.answer_of(case)
+            desk.solving.accept(
+                case, replace(found, weak_zones=known.weak_zones if known else None)
+            )
 
         desk.jobs.submit(case, tr("Seeking protection"), work, show, desk.while_current())
 
@@ -79,14 +85,15 @@ class Exploring:
             found, credit = result
             figure = sweep_figure(found, case.scenario, credit)
             title = tr("How large a disaster? ({name})").format(name=case.scenario.name)
-            desk.results.show_tables(SWEEP, title, [tables.sweep(found)])
-            desk.findings[SWEEP] = Finding(case.key, desk.jobs.same_question(case), lambda: figure)
-            desk.inform(sentences.sweep(found))
             if self._window:
                 self._window.deleteLater()
             window = self._window = SweepWindow(found, preview(figure, CHART_WIDTH), desk.dock)
             window.export.clicked.connect(lambda: FigureDialog(desk.iface, [figure], window).open())
             window.show()
+            offer = Offer(tr("Show the chart"), window.show)
+            notice = Notice(Tone.FINDING, sentences.sweep(found), (offer,))
+            finding = Finding(case.key, desk.jobs.same_question(case), notice, lambda: figure)
+            desk.add_finding(SWEEP, title, [tables.sweep(found)], finding)
 
         desk.jobs.submit(case, tr("Trying radii"), work, show, desk.while_current())
 
@@ -106,12 +113,10 @@ class Exploring:
         def show(result: tuple[Roads, tuple[Table, str]]) -> None:
             roads, (table, sentence) = result
             title = tr("Who gets cut off? ({name})").format(name=case.scenario.name)
-            desk.results.show_tables(TARGETS, title, [table])
             draw = partial(targets_figure, roads, case.scenario, table)
-            desk.findings[TARGETS] = Finding(
-                case.key, holds, lambda: draw(find_layer(case.layer_id))
-            )
-            desk.inform(sentence)
+            notice = Notice(Tone.FINDING, sentence)
+            finding = Finding(case.key, holds, notice, lambda: draw(find_layer(case.layer_id)))
+            desk.add_finding(TARGETS, title, [table], finding)
 
         def work(roads: Roads, progress: Progress) -> tuple[Roads, tuple[Table, str]]:
             return roads, targets.solve(roads, progress)
@@ -119,6 +124,52 @@ class Exploring:
         desk.jobs.submit(case, tr("Solving for each target"), work, show, desk.while_current(holds))
 
     def _follow(self) -> None:
-        finding = self._desk.findings.get(SWEEP)
+        """Show what has been found, for as long as it holds."""
+        desk = self._desk
+        outcome, found = desk.solving.current(desk.case), desk.solving.answer_of(desk.case)
+        notices = {
+            Inquiry.WEAK_ZONES: self._zones_notice(found),
+            Inquiry.SUGGESTION: self._suggestion_notice(found),
+            Inquiry.SWEEP: self._notice_of(SWEEP),
+            Inquiry.TARGETS: self._notice_of(TARGETS),
+            Inquiry.CHECK: self._notice_of(CHECK),
+        }
+        for question, notice in notices.items():
+            desk.dock.explore.boards[question].show_notices([notice] if notice else [])
+        has_asked = notices[Inquiry.WEAK_ZONES] or notices[Inquiry.SUGGESTION]
+        is_lost = outcome and outcome.is_futile and not has_asked
+        desk.keep_saying("what next", self._way_on() if is_lost else None)
         if self._window:
+            finding = desk.findings.get(SWEEP)
             self._window.show_outdated(finding is None or not finding.holds())
+
+    def _notice_of(self, key: str) -> Notice | None:
+        finding = self._desk.findings.get(key)
+        is_current = finding and finding.case_key == self._desk.case.key and finding.holds()
+        return finding.notice if finding and is_current else None
+
+    def _zones_notice(self, found: Answer | None) -> Notice | None:
+        if found is None or found.weak_zones is None:
+            return None
+        extent = QgsGeometry.collectGeometry(list(found.weak_zones.geometries)).boundingBox()
+        zoom = Offer(tr("Zoom to the zones"), partial(zoom_to, self._desk, extent, found.crs, 1.3))
+        offers = (zoom,) if found.weak_zones.geometries else ()
+        return Notice(Tone.FINDING, sentences.weak_zones(found), offers)
+
+    def _suggestion_notice(self, found: Answer | None) -> Notice | None:
+        if found is None or found.suggestion is None:
+            return None
+        take = Offer(tr("Add to this scenario"), partial(self._take_suggestion, found))
+        offers = (take,) if found.suggestion.disks else ()
+        return Notice(Tone.FINDING, sentences.suggestion(found), offers)
+
+    def _way_on(self) -> Notice:
+        offers = (
+            Offer(tr("Where is it weak?"), partial(self._ask, Inquiry.WEAK_ZONES)),
+            Offer(tr("What should be protected?"), partial(self._ask, Inquiry.SUGGESTION)),
+        )
+        return Notice(Tone.FINDING, tr("HoleCut can look for protection that does gain."), offers)
+
+    def _ask(self, question: Inquiry) -> None:
+        self._desk.dock.show_question(question)
+        self._desk.dock.explore.find.click()

@@ -94,7 +94,7 @@ class LayerChoice:
         later = QTimer(self._desk)
         later.setSingleShot(True)
         later.timeout.connect(lambda: zoom_to(self._desk, extent, crs, 1))
-        later.timeout.connect(later.deleteLater)
+        self._desk.cleanup.callback(later.stop)
         later.start()
 
 

@@ -20,6 +20,8 @@ class Presenter:
         dock, runner = desk.dock, desk.jobs.runner
         desk.solving.changed.connect(self._show)
         desk.message_changed.connect(self._show)
+        desk.findings_changed.connect(self._show)
+        dock.run_bar.live.toggled.connect(self._show)
         runner.working.connect(dock.run_bar.show_progress)
         runner.advanced.connect(dock.run_bar.progress.setValue)
         runner.rested.connect(dock.run_bar.show_rest)
@@ -29,7 +31,6 @@ class Presenter:
         dock.visibilityChanged.connect(self._set_live)
         dock.question.values_changed.connect(self._change)
         dock.settings.values_changed.connect(self._change)
-        dock.board.close_asked.connect(desk.clear_message)
         dock.undo_asked.connect(desk.document.undo)
         dock.redo_asked.connect(desk.document.redo)
         self._show()
@@ -78,8 +79,12 @@ class Presenter:
         if self._desk.layer is None:
             return tr("Outdated: its road layer is gone.")
         if outcome.stamp is not None and self._desk.case.asks_the_same_as(outcome.case):
-            return tr("Outdated: the roads have changed.")
-        return tr("Outdated: the scenario has changed.")
+            reason = tr("Outdated: the roads have changed.")
+        else:
+            reason = tr("Outdated: the scenario has changed.")
+        return (
+            reason if self._desk.dock.run_bar.live.isChecked() else f"{reason} {tr('Press Run.')}"
+        )
 
     def _show_notices(self) -> None:
         desk = self._desk
@@ -87,12 +92,10 @@ class Presenter:
         outcome = desk.solving.current(desk.case)
         if outcome and outcome.answer and outcome.answer.advice:
             advice = outcome.answer.advice
-            offers = self._offers(advice)
-            if not (desk.message and offers[0] in desk.message.offers):  # as the check may say
-                notices.append(Notice(Tone.WARNING, advice.text, offers))
+            notices.append(Notice(Tone.WARNING, advice.text, self._offers(advice)))
         if outcome and outcome.report.warnings:
             notices.append(Notice(Tone.WARNING, outcome.report.warnings))
-        desk.dock.board.show_notices(notices)
+        desk.dock.show_notices([*notices, *(desk.hints[topic] for topic in sorted(desk.hints))])
 
     def _offers(self, advice: Advice) -> tuple[Offer, ...]:
         check = Offer(tr("Check the layer"), self._desk.dock.question.check.click)

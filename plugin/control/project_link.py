@@ -31,7 +31,7 @@ class ProjectLink:
         self._soon.setSingleShot(True)
         self._soon.timeout.connect(self._write)
         desk.solving.changed.connect(self._soon.start)
-        desk.message_changed.connect(self._soon.start)  # each finding comes with a message
+        desk.findings_changed.connect(self._soon.start)
         desk.listen(desk.project.cleared, self._clear)
         desk.listen(desk.project.readProject, self._read)
         desk.listen(desk.project.writeProject, self._flush)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
-from dataclasses import replace
 from functools import partial
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle
@@ -21,7 +19,6 @@ from .zooming import zoom_to
 
 HOLE_VIEW = 4  # times the hole's width, to show the crossing and its approaches
 PATH_VIEW = 1.15
-LONGEST_NAME = 32  # of a disk that is named after a road: it is a label on the map
 
 
 class Protecting:
@@ -68,9 +65,8 @@ class Protecting:
             self._desk.inform(tr("The holes have moved since the project was saved. Choose again."))
 
     def _add(self, disk: Disk) -> None:
-        named = replace(disk, name=textwrap.shorten(disk.name, LONGEST_NAME, placeholder="…"))
         with self._desk.complaining():
-            self._desk.document.edit(with_disks(self._desk.document.scenario, named))
+            self._desk.document.edit(with_disks(self._desk.document.scenario, disk))
 
     def _add_and_select(self, disk: Disk) -> None:
         place = Place(Kind.DISK, len(self._desk.document.scenario.disks))

@@ -16,7 +16,18 @@ from qgis.PyQt.QtWidgets import (
 from ..i18n import tr
 from ..runs.comparison import Row, headings
 from ..study.study import Study
-from .widgets import button, column, form, icon_button, narrow, padded, row, silenced, tooltip
+from .widgets import (
+    button,
+    column,
+    form,
+    icon_button,
+    narrow,
+    padded,
+    row,
+    silenced,
+    tooltip,
+    two_lines,
+)
 
 
 class ComparePanel(QWidget):
@@ -70,7 +81,7 @@ class ComparePanel(QWidget):
 def _table() -> QTableWidget:
     table = QTableWidget(0, len(headings()))
     table.setAccessibleName(tr("Comparison of scenarios"))
-    table.setHorizontalHeaderLabels(headings())
+    table.setHorizontalHeaderLabels(two_lines(headings()))
     table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
     table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
     table.horizontalHeader().setHighlightSections(False)

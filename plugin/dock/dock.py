@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import QEvent, QSize, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QEvent, QSize, Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
 from ..i18n import tr
 from .compare_panel import ComparePanel
-from .explore_panel import ExplorePanel
-from .notices import NoticeBoard
+from .explore_panel import ExplorePanel, Inquiry
+from .notices import Notice, NoticeBoard
 from .protection_panel import ProtectionPanel
 from .question_panel import QuestionPanel
 from .result_list import ResultList
@@ -20,7 +20,7 @@ from .settings_panel import SettingsPanel
 from .verdict import Verdict
 from .widgets import Scroller, button, column, holding, padded, row
 
-TAB_LINES = 8  # the least room for the tabs; with less, the whole dock scrolls
+TAB_LINES = 6  # the least room for the tabs; with less, the whole dock scrolls
 
 
 class _Tabs(QTabWidget):
@@ -51,6 +51,7 @@ class Dock(QgsDockWidget):
         self.compare = ComparePanel()
         self.explore = ExplorePanel()
         self.settings = SettingsPanel()
+        self._explore_page = Scroller(self.explore)
         self.tabs = self._make_tabs()
         self.load_example = button(tr("Load example"), tr("Open a small town on a river."))
         self.save_layers = button(tr("Save layers…"), tr("Save the results as one GeoPackage."))
@@ -58,10 +59,25 @@ class Dock(QgsDockWidget):
         self.scenario_bar.undo.clicked.connect(self.undo_asked)
         self.scenario_bar.redo.clicked.connect(self.redo_asked)
 
-        above = self.scenario_bar, self.question, self.run_bar, self.verdict, self.board
-        below = row(self.load_example, self.save_layers, self.export_figure)
-        content = holding(padded(column(*above, self.tabs, below, grow=self.tabs)))
-        self.setWidget(Scroller(content))
+        # What comes and goes stands below the tabs, so that nothing moves under the mouse.
+        above = self.scenario_bar, self.question, self.run_bar, self.verdict
+        content = holding(padded(column(*above, self.tabs, self.board, grow=self.tabs)))
+        self.scroller = Scroller(content)
+        below = padded(row(self.load_example, self.save_layers, self.export_figure))
+        self.setWidget(holding(column(self.scroller, below, grow=self.scroller)))
+        self._reveal = QTimer(self)  # waits for the layout
+        self._reveal.setSingleShot(True)
+        self._reveal.setInterval(50)
+        self._reveal.timeout.connect(self._scroll_to_board)
+
+    def show_notices(self, notices: list[Notice]) -> None:
+        if notices != self.board.notices and notices:
+            self._reveal.start()
+        self.board.show_notices(notices)
+
+    def show_question(self, question: Inquiry) -> None:
+        self.explore.question.setCurrentIndex(question.value)
+        self.tabs.setCurrentWidget(self._explore_page)
 
     def event(self, event: QEvent) -> bool:
         """Take Undo and Redo before QGIS does: its own act on the user's layer."""
@@ -80,6 +96,9 @@ class Dock(QgsDockWidget):
                 return True
         return super().event(event)
 
+    def _scroll_to_board(self) -> None:
+        self.scroller.ensureWidgetVisible(self.board, 0, 0)
+
     def _make_tabs(self) -> QTabWidget:
         tabs = _Tabs()
         tabs.setDocumentMode(True)
@@ -87,6 +106,6 @@ class Dock(QgsDockWidget):
         tabs.addTab(self.result_list, tr("Result"))
         tabs.addTab(self.protection, tr("Protection"))
         tabs.addTab(self.compare, tr("Compare"))
-        tabs.addTab(Scroller(self.explore), tr("Explore"))
+        tabs.addTab(self._explore_page, tr("Explore"))
         tabs.addTab(Scroller(self.settings), tr("Settings"))
         return tabs

@@ -2,22 +2,38 @@
 
 from __future__ import annotations
 
+from enum import Enum
+
 from qgis.core import QgsMapLayerProxyModel
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QComboBox, QLabel, QLayout, QSpinBox, QStackedWidget, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QLabel, QLayout, QSpinBox, QWidget
 
 from ...solver.limits import MAX_SUGGESTIONS
 from ..i18n import tr
 from ..scenario import Scenario
 from .layer_box import LayerBox
+from .notices import NoticeBoard
 from .widgets import Text, button, column, form, holding, narrow, padded, radius_box, row
 
 
+class Inquiry(Enum):
+    """The questions, in the order of the list."""
+
+    WEAK_ZONES = 0
+    SUGGESTION = 1
+    SWEEP = 2
+    TARGETS = 3
+    CHECK = 4
+
+
 class ExplorePanel(QWidget):
+    """Each question has a page, with its inputs and below them what was last found."""
+
     weak_zones_asked = pyqtSignal()
     suggestion_asked = pyqtSignal(int, float)  # how many disks, and their radius
     sweep_asked = pyqtSignal(float, float)  # the smallest and the largest hole radius
     targets_asked = pyqtSignal(object)  # a point layer, or None
+    check_asked = pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -30,11 +46,13 @@ class ExplorePanel(QWidget):
         self.count.setRange(1, MAX_SUGGESTIONS)
         self.radius, self.smallest, self.largest = radius_box(), radius_box(), radius_box()
         self.targets = LayerBox(QgsMapLayerProxyModel.Filter.PointLayer)
-        self._pages = QStackedWidget()
+        self.boards = {question: NoticeBoard() for question in Inquiry}
+        self._pages: list[QWidget] = []
         self._add_pages()
-        self.question.currentIndexChanged.connect(self._pages.setCurrentIndex)
+        self.question.currentIndexChanged.connect(self._show_page)
         top = row(self.question, self.find, grow=self.question)
-        self.setLayout(padded(column(top, self._pages, grow=self._pages)))
+        self.setLayout(padded(column(top, *self._pages, None)))
+        self._show_page(0)
 
     def show_scenario(self, scenario: Scenario, has_layer: bool) -> None:
         """Propose sizes that suit the scenario, whenever its own sizes change."""
@@ -70,10 +88,20 @@ class ExplorePanel(QWidget):
             tr("The cut between the source and each point of a layer, such as villages."),
             form((tr("Targets"), self.targets)),
         )
+        self._add_page(
+            tr("What in the roads will mislead?"),
+            tr("Separate pieces, near misses, and crossings without a junction."),
+            form(),
+        )
 
     def _add_page(self, question: str, explanation: str, inputs: QLayout) -> None:
+        board = self.boards[Inquiry(len(self._pages))]
         self.question.addItem(question)
-        self._pages.addWidget(holding(column(Text(explanation), inputs, None)))
+        self._pages.append(holding(column(Text(explanation), inputs, board)))
+
+    def _show_page(self, chosen: int) -> None:
+        for index, page in enumerate(self._pages):
+            page.setVisible(index == chosen)
 
     def _ask(self) -> None:
         asks = (
@@ -81,5 +109,6 @@ class ExplorePanel(QWidget):
             lambda: self.suggestion_asked.emit(self.count.value(), self.radius.value()),
             lambda: self.sweep_asked.emit(self.smallest.value(), self.largest.value()),
             lambda: self.targets_asked.emit(self.targets.currentLayer()),
+            self.check_asked.emit,
         )
         asks[self.question.currentIndex()]()

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import Callable
 
-from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QFrame, QToolButton, QWidget
 
 from ..i18n import tr
 from .widgets import Text, button, column, padded, row
+
+_LETTERS_IN_A_ROW = 45
 
 
 class Tone(Enum):
@@ -32,12 +33,10 @@ class Notice:
     tone: Tone
     text: str
     offers: tuple[Offer, ...] = ()
-    can_close: bool = False
+    close: Callable[[], None] | None = field(default=None, compare=False)
 
 
 class NoticeBoard(QWidget):
-    close_asked = pyqtSignal()
-
     def __init__(self) -> None:
         super().__init__()
         self.notices: list[Notice] = []
@@ -58,19 +57,16 @@ class NoticeBoard(QWidget):
     def _frame(self, place: int, notice: Notice) -> QFrame:
         text = Text(notice.text)
         top = row(text, grow=text)
-        if notice.can_close:
+        if notice.close:
             close = QToolButton()
             close.setText("×")
             close.setAccessibleName(tr("Close"))
             close.setAutoRaise(True)
-            close.clicked.connect(self.close_asked)
+            close.clicked.connect(lambda: self._close(place))
             top.addLayout(column(close, None))
-        layout = column(top)
-        for number, offer in enumerate(notice.offers):
-            accept = button(offer.text.replace("&", "&&"))
-            accept.setMinimumWidth(1)
-            accept.clicked.connect(lambda _, n=number: self.notices[place].offers[n].accept())
-            layout.addWidget(accept)
+        offers = [self._offer(place, number) for number in range(len(notice.offers))]
+        is_short = sum(len(offer.text) for offer in notice.offers) <= _LETTERS_IN_A_ROW
+        layout = column(top, row(*offers)) if offers and is_short else column(top, *offers)
         frame = QFrame()
         frame.setObjectName("notice")
         frame.setStyleSheet(
@@ -80,3 +76,14 @@ class NoticeBoard(QWidget):
         )
         frame.setLayout(padded(layout))
         return frame
+
+    def _offer(self, place: int, number: int) -> QWidget:
+        """A notice that reads the same keeps its widgets, so what they do is looked up late."""
+        accept = button(self.notices[place].offers[number].text.replace("&", "&&"))
+        accept.setMinimumWidth(1)
+        accept.clicked.connect(lambda: self.notices[place].offers[number].accept())
+        return accept
+
+    def _close(self, place: int) -> None:
+        if close := self.notices[place].close:
+            close()

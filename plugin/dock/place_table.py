@@ -67,7 +67,7 @@ class PlaceTable(QTableWidget):
         shown, self._rows = self._rows, rows
         with silenced(self):
             if len(rows) != len(shown):
-                self.clearSelection()
+                self.selectionModel().clear()  # or Qt selects the neighbour of a row that goes
                 self.setRowCount(len(rows))
             for number, row in enumerate(rows):
                 if shown[number : number + 1] != [row]:

@@ -42,7 +42,7 @@ class QuestionPanel(QWidget):
         self._form = form(
             (tr("Road layer"), holding(row(self.layer, self.check, grow=self.layer))),
             (tr("Hole (disaster) radius"), self.hole_radius),
-            (tr("Protection radius"), self.protection_radius),
+            (tr("Protection radius (ends)"), self.protection_radius),
         )
         self.setLayout(column(self._form, row(*self.modes.values())))
 

@@ -17,7 +17,7 @@ from qgis.PyQt.QtWidgets import (
 from ...solver import Sweep
 from .. import sentences
 from ..i18n import tr
-from .widgets import Text, button, column, number_text, padded, row
+from .widgets import Text, button, column, number_text, padded, row, two_lines
 
 CHART_WIDTH = 620  # pixels
 
@@ -47,7 +47,8 @@ class SweepWindow(QDialog):
 
 def _table(found: Sweep) -> QTableWidget:
     table = QTableWidget(len(found.rows), 4)
-    table.setHorizontalHeaderLabels([tr("Radius (m)"), tr("Flow"), tr("Cut"), tr("Proven")])
+    headings = [tr("Radius (m)"), tr("Routes (flow)"), tr("Disasters (cut)"), tr("Proven")]
+    table.setHorizontalHeaderLabels(two_lines(headings))
     table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
     table.setSizeAdjustPolicy(QAbstractItemView.SizeAdjustPolicy.AdjustToContents)
     table.verticalHeader().hide()

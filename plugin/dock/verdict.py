@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QWidget
 
 from ..runs.report import Report
@@ -14,12 +15,16 @@ class Verdict(QWidget):
         self.sentence = Text()
         self.terms = Text()  # or why the result is not current
         self.change = Text()
+        self.change.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.setLayout(column(self.sentence, self.terms, self.change))
 
     def show_report(self, report: Report | None, change: str, caveat: str, outdated: bool) -> None:
         self.sentence.say(report.sentence if report else "")
         self.terms.say(caveat or (report.terms if report else ""))
         self.change.say(change)
+        # Room for a change before there is one, or the list below would move as it is clicked.
+        self.change.setVisible(report is not None)
+        self.change.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         for text in (self.sentence, self.change):
             font = self.font()
             font.setBold(text is self.sentence)

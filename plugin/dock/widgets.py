@@ -115,6 +115,11 @@ def tooltip(text: str) -> str:
     return f"<p>{html.escape(text)}</p>" if text else ""
 
 
+def two_lines(headings: list[str]) -> list[str]:
+    """A table's headings, with what stands in brackets on a line of its own."""
+    return [heading.replace(" (", "\n(") for heading in headings]
+
+
 def button(text: str, tip: str = "") -> QPushButton:
     made = QPushButton(text)
     made.setToolTip(tooltip(tip))

@@ -2,7 +2,13 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsMapLayer, QgsMapLayerStyle, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsMapLayer,
+    QgsMapLayerStyle,
+    QgsVectorLayer,
+)
 from qgis.PyQt import sip
 
 from ..i18n import tr
@@ -43,8 +49,17 @@ def style_overrides(panel: Panel) -> dict[str, str]:
     return {roads.id(): style.xmlData()}
 
 
-def credits_of(layer: QgsMapLayer) -> list[str]:
-    return layer.metadata().rights() or layer.metadata().licenses()
+def credits_of(layer: QgsMapLayer, panel: Panel) -> list[str]:
+    """None for a layer that lies far from what the map shows."""
+    around = panel.extent.buffered(3 * max(panel.extent.width(), panel.extent.height()))
+    context = layer.transformContext()
+    try:
+        move = QgsCoordinateTransform(panel.tables[0].crs, layer.crs(), context)
+        extent = layer.extent()
+        is_near = extent.isNull() or move.transformBoundingBox(around).intersects(extent)
+    except QgsCsException:
+        is_near = True  # in doubt, give credit
+    return (layer.metadata().rights() or layer.metadata().licenses()) if is_near else []
 
 
 def _road_layer(panel: Panel) -> QgsVectorLayer | None:

@@ -28,11 +28,12 @@ def terms(scenario: Scenario) -> str:
 
 def places(answer: Answer) -> str:
     """The roads that each disaster cuts, where the layer has names."""
-    text = tr("Disaster {number} cuts {roads}.")
+    if not any(hole.roads for hole in answer.holes):
+        return ""
+    text, unnamed = tr("Disaster {number} cuts {roads}."), tr("unnamed roads")
     return joined(
-        text.format(number=number, roads=sentences.road_names(hole.roads))
+        text.format(number=number, roads=sentences.road_names(hole.roads) or unnamed)
         for number, hole in enumerate(answer.holes[:ALWAYS_NAMED_HOLES], 1)
-        if hole.roads
     )
 
 
@@ -53,7 +54,7 @@ def _routes(answer: Answer) -> str:
 
 def _protection(scenario: Scenario) -> str:
     items = [
-        tr("{name} ({radius} disk)").format(
+        tr("{name} ({radius} radius)").format(
             name=disk.name or tr("a place"), radius=lengths.given(disk.radius)
         )
         for disk in scenario.active_disks

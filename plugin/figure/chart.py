@@ -59,12 +59,16 @@ def add_chart(sheet: Sheet, found: Sweep, room: Box) -> None:
     sheet.line("cut", _steps(axes, radii, [row.min_cut for row in found.rows]), _cut_line())
     sheet.line("flow", _steps(axes, radii, [row.max_flow for row in found.rows]), _flow_line())
     for row in found.rows:
-        sheet.marker("solved", axes.x(row.hole_radius), axes.y(row.min_cut), _solved(row.proven))
+        if not row.proven:
+            sheet.marker("unproven", axes.x(row.hole_radius), axes.y(row.min_cut), _unproven())
     for drop in found.drops:
-        x, y = axes.x(drop.after.hole_radius), axes.y(drop.before.min_cut)
-        y = (y + axes.y(drop.after.min_cut)) / 2
-        shift, align = (-2, Align.AlignRight) if x > axes.box.right - 15 else (2, Align.AlignLeft)
-        sheet.text_at("drop", lengths.measured(drop.after.hole_radius), _DROP, x + shift, y, align)
+        x, top = axes.x(drop.after.hole_radius), axes.y(drop.before.min_cut)
+        text = lengths.measured(drop.after.hole_radius)
+        # Above and to the right of a falling stair there is nothing but the grid.
+        if x > axes.box.right - 10:
+            sheet.text_at("drop", text, _DROP, x, top - 3, Align.AlignHCenter)
+        else:
+            sheet.text_at("drop", text, _DROP, x + 1.5, top - 0.5, Align.AlignLeft)
 
 
 def _add_key(sheet: Sheet, found: Sweep, room: Box) -> Box:
@@ -73,7 +77,7 @@ def _add_key(sheet: Sheet, found: Sweep, room: Box) -> Box:
         (tr("Routes of which no disaster hits two (max-flow)"), _flow_line()),
     ]
     if not all(row.proven for row in found.rows):
-        entries.append((tr("Not proven: the truth lies between the lines"), _solved(False)))
+        entries.append((tr("Not proven: the truth lies between the lines"), _unproven()))
     x, y = room.x, room.y + 2
     for text, symbol in entries:
         width = 10 + sheet.measure(text, BODY)[0]
@@ -121,5 +125,5 @@ def _flow_line() -> QgsLineSymbol:
     return line(stroke(palette.ROUTES[0], 0.5, "1.6;1"))
 
 
-def _solved(proven: bool) -> QgsMarkerSymbol:
-    return marker(dot("circle", 2, palette.HOLE if proven else palette.PAPER, palette.HOLE, 0.35))
+def _unproven() -> QgsMarkerSymbol:
+    return marker(dot("circle", 2, palette.PAPER, palette.HOLE, 0.35))

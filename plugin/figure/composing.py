@@ -56,7 +56,13 @@ def compose(figure: Figure, page: Page, project: QgsProject) -> Composition:
 
 
 def _credit(figure: Figure, under: Sequence[Sequence[QgsMapLayer]]) -> str:
-    others = [text for layers in under for layer in layers for text in backdrop.credits_of(layer)]
+    others = [
+        text
+        for panel, layers in zip(figure.panels, under)
+        for layer in layers
+        if layer is not panel.road_layer  # whose credit the figure has, perhaps as edited
+        for text in backdrop.credits_of(layer, panel)
+    ]
     sources = [figure.credit, *(text for text in others if text not in figure.credit)]
     listed = "; ".join(dict.fromkeys(filter(None, sources)))
     return tr("Data: {sources}").format(sources=listed) if listed else ""

@@ -11,11 +11,13 @@ from ...solver import QueryError, Sweep
 from .. import sentences
 from ..answer import Answer, protection_on_map, protective_disk
 from ..changes import describe_change
+from ..files import file_name
 from ..i18n import tr
 from ..question import Question
 from ..results import Output, Table, tables
 from ..roads import Plane, Roads
 from ..scenario import Scenario
+from ..study.study import is_default_name
 from . import captions
 
 
@@ -46,11 +48,25 @@ class Figure:
     chart: Sweep | None = None
     has_backdrop: bool = True  # the project's other visible layers lie under the result
 
+    @property
+    def suits_portrait(self) -> bool:
+        """One tall map is largest on an upright page, and so are two very wide ones."""
+        if not self.panels:
+            return False
+        width, height = self.panels[0].extent.width(), self.panels[0].extent.height()
+        return height > 1.3 * width if len(self.panels) == 1 else width > 2.2 * height
+
+    @property
+    def file_stem(self) -> str:
+        """Of the file that is proposed for it."""
+        stem = file_name(self.title)
+        return f"{stem}-{file_name(tr('before and after'))}" if len(self.panels) > 1 else stem
+
 
 def result_figure(answer: Answer, road_layer: QgsVectorLayer | None) -> Figure:
     return Figure(
         kind=tr("The result"),
-        title=answer.scenario.name or tr("How many disasters cut the target off?"),
+        title=_title(answer.scenario.name),
         lead=sentences.result(answer),
         notes=(captions.analyses(answer), captions.places(answer), captions.details(answer)),
         credit=answer.credit,
@@ -65,6 +81,7 @@ def comparison_figure(
     after_layer: QgsVectorLayer | None = None,
 ) -> Figure:
     """Two scenarios at one scale. `after_layer` is for a second scenario on other roads."""
+    after = after.numbered_like(before)
     first, second = before.scenario.name, after.scenario.name
     title, headings = first, [tr("Before"), tr("After")]
     if first != second:
@@ -85,8 +102,8 @@ def comparison_figure(
     )
     return Figure(
         kind=tr("Before and after"),
-        title=title or tr("How many disasters cut the target off?"),
-        subtitle=describe_change(before, after),
+        title=_title(title),
+        subtitle=tr("Disasters needed, {change}").format(change=describe_change(before, after)),
         lead="",
         notes=(captions.analyses(before), captions.analyses(after)),
         credit="; ".join(dict.fromkeys(filter(None, (before.credit, after.credit)))),
@@ -122,8 +139,12 @@ def targets_figure(
     )
 
 
+def _title(name: str) -> str:
+    return tr("How many disasters cut the target off?") if is_default_name(name) else name
+
+
 def _titled(question: str, scenario: Scenario) -> str:
-    return captions.joined([question, scenario.name])
+    return question if is_default_name(scenario.name) else f"{question} {scenario.name}"
 
 
 def _answer_panel(answer: Answer, road_layer: QgsVectorLayer | None) -> Panel:

@@ -26,7 +26,6 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...solver import HoleCutError
-from ..files import file_name
 from ..i18n import tr
 from . import output
 from .content import Figure
@@ -38,7 +37,7 @@ _SETTINGS = "holecut/figure/"
 
 
 class FigureDialog(QDialog):
-    """Offers the given figures. It remembers the page and the folder, and deletes itself."""
+    """Offers the given figures. It remembers the paper and the folder, and deletes itself."""
 
     def __init__(
         self, iface: Any, figures: Sequence[Figure], parent: QWidget | None = None
@@ -62,6 +61,8 @@ class FigureDialog(QDialog):
         self.choice = QComboBox()
         self.choice.addItems([figure.kind for figure in self._figures])
         self.title = QLineEdit()
+        self.credit = QLineEdit()
+        self.credit.setPlaceholderText(tr("The road layer names no source. Type one here."))
         self.paper = QComboBox()
         self.paper.addItems(list(SIZES))
         self.orientation = QComboBox()
@@ -97,6 +98,7 @@ class FigureDialog(QDialog):
         form = QFormLayout(self)
         form.addRow(tr("&Figure"), self.choice)
         form.addRow(tr("&Title"), self.title)
+        form.addRow(tr("Data &credit"), self.credit)
         form.addRow("", self.backdrop)
         form.addRow(tr("&Page size"), self.paper)
         form.addRow(tr("&Orientation"), self.orientation)
@@ -109,7 +111,6 @@ class FigureDialog(QDialog):
     def _recall(self) -> None:
         settings = QgsSettings()
         self.paper.setCurrentText(settings.value(_SETTINGS + "paper", "A4", str))
-        self.orientation.setCurrentIndex(int(settings.value(_SETTINGS + "portrait", False, bool)))
         self.dpi.setValue(settings.value(_SETTINGS + "dpi", 300, int))
         self.file_type.setCurrentText(settings.value(_SETTINGS + "format", "PNG", str))
         folder = settings.value(_SETTINGS + "folder", "", str)
@@ -119,18 +120,20 @@ class FigureDialog(QDialog):
     def _remember(self) -> None:
         settings = QgsSettings()
         settings.setValue(_SETTINGS + "paper", self.paper.currentText())
-        settings.setValue(_SETTINGS + "portrait", self._page().portrait)
         settings.setValue(_SETTINGS + "dpi", self.dpi.value())
         settings.setValue(_SETTINGS + "format", self.file_type.currentText())
         settings.setValue(_SETTINGS + "folder", str(self._path().parent))
 
     def _choose(self) -> None:
-        """Fill in the chosen figure's title, and its file unless the user has named one."""
+        """Fill in the chosen figure's own values, but keep a credit or a file that was typed."""
         figure = self._figures[self.choice.currentIndex()]
         self.title.setText(figure.title)
+        if not self.credit.isModified():
+            self.credit.setText(figure.credit)
+        self.orientation.setCurrentIndex(int(figure.suits_portrait))
         self.backdrop.setEnabled(figure.chart is None)
         if not self.file.filePath() or self._path().stem == self._suggested:
-            self._suggested = file_name(figure.title)
+            self._suggested = figure.file_stem
             folder = self._path().parent if self.file.filePath() else self._folder
             self.file.setFilePath(str(folder / (self._suggested + self.file_type.currentData())))
         self._follow_file()
@@ -158,7 +161,8 @@ class FigureDialog(QDialog):
 
     def _figure(self) -> Figure:
         figure = self._figures[self.choice.currentIndex()]
-        return replace(figure, title=self.title.text(), has_backdrop=self.backdrop.isChecked())
+        title, credit = self.title.text(), self.credit.text().strip()
+        return replace(figure, title=title, credit=credit, has_backdrop=self.backdrop.isChecked())
 
     def _attempt(self, action: Callable[[], None]) -> None:
         """On failure the dialog stays open, with all that was typed."""

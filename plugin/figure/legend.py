@@ -66,10 +66,11 @@ def add_columns(sheet: Sheet, entries: Sequence[Entry], count: int, width: float
 
 
 def _texts(layer: QgsVectorLayer, is_shared: bool) -> list[str]:
-    """Two maps have routes of different lengths, so their one legend gives none."""
+    """Two maps differ in their lengths and names, so their one legend gives none."""
     if is_shared and output_of(layer) is Output.PATHS:
         return [tr("Routes, by colour and number")]
-    return [item.label() for item in layer.renderer().legendSymbolItems()]
+    texts = [item.label() for item in layer.renderer().legendSymbolItems()]
+    return [text.partition(": ")[0] for text in texts] if is_shared else texts
 
 
 def _add_column(sheet: Sheet, entries: Sequence[Entry], width: float) -> Column:

@@ -21,7 +21,7 @@ FILE_FILTER = "PNG (*.png);;PDF (*.pdf);;SVG (*.svg)"
 SUFFIXES = (".png", ".pdf", ".svg")
 
 _A4 = Page()
-_THUMBNAIL = (100.0, 70.0)
+_THUMBNAIL = (140.0, 98.0)
 
 
 def check_path(path: str | Path) -> None:
@@ -35,10 +35,10 @@ def check_path(path: str | Path) -> None:
         raise HoleCutError(text.format(folder=path.parent))
 
 
-def export(figure: Figure, path: str | Path, page: Page = _A4) -> None:
+def export(figure: Figure, path: str | Path, page: Page | None = None) -> None:
     """Write PNG, PDF or SVG, as the suffix says. A file that is there survives a failure."""
     check_path(path)
-    suffix = Path(path).suffix.lower()
+    suffix, page = Path(path).suffix.lower(), page or Page(portrait=figure.suits_portrait)
     composition = compose(figure, page, QgsProject.instance())
     exporter = QgsLayoutExporter(composition.layout)
     with replacing(Path(path), suffix) as draft:

@@ -16,7 +16,7 @@ from ..scenario import Disk, Point
 from ..study.places import SOURCE, TARGET, Place, disk_at
 from .view import View
 
-_SELECTED = "#ffb400"
+_SELECTED = "#8fe3cd"
 _POINT = QgsWkbTypes.GeometryType.PointGeometry
 _LINE = QgsWkbTypes.GeometryType.LineGeometry
 
@@ -31,7 +31,8 @@ class Overlay:
         pen, mark = Qt.PenStyle, QgsRubberBand.IconType
         self._selected = self._line(_SELECTED, 5)
         self._switched_off = self._line(palette.QUIET_INK, 1, pen.DotLine)
-        self.rims = self._line(palette.PROTECTION, 2)
+        self._end_rims = self._line(palette.QUIET_INK, 2, pen.DashLine)
+        self.rims = self._line(palette.PROTECTION, 2, pen.DashLine)
         self.inner_rings = self._line(palette.PROTECTION, 1, pen.DotLine)
         self._grounds = self._line(palette.PROTECTION, 3)
         self.ghost = self._line(palette.PROTECTION, 1, pen.DashLine)
@@ -51,7 +52,8 @@ class Overlay:
         disks = view.disks()
         active = [disk for disk in disks.values() if disk.enabled]
         others = [disk for place, disk in disks.items() if not place.is_end]
-        self._draw(self.rims, map(view.rim, active))
+        self._draw(self._end_rims, (view.rim(disk) for at, disk in disks.items() if at.is_end))
+        self._draw(self.rims, (view.rim(disk) for disk in others if disk.enabled))
         self._draw(self.inner_rings, map(view.inner_ring, active))
         self._draw(self._switched_off, (view.rim(disk) for disk in others if not disk.enabled))
         self._draw(self._centres, (view.shape_of(disk.centre) for disk in others))

@@ -24,6 +24,9 @@ from ..scenario import Point
 RING_SAMPLES = 9
 RING_CORNERS = 96
 CACHED_RINGS = 4096  # so that a drag redraws only the disk that moves
+NOTICEABLE_TURN = math.radians(12)
+NOTICEABLE_STRETCH = 1.15
+UTM_LATITUDE = 80  # beyond it there are no zones
 
 
 class Ruler:
@@ -67,6 +70,20 @@ class Ruler:
     def metres_between(self, first: Point, second: Point) -> float | None:
         start, end = self._in_degrees(first), self._in_degrees(second)
         return None if start is None or end is None else self._earth.measureLine(start, end)
+
+    def better_crs(self, point: Point) -> QgsCoordinateReferenceSystem | None:
+        """The UTM zone of a place, if the canvas shows it much turned or stretched."""
+        middle, centre = self._in_degrees(point), self.to_canvas(point)
+        ring = self.ring(point, 1000)
+        if middle is None or centre is None or ring is None or abs(middle.y()) > UTM_LATITUDE:
+            return None
+        spokes = [corner - centre for corner in ring.asPolyline()]  # the first points north
+        lengths = [spoke.length() for spoke in spokes]
+        turn = abs(math.atan2(spokes[0].x(), spokes[0].y()))
+        if turn < NOTICEABLE_TURN and max(lengths) < NOTICEABLE_STRETCH * min(lengths):
+            return None
+        zone = int((middle.x() + 180) // 6) % 60 + 1
+        return QgsCoordinateReferenceSystem(f"EPSG:{(32600 if middle.y() >= 0 else 32700) + zone}")
 
     def _ring(self, centre: Point, radius: float) -> QgsGeometry | None:
         """The rim of a disk, as a line on the canvas."""

@@ -114,7 +114,7 @@ def protected_lines(layer: QgsVectorLayer, beside: bool) -> Style:
 
 def weak_zones(layer: QgsVectorLayer, beside: bool) -> Style:
     symbol = area(
-        wash(palette.WEAK_ZONE, 0.3 if beside else 0.7), stroke(palette.WEAK_ZONE_RIM, 0.3)
+        wash(palette.WEAK_ZONE, 0.2 if beside else 0.35), stroke(palette.WEAK_ZONE_RIM, 0.35)
     )
     return Style([Rule(tr("Weak zone: a disaster centred here can be in a smallest cut"), symbol)])
 

@@ -19,6 +19,7 @@ PROTECTION = "#0b6b53"
 SOURCE = INK
 TARGET = INK
 SUGGESTION = "#5b2a86"
+FAULT = "#c400c4"  # of a road layer, as its check draws them
 WEAK_ZONE = "#f0e442"
 WEAK_ZONE_RIM = "#7a6400"
 

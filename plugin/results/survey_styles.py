@@ -16,8 +16,9 @@ _CLEAR = "0,0,0,0"
 
 
 def pieces(layer: QgsVectorLayer, beside: bool) -> Style:
-    main = Rule(tr("Main network"), line(stroke("#8794a1", 0.25)), '"piece" = 1')
-    apart = line(stroke(palette.PAPER, 1.4), stroke(palette.ROUTES[1], 0.9, level=1))
+    """The main network is off, since it would cover the routes."""
+    main = Rule(tr("Main network"), line(stroke("#8794a1", 0.25)), '"piece" = 1', is_on=False)
+    apart = line(stroke(palette.PAPER, 1.4), stroke(palette.FAULT, 0.7, level=1))
     rest = Rule(tr("Not joined to the main network"), apart, '"piece" > 1')
     return Style(
         [main, rest] if 1 in layer.uniqueValues(layer.fields().lookupField("piece")) else [rest]
@@ -27,13 +28,13 @@ def pieces(layer: QgsVectorLayer, beside: bool) -> Style:
 def near_misses(layer: QgsVectorLayer, beside: bool) -> Style:
     """A ring round each, as the gap itself is far too short to see."""
     ring = QgsMarkerLineSymbolLayer.create({"placement": "firstvertex"})
-    ring.setSubSymbol(marker(dot("circle", 3.6, _CLEAR, palette.HOLE, 0.55)))
-    symbol = line(stroke(palette.HOLE, 0.5), ring)
+    ring.setSubSymbol(marker(dot("circle", 3.6, _CLEAR, palette.FAULT, 0.55)))
+    symbol = line(stroke(palette.FAULT, 0.5), ring)
     return Style([Rule(tr("A road ends just short of another"), symbol)])
 
 
 def crossings(layer: QgsVectorLayer, beside: bool) -> Style:
-    symbol = marker(dot("cross2", 2.4, palette.SUGGESTION, palette.SUGGESTION, 0.55))
+    symbol = marker(dot("cross2", 2, palette.FAULT, palette.FAULT, 0.55))
     return Style([Rule(tr("Roads cross here but do not meet"), symbol)])
 
 

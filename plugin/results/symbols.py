@@ -32,6 +32,7 @@ class Rule(NamedTuple):
     label: str
     symbol: QgsSymbol
     where: str = ""
+    is_on: bool = True  # ticked in the Layers panel
 
 
 def renderer(rules: Iterable[Rule]) -> QgsRuleBasedRenderer:
@@ -39,7 +40,9 @@ def renderer(rules: Iterable[Rule]) -> QgsRuleBasedRenderer:
     root = QgsRuleBasedRenderer.Rule(None)
     for rule in rules:
         label = storable(rule.label)
-        root.appendChild(QgsRuleBasedRenderer.Rule(rule.symbol, 0, 0, rule.where, label))
+        child = QgsRuleBasedRenderer.Rule(rule.symbol, 0, 0, rule.where, label)
+        child.setActive(rule.is_on)
+        root.appendChild(child)
     return QgsRuleBasedRenderer(root)
 
 

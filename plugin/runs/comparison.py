@@ -24,7 +24,13 @@ class Row(NamedTuple):
 
 
 def headings() -> list[str]:
-    return [tr("Scenario"), tr("Flow"), tr("Cut"), tr("Paths (km)"), tr("Disks")]
+    return [
+        tr("Scenario"),
+        tr("Routes (flow)"),
+        tr("Disasters (cut)"),
+        tr("Length (km)"),
+        tr("Disks"),
+    ]
 
 
 def row_of(scenario: Scenario, report: Report | None) -> Row:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from ..answer import Answer
-from ..changes import describe_change
+from ..changes import describe_change, gained_nothing
 from ..study.study import Case
 from .report import Report
 from .revisions import Stamp
@@ -25,6 +25,8 @@ class Outcome:
     def following(
         cls, last: Outcome | None, case: Case, stamp: Stamp, answer: Answer, is_passing: bool
     ) -> Outcome:
+        if last and last.answer:
+            answer = answer.numbered_like(last.answer)
         outcome = cls(case, stamp, Report.of(answer), answer, is_passing=is_passing)
         before = last.before if last and (last.is_passing or last.answers(case, stamp)) else last
         if before is None or before.case.layer_id != case.layer_id or before.answers(case, stamp):
@@ -34,6 +36,12 @@ class Outcome:
         else:
             change = f"{before.report.cut} → {outcome.report.cut}"
         return replace(outcome, before=replace(before, before=None), change=change)
+
+    @property
+    def is_futile(self) -> bool:
+        """Whether the last change was protection that gained nothing."""
+        before = self.before.answer if self.before else None
+        return bool(before and self.answer and gained_nothing(before, self.answer))
 
     def answers(self, case: Case, stamp: Stamp) -> bool:
         return stamp is not None and stamp == self.stamp and case.asks_the_same_as(self.case)

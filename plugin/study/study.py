@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 import uuid
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -43,7 +44,7 @@ class Study:
 
     @classmethod
     def blank(cls) -> Study:
-        case = Case(_new_key(), Scenario(name=tr("Scenario 1")))
+        case = Case(_new_key(), Scenario(name=_free_name("", set())))
         return cls((case,), case.key)
 
     @property
@@ -90,6 +91,11 @@ class Study:
             return Study.blank()
         key = cases[max(place - 1, 0)].key
         return Study(cases, key, "" if key == self.beside_key else self.beside_key)
+
+
+def is_default_name(name: str) -> bool:
+    """Whether it is empty or a mere number, and so tells a reader nothing."""
+    return re.sub(r"\d+", "{number}", name) in ("", tr("Scenario {number}"))
 
 
 def _new_key() -> str:

@@ -39,7 +39,10 @@ def slides(problem: Problem, centres: Array) -> list[Array]:
 
 
 def protection_for(solution: Solution, index: int) -> tuple[float, float, float]:
-    """A disk (x, y, radius) large enough that no hole can cut this hole's crossing."""
+    """A disk (x, y, radius) large enough that no hole can cut this hole's crossing.
+
+    It also keeps safe all that the hole destroys where it is.
+    """
     problem, centres = solution._query.problem(), solution._centres
     extent = problem.hole.body.extent
     places = slides(problem, centres)[index]
@@ -53,9 +56,10 @@ def protection_for(solution: Solution, index: int) -> tuple[float, float, float]
         pairs = np.column_stack(close_pairs(places, reach, places, reach))
         cluster = components(pairs, len(places))
         places = places[cluster == cluster[0]]
-    middle, radius = smallest_circle(places)
+    rim = places[:, None] + _MARGIN * extent * _DIRECTIONS
+    middle, radius = smallest_circle(np.append(rim, centres[index] + 2 * extent * _DIRECTIONS))
     x, y = problem.network.coordinates.point_out(middle)
-    return x, y, max(radius, extent) + _MARGIN * extent
+    return x, y, max(radius, abs(middle - centres[index]) + 2 * extent)
 
 
 def _widened(strait: Strait) -> Array:

@@ -38,6 +38,7 @@ def story(desktop):
 def export(desktop, planner, dialog):
     assert dialog.title.text() == AWKWARD_NAME
     assert dialog.file.filePath().endswith("/b-A-B-b-1-1.png")
+    assert dialog.credit.text().startswith("Aldermouth")
     planner.choose(dialog.file_type, "PDF")
     assert dialog.file.filePath().endswith("/b-A-B-b-1-1.pdf")
     planner.choose(dialog.paper, "A5")

@@ -71,10 +71,15 @@ class Desktop:
             self.wait(0.01)
         QTest.mouseRelease(self.canvas.viewport(), LEFT, NO_KEY, last)
 
-    def press(self, button):
-        """Click a button or check box, as a user could."""
+    def press(self, button, hold=0):
+        """Click a button or check box, as a user could. QGIS runs while it is held, in seconds."""
         assert button.isVisible() and button.isEnabled(), f"cannot press {button.text()!r}"
-        QTest.mouseClick(button, LEFT, NO_KEY, QPoint(8, button.height() // 2))
+        place = QPoint(8, button.height() // 2)
+        on_screen = button.mapToGlobal(place)
+        QTest.mousePress(button, LEFT, NO_KEY, place)
+        if hold:
+            self.wait(hold)
+        QTest.mouseRelease(button, LEFT, NO_KEY, button.mapFromGlobal(on_screen))
 
     def screenshot(self, name):
         """Save the window, once the map is drawn, as `name`.png in the story's folder."""

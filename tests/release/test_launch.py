@@ -14,4 +14,4 @@ def test_with_no_display_make_run_prints_the_example_s_result(tmp_path):
 
     assert done.returncode == 0, done.stderr
     assert "3 disasters of 200 m radius can cut the target off." in done.stdout
-    assert done.stdout.count("  Hole ") == done.stdout.count("  Path ") == 3
+    assert done.stdout.count("  Disaster ") == done.stdout.count("  Route ") == 3

@@ -2,17 +2,20 @@ import math
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from holecut.solver import Cancelled, Network, solve, suggest, weak_zones
+from holecut.solver.analyses.renumbering import renumbered
 from holecut.solver.check import check_cut, check_paths, check_safe
 from holecut.solver.errors import CheckError
 from holecut.solver.progress import Progress
 
 from .cases import Case, known, planar
+from .certify import distances
 from .river import town
 
 
@@ -153,3 +156,16 @@ def test_the_solver_imports_neither_qt_nor_qgis():
     loaded = subprocess.check_output([sys.executable, "-c", program], cwd=root, text=True).split()
     assert "scipy" in loaded
     assert not {"qgis", "PyQt5", "PyQt6"} & set(loaded)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_holes_follow_their_paths_and_renumbering_keeps_that(seed):
+    case = planar(seed, 60)
+    solution = case.solve()
+    backwards = replace(solution, paths=solution.paths[::-1])
+    ordered, paths, holes = renumbered(solution, backwards)
+    assert paths == list(range(len(paths)))[::-1]
+    assert ordered.holes.tolist() == solution.holes[holes].tolist()
+    for found in (solution, ordered) if solution.max_flow == solution.min_cut else ():
+        for hole, path in zip(found.holes, found.paths):
+            assert distances(hole, path[:-1], path[1:]).min() <= case.hole_radius * (1 + 1e-6)

@@ -11,9 +11,11 @@ from qgis.PyQt.QtWidgets import QApplication
 from holecut.plugin.dock.sweep_window import SweepWindow
 from holecut.plugin.dock.widgets import Text
 from holecut.plugin.figure import FigureDialog
+from holecut.plugin.maptool.tool import Mode
 from holecut.plugin.results import Output
 from holecut.plugin.scenario import ShapeKind
-from holecut.tests.desktop.workbench.planner import Planner
+from holecut.tests.desktop.workbench.planner import DEGREES, Planner
+from holecut.tests.harness.toolbox import scratch
 
 
 def story(desktop):
@@ -26,9 +28,11 @@ def story(desktop):
         protect_from_layers,
         sweep,
         many_targets,
+        gain_nothing,
         weak_zones,
         suggest,
         mend_a_layer,
+        take_the_hints,
     ):
         chapter(desktop, planner)
 
@@ -89,6 +93,7 @@ def protect_from_layers(desktop, planner):
     planner.choose_in_menu(protection.add, "middle of the map")
     assert math.dist(planner.scenario.disks[0].centre, desktop.canvas.center()) < 1
     QTest.keyClick(protection.table, Qt.Key.Key_Delete)
+    assert protection.table.selection is None, "or a second Delete would take the target"
     planner.choose_in_menu(protection.add, "selected in “Aldermouth roads”")
     planner.cut()
     assert [ground.name for ground in planner.scenario.grounds] == ["Ferry Bridge"]
@@ -133,16 +138,36 @@ def many_targets(desktop, planner):
     assert len(planner.export_figure(desktop.folder / "targets.svg", choice=-1)) == 3
 
 
+def gain_nothing(desktop, planner):
+    planner.use(Mode.DISK)
+    desktop.click((498_300, 5_018_700))
+    assert planner.cut() == "3" and "gained nothing" in planner.dock.verdict.change.text()
+    desktop.screenshot("gained-nothing")
+    planner.press_text("What should be protected?")
+    planner.rest()
+    assert "raises the cut" in planner.notices
+    planner.press(planner.dock.scenario_bar.undo)
+    planner.key_on_map(Qt.Key.Key_Escape)
+    planner.cut()
+
+
 def weak_zones(desktop, planner):
     ask(planner, "Where is")
     assert planner.count(Output.WEAK_ZONES) >= 3 and "a resolution of" in planner.notices
     desktop.screenshot("weak-zones")
+    whole = desktop.canvas.extent()
+    planner.press_text("Zoom to the zones")
+    assert desktop.canvas.extent().area() < whole.area()
+    desktop.canvas.setExtent(whole)
 
 
 def suggest(desktop, planner):
     ask(planner, "What should")
     assert planner.count(Output.SUGGESTED_DISKS) == 1 and planner.scenario.disks == ()
+    assert planner.count(Output.WEAK_ZONES) >= 3
     desktop.screenshot("suggestion")
+    planner.press(planner.dock.export_figure)
+    planner.dialog(FigureDialog).reject()
     planner.press_text("Add to this scenario")
     assert int(planner.cut()) > 3 and len(planner.scenario.disks) == 1
     assert planner.layers("targets")[Output.TARGETS].opacity() < 1
@@ -174,9 +199,33 @@ def mend_a_layer(desktop, planner):
     planner.rest()
     assert planner.count(Output.PIECES, "check") == 2 and "Separate pieces: 2" in planner.notices
     desktop.screenshot("check")
-    texts = [text for text in planner.dock.board.findChildren(Text) if text.isVisible()]
+    texts = [
+        text for text in planner.dock.findChildren(Text) if text.isVisible() and text.wordWrap()
+    ]
     assert texts and all(text.height() >= text.heightForWidth(text.width()) for text in texts)
     planner.press_text("Remove the check's layers")
     assert not planner.layers("check")
     planner.press_text("Use a tolerance of 0.5 m")
     assert planner.cut() == "1"
+
+
+def take_the_hints(desktop, planner):
+    """OpenStreetMap's ways, an ocean away from the map's CRS: a road, and a path beside it."""
+    ways = ["LineString(-77 40, -76.9 40)", "LineString(-77 40, -76.95 40.04, -76.9 40)"]
+    rows = [["primary"], ["footway"]]
+    layer = scratch("LineString", "EPSG:4326", ways, "&field=highway:string", rows)
+    layer.setName("Ways")
+    QgsProject.instance().addMapLayer(layer)
+    planner.choose(planner.dock.question.layer, "Ways")
+    desktop.screenshot("hints")
+    planner.press_text("Show north up, with round disks")
+    assert QgsProject.instance().crs().authid() == "EPSG:32618"
+    desktop.click((-77, 40), DEGREES)
+    desktop.click((-76.9, 40), DEGREES)
+    assert planner.run() == "2" and "footpaths" in planner.notices
+    planner.press_text("Leave them out")
+    assert planner.cut() == "1" and not planner.notices
+    planner.press(planner.dock.scenario_bar.undo)
+    planner.rest()
+    planner.press_text("×")
+    assert not planner.notices

@@ -5,6 +5,7 @@ from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAbstractButton, QApplication, QFileDialog, QInputDialog, QLineEdit
 
+from holecut.plugin.dock.notices import NoticeBoard
 from holecut.plugin.figure import FigureDialog
 from holecut.plugin.maptool.tool import Mode
 from holecut.plugin.results import Output
@@ -47,7 +48,9 @@ class Planner:
 
     @property
     def notices(self):
-        return " ".join(notice.text for notice in self.dock.board.notices)
+        """All that the dock shows in coloured boxes."""
+        boards = [board for board in self.dock.findChildren(NoticeBoard) if board.isVisible()]
+        return " ".join(notice.text for board in boards for notice in board.notices)
 
     def open_dock(self):
         toolbar = self.desktop.iface.pluginToolBar()
@@ -56,7 +59,7 @@ class Planner:
 
     def press(self, button):
         self.desktop.wait(0.01)  # for the layout
-        self.desktop.press(button)
+        self.desktop.press(button, hold=0.02)
 
     def press_text(self, text):
         self.desktop.wait(0.01)

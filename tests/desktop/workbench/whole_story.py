@@ -48,13 +48,14 @@ def solve_the_example(desktop, planner):
     assert planner.dock.verdict.sentence.text().startswith("3 disasters of 200 m radius")
     assert (planner.count(Output.HOLES), planner.count(Output.PATHS)) == (3, 3)
     desktop.screenshot("2-solved")
-    area = planner.dock.widget()
+    area = planner.dock.scroller
     assert not area.verticalScrollBar().isVisible() and not area.horizontalScrollBar().isVisible()
     assert desktop.iface.mainWindow().height() <= 768
 
 
 def protect_a_bridge(desktop, planner):
     layer_count = QgsProject.instance().count()
+    tabs_at, ferry_route = planner.dock.tabs.y(), _number_at(planner, "Ferry Bridge")
     planner.use(Mode.DISK)
     desktop.hover(BRIDGE)
     ghost = planner.workbench.editing.overlay.ghost.asGeometry().boundingBox()
@@ -67,6 +68,8 @@ def protect_a_bridge(desktop, planner):
     assert planner.dock.verdict.change.text().startswith("3 → 4")
     assert planner.layers()[Output.HOLES].opacity() == 1
     assert QgsProject.instance().count() == layer_count
+    assert planner.dock.tabs.y() == tabs_at
+    assert _number_at(planner, "Ferry Bridge") == ferry_route
     desktop.screenshot("4-protected")
 
 
@@ -156,6 +159,16 @@ def protect_this(desktop, planner):
     desktop.wait_until(lambda: len(planner.scenario.disks) == 2)
     assert planner.cut() == "4"
     planner.press(planner.dock.scenario_bar.undo)
+    planner.cut()
+    holes = planner.outcome.report.holes
+    planner.press(listed.protect_buttons[["Old Bridge" in hole.text for hole in holes].index(True)])
+    desktop.wait_until(lambda: len(planner.scenario.disks) == 2)
+    assert planner.cut() == "5"
+    disk, cut = planner.scenario.disks[1], " ".join(h.text for h in planner.outcome.report.holes)
+    assert disk.radius == 400 and sorted(disk.name.split(", ")) == ["Market Bridge", "Old Bridge"]
+    assert "Market Bridge" not in cut and "Old Bridge" not in cut
+    desktop.screenshot("protect-this")
+    planner.press(planner.dock.scenario_bar.undo)
 
 
 def snap_to_a_landmark(desktop, planner):
@@ -228,7 +241,9 @@ def export(desktop, planner):
     planner.press(planner.dock.compare.save)
     planner.give_file(folder / "table.csv")
     rows = list(csv.reader((folder / "table.csv").read_text("utf-8-sig").splitlines()))
-    assert [row[2] for row in rows] == ["Cut", "3", "4", "3", "4"] and rows[2][0] == NAME
+    assert [row[2] for row in rows] == ["Disasters (cut)", "3", "4", "3", "4"] and rows[2][
+        0
+    ] == NAME
     planner.press(planner.dock.scenario_bar.undo)
 
 
@@ -289,6 +304,15 @@ def read_the_guide(desktop, planner):
     guide = planner.workbench.guide
     assert guide.isVisible() and "Protect a bridge" in guide.pages.toPlainText()
     guide.grab().save(str(desktop.folder / "8-guide.png"))
+
+
+def _number_at(planner, bridge):
+    """Of the route over a bridge, and of the disaster on it."""
+    layers = planner.layers()
+    (hole,) = [hole for hole in layers[Output.HOLES].getFeatures() if bridge in hole["roads"]]
+    (path,) = layers[Output.PATHS].getFeatures(f"path = {hole['hole']}")
+    assert path.geometry().intersects(hole.geometry())
+    return hole["hole"]
 
 
 def _is_on_map(planner, key):

@@ -23,6 +23,7 @@ from holecut.plugin.roads import RoadRequest, RoadSettings
 from holecut.plugin.scenario import HoleShape, ShapeKind
 from holecut.solver import HoleCutError, Sweep
 from holecut.solver.analyses.sweep import Row
+from holecut.tests.harness.toolbox import scratch
 from holecut.tests.harness.town import AWKWARD_NAME
 
 
@@ -45,7 +46,7 @@ def test_the_page_says_all_that_a_report_needs(example_town, tmp_path):
         "Hospital to station",
         "4 disasters of 200 m radius can cut the target off.",
         "within 500 m of the source",
-        "Ferry Bridge (400 m disk)",
+        "Ferry Bridge (400 m radius)",
         "Route 4: ",
         "Roads within are safe",
         "1 km",
@@ -227,6 +228,37 @@ def test_the_backdrop_is_what_is_visible_and_is_credited(project, example_town, 
     drawn = figure.result_figure(example_town.answer(), example_town.layer)
     assert printed(drawn, tmp_path).count(f"Data: {drawn.credit}; © Seen") == 1
     assert f"Data: {drawn.credit}" in printed(replace(drawn, has_backdrop=False), tmp_path)
+
+
+def test_a_layer_far_away_gets_no_credit_and_a_typed_credit_stands(project, example_town, tmp_path):
+    far = project.addMapLayer(scratch("Point", "EPSG:4326", ["Point(-77 40)", "Point(-76 41)"]))
+    metadata = far.metadata()
+    metadata.setRights(["© Elsewhere"])
+    far.setMetadata(metadata)
+    drawn = replace(figure.result_figure(example_town.answer(), example_town.layer), credit="Mine")
+    assert "Elsewhere" not in " ".join(printed(drawn, tmp_path))
+    assert "Data: Mine" in printed(replace(drawn, has_backdrop=False), tmp_path)
+
+
+def test_a_pair_keeps_its_numbers_and_lists_each_sign_once(example_town, tmp_path):
+    before, after = example_town.protecting("Old Bridge"), example_town.protecting("Ferry Bridge")
+    numbered = after.numbered_like(before)
+    for answer_ in (before, numbered):
+        assert all(h.geometry.intersects(p.geometry) for h, p in zip(answer_.holes, answer_.paths))
+    over_mill = [["Mill Bridge" in h.roads for h in one.holes] for one in (before, numbered)]
+    assert over_mill[0] == over_mill[1] and any(over_mill[0])
+    drawn = figure.comparison_figure(before, after, example_town.layer)
+    assert printed(drawn, tmp_path).count("Protective disk") == 1
+    assert drawn.file_stem == "Hospital-to-station-before-and-after"
+
+
+def test_a_tall_result_gets_an_upright_page_and_a_numbered_scenario_a_title(example_town, tmp_path):
+    ends = {"source": (499_400, 5_018_800), "target": (499_400, 5_021_300)}
+    found = example_town.answer(name="Scenario 12", protection_radius=220, **ends)
+    drawn = figure.result_figure(found, example_town.layer)
+    assert drawn.title == "How many disasters cut the target off?"
+    figure.export(drawn, tmp_path / "tall.png")
+    assert QImage(str(tmp_path / "tall.png")).height() == 3507
 
 
 def test_a_figure_that_cannot_be_written_says_why_and_spares_the_old_file(example_town, tmp_path):

@@ -34,3 +34,18 @@ def test_a_wide_ring_is_true_all_the_way_round():
     for corner in ruler.ring((10, 55), 300_000).asPolyline():
         distance = ruler.metres_between((10, 55), ruler.from_canvas(corner))
         assert distance == pytest.approx(300_000, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("canvas", "place", "better"),
+    [
+        ("EPSG:32630", (-77, 40), "EPSG:32618"),  # turned
+        ("EPSG:4326", (151, -34), "EPSG:32756"),  # stretched
+        ("EPSG:4326", (30, 2), None),
+        ("EPSG:3857", (10, 70), None),
+        ("EPSG:4326", (10, 88), None),
+    ],
+)
+def test_a_skewed_canvas_gets_a_better_crs(canvas, place, better):
+    found = Ruler(DEGREES, Crs(canvas)).better_crs(place)
+    assert (None if found is None else found.authid()) == better
