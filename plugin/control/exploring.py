@@ -30,7 +30,7 @@ class Exploring:
         self._desk = desk
         self._window: SweepWindow | None = None
         panel = desk.dock.explore
-        panel.find.released.connect(desk.clear_message)
+        panel.find_out.released.connect(desk.clear_message)
         panel.weak_zones_asked.connect(self._find_weak_zones)
         panel.suggestion_asked.connect(self._suggest)
         panel.sweep_asked.connect(self._sweep)
@@ -172,4 +172,4 @@ class Exploring:
 
     def _ask(self, question: Inquiry) -> None:
         self._desk.dock.show_question(question)
-        self._desk.dock.explore.find.click()
+        self._desk.dock.explore.find_out.click()

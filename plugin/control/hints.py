@@ -6,13 +6,15 @@ from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsVectorLayer, QgsVectorLayerFeatureSource
 
+from ...solver.progress import Progress
 from ..crs import Crs
 from ..dock.notices import Notice, Offer, Tone
 from ..i18n import tr
 from ..maptool.ruler import Ruler
-from ..roads.footpaths import filter_for_cars
+from ..roads import footpaths
+from ..runs.runner import Job
 from .desk import Desk
 from .zooming import zoom_to
 
@@ -38,7 +40,8 @@ class Hints:
         if self._desk.case.scenario.roads.expression:
             return None
         if layer.id() not in self._filters:
-            self._filters[layer.id()] = filter_for_cars(layer)
+            self._filters[layer.id()] = ""
+            self._look_for_footpaths(layer)
         if not (expression := self._filters[layer.id()]):
             return None
         text = tr(
@@ -46,6 +49,22 @@ class Hints:
         )
         offer = Offer(tr("Leave them out"), partial(self._filter, expression))
         return self._hint(layer.id(), text, offer)
+
+    def _look_for_footpaths(self, layer: QgsVectorLayer) -> None:
+        """In the background, since even the first feature of a file or a server can be slow."""
+        layer_id, fields = layer.id(), layer.fields()
+        if fields.lookupField(footpaths.FIELD) < 0:
+            return
+        features = QgsVectorLayerFeatureSource(layer)
+
+        def look(_progress: Progress) -> str:
+            return footpaths.filter_for_cars(features, fields)
+
+        def keep(expression: str) -> None:
+            self._filters[layer_id] = expression
+            self._show()
+
+        self._desk.jobs.runner.submit(Job(tr("Looking at the layer"), look, keep, lambda: True))
 
     def _skewed_map(self, layer: QgsVectorLayer) -> Notice | None:
         """Only up to the first result: whoever has gone that far has chosen to keep the CRS."""

@@ -40,8 +40,8 @@ class ExplorePanel(QWidget):
         self._sizes: tuple[float, ...] = ()
         self.question = narrow(QComboBox())
         self.question.setAccessibleName(tr("Question"))
-        self.find = button(tr("Find out"))
-        self.find.clicked.connect(self._ask)
+        self.find_out = button(tr("Find out"))
+        self.find_out.clicked.connect(self._ask)
         self.count = QSpinBox()
         self.count.setRange(1, MAX_SUGGESTIONS)
         self.radius, self.smallest, self.largest = radius_box(), radius_box(), radius_box()
@@ -50,13 +50,13 @@ class ExplorePanel(QWidget):
         self._pages: list[QWidget] = []
         self._add_pages()
         self.question.currentIndexChanged.connect(self._show_page)
-        top = row(self.question, self.find, grow=self.question)
+        top = row(self.question, self.find_out, grow=self.question)
         self.setLayout(padded(column(top, *self._pages, None)))
         self._show_page(0)
 
     def show_scenario(self, scenario: Scenario, has_layer: bool) -> None:
         """Propose sizes that suit the scenario, whenever its own sizes change."""
-        self.find.setEnabled(has_layer)
+        self.find_out.setEnabled(has_layer)
         reach = scenario.hole_reach
         if self._sizes != (reach, scenario.protection_radius):
             self._sizes = (reach, scenario.protection_radius)

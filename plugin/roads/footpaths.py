@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsExpression, QgsFeatureRequest, QgsVectorLayer
+from qgis.core import QgsExpression, QgsFeatureRequest, QgsFields, QgsVectorLayerFeatureSource
 
 from ..compat import is_null
 
-# Values of OpenStreetMap's tag `highway`. A line without the tag is a river, a railway or the like.
+FIELD = "highway"
+
+# Values of that tag. A line without it is a river, a railway or the like.
 _NOT_FOR_CARS = (
     *("bridleway", "construction", "corridor", "cycleway", "elevator", "footway"),
     *("path", "pedestrian", "platform", "proposed", "steps"),
@@ -15,15 +17,13 @@ _ROADS = ("motorway", "trunk", "primary", "secondary", "tertiary", "residential"
 _FEATURES_SEEN = 2000
 
 
-def filter_for_cars(layer: QgsVectorLayer) -> str:
+def filter_for_cars(features: QgsVectorLayerFeatureSource, fields: QgsFields) -> str:
     """An expression that leaves out what cars cannot use. Empty if nothing of the kind is seen."""
-    field = layer.fields().lookupField("highway")
-    if field < 0:
-        return ""
+    field = fields.lookupField(FIELD)
     request = QgsFeatureRequest().setSubsetOfAttributes([field]).setLimit(_FEATURES_SEEN)
-    values = (feature[field] for feature in layer.getFeatures(request))
+    values = (feature[field] for feature in features.getFeatures(request))
     seen = {None if is_null(value) else str(value) for value in values}
     if seen.isdisjoint(_ROADS) or seen.isdisjoint([None, *_NOT_FOR_CARS]):
         return ""
-    column = QgsExpression.quotedColumnRef(layer.fields().at(field).name())
+    column = QgsExpression.quotedColumnRef(fields.at(field).name())
     return f"{column} NOT IN ({', '.join(map(QgsExpression.quotedString, _NOT_FOR_CARS))})"

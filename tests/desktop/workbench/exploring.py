@@ -40,7 +40,7 @@ def story(desktop):
 def ask(planner, question):
     planner.show_tab("Explore")
     planner.choose(planner.dock.explore.question, question)
-    planner.press(planner.dock.explore.find)
+    planner.press(planner.dock.explore.find_out)
     planner.rest()
 
 
