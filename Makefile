@@ -7,6 +7,8 @@ OLDEST_PYTHON ?= python3.9
 
 PYTHON := .venv/bin/python
 TOOLS := .venv/tools-installed
+LINT := .venv-lint/bin
+CHECKERS := .venv-lint/checkers-installed
 NEWEST := numpy scipy shapely networkx pyproj
 OLDEST := numpy==1.19.3 scipy==1.5.4 shapely==1.7.1 networkx==2.4 pyproj==3.0.0
 
@@ -18,13 +20,13 @@ run: $(PYTHON)  # QGIS with the plugin and the example; with no display, the exa
 test: $(TOOLS)  # pick tests with, for example, ARGS="tests/solver -k gap"
 	$(PYTHON) -m pytest $(ARGS)
 
-lint: $(TOOLS)
-	$(PYTHON) -m ruff check . .ci
-	$(PYTHON) -m ruff format --check . .ci
-	cd .venv/source && ../bin/python -m mypy --config-file ../../pyproject.toml \
+lint: $(CHECKERS) | $(PYTHON)
+	$(LINT)/ruff check . .ci
+	$(LINT)/ruff format --check . .ci
+	cd .venv/source && ../../$(LINT)/python -m mypy --config-file ../../pyproject.toml \
 		-m holecut -p holecut.plugin -p holecut.solver
-	$(PYTHON) -m mypy .ci/package.py
-	cd resources/example && ../../$(PYTHON) -m mypy --config-file ../../pyproject.toml make_town.py
+	$(LINT)/python -m mypy .ci/package.py
+	cd resources/example && ../../$(LINT)/python -m mypy --config-file ../../pyproject.toml make_town.py
 
 bench: $(TOOLS)
 	$(PYTHON) -m holecut.tests.benchmarks $(ARGS)
@@ -62,6 +64,11 @@ $(PYTHON): | system
 
 $(TOOLS): .ci/requirements.txt | $(PYTHON)
 	$(PYTHON) -m pip install --quiet -r .ci/requirements.txt
+	touch $@
+
+$(CHECKERS): .ci/lint-requirements.txt | system
+	$(QGIS_PYTHON) -m venv .venv-lint
+	$(LINT)/python -m pip install --quiet -r .ci/lint-requirements.txt
 	touch $@
 
 clean:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
 
-from ..solver import Solution, solve
+from ..solver import QueryError, Solution, solve
 from ..solver.analyses.renumbering import renumbered
 from ..solver.progress import Callback, Progress
 from . import to_map
@@ -19,6 +19,8 @@ from .i18n import tr
 from .question import Question
 from .roads import Advice, Roads
 from .scenario import Point, Scenario
+
+_SAME_END = 0.1  # metres
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,10 +124,19 @@ class Answer:
 
     def numbered_like(self, earlier: Answer) -> Answer:
         """With each route under the number, and so the colour, of its like in an earlier answer."""
-        then, now = ((one.source.point, one.target.point) for one in (earlier, self))
-        if then != now or earlier.roads.plane.crs != self.roads.plane.crs:
+        return self.numbered_by([path.geometry for path in earlier.paths], earlier.crs)
+
+    def numbered_by(self, routes: list[QgsGeometry], crs: QgsCoordinateReferenceSystem) -> Answer:
+        """Likewise, from the earlier routes alone. They count only if they join the same ends."""
+        try:
+            lines = [[(at.x(), at.y()) for at in route.vertices()] for route in routes]
+            earlier = [self.roads.plane.to_plane(line, crs) for line in lines if line]
+        except QueryError:
             return self
-        solution, paths, holes = renumbered(self.solution, earlier.solution)
+        source, target = self.solution.source, self.solution.target
+        if any(math.dist(xy[0], source) + math.dist(xy[-1], target) > _SAME_END for xy in earlier):
+            return self
+        solution, paths, holes = renumbered(self.solution, earlier)
         return replace(
             self,
             solution=solution,

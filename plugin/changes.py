@@ -26,7 +26,9 @@ def describe_change(before: Answer, after: Answer) -> str:
     if not (before.proven and after.proven):
         text = tr("{change}: no change is proven.")
     elif gained_nothing(before, after):
-        text = tr("{change}: this protection gained nothing.")
+        is_added = len(after.disks + after.grounds) > len(before.disks + before.grounds)
+        added = tr("{change}: this protection gained nothing.")
+        text = added if is_added else tr("{change}: this change gained nothing.")
     else:
         text = tr("{change}: no change.")
     return f"{text.format(change=arrow)} {_move(before, after)}".strip()

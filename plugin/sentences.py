@@ -146,15 +146,18 @@ def sweep(found: Sweep) -> str:
     return " ".join(parts)
 
 
-def targets(found: Sequence[TargetCut]) -> str:
+def targets(found: Sequence[TargetCut], names: Sequence[str]) -> str:
+    """`names` has one for each target, which may be empty."""
     cuts = [target.min_cut for target in found if target.min_cut is not None]
     text = tr("Targets answered: {count} of {total}.")
     parts = [text.format(count=len(cuts), total=len(found))]
     if cuts and math.isinf(min(cuts)):
         parts.append(tr("None of them can be cut off."))
     elif cuts:
-        text = tr("The lowest cut is {cut}, for {count} of them.")
-        parts.append(text.format(cut=count(min(cuts)), count=cuts.count(min(cuts))))
+        worst = [name for name, target in zip(names, found) if target.min_cut == min(cuts)]
+        which = road_names(worst) if all(worst) else tr("{count} of them").format(count=len(worst))
+        text = tr("The lowest cut is {cut}, for {which}.")
+        parts.append(text.format(cut=count(min(cuts)), which=which))
     if any(target.problem for target in found):
         parts.append(tr("The field “problem” says what is wrong with a target, or doubtful."))
     return " ".join(parts)

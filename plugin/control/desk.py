@@ -34,6 +34,7 @@ class Finding:
     notice: Notice | None = None  # for its page of the Explore tab
     figure: Callable[[], Figure] | None = None
     is_shown_outdated: bool = False
+    is_on_map: bool = True
 
 
 class Desk(QObject):
@@ -50,8 +51,8 @@ class Desk(QObject):
         self.project = QgsProject.instance()
         self.document = Document(self)
         self.jobs = Jobs(self.document, self)
-        self.solving = Solving(self.document, self.jobs, self)
         self.results = ResultMap(self.project)
+        self.solving = Solving(self.document, self.jobs, self.results, self)
         self.findings: dict[str, Finding] = {}  # by the key of their group
         self.message: Notice | None = None
         self.hints: dict[str, Notice] = {}  # by topic

@@ -114,7 +114,8 @@ class Exploring:
             roads, (table, sentence) = result
             title = tr("Who gets cut off? ({name})").format(name=case.scenario.name)
             draw = partial(targets_figure, roads, case.scenario, table)
-            notice = Notice(Tone.FINDING, sentence)
+            zoom = partial(zoom_to, desk, table.extent(), table.crs, 1.3)
+            notice = Notice(Tone.FINDING, sentence, (Offer(tr("Zoom to the targets"), zoom),))
             finding = Finding(case.key, holds, notice, lambda: draw(find_layer(case.layer_id)))
             desk.add_finding(TARGETS, title, [table], finding)
 

@@ -74,7 +74,8 @@ class Exporting:
         self._offer([result_figure(found, layer), *comparisons, *self._finding_figures()])
 
     def _finding_figures(self) -> list[Figure]:
-        findings = self._desk.findings.values()
+        desk = self._desk
+        findings = [each for each in desk.findings.values() if each.case_key == desk.case.key]
         return [finding.figure() for finding in findings if finding.figure and finding.holds()]
 
     def _offer(self, figures: list[Figure]) -> None:

@@ -16,7 +16,7 @@ from ..scenario import Scenario
 from ..study.from_layers import carried_to
 from ..study.study import Case, Study
 from .desk import Desk
-from .zooming import zoom_to
+from .zooming import bring_roads_into_view, zoom_to
 
 
 class LayerChoice:
@@ -76,6 +76,7 @@ class LayerChoice:
         if self._desk.layer is None:
             study = _with_layer_replaced(study, case.layer_id, layer)
         document.commit(study)
+        bring_roads_into_view(self._desk)
         self._invite()
 
     def _load_example(self) -> None:

@@ -8,6 +8,7 @@ from qgis.core import Qgis
 from qgis.PyQt.QtCore import QTimer
 
 from ...solver.errors import HoleCutError
+from ..dock.notices import Notice, Tone
 from ..i18n import tr
 from ..runs import project_entry
 from ..runs.outcome import Outcome
@@ -90,8 +91,11 @@ class ProjectLink:
             if result := saved.results.get(case.key):
                 stamp = None if result.is_outdated else desk.jobs.stamp(case)
                 outcomes[case.key] = Outcome(case, stamp, result.report)
+        text = tr("Its layers are as saved with the project. Ask again for the rest.")
+        as_saved = Notice(Tone.FINDING, text)
         for group, key in saved.findings.items():
             if asked := saved.study.find(key):
-                desk.findings[group] = Finding(key, desk.jobs.same_question(asked))
+                holds, is_current = desk.jobs.same_question(asked), key == saved.study.current_key
+                desk.findings[group] = Finding(key, holds, as_saved, is_on_map=is_current)
         desk.solving.reset(outcomes)
         self._soon.stop()

@@ -45,6 +45,9 @@ class ResultLayers:
             if finding.is_shown_outdated == finding.holds():
                 finding.is_shown_outdated = not finding.is_shown_outdated
                 desk.results.set_outdated(key, finding.is_shown_outdated)
+            if finding.is_on_map != (finding.case_key == study.current_key):
+                finding.is_on_map = not finding.is_on_map
+                desk.results.set_visible(key, finding.is_on_map)
 
     def _draw(self, case: Case) -> None:
         results, solving = self._desk.results, self._desk.solving

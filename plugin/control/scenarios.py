@@ -14,6 +14,7 @@ from ..scenario import Scenario
 from ..study.scenario_file import read_scenarios, write_scenarios
 from .desk import Desk
 from .presenter import comparison
+from .zooming import bring_roads_into_view
 
 
 class Scenarios:
@@ -37,6 +38,7 @@ class Scenarios:
 
     def _switch(self, key: str) -> None:
         self._document.amend(self._document.study.switched_to(key))
+        bring_roads_into_view(self._desk)
 
     def _show_beside(self, key: str) -> None:
         self._document.amend(replace(self._document.study, beside_key=key))

@@ -28,3 +28,12 @@ def zoom_to(
     shown.grow(max(shown.width(), shown.height()) / 1000)  # QGIS ignores an extent with no height
     canvas.setExtent(shown)
     canvas.refresh()
+
+
+def bring_roads_into_view(desk: Desk) -> None:
+    """Zoom to the current scenario's layer, unless some of it is on the map already."""
+    layer, canvas = desk.layer, desk.iface.mapCanvas()
+    if layer is not None and not layer.extent().isNull():
+        shown = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+        if not shown.intersects(canvas.extent()):
+            zoom_to(desk, layer.extent(), layer.crs(), 1.05)

@@ -6,7 +6,6 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
-    QComboBox,
     QHeaderView,
     QTableWidget,
     QTableWidgetItem,
@@ -17,11 +16,11 @@ from ..i18n import tr
 from ..runs.comparison import Row, headings
 from ..study.study import Study
 from .widgets import (
+    Choice,
     button,
     column,
     form,
     icon_button,
-    narrow,
     padded,
     row,
     silenced,
@@ -41,7 +40,7 @@ class ComparePanel(QWidget):
         self.table = _table()
         self.table.cellClicked.connect(self._switch)
         self.table.cellActivated.connect(self._switch)
-        self.beside = narrow(QComboBox())
+        self.beside = Choice()
         self.beside.currentIndexChanged.connect(self._choose_beside)
         self.duplicate = button(tr("Duplicate"), tr("Copy this scenario, to try something else."))
         self.run_all = button(tr("Run all"), tr("Solve each scenario that has no current result."))
@@ -60,7 +59,7 @@ class ComparePanel(QWidget):
         self._shown = shown
         self.table.setRowCount(len(rows))
         for number, cells in enumerate(rows):
-            for place, text in enumerate(cells):
+            for place, text in enumerate((f"{cells.name}\n{cells.terms}", *cells[1:-1])):
                 self.table.setItem(number, place, _cell(text, is_name=place == 0))
         self.table.selectRow(self._keys.index(study.current_key))
         with silenced(self.beside):
@@ -79,14 +78,15 @@ class ComparePanel(QWidget):
 
 
 def _table() -> QTableWidget:
-    table = QTableWidget(0, len(headings()))
+    shown = headings()[:-1]  # the terms stand under the name
+    table = QTableWidget(0, len(shown))
     table.setAccessibleName(tr("Comparison of scenarios"))
-    table.setHorizontalHeaderLabels(two_lines(headings()))
+    table.setHorizontalHeaderLabels(two_lines(shown))
     table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
     table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
     table.horizontalHeader().setHighlightSections(False)
     table.verticalHeader().hide()
-    table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 6)
+    table.verticalHeader().setDefaultSectionSize(2 * table.fontMetrics().height() + 6)
     table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
     table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
     table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)

@@ -6,14 +6,14 @@ from enum import Enum
 
 from qgis.core import QgsMapLayerProxyModel
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QComboBox, QLabel, QLayout, QSpinBox, QWidget
+from qgis.PyQt.QtWidgets import QLabel, QLayout, QSpinBox, QWidget
 
 from ...solver.limits import MAX_SUGGESTIONS
 from ..i18n import tr
 from ..scenario import Scenario
 from .layer_box import LayerBox
 from .notices import NoticeBoard
-from .widgets import Text, button, column, form, holding, narrow, padded, radius_box, row
+from .widgets import Choice, Text, button, column, form, holding, padded, radius_box, row
 
 
 class Inquiry(Enum):
@@ -38,7 +38,7 @@ class ExplorePanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._sizes: tuple[float, ...] = ()
-        self.question = narrow(QComboBox())
+        self.question = Choice()
         self.question.setAccessibleName(tr("Question"))
         self.find_out = button(tr("Find out"))
         self.find_out.clicked.connect(self._ask)
@@ -90,7 +90,7 @@ class ExplorePanel(QWidget):
         )
         self._add_page(
             tr("What in the roads will mislead?"),
-            tr("Separate pieces, near misses, and crossings without a junction."),
+            tr("Separate pieces, near misses and bare crossings."),
             form(),
         )
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsMapLayer
 from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtGui import QWheelEvent
 
 from .widgets import narrow, silenced
 
@@ -22,6 +23,9 @@ class LayerBox(QgsMapLayerComboBox):
         self._shown_id = ""
         self.show_layer(None)
         self.layerChanged.connect(self._follow)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
 
     def layers(self) -> list[QgsMapLayer]:
         return [layer for index in range(self.count()) if (layer := self.layer(index)) is not None]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QComboBox, QMenu, QToolButton, QWidget
+from qgis.PyQt.QtWidgets import QMenu, QToolButton, QWidget
 
 from ..i18n import tr
 from ..icons import icon
 from ..study.study import Study
-from .widgets import icon_button, narrow, row, silenced
+from .widgets import Choice, icon_button, row, silenced
 
 
 class ScenarioBar(QWidget):
@@ -16,7 +16,7 @@ class ScenarioBar(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.scenarios = narrow(QComboBox())
+        self.scenarios = Choice()
         self.scenarios.setAccessibleName(tr("Scenario"))
         self.scenarios.currentIndexChanged.connect(self._switch)
 

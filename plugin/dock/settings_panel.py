@@ -6,14 +6,14 @@ from dataclasses import replace
 from functools import partial
 
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QWidget
 
 from ..i18n import tr
 from ..roads import Junctions
 from ..scenario import Scenario, ShapeKind
 from ..study.ranges import ASPECT, BEARING, TIME_BUDGET, TOLERANCE
 from .expression_box import ExpressionBox
-from .widgets import NumberBox, form, narrow, padded, silenced, tooltip
+from .widgets import Choice, NumberBox, form, padded, silenced, tooltip
 
 
 class SettingsPanel(QWidget):
@@ -59,7 +59,7 @@ class SettingsPanel(QWidget):
         self._show_row(self.bearing, shape.kind is not ShapeKind.DISK)
 
     def _make_shape_widgets(self) -> None:
-        self.kind = narrow(QComboBox())
+        self.kind = Choice()
         self.kind.addItem(tr("Disk"), ShapeKind.DISK.value)
         self.kind.addItem(tr("Square"), ShapeKind.SQUARE.value)
         self.kind.addItem(tr("Ellipse"), ShapeKind.ELLIPSE.value)
@@ -73,7 +73,7 @@ class SettingsPanel(QWidget):
         self.bearing.valueChanged.connect(partial(self._change_shape, "bearing"))
 
     def _make_road_widgets(self) -> None:
-        self.junctions = narrow(QComboBox())
+        self.junctions = Choice()
         self.junctions.addItem(tr("At shared vertices"), Junctions.VERTICES.value)
         self.junctions.addItem(tr("At line ends only"), Junctions.ENDS.value)
         self.junctions.addItem(tr("At every crossing"), Junctions.CROSSINGS.value)

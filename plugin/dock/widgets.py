@@ -78,6 +78,17 @@ class NumberBox(QDoubleSpinBox):
             event.ignore()
 
 
+class Choice(QComboBox):
+    """A list that long names do not widen, and that scrolling past does not change."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        narrow(self)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
 class Scroller(QScrollArea):
     """Scrolls up and down when it must, and never sideways."""
 
@@ -137,11 +148,11 @@ def icon_button(picture: QIcon, name: str) -> QToolButton:
     return made
 
 
-def narrow(combo: QComboBox) -> QComboBox:
+def narrow(combo: QComboBox) -> None:
     """Keep long names from widening the dock."""
     combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     combo.setMinimumContentsLength(6)
-    return combo
+    combo.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
 
 def row(*items: QWidget | QLayout | None, grow: QWidget | None = None) -> QHBoxLayout:

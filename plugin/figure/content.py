@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from qgis.core import QgsGeometry, QgsRectangle, QgsVectorLayer
@@ -155,7 +155,10 @@ def _panel(content: Sequence[Table], roads: Roads, road_layer: QgsVectorLayer | 
     order = list(Output)
     flat = [_in_plane(table, roads.plane) for table in content]
     flat.sort(key=lambda table: order.index(table.output))
-    extent = QgsGeometry.collectGeometry([g for table in flat for g in _framed(table)])
+    boxes = [table.extent() for table in flat if table.rows]
+    extent = QgsGeometry.collectGeometry(
+        [QgsGeometry.fromRect(box) for box in boxes if not box.isNull()]
+    )
     return Panel(tuple(flat), extent.boundingBox(), road_layer, roads.settings.expression)
 
 
@@ -169,14 +172,6 @@ def _in_plane(table: Table, plane: Plane) -> Table:
         except QueryError:
             continue
     return replace(table, crs=plane.crs, rows=tuple(rows))
-
-
-def _framed(table: Table) -> Iterable[QgsGeometry]:
-    """The boxes to be seen. A target without an answer may lie anywhere, so it does not count."""
-    distance = table.fields.lookupField("snap_m") if table.output is Output.TARGETS else None
-    for geometry, values in table.rows:
-        if geometry is not None and (distance is None or values[distance] is not None):
-            yield QgsGeometry.fromRect(geometry.boundingBox())
 
 
 def _setting(question: Question) -> list[Table]:

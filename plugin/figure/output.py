@@ -13,6 +13,7 @@ from ...solver import HoleCutError
 from ..files import replacing
 from ..i18n import tr
 from ..xml_text import storable
+from .clipping import cut_to_frames
 from .composing import compose
 from .content import Figure
 from .page import Page
@@ -40,6 +41,8 @@ def export(figure: Figure, path: str | Path, page: Page | None = None) -> None:
     check_path(path)
     suffix, page = Path(path).suffix.lower(), page or Page(portrait=figure.suits_portrait)
     composition = compose(figure, page, QgsProject.instance())
+    if suffix == ".svg":
+        cut_to_frames(composition)
     exporter = QgsLayoutExporter(composition.layout)
     with replacing(Path(path), suffix) as draft:
         if not _write(exporter, draft, page):

@@ -13,6 +13,7 @@ from ..features import Mover
 from ..figure import targets_figure
 from ..i18n import tr
 from ..results import tables
+from ..roads.attributes import name_of
 from . import parameters
 from .call import Call
 from .on_roads import READ, RoadsAlgorithm, question_parameters
@@ -59,7 +60,7 @@ class SolveMany(RoadsAlgorithm):
         targets = [mover.target(feature.geometry()) for feature in features]
         found = cut_targets(roads, scenario, targets, call.progress(READ, 1))
         call.warn(*roads.warnings)
-        call.say(sentences.targets(found))
+        call.say(sentences.targets(found, list(map(name_of, features))))
         table = tables.targets(features, source.fields(), source.wkbType(), crs, found)
         return {
             "OUTPUT": call.write("OUTPUT", table),

@@ -60,6 +60,10 @@ class ResultMap:
         if group := self._find(key):
             group.set_outdated(outdated)
 
+    def set_visible(self, key: str, visible: bool) -> None:
+        if group := self._find(key):
+            group.node.setItemVisibilityChecked(visible)
+
     def set_shown(self, current_key: str, beside_key: str = "") -> None:
         """Show one scenario, or two, and hide the others."""
         for group in Group.all(self._project):

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsFeature,
     QgsFields,
     QgsGeometry,
+    QgsRectangle,
     QgsVectorLayer,
     QgsWkbTypes,
 )
@@ -47,6 +48,16 @@ class Table:
 
     def features(self) -> list[QgsFeature]:
         return [self._feature(geometry, values) for geometry, values in self.rows]
+
+    def extent(self) -> QgsRectangle:
+        """Of what should be seen. A target without an answer may lie anywhere, so is left out."""
+        snap = self.fields.lookupField("snap_m") if self.output is Output.TARGETS else None
+        boxes = [
+            QgsGeometry.fromRect(geometry.boundingBox())
+            for geometry, values in self.rows
+            if geometry is not None and (snap is None or values[snap] is not None)
+        ]
+        return QgsGeometry.collectGeometry(boxes).boundingBox()
 
     def layer(self) -> QgsVectorLayer:
         """A new, styled layer in memory that belongs to no project."""

@@ -42,6 +42,8 @@ def offer(text: str, old: RoadSettings, new: RoadSettings) -> Advice:
     elif new.junctions is not old.junctions:
         at_crossings = new.junctions is Junctions.CROSSINGS
         action = tr("Join at every crossing") if at_crossings else tr("Join at shared vertices")
+    elif new.level_expression and not old.level_expression:
+        action = tr("Use the layer's bridges and tunnels")
     elif new.level_expression != old.level_expression:
         action = tr("Clear the level expression")
     else:

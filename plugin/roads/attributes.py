@@ -24,6 +24,26 @@ def name_field(names: list[str]) -> str:
     return next((spelling[name] for name in likely if name in spelling), "")
 
 
+def name_of(feature: QgsFeature) -> str:
+    field = name_field(feature.fields().names())
+    return "" if not field or is_null(feature[field]) else str(feature[field])
+
+
+def level_expression_for(names: list[str]) -> str:
+    """The level as OpenStreetMap's tags give it. Empty if the layer has too few of them."""
+    spelling = {name.lower(): QgsExpression.quotedColumnRef(name) for name in names}
+    if "bridge" not in spelling and "tunnel" not in spelling:  # "layer" alone may mean anything
+        return ""
+    level = "0"
+    for tag, number in (("tunnel", -1), ("bridge", 1)):
+        if tag in spelling:
+            no = "('no', 'F', 'false', '0', '')"
+            level = f"if(to_string({spelling[tag]}) NOT IN {no}, {number}, {level})"
+    if "layer" in spelling:
+        level = f"coalesce(nullif(try(to_int({spelling['layer']})), 0), {level})"
+    return level
+
+
 def level_of(value: object) -> float:
     """A number stands for itself; NULL, false and "no" for the ground; other text for a level."""
     text = "" if is_null(value) else str(value).strip().lower()

@@ -115,7 +115,10 @@ def _crossing_advice(roads: Roads, crossings: survey.Crossings) -> list[Advice]:
         )
         mended = replace(now, junctions=Junctions.VERTICES)
         advice.append(offer(text.format(count=shared), now, mended))
-    if len(crossings.xy) > shared and now.junctions is not Junctions.CROSSINGS:
+    if len(crossings.xy) > shared and roads.likely_level and not now.level_expression:
+        text = tr("The layer's own fields can tell which crossings are bridges and tunnels.")
+        advice.append(offer(text, now, replace(now, level_expression=roads.likely_level)))
+    elif len(crossings.xy) > shared and now.junctions is not Junctions.CROSSINGS:
         text = tr(
             "Crossings without a junction are taken for bridges and tunnels. If they are road "
             "junctions, join at every crossing, and keep the real bridges apart with a level "

@@ -38,6 +38,7 @@ class Roads:
     joined: Joined
     pieces: Pieces
     credit: str = ""
+    likely_level: str = ""  # an expression that the layer's fields suggest
 
     @classmethod
     def build(

@@ -16,6 +16,7 @@ from ...solver.errors import NetworkError
 from ...solver.progress import Callback, Progress
 from ..i18n import tr
 from . import cache
+from .attributes import level_expression_for
 from .file_state import FileState, file_state, is_settled
 from .linework import Linework
 from .prepared import Roads
@@ -57,7 +58,8 @@ class RoadRequest:
             cache.store(content, stamp, roads)
         report(1)
         plane = replace(roads.plane, context=self._transforms)
-        return replace(roads, plane=plane, credit=snapshot.credit)
+        level = level_expression_for(snapshot.fields.names())
+        return replace(roads, plane=plane, credit=snapshot.credit, likely_level=level)
 
     def _files(self) -> FileState:
         path = self._snapshot.path

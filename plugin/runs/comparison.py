@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from .. import sentences
 from ..files import replacing
 from ..i18n import tr
 from ..scenario import Scenario
@@ -21,6 +22,7 @@ class Row(NamedTuple):
     cut: str
     length: str
     disks: str
+    terms: str  # what else sets the scenario apart
 
 
 def headings() -> list[str]:
@@ -30,15 +32,19 @@ def headings() -> list[str]:
         tr("Disasters (cut)"),
         tr("Length (km)"),
         tr("Disks"),
+        tr("Terms"),
     ]
 
 
 def row_of(scenario: Scenario, report: Report | None) -> Row:
     """`report` is None where there is no current result: an outdated one is not compared."""
     disks = str(len(scenario.active_disks))
+    terms = sentences.hole_size(scenario).removeprefix(tr("of "))
+    if scenario.active_grounds:
+        terms = tr("{terms}, protected ground").format(terms=terms)
     if report is None:
-        return Row(scenario.name, "", "", tr("not run"), disks)
-    return Row(scenario.name, report.flow, report.cut, f"{report.length / 1000:.1f}", disks)
+        return Row(scenario.name, "", "", tr("not run"), disks, terms)
+    return Row(scenario.name, report.flow, report.cut, f"{report.length / 1000:.1f}", disks, terms)
 
 
 def write_table(path: Path, rows: Iterable[Sequence[str]]) -> None:

@@ -8,10 +8,12 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..answer import Answer, answer
 from ..i18n import tr
+from ..results import ResultMap
 from ..study.document import Document
 from ..study.study import Case
 from .jobs import Jobs
 from .outcome import Outcome
+from .remembered import Remembered
 from .runner import Job
 
 LIVE_DELAY_MS = 80  # a mouse that rests this long in a drag gets an answer
@@ -20,11 +22,13 @@ LIVE_DELAY_MS = 80  # a mouse that rests this long in a drag gets an answer
 class Solving(QObject):
     changed = pyqtSignal()
 
-    def __init__(self, document: Document, jobs: Jobs, parent: QObject | None = None) -> None:
+    def __init__(
+        self, document: Document, jobs: Jobs, results: ResultMap, parent: QObject | None = None
+    ) -> None:
         super().__init__(parent)
         self.outcomes: dict[str, Outcome] = {}  # by key; a deleted case's waits for an undo
         self._document = document
-        self._jobs = jobs
+        self._jobs, self._results = jobs, results
         self._asked: dict[str, Job | None] = {}  # the last job of each case that has been run
         self._is_live = False
         self._pause = QTimer(self)
@@ -45,13 +49,16 @@ class Solving(QObject):
 
     def run(self, case: Case) -> None:
         """Solve, unless that is under way."""
-        if self._asked.get(case.key) not in self._jobs.runner.jobs:
-            self._asked[case.key] = self._jobs.submit(
-                case,
-                tr("Solving"),
-                lambda roads, progress: answer(roads, case.scenario, progress),
-                lambda found: self.accept(case, found),
-            )
+        if self._asked.get(case.key) in self._jobs.runner.jobs:
+            return
+        saved = self._remembered(case) if self.current(case) else None
+        solve = saved.confirm if saved else answer
+        self._asked[case.key] = self._jobs.submit(
+            case,
+            tr("Solving"),
+            lambda roads, progress: solve(roads, case.scenario, progress),
+            lambda found: self.accept(case, found),
+        )
 
     def need_answer(self, case: Case) -> None:
         if self.answer_of(case) is None:
@@ -60,6 +67,8 @@ class Solving(QObject):
     def accept(self, case: Case, found: Answer) -> None:
         """Take the answer of a job that was still wanted when it ended."""
         last, stamp = self.outcomes.get(case.key), self._jobs.stamp(case)
+        if saved := self._remembered(case):
+            found = found.numbered_by(saved.routes, saved.crs)
         is_passing = self._document.is_previewing
         self.outcomes[case.key] = Outcome.following(last, case, stamp, found, is_passing)
         self._settle()
@@ -88,6 +97,10 @@ class Solving(QObject):
         self.outcomes = outcomes
         self._asked.clear()
         self.changed.emit()
+
+    def _remembered(self, case: Case) -> Remembered | None:
+        last = self.outcomes.get(case.key)
+        return Remembered.of(self._results.layers(case.key)) if last and not last.answer else None
 
     def _follow(self) -> None:
         self._settle()

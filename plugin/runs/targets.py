@@ -17,6 +17,7 @@ from ..i18n import tr
 from ..question import Question
 from ..results import Table, tables
 from ..roads import Roads
+from ..roads.attributes import name_of
 from ..scenario import Scenario
 
 
@@ -46,4 +47,4 @@ class Targets:
         points = [mover.target(feature.geometry()) for feature in features]
         cuts = cut_targets(roads, self._scenario, points, progress)
         table = tables.targets(features, self._fields, self._wkb_type, self._crs, cuts)
-        return table, sentences.targets(cuts)
+        return table, sentences.targets(cuts, list(map(name_of, features)))

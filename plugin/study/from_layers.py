@@ -17,11 +17,10 @@ from qgis.core import (
 
 from ...solver.errors import QueryError
 from ...solver.limits import MAX_GROUND_PARTS
-from ..compat import is_null
 from ..crs import crs_text
 from ..features import Mover, Parts
 from ..i18n import tr
-from ..roads.attributes import name_field
+from ..roads.attributes import name_of
 from ..scenario import Disk, Ground, Point, Scenario
 from ..sentences import MOST_NAMES
 from .places import with_disks, with_grounds
@@ -89,7 +88,6 @@ def _named_parts(
     layer: QgsVectorLayer, crs: QgsCoordinateReferenceSystem
 ) -> Iterator[tuple[str, Parts]]:
     mover = Mover(layer.crs(), crs, QgsProject.instance().transformContext())
-    field = name_field(layer.fields().names())
     features = layer.getSelectedFeatures() if layer.selectedFeatureCount() else layer.getFeatures()
     vertex_count = 0
     for feature in features:
@@ -99,9 +97,8 @@ def _named_parts(
         if vertex_count > MAX_GROUND_PARTS:
             message = tr("“{layer}” has over {most} vertices. Select only the features to protect.")
             raise QueryError(message.format(layer=layer.name(), most=MAX_GROUND_PARTS))
-        name = feature[field] if field else None
         what = tr("Feature {id} of “{layer}”").format(id=feature.id(), layer=layer.name())
-        yield ("" if is_null(name) else str(name)), mover.parts(feature.geometry(), what)
+        yield name_of(feature), mover.parts(feature.geometry(), what)
 
 
 def _ground(named: list[tuple[str, QgsGeometry]], layer_name: str) -> Ground:

@@ -14,14 +14,14 @@ from ..solution import Solution
 _SAMPLES = 48
 
 
-def renumbered(solution: Solution, earlier: Solution) -> tuple[Solution, list[int], list[int]]:
+def renumbered(solution: Solution, earlier: list[Array]) -> tuple[Solution, list[int], list[int]]:
     """The solution in its new order, and where each path and each hole stood in the old one.
 
-    Paths that have no like in the earlier solution come last. Holes follow their paths.
+    Paths that have no like among the earlier ones come last. Holes follow their paths.
     """
-    number = len(earlier.paths) + np.arange(len(solution.paths))
-    if solution.paths and earlier.paths:
-        before = np.array([_samples(path) for path in earlier.paths])
+    number = len(earlier) + np.arange(len(solution.paths))
+    if solution.paths and earlier:
+        before = np.array([_samples(path) for path in earlier])
         matched, like = linear_sum_assignment([_gaps(_samples(p), before) for p in solution.paths])
         number[matched] = like
     paths = np.argsort(number)

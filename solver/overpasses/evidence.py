@@ -75,7 +75,9 @@ class Evidence:
         """Split cells that promise more than any real hole. Returns the work; 0 if stuck."""
         cells = self.cells
         first, group = distinct_kinds(cells.possible)
-        promising = ~within(cells.possible[first], cells.real[self._cover("real")[1]]).any(axis=1)
+        promising = ~np.any(
+            within(cells.possible[first], cells.real[self._cover("real")[1]]), axis=1
+        )
         some = np.flatnonzero(
             promising[group] & (cells.radius > TIE * self._problem.hole.body.extent / 8)
         )

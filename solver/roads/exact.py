@@ -76,7 +76,7 @@ class Geometry:
         size = norm(line) * (norm(out) + norm(back)) + DOUBT * self.extent**2
         sound = abs(before - after) * CONDITION > size
         shares = before / np.where(sound, before - after, 1)
-        self.count_ties(np.count_nonzero(~sound))
+        self.count_ties(int(np.count_nonzero(~sound)))
         for i in np.flatnonzero(~sound).tolist():
             shares[i] = self.exact_share(int(start[i]), int(end[i]), int(a[i]), int(b[i]))
         return shares.clip(0, 1)

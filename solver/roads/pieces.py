@@ -90,7 +90,7 @@ def _order_along_edges(
     def exact_share(cut: int) -> Fraction:
         return geometry.exact_share(*edges[edge[cut]].tolist(), *edges[other[cut]].tolist())
 
-    geometry.count_ties(np.count_nonzero(~apart))
+    geometry.count_ties(int(np.count_nonzero(~apart)))
     for group in np.flatnonzero(np.diff(starts) > 1).tolist():
         tied = slice(starts[group], starts[group + 1])
         order[tied] = sorted(order[tied].tolist(), key=exact_share)

@@ -10,7 +10,7 @@ from pathlib import Path
 import qgis.utils
 from qgis.core import QgsApplication, QgsCoordinateTransform, QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
-from qgis.PyQt.QtGui import QMouseEvent
+from qgis.PyQt.QtGui import QMouseEvent, QWheelEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QLabel
 
@@ -80,6 +80,12 @@ class Desktop:
         if hold:
             self.wait(hold)
         QTest.mouseRelease(button, LEFT, NO_KEY, button.mapFromGlobal(on_screen))
+
+    def turn_wheel(self, widget):
+        """One notch down, with the mouse over the widget."""
+        places = QPointF(5, 5), QPointF(widget.mapToGlobal(QPoint(5, 5)))
+        turn, phase = (QPoint(), QPoint(0, -120)), Qt.ScrollPhase.NoScrollPhase
+        QApplication.sendEvent(widget, QWheelEvent(*places, *turn, NO_BUTTON, NO_KEY, phase, False))
 
     def screenshot(self, name):
         """Save the window, once the map is drawn, as `name`.png in the story's folder."""

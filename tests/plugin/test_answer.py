@@ -113,6 +113,8 @@ def test_a_change_is_spelled_out(ask):
     gained_nothing = describe_change(before, moved)
     assert gained_nothing.startswith("3 → 3: this protection gained nothing. The cut moved ")
     assert "to North Road" in gained_nothing
+    wider = ask(hole_radius=100, disks=(Disk(*hole.centre, 160),))
+    assert describe_change(moved, wider).startswith("3 → 3: this change gained nothing.")
     assert describe_change(before, safe) == "3 → ∞: the target can no longer be cut off."
     assert describe_change(before, ask()) == "3 → 2: the target is easier to cut off."
     assert describe_change(ask(), before) == "2 → 3: the target is harder to cut off."

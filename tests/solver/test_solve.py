@@ -2,7 +2,6 @@ import math
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -162,8 +161,7 @@ def test_the_solver_imports_neither_qt_nor_qgis():
 def test_holes_follow_their_paths_and_renumbering_keeps_that(seed):
     case = planar(seed, 60)
     solution = case.solve()
-    backwards = replace(solution, paths=solution.paths[::-1])
-    ordered, paths, holes = renumbered(solution, backwards)
+    ordered, paths, holes = renumbered(solution, solution.paths[::-1])
     assert paths == list(range(len(paths)))[::-1]
     assert ordered.holes.tolist() == solution.holes[holes].tolist()
     for found in (solution, ordered) if solution.max_flow == solution.min_cut else ():

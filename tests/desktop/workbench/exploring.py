@@ -71,6 +71,10 @@ def other_shapes(desktop, planner):
     box = next(planner.layers()[Output.HOLES].getFeatures()).geometry().boundingBox()
     assert (round(box.width(), -1), round(box.height(), -1)) == (400, 100)
     desktop.screenshot("settings")
+    asked = planner.scenario
+    for box in (settings.junctions, settings.kind, settings.tolerance, planner.dock.question.layer):
+        desktop.turn_wheel(box)
+    assert planner.scenario == asked, "scrolling past a box must not change the question"
     planner.choose(settings.kind, "Disk")
 
     expression = settings.expression.line
@@ -134,7 +138,11 @@ def many_targets(desktop, planner):
     answered = planner.layers("targets")[Output.TARGETS]
     assert answered.featureCount() == villages.featureCount()
     assert all(village["min_cut"] >= 1 for village in answered.getFeatures())
+    town = desktop.canvas.extent()
+    planner.press_text("Zoom to the targets")
+    assert desktop.canvas.extent().contains(villages.extent()) and "Eastwick" in planner.notices
     desktop.screenshot("targets")
+    desktop.canvas.setExtent(town)
     assert len(planner.export_figure(desktop.folder / "targets.svg", choice=-1)) == 3
 
 
@@ -183,6 +191,8 @@ def mend_a_layer(desktop, planner):
     QgsProject.instance().addMapLayer(layer)
     planner.choose(planner.dock.question.layer, "Gap")
     assert len(planner.desk.document.study.cases) == 2
+    villages = planner.layers("targets")[Output.TARGETS]
+    assert not QgsProject.instance().layerTreeRoot().findLayer(villages).isVisible()
     desktop.click((600_500, 5_000_400))
     desktop.hover((605_500, 5_000_300))
     planner.rest()
@@ -229,3 +239,7 @@ def take_the_hints(desktop, planner):
     planner.rest()
     planner.press_text("×")
     assert not planner.notices
+
+    planner.choose(planner.dock.scenario_bar.scenarios, "Hospital")
+    roads = desktop.canvas.mapSettings().layerExtentToOutputExtent
+    assert desktop.canvas.extent().contains(roads(planner.desk.layer, planner.desk.layer.extent()))

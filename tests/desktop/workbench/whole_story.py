@@ -205,7 +205,10 @@ def compare(desktop, planner):
     planner.show_tab("Compare")
     table = planner.dock.compare.table
     rows = [[table.item(row, column).text() for column in (0, 1, 2, 4)] for row in (0, 1)]
-    assert rows == [["Hospital to station", "3", "3", "0"], [NAME, "4", "4", "1"]]
+    assert rows == [
+        ["Hospital to station\n200 m radius", "3", "3", "0"],
+        [f"{NAME}\n200 m radius", "4", "4", "1"],
+    ]
     assert not _is_on_map(planner, first)
     planner.choose(planner.dock.compare.beside, "Hospital")
     assert _is_on_map(planner, first) and _is_on_map(planner, planner.desk.case.key)

@@ -12,7 +12,8 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtGui import QColor, QImage
+from qgis.PyQt.QtGui import QColor, QImage, QPainter
+from qgis.PyQt.QtSvg import QSvgRenderer
 
 from holecut.plugin import analyses, figure
 from holecut.plugin.answer import answer
@@ -94,6 +95,21 @@ def test_pdf_and_svg_stay_vector_and_png_has_the_chosen_size(example_town, tmp_p
     image = QImage(str(tmp_path / "a.PNG"))
     assert (image.width(), image.height(), image.dotsPerMeterX()) == (740, 1050, 5000)
     assert len(list(tmp_path.iterdir())) == 3
+
+
+def test_no_ink_of_an_svg_map_leaves_its_frame(example_town, tmp_path):
+    """The river and the lanes run on past the frame, into the page's margins."""
+    drawn = figure.comparison_figure(*[example_town.answer()] * 2, example_town.layer)
+    figure.export(drawn, tmp_path / "pair.svg")
+    image = QImage(594, 420, QImage.Format.Format_RGB32)
+    image.fill(QColor("white"))
+    painter = QPainter(image)
+    QSvgRenderer(str(tmp_path / "pair.svg")).render(painter)
+    painter.end()
+    colours = [[image.pixelColor(x, y).name() for x in range(594)] for y in range(420)]
+    assert {colour for row in colours for colour in row[1:18] + row[-18:-1]} == {"#ffffff"}
+    assert {colour for row in colours[1:18] for colour in row} == {"#ffffff"}
+    assert "#c9e2f0" in colours[120], "the river is still drawn"
 
 
 @pytest.mark.parametrize("portrait", [False, True])

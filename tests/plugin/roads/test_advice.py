@@ -3,6 +3,7 @@
 import pytest
 
 from holecut.plugin.roads import Junctions, RoadRequest
+from holecut.tests.harness import toolbox
 from holecut.tests.plugin.roads.drawings import LADDER, local_crs, prepare, scratch, shape_of
 
 ROAD = "LINESTRING (-500 0, 0 0, 500 0)"
@@ -74,3 +75,20 @@ def test_check_shows_what_misleads_and_its_advice_mends_it():
     by_gap, by_crossing = (advice.settings for advice in found.advice)
     mended = prepare(layer, tolerance=by_gap.tolerance, junctions=by_crossing.junctions).check()
     assert (len(mended.pieces), mended.near_misses, mended.crossings) == (1, [], [])
+
+
+@pytest.mark.parametrize(
+    ("fields", "ground", "above"),
+    [
+        ("layer:string&field=bridge:string", [None, None], ["1;2", "yes"]),
+        ("layer:int&field=Tunnel:string", [0, "F"], [0, "T"]),
+        ("layer:string&field=bridge:boolean", [None, False], ["2", False]),
+    ],
+)
+def test_check_offers_the_layers_own_bridges_before_joining_them(fields, ground, above):
+    lines = ["LineString(5e5 5e6, 500200 5e6)", "LineString(500100 4999900, 500100 5000100)"]
+    layer = toolbox.scratch("LineString", "EPSG:32630", lines, f"&field={fields}", [ground, above])
+    (advice,) = prepare(layer).check().advice
+    assert advice.action == "Use the layer's bridges and tunnels"
+    mended = RoadRequest(layer, advice.settings).prepare().check()
+    assert (len(mended.pieces), mended.crossings) == (2, [])

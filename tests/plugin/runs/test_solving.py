@@ -2,7 +2,9 @@ from dataclasses import replace
 
 import pytest
 
+from holecut.plugin import analyses
 from holecut.plugin.example import load_example
+from holecut.plugin.results import ResultMap
 from holecut.plugin.runs.comparison import write_table
 from holecut.plugin.runs.jobs import Jobs
 from holecut.plugin.runs.solving import Solving
@@ -17,7 +19,8 @@ class Bench:
         self.document = Document()
         self.document.reset(self.document.study.with_added([example.scenario], example.roads.id()))
         self.jobs = Jobs(self.document)
-        self.solving = Solving(self.document, self.jobs)
+        self.results = ResultMap(project)
+        self.solving = Solving(self.document, self.jobs, self.results)
         self.solving.set_live(True)
         self._qtbot = qtbot
 
@@ -44,6 +47,8 @@ def bench(project, qtbot):
     yield made
     made.solving.cancel()
     made.jobs.close()
+    project.clear()
+    made.results.close()
 
 
 def test_live_mode_waits_for_the_first_run(bench, qtbot):
@@ -70,6 +75,21 @@ def test_a_change_to_the_question_does_not_interrupt_reading(bench):
     bench.document.edit(replace(bench.document.scenario, hole_radius=100.0))
     assert bench.jobs.runner.jobs == [reading]
     assert bench.caught_up().answer.scenario.hole_radius == 100
+
+
+def test_confirming_a_saved_result_keeps_its_numbers_and_analyses(bench):
+    first, case = bench.run(), bench.document.study.current
+    roads = first.answer.roads
+    saved = replace(
+        analyses.with_weak_zones(roads, case.scenario),
+        suggestion=analyses.with_suggestion(roads, case.scenario, 1, 400).suggestion,
+    ).numbered_by([path.geometry for path in first.answer.paths[::-1]], roads.crs)
+    bench.results.show(case.key, saved)
+    bench.solving.reset({case.key: replace(first, answer=None)})
+    confirmed = bench.run().answer
+    lengths = [[path.length for path in one.paths] for one in (confirmed, saved, first.answer)]
+    assert lengths[0] == lengths[1] == lengths[2][::-1]
+    assert len(confirmed.weak_zones.geometries) == 3 and confirmed.suggestion.cuts == (5,)
 
 
 def test_no_name_in_the_table_is_a_formula(tmp_path):
