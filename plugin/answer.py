@@ -122,6 +122,13 @@ class Answer:
     def credit(self) -> str:
         return self.roads.credit
 
+    @property
+    def has_analyses(self) -> bool:
+        return self.weak_zones is not None or self.suggestion is not None
+
+    def without_analyses(self) -> Answer:
+        return replace(self, weak_zones=None, suggestion=None)
+
     def numbered_like(self, earlier: Answer) -> Answer:
         """With each route under the number, and so the colour, of its like in an earlier answer."""
         return self.numbered_by([path.geometry for path in earlier.paths], earlier.crs)

@@ -47,6 +47,7 @@ class Figure:
     panels: tuple[Panel, ...] = ()
     chart: Sweep | None = None
     has_backdrop: bool = True  # the project's other visible layers lie under the result
+    without_analyses: Figure | None = None  # if this one shows weak zones or a suggestion
 
     @property
     def suits_portrait(self) -> bool:
@@ -64,6 +65,7 @@ class Figure:
 
 
 def result_figure(answer: Answer, road_layer: QgsVectorLayer | None) -> Figure:
+    plain = result_figure(answer.without_analyses(), road_layer) if answer.has_analyses else None
     return Figure(
         kind=tr("The result"),
         title=_title(answer.scenario.name),
@@ -71,6 +73,7 @@ def result_figure(answer: Answer, road_layer: QgsVectorLayer | None) -> Figure:
         notes=(captions.analyses(answer), captions.places(answer), captions.details(answer)),
         credit=answer.credit,
         panels=(_answer_panel(answer, road_layer),),
+        without_analyses=plain,
     )
 
 
@@ -81,6 +84,10 @@ def comparison_figure(
     after_layer: QgsVectorLayer | None = None,
 ) -> Figure:
     """Two scenarios at one scale. `after_layer` is for a second scenario on other roads."""
+    plain = None
+    if before.has_analyses or after.has_analyses:
+        pair = before.without_analyses(), after.without_analyses()
+        plain = comparison_figure(*pair, road_layer, after_layer)
     after = after.numbered_like(before)
     first, second = before.scenario.name, after.scenario.name
     title, headings = first, [tr("Before"), tr("After")]
@@ -108,6 +115,7 @@ def comparison_figure(
         notes=(captions.analyses(before), captions.analyses(after)),
         credit="; ".join(dict.fromkeys(filter(None, (before.credit, after.credit)))),
         panels=panels,
+        without_analyses=plain,
     )
 
 

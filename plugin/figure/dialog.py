@@ -72,6 +72,8 @@ class FigureDialog(QDialog):
         self.dpi.setSuffix(tr(" dpi"))
         self.backdrop = QCheckBox(tr("Draw the map's other &visible layers too"))
         self.backdrop.setChecked(True)
+        self.analyses = QCheckBox(tr("Draw &weak zones and suggested protection"))
+        self.analyses.setChecked(True)
         self.file_type = QComboBox()
         for suffix in output.SUFFIXES:
             self.file_type.addItem(suffix[1:].upper(), suffix)
@@ -100,6 +102,7 @@ class FigureDialog(QDialog):
         form.addRow(tr("&Title"), self.title)
         form.addRow(tr("Data &credit"), self.credit)
         form.addRow("", self.backdrop)
+        form.addRow("", self.analyses)
         form.addRow(tr("&Page size"), self.paper)
         form.addRow(tr("&Orientation"), self.orientation)
         form.addRow(tr("&Resolution"), self.dpi)
@@ -132,6 +135,7 @@ class FigureDialog(QDialog):
             self.credit.setText(figure.credit)
         self.orientation.setCurrentIndex(int(figure.suits_portrait))
         self.backdrop.setEnabled(figure.chart is None)
+        self.analyses.setEnabled(figure.without_analyses is not None)
         if not self.file.filePath() or self._path().stem == self._suggested:
             self._suggested = figure.file_stem
             folder = self._path().parent if self.file.filePath() else self._folder
@@ -161,6 +165,8 @@ class FigureDialog(QDialog):
 
     def _figure(self) -> Figure:
         figure = self._figures[self.choice.currentIndex()]
+        if figure.without_analyses and not self.analyses.isChecked():
+            figure = figure.without_analyses
         title, credit = self.title.text(), self.credit.text().strip()
         return replace(figure, title=title, credit=credit, has_backdrop=self.backdrop.isChecked())
 

@@ -1,6 +1,7 @@
 """The dock's side of the check, other shapes, protected ground and the Explore tab."""
 
 import math
+from xml.etree import ElementTree
 
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
 from qgis.gui import QgsExpressionBuilderDialog
@@ -174,11 +175,28 @@ def suggest(desktop, planner):
     assert planner.count(Output.SUGGESTED_DISKS) == 1 and planner.scenario.disks == ()
     assert planner.count(Output.WEAK_ZONES) >= 3
     desktop.screenshot("suggestion")
-    planner.press(planner.dock.export_figure)
-    planner.dialog(FigureDialog).reject()
+    for choice in (0, 1):  # the result, and the pair with the suggestion
+        full, plain = (printed(desktop, planner, choice, tick) for tick in (True, False))
+        assert "max-flow 3, min-cut 3" in plain
+        for words in ("weak zone", "suggested", "raises the cut"):
+            assert words in full and words not in plain
     planner.press_text("Add to this scenario")
     assert int(planner.cut()) > 3 and len(planner.scenario.disks) == 1
     assert planner.layers("targets")[Output.TARGETS].opacity() < 1
+
+
+def printed(desktop, planner, choice, with_analyses):
+    """The words of a figure, in lower case."""
+    path = desktop.folder / f"analyses-{choice}-{with_analyses}.svg"
+    planner.press(planner.dock.export_figure)
+    dialog = planner.dialog(FigureDialog)
+    dialog.choice.setCurrentIndex(choice)
+    if not with_analyses:
+        planner.press(dialog.analyses)
+    dialog.file.setFilePath(str(path))
+    planner.press(dialog.export_button)
+    desktop.wait_until(path.exists)
+    return " ".join("".join(ElementTree.parse(path).getroot().itertext()).lower().split())
 
 
 def mend_a_layer(desktop, planner):
