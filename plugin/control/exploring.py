@@ -136,7 +136,7 @@ class Exploring:
             Inquiry.CHECK: self._notice_of(CHECK),
         }
         for question, notice in notices.items():
-            desk.dock.explore.boards[question].show_notices([notice] if notice else [])
+            desk.dock.show_finding(question, notice)
         has_asked = notices[Inquiry.WEAK_ZONES] or notices[Inquiry.SUGGESTION]
         is_lost = outcome and outcome.is_futile and not has_asked
         desk.keep_saying("what next", self._way_on() if is_lost else None)

@@ -24,7 +24,24 @@ TAB_LINES = 6  # the least room for the tabs; with less, the whole dock scrolls
 
 
 class _Tabs(QTabWidget):
-    """They ask for little height and take what is left, so that text above them is never cut."""
+    """They ask for little height and take what is left, so that text above them is never cut.
+
+    Only Explore asks for all that it needs, or the buttons of a finding would be out of sight.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.currentChanged.connect(self.updateGeometry)
+
+    def hasHeightForWidth(self) -> bool:
+        return True
+
+    def heightForWidth(self, width: int) -> int:
+        page, least = self.currentWidget(), self.minimumSizeHint().height()
+        if not isinstance(page, ExplorePanel):
+            return least
+        rim = self.size() - page.parentWidget().contentsRect().size()  # the tab bar and a frame
+        return max(least, rim.height() + page.heightForWidth(width - rim.width()))
 
     def minimumSizeHint(self) -> QSize:
         return QSize(super().minimumSizeHint().width(), TAB_LINES * self.fontMetrics().height())
@@ -51,7 +68,6 @@ class Dock(QgsDockWidget):
         self.compare = ComparePanel()
         self.explore = ExplorePanel()
         self.settings = SettingsPanel()
-        self._explore_page = Scroller(self.explore)
         self.tabs = self._make_tabs()
         self.load_example = button(tr("Load example"), tr("Open a small town on a river."))
         self.save_layers = button(tr("Save layers…"), tr("Save the results as one GeoPackage."))
@@ -65,19 +81,21 @@ class Dock(QgsDockWidget):
         self.scroller = Scroller(content)
         below = padded(row(self.load_example, self.save_layers, self.export_figure))
         self.setWidget(holding(column(self.scroller, below, grow=self.scroller)))
+        self._newest_board = self.board
         self._reveal = QTimer(self)  # waits for the layout
         self._reveal.setSingleShot(True)
         self._reveal.setInterval(50)
         self._reveal.timeout.connect(self._scroll_to_board)
 
     def show_notices(self, notices: list[Notice]) -> None:
-        if notices != self.board.notices and notices:
-            self._reveal.start()
-        self.board.show_notices(notices)
+        self._show_on(self.board, notices)
+
+    def show_finding(self, question: Inquiry, notice: Notice | None) -> None:
+        self._show_on(self.explore.boards[question], [notice] if notice else [])
 
     def show_question(self, question: Inquiry) -> None:
         self.explore.question.setCurrentIndex(question.value)
-        self.tabs.setCurrentWidget(self._explore_page)
+        self.tabs.setCurrentWidget(self.explore)
 
     def event(self, event: QEvent) -> bool:
         """Take Undo and Redo before QGIS does: its own act on the user's layer."""
@@ -96,8 +114,15 @@ class Dock(QgsDockWidget):
                 return True
         return super().event(event)
 
+    def _show_on(self, board: NoticeBoard, notices: list[Notice]) -> None:
+        is_new = notices != board.notices
+        board.show_notices(notices)
+        if is_new and board.isVisibleTo(self):
+            self._newest_board = board
+            self._reveal.start()
+
     def _scroll_to_board(self) -> None:
-        self.scroller.ensureWidgetVisible(self.board, 0, 0)
+        self.scroller.ensureWidgetVisible(self._newest_board, 0, 0)
 
     def _make_tabs(self) -> QTabWidget:
         tabs = _Tabs()
@@ -106,6 +131,6 @@ class Dock(QgsDockWidget):
         tabs.addTab(self.result_list, tr("Result"))
         tabs.addTab(self.protection, tr("Protection"))
         tabs.addTab(self.compare, tr("Compare"))
-        tabs.addTab(self._explore_page, tr("Explore"))
+        tabs.addTab(self.explore, tr("Explore"))
         tabs.addTab(Scroller(self.settings), tr("Settings"))
         return tabs

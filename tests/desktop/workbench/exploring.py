@@ -9,6 +9,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication
 
+from holecut.plugin.dock.explore_panel import Inquiry
 from holecut.plugin.dock.sweep_window import SweepWindow
 from holecut.plugin.dock.widgets import Text
 from holecut.plugin.figure import FigureDialog
@@ -227,10 +228,13 @@ def mend_a_layer(desktop, planner):
     planner.rest()
     assert planner.count(Output.PIECES, "check") == 2 and "Separate pieces: 2" in planner.notices
     desktop.screenshot("check")
+    finding = planner.dock.explore.boards[Inquiry.CHECK]
+    assert finding.visibleRegion().boundingRect() == finding.rect(), "its buttons must be in sight"
     texts = [
         text for text in planner.dock.findChildren(Text) if text.isVisible() and text.wordWrap()
     ]
-    assert texts and all(text.height() >= text.heightForWidth(text.width()) for text in texts)
+    cut_short = [t.text() for t in texts if t.height() < t.heightForWidth(t.width())]
+    assert texts and not cut_short, cut_short
     planner.press_text("Remove the check's layers")
     assert not planner.layers("check")
     planner.press_text("Use a tolerance of 0.5 m")
