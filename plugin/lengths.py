@@ -6,12 +6,12 @@ from .i18n import tr
 
 
 def given(metres: float) -> str:
-    """A length that the user gave, such as "500 m" or "2.25 km"."""
+    """A length that was given or solved for, in full: a rounded radius may have another cut."""
     if metres >= 1000:
-        return tr("{number} km").format(number=f"{metres / 1000:.5g}")
+        return tr("{number} km").format(number=f"{metres / 1000:.12g}")
     if 0 < metres < 0.01:
-        return tr("{number} mm").format(number=f"{metres * 1000:.4g}")
-    return tr("{number} m").format(number=f"{metres:.4g}")
+        return tr("{number} mm").format(number=f"{metres * 1000:.12g}")
+    return tr("{number} m").format(number=f"{metres:.12g}")
 
 
 def measured(metres: float) -> str:

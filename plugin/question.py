@@ -62,8 +62,8 @@ class Question:
                 "centre, so one could strike the source itself. Raise the protection radius, or "
                 "lower the hole radius."
             )
-            sizes = {"protection": lengths.given(protection), "reach": lengths.given(reach)}
-            raise QueryError(message.format(**sizes))
+            shown = lengths.given(max(round(reach, 2), protection))
+            raise QueryError(message.format(protection=lengths.given(protection), reach=shown))
 
     def terms(self) -> dict[str, Any]:
         """The keyword arguments that all of the solver's analyses share."""

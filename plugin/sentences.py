@@ -82,7 +82,7 @@ def weak_zones(answer: Answer) -> str:
     if not zones.geometries:
         if answer.min_cut == 0 or math.isinf(answer.min_cut):
             return tr("There are no weak zones, because there is no cut to make.")
-        return tr("No weak zone is wider than {size}.").format(
+        return tr("No weak zone is wider than about {size}.").format(
             size=lengths.measured(zones.resolution)
         )
     text = tr(
@@ -134,7 +134,7 @@ def sweep(found: Sweep) -> str:
     if changes:
         step = tr("to {cut} at {radius}")
         steps = tr(", then ").join(
-            step.format(cut=count(row.min_cut), radius=lengths.measured(row.hole_radius))
+            step.format(cut=count(row.min_cut), radius=lengths.given(row.hole_radius))
             for _, row in changes
         )
         text = (

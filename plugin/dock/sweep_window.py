@@ -58,7 +58,7 @@ def _table(found: Sweep) -> QTableWidget:
     drops = {drop.after for drop in found.drops}
     for number, step in enumerate(found.rows):
         counts = sentences.count(step.max_flow), sentences.count(step.min_cut)
-        texts = number_text(step.hole_radius, 1), *counts, tr("yes") if step.proven else tr("no")
+        texts = number_text(step.hole_radius, 9), *counts, tr("yes") if step.proven else tr("no")
         for place, text in enumerate(texts):
             cell = QTableWidgetItem(text)
             cell.setTextAlignment(Qt.AlignmentFlag.AlignCenter)

@@ -63,7 +63,7 @@ def add_chart(sheet: Sheet, found: Sweep, room: Box) -> None:
             sheet.marker("unproven", axes.x(row.hole_radius), axes.y(row.min_cut), _unproven())
     for drop in found.drops:
         x, top = axes.x(drop.after.hole_radius), axes.y(drop.before.min_cut)
-        text = lengths.measured(drop.after.hole_radius)
+        text = lengths.given(drop.after.hole_radius)
         # Above and to the right of a falling stair there is nothing but the grid.
         if x > axes.box.right - 10:
             sheet.text_at("drop", text, _DROP, x, top - 3, Align.AlignHCenter)

@@ -62,7 +62,7 @@ class Roads:
                 "The tolerance of {length} is longer than most segments, so it reshapes the roads "
                 "and may join some that only pass each other. Try a smaller one."
             )
-            warnings.append(message.format(length=lengths.measured(settings.tolerance)))
+            warnings.append(message.format(length=lengths.given(settings.tolerance)))
         pieces = Pieces.of(joined)
         network = Network(Prepared.of(joined.xy, joined.edges, None, progress.part(0.55, 1)))
         return cls(network, plane, settings, tuple(warnings), linework, lines, joined, pieces)

@@ -3,10 +3,13 @@
 Evenly spaced radii are solved first. Between neighbours whose cuts differ, bisection narrows the
 change down. Larger holes never raise the cut, so equal neighbours hide nothing. Protected lines are
 the exception, since they push a larger hole further away: there a change may pass between samples.
+
+Radii are rounded before they are solved. Rounded afterwards, one could land across a drop.
 """
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -89,7 +92,9 @@ def sweep(
 
     stages = Progress(progress)
     # Largest first: if it does not fit inside the protection, nothing has been solved in vain.
-    radii = np.linspace(largest, smallest, _SAMPLES).tolist()
+    even, step = np.linspace(largest, smallest, _SAMPLES, retstep=True)
+    inner = [_rounded(radius, abs(step)) for radius in even[1:-1]]
+    radii = [float(largest), *inner, float(smallest)]
     sampling = _split(stages.part(0, 0.3), _SAMPLES)
     samples = [row_at(radius, stage) for radius, stage in zip(radii, sampling)][::-1]
 
@@ -112,19 +117,24 @@ def _bisect(
     if low.min_cut == high.min_cut:
         return []
     wanted = _DEFAULT_PRECISION * low.hole_radius if precision is None else precision
-    halvings = math.log2(
-        (high.hole_radius - low.hole_radius) / max(wanted, _FINEST_PRECISION * low.hole_radius)
-    )
+    step = high.hole_radius - low.hole_radius
+    halvings = math.log2(step / max(wanted, _FINEST_PRECISION * low.hole_radius))
     if halvings <= 0:
         return [low, high]
     share = 1 / math.ceil(halvings)
-    middle = row_at((low.hole_radius + high.hole_radius) / 2, progress.part(0, share))
+    middle = row_at(_rounded(low.hole_radius + step / 2, step), progress.part(0, share))
     halves = [(a, b) for a, b in ((low, middle), (middle, high)) if a.min_cut != b.min_cut]
     return [
         row
         for (a, b), stage in zip(halves, _split(progress.part(share, 1), len(halves)))
         for row in _bisect(row_at, a, b, precision, stage)
     ]
+
+
+def _rounded(radius: float, step: float) -> float:
+    """With as few digits as keep it within a tenth of the step between radii."""
+    candidates = (float(f"{radius:.{digits}g}") for digits in itertools.count(1))
+    return next(each for each in candidates if abs(each - radius) <= step / 10)
 
 
 def _split(progress: Progress, count: int) -> list[Progress]:

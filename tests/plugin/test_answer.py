@@ -1,6 +1,7 @@
 """The answer that all fronts share, and its sentences."""
 
 import math
+import re
 from dataclasses import replace
 
 import pytest
@@ -12,6 +13,7 @@ from holecut.plugin.changes import describe_change
 from holecut.plugin.roads import RoadRequest, RoadSettings
 from holecut.plugin.scenario import Disk, Ground, HoleShape, Scenario, ShapeKind
 from holecut.solver import QueryError
+from holecut.solver.progress import Progress
 from holecut.tests.harness.toolbox import scratch
 
 # Three roads from west to east, at 60 degrees north, where a degree of longitude is 56 km.
@@ -123,8 +125,20 @@ def test_a_change_is_spelled_out(ask):
     assert describe_change(before, unproven).startswith("3 → 3–4: no change is proven.")
 
 
+@pytest.mark.parametrize("smallest", [25, 61.37, 130, 222.2])
+def test_a_radius_that_the_sweep_names_has_the_cut_that_it_names(ask, smallest):
+    found = analyses.sweep_radii(ask().roads, SCENARIO, smallest, 850, Progress(None))
+
+    named = re.findall(r"(\d+) at (?:a radius of )?([\d.]+) m", sentences.sweep(found))
+
+    assert [cut for cut, _ in named] == ["3", "2", "1"]
+    for cut, radius in named:
+        assert ask(hole_radius=float(radius)).min_cut == int(cut) and len(radius) <= 5
+
+
 def test_lengths_keep_what_the_user_typed():
     given = [lengths.given(metres) for metres in (0.5, 175, 2000, 12_345, 5e6)]
 
     assert given == ["0.5 m", "175 m", "2 km", "12.345 km", "5000 km"]
+    assert (lengths.given(201.37), lengths.given(12_345.67)) == ("201.37 m", "12.34567 km")
     assert (lengths.measured(999.7), lengths.measured(291_432)) == ("1 km", "291 km")

@@ -65,7 +65,8 @@ def test_the_sweep_finds_where_one_hole_spans_both_roads(lanes):
 
     (drop,) = [row for row in table.getFeatures() if row["drop"]]
     assert (drop["radius_m"], drop["min_cut"]) == (pytest.approx(300.12, abs=0.15), 1)
-    assert log.infos == ["The cut is 2 at a radius of 100 m. It drops to 1 at 300 m."]
+    assert drop["radius_m"] == 300.18  # not to be rounded: at 300 m the cut is still 2
+    assert log.infos == ["The cut is 2 at a radius of 100 m. It drops to 1 at 300.18 m."]
     with pytest.raises(QgsProcessingException, match="MAX_RADIUS"):
         run("sweep", lanes, MIN_RADIUS=100, MAX_RADIUS=500)
 
