@@ -68,7 +68,10 @@ def _move(before: Answer, after: Answer) -> str:
     if not moves:
         return tr("The cut stays where it was.")
     _, _, (x, y), (old_x, old_y), names = max(moves)
-    return tr("The cut moved {place}.").format(place=_place(names[:1], x - old_x, y - old_y))
+    text = tr("The cut moved {place}, and elsewhere too.")
+    if len(moves) == 1:
+        text = tr("The cut moved {place}.")
+    return text.format(place=_place(names[:1], x - old_x, y - old_y))
 
 
 def _is_protected(answer: Answer, point: Point) -> bool:

@@ -31,6 +31,7 @@ class Exploring:
         self._window: SweepWindow | None = None
         panel = desk.dock.explore
         panel.find_out.released.connect(desk.clear_message)
+        panel.targets.chosen.connect(desk.clear_message)
         panel.weak_zones_asked.connect(self._find_weak_zones)
         panel.suggestion_asked.connect(self._suggest)
         panel.sweep_asked.connect(self._sweep)
@@ -88,7 +89,9 @@ class Exploring:
             if self._window:
                 self._window.deleteLater()
             window = self._window = SweepWindow(found, preview(figure, CHART_WIDTH), desk.dock)
-            window.export.clicked.connect(lambda: FigureDialog(desk.iface, [figure], window).open())
+            window.export.clicked.connect(
+                lambda: FigureDialog(desk.iface, [figure], find_layer(case.layer_id), window).open()
+            )
             window.show()
             offer = Offer(tr("Show the chart"), window.show)
             notice = Notice(Tone.FINDING, sentences.sweep(found), (offer,))
@@ -146,8 +149,12 @@ class Exploring:
 
     def _notice_of(self, key: str) -> Notice | None:
         finding = self._desk.findings.get(key)
-        is_current = finding and finding.case_key == self._desk.case.key and finding.holds()
-        return finding.notice if finding and is_current else None
+        if finding is None or finding.case_key != self._desk.case.key:
+            return None
+        if finding.holds():
+            return finding.notice
+        remove = Offer(tr("Remove its layers"), partial(self._desk.remove_finding, key))
+        return Notice(Tone.FINDING, tr("What was found is outdated. Ask again."), (remove,))
 
     def _zones_notice(self, found: Answer | None) -> Notice | None:
         if found is None or found.weak_zones is None:

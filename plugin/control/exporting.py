@@ -80,7 +80,7 @@ class Exporting:
 
     def _offer(self, figures: list[Figure]) -> None:
         if figures:
-            FigureDialog(self._desk.iface, figures, self._desk.dock).open()
+            FigureDialog(self._desk.iface, figures, self._desk.layer, self._desk.dock).open()
         else:
             self._desk.complain(tr("There is nothing to draw. Place a source and a target."))
 

@@ -25,7 +25,7 @@ class Hints:
         self._canvas = desk.iface.mapCanvas()
         self._closed: set[Hashable] = set()
         self._filters: dict[str, str] = {}  # by layer id
-        self._better_crs: dict[Hashable, Crs | None] = {}  # by layer id, its CRS and the map's
+        self._better_crs: dict[Hashable, Crs | None] = {}
         desk.solving.changed.connect(self._show)
         desk.dock.visibilityChanged.connect(self._show)
         desk.listen(self._canvas.destinationCrsChanged, self._show)
@@ -67,15 +67,17 @@ class Hints:
         self._desk.jobs.runner.submit(Job(tr("Looking at the layer"), look, keep, lambda: True))
 
     def _skewed_map(self, layer: QgsVectorLayer) -> Notice | None:
-        """Only up to the first result: whoever has gone that far has chosen to keep the CRS."""
-        if self._desk.case.key in self._desk.solving.outcomes or not layer.crs().isValid():
+        """Whoever has a result has accepted oval disks. A turned map belies "north" even then."""
+        if not layer.crs().isValid():
             return None
+        mind_stretch = self._desk.case.key not in self._desk.solving.outcomes
         map_crs = self._canvas.mapSettings().destinationCrs()
         key = layer.id(), layer.crs().toWkt(), map_crs.toWkt()
-        if key not in self._better_crs:
-            middle = layer.extent().center()
-            self._better_crs[key] = Ruler(layer.crs(), map_crs).better_crs((middle.x(), middle.y()))
-        if (crs := self._better_crs[key]) is None:
+        if (key, mind_stretch) not in self._better_crs:
+            middle, ruler = layer.extent().center(), Ruler(layer.crs(), map_crs)
+            better = ruler.better_crs((middle.x(), middle.y()), mind_stretch)
+            self._better_crs[key, mind_stretch] = better
+        if (crs := self._better_crs[key, mind_stretch]) is None:
             return None
         text = tr("The map's CRS turns or stretches these roads. The answers do not depend on it.")
         offer = Offer(tr("Show north up, with round disks"), partial(self._use_crs, crs))

@@ -81,11 +81,11 @@ class Dock(QgsDockWidget):
         self.scroller = Scroller(content)
         below = padded(row(self.load_example, self.save_layers, self.export_figure))
         self.setWidget(holding(column(self.scroller, below, grow=self.scroller)))
-        self._newest_board = self.board
+        self._newest: tuple[NoticeBoard, Notice] | None = None
         self._reveal = QTimer(self)  # waits for the layout
         self._reveal.setSingleShot(True)
         self._reveal.setInterval(50)
-        self._reveal.timeout.connect(self._scroll_to_board)
+        self._reveal.timeout.connect(self._scroll_to_newest)
 
     def show_notices(self, notices: list[Notice]) -> None:
         self._show_on(self.board, notices)
@@ -115,14 +115,18 @@ class Dock(QgsDockWidget):
         return super().event(event)
 
     def _show_on(self, board: NoticeBoard, notices: list[Notice]) -> None:
-        is_new = notices != board.notices
+        new = [notice for notice in notices if notice not in board.notices]
         board.show_notices(notices)
-        if is_new and board.isVisibleTo(self):
-            self._newest_board = board
+        if new and board.isVisibleTo(self):
+            self._newest = board, new[0]
             self._reveal.start()
 
-    def _scroll_to_board(self) -> None:
-        self.scroller.ensureWidgetVisible(self._newest_board, 0, 0)
+    def _scroll_to_newest(self) -> None:
+        """No further, so that the controls at the top stay in sight if they can."""
+        assert self._newest is not None
+        board, notice = self._newest
+        if (frame := board.frame_of(notice)) is not None:
+            self.scroller.ensureWidgetVisible(frame, 0, 0)
 
     def _make_tabs(self) -> QTabWidget:
         tabs = _Tabs()

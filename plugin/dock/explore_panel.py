@@ -103,12 +103,17 @@ class ExplorePanel(QWidget):
         for index, page in enumerate(self._pages):
             page.setVisible(index == chosen)
 
+    def _ask_for_targets(self) -> None:
+        if len(layers := self.targets.layers()) == 1:
+            self.targets.show_layer(layers[0])
+        self.targets_asked.emit(self.targets.currentLayer())
+
     def _ask(self) -> None:
         asks = (
             self.weak_zones_asked.emit,
             lambda: self.suggestion_asked.emit(self.count.value(), self.radius.value()),
             lambda: self.sweep_asked.emit(self.smallest.value(), self.largest.value()),
-            lambda: self.targets_asked.emit(self.targets.currentLayer()),
+            self._ask_for_targets,
             self.check_asked.emit,
         )
         asks[self.question.currentIndex()]()

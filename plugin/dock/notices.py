@@ -54,6 +54,10 @@ class NoticeBoard(QWidget):
             self.layout().addWidget(self._frame(place, notice))
         self.setVisible(bool(notices))
 
+    def frame_of(self, notice: Notice) -> QWidget | None:
+        is_shown = notice in self.notices
+        return self.layout().itemAt(self.notices.index(notice)).widget() if is_shown else None
+
     def _frame(self, place: int, notice: Notice) -> QFrame:
         text = Text(notice.text)
         top = row(text, grow=text)

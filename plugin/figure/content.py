@@ -103,7 +103,7 @@ def comparison_figure(
             _answer_panel(answer, layer),
             heading=heading,
             lead=sentences.result(answer),
-            note=captions.details(answer),
+            note=captions.joined([captions.details(answer), captions.analyses(answer)]),
         )
         for answer, layer, heading in zip((before, after), layers, headings)
     )
@@ -112,7 +112,7 @@ def comparison_figure(
         title=_title(title),
         subtitle=tr("Disasters needed, {change}").format(change=describe_change(before, after)),
         lead="",
-        notes=(captions.analyses(before), captions.analyses(after)),
+        notes=(),
         credit="; ".join(dict.fromkeys(filter(None, (before.credit, after.credit)))),
         panels=panels,
         without_analyses=plain,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import html
 import os
 from collections.abc import Sequence
@@ -9,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import Qgis, QgsProject, QgsSettings
+from qgis.core import Qgis, QgsMapLayer, QgsProject, QgsSettings
 from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtWidgets import (
@@ -37,12 +38,14 @@ _SETTINGS = "holecut/figure/"
 
 
 class FigureDialog(QDialog):
-    """Offers the given figures. It remembers the paper and the folder, and deletes itself."""
+    """Offers the given figures. It remembers paper, folder and credit, and deletes itself."""
 
     def __init__(
-        self, iface: Any, figures: Sequence[Figure], parent: QWidget | None = None
+        self, iface: Any, figures: Sequence[Figure], roads: QgsMapLayer | None, parent: QWidget
     ) -> None:
         super().__init__(parent)
+        source = "" if roads is None else roads.publicSource().partition("|subset=")[0]
+        self._credit_key = f"{_SETTINGS}credits/{hashlib.sha256(source.encode()).hexdigest()}"
         self._iface, self._figures = iface, list(figures)
         self._suggested = ""
         self.setWindowTitle(tr("Export figure"))
@@ -126,13 +129,15 @@ class FigureDialog(QDialog):
         settings.setValue(_SETTINGS + "dpi", self.dpi.value())
         settings.setValue(_SETTINGS + "format", self.file_type.currentText())
         settings.setValue(_SETTINGS + "folder", str(self._path().parent))
+        if self.credit.isModified():
+            settings.setValue(self._credit_key, self.credit.text())
 
     def _choose(self) -> None:
         """Fill in the chosen figure's own values, but keep a credit or a file that was typed."""
         figure = self._figures[self.choice.currentIndex()]
         self.title.setText(figure.title)
         if not self.credit.isModified():
-            self.credit.setText(figure.credit)
+            self.credit.setText(figure.credit or QgsSettings().value(self._credit_key, "", str))
         self.orientation.setCurrentIndex(int(figure.suits_portrait))
         self.backdrop.setEnabled(figure.chart is None)
         self.analyses.setEnabled(figure.without_analyses is not None)

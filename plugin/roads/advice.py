@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _FAR_SNAP = (25.0, 200.0)
 _ISLAND_SHARE = 0.2  # of the main network's length
 _TOLERANCES = (0.001, 0.01, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0)  # metres; wider is no slip
+_SLIGHT = 1.0  # metres; a wider tolerance may join roads that merely pass each other
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,10 @@ class Advice:
 def offer(text: str, old: RoadSettings, new: RoadSettings) -> Advice:
     """Advice whose action names the change from the old settings to the new."""
     if new.tolerance != old.tolerance:
-        action = tr("Use a tolerance of {length}").format(length=lengths.measured(new.tolerance))
+        action = tr("Use a tolerance of {length}").format(length=lengths.given(new.tolerance))
+        if new.tolerance > _SLIGHT:
+            risk = tr("So wide a tolerance can make the network look safer than it is.")
+            text = f"{text} {risk}"
     elif new.junctions is not old.junctions:
         at_crossings = new.junctions is Junctions.CROSSINGS
         action = tr("Join at every crossing") if at_crossings else tr("Join at shared vertices")
@@ -99,7 +103,7 @@ def why_no_route(roads: Roads, source: Point, target: Point, progress: Progress)
         return bool(first == second)
 
     wider = [replace(now, tolerance=length) for length in _TOLERANCES if length > now.tolerance]
-    slight = [settings for settings in wider if settings.tolerance <= 1]
+    slight = [settings for settings in wider if settings.tolerance <= _SLIGHT]
     gaps = tr("The lines between source and target miss each other by up to {length}.")
     for choices, text in [(slight, gaps), *_other_joins(now), (wider[len(slight) :], gaps)]:
         if choices and connects(choices[-1]):
@@ -134,7 +138,7 @@ def _apart(roads: Roads, edges: list[int]) -> Advice:
     ).format(source=source, target=target)
     now = roads.settings
     if now.selected_only or now.expression:
-        hint = tr("The roads that join them may be among those that were left out.")
+        hint = tr("Move one of them, or see whether the roads that were left out join them.")
         return offer(f"{text} {hint}", now, replace(now, selected_only=False, expression=""))
     hint = tr("Move one of them, add the missing road, or widen the layer's filter if it has one.")
     return Advice(f"{text} {hint}")

@@ -19,7 +19,8 @@ from .advice import Advice, offer
 if TYPE_CHECKING:
     from .prepared import Roads
 
-_NEAR = 5.0  # metres: about the width of a road
+# Metres: about the width of a road. If it grew with the tolerance, each offer would bring another.
+_NEAR = 5.0
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,7 @@ class Check:
 def check(roads: Roads, progress: Progress) -> Check:
     joined, plane = roads.joined, roads.plane
     level = roads.linework.levels[roads.linework.feature[joined.line_of_edge]]
-    reach = max(_NEAR, 2 * roads.settings.tolerance)
-    misses = survey.near_misses(joined, level, roads.pieces, reach, progress.part(0, 0.3))
+    misses = survey.near_misses(joined, level, roads.pieces, _NEAR, progress.part(0, 0.3))
     crossings = survey.bare_crossings(joined, level, progress.part(0.3, 0.7))
     pieces = _pieces(roads, progress.part(0.7, 1))
     summary = tr(
@@ -121,8 +121,9 @@ def _crossing_advice(roads: Roads, crossings: survey.Crossings) -> list[Advice]:
     elif len(crossings.xy) > shared and now.junctions is not Junctions.CROSSINGS:
         text = tr(
             "Crossings without a junction are taken for bridges and tunnels. If they are road "
-            "junctions, join at every crossing, and keep the real bridges apart with a level "
-            "expression."
+            "junctions, join at every crossing."
         )
+        if not now.level_expression:
+            text = f"{text} {tr('A level expression can then keep the real bridges apart.')}"
         advice.append(offer(text, now, replace(now, junctions=Junctions.CROSSINGS)))
     return advice

@@ -95,7 +95,8 @@ class Study:
 
 def is_default_name(name: str) -> bool:
     """Whether it is empty or a mere number, and so tells a reader nothing."""
-    return re.sub(r"\d+", "{number}", name) in ("", tr("Scenario {number}"))
+    original = re.sub(r"( \(\d+\))+$", "", name)  # of a duplicate
+    return re.sub(r"\d+", "{number}", original) in ("", tr("Scenario {number}"))
 
 
 def _new_key() -> str:

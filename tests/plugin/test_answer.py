@@ -121,6 +121,8 @@ def test_a_change_is_spelled_out(ask):
     assert describe_change(before, ask()) == "3 → 2: the target is easier to cut off."
     assert describe_change(ask(), before) == "2 → 3: the target is harder to cut off."
     assert describe_change(before, before) == "3 → 3: no change. The cut stays where it was."
+    pushed = ask(hole_radius=100, disks=tuple(Disk(*hole.centre, 150) for hole in before.holes))
+    assert describe_change(before, pushed).endswith(", and elsewhere too.")
     unproven = with_numbers(before, 3, 4, False)
     assert describe_change(before, unproven).startswith("3 → 3–4: no change is proven.")
 

@@ -34,6 +34,7 @@ def story(desktop):
         weak_zones,
         suggest,
         mend_a_layer,
+        keep_a_typed_credit,
         take_the_hints,
     ):
         chapter(desktop, planner)
@@ -240,6 +241,25 @@ def mend_a_layer(desktop, planner):
     planner.press_text("Use a tolerance of 0.5 m")
     assert planner.cut() == "1"
 
+    planner.press(planner.dock.question.check)
+    planner.rest()
+    planner.show_tab("Settings")
+    planner.type_into(planner.dock.settings.tolerance, 0.6)
+    planner.show_tab("Explore")
+    planner.rest()
+    planner.press_text("Remove its layers")
+    assert not planner.layers("check")
+
+
+def keep_a_typed_credit(desktop, planner):
+    for expected in ("", "Our survey"):
+        planner.press(planner.dock.export_figure)
+        dialog = planner.dialog(FigureDialog)
+        assert dialog.credit.text() == expected
+        QTest.keyClicks(dialog.credit, "Our survey")
+        dialog.file.setFilePath(str(desktop.folder / "credited.svg"))
+        planner.press(dialog.export_button)
+
 
 def take_the_hints(desktop, planner):
     """OpenStreetMap's ways, an ocean away from the map's CRS: a road, and a path beside it."""
@@ -265,3 +285,11 @@ def take_the_hints(desktop, planner):
     planner.choose(planner.dock.scenario_bar.scenarios, "Hospital")
     roads = desktop.canvas.mapSettings().layerExtentToOutputExtent
     assert desktop.canvas.extent().contains(roads(planner.desk.layer, planner.desk.layer.extent()))
+    assert planner.outcome and "turns or stretches" in planner.notices
+    QgsProject.instance().setCrs(DEGREES)
+    assert "turns or stretches" not in planner.notices
+
+    QgsProject.instance().removeMapLayer(QgsProject.instance().mapLayersByName("Villages")[0])
+    ask(planner, "Who gets")
+    assert planner.dock.explore.targets.currentLayer().name() == "Landmarks"
+    assert "Targets answered" in planner.notices

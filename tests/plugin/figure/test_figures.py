@@ -270,7 +270,7 @@ def test_a_pair_keeps_its_numbers_and_lists_each_sign_once(example_town, tmp_pat
 
 def test_a_tall_result_gets_an_upright_page_and_a_numbered_scenario_a_title(example_town, tmp_path):
     ends = {"source": (499_400, 5_018_800), "target": (499_400, 5_021_300)}
-    found = example_town.answer(name="Scenario 12", protection_radius=220, **ends)
+    found = example_town.answer(name="Scenario 12 (2)", protection_radius=220, **ends)
     drawn = figure.result_figure(found, example_town.layer)
     assert drawn.title == "How many disasters cut the target off?"
     figure.export(drawn, tmp_path / "tall.png")

@@ -77,6 +77,17 @@ def test_check_shows_what_misleads_and_its_advice_mends_it():
     assert (len(mended.pieces), mended.near_misses, mended.crossings) == (1, [], [])
 
 
+def test_one_offer_of_a_tolerance_does_not_lead_to_a_wider_one():
+    road = "LINESTRING (-500 0, 50 0, 100 0, 500 0)"
+    gaps = {0: 4, 75: 8, 200: 17}
+    stubs = {f"stub {x}": f"LINESTRING ({x} {gap}, {x} 200)" for x, gap in gaps.items()}
+    layer = scratch({"road": road, **stubs})
+    (advice,) = prepare(layer).check().advice
+    assert advice.settings.tolerance == 5 and "safer than it is" in advice.text
+    mended = RoadRequest(layer, advice.settings).prepare().check()
+    assert (len(mended.pieces), mended.near_misses, mended.advice) == (3, [], [])
+
+
 @pytest.mark.parametrize(
     ("fields", "ground", "above"),
     [
