@@ -25,7 +25,7 @@ class Hints:
         self._canvas = desk.iface.mapCanvas()
         self._closed: set[Hashable] = set()
         self._filters: dict[str, str] = {}  # by layer id
-        self._better_crs: dict[Hashable, Crs | None] = {}
+        self._better_crs: dict[Hashable, Crs | None] = {}  # by layer, both CRSs and mind_stretch
         desk.solving.changed.connect(self._show)
         desk.dock.visibilityChanged.connect(self._show)
         desk.listen(self._canvas.destinationCrsChanged, self._show)

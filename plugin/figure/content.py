@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Callable
 
 from qgis.core import QgsGeometry, QgsRectangle, QgsVectorLayer
 
@@ -47,7 +49,7 @@ class Figure:
     panels: tuple[Panel, ...] = ()
     chart: Sweep | None = None
     has_backdrop: bool = True  # the project's other visible layers lie under the result
-    without_analyses: Figure | None = None  # if this one shows weak zones or a suggestion
+    without_analyses: Callable[[], Figure] | None = None  # if it has weak zones or a suggestion
 
     @property
     def suits_portrait(self) -> bool:
@@ -65,7 +67,7 @@ class Figure:
 
 
 def result_figure(answer: Answer, road_layer: QgsVectorLayer | None) -> Figure:
-    plain = result_figure(answer.without_analyses(), road_layer) if answer.has_analyses else None
+    plain = partial(result_figure, answer.without_analyses(), road_layer)
     return Figure(
         kind=tr("The result"),
         title=_title(answer.scenario.name),
@@ -73,7 +75,7 @@ def result_figure(answer: Answer, road_layer: QgsVectorLayer | None) -> Figure:
         notes=(captions.analyses(answer), captions.places(answer), captions.details(answer)),
         credit=answer.credit,
         panels=(_answer_panel(answer, road_layer),),
-        without_analyses=plain,
+        without_analyses=plain if answer.has_analyses else None,
     )
 
 
@@ -84,10 +86,8 @@ def comparison_figure(
     after_layer: QgsVectorLayer | None = None,
 ) -> Figure:
     """Two scenarios at one scale. `after_layer` is for a second scenario on other roads."""
-    plain = None
-    if before.has_analyses or after.has_analyses:
-        pair = before.without_analyses(), after.without_analyses()
-        plain = comparison_figure(*pair, road_layer, after_layer)
+    pair = before.without_analyses(), after.without_analyses()
+    plain = partial(comparison_figure, *pair, road_layer, after_layer)
     after = after.numbered_like(before)
     first, second = before.scenario.name, after.scenario.name
     title, headings = first, [tr("Before"), tr("After")]
@@ -115,7 +115,7 @@ def comparison_figure(
         notes=(),
         credit="; ".join(dict.fromkeys(filter(None, (before.credit, after.credit)))),
         panels=panels,
-        without_analyses=plain,
+        without_analyses=plain if before.has_analyses or after.has_analyses else None,
     )
 
 

@@ -171,7 +171,7 @@ class FigureDialog(QDialog):
     def _figure(self) -> Figure:
         figure = self._figures[self.choice.currentIndex()]
         if figure.without_analyses and not self.analyses.isChecked():
-            figure = figure.without_analyses
+            figure = figure.without_analyses()
         title, credit = self.title.text(), self.credit.text().strip()
         return replace(figure, title=title, credit=credit, has_backdrop=self.backdrop.isChecked())
 

@@ -13,7 +13,6 @@ from holecut.plugin.changes import describe_change
 from holecut.plugin.roads import RoadRequest, RoadSettings
 from holecut.plugin.scenario import Disk, Ground, HoleShape, Scenario, ShapeKind
 from holecut.solver import QueryError
-from holecut.solver.progress import Progress
 from holecut.tests.harness.toolbox import scratch
 
 # Three roads from west to east, at 60 degrees north, where a degree of longitude is 56 km.
@@ -129,7 +128,7 @@ def test_a_change_is_spelled_out(ask):
 
 @pytest.mark.parametrize("smallest", [25, 61.37, 130, 222.2])
 def test_a_radius_that_the_sweep_names_has_the_cut_that_it_names(ask, smallest):
-    found = analyses.sweep_radii(ask().roads, SCENARIO, smallest, 850, Progress(None))
+    found = analyses.sweep_radii(ask().roads, SCENARIO, smallest, 850)
 
     named = re.findall(r"(\d+) at (?:a radius of )?([\d.]+) m", sentences.sweep(found))
 

@@ -1,7 +1,6 @@
 """The dock's side of the check, other shapes, protected ground and the Explore tab."""
 
 import math
-from xml.etree import ElementTree
 
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
 from qgis.gui import QgsExpressionBuilderDialog
@@ -17,6 +16,7 @@ from holecut.plugin.maptool.tool import Mode
 from holecut.plugin.results import Output
 from holecut.plugin.scenario import ShapeKind
 from holecut.tests.desktop.workbench.planner import DEGREES, Planner
+from holecut.tests.harness.svg import lines_of_text
 from holecut.tests.harness.toolbox import scratch
 
 
@@ -190,15 +190,8 @@ def suggest(desktop, planner):
 def printed(desktop, planner, choice, with_analyses):
     """The words of a figure, in lower case."""
     path = desktop.folder / f"analyses-{choice}-{with_analyses}.svg"
-    planner.press(planner.dock.export_figure)
-    dialog = planner.dialog(FigureDialog)
-    dialog.choice.setCurrentIndex(choice)
-    if not with_analyses:
-        planner.press(dialog.analyses)
-    dialog.file.setFilePath(str(path))
-    planner.press(dialog.export_button)
-    desktop.wait_until(path.exists)
-    return " ".join("".join(ElementTree.parse(path).getroot().itertext()).lower().split())
+    planner.export_figure(path, choice, with_analyses)
+    return " ".join(lines_of_text(path)).lower()
 
 
 def mend_a_layer(desktop, planner):

@@ -136,12 +136,14 @@ class Planner:
         self.type_into(dialog.findChild(QLineEdit, "fileNameEdit"), path.name)
         self.desktop.wait(0.05)
 
-    def export_figure(self, path, choice=0):
+    def export_figure(self, path, choice=0, with_analyses=True):
         """Returns the figures that were on offer."""
         self.press(self.dock.export_figure)
         dialog = self.dialog(FigureDialog)
         offered = [dialog.choice.itemText(index) for index in range(dialog.choice.count())]
         dialog.choice.setCurrentIndex(choice % len(offered))
+        if not with_analyses:
+            self.press(dialog.analyses)
         dialog.file.setFilePath(str(path))
         self.press(dialog.export_button)
         self.desktop.wait_until(path.exists)

@@ -1,7 +1,6 @@
 import math
 import re
 from dataclasses import replace
-from xml.etree import ElementTree
 
 import pytest
 from qgis.core import (
@@ -24,6 +23,7 @@ from holecut.plugin.roads import RoadRequest, RoadSettings
 from holecut.plugin.scenario import HoleShape, ShapeKind
 from holecut.solver import HoleCutError, Sweep
 from holecut.solver.analyses.sweep import Row
+from holecut.tests.harness.svg import lines_of_text
 from holecut.tests.harness.toolbox import scratch
 from holecut.tests.harness.town import AWKWARD_NAME
 
@@ -31,8 +31,7 @@ from holecut.tests.harness.town import AWKWARD_NAME
 def printed(drawn, folder):
     """The lines of text on the page."""
     figure.export(drawn, folder / "figure.svg")
-    texts = ElementTree.parse(folder / "figure.svg").iterfind(".//{*}text")
-    return [" ".join(text.text.split()) for text in texts if text.text]
+    return lines_of_text(folder / "figure.svg")
 
 
 def items(layout, name):
@@ -268,9 +267,12 @@ def test_a_pair_keeps_its_numbers_and_lists_each_sign_once(example_town, tmp_pat
     assert drawn.file_stem == "Hospital-to-station-before-and-after"
 
 
-def test_a_tall_result_gets_an_upright_page_and_a_numbered_scenario_a_title(example_town, tmp_path):
+@pytest.mark.parametrize("name", ["Scenario 12", "Scenario 12 (2)"])
+def test_a_tall_result_gets_an_upright_page_and_a_numbered_scenario_a_title(
+    example_town, tmp_path, name
+):
     ends = {"source": (499_400, 5_018_800), "target": (499_400, 5_021_300)}
-    found = example_town.answer(name="Scenario 12 (2)", protection_radius=220, **ends)
+    found = example_town.answer(name=name, protection_radius=220, **ends)
     drawn = figure.result_figure(found, example_town.layer)
     assert drawn.title == "How many disasters cut the target off?"
     figure.export(drawn, tmp_path / "tall.png")
