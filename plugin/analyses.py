@@ -9,13 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .. import solver
-from ..solver.analyses.sliding import protection_for
-from ..solver.progress import Callback, Progress
+from ..solver.internal import Callback, Progress, protection_for
 from . import to_map
 from .answer import Answer, Proposal, Zones, describe
-from .i18n import tr
+from .common.i18n import tr
 from .question import Question
-from .roads import Roads
+from .road_layer import Roads
 from .scenario import Disk, Point, Scenario
 
 _LONGEST_NAME = 32

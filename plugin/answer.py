@@ -12,12 +12,11 @@ from dataclasses import dataclass, replace
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
 
 from ..solver import QueryError, Solution, solve
-from ..solver.analyses.renumbering import renumbered
-from ..solver.progress import Callback, Progress
+from ..solver.internal import Callback, Progress, renumbered
 from . import to_map
-from .i18n import tr
+from .common.i18n import tr
 from .question import Question
-from .roads import Advice, Roads
+from .road_layer import Advice, Roads
 from .scenario import Point, Scenario
 
 _SAME_END = 0.1  # metres

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 from qgis.core import QgsPointXY
 
-from . import lengths
 from .answer import Answer
-from .i18n import tr
+from .common import lengths
+from .common.i18n import tr
 from .scenario import Point, Scenario
 from .sentences import cut, fewest_holes, road_names
 

@@ -6,7 +6,7 @@ import os
 import sys
 from importlib import import_module
 
-from .i18n import tr
+from .common.i18n import tr
 
 # Package: a module of it that loads its compiled parts, so that a broken install is noticed too.
 REQUIRED = {"NumPy": "numpy", "SciPy": "scipy.sparse.csgraph", "Shapely": "shapely.geometry"}

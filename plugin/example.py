@@ -8,7 +8,7 @@ from pathlib import Path
 
 from qgis.core import QgsLayerTreeGroup, QgsProject, QgsRectangle, QgsVectorLayer
 
-from .i18n import tr
+from .common.i18n import tr
 from .results import memory, palette
 from .results.lettering import at_middle, label, text_format
 from .results.marks import QUIET_KEY, VERSION_KEY

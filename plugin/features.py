@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from qgis.core import QgsCoordinateTransformContext, QgsGeometry, QgsWkbTypes
 
-from ..solver.errors import QueryError
-from .crs import Crs, label, transform
-from .i18n import tr
+from ..solver import QueryError
+from .common.crs import Crs, label, transform
+from .common.i18n import tr
 from .scenario import Point
 
 

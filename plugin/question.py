@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
 
-from ..solver.errors import QueryError
-from . import lengths
-from .i18n import tr
-from .roads import Plane, Roads
+from ..solver import QueryError
+from .common import lengths
+from .common.i18n import tr
+from .road_layer import Plane, Roads
 from .scenario import Ground, Point, Scenario
 
 

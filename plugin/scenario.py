@@ -13,8 +13,8 @@ from enum import Enum
 
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ..solver.holes import shapes
-from .roads import RoadSettings
+from ..solver.internal import shapes
+from .road_layer import RoadSettings
 
 Point = tuple[float, float]
 

@@ -6,8 +6,8 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from . import lengths
-from .i18n import tr
+from .common import lengths
+from .common.i18n import tr
 from .scenario import Scenario, ShapeKind
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import Qgis, QgsApplication, QgsMessageLog
 
 from . import dependencies
-from .compat import QAction
-from .icons import icon
+from .common.compat import QAction
+from .common.icons import icon
 from .processing.provider import Provider
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ class Shell:
         if self._complaint:
             QgsMessageLog.logMessage(self._complaint, NAME, Qgis.MessageLevel.Warning)
         else:
-            from .roads import clear_cache
+            from .road_layer import clear_cache
 
             self._undo.callback(clear_cache)
 

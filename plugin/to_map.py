@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsGeometry, QgsLineString, QgsPolygon
 
-from ..solver.holes import shapes
-from . import geometries
-from .roads import Plane
+from ..solver.internal import shapes
+from .common import geometries
+from .road_layer import Plane
 from .scenario import Point
 
 

@@ -8,7 +8,9 @@ from typing import Any
 from qgis.PyQt.QtCore import QCoreApplication, Qt
 from qgis.PyQt.QtWidgets import QMenu
 
-from .compat import QAction
+from .common.compat import QAction
+from .common.i18n import tr
+from .common.icons import icon
 from .control.checking import Checking
 from .control.desk import Desk
 from .control.exploring import Exploring
@@ -23,8 +25,6 @@ from .control.result_layers import ResultLayers
 from .control.scenarios import Scenarios
 from .dock.dock import Dock
 from .dock.guide_window import GuideWindow
-from .i18n import tr
-from .icons import icon
 
 
 class Workbench:

@@ -7,10 +7,10 @@ from .analyses.many import solve_many
 from .analyses.suggest import Suggestion, suggest
 from .analyses.sweep import Sweep, sweep
 from .analyses.zones import WeakZones, weak_zones
-from .errors import Cancelled, HoleCutError, LimitError, NetworkError, QueryError
-from .network import Network
-from .solution import Solution
-from .solving import solve
+from .base.errors import Cancelled, HoleCutError, LimitError, NetworkError, QueryError
+from .network.network import Network
+from .solving.solution import Solution
+from .solving.solve import solve
 
 __all__ = [
     "Cancelled",

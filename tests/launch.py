@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from holecut.plugin import lengths
+from holecut.plugin.common import lengths
 from holecut.tests.harness.folders import ROOT
 from holecut.tests.harness.profile import clean_environment, link_checkout, make_profile
 
@@ -31,7 +31,7 @@ def print_result():
     from holecut.plugin import sentences
     from holecut.plugin.answer import answer
     from holecut.plugin.example import load_example
-    from holecut.plugin.roads import RoadRequest
+    from holecut.plugin.road_layer import RoadRequest
 
     example = load_example(QgsProject.instance())
     found = answer(RoadRequest(example.roads, example.scenario.roads).prepare(), example.scenario)

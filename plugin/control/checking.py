@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from ...solver.progress import Progress
+from ...solver.internal import Progress
+from ..common.i18n import tr
 from ..dock.explore_panel import Inquiry
 from ..dock.notices import Notice, Offer, Tone
-from ..i18n import tr
 from ..results import Table, tables
-from ..roads import Check, Roads, RoadSettings
+from ..road_layer import Check, Roads, RoadSettings
 from .desk import CHECK, Desk, Finding
 
 

@@ -10,7 +10,7 @@ from typing import Any, Callable
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...solver.errors import HoleCutError
+from ...solver import HoleCutError
 from ..dock.dock import Dock
 from ..dock.notices import Notice, Tone
 from ..figure import Figure

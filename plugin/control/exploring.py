@@ -8,16 +8,16 @@ from functools import partial
 from qgis.core import QgsGeometry, QgsVectorLayer
 
 from ...solver import Sweep
-from ...solver.progress import Progress
+from ...solver.internal import Progress
 from .. import analyses, sentences
 from ..answer import Answer
+from ..common.i18n import tr
 from ..dock.explore_panel import Inquiry
 from ..dock.notices import Notice, Offer, Tone
 from ..dock.sweep_window import CHART_WIDTH, SweepWindow
 from ..figure import FigureDialog, preview, sweep_figure, targets_figure
-from ..i18n import tr
 from ..results import Table, tables
-from ..roads import Roads
+from ..road_layer import Roads
 from ..runs.revisions import find_layer
 from ..runs.targets import Targets
 from ..study.places import with_disks

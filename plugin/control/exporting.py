@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
-from ...solver.progress import Progress
+from ...solver.internal import Progress
 from ..answer import Answer, answer
+from ..common.i18n import tr
 from ..dock.prompts import ask_file
 from ..figure import Figure, FigureDialog, comparison_figure, file_name, result_figure
-from ..i18n import tr
-from ..roads import Roads
+from ..road_layer import Roads
 from ..study.study import Case
 from .desk import Desk
 

@@ -8,12 +8,12 @@ from functools import partial
 
 from qgis.core import QgsVectorLayer, QgsVectorLayerFeatureSource
 
-from ...solver.progress import Progress
-from ..crs import Crs
+from ...solver.internal import Progress
+from ..common.crs import Crs
+from ..common.i18n import tr
 from ..dock.notices import Notice, Offer, Tone
-from ..i18n import tr
 from ..maptool.ruler import Ruler
-from ..roads import footpaths
+from ..road_layer import footpaths
 from ..runs.runner import Job
 from .desk import Desk
 from .zooming import zoom_to

@@ -8,10 +8,10 @@ from typing import Callable
 from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
 
-from ..crs import crs_text
+from ..common.crs import crs_text
 from ..example import load_example
 from ..results import is_result
-from ..roads import RoadSettings
+from ..road_layer import RoadSettings
 from ..scenario import Scenario
 from ..study.from_layers import carried_to
 from ..study.study import Case, Study

@@ -8,13 +8,13 @@ from qgis.core import QgsCoordinateReferenceSystem
 from qgis.gui import QgsMapTool
 from qgis.PyQt import sip
 
-from ...solver.errors import HoleCutError
-from ..i18n import tr
+from ...solver import HoleCutError
+from ..common.i18n import tr
 from ..maptool.overlay import Overlay
 from ..maptool.ruler import Ruler
 from ..maptool.tool import Mode, PlaceTool
 from ..maptool.view import RoadSnap, View
-from ..roads import Roads
+from ..road_layer import Roads
 from ..scenario import Point
 from .desk import Desk
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from ..common.i18n import tr
 from ..dock.notices import Notice, Offer, Tone
-from ..i18n import tr
-from ..roads import Advice, RoadSettings
+from ..road_layer import Advice, RoadSettings
 from ..runs.comparison import Row, row_of
 from ..runs.outcome import Outcome
 from .desk import Desk

@@ -7,9 +7,9 @@ import html
 from qgis.core import Qgis
 from qgis.PyQt.QtCore import QTimer
 
-from ...solver.errors import HoleCutError
+from ...solver import HoleCutError
+from ..common.i18n import tr
 from ..dock.notices import Notice, Tone
-from ..i18n import tr
 from ..runs import project_entry
 from ..runs.outcome import Outcome
 from ..runs.project_entry import Saved, SavedResult

@@ -7,7 +7,7 @@ from functools import partial
 from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle
 
 from ..analyses import protection_of_hole
-from ..i18n import tr
+from ..common.i18n import tr
 from ..runs.report import Entry
 from ..runs.revisions import find_layer
 from ..scenario import Disk

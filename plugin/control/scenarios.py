@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Callable
 
-from ..crs import crs_text
+from ..common.crs import crs_text
+from ..common.i18n import tr
 from ..dock.prompts import ask_file, ask_text
-from ..i18n import tr
 from ..runs.comparison import headings, write_table
 from ..scenario import Scenario
 from ..study.scenario_file import read_scenarios, write_scenarios

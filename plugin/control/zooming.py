@@ -9,7 +9,7 @@ from qgis.core import (
     QgsRectangle,
 )
 
-from ..i18n import tr
+from ..common.i18n import tr
 from .desk import Desk
 
 

@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..i18n import tr
+from ..common.i18n import tr
 from ..runs.comparison import Row, headings
 from ..study.study import Study
 from .widgets import (

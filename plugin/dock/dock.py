@@ -7,7 +7,7 @@ from qgis.PyQt.QtCore import QEvent, QSize, Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
-from ..i18n import tr
+from ..common.i18n import tr
 from .compare_panel import ComparePanel
 from .explore_panel import ExplorePanel, Inquiry
 from .notices import Notice, NoticeBoard

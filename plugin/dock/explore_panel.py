@@ -8,8 +8,8 @@ from qgis.core import QgsMapLayerProxyModel
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QLabel, QLayout, QSpinBox, QWidget
 
-from ...solver.limits import MAX_SUGGESTIONS
-from ..i18n import tr
+from ...solver.internal import MAX_SUGGESTIONS
+from ..common.i18n import tr
 from ..scenario import Scenario
 from .layer_box import LayerBox
 from .notices import NoticeBoard

@@ -7,7 +7,7 @@ from qgis.gui import QgsExpressionBuilderDialog
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QLineEdit, QWidget
 
-from ..i18n import tr
+from ..common.i18n import tr
 from ..runs.revisions import find_layer
 from .prompts import open_dialog
 from .widgets import icon_button, row, tooltip

@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QImage, QTextDocument, QTextTable
 from qgis.PyQt.QtWidgets import QDialog, QTextBrowser, QWidget
 
-from ..i18n import tr
+from ..common.i18n import tr
 from .widgets import button, column, padded, row
 
 GUIDE = Path(__file__).resolve().parents[2] / "docs" / "guide.md"

@@ -8,7 +8,7 @@ from typing import Callable
 
 from qgis.PyQt.QtWidgets import QFrame, QToolButton, QWidget
 
-from ..i18n import tr
+from ..common.i18n import tr
 from .widgets import Text, button, column, padded, row
 
 _LETTERS_IN_A_ROW = 45

@@ -9,8 +9,8 @@ from qgis.PyQt.QtCore import QLocale, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QIcon, QKeyEvent
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
-from ...solver.errors import QueryError
-from ..i18n import tr
+from ...solver import QueryError
+from ..common.i18n import tr
 from ..scenario import Scenario
 from ..study import places
 from ..study.places import SOURCE, Kind, Place

@@ -8,7 +8,7 @@ from qgis.core import QgsApplication, QgsProject, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QLabel, QMenu, QWidget
 
-from ..i18n import tr
+from ..common.i18n import tr
 from ..results import is_result
 from ..scenario import Scenario
 from .place_table import PlaceTable

@@ -8,7 +8,7 @@ from qgis.core import QgsMapLayerProxyModel
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QPushButton, QWidget
 
-from ..i18n import tr
+from ..common.i18n import tr
 from ..maptool.tool import Mode
 from ..scenario import Scenario, ShapeKind
 from .layer_box import LayerBox

@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QIcon, QPixmap
 from qgis.PyQt.QtWidgets import QHeaderView, QPushButton, QTreeWidget, QTreeWidgetItem
 
-from ..i18n import tr
+from ..common.i18n import tr
 from ..results import palette
 from ..runs.report import Entry, Report
 from .widgets import button, tooltip

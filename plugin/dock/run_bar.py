@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QCheckBox, QProgressBar, QStackedWidget, QWidget
 
-from ..i18n import tr
+from ..common.i18n import tr
 from .widgets import Text, button, column, row, tooltip
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QMenu, QToolButton, QWidget
 
-from ..i18n import tr
-from ..icons import icon
+from ..common.i18n import tr
+from ..common.icons import icon
 from ..study.study import Study
 from .widgets import Choice, icon_button, row, silenced
 

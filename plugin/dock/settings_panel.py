@@ -8,8 +8,8 @@ from functools import partial
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QWidget
 
-from ..i18n import tr
-from ..roads import Junctions
+from ..common.i18n import tr
+from ..road_layer import Junctions
 from ..scenario import Scenario, ShapeKind
 from ..study.ranges import ASPECT, BEARING, TIME_BUDGET, TOLERANCE
 from .expression_box import ExpressionBox

@@ -16,7 +16,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...solver import Sweep
 from .. import sentences
-from ..i18n import tr
+from ..common.i18n import tr
 from .widgets import Text, button, column, number_text, padded, row, two_lines
 
 CHART_WIDTH = 620  # pixels

@@ -25,7 +25,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..i18n import tr
+from ..common.i18n import tr
 from ..study.ranges import RADIUS
 
 SPACING = 4

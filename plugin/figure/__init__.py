@@ -3,7 +3,7 @@
 Everything here but `check_path` and `file_name` belongs on the main thread.
 """
 
-from ..files import file_name
+from ..common.files import file_name
 from .content import Figure, comparison_figure, result_figure, sweep_figure, targets_figure
 from .dialog import FigureDialog
 from .output import FILE_FILTER, add_to_project, check_path, export, preview

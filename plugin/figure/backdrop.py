@@ -11,7 +11,7 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
-from ..i18n import tr
+from ..common.i18n import tr
 from ..results import is_result, palette
 from ..results.marks import QUIET_KEY
 from ..results.style import Style

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from .. import lengths, sentences
+from .. import sentences
 from ..answer import Answer
-from ..i18n import tr
+from ..common import lengths
+from ..common.i18n import tr
 from ..results.answer_styles import ALWAYS_NAMED_HOLES
 from ..scenario import Scenario, ShapeKind
 

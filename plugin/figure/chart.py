@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from qgis.core import QgsLineSymbol, QgsMarkerSymbol
 
 from ...solver import Sweep
-from .. import lengths, sentences
-from ..i18n import tr
+from .. import sentences
+from ..common import lengths
+from ..common.i18n import tr
 from ..results import palette
 from ..results.symbols import dot, line, marker, stroke
 from .page import Box, round_step

@@ -13,7 +13,7 @@ from qgis.core import (
 )
 
 from ...solver import HoleCutError
-from ..i18n import tr
+from ..common.i18n import tr
 from . import backdrop, legend, maps
 from .chart import add_chart
 from .content import Figure, Panel

@@ -13,11 +13,11 @@ from ...solver import QueryError, Sweep
 from .. import sentences
 from ..answer import Answer, protection_on_map, protective_disk
 from ..changes import describe_change
-from ..files import file_name
-from ..i18n import tr
+from ..common.files import file_name
+from ..common.i18n import tr
 from ..question import Question
 from ..results import Output, Table, tables
-from ..roads import Plane, Roads
+from ..road_layer import Plane, Roads
 from ..scenario import Scenario
 from ..study.study import is_default_name
 from . import captions

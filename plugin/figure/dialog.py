@@ -27,7 +27,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...solver import HoleCutError
-from ..i18n import tr
+from ..common.i18n import tr
 from . import output
 from .content import Figure
 from .page import HIGHEST_DPI, LOWEST_DPI, SIZES, Page

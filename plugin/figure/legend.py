@@ -17,8 +17,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from .. import compat
-from ..i18n import tr
+from ..common import compat
+from ..common.i18n import tr
 from ..results import Output
 from ..results.marks import output_of
 from .sheet import BODY, Sheet, literal, unbroken

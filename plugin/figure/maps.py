@@ -20,7 +20,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ..i18n import tr
+from ..common.i18n import tr
 from ..results import palette
 from ..results.symbols import line, stroke
 from . import backdrop

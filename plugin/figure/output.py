@@ -10,9 +10,9 @@ from qgis.core import Qgis, QgsLayoutExporter, QgsPrintLayout, QgsProject
 from qgis.PyQt.QtGui import QImage
 
 from ...solver import HoleCutError
-from ..files import replacing
-from ..i18n import tr
-from ..xml_text import storable
+from ..common.files import replacing
+from ..common.i18n import tr
+from ..common.xml_text import storable
 from .clipping import cut_to_frames
 from .composing import compose
 from .content import Figure

@@ -22,11 +22,11 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QFontMetricsF, QPolygonF
 
-from .. import compat
-from ..i18n import tr
+from ..common import compat
+from ..common.i18n import tr
+from ..common.xml_text import storable
 from ..results import palette
 from ..results.lettering import text_format
-from ..xml_text import storable
 from .page import Box, Page
 
 Item = TypeVar("Item", bound=QgsLayoutItem)

@@ -10,7 +10,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
-from .. import compat
+from ..common import compat
 from ..results import palette
 from ..scenario import Disk, Point
 from ..study.places import SOURCE, TARGET, Place, disk_at

@@ -8,9 +8,9 @@ from typing import Any
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException
 from qgis.PyQt.QtGui import QIcon
 
-from ...solver.errors import Cancelled, HoleCutError
-from ..i18n import tr
-from ..icons import LOGO, icon
+from ...solver import Cancelled, HoleCutError
+from ..common.i18n import tr
+from ..common.icons import LOGO, icon
 from . import numbers
 from .call import Call
 

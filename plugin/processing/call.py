@@ -14,10 +14,11 @@ from qgis.core import (
     QgsProperty,
 )
 
-from ...solver.errors import Cancelled, HoleCutError, QueryError
-from ...solver.progress import Progress
-from .. import compat, figure
-from ..i18n import tr
+from ...solver import Cancelled, HoleCutError, QueryError
+from ...solver.internal import Progress
+from .. import figure
+from ..common import compat
+from ..common.i18n import tr
 from ..results import Table
 from .main_thread import call_on_main_thread
 from .styling import style_when_loaded

@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
-from ..i18n import tr
+from ..common.i18n import tr
 from ..results import tables
 from . import parameters
 from .call import Call

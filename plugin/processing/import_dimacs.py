@@ -17,10 +17,9 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...solver.inputs.dimacs import parse_dimacs
-from ...solver.progress import Progress
-from ..crs import lasting
-from ..i18n import tr
+from ...solver.internal import Progress, parse_dimacs
+from ..common.crs import lasting
+from ..common.i18n import tr
 from . import parameters
 from .base import Algorithm
 from .call import Call

@@ -11,7 +11,7 @@ from typing import Callable
 
 from qgis.PyQt.QtCore import QCoreApplication, QObject, Qt, QThread, pyqtSignal, pyqtSlot
 
-from ...solver.errors import Cancelled
+from ...solver import Cancelled
 
 POLL_SECONDS = 0.05
 

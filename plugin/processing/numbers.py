@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from ...solver.errors import QueryError
-from ..i18n import tr
+from ...solver import QueryError
+from ..common.i18n import tr
 from .call import Call
 
 MAY_BE_ZERO = ("TOLERANCE", "TIME_BUDGET")

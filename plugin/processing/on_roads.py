@@ -7,8 +7,8 @@ from typing import Any
 
 from .. import sentences
 from ..answer import Answer
-from ..i18n import tr
-from ..roads import Advice, RoadRequest, Roads, RoadSettings
+from ..common.i18n import tr
+from ..road_layer import Advice, RoadRequest, Roads, RoadSettings
 from ..scenario import Scenario
 from . import parameters, reading
 from .base import Algorithm

@@ -19,9 +19,9 @@ from qgis.core import (
     QgsPropertyDefinition,
 )
 
+from ..common.i18n import tr
 from ..figure import FILE_FILTER
-from ..i18n import tr
-from ..roads import Junctions, RoadSettings
+from ..road_layer import Junctions, RoadSettings
 from ..scenario import HoleShape, Scenario, ShapeKind
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint

@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from ..icons import LOGO, icon
+from ..common.icons import LOGO, icon
 
 
 class Provider(QgsProcessingProvider):

@@ -20,12 +20,12 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...solver.errors import QueryError
-from ..crs import crs_text
+from ...solver import QueryError
+from ..common.crs import crs_text
+from ..common.i18n import tr
 from ..features import Mover
-from ..i18n import tr
-from ..roads import RoadRequest, RoadSettings
-from ..roads.snapshot import unreadable
+from ..road_layer import RoadRequest, RoadSettings
+from ..road_layer.snapshot import unreadable
 from ..scenario import Disk, Ground, HoleShape, Point, Scenario
 from .call import Call
 from .parameters import JUNCTIONS, SHAPES

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from ..answer import answer
+from ..common.i18n import tr
 from ..figure import result_figure
-from ..i18n import tr
 from ..results import tables
 from . import parameters
 from .call import Call

@@ -8,12 +8,12 @@ from qgis.core import QgsProcessingParameterFeatureSource
 
 from .. import sentences
 from ..analyses import cut_targets
-from ..crs import lasting
+from ..common.crs import lasting
+from ..common.i18n import tr
 from ..features import Mover
 from ..figure import targets_figure
-from ..i18n import tr
 from ..results import tables
-from ..roads.attributes import name_of
+from ..road_layer.attributes import name_of
 from . import parameters
 from .call import Call
 from .on_roads import READ, RoadsAlgorithm, question_parameters

@@ -9,8 +9,8 @@ from qgis.core import QgsProcessingParameterNumber
 from .. import sentences
 from ..analyses import with_suggestion
 from ..answer import Answer
+from ..common.i18n import tr
 from ..figure import Figure, comparison_figure, result_figure
-from ..i18n import tr
 from ..results import tables
 from . import parameters
 from .call import Call

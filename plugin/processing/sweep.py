@@ -6,8 +6,8 @@ from typing import Any
 
 from .. import sentences
 from ..analyses import sweep_radii
+from ..common.i18n import tr
 from ..figure import sweep_figure
-from ..i18n import tr
 from ..question import Question
 from ..results import tables
 from . import parameters

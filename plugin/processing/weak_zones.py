@@ -8,8 +8,8 @@ from qgis.core import QgsProcessingOutputBoolean
 
 from .. import sentences
 from ..analyses import with_weak_zones
+from ..common.i18n import tr
 from ..figure import result_figure
-from ..i18n import tr
 from ..results import tables
 from . import parameters
 from .call import Call

@@ -18,8 +18,9 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSizeF, Qt
 from qgis.PyQt.QtGui import QColor
 
-from .. import lengths, sentences
-from ..i18n import tr
+from .. import sentences
+from ..common import lengths
+from ..common.i18n import tr
 from . import palette
 from .lettering import at_middle, label, numbered, text_format
 from .outputs import Cover

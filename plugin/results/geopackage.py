@@ -16,9 +16,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtXml import QDomDocument
 
-from ...solver.errors import HoleCutError
-from ..files import replacing
-from ..i18n import tr
+from ...solver import HoleCutError
+from ..common.files import replacing
+from ..common.i18n import tr
 from .group import Group
 from .marks import output_of
 from .styling import apply_style

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 from qgis.core import QgsLayerTreeGroup, QgsProject, QgsVectorLayer
 
-from ..i18n import tr
+from ..common.i18n import tr
 from .marks import VERSION, VERSION_KEY
 from .outputs import Output
 from .styling import apply_style

@@ -13,7 +13,7 @@ from pathlib import Path
 from qgis.core import Qgis, QgsMapLayer, QgsMessageLog, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtXml import QDomDocument, QDomElement
 
-from ...solver.errors import HoleCutError
+from ...solver import HoleCutError
 from . import memory
 from .geopackage import write_layer
 

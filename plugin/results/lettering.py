@@ -7,8 +7,8 @@ import functools
 from qgis.core import QgsExpression, QgsPalLayerSettings, QgsTextFormat, QgsWkbTypes
 from qgis.PyQt.QtGui import QColor, QFont, QFontInfo
 
-from .. import compat
-from ..xml_text import NOT_IN_XML
+from ..common import compat
+from ..common.xml_text import NOT_IN_XML
 from . import palette
 
 Placement = compat.moved_enum("LabelPlacement", QgsPalLayerSettings, "Placement")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from enum import Enum
 
-from ..i18n import tr
+from ..common.i18n import tr
 
 
 class Output(Enum):

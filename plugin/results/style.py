@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import QgsPalLayerSettings, QgsVectorLayer, QgsVectorLayerSimpleLabeling
 
-from .. import compat
+from ..common import compat
 from .symbols import Rule, renderer
 
 

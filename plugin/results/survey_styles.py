@@ -5,8 +5,8 @@ from __future__ import annotations
 from qgis.core import QgsExpression, QgsMarkerLineSymbolLayer, QgsMarkerSymbol, QgsVectorLayer
 from qgis.PyQt.QtGui import QColor
 
-from ..i18n import tr
-from ..roads.attributes import name_field
+from ..common.i18n import tr
+from ..road_layer.attributes import name_field
 from . import palette
 from .lettering import label, text_format
 from .style import Style, values

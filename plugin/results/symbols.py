@@ -22,7 +22,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QPointF
 from qgis.PyQt.QtGui import QColor
 
-from ..xml_text import storable
+from ..common.xml_text import storable
 from . import lettering, palette
 
 

@@ -16,7 +16,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from .. import compat
+from ..common import compat
 from . import memory
 from .outputs import Output
 from .styling import apply_style

@@ -18,7 +18,7 @@ from qgis.core import (
     QgsPointXY,
 )
 
-from .. import compat
+from ..common import compat
 from .outputs import Cover, Output
 from .table import Row, Table
 
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from ...solver import Sweep
     from ..analyses import TargetCut
     from ..answer import Answer, ProtectedGround, ProtectiveDisk
-    from ..roads import Check
+    from ..road_layer import Check
     from ..scenario import Point
 
 _NUMBERS = {"max_flow": int, "min_cut": int, "proven": bool}

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .. import sentences
-from ..files import replacing
-from ..i18n import tr
+from ..common.files import replacing
+from ..common.i18n import tr
 from ..scenario import Scenario
 from .report import Report
 

@@ -6,10 +6,10 @@ from typing import Any, Callable
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...solver.errors import QueryError
-from ...solver.progress import Progress
-from ..i18n import tr
-from ..roads import RoadRequest, Roads
+from ...solver import QueryError
+from ...solver.internal import Progress
+from ..common.i18n import tr
+from ..road_layer import RoadRequest, Roads
 from ..study.document import Document
 from ..study.study import Case
 from .revisions import Revisions, Stamp, find_layer

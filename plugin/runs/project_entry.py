@@ -6,7 +6,7 @@ import json
 from dataclasses import asdict
 from typing import NamedTuple
 
-from ..i18n import tr
+from ..common.i18n import tr
 from ..study import scenario_file
 from ..study.stored_json import Fields
 from ..study.study import Case, Study

@@ -10,12 +10,12 @@ from dataclasses import dataclass, replace
 
 from qgis.core import QgsGeometry, QgsVectorLayer
 
-from ...solver.progress import Progress
+from ...solver.internal import Progress
 from .. import analyses
 from ..answer import Answer, answer
-from ..crs import Crs
+from ..common.crs import Crs
 from ..results import Output
-from ..roads import Roads
+from ..road_layer import Roads
 from ..scenario import Scenario
 
 

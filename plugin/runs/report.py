@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from qgis.core import QgsGeometry
 
-from .. import lengths, sentences
+from .. import sentences
 from ..answer import Answer
-from ..crs import crs_text
+from ..common import lengths
+from ..common.crs import crs_text
 from ..study.stored_json import Fields
 
 

@@ -9,7 +9,7 @@ from typing import Optional
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ..roads import RoadWatcher
+from ..road_layer import RoadWatcher
 
 # Equal as long as the layer is unchanged. None for a layer that is gone.
 Stamp = Optional[tuple[int, int]]

@@ -16,9 +16,9 @@ from typing import Any, Callable
 from qgis.core import Qgis, QgsMessageLog
 from qgis.PyQt.QtCore import QObject, QThread, pyqtSignal
 
-from ...solver.errors import Cancelled, HoleCutError
-from ...solver.progress import Progress
-from ..i18n import tr
+from ...solver import Cancelled, HoleCutError
+from ...solver.internal import Progress
+from ..common.i18n import tr
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..answer import Answer, answer
-from ..i18n import tr
+from ..common.i18n import tr
 from ..results import ResultMap
 from ..study.document import Document
 from ..study.study import Case

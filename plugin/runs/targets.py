@@ -8,16 +8,16 @@ from qgis.core import (
     QgsVectorLayerFeatureSource,
 )
 
-from ...solver.errors import QueryError
-from ...solver.progress import Progress
+from ...solver import QueryError
+from ...solver.internal import Progress
 from .. import sentences
 from ..analyses import cut_targets
+from ..common.i18n import tr
 from ..features import Mover
-from ..i18n import tr
 from ..question import Question
 from ..results import Table, tables
-from ..roads import Roads
-from ..roads.attributes import name_of
+from ..road_layer import Roads
+from ..road_layer.attributes import name_of
 from ..scenario import Scenario
 
 

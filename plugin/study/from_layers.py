@@ -15,12 +15,12 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...solver.errors import QueryError
-from ...solver.limits import MAX_GROUND_PARTS
-from ..crs import crs_text
+from ...solver import QueryError
+from ...solver.internal import MAX_GROUND_PARTS
+from ..common.crs import crs_text
+from ..common.i18n import tr
 from ..features import Mover, Parts
-from ..i18n import tr
-from ..roads.attributes import name_of
+from ..road_layer.attributes import name_of
 from ..scenario import Disk, Ground, Point, Scenario
 from ..sentences import MOST_NAMES
 from .places import with_disks, with_grounds

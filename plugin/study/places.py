@@ -7,8 +7,8 @@ from dataclasses import replace
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
-from ...solver.errors import LimitError
-from ..i18n import tr
+from ...solver import LimitError
+from ..common.i18n import tr
 from ..scenario import Disk, Ground, Point, Scenario
 from .ranges import MAX_DISKS, RADIUS
 

@@ -10,10 +10,10 @@ from typing import Any
 
 from qgis.core import QgsGeometry, QgsWkbTypes
 
-from ...solver.errors import HoleCutError
-from ..files import replacing
-from ..i18n import tr
-from ..roads import RoadSettings
+from ...solver import HoleCutError
+from ..common.files import replacing
+from ..common.i18n import tr
+from ..road_layer import RoadSettings
 from ..scenario import Disk, Ground, HoleShape, Point, Scenario, ShapeKind
 from .ranges import ASPECT, BEARING, MAX_DISKS, RADIUS, TIME_BUDGET
 from .stored_json import Fields, StorageError

@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from ...solver.errors import HoleCutError
-from ..i18n import tr
+from ...solver import HoleCutError
+from ..common.i18n import tr
 
 LARGEST_NUMBER = 1e12  # far past any coordinate or length on Earth, in any unit in use
 _REQUIRED: Any = object()

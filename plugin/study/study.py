@@ -9,9 +9,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..i18n import tr
+from ..common.i18n import tr
+from ..common.xml_text import storable
 from ..scenario import Scenario
-from ..xml_text import storable
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..geometry.circles import smallest_circle
-from ..geometry.plane import NO_POINTS, norm
-from ..progress import Progress
+from ..base.arrays import Array
+from ..base.geometry import NO_POINTS, norm, smallest_circle
+from ..base.progress import Progress
 
 Cut = Sequence[Array]
 

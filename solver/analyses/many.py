@@ -6,14 +6,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from ..coordinates import Point
-from ..errors import HoleCutError, QueryError
-from ..holes.shapes import Shape
-from ..network import Network
-from ..progress import Callback, Progress
-from ..query import Query
-from ..solution import Solution
-from ..solving import DEFAULT_TIME_BUDGET, answer
+from ..base.errors import HoleCutError, QueryError
+from ..base.progress import Callback, Progress
+from ..model.query import Query
+from ..model.shapes import Shape
+from ..network.coordinates import Point
+from ..network.network import Network
+from ..solving.solution import Solution
+from ..solving.solve import DEFAULT_TIME_BUDGET, answer
 
 
 def solve_many(

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ..arrays import Array, inverse
-from ..geometry.plane import norm, to_points
-from ..solution import Solution
+from ..base.arrays import Array, inverse
+from ..base.geometry import norm, to_points
+from ..solving.solution import Solution
 
 _SAMPLES = 48
 

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, components
-from ..gate import roads_cut
-from ..geometry.circles import smallest_circle
-from ..geometry.plane import close_pairs
-from ..holes.shapes import circle
+from ..base.arrays import Array, components
+from ..base.geometry import close_pairs, smallest_circle
+from ..model.gate import roads_cut
+from ..model.problem import Problem
+from ..model.shapes import circle
 from ..planar.cut import ring_from
 from ..planar.placement import links
 from ..planar.shores import Shore, Strait
-from ..problem import Problem
-from ..solution import Solution
+from ..solving.solution import Solution
 
 _DIRECTIONS = circle(16)
 _HALVINGS = 7

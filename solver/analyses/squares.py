@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, run_starts
-from ..geometry import polygons
-from ..geometry.plane import between, chop, norm, to_points, to_xy
-from ..holes.ground import Ground
-from ..holes.shapes import circle
-from ..problem import Problem
+from ..base import polygons
+from ..base.arrays import Array, run_starts
+from ..base.geometry import between, chop, norm, to_points, to_xy
+from ..model.ground import Ground
+from ..model.problem import Problem
+from ..model.shapes import circle
 
 _RIM_CORNERS = 180
 # In sides of a square. More could take an outline over a diagonal away from its points.

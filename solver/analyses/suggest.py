@@ -14,18 +14,18 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..coordinates import Point
-from ..errors import LimitError, QueryError
-from ..geometry.plane import NO_POINTS
-from ..holes.shapes import Shape
-from ..limits import MAX_SUGGESTIONS
-from ..network import Network
-from ..optimum import Optimum
-from ..progress import Callback, Progress
-from ..query import Query, positive
-from ..solution import Solution
-from ..solving import DEFAULT_TIME_BUDGET, answer
+from ..base.arrays import Array
+from ..base.errors import LimitError, QueryError
+from ..base.geometry import NO_POINTS
+from ..base.limits import MAX_SUGGESTIONS
+from ..base.progress import Callback, Progress
+from ..model.query import Query, positive
+from ..model.shapes import Shape
+from ..network.coordinates import Point
+from ..network.network import Network
+from ..solving.optimum import Optimum
+from ..solving.solution import Solution
+from ..solving.solve import DEFAULT_TIME_BUDGET, answer
 from .blocking import Cut, blocking_disks, not_blocked
 from .sliding import slides
 

@@ -17,13 +17,13 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from ..coordinates import Point
-from ..errors import QueryError
-from ..holes.shapes import Shape
-from ..network import Network
-from ..progress import Callback, Progress
-from ..query import positive
-from ..solving import DEFAULT_TIME_BUDGET, solve
+from ..base.errors import QueryError
+from ..base.progress import Callback, Progress
+from ..model.query import positive
+from ..model.shapes import Shape
+from ..network.coordinates import Point
+from ..network.network import Network
+from ..solving.solve import DEFAULT_TIME_BUDGET, solve
 
 _SAMPLES = 9
 _DEFAULT_PRECISION = 0.005  # as a share of the radius at which the cut drops

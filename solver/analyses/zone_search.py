@@ -12,14 +12,14 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ..arrays import Array, distinct
-from ..gate import Gate
-from ..optimum import Optimum
+from ..base.arrays import Array, distinct
+from ..model.gate import Gate
+from ..model.problem import Problem
 from ..overpasses import work
 from ..overpasses.cells import Cells
 from ..overpasses.evidence import Evidence
 from ..overpasses.kinds import distinct_kinds, within
-from ..problem import Problem
+from ..solving.optimum import Optimum
 
 _MOST_BLOCKS = 100  # squares, each a hole wide, whose roads make one gate
 

@@ -7,15 +7,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from ..coordinates import Point
-from ..errors import LimitError
-from ..geometry import polygons
-from ..holes.shapes import Shape
-from ..network import Network
-from ..progress import Callback, Progress
-from ..query import Query, positive
-from ..solution import Solution, solution_of
-from ..solving import DEFAULT_TIME_BUDGET, checked_optimum
+from ..base import polygons
+from ..base.errors import LimitError
+from ..base.progress import Callback, Progress
+from ..model.query import Query, positive
+from ..model.shapes import Shape
+from ..network.coordinates import Point
+from ..network.network import Network
+from ..solving.solution import Solution, solution_of
+from ..solving.solve import DEFAULT_TIME_BUDGET, checked_optimum
 from .squares import outline_of
 from .zone_search import ZoneSearch
 

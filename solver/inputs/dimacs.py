@@ -11,10 +11,10 @@ from typing import Union
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import LimitError, NetworkError
-from ..limits import MAX_COORDINATE, MAX_SEGMENTS
-from ..progress import Callback, Progress
+from ..base.arrays import Array
+from ..base.errors import LimitError, NetworkError
+from ..base.limits import MAX_COORDINATE, MAX_SEGMENTS
+from ..base.progress import Callback, Progress
 from .frame import Frame, not_degrees
 from .text import blocks
 from .topology import tidy_edges

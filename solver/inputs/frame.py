@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import NetworkError, QueryError
-from ..geometry.plane import row_lengths
-from ..limits import MAX_DISTORTION, WARN_DISTORTION
+from ..base.arrays import Array
+from ..base.errors import NetworkError, QueryError
+from ..base.geometry import row_lengths
+from ..base.limits import MAX_DISTORTION, WARN_DISTORTION
 
 _EARTH_RADIUS = 6_371_000.0
 _FLATTENING = 1 / 298.257

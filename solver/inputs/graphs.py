@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import NetworkError
-from ..progress import Callback, Progress
-from ..roads.edges import check_size
+from ..base.arrays import Array
+from ..base.errors import NetworkError
+from ..base.progress import Callback, Progress
+from ..drawing.edges import check_size
 from .frame import Frame
 from .lines import vertices_of
 from .topology import tidy_edges

@@ -13,12 +13,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, distinct_edges, number_rows, run_starts
-from ..errors import NetworkError
-from ..geometry.plane import row_lengths
-from ..progress import Progress
-from ..roads.grid import crossing_pairs
-from ..tolerances import MICROMETRE
+from ..base.arrays import Array, distinct_edges, number_rows, run_starts
+from ..base.errors import NetworkError
+from ..base.geometry import row_lengths
+from ..base.progress import Progress
+from ..base.tolerances import MICROMETRE
+from ..drawing.grid import crossing_pairs
 from .levels import tier_of_stop
 from .nearby import beside, foot
 from .points import distinct_points, gather

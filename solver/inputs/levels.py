@@ -11,8 +11,8 @@ from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Array, number_rows, run_starts
-from ..progress import Progress
+from ..base.arrays import Array, number_rows, run_starts
+from ..base.progress import Progress
 from .stops import Stops
 
 

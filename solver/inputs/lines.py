@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import NetworkError
-from ..limits import MAX_COORDINATE
-from ..progress import Callback, Progress
-from ..roads.edges import check_size
+from ..base.arrays import Array
+from ..base.errors import NetworkError
+from ..base.limits import MAX_COORDINATE
+from ..base.progress import Callback, Progress
+from ..drawing.edges import check_size
 from .frame import Frame
 from .joining import Lines, is_coarse, join
 from .rules import DEFAULT_TOLERANCE, Junctions

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, number_rows, ranges, repeats
-from ..errors import LimitError
-from ..geometry.plane import row_lengths
-from ..limits import MAX_NEAR_PAIRS, MAX_NEAR_PAIRS_PER_SEGMENT
-from ..progress import Progress
+from ..base.arrays import Array, number_rows, ranges, repeats
+from ..base.errors import LimitError
+from ..base.geometry import row_lengths
+from ..base.limits import MAX_NEAR_PAIRS, MAX_NEAR_PAIRS_PER_SEGMENT
+from ..base.progress import Progress
 
 _SAMPLE = 2000
 _BATCH = 1 << 16  # small enough to stay in the processor's cache, and to cancel between

@@ -11,10 +11,10 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Array, least_in_groups, run_starts
-from ..errors import LimitError
-from ..limits import MAX_CLOSE_PAIRS
-from ..progress import Progress
+from ..base.arrays import Array, least_in_groups, run_starts
+from ..base.errors import LimitError
+from ..base.limits import MAX_CLOSE_PAIRS
+from ..base.progress import Progress
 
 # No street grid runs at this angle, so points that lie apart seldom agree along it.
 _SWEEP = (np.cos(0.61803), np.sin(0.61803))

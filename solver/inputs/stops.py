@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, run_starts
+from ..base.arrays import Array, run_starts
 
 
 @dataclass(frozen=True)

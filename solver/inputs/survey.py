@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..arrays import Array, components, least_in_groups, number_rows
-from ..geometry.plane import row_lengths
-from ..progress import Progress
-from ..roads.grid import crossing_pairs
-from ..tolerances import MICROMETRE
+from ..base.arrays import Array, components, least_in_groups, number_rows
+from ..base.geometry import row_lengths
+from ..base.progress import Progress
+from ..base.tolerances import MICROMETRE
+from ..drawing.grid import crossing_pairs
 from .joining import Joined
 from .nearby import beside, foot
 

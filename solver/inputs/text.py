@@ -10,8 +10,8 @@ import zlib
 from collections.abc import Iterator
 from typing import Any
 
-from ..errors import NetworkError
-from ..progress import Progress
+from ..base.errors import NetworkError
+from ..base.progress import Progress
 
 _BLOCK = 1 << 18  # characters: a few milliseconds of parsing, so that other threads get their turn
 

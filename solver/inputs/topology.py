@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, components, distinct_edges
-from ..errors import NetworkError
-from ..geometry.plane import row_lengths
-from ..tolerances import MICROMETRE
+from ..base.arrays import Array, components, distinct_edges
+from ..base.errors import NetworkError
+from ..base.geometry import row_lengths
+from ..base.tolerances import MICROMETRE
 
 
 def tidy_edges(xy: Array, edges: Array) -> Array:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, repeats
+from ..base.arrays import Array, repeats
 
 _LINE, _MULTILINE = 2, 5
 _HEADER = 9  # bytes: the byte order, the type, and a count of vertices or parts

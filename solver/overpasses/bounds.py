@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..arrays import Array
+from ..base.arrays import Array
+from ..model.problem import Problem
 from ..planar.flow import PlaneAnswer
-from ..problem import Problem
 from .real_cuts import any_cut
 
 

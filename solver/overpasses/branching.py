@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NO_INDICES, Array, distinct
-from ..check import shared_holes
-from ..problem import Problem
-from ..progress import Progress
+from ..base.arrays import NO_INDICES, Array, distinct
+from ..base.progress import Progress
+from ..model.problem import Problem
+from ..solving.check import shared_holes
 from . import work
 from .bounds import Bounds
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array
-from ..geometry.plane import between, chop, close_pairs, norm
-from ..problem import Problem
+from ..base.arrays import Array
+from ..base.geometry import between, chop, close_pairs, norm
+from ..model.problem import Problem
 from . import work
 
 Segments = tuple[Array, Array]

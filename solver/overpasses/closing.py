@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ..arrays import Array
-from ..problem import Problem
-from ..progress import Progress
+from ..base.arrays import Array
+from ..base.progress import Progress
+from ..model.problem import Problem
 from .bounds import Bounds
 from .branching import decide_flow
 from .hitting import lower_cut

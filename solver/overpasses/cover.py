@@ -8,7 +8,7 @@ from operator import or_
 
 import numpy as np
 
-from ..arrays import Array
+from ..base.arrays import Array
 from . import work
 
 _STEPS_BETWEEN_REPORTS = 50_000

@@ -10,11 +10,11 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ..arrays import Array
-from ..geometry.plane import norm
+from ..base.arrays import Array
+from ..base.geometry import norm
+from ..base.tolerances import TIE
+from ..model.problem import Problem
 from ..planar.reach import whole_reach
-from ..problem import Problem
-from ..tolerances import TIE
 from . import work
 from .cells import Cells, Segments, short_segments
 from .cover import Cover

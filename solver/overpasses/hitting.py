@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..problem import Problem
+from ..model.problem import Problem
 from . import work
 from .bounds import Bounds
 from .evidence import Evidence

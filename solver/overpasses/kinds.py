@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, number_rows
+from ..base.arrays import Array, number_rows
 
 _BATCH = 128
 

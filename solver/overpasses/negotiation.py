@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import NO_INDICES, Array
+from ..base.arrays import NO_INDICES, Array
+from ..model.problem import Problem
 from ..planar.reach import whole_reach
-from ..problem import Problem
 from . import work
 from .bounds import Bounds
 

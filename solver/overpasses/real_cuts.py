@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
-from ..gate import Gate
-from ..holes.shapes import circle
-from ..problem import Problem
-from ..progress import Progress
+from ..base.arrays import Array
+from ..base.progress import Progress
+from ..model.gate import Gate
+from ..model.problem import Problem
+from ..model.shapes import circle
 
 _MOVES = circle(8)
 _STEPS = 0.5 ** np.arange(1, 7)

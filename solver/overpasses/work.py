@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..arrays import Array
-from ..problem import Problem
+from ..base.arrays import Array
+from ..model.problem import Problem
 
 # A search yields the cost of each step as it takes it, and ends when it has nothing left to try.
 Search = Iterator[float]

@@ -14,10 +14,10 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import shortest_path
 
-from ..arrays import Array, least_in_groups
-from ..geometry.plane import between
-from ..problem import Problem
-from ..roads.routes import trace
+from ..base.arrays import Array, least_in_groups
+from ..base.geometry import between
+from ..drawing.road_graph import trace
+from ..model.problem import Problem
 
 
 @dataclass(frozen=True)

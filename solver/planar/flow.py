@@ -15,11 +15,11 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
-from ..arrays import Array, without_loops
-from ..errors import CheckError, LimitError
-from ..limits import MAX_PATHS
-from ..problem import Problem
-from ..progress import Progress
+from ..base.arrays import Array, without_loops
+from ..base.errors import CheckError, LimitError
+from ..base.limits import MAX_PATHS
+from ..base.progress import Progress
+from ..model.problem import Problem
 from .cut import Ring, ring_from
 from .loops import Loop
 from .placement import placed

@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Array, distinct, least_in_groups, successor_graph
+from ..base.arrays import Array, distinct, least_in_groups, successor_graph
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
-from ..geometry.circles import smallest_circle
-from ..geometry.plane import norm
-from ..holes.shapes import circle
-from ..problem import Problem
+from ..base.arrays import Array
+from ..base.geometry import norm, smallest_circle
+from ..model.problem import Problem
+from ..model.shapes import circle
 from .cut import Ring, touched_lifts
 from .shores import Shore, Strait
 

@@ -14,10 +14,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import NO_INDICES, Array, distinct, paired, run_starts, running_maximum
-from ..geometry.plane import NO_POINTS, between, chop, norm
-from ..holes.rims import Stretches
-from ..problem import Problem
+from ..base.arrays import NO_INDICES, Array, distinct, paired, run_starts, running_maximum
+from ..base.geometry import NO_POINTS, between, chop, norm
+from ..model.problem import Problem
+from ..model.rims import Stretches
 from .trail import Descent, Trail
 
 

@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Array
-from ..geometry.plane import between, chop, nearest_share, norm, to_xy
-from ..problem import Problem
+from ..base.arrays import Array
+from ..base.geometry import between, chop, nearest_share, norm, to_xy
+from ..model.problem import Problem
 from .cut import lifts_of
 
 _SAMPLES_PER_RADIUS = 4

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..arrays import Array, distinct, paired, run_starts
-from ..problem import Problem
-from ..progress import Progress
+from ..base.arrays import Array, distinct, paired, run_starts
+from ..base.progress import Progress
+from ..model.problem import Problem
 from .loops import Pointers
 from .reach import Hits, hits_from
 from .walk import Path, next_path

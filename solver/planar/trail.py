@@ -12,11 +12,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import NO_INDICES, Array, batches
-from ..geometry.plane import norm
-from ..holes.ground import Ground
-from ..holes.hole import Hole
-from ..roads.drawing import Drawing
+from ..base.arrays import NO_INDICES, Array, batches
+from ..base.geometry import norm
+from ..drawing.drawing import Drawing
+from ..model.ground import Ground
+from ..model.hole import Hole
 
 _TOP_STRETCHES = 32
 _SPLIT_RATIO = 2  # a stretch is halved once it is wider than the next level's cells

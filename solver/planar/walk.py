@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import NO_INDICES, Array, find, follow, paired, ranges, without_loops
+from ..base.arrays import NO_INDICES, Array, find, follow, paired, ranges, without_loops
+from ..model.sheets import Sheets
 from .reach import Hits
-from .sheets import Sheets
 
 
 @dataclass(frozen=True)

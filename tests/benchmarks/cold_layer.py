@@ -13,7 +13,7 @@ from qgis.analysis import QgsNativeAlgorithms
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProject
 
 from holecut.plugin.processing.provider import Provider
-from holecut.plugin.roads import clear_cache
+from holecut.plugin.road_layer import clear_cache
 from holecut.tests.harness.application import start_qgis
 from holecut.tests.harness.real_data import JFK, NEW_YORK_IMPORT, NEWARK
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from holecut.plugin.answer import answer
 from holecut.plugin.example import load_example
-from holecut.plugin.roads import RoadRequest, RoadSettings
+from holecut.plugin.road_layer import RoadRequest, RoadSettings
 from holecut.plugin.scenario import Disk, Ground
 
 BRIDGES = {

@@ -7,10 +7,11 @@ from dataclasses import replace
 import pytest
 from qgis.core import QgsDistanceArea, QgsGeometry, QgsPointXY
 
-from holecut.plugin import analyses, lengths, sentences
+from holecut.plugin import analyses, sentences
 from holecut.plugin.answer import answer
 from holecut.plugin.changes import describe_change
-from holecut.plugin.roads import RoadRequest, RoadSettings
+from holecut.plugin.common import lengths
+from holecut.plugin.road_layer import RoadRequest, RoadSettings
 from holecut.plugin.scenario import Disk, Ground, HoleShape, Scenario, ShapeKind
 from holecut.solver import QueryError
 from holecut.tests.harness.toolbox import scratch

@@ -1,7 +1,7 @@
 import pytest
 from qgis.core import QgsFeature, QgsVectorLayer
 
-from holecut.plugin import compat
+from holecut.plugin.common import compat
 
 
 @pytest.mark.parametrize("value", [3, 2.5, "bridge", True])

@@ -1,6 +1,6 @@
 import pytest
 
-from holecut.plugin.files import replacing
+from holecut.plugin.common.files import replacing
 from holecut.solver import HoleCutError
 
 

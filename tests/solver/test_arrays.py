@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from holecut.solver import arrays
+from holecut.solver.base import arrays
 
 
 @pytest.fixture(params=[0, 1, 2, 7, 40])

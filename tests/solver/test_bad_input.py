@@ -5,7 +5,7 @@ import pytest
 from shapely.geometry import Point, Polygon
 
 from holecut.solver import LimitError, Network, NetworkError, QueryError, solve, suggest, weak_zones
-from holecut.solver.limits import MAX_GROUND_PARTS, MAX_PATHS, MAX_SEGMENTS
+from holecut.solver.base.limits import MAX_GROUND_PARTS, MAX_PATHS, MAX_SEGMENTS
 
 from .river import town
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from holecut.solver.holes.shapes import ellipse, rectangle
+from holecut.solver.model.shapes import ellipse, rectangle
 
 from .cases import known, planar
 from .fuzz import trial

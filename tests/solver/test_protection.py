@@ -5,7 +5,7 @@ import pytest
 from shapely.geometry import LineString, MultiLineString, Point, Polygon, box
 
 from holecut.solver.analyses.sliding import protection_for
-from holecut.solver.holes.shapes import square
+from holecut.solver.model.shapes import square
 
 from .brute import Brute
 from .cases import planar

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from shapely.geometry import LineString, Point
 
-from holecut.solver.holes.shapes import ellipse
+from holecut.solver.model.shapes import ellipse
 from holecut.solver.planar import trail
 from holecut.solver.planar.reach import hits_from, whole_reach
 from holecut.solver.planar.walk import Path, next_path

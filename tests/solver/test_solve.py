@@ -9,9 +9,9 @@ import pytest
 
 from holecut.solver import Cancelled, Network, solve, suggest, weak_zones
 from holecut.solver.analyses.renumbering import renumbered
-from holecut.solver.check import check_cut, check_paths, check_safe
-from holecut.solver.errors import CheckError
-from holecut.solver.progress import Progress
+from holecut.solver.base.errors import CheckError
+from holecut.solver.base.progress import Progress
+from holecut.solver.solving.check import check_cut, check_paths, check_safe
 
 from .cases import Case, known, planar
 from .certify import distances

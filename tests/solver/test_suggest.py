@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from holecut.solver import suggest
-from holecut.solver.geometry.circles import smallest_circle
+from holecut.solver.base.geometry import smallest_circle
 
 from .river import town
 from .suggestions import compare

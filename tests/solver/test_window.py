@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from holecut.solver import Network, solve, window
+from holecut.solver import Network, solve
+from holecut.solver.solving import window
 
 from .cases import planar
 

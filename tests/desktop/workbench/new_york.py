@@ -7,7 +7,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRectangle, Qg
 from qgis.PyQt.QtCore import Qt, QTimer
 
 from holecut.plugin.maptool.tool import Mode
-from holecut.plugin.roads import clear_cache
+from holecut.plugin.road_layer import clear_cache
 from holecut.tests.desktop.workbench.planner import DEGREES, Planner
 from holecut.tests.harness.real_data import JFK, NEW_YORK_IMPORT, NEWARK, WASHINGTON_BRIDGE
 

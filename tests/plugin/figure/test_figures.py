@@ -19,7 +19,7 @@ from holecut.plugin.answer import answer
 from holecut.plugin.figure.composing import compose
 from holecut.plugin.figure.page import SIZES
 from holecut.plugin.results import Output, ResultMap, tables
-from holecut.plugin.roads import RoadRequest, RoadSettings
+from holecut.plugin.road_layer import RoadRequest, RoadSettings
 from holecut.plugin.scenario import HoleShape, ShapeKind
 from holecut.solver import HoleCutError, Sweep
 from holecut.solver.analyses.sweep import Row

@@ -3,7 +3,7 @@ import gzip
 import pytest
 from qgis.core import QgsGeometry, QgsPointXY, QgsProcessingException, QgsVectorLayer
 
-from holecut.plugin.compat import is_null
+from holecut.plugin.common.compat import is_null
 from holecut.tests.harness.toolbox import Log, column, run, scratch
 
 UTM = "EPSG:32630"

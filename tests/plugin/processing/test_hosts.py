@@ -15,7 +15,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QImage
 
 from holecut.plugin import example
-from holecut.plugin.compat import is_null
+from holecut.plugin.common.compat import is_null
 from holecut.plugin.results import is_result
 from holecut.tests.harness.command_line import QgisProcess
 from holecut.tests.harness.toolbox import Log, algorithm, run

@@ -9,7 +9,7 @@ from holecut.plugin.study.places import with_disks
 from holecut.plugin.study.ranges import MAX_DISKS
 from holecut.plugin.study.scenario_file import read_scenarios, write_scenarios
 from holecut.solver import HoleCutError
-from holecut.tests.plugin.roads.drawings import mixed
+from holecut.tests.plugin.road_layer.drawings import mixed
 
 UTM = Scenario(crs="EPSG:32632")
 

@@ -7,7 +7,7 @@ import pytest
 
 from holecut.plugin.answer import answer
 from holecut.plugin.example import load_example
-from holecut.plugin.roads import Junctions, RoadRequest, RoadSettings
+from holecut.plugin.road_layer import Junctions, RoadRequest, RoadSettings
 from holecut.plugin.scenario import Disk, Ground, HoleShape, Scenario, ShapeKind
 from holecut.plugin.study.scenario_file import read_scenarios, write_scenarios
 from holecut.plugin.study.stored_json import StorageError

@@ -7,7 +7,7 @@ import random
 import numpy as np
 import pytest
 
-from holecut.solver.errors import HoleCutError, LimitError, NetworkError
+from holecut.solver.base.errors import HoleCutError, LimitError, NetworkError
 from holecut.solver.inputs import text
 from holecut.solver.inputs.dimacs import parse_dimacs, read_dimacs
 from holecut.tests.harness.real_data import NEW_YORK_FILES

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
-from holecut.solver.arrays import components
-from holecut.solver.errors import QueryError
+from holecut.solver.base.arrays import components
+from holecut.solver.base.errors import QueryError
 from holecut.solver.inputs import frame
 from holecut.solver.inputs.lines import read_lines
 

@@ -7,7 +7,7 @@ from pyproj import Transformer
 from shapely.geometry import LineString, Point
 
 from holecut.solver import Network, solve
-from holecut.solver.errors import NetworkError
+from holecut.solver.base.errors import NetworkError
 from holecut.solver.inputs.graphs import read_graph
 
 

@@ -5,12 +5,12 @@ import pytest
 from shapely.geometry import GeometryCollection, LineString, MultiLineString, Point
 
 from holecut.solver import Network, solve
-from holecut.solver.arrays import components
-from holecut.solver.errors import Cancelled, LimitError, NetworkError
+from holecut.solver.base.arrays import components
+from holecut.solver.base.errors import Cancelled, LimitError, NetworkError
+from holecut.solver.base.progress import Progress
+from holecut.solver.drawing import edges as solver_edges
 from holecut.solver.inputs import nearby, points
 from holecut.solver.inputs.lines import read_lines
-from holecut.solver.progress import Progress
-from holecut.solver.roads import edges as solver_edges
 
 WEST_EAST = [(-100, 0), (0, 0), (100, 0)]
 SOUTH_NORTH = [(0, -100), (0, 0), (0, 100)]

@@ -1,0 +1,1 @@
+"""What all of the plugin may use: CRS, files, text, and the differences between versions."""

@@ -1,0 +1,98 @@
+"""Asks for a layer's roads: instantly on the layer's thread, and then at length in any other."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
+    QgsExpressionContext,
+    QgsVectorLayer,
+)
+
+from ...solver import NetworkError
+from ...solver.internal import Callback, Progress
+from ..common.i18n import tr
+from . import cache
+from .attributes import level_expression_for
+from .file_state import FileState, file_state, is_settled
+from .linework import Linework
+from .prepared import Roads
+from .reading import read
+from .settings import RoadSettings
+from .snapshot import Snapshot, unreadable
+
+_READ_ATTEMPTS = 3
+
+
+class RoadRequest:
+    """The roads of a layer as it is now. Make a new request for every run."""
+
+    def __init__(
+        self,
+        layer: QgsVectorLayer,
+        settings: RoadSettings,
+        *,
+        context: QgsExpressionContext | None = None,
+        transforms: QgsCoordinateTransformContext | None = None,
+        limit: int = -1,
+    ) -> None:
+        self._settings = settings
+        self._snapshot = Snapshot(layer, settings, context, limit)
+        self._transforms = QgsCoordinateTransformContext(transforms or layer.transformContext())
+
+    def prepare(self, progress: Callback | None = None) -> Roads:
+        """Read and join the lines, or find that work in the cache."""
+        report, snapshot = Progress(progress), self._snapshot
+        wkt = snapshot.crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+        identity = snapshot.identity()
+        roads = identity and cache.find((identity, self._files(), wkt, self._settings))
+        if not isinstance(roads, Roads):
+            linework, digest, files = self._read(report.part(0, 0.4))
+            content = (digest, wkt, self._settings)
+            roads = cache.find(content) or self._build(linework, report.part(0.4, 1))
+            trusted = identity is not None and files is not None
+            stamp = (identity, files, wkt, self._settings) if trusted else None
+            cache.store(content, stamp, roads)
+        report(1)
+        plane = replace(roads.plane, context=self._transforms)
+        level = level_expression_for(snapshot.fields.names())
+        return replace(roads, plane=plane, credit=snapshot.credit, likely_level=level)
+
+    def _files(self) -> FileState:
+        path = self._snapshot.path
+        if path and not os.path.exists(path):
+            raise unreadable(self._snapshot.layer_name, path)
+        return file_state(path) if path else ()
+
+    def _read(self, progress: Progress) -> tuple[Linework, bytes, FileState | None]:
+        """The linework, its digest, and the state of the files if that vouches for it."""
+        earlier_digest = None
+        for _ in range(_READ_ATTEMPTS):
+            files = self._files()
+            settled = is_settled(files)
+            linework = read(self._snapshot, progress)
+            digest = linework.digest()
+            if files == self._files():
+                return linework, digest, files if settled else None
+            if digest == earlier_digest:  # something else in the file is being written
+                return linework, digest, None
+            earlier_digest = digest
+        message = tr("The file of “{name}” keeps changing. Run again once it has been written.")
+        raise NetworkError(message.format(name=self._snapshot.layer_name))
+
+    def _build(self, linework: Linework, progress: Progress) -> Roads:
+        if not len(linework.sizes):
+            raise NetworkError(self._no_lines().format(name=self._snapshot.layer_name))
+        return Roads.build(linework, self._snapshot.crs, self._settings, progress)
+
+    def _no_lines(self) -> str:
+        if self._snapshot.road_formula:
+            return tr("The expression picks no lines of “{name}”. Correct it or clear it.")
+        if self._settings.selected_only:
+            return tr("The selection in “{name}” has no lines. Select roads, or use all features.")
+        if self._snapshot.subset:
+            return tr("The filter of “{name}” leaves no lines. Correct it or clear it.")
+        return tr("The layer “{name}” has no lines. Choose a layer that holds the roads.")

@@ -1,0 +1,1 @@
+"""Arrays, plane geometry, errors, limits, tolerances and progress: nothing of roads or holes."""

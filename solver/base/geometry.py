@@ -1,0 +1,135 @@
+"""Plane geometry in bulk. A point is a complex number, x + iy."""
+
+from __future__ import annotations
+
+from itertools import combinations, product
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from .arrays import Array, repeats
+
+NO_POINTS = np.zeros(0, complex)
+
+# Up to this many pairs, trying them all beats building trees.
+_FEW_PAIRS = 40_000
+_SLACK = 1 + 1e-12
+
+
+def to_points(xy: Array) -> Array:
+    """Points from an (n, 2) array."""
+    return np.ascontiguousarray(xy, float).reshape(-1, 2).view(complex).ravel()
+
+
+def to_xy(points: Array) -> Array:
+    """An (n, 2) array from points."""
+    return np.ascontiguousarray(points, complex).view(float).reshape(-1, 2)
+
+
+def dot(first: Array, second: Array) -> Array:
+    return first.real * second.real + first.imag * second.imag
+
+
+def cross(first: Array, second: Array) -> Array:
+    """Positive where the second vector points to the left of the first."""
+    return first.real * second.imag - first.imag * second.real
+
+
+def norm(vectors: Array) -> Array:
+    """Lengths. Several times quicker than `abs`, which guards against overflow."""
+    return np.sqrt(dot(vectors, vectors))
+
+
+def row_lengths(rows: Array) -> Array:
+    """As `norm`, for vectors that are the rows of an (n, 2) array."""
+    return np.sqrt(np.einsum("ij,ij->i", rows, rows))
+
+
+def unit(vectors: Array) -> Array:
+    """Directions; east for a zero vector."""
+    length = norm(vectors)
+    return np.where(length > 0, vectors / np.where(length > 0, length, 1), 1)
+
+
+def nearest_share(points: Array | complex, starts: Array, ends: Array) -> Array:
+    """How far along each segment, from 0 to 1, it comes closest to its point."""
+    along = ends - starts
+    share = dot(points - starts, along) / np.maximum(dot(along, along), 1e-300)
+    return np.minimum(np.maximum(share, 0), 1)
+
+
+def between(starts: Array, ends: Array, shares: Array) -> Array:
+    return starts + (ends - starts) * shares
+
+
+def distance_to(point: complex, starts: Array, ends: Array) -> Array:
+    """From one point to each segment."""
+    return norm(between(starts, ends, nearest_share(point, starts, ends)) - point)
+
+
+def chop(lengths: Array, longest: float | Array) -> tuple[Array, Array, Array]:
+    """Cut lengths into equal parts of at most `longest`: each part's owner and its two shares."""
+    counts = np.maximum(np.ceil(lengths / longest), 1).astype(np.intp)
+    owner, part = repeats(counts)
+    return owner, part / counts[owner], (part + 1) / counts[owner]
+
+
+def close_pairs(
+    first: Array, first_radii: Array, second: Array, second_radii: Array
+) -> tuple[Array, Array]:
+    """The pairs of a disk of the first set and a disk of the second that meet."""
+    if len(first) * len(second) <= _FEW_PAIRS:
+        i, j = np.nonzero(norm(first[:, None] - second) <= first_radii[:, None] + second_radii)
+        return i, j
+    # A tree is searched as far as its largest disk reaches, so only disks of like size share one.
+    typical = np.median(first_radii) + np.median(second_radii) + 1e-300
+    found, others = [], _trees_by_size(second, second_radii, typical)
+    for (rows, tree, reach), (columns, other, other_reach) in product(
+        _trees_by_size(first, first_radii, typical), others
+    ):
+        pairs = tree.sparse_distance_matrix(other, reach + other_reach, output_type="ndarray")
+        i, j = rows[pairs["i"]], columns[pairs["j"]]
+        meet = pairs["v"] <= first_radii[i] + second_radii[j]
+        found.append([i[meet], j[meet]])
+    i, j = np.hstack(found)
+    return i, j
+
+
+def _trees_by_size(
+    points: Array, radii: Array, typical: float
+) -> list[tuple[Array, cKDTree, float]]:
+    """For each class of size: its members, a tree of them, and their largest radius."""
+    size = np.floor(np.log2(1 + radii / typical))
+    classes = (np.flatnonzero(size == one) for one in np.unique(size))
+    return [(c, cKDTree(to_xy(points[c]), balanced_tree=False), radii[c].max()) for c in classes]
+
+
+def smallest_circle(points: Array) -> tuple[complex, float]:
+    """Its centre and radius. Shapely has this only from version 2."""
+    rim = [complex(points[0])]
+    centre, radius = rim[0], 0.0
+    while True:
+        distance = abs(points - centre)
+        farthest = int(np.argmax(distance))
+        if distance[farthest] <= radius * _SLACK:
+            return centre, radius
+        rim, centre, wider = _grown(rim, complex(points[farthest]))
+        if wider <= radius:
+            return centre, float(abs(points - centre).max())
+        radius = wider
+
+
+def _grown(rim: list[complex], point: complex) -> tuple[list[complex], complex, float]:
+    """The smallest circle round the points that fix another, and one more that lies outside that.
+
+    Returns the points that fix the new circle, its centre and its radius.
+    """
+    options = [([point, other], (point + other) / 2) for other in rim]
+    for first, second in combinations(rim, 2):
+        a, b = first - point, second - point
+        if area := (a.conjugate() * b).imag:
+            centre = point + 1j * (abs(b) ** 2 * a - abs(a) ** 2 * b) / (2 * area)
+            options.append(([point, first, second], centre))
+    radii = [max(abs(member - centre) for member in (*rim, point)) for _, centre in options]
+    best = radii.index(min(radii))
+    return *options[best], radii[best]

@@ -1,0 +1,104 @@
+"""The faces of a plane graph.
+
+Piece `p` has the half-edges `2p`, forwards, and `2p + 1`, backwards, so `h ^ 1` reverses `h`.
+A half-edge belongs to the face on its left.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from ..base.arrays import Array, follow, inverse, paired, run_starts, successor_graph
+from .exact import Geometry
+from .pieces import Pieces
+
+_TURN = 2**32  # a full turn, in the whole numbers that directions are sorted by
+
+
+@dataclass(frozen=True)
+class Faces:
+    ring: Array  # (half-edges,) face after face, each in the order of a walk round it
+    slot: Array  # (half-edges,) where each half-edge stands in `ring`
+    face: Array  # (half-edges,) the face on its left
+    start: Array  # (faces + 1,) where each face begins in `ring`
+
+    @classmethod
+    def of(cls, tail: Array, rotation: Array) -> Faces:
+        """Walk the faces, given the half-edges sorted by tail and anticlockwise round it."""
+        successor = np.empty_like(rotation)
+        successor[rotation ^ 1] = rotation[_previous_in_group(tail[rotation])]
+        count, face = connected_components(successor_graph(successor), connection="strong")
+        # Open each cycle and tie it to the next, so that one walk lists them all.
+        last = np.empty(count, np.int32)
+        last[face] = np.arange(len(face), dtype=np.int32)
+        first = successor[last]
+        successor[last] = np.roll(first, -1)
+        ring = follow(successor, int(first[0]))
+        slot = inverse(ring)
+        return cls(ring, slot, face, np.append(slot[first], len(ring)).astype(np.int32))
+
+    def following(self, half_edges: Array) -> Array:
+        """The next half-edge round each one's face: the sharpest left turn."""
+        face, slot = self.face[half_edges], self.slot[half_edges] + 1
+        return self.ring[np.where(slot == self.start[face + 1], self.start[face], slot)]
+
+    def boundary(self, face: int) -> Array:
+        return self.ring[self.start[face] : self.start[face + 1]]
+
+    def split(self, piece: int) -> Faces:
+        """The faces once the far part of this piece has become a new, last piece."""
+        forward, backward, added = 2 * piece, 2 * piece + 1, len(self.ring)
+        places = [int(self.slot[forward]) + 1, int(self.slot[backward])]
+        ring = np.insert(self.ring, places, [added, added + 1])
+        face = np.append(self.face, self.face[[forward, backward]])
+        start = self.start.copy()
+        start[face[forward] + 1 :] += 1
+        start[face[backward] + 1 :] += 1
+        slot = np.append(self.slot, self.slot[:2])
+        slot[:-2] += self.slot >= places[0]
+        slot[:-2] += self.slot >= places[1]
+        slot[-2:] = slot[forward] + 1, slot[backward] - 1
+        return Faces(ring, slot, face, start)
+
+
+def rotation_of(pieces: Pieces, edges: Array) -> Array:
+    """The half-edges sorted by their tail, and anticlockwise round it."""
+    geometry, tail = pieces.geometry, pieces.ends.ravel()
+    along = geometry.points[edges[:, 1]] - geometry.points[edges[:, 0]]
+    forward = (np.angle(along) * (_TURN / (2 * np.pi))).astype(np.int64)[pieces.edge]
+    bearing = np.column_stack([forward, forward + _TURN // 2]).ravel() & (_TURN - 1)
+    bearing[pieces.around_crossing] = np.arange(4) * (_TURN // 4)
+    key = paired(tail, bearing)
+    rotation = np.argsort(key).astype(np.int32)
+
+    node, bearing = tail[rotation], bearing[rotation]
+    previous = _previous_in_group(node)
+    gap = (bearing - bearing[previous] + 4) & (_TURN - 1)
+    doubtful = (gap <= 8) & (rotation[previous] != rotation)
+    doubtful |= (along == 0)[pieces.edge[rotation >> 1]]
+    vertex_count = len(geometry.points) - len(pieces.around_crossing)
+    vertices = np.unique(node[doubtful & (node < vertex_count)])
+    bounds = np.searchsorted(node, vertices), np.searchsorted(node, vertices, "right")
+    for low, high in zip(*bounds):
+        out = rotation[low:high]
+        rotation[low:high] = out[_exact_order(geometry, edges[pieces.edge[out >> 1]], out & 1)]
+    return rotation
+
+
+def _exact_order(geometry: Geometry, edges: Array, backward: Array) -> list[int]:
+    bearings = [
+        geometry.exact_bearing(ends[back], ends[1 - back])
+        for ends, back in zip(edges.tolist(), backward.tolist())
+    ]
+    return sorted(range(len(bearings)), key=bearings.__getitem__)
+
+
+def _previous_in_group(groups: Array) -> Array:
+    """For sorted values, the place before each one, going round within equal values."""
+    previous = np.arange(-1, len(groups) - 1, dtype=np.int32)
+    starts = np.flatnonzero(run_starts(groups))
+    previous[starts] = np.append(starts[1:], len(groups)) - 1
+    return previous

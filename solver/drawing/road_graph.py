@@ -1,0 +1,111 @@
+"""The real roads as a directed graph, in which one road passes over another without meeting it.
+
+A crossing has two nodes here, one for each road, and a pair of *ramps* between them. Ramps do not
+exist: they are shut, except while a route from the plane drawing is being mended.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse.csgraph import breadth_first_order
+
+from ..base.arrays import Array, adjacency, inverse
+
+RAMP = -1
+
+
+@dataclass(frozen=True)
+class RoadGraph:
+    first_arc: Array  # (nodes + 1,)
+    head: Array  # (arcs,)
+    half_edge: Array  # (arcs,) or RAMP
+    arc: Array  # (half-edges,)
+    tail: Array  # (half-edges,) the node that each leaves
+    place: Array  # (nodes,) the node of the plane drawing at which each stands
+    ramps: Array  # (2 * crossings,) arcs
+
+    @classmethod
+    def of(cls, rotation: Array, tail: Array, around_crossing: Array, node_count: int) -> RoadGraph:
+        """From the plane drawing, whose last nodes are its crossings."""
+        count = len(around_crossing)
+        upper, lower = np.arange(node_count - count, node_count + count).reshape(2, -1)
+        tail = tail.copy()
+        tail[around_crossing[:, 1::2]] = lower[:, None]
+        at_crossings = np.full((2 * count, 3), RAMP, np.int32)
+        at_crossings[:, :2] = np.concatenate([around_crossing[:, 0::2], around_crossing[:, 1::2]])
+        half_edge = np.concatenate([rotation[: len(rotation) - 4 * count], at_crossings.ravel()])
+        ramps = len(half_edge) - 6 * count + 3 * np.arange(2 * count) + 2
+        head = tail[half_edge ^ 1]
+        head[ramps] = np.concatenate([lower, upper])
+        degree = np.bincount(tail, minlength=node_count + count)
+        degree[node_count - count :] += 1
+        numbered = half_edge.copy()
+        numbered[ramps] = len(tail) + np.arange(2 * count)
+        return cls(
+            np.append(0, np.cumsum(degree)).astype(np.int32),
+            head,
+            half_edge,
+            inverse(numbered)[: len(tail)],
+            tail,
+            np.concatenate([np.arange(node_count), upper]).astype(np.int32),
+            ramps,
+        )
+
+    def split(self, piece: int, place: int) -> RoadGraph:
+        """The graph with a new, last node on this piece, whose far part is a new, last piece."""
+        node, arcs, added = len(self.place), len(self.head), len(self.tail)
+        start, end = self.tail[2 * piece : 2 * piece + 2].tolist()
+        forward, backward = self.arc[2 * piece : 2 * piece + 2].tolist()
+        head = _extended(self.head, start, end)
+        head[[forward, backward]] = node
+        half_edge = _extended(self.half_edge, 2 * piece + 1, added)
+        half_edge[backward] = added + 1
+        arc = _extended(self.arc, arcs + 1, backward)
+        arc[2 * piece + 1] = arcs
+        tail = _extended(self.tail, node, end)
+        tail[2 * piece + 1] = node
+        first_arc = _extended(self.first_arc, arcs + 2)
+        return RoadGraph(
+            first_arc, head, half_edge, arc, tail, _extended(self.place, place), self.ramps
+        )
+
+    def arcs_of(self, pieces: Array) -> Array:
+        return self.arc.reshape(-1, 2)[pieces].ravel()
+
+    def flood(self, start: int, shut: Array) -> Array:
+        """Each node's predecessor in a search round the shut pieces; below 0 if it has none."""
+        head = self.head.copy()
+        head[self.arcs_of(shut)] = head[self.ramps] = start
+        return breadth_first_order(adjacency(self.first_arc, head), start)[1]
+
+    def route(self, start: int, end: int, shut: Array) -> Array | None:
+        """The half-edges of a real route with the fewest pieces, or None."""
+        predecessor = self.flood(start, shut)
+        return self.half_edges(trace(predecessor, end)) if predecessor[end] >= 0 else None
+
+    def half_edges(self, nodes: Array) -> Array:
+        """The half-edges along a walk through these nodes. Its ramps are left out."""
+        arc = self.first_arc[nodes[:-1]]
+        searching = np.arange(len(arc))
+        while len(searching := searching[self.head[arc[searching]] != nodes[searching + 1]]):
+            arc[searching] += 1
+        half_edge = self.half_edge[arc]
+        return half_edge[half_edge != RAMP]
+
+    def ramps_taken(self, path: Array) -> int:
+        """How often a path of the plane drawing turns where there is no junction."""
+        return int(np.count_nonzero(self.tail[path[:-1] ^ 1] != self.tail[path[1:]]))
+
+
+def trace(predecessor: Array, end: int) -> Array:
+    """The nodes from the start of a search to this one."""
+    before, nodes = predecessor.data, [end]
+    while (end := before[end]) >= 0:
+        nodes.append(end)
+    return np.array(nodes[::-1])
+
+
+def _extended(values: Array, *more: int) -> Array:
+    return np.concatenate([values, np.array(more, values.dtype)])

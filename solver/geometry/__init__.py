@@ -1,1 +1,0 @@
-"""Plane geometry that knows nothing of roads or holes."""

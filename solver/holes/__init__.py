@@ -1,1 +1,0 @@
-"""Holes, and the protected ground on which none may be centred."""

@@ -1,0 +1,22 @@
+"""What the plugin uses of the solver beyond its public names. Any release may change it."""
+
+from .analyses.renumbering import renumbered
+from .analyses.sliding import protection_for
+from .base.arrays import batches, components, ranges
+from .base.limits import (
+    MAX_COORDINATE,
+    MAX_DISTORTION,
+    MAX_GROUND_PARTS,
+    MAX_SUGGESTIONS,
+    WARN_DISTORTION,
+)
+from .base.progress import Callback, Progress
+from .drawing.edges import check_size
+from .inputs import frame, survey, wkb
+from .inputs.dimacs import parse_dimacs
+from .inputs.joining import Joined, Lines, is_coarse, join
+from .inputs.nearby import foot
+from .inputs.rules import DEFAULT_TOLERANCE, Junctions
+from .inputs.survey import Pieces
+from .model import shapes
+from .network.prepared import Prepared

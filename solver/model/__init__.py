@@ -1,0 +1,1 @@
+"""Holes, protected ground, ends and sheets: one `Problem`."""

@@ -1,0 +1,132 @@
+"""A caller's question, checked and put into the drawing's coordinates."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.errors import LimitError, QueryError
+from ..base.limits import MAX_COORDINATE
+from ..base.tolerances import (
+    LINE_MARGIN,
+    ROUNDING,
+    SMALLEST_RADIUS_BY_EXTENT,
+    SMALLEST_RADIUS_BY_OFFSET,
+    TIE,
+)
+from ..network.coordinates import Point
+from ..network.network import Network
+from ..network.prepared import Prepared
+from .ground import Ground
+from .hole import make_hole
+from .problem import Problem
+from .protection import Protection
+from .shapes import Shape, convex_corners
+
+# Distances to protected ground are needed to this share of the hole's size.
+_GRAIN = 1 / 16
+
+
+@dataclass(frozen=True)
+class Query:
+    network: Prepared
+    source: complex
+    target: complex
+    hole_radius: float
+    protection_radius: float
+    protection: Protection
+    corners: Array | None  # of the hole's shape; None for a disk
+    time_budget: float
+
+    @classmethod
+    def read(
+        cls,
+        network: Network,
+        ends: tuple[Point, Point],
+        radii: tuple[float, float],
+        protected: Any,
+        shape: Shape | None,
+        time_budget: float,
+    ) -> Query:
+        if not isinstance(network, Network):
+            raise QueryError(
+                f"The network is a {type(network).__name__}. Make a Network from it first, "
+                "for example with Network.from_edges."
+            )
+        coordinates = network._prepared.coordinates
+        query = cls(
+            network._prepared,
+            coordinates.point_in(ends[0], "source"),
+            coordinates.point_in(ends[1], "target"),
+            positive(radii[0], "hole radius"),
+            positive(radii[1], "protection radius"),
+            Protection.read(protected, coordinates.points_in),
+            None if shape is None else convex_corners(shape),
+            0 if time_budget == 0 else positive(time_budget, "time budget"),
+        )
+        query._check_radii()
+        return query
+
+    def with_disks(self, centres: Array, radius: float) -> Query:
+        return replace(self, protection=self.protection.with_disks(centres, radius))
+
+    def problem(self, window: Prepared | None = None) -> Problem:
+        network = window or self.network
+        terminals = network.terminals(self.source, self.target)
+        hole = make_hole(self.hole_radius, self.corners, TIE)
+        ends = terminals.drawing.points[[terminals.source, terminals.target]]
+        ground = self._ground(ends, hole.body.extent)
+        return Problem(network, terminals, hole, ground, self.protection_radius * (1 - TIE))
+
+    def _ground(self, ends: Array, hole_extent: float) -> Ground:
+        protection = self.protection.with_disks(ends, self.protection_radius)
+        centres, radii, area = protection.barred(self.hole_radius, self.corners)
+        centres, radii = np.unique(np.column_stack([centres, radii]), axis=0).T
+        # A disk that holds all the roads with room to spare does no more by being larger still.
+        extent, distances = self.network.coordinates.extent, abs(centres - ends[0])
+        room = 2 * extent + 4 * hole_extent
+        radii = np.minimum(radii.real, distances + room)
+        useful = distances - radii < room
+        centres, radii = centres[useful], radii[useful]
+        radii = radii - TIE * np.minimum(radii, self.hole_radius)
+        return Ground(
+            centres,
+            radii,
+            area,
+            sag=self.protection_radius / 2,
+            rounding=ROUNDING * (extent + float(radii.max())),
+            grain=_GRAIN * hole_extent,
+        )
+
+    def _check_radii(self) -> None:
+        size = self.hole_radius * (1 if self.corners is None else float(abs(self.corners).max()))
+        if self.protection_radius <= size * (1 + LINE_MARGIN / 10):
+            reach = "hole radius" if self.corners is None else "hole's farthest corner"
+            raise QueryError(
+                f"The protection radius ({self.protection_radius:g}) must be larger than the "
+                f"{reach} ({size:g}), or one hole could strike the source itself. Raise the "
+                "protection radius, or lower the hole radius."
+            )
+        smallest = max(
+            SMALLEST_RADIUS_BY_EXTENT * self.network.coordinates.extent,
+            SMALLEST_RADIUS_BY_OFFSET * self.network.coordinates.magnitude,
+        )
+        if size < smallest:
+            raise LimitError(
+                f"The hole radius ({self.hole_radius:g}) is too small against the size of the "
+                f"network to compute with. Use at least {2 * smallest:.1g}, or a smaller area."
+            )
+
+
+def positive(value: Any, name: str) -> float:
+    try:
+        number = math.nan if isinstance(value, (str, bytes)) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not 0 < number <= MAX_COORDINATE:
+        raise QueryError(f"The {name} is {value!r}. Give a finite number above 0.")
+    return number

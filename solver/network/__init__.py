@@ -1,0 +1,1 @@
+"""The public `Network`, and the prepared roads that stand behind it."""

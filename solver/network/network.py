@@ -1,0 +1,98 @@
+"""A road network, prepared once for many queries."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ..base.geometry import to_points
+from ..base.progress import Callback, Progress
+from ..drawing.edges import checked_arrays, merge_equal_points
+from ..inputs.dimacs import read_dimacs
+from ..inputs.frame import Frame
+from ..inputs.graphs import read_graph
+from ..inputs.lines import read_lines
+from ..inputs.rules import DEFAULT_TOLERANCE
+from .coordinates import Point
+from .prepared import Prepared
+
+
+class Snap(NamedTuple):
+    """The nearest place on a road."""
+
+    point: tuple[float, float]
+    distance: float
+    edge: int  # a row of the edges that the network was made from
+
+
+class Network:
+    """Roads that meet only at shared vertices. Make one with a `from_...` method.
+
+    A network never changes, and several threads may query it at once.
+    """
+
+    def __init__(self, _prepared: Prepared) -> None:
+        self._prepared = _prepared
+
+    @classmethod
+    def from_edges(
+        cls, xy: Any, edges: Any, *, lonlat: bool = False, progress: Callback | None = None
+    ) -> Network:
+        """From coordinates, (n, 2), and index pairs into them, (m, 2). Equal points are one."""
+        xy, edges = checked_arrays(xy, edges)
+        edges = merge_equal_points(to_points(xy), edges)
+        frame = Frame.around(xy) if lonlat else None
+        plane_xy = frame.to_plane(xy) if frame else xy
+        return cls(Prepared.of(plane_xy, edges, frame, Progress(progress)))
+
+    @classmethod
+    def from_lines(
+        cls,
+        lines: Any,
+        *,
+        lonlat: bool = False,
+        tolerance: float = DEFAULT_TOLERANCE,
+        junctions: str = "vertices",
+        levels: Sequence[float | None] | None = None,
+        progress: Callback | None = None,
+    ) -> Network:
+        """From Shapely lines, which meet at shared "vertices", at their "ends" or at "crossings".
+
+        Gaps up to `tolerance` are closed. Lines on different `levels` meet only at their ends.
+        """
+        report = Progress(progress)
+        roads = read_lines(
+            lines,
+            lonlat=lonlat,
+            tolerance=tolerance,
+            junctions=junctions,
+            levels=levels,
+            progress=report.part(0, 0.6),
+        )
+        return cls(Prepared.of(*roads, report.part(0.6, 1)))
+
+    @classmethod
+    def from_networkx(
+        cls, graph: Any, *, lonlat: bool | None = None, progress: Callback | None = None
+    ) -> Network:
+        """From a graph whose nodes have `x` and `y`. Its `crs` counts, unless `lonlat` is set."""
+        report = Progress(progress)
+        roads = read_graph(graph, lonlat=lonlat, progress=report.part(0, 0.6))
+        return cls(Prepared.of(*roads, report.part(0.6, 1)))
+
+    @classmethod
+    def from_dimacs(
+        cls, coordinates: Any, arcs: Any, *, lonlat: bool = True, progress: Callback | None = None
+    ) -> Network:
+        """From the paths of a `.co` and a `.gr` file, gzipped or not."""
+        report = Progress(progress)
+        roads = read_dimacs(coordinates, arcs, lonlat=lonlat, progress=report.part(0, 0.6))
+        return cls(Prepared.of(*roads, report.part(0.6, 1)))
+
+    def snap(self, point: Point) -> Snap:
+        """Where a source or target given at this point would start."""
+        prepared = self._prepared
+        place = prepared.coordinates.point_in(point, "point")
+        spot = prepared.spot(place)
+        edge = int(prepared.given_edges(prepared.drawing, spot.piece))
+        return Snap(prepared.coordinates.point_out(spot.point), abs(spot.point - place), edge)

@@ -1,0 +1,1 @@
+"""The steps of one solve in their order, the final check, and the `Solution`."""

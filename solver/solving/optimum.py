@@ -1,0 +1,83 @@
+"""The steps of one solve, in order."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ..base.arrays import Array
+from ..base.geometry import NO_POINTS
+from ..base.progress import Progress
+from ..model.problem import Problem
+from ..overpasses.bounds import Bounds
+from ..overpasses.closing import close_gap
+from ..overpasses.real_cuts import centred
+from ..planar.flow import solve_plane
+from .safe import all_but, joined_in_plane, safe_pieces
+from .shortening import Bundle
+
+
+@dataclass(frozen=True)
+class Optimum:
+    paths: list[Array]  # half-edges
+    centres: Array
+    proven: bool = True
+    safe: bool = False  # the one path is out of every hole's reach
+    fewest_holes: int = 0  # no cut is smaller
+
+    @property
+    def flow(self) -> float:
+        return math.inf if self.safe else len(self.paths)
+
+    @property
+    def cut(self) -> float:
+        return math.inf if self.safe else len(self.centres)
+
+    @property
+    def cut_floor(self) -> float:
+        return math.inf if self.safe else self.fewest_holes
+
+
+def find_optimum(
+    problem: Problem, shorten: bool, time_budget: float, progress: Progress
+) -> Optimum:
+    terminals = problem.terminals
+    route = terminals.shortest_route if shorten else terminals.any_route
+    if route is None:
+        return Optimum([], NO_POINTS)
+    progress(0.05)
+    safe = safe_pieces(problem)
+    if len(safe) and (safe_route := terminals.route(unsafe := all_but(problem, safe))) is not None:
+        return Optimum([terminals.router.no_longer_than(safe_route, unsafe)], NO_POINTS, safe=True)
+    return _cut_and_paths(problem, route, safe, shorten, time_budget, progress)
+
+
+def _cut_and_paths(
+    problem: Problem,
+    route: Array,
+    safe: Array,
+    shorten: bool,
+    time_budget: float,
+    progress: Progress,
+) -> Optimum:
+    """Solve the plane drawing, bring its paths onto real roads, and close any gap that leaves."""
+    if joined_in_plane(problem, safe):
+        # Safe roads cross without meeting, so the plane drawing has no cut to offer.
+        seeds, ring = [route], None
+        bounds = Bounds.from_scratch(problem, route, all_but(problem, safe))
+    else:
+        plane = solve_plane(problem, route, progress.part(0.05, 0.5))
+        bundle = Bundle(problem, plane.paths, progress.part(0.5, 0.85), plane.reaches)
+        if shorten or not bundle.mend():
+            bundle.shorten(until_real=not shorten)
+        seeds, ring = bundle.paths, plane.ring.centres
+        bounds = Bounds.from_plane(problem, bundle.real_paths() or [route], plane)
+    if not bounds.closed:
+        close_gap(problem, bounds, seeds, time_budget, progress.part(0.85, 0.95))
+        if shorten:
+            bundle = Bundle(problem, bounds.routes, progress.part(0.95, 1))
+            bundle.shorten()
+            bounds.routes = bundle.paths
+    if bounds.centres is not ring:
+        bounds.centres = centred(problem, bounds.centres, progress.part(1, 1))
+    return Optimum(bounds.routes, bounds.centres, bounds.closed, fewest_holes=bounds.fewest_holes)

@@ -1,0 +1,105 @@
+"""Suspicious clicks and answers of 0 are explained, and the offered settings work."""
+
+import pytest
+
+from holecut.plugin.road_layer import Junctions, RoadRequest
+from holecut.tests.harness import toolbox
+from holecut.tests.plugin.road_layer.drawings import LADDER, local_crs, prepare, scratch, shape_of
+
+ROAD = "LINESTRING (-500 0, 0 0, 500 0)"
+
+
+def clicks(roads, *points):
+    return [tuple(point) for point in roads.plane.to_plane(points, local_crs())]
+
+
+def test_far_snaps_and_islands_are_pointed_out_with_the_distance():
+    roads = prepare(scratch({**LADDER, "yard": "LINESTRING (0 -40, 80 -40)"}))
+    assert not roads.snap_warnings(*clicks(roads, (0, 5), (10, 620)), 100)
+    assert roads.snap_warnings(*clicks(roads, (10, -45), (0, 2100)), 100) == [
+        "The source is on a small island of roads (80 m in all), 40 m from the main network.",
+        "The target is 1.5 km from the nearest road, and was moved there.",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("other", "settings", "action"),
+    [
+        ("LINESTRING (9 0.3, 0 500)", {}, "Use a tolerance of 0.5 m"),
+        ("LINESTRING (9 7, 0 500)", {}, "Use a tolerance of 10 m"),
+        ("LINESTRING (9 0.0004, 0 500)", {"tolerance": 0}, "Use a tolerance of 1 mm"),
+        ("LINESTRING (90 -99, 0 500)", {}, "Join at every crossing"),
+        (
+            "LINESTRING (0 -99, 0 0, 0 500)",
+            {"junctions": Junctions.ENDS},
+            "Join at shared vertices",
+        ),
+        (
+            "LINESTRING (0 -99, 0 0, 0 500)",
+            {"level_expression": "$id"},
+            "Clear the level expression",
+        ),
+    ],
+)
+def test_an_answer_of_0_comes_with_the_setting_that_mends_it(other, settings, action):
+    layer = scratch({"road": ROAD, "other": other})
+    roads = prepare(layer, **settings)
+    advice = roads.why_no_route(*clicks(roads, (-500, 0), (0, 500)))
+    assert advice.action == action
+    assert shape_of(RoadRequest(layer, advice.settings).prepare())[0] == 1
+
+
+def test_roads_that_are_really_apart():
+    layer = scratch()
+    roads = prepare(layer, expression="length(name) = 5")
+    advice = roads.why_no_route(*clicks(roads, (0, 0), (0, 600)))
+    assert "separate pieces of the network, with 2.4 km and 2.4 km" in advice.text
+    assert advice.action == "Use all features"
+    layer.setSubsetString("length(name) = 5")
+    assert prepare(layer).why_no_route(*clicks(roads, (0, 0), (0, 600))).settings is None
+
+
+def test_check_shows_what_misleads_and_its_advice_mends_it():
+    assert not prepare(scratch()).check().advice
+    layer = scratch(
+        {
+            "road": ROAD,
+            "short": "LINESTRING (90 0.4, 90 200)",
+            "over": "LINESTRING (-90 -50, -90 50)",
+        }
+    )
+    found = prepare(layer).check()
+    assert [round(piece.geometry.length()) for piece in found.pieces] == [1000, 200, 100]
+    assert [miss.gap for miss in found.near_misses] == pytest.approx([0.4], abs=1e-4)
+    assert [tuple(round(v) for v in point.asPoint()) for point in found.crossings] == [(-90, 0)]
+    by_gap, by_crossing = (advice.settings for advice in found.advice)
+    mended = prepare(layer, tolerance=by_gap.tolerance, junctions=by_crossing.junctions).check()
+    assert (len(mended.pieces), mended.near_misses, mended.crossings) == (1, [], [])
+
+
+def test_one_offer_of_a_tolerance_does_not_lead_to_a_wider_one():
+    road = "LINESTRING (-500 0, 50 0, 100 0, 500 0)"
+    gaps = {0: 4, 75: 8, 200: 17}
+    stubs = {f"stub {x}": f"LINESTRING ({x} {gap}, {x} 200)" for x, gap in gaps.items()}
+    layer = scratch({"road": road, **stubs})
+    (advice,) = prepare(layer).check().advice
+    assert advice.settings.tolerance == 5 and "safer than it is" in advice.text
+    mended = RoadRequest(layer, advice.settings).prepare().check()
+    assert (len(mended.pieces), mended.near_misses, mended.advice) == (3, [], [])
+
+
+@pytest.mark.parametrize(
+    ("fields", "ground", "above"),
+    [
+        ("layer:string&field=bridge:string", [None, None], ["1;2", "yes"]),
+        ("layer:int&field=Tunnel:string", [0, "F"], [0, "T"]),
+        ("layer:string&field=bridge:boolean", [None, False], ["2", False]),
+    ],
+)
+def test_check_offers_the_layers_own_bridges_before_joining_them(fields, ground, above):
+    lines = ["LineString(5e5 5e6, 500200 5e6)", "LineString(500100 4999900, 500100 5000100)"]
+    layer = toolbox.scratch("LineString", "EPSG:32630", lines, f"&field={fields}", [ground, above])
+    (advice,) = prepare(layer).check().advice
+    assert advice.action == "Use the layer's bridges and tunnels"
+    mended = RoadRequest(layer, advice.settings).prepare().check()
+    assert (len(mended.pieces), mended.crossings) == (2, [])

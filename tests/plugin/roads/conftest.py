@@ -1,9 +1,0 @@
-import pytest
-
-from holecut.plugin.roads import clear_cache
-
-
-@pytest.fixture(autouse=True)
-def _empty_cache():
-    yield
-    clear_cache()
