@@ -12,30 +12,30 @@ CHECKERS := .venv-lint/checkers-installed
 NEWEST := numpy scipy shapely networkx pyproj
 OLDEST := numpy==1.19.3 scipy==1.5.4 shapely==1.7.1 networkx==2.4 pyproj==3.0.0
 
-.PHONY: run test lint bench package pictures test-newest test-oldest test-qt6 system clean
+.PHONY: run test lint bench package pictures test-newest test-oldest test-qt6 test-i386 test-qgis-3.44 \
+	system clean
 
 run: $(PYTHON)  # QGIS with the plugin and the example; with no display, the example's result
-	@$(PYTHON) -m holecut.tests.launch
+	@$(PYTHON) -m holecut.tools.launch
 
 test: $(TOOLS)  # pick tests with, for example, ARGS="tests/solver -k gap"
 	$(PYTHON) -m pytest $(ARGS)
 
 lint: $(CHECKERS) | $(PYTHON)
-	$(LINT)/ruff check . .ci
-	$(LINT)/ruff format --check . .ci
+	$(LINT)/ruff check .
+	$(LINT)/ruff format --check .
 	cd .venv/source && ../../$(LINT)/python -m mypy --config-file ../../pyproject.toml \
-		-m holecut -p holecut.plugin -p holecut.solver
-	$(LINT)/python -m mypy .ci/package.py
+		-m holecut -p holecut.plugin -p holecut.solver -p holecut.tools
 	cd resources/example && ../../$(LINT)/python -m mypy --config-file ../../pyproject.toml make_town.py
 
 bench: $(TOOLS)
-	$(PYTHON) -m holecut.tests.benchmarks $(ARGS)
+	$(PYTHON) -m holecut.tools.benchmarks $(ARGS)
 
 package: $(TOOLS)  # the plugin's ZIP and the library's wheel, in dist/
-	$(PYTHON) .ci/package.py dist
+	$(PYTHON) tools/package.py dist
 
 pictures: $(TOOLS)  # the manual's, in docs/images/
-	$(PYTHON) -m holecut.tests.pictures
+	$(PYTHON) -m holecut.tools.pictures
 
 test-newest:  # the solver without QGIS, on the newest packages from PyPI
 	$(NEWEST_PYTHON) -m venv .venv-newest
@@ -52,6 +52,12 @@ test-qt6: | system  # every Qt name in the plugin, against PyQt6
 	$(QGIS_PYTHON) -m venv .venv-qt6
 	.venv-qt6/bin/python -m pip install --quiet --upgrade pytest PyQt6
 	.venv-qt6/bin/python -m pytest tests/release/test_qt_names.py
+
+test-i386: | system  # the solver with 32-bit default integers, as NumPy 1 has on Windows
+	sh .ci/in-chroot i386 python3 -m pytest tests/solver $(ARGS)
+
+test-qgis-3.44: | system  # the plugin and the desktop on Debian testing's QGIS, a 3 GB system
+	sh .ci/in-chroot forky python3 -m pytest $(or $(ARGS),tests/plugin tests/desktop)
 
 system:
 	@sh .ci/install-system

@@ -25,7 +25,7 @@ _import_checkout()
 @pytest.fixture(scope="session")
 def data_dir():
     """The folder of real road networks, which are not part of the project."""
-    from holecut.tests.harness.folders import DATA
+    from holecut.tools.folders import DATA
 
     if not DATA.is_dir():
         pytest.skip("no real road networks: set HOLECUT_DATA to their folder")
@@ -35,6 +35,6 @@ def data_dir():
 @pytest.fixture(scope="session")
 def qapp(tmp_path_factory):
     """A running QgsApplication with an empty profile, in place of pytest-qt's QApplication."""
-    from holecut.tests.harness.application import start_qgis
+    from holecut.tools.driving.application import start_qgis
 
     return start_qgis(tmp_path_factory.mktemp("profile"))

@@ -6,8 +6,8 @@ from qgis.PyQt.QtGui import QImage
 from qgis.PyQt.QtWidgets import QApplication
 
 from holecut.plugin.figure import FigureDialog
-from holecut.tests.desktop.workbench.planner import Planner
-from holecut.tests.harness.town import AWKWARD_NAME
+from holecut.tools.driving.planner import Planner
+from holecut.tools.driving.town import AWKWARD_NAME
 
 
 class PaintedWhileBusy(QObject):

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from holecut.tests.harness.desktop import run_desktop
+from holecut.tools.driving.desktop import run_desktop
 
 
 def test_export_dialog_and_layout_designer(tmp_path):

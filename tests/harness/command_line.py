@@ -4,7 +4,7 @@ import json
 import shutil
 import subprocess
 
-from .profile import clean_environment, make_profile
+from ...tools.driving.profile import clean_environment, make_profile
 
 
 class QgisProcess:

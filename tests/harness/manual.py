@@ -2,7 +2,7 @@
 
 import re
 
-from .folders import ROOT
+from ...tools.folders import ROOT
 
 
 def examples(page, language):

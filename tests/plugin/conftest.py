@@ -17,6 +17,6 @@ def project(qapp):
 
 @pytest.fixture
 def example_town(project):
-    from holecut.tests.harness.town import Town
+    from holecut.tools.driving.town import Town
 
     return Town(project)

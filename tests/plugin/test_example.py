@@ -4,7 +4,7 @@ import pytest
 
 from holecut.plugin.example import FOLDER, load_example
 from holecut.plugin.results import ResultMap
-from holecut.tests.harness.town import BRIDGES
+from holecut.tools.driving.town import BRIDGES
 
 
 def test_the_bridges_are_the_bottleneck(example_town):

@@ -1,13 +1,13 @@
 import subprocess
 import sys
 
-from holecut.tests.harness.folders import ROOT
-from holecut.tests.harness.profile import clean_environment
+from holecut.tools.driving.profile import clean_environment
+from holecut.tools.folders import ROOT
 
 
 def test_with_no_display_make_run_prints_the_example_s_result(tmp_path):
     (tmp_path / "holecut").symlink_to(ROOT)
-    command = [sys.executable, "-m", "holecut.tests.launch"]
+    command = [sys.executable, "-m", "holecut.tools.launch"]
     environment = clean_environment(DISPLAY="", WAYLAND_DISPLAY="")
 
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)

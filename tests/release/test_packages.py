@@ -11,10 +11,10 @@ from pathlib import Path, PurePosixPath
 
 import pytest
 
-from holecut.tests.harness.desktop import run_desktop
-from holecut.tests.harness.folders import ROOT
 from holecut.tests.harness.manual import examples
-from holecut.tests.harness.profile import clean_environment
+from holecut.tools.driving.desktop import run_desktop
+from holecut.tools.driving.profile import clean_environment
+from holecut.tools.folders import ROOT
 
 HERE = Path(__file__).parent
 
@@ -35,7 +35,7 @@ def metadata():
 @pytest.fixture(scope="module")
 def dist(tmp_path_factory):
     folder = tmp_path_factory.mktemp("dist")
-    call(sys.executable, ROOT / ".ci" / "package.py", folder, cwd=folder)
+    call(sys.executable, ROOT / "tools" / "package.py", folder, cwd=folder)
     return folder
 
 

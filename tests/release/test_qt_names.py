@@ -11,7 +11,7 @@ import importlib.util
 
 import pytest
 
-from holecut.tests.harness.folders import ROOT
+from holecut.tools.folders import ROOT
 
 HAS_QGIS = importlib.util.find_spec("qgis") is not None
 # compat.py picks between names that only one version has.

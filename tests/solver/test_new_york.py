@@ -5,7 +5,7 @@ import pytest
 
 from holecut.solver import Network, solve, suggest
 from holecut.solver.inputs.dimacs import read_dimacs
-from holecut.tests.harness.real_data import JFK, NEW_YORK_FILES, NEWARK, WASHINGTON_BRIDGE
+from holecut.tools.real_data import JFK, NEW_YORK_FILES, NEWARK, WASHINGTON_BRIDGE
 
 from .certify import certify
 

@@ -15,9 +15,9 @@ from holecut.plugin.figure import FigureDialog
 from holecut.plugin.maptool.tool import Mode
 from holecut.plugin.results import Output
 from holecut.plugin.scenario import ShapeKind
-from holecut.tests.desktop.workbench.planner import DEGREES, Planner
 from holecut.tests.harness.svg import lines_of_text
 from holecut.tests.harness.toolbox import scratch
+from holecut.tools.driving.planner import DEGREES, Planner
 
 
 def story(desktop):

@@ -18,7 +18,7 @@ from qgis.PyQt.QtWidgets import QDockWidget, QMenu
 
 from holecut.plugin.maptool.tool import Mode
 from holecut.plugin.results import Output
-from holecut.tests.desktop.workbench.planner import Planner
+from holecut.tools.driving.planner import Planner
 
 UTM = QgsCoordinateReferenceSystem("EPSG:32632")
 WEST, SOUTH, STEP, BLOCKS = 500_000, 5_000_000, 50, 120

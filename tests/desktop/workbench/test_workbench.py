@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from holecut.tests.harness.desktop import run_desktop
+from holecut.tools.driving.desktop import run_desktop
 
 HERE = Path(__file__).parent
 DARK = "[UI]\nUITheme=Night Mapping\n"

@@ -11,9 +11,9 @@ from qgis.PyQt.QtTest import QTest
 
 from holecut.plugin.maptool.tool import Mode
 from holecut.plugin.results import Output
-from holecut.tests.desktop.workbench.planner import CONTROL, LEFT, NO_KEY, RIGHT, Planner
-from holecut.tests.harness.folders import ROOT
-from holecut.tests.harness.town import BRIDGES
+from holecut.tools.driving.planner import CONTROL, LEFT, NO_KEY, RIGHT, Planner
+from holecut.tools.driving.town import BRIDGES
+from holecut.tools.folders import ROOT
 
 NAME = '<b>A & "B"</b> [% 1+1 %]'
 BRIDGE = BRIDGES["Mill Bridge"]

@@ -25,7 +25,7 @@ from holecut.solver import HoleCutError, Sweep
 from holecut.solver.analyses.sweep import Row
 from holecut.tests.harness.svg import lines_of_text
 from holecut.tests.harness.toolbox import scratch
-from holecut.tests.harness.town import AWKWARD_NAME
+from holecut.tools.driving.town import AWKWARD_NAME
 
 
 def printed(drawn, folder):

@@ -4,9 +4,9 @@ import shlex
 from qgis.core import QgsApplication
 
 from holecut.tests.harness.command_line import QgisProcess
-from holecut.tests.harness.folders import ROOT
 from holecut.tests.harness.manual import examples
 from holecut.tests.harness.toolbox import Log, run
+from holecut.tools.folders import ROOT
 
 PAGE = "docs/processing.md"
 

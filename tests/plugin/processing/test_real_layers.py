@@ -4,7 +4,8 @@ import pytest
 from qgis.core import QgsPointXY, QgsVectorLayer
 
 from holecut.tests.harness.command_line import QgisProcess
-from holecut.tests.harness.real_data import (
+from holecut.tests.harness.toolbox import column, run, scratch
+from holecut.tools.real_data import (
     ANSWERS,
     JFK,
     NEW_YORK_IMPORT,
@@ -13,7 +14,6 @@ from holecut.tests.harness.real_data import (
     known_queries,
     parameters_of,
 )
-from holecut.tests.harness.toolbox import column, run, scratch
 
 
 def queries(settled):

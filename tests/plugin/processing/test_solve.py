@@ -13,7 +13,7 @@ from qgis.core import (
 )
 
 from holecut.tests.harness.toolbox import Log, column, run, scratch
-from holecut.tests.harness.town import BRIDGES
+from holecut.tools.driving.town import BRIDGES
 
 UTM, DEGREES = "EPSG:32630", "EPSG:4326"
 NORTH = "499000 5000000, 499000 5000300, 501000 5000300, 501000 5000000"

@@ -3,7 +3,7 @@ from dataclasses import replace
 from qgis.core import QgsCoordinateReferenceSystem
 
 from holecut.plugin.results import Output, is_result, tables
-from holecut.tests.harness.town import AWKWARD_NAME
+from holecut.tools.driving.town import AWKWARD_NAME
 
 ALWAYS = [Output.ENDS, Output.HOLES, Output.PATHS, Output.PROTECTION]
 

@@ -6,7 +6,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 
 from holecut.plugin.results import Output, ResultMap, is_result, tables
 from holecut.solver import HoleCutError
-from holecut.tests.harness.town import AWKWARD_NAME
+from holecut.tools.driving.town import AWKWARD_NAME
 
 
 def content(layers):

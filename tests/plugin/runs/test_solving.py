@@ -10,7 +10,7 @@ from holecut.plugin.runs.jobs import Jobs
 from holecut.plugin.runs.solving import Solving
 from holecut.plugin.scenario import Disk
 from holecut.plugin.study.document import Document
-from holecut.tests.harness.town import BRIDGES
+from holecut.tools.driving.town import BRIDGES
 
 
 class Bench:

@@ -12,7 +12,7 @@ from holecut.plugin.scenario import Disk, Ground, HoleShape, Scenario, ShapeKind
 from holecut.plugin.study.scenario_file import read_scenarios, write_scenarios
 from holecut.plugin.study.stored_json import StorageError
 from holecut.solver import HoleCutError
-from holecut.tests.harness.folders import ROOT
+from holecut.tools.folders import ROOT
 
 FIRST_RELEASE = ROOT / "tests" / "fixtures" / "scenarios_v1.json"
 FULL = Scenario(

@@ -10,7 +10,7 @@ import pytest
 from holecut.solver.base.errors import HoleCutError, LimitError, NetworkError
 from holecut.solver.inputs import text
 from holecut.solver.inputs.dimacs import parse_dimacs, read_dimacs
-from holecut.tests.harness.real_data import NEW_YORK_FILES
+from holecut.tools.real_data import NEW_YORK_FILES
 
 NODES = (
     "c Zürich\np aux sp co 3\nv 1 8500000 47300000\nv 2 8510000 47300000\nv 3 8510000 47310000\n"

@@ -2,29 +2,30 @@
 
 import itertools
 import statistics
+from typing import Any
 
 import numpy as np
 
-from holecut.solver import Network, solve, suggest
-from holecut.tests.harness.real_data import known_queries
+from holecut.solver import Network, Solution, solve, suggest
+from holecut.tools.real_data import known_queries
 
 from .networks import new_york, real_layer
-from .timing import first_query, in_units, timed, unit
+from .timing import Row, Rows, first_query, in_units, timed, unit
 
 RADII = 2000, 7000
 
 
-def headline():
+def headline() -> Rows:
     xy, edges, jfk, newark, bridge = new_york()
     d, network, steps = unit(), Network.from_edges(xy, edges), itertools.count()
 
-    def fresh(*radii, **options):
+    def fresh(*radii: Any, **options: Any) -> float:
         return in_units(lambda: solve(first_query(network), jfk, newark, *radii, **options))
 
-    def what_if():
+    def what_if() -> None:
         solve(network, jfk, newark, *RADII, [(*(bridge + (0, 50 * next(steps))), 3000)])
 
-    def suggestion():
+    def suggestion() -> Any:
         return suggest(first_query(network), jfk, newark, *RADII, count=1, radius=3000)
 
     yield "D, one Dijkstra search over New York", f"{d:.3f} s", ""
@@ -37,14 +38,14 @@ def headline():
     moves = in_units(what_if)
     yield "What-if: a disk moved on the Washington Bridge", f"{moves:.1f} D", "25 D, then 5 D"
     others = {r: fresh(r, 7000, shorten=False) for r in (100, 250, 500, 1000, 3000, 4000)}
-    worst = max(others, key=others.get)
+    worst = max(others, key=others.__getitem__)
     figure = f"{others[worst] / plain:.2f} times, at {worst} m"
     yield "Worst hole radius from 100 m to 4 km, against 2 km", figure, "2 times"
     figure = f"{in_units(suggestion, 3) / whole:.1f} solves, reaching {suggestion().after.min_cut}"
     yield "Suggesting one disk of 3 km", figure, "20 solves, reaching 5"
 
 
-def harder_queries():
+def harder_queries() -> Rows:
     xy, edges, jfk, newark, _ = new_york()
     d, network, random = unit(), Network.from_edges(xy, edges), np.random.default_rng(0)
     pairs = xy[random.integers(len(xy), size=(20, 2))]
@@ -56,7 +57,7 @@ def harder_queries():
     yield _spread("50 protective disks, 5 sets", runs, d)
 
 
-def real_layers():
+def real_layers() -> Rows:
     d, runs = unit(), []
     for query in known_queries():
         ends, radii = (query["source"], query["target"]), ("hole_radius", "protection_radius")
@@ -65,7 +66,7 @@ def real_layers():
     yield _spread(f"The {len(runs)} queries on real layers", runs, d)
 
 
-def _spread(name, runs, d):
+def _spread(name: str, runs: list[tuple[float, Solution]], d: float) -> Row:
     """A query that stays open uses up its whole time budget, so those are counted apart."""
     proven = [seconds / d for seconds, solution in runs if solution.proven]
     figure = f"median {statistics.median(s / d for s, _ in runs):.1f} D, worst {max(proven):.0f} D"

@@ -4,11 +4,14 @@ A story is a Python file with a function `story(desktop)`; `inside_desktop.Deskt
 do. It fails by raising. What it returns, as JSON, is what `run_desktop` returns.
 """
 
+from __future__ import annotations
+
 import json
 import os
 import signal
 import subprocess
 from pathlib import Path
+from typing import Any
 
 from .profile import clean_environment, make_profile
 
@@ -17,20 +20,20 @@ STARTUP = Path(__file__).with_name("desktop_startup.py")
 
 
 def run_desktop(
-    story,
-    folder,
+    story: Path,
+    folder: Path | str,
     *,
-    arguments=None,
-    timeout=300,
-    size=(1366, 768),
-    settings="",
-    package=None,
-    env=None,
-):
+    arguments: dict[str, Any] | None = None,
+    timeout: float = 300,
+    size: tuple[int, int] = (1366, 768),
+    settings: str = "",
+    package: Path | None = None,
+    env: dict[str, Any] | None = None,
+) -> Any:
     """Play the story, with its profile, log and screenshots in `folder`.
 
     Fails if the story does, if any Python error goes uncaught, or if QGIS does not quit cleanly.
-    `settings` is added to QGIS3.ini, and `package` is a plugin ZIP to use instead of the checkout.
+    `settings` is added to QGIS's own, and `package` is a plugin ZIP to use instead of the checkout.
     """
     folder = Path(folder).resolve()
     make_profile(folder, package, settings)
@@ -49,7 +52,7 @@ def run_desktop(
         QT_QPA_PLATFORM="xcb",
         **(env or {}),
     )
-    command = ["xvfb-run", "-a", "-s", f"-screen 0 {size[0]}x{size[1]}x24"]
+    command: list[Any] = ["xvfb-run", "-a", "-s", f"-screen 0 {size[0]}x{size[1]}x24"]
     command += ["qgis", "--nologo", "--noversioncheck", "--profiles-path", folder, "--code", INSIDE]
     status = _run(command, folder, environment, log_file, timeout)
 
@@ -61,7 +64,9 @@ def run_desktop(
     return entries[0]["result"]
 
 
-def _run(command, folder, environment, log_file, timeout):
+def _run(
+    command: list[Any], folder: Path, environment: dict[str, str], log_file: Path, timeout: float
+) -> int | str:
     """The exit status, or "timed out". Neither QGIS nor its screen outlives the call."""
     with log_file.open("wb") as log:
         process = subprocess.Popen(

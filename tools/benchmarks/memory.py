@@ -5,19 +5,22 @@ import sys
 from pathlib import Path
 
 from holecut.solver import Network, solve
-from holecut.tests.harness.real_data import JFK, NEW_YORK_FILES, NEWARK
+from holecut.tools.real_data import JFK, NEW_YORK_FILES, NEWARK
 
 from .networks import corners, new_york, tiled
 
 
-def main(job):
+def main(job: str) -> None:
     if job == "airports":
         solve(Network.from_dimacs(*NEW_YORK_FILES), JFK, NEWARK, 2000, 7000)
     else:
-        xy, edges = new_york()[:2] if job == "one" else tiled(*new_york()[:2])
-        solve(Network.from_edges(xy, edges), *corners(xy), 2000, 7000)
+        xy, edges, *_ = new_york()
+        if job == "ten":
+            xy, edges = tiled(xy, edges)
+        source, target = corners(xy)
+        solve(Network.from_edges(xy, edges), source, target, 2000, 7000)
     # Unlike getrusage, this does not carry over the peak of the process that started this one.
-    kilobytes = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]
+    kilobytes = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
     print(int(kilobytes) * 1024 / 1e6)
 
 

@@ -1,6 +1,7 @@
 """The real road networks and their known answers, which are not part of the project."""
 
 import json
+from typing import Any
 
 from .folders import DATA
 
@@ -13,12 +14,12 @@ ANSWERS = DATA.parent / "answers" / "real_layers.jsonl"
 NEW_YORK_IMPORT = dict(zip(("COORDINATES", "ARCS"), map(str, NEW_YORK_FILES)))
 
 
-def known_queries():
+def known_queries() -> list[dict[str, Any]]:
     """Each has a `file`, a `layer`, ends and radii, and a cut of `at_least` to `at_most`."""
     return [json.loads(line) for line in ANSWERS.read_text().splitlines()]
 
 
-def parameters_of(query):
+def parameters_of(query: dict[str, Any]) -> dict[str, Any]:
     """A known query as the parameters of holecut:solve."""
     layer = f"|layername={query['layer']}" if query["layer"] else ""
     return {

@@ -1,21 +1,22 @@
 """How time and memory grow with the network. Each function yields rows of the table."""
 
-import subprocess
-import sys
+from __future__ import annotations
+
+import os
 
 import numpy as np
 
 from holecut.solver import Network, solve
 
 from .networks import corners, new_york, random_plane_graph, tiled
-from .timing import first_query, median_seconds, timed
+from .timing import Rows, apart, first_query, median_seconds, timed
 
 SIZES = 100, 300, 1_000, 3_000, 10_000, 30_000, 100_000
 FIT_FROM = SIZES.index(3_000)
 
 
-def random_graphs(plot=None):
-    """Section 5.1 of the paper. `plot` is where to save a picture of it."""
+def random_graphs() -> Rows:
+    """Section 5.1 of the paper. $HOLECUT_PLOT is where to save a picture of it."""
     seconds = {}
     for name, thinned in (("Delaunay", False), ("Thinned", True)):
         runs = [[_random_run(size, seed, thinned) for seed in range(10)] for size in SIZES]
@@ -28,11 +29,11 @@ def random_graphs(plot=None):
         )
         measure = f"{name} graphs ({gaps.sum():.0f} with a gap): worst against its size's median"
         yield measure, figure, "3 times"
-    if plot:
+    if plot := os.environ.get("HOLECUT_PLOT"):
         _plot(seconds, plot)
 
 
-def ten_tiles():
+def ten_tiles() -> Rows:
     xy, edges, jfk, *_ = new_york()
     times = []
     for points, pairs in ((xy, edges), tiled(xy, edges)):
@@ -43,33 +44,33 @@ def ten_tiles():
             (jfk, jfk + (-6000, 3000), 200, 1000),
         ]
         times.append([_fresh_seconds(network, query) for query in queries])
-    plain, shortened, local = np.divide(*times[::-1])
+    plain, shortened, local = np.divide(times[1], times[0])
     yield "Ten New Yorks, corner to corner, `shorten=False`", f"{plain:.1f} times", "13 times"
     yield "The same with shortening", f"{shortened:.1f} times", "13 times"
     yield "Ten New Yorks, a local query", f"{local:.1f} times", "little more"
 
 
-def memory():
-    peak = {job: _peak_megabytes(job) for job in ("airports", "one", "ten")}
+def memory() -> Rows:
+    peak = {job: apart("memory", job) for job in ("airports", "one", "ten")}
     figure = f"{peak['airports']:.0f} MB"
     yield "Peak memory of a library process, DIMACS files to answer", figure, "600, then 300 MB"
     figure = f"{peak['ten'] / peak['one']:.1f} times"
     yield "Ten New Yorks, corner to corner: peak memory", figure, "13 times"
 
 
-def _fresh_seconds(network, query):
+def _fresh_seconds(network: Network, query: tuple) -> float:
     return median_seconds(lambda: solve(first_query(network), *query), 3)
 
 
-def _exponent(seconds):
+def _exponent(seconds: np.ndarray) -> float:
     return np.polyfit(np.log(SIZES[FIT_FROM:]), np.log(seconds[FIT_FROM:].mean(axis=1)), 1)[0]
 
 
-def _worst(seconds):
+def _worst(seconds: np.ndarray) -> float:
     return (seconds / np.median(seconds, axis=1, keepdims=True)).max()
 
 
-def _random_run(size, seed, thinned):
+def _random_run(size: int, seed: int, thinned: bool) -> np.ndarray:
     """The seconds to build the network and to find flow and cut, and whether the two differ."""
     xy, edges, source, target = random_plane_graph(size, seed, thinned)
     runs = []
@@ -81,12 +82,7 @@ def _random_run(size, seed, thinned):
     return np.median(runs, axis=0)
 
 
-def _peak_megabytes(job):
-    command = [sys.executable, "-m", f"{__package__}.memory", job]
-    return float(subprocess.check_output(command, text=True))
-
-
-def _plot(seconds, path):
+def _plot(seconds: dict[str, np.ndarray], path: str) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(6.4, 4), layout="constrained")

@@ -1,5 +1,7 @@
 """QGIS inside this process, with no window."""
 
+from __future__ import annotations
+
 import atexit
 import os
 import sys
@@ -8,7 +10,7 @@ from pathlib import Path
 from qgis.core import QgsApplication, QgsProject
 
 
-def start_qgis(profile):
+def start_qgis(profile: Path | str) -> QgsApplication:
     """Start QGIS with its settings in the given folder. It stops when Python does."""
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(profile)
@@ -19,6 +21,6 @@ def start_qgis(profile):
     return application
 
 
-def _stop(application):
+def _stop(application: QgsApplication) -> None:
     QgsProject.instance().clear()
     application.exitQgis()

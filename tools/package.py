@@ -1,4 +1,4 @@
-"""Build the plugin's ZIP and the library's wheel: python .ci/package.py FOLDER"""
+"""Build the plugin's ZIP and the library's wheel: python tools/package.py FOLDER"""
 
 import configparser
 import subprocess

@@ -1,10 +1,12 @@
 """QGIS profiles that hold HoleCut and nothing else."""
 
+from __future__ import annotations
+
 import os
 import zipfile
 from pathlib import Path
 
-from .folders import ROOT
+from ..folders import ROOT
 
 # No news feed, version check or font download, so that QGIS calls no server.
 SETTINGS = r"""[PythonPlugins]
@@ -21,7 +23,7 @@ checkVersion=false
 """
 
 
-def make_profile(folder, package=None, settings=""):
+def make_profile(folder: Path, package: Path | None = None, settings: str = "") -> Path:
     """Make `folder/profiles/default`, with the checkout linked in or else a plugin ZIP unpacked."""
     profile = Path(folder) / "profiles" / "default"
     plugins = profile / "python" / "plugins"
@@ -32,17 +34,18 @@ def make_profile(folder, package=None, settings=""):
     else:
         link_checkout(profile)
     (profile / "QGIS").mkdir(exist_ok=True)
-    (profile / "QGIS" / "QGIS3.ini").write_text(f"{SETTINGS}\n{settings}", encoding="utf-8")
+    for name in ("QGIS3.ini", "QGIS4.ini"):
+        (profile / "QGIS" / name).write_text(f"{SETTINGS}\n{settings}", encoding="utf-8")
     return profile
 
 
-def link_checkout(profile):
+def link_checkout(profile: Path) -> None:
     link = profile / "python" / "plugins" / "holecut"
     link.unlink(missing_ok=True)
     link.symlink_to(ROOT)
 
 
-def clean_environment(**extra):
+def clean_environment(**extra: object) -> dict[str, str]:
     """The environment for a QGIS program: the system's Python, and none of our own settings."""
     ours = ("QT_QPA_PLATFORM", "QGIS_CUSTOM_CONFIG_PATH", "PYTHONPATH", "VIRTUAL_ENV")
     environment = {name: value for name, value in os.environ.items() if name not in ours}

@@ -8,19 +8,20 @@ import statistics
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 from qgis.analysis import QgsNativeAlgorithms
-from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProject
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingRegistry, QgsProject
 
 from holecut.plugin.processing.provider import Provider
 from holecut.plugin.road_layer import clear_cache
-from holecut.tests.harness.application import start_qgis
-from holecut.tests.harness.real_data import JFK, NEW_YORK_IMPORT, NEWARK
+from holecut.tools.driving.application import start_qgis
+from holecut.tools.real_data import JFK, NEW_YORK_IMPORT, NEWARK
 
 START, END = ("{},{} [EPSG:4326]".format(*place) for place in (JFK, NEWARK))
 
 
-def timed(registry, algorithm, **parameters):
+def timed(registry: QgsProcessingRegistry, algorithm: str, **parameters: Any) -> tuple[float, Any]:
     context, feedback = QgsProcessingContext(), QgsProcessingFeedback()
     context.setProject(QgsProject.instance())  # QGIS 3.22's shortest path crashes without one
     start = time.perf_counter()
@@ -29,7 +30,7 @@ def timed(registry, algorithm, **parameters):
     return time.perf_counter() - start, results
 
 
-def solve_seconds(registry, path):
+def solve_seconds(registry: QgsProcessingRegistry, path: str) -> float:
     ends = {"SOURCE": START, "TARGET": END, "HOLE_RADIUS": 2000, "PROTECTION_RADIUS": 7000}
     outputs = {"PATHS": "memory:", "HOLES": "memory:"}
     seconds, results = timed(registry, "holecut:solve", INPUT=path, **ends, **outputs)
@@ -37,7 +38,7 @@ def solve_seconds(registry, path):
     return seconds
 
 
-def measure(registry, path):
+def measure(registry: QgsProcessingRegistry, path: str) -> dict[str, float]:
     timed(registry, "holecut:importdimacs", OUTPUT=path, **NEW_YORK_IMPORT)
     ends = {"START_POINT": START, "END_POINT": END}
     native, cold = [], []
@@ -52,7 +53,7 @@ def measure(registry, path):
     }
 
 
-def main():
+def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         registry = start_qgis(folder).processingRegistry()
         providers = [QgsNativeAlgorithms(), Provider()]

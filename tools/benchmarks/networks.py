@@ -1,27 +1,32 @@
 """The networks that the benchmarks solve."""
 
+from __future__ import annotations
+
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy.spatial import Delaunay, cKDTree
 
 from holecut.solver import Network
 from holecut.solver.inputs.dimacs import read_dimacs
-from holecut.tests.harness.folders import DATA
-from holecut.tests.harness.real_data import JFK, NEW_YORK_FILES, NEWARK, WASHINGTON_BRIDGE
+from holecut.tools.folders import DATA
+from holecut.tools.real_data import JFK, NEW_YORK_FILES, NEWARK, WASHINGTON_BRIDGE
 
 LINKS_PER_BORDER = 40
 
 
 @cache
-def new_york():
+def new_york() -> tuple[Any, ...]:
     """Coordinates in metres, edges, and the places of JFK, Newark and the Washington Bridge."""
     xy, edges, frame = read_dimacs(*NEW_YORK_FILES)
-    return xy, np.unique(np.sort(edges), axis=0), *frame.to_plane([JFK, NEWARK, WASHINGTON_BRIDGE])
+    assert frame
+    places = frame.to_plane(np.array([JFK, NEWARK, WASHINGTON_BRIDGE]))
+    return xy, np.unique(np.sort(edges), axis=0), *places
 
 
 @cache
-def real_layer(file, layer):
+def real_layer(file: str, layer: str | None) -> Network:
     """A file of the real data as a network in longitude and latitude, joined at tolerance 0."""
     from osgeo import gdal
 
@@ -32,7 +37,9 @@ def real_layer(file, layer):
     return Network.from_lines(lines, lonlat=True, tolerance=0)
 
 
-def tiled(xy, edges, columns=5, rows=2):
+def tiled(
+    xy: np.ndarray, edges: np.ndarray, columns: int = 5, rows: int = 2
+) -> tuple[np.ndarray, np.ndarray]:
     """Copies side by side, each joined to its neighbours by straight roads along the border."""
     size, count, tree = np.ptp(xy, axis=0) * 1.01, len(xy), cKDTree(xy)
     tiles = [(column, row) for column in range(columns) for row in range(rows)]
@@ -48,14 +55,14 @@ def tiled(xy, edges, columns=5, rows=2):
     return np.vstack([xy + size * tile for tile in tiles]), np.vstack(copies + links)
 
 
-def corners(xy):
+def corners(xy: np.ndarray) -> list[Any]:
     """The nodes nearest to the south-west and north-east corners."""
     return [
         xy[np.argmin(np.hypot(*(xy - corner).T))] for corner in (xy.min(axis=0), xy.max(axis=0))
     ]
 
 
-def random_plane_graph(count, seed, thinned):
+def random_plane_graph(count: int, seed: int, thinned: bool) -> tuple[np.ndarray, ...]:
     """The paper's experiment: nodes in a 300 by 400 rectangle, and a source and a target in it.
 
     The two stand at least 100 apart, or their protective disks would make most answers trivial.

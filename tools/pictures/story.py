@@ -9,23 +9,25 @@ from qgis.PyQt.QtWidgets import QDockWidget
 from holecut.plugin import analyses, figure
 from holecut.plugin.maptool.tool import Mode
 from holecut.plugin.results import tables
+from holecut.plugin.results.table import Table
 from holecut.plugin.scenario import HoleShape, ShapeKind
-from holecut.tests.desktop.workbench.planner import Planner
-from holecut.tests.harness.town import BRIDGES, Town
+from holecut.tools.driving.inside_desktop import Desktop
+from holecut.tools.driving.planner import Planner
+from holecut.tools.driving.town import BRIDGES, Town
 
 BRIDGE = "Ferry Bridge"
 WIDE = figure.Page((297, 195), dpi=137)
 SMALL = figure.Page((250, 177), dpi=112)
 
 
-def story(desktop):
+def story(desktop: Desktop) -> None:
     window(desktop)
     for name, drawn in figures(Town(QgsProject.instance())).items():
         page = WIDE if len(drawn.panels) > 1 else SMALL
         figure.export(drawn, desktop.folder / f"{name}.png", page)
 
 
-def window(desktop):
+def window(desktop: Desktop) -> None:
     planner = Planner(desktop)
     desktop.iface.mainWindow().findChild(QDockWidget, "Browser").hide()
     planner.open_dock()
@@ -45,13 +47,14 @@ def window(desktop):
     dialog.reject()
 
 
-def figures(town):
+def figures(town: Town) -> dict[str, figure.Figure]:
     roads, layer, scenario = town.roads, town.layer, town.scenario()
     plain, protected = town.answer(), town.protecting(BRIDGE, "Defences")
     track = HoleShape(ShapeKind.ELLIPSE, 0.2, 0)
     storm = town.answer(hole_radius=650, protection_radius=1000, shape=track)
     advised = analyses.with_suggestion(roads, scenario, 1, 400)
     sweep = analyses.sweep_radii(roads, scenario, 50, 450)
+    assert advised.suggestion
     pair = figure.comparison_figure(plain, protected, layer)
     return {
         "figure": figure.result_figure(plain, layer),
@@ -65,7 +68,7 @@ def figures(town):
     }
 
 
-def villages(town):
+def villages(town: Town) -> Table:
     layer = town.example.villages
     features = list(layer.getFeatures())
     points = [tuple(feature.geometry().asPoint()) for feature in features]

@@ -7,25 +7,25 @@ import tempfile
 from pathlib import Path
 
 from holecut.plugin.common import lengths
-from holecut.tests.harness.folders import ROOT
-from holecut.tests.harness.profile import clean_environment, link_checkout, make_profile
+from holecut.tools.driving.profile import clean_environment, link_checkout, make_profile
+from holecut.tools.folders import ROOT
 
 PROFILES = ROOT / ".profile"
-OPEN_EXAMPLE = Path(__file__).parent / "harness" / "open_example.py"
+OPEN_EXAMPLE = Path(__file__).with_name("open_example.py")
 
 
-def open_desktop():
+def open_desktop() -> int:
     """The profile keeps the user's settings from one run to the next."""
     profile = PROFILES / "profiles" / "default"
     if profile.exists():
         link_checkout(profile)
     else:
         make_profile(PROFILES)
-    options = ["--nologo", "--noversioncheck", "--profiles-path", PROFILES, "--code", OPEN_EXAMPLE]
-    return subprocess.call(["qgis", *options], env=clean_environment())
+    command = ["qgis", "--nologo", "--noversioncheck", "--profiles-path", str(PROFILES)]
+    return subprocess.call([*command, "--code", OPEN_EXAMPLE], env=clean_environment())
 
 
-def print_result():
+def print_result() -> None:
     from qgis.core import QgsProject
 
     from holecut.plugin import sentences
@@ -47,7 +47,7 @@ def print_result():
 if __name__ == "__main__":
     if os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
         sys.exit(open_desktop())
-    from holecut.tests.harness.application import start_qgis
+    from holecut.tools.driving.application import start_qgis
 
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     scratch = tempfile.TemporaryDirectory()

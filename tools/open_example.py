@@ -6,7 +6,7 @@ from qgis.PyQt.QtCore import QTimer
 SETTLING_MS = 500  # the map is framed to its size, so the window must have reached its own
 
 
-def open_dock():
+def open_dock() -> None:
     workbench = qgis.utils.plugins["holecut"].workbench
     qgis.utils.iface.mainWindow().showMaximized()
     workbench.open()

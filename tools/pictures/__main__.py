@@ -4,13 +4,13 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from holecut.tests.harness.desktop import run_desktop
-from holecut.tests.harness.folders import ROOT
+from holecut.tools.driving.desktop import run_desktop
+from holecut.tools.folders import ROOT
 
 IMAGES = ROOT / "docs" / "images"
 
 
-def main():
+def main() -> None:
     IMAGES.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
         run_desktop(Path(__file__).with_name("story.py"), folder)

@@ -1,0 +1,1 @@
+"""What the Makefile runs. The tests use these tools; the tools never use the tests."""

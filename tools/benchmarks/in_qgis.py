@@ -1,0 +1,19 @@
+"""The plugin on New York: a cold run, the longest freeze of the window, and Cancel."""
+
+import tempfile
+from pathlib import Path
+
+from holecut.tools.driving.desktop import run_desktop
+
+from .timing import Rows, apart
+
+
+def rows() -> Rows:
+    cold = apart("cold_layer")
+    name = "Cold, GeoPackage to result layers, against QGIS's shortest path"
+    yield name, f"{cold['cold_ratio']:.2f} times ({cold['cold_s']:.1f} s)", "0.4, then 0.15 times"
+    with tempfile.TemporaryDirectory() as folder:
+        found = run_desktop(Path(__file__).with_name("window_freeze.py"), folder, timeout=900)
+    freeze = max(found["cold"] + found["warm"])
+    yield "Longest freeze of the window", f"{freeze:.2f} s", "0.2, then 0.05 s"
+    yield "Longest wait for Cancel", f"{max(found['cancel']):.2f} s", "0.5 s"

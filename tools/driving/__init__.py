@@ -1,0 +1,1 @@
+"""Starting QGIS and working it, for the tests, the benchmarks and the pictures."""
