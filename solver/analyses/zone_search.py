@@ -16,9 +16,8 @@ from ..base.arrays import Array, distinct
 from ..model.gate import Gate
 from ..model.problem import Problem
 from ..overpasses import work
-from ..overpasses.cells import Cells
+from ..overpasses.cells import Cells, distinct_kinds, within
 from ..overpasses.evidence import Evidence
-from ..overpasses.kinds import distinct_kinds, within
 from ..solving.optimum import Optimum
 
 _MOST_BLOCKS = 100  # squares, each a hole wide, whose roads make one gate

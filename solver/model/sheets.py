@@ -1,9 +1,10 @@
 """Counting turns round the source, which gives "to the right of a path" a meaning.
 
 Think of the plane as a spiral staircase round the source, which winds the other way round the
-target. Its floors are *sheets*. One goes up a sheet on crossing the straight line between source
-and target from its left to its right. A piece's sheet is that of its start, and a face's is fixed
-by those of its pieces. Each path and hole has a copy on every sheet.
+target: the universal covering space of the plane less those two points. Its floors are *sheets*.
+One goes up a sheet on crossing the straight line from source to target from its left to its right.
+A piece's sheet is that of its start, and a face's is fixed by those of its pieces. Each path, face
+and hole has a copy on every sheet, which is called a *lift* of it.
 """
 
 from __future__ import annotations

@@ -32,12 +32,8 @@ class Terminals:
 
     @cached_property
     def sheets(self) -> Sheets:
-        """The plane's paths are built from the target back to the source.
-
-        Either way gives the same numbers. The paths, being a local optimum, differ in length.
-        """
-        out = self._leaving(self.end), self._leaving(self.start)
-        return Sheets(self.drawing, self.target, self.source, out)
+        out = self._leaving(self.start), self._leaving(self.end)
+        return Sheets(self.drawing, self.source, self.target, out)
 
     @cached_property
     def router(self) -> Router:

@@ -14,7 +14,7 @@ import numpy as np
 from ..base.arrays import NO_INDICES, Array, distinct
 from ..base.progress import Progress
 from ..model.problem import Problem
-from ..solving.check import shared_holes
+from ..model.sharing import shared_holes
 from . import work
 from .bounds import Bounds
 

@@ -1,7 +1,8 @@
 """Which sets of routes can one hole hit? Bounded from both sides by square cells of centres.
 
-Each cell has two kinds: the routes that one real, allowed hole in or by it hits, and those that
-any hole centred in it might hit. Splitting cells brings the two together.
+A *kind* of hole is a row of booleans, true for the routes that it hits. Each cell has two: that of
+one real, allowed hole in or by it, and all that any hole centred in it might hit. Splitting cells
+brings the two together.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, number_rows
 from ..base.geometry import between, chop, close_pairs, norm
 from ..model.problem import Problem
 from . import work
@@ -18,6 +19,7 @@ from . import work
 Segments = tuple[Array, Array]
 
 _QUARTERS = np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j]) / np.sqrt(8)
+_BATCH = 128
 
 
 @dataclass(frozen=True)
@@ -85,3 +87,28 @@ def short_segments(problem: Problem, route: Array) -> Segments:
     starts, ends = problem.drawing.segments(route >> 1)
     row, low, high = chop(norm(ends - starts), problem.drawing.index.stub_length)
     return between(starts[row], ends[row], low), between(starts[row], ends[row], high)
+
+
+def distinct_kinds(kinds: Array) -> tuple[Array, Array]:
+    """The first of each set of equal rows, and which set each row is in."""
+    packed = np.packbits(kinds, axis=1)
+    words = np.pad(packed, ((0, 0), (0, -packed.shape[1] % 8))).view(np.uint64).T
+    group, first = number_rows(*words[::-1])
+    return first, group
+
+
+def within(kinds: Array, others: Array) -> Array:
+    """Whether each kind is a subset of each of the others, (kinds, others)."""
+    return kinds.astype(np.float32) @ (~others).T.astype(np.float32) == 0
+
+
+def largest_kinds(kinds: Array) -> tuple[Array, Array]:
+    """One of each row that is a subset of no other, and which set of equal rows each row is in."""
+    first, group = distinct_kinds(kinds)
+    waiting = first[np.argsort(-kinds[first].sum(axis=1), kind="stable")]
+    kept = [waiting[:0]]
+    while len(waiting):
+        batch, waiting = waiting[:_BATCH], waiting[_BATCH:]
+        kept.append(batch[within(kinds[batch], kinds[batch]).sum(axis=1) == 1])
+        waiting = waiting[~within(kinds[waiting], kinds[kept[-1]]).any(axis=1)]
+    return np.concatenate(kept), group

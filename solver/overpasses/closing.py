@@ -7,7 +7,7 @@ from ..base.progress import Progress
 from ..model.problem import Problem
 from .bounds import Bounds
 from .branching import decide_flow
-from .hitting import lower_cut
+from .evidence import lower_cut
 from .negotiation import raise_flow
 from .real_cuts import without_needless
 

@@ -16,13 +16,34 @@ from ..base.tolerances import TIE
 from ..model.problem import Problem
 from ..planar.reach import whole_reach
 from . import work
-from .cells import Cells, Segments, short_segments
+from .bounds import Bounds
+from .cells import Cells, Segments, distinct_kinds, largest_kinds, short_segments, within
 from .cover import Cover
-from .kinds import distinct_kinds, largest_kinds, within
 
 _MOST_ROUTES = 500
 _MOST_SPLITS = 4_000
 _MOST_CELLS = 300_000
+
+
+def lower_cut(problem: Problem, bounds: Bounds) -> work.Search:
+    """Find a smaller cut of the real roads, or prove that there is none."""
+    evidence = Evidence(problem, problem.hole.body.extent)
+    for route in list(bounds.routes):
+        yield evidence.add(route)
+    while bounds.cut_open and not evidence.full:
+        count = len(bounds.centres) - 1
+        centres = yield from evidence.real_holes(False, count)
+        if centres is not None:
+            if (survivor := evidence.survivor(centres)) is None:
+                bounds.centres = centres
+            else:
+                yield evidence.add(survivor) + work.shortest_route(problem)
+        elif (yield from evidence.possible_holes(False, count)) is None:
+            bounds.proven_floor = count + 1
+        elif cost := evidence.sharpen():
+            yield cost
+        else:
+            return
 
 
 class Evidence:

@@ -3,7 +3,8 @@
 Holes cut source from target when they form a ring round one of them, each touching a face that the
 next one touches too. A loop of n holes that winds w times always holds such a ring of at most
 n / w, rounded up (Property B of the paper). A ring is a walk that comes back an odd number of
-sheets higher, so here only the parity of sheets matters: a *lift* is `2 * face + parity`.
+sheets higher, so here only the parity of sheets matters. Each face then has two *lifts*, its copy
+on the even sheets and that on the odd ones, and they are numbered `2 * face + parity`.
 """
 
 from __future__ import annotations

@@ -21,9 +21,8 @@ from ..base.limits import MAX_PATHS
 from ..base.progress import Progress
 from ..model.problem import Problem
 from .cut import Ring, ring_from
-from .loops import Loop
 from .placement import placed
-from .steps import Step, Stepper
+from .steps import Loop, Step, Stepper
 from .walk import Path
 
 
@@ -38,14 +37,14 @@ class PlaneAnswer:
 
 def solve_plane(problem: Problem, route: Array, progress: Progress) -> PlaneAnswer:
     """Start from any route. Source and target must not be joined by safe pieces."""
-    first, stepper = Path.lifted(problem.sheets, _reversed(route)), Stepper(problem, progress)
+    first, stepper = Path.lifted(problem.sheets, route), Stepper(problem, progress)
     steps, loop = _most_paths(stepper, Step(first, first, True))
     paths = [step.path for step in steps]
     ring = _ring_in(problem, loop)
     if len(ring) > len(paths) and (tight := _tight_loop(stepper, paths)):
         ring = _ring_in(problem, tight)
     # A path may come back to a node on another sheet. That loop is of no use.
-    walks = [_reversed(path.half_edges) for path in paths]
+    walks = [path.half_edges for path in paths]
     simple = [walk[without_loops(problem.drawing.tail[walk])] for walk in walks]
     reaches = [
         stepper.known_reach(step) if len(path) == len(step.path.half_edges) else None
@@ -104,11 +103,6 @@ def _ring_in(problem: Problem, loop: Loop) -> Ring:
     if ring is None or len(ring) > math.ceil(loop.holes_per_turn):
         raise CheckError("a loop of holes holds no cut of its own size")
     return ring
-
-
-def _reversed(path: Array) -> Array:
-    """The sheets run from the target to the source."""
-    return path[::-1] ^ 1
 
 
 def _too_many_paths() -> LimitError:

@@ -26,9 +26,10 @@ def placed(problem: Problem, ring: Ring) -> Ring:
     shores: dict[int, Shore] = {}
 
     def shore(lift: int) -> Shore:
-        if lift & ~1 not in shores:
-            shores[lift & ~1] = Shore.of(problem, lift & ~1)
-        return shores[lift & ~1].flipped() if lift & 1 else shores[lift & ~1]
+        face, parity = divmod(lift, 2)
+        if face not in shores:
+            shores[face] = Shore.of(problem, 2 * face)
+        return shores[face].flipped() if parity else shores[face]
 
     for _ in range(_ROUNDS):
         jobs = links(problem, Ring(centres, parities))
@@ -60,21 +61,24 @@ def off_rims(problem: Problem, centres: Array, margin: float) -> Array:
 
 def links(problem: Problem, ring: Ring) -> list[tuple[int, int, float]]:
     """For each hole, the lifts before and after it, and how far it reaches into both."""
-    touched = [touched_lifts(problem, centre) for centre in ring.centres]
-    lifts = [own ^ parity for (own, _), parity in zip(touched, ring.parities)]
-    shared, own_spare, next_spare = [], [], []
-    for i in range(len(ring)):
-        j = (i + 1) % len(ring)
-        common, here, there = np.intersect1d(lifts[i], lifts[j] ^ (j == 0), True, True)
-        spares = touched[i][1][here], touched[j][1][there]
-        best = np.argmax(np.minimum(*spares))
-        shared.append(int(common[best]))
-        own_spare.append(float(spares[0][best]))
-        next_spare.append(float(spares[1][best]))
-    return [
-        (shared[i - 1] ^ (i == 0), shared[i], min(next_spare[i - 1], own_spare[i]))
-        for i in range(len(ring))
-    ]
+    touched, spares = zip(*(touched_lifts(problem, centre) for centre in ring.centres))
+    lifts = [own ^ parity for own, parity in zip(touched, ring.parities)]
+    # After the last hole comes the first, one sheet higher.
+    next_lifts, next_spares = [*lifts[1:], lifts[0] ^ 1], [*spares[1:], spares[0]]
+    after, spare_after, next_spare = zip(*map(_joint, lifts, spares, next_lifts, next_spares))
+    before, spare_before = [after[-1] ^ 1, *after[:-1]], [next_spare[-1], *next_spare[:-1]]
+    return list(zip(before, after, map(min, spare_before, spare_after)))
+
+
+def _joint(
+    lifts: Array, spares: Array, other_lifts: Array, other_spares: Array
+) -> tuple[int, float, float]:
+    """The lift that two holes share most firmly, and how far each of them reaches into it."""
+    common, here, there = np.intersect1d(
+        lifts, other_lifts, assume_unique=True, return_indices=True
+    )
+    best = np.argmax(np.minimum(spares[here], other_spares[there]))
+    return int(common[best]), float(spares[here[best]]), float(other_spares[there[best]])
 
 
 def _best_place(
@@ -82,13 +86,16 @@ def _best_place(
 ) -> tuple[complex, int] | None:
     """The best centre between two shores and its parity, or None if that is no better."""
     extent = problem.hole.body.extent
-    gap = 2 * (extent - min(spare_now, extent) + _AS_GOOD * extent)
+    radius_needed = extent - min(spare_now, extent)
+    gap = 2 * (radius_needed + _AS_GOOD * extent)
     strait = Strait.between(problem, before, after, gap)
     spare, parity = strait.spares(strait.centres)
     best = spare.max(initial=-np.inf)
-    if best < max(spare_now - _AS_GOOD * extent, spare_now / 2, 0):
+    least_accepted = max(spare_now - _AS_GOOD * extent, spare_now / 2, 0)
+    if best < least_accepted:
         return None
-    good = np.flatnonzero(spare >= best - min(_AS_GOOD * extent, best / 10))
+    allowance = min(_AS_GOOD * extent, best / 10)
+    good = np.flatnonzero(spare >= best - allowance)
     chosen = good[_middle_of_longest_row(strait.centres[good], 3 * strait.spacing)]
     return complex(strait.centres[chosen]), int(parity[chosen])
 
@@ -96,7 +103,9 @@ def _best_place(
 def _middle_of_longest_row(points: Array, step: float) -> int:
     """Split points into rows wherever two are over a step apart; the one central to the longest."""
     steps = np.append(0, norm(np.diff(points)))
-    row = np.cumsum(steps > step)
-    members = np.flatnonzero(row == np.argmax(np.bincount(row, np.where(steps > step, 0, steps))))
+    breaks = steps > step
+    row = np.cumsum(breaks)
+    row_lengths = np.bincount(row, np.where(breaks, 0, steps))
+    members = np.flatnonzero(row == np.argmax(row_lengths))
     middle = smallest_circle(points[members])[0]
     return int(members[np.argmin(norm(points[members] - middle))])

@@ -1,7 +1,8 @@
 """Two faces that one hole can join, and the centres from which it does.
 
-The *shore* of a lift is its boundary. Between two reaches of a river, the shores come closest on
-the bridge.
+Think of faces as water and roads as land. The *shore* of a face is its boundary, on one parity of
+sheet. A *strait* is the set of places where two shores are close enough for one hole to touch both.
+Between two stretches of a river, that is along the bridge.
 """
 
 from __future__ import annotations

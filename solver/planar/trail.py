@@ -1,9 +1,10 @@
 """Find the roads at the edge of a trail's reach, without visiting those well inside or outside.
 
-A trail is a list of small disks along a path or a rim. It is walked against the road index as a
-pair of trees. A cell is dropped when it is too far from a stretch of the trail, and also when
-the stretch reaches all of it. What is left is a thin shell, so the work grows with the trail's
-length and hardly at all with the hole's radius.
+A *trail* is a row of small disks, its *samples*, that cover a path or a rim. A tree of bounding
+disks over it is walked against that over the roads: a dual-tree search. A cell of the roads' tree
+is dropped when it is too far from a stretch of the trail, and also when the stretch reaches all of
+it. What is left is a thin *shell*, so the work grows with the trail's length and hardly at all
+with the hole's radius.
 
 Invariant: every piece that the trail reaches in part, but not wholly, is in the shell.
 """
@@ -40,9 +41,11 @@ class Trail:
         while True:
             starts = np.arange(0, count, span)
             self.top = self.first_leaf // span + np.arange(len(starts))
-            self.sample[self.top] = middle = (starts + np.minimum(starts + span, count)) // 2
+            stops = np.minimum(starts + span, count)
+            self.sample[self.top] = middle = (starts + stops) // 2
             self.point[self.top] = points[middle]
-            distance = norm(points - np.repeat(points[middle], span)[:count]) + radii
+            own_centre = np.repeat(points[middle], span)[:count]
+            distance = norm(points - own_centre) + radii
             self.radius[self.top] = np.maximum.reduceat(distance, starts)
             if turns:
                 self.low[self.top] = np.minimum.reduceat(turns[0], starts)
@@ -96,6 +99,7 @@ class Descent:
         for level, radii in enumerate(index.radii[:-1], 1):
             wide = trail.radius.take(stretches) * _SPLIT_RATIO > radii.take(cells)
             cells, stretches = self._sift(level, 4, *trail.halve(cells, stretches, wide))
+        # The cells are now stubs, the short parts of pieces. Only the stretches can still shrink.
         stubs, samples = [], []
         while True:
             done = stretches >= trail.first_leaf
@@ -118,7 +122,6 @@ class Descent:
     def _sift(self, level: int, width: int, groups: Array, stretches: Array) -> tuple[Array, Array]:
         """Pair each stretch with the `width` cells of its group, and keep the pairs in which the
         cell may be reached from the stretch, and is not wholly reached."""
-        trail, index = self._trail, self._drawing.index
         found = [
             self._near(level, width, groups[batch], stretches[batch])
             for batch in batches(max(len(groups), 1), _BATCH)
@@ -126,23 +129,34 @@ class Descent:
         cells, stretches, covers = map(np.concatenate, zip(*found))
         keep = np.ones(len(cells), bool)
         if self._ground and len(some := np.flatnonzero(self._near_ground.take(stretches))):
-            stretch, radius = stretches.take(some), index.radii[level].take(cells.take(some))
-            centre = self._hole.centre_for(
-                trail.point.take(stretch), index.centres[level].take(cells.take(some))
-            )
-            clearance = self._ground.clearance(centre) / self._hole.drift
-            keep[some] = clearance >= -radius - trail.radius.take(stretch)
-            covers[some] &= clearance > radius
-        covers = np.flatnonzero(covers)
+            keep[some], all_allowed = self._allowed(level, cells.take(some), stretches.take(some))
+            covers[some] &= all_allowed
+        keep[self._needless(level, cells, stretches, np.flatnonzero(covers))] = False
+        kept = np.flatnonzero(keep)
+        return cells.take(kept), stretches.take(kept)
+
+    def _allowed(self, level: int, cells: Array, stretches: Array) -> tuple[Array, Array]:
+        """Whether some hole that joins each pair may be allowed, and whether all are that join the
+        stretch's centre to the cell."""
+        assert self._ground
+        trail, index = self._trail, self._drawing.index
+        centre = self._hole.centre_for(
+            trail.point.take(stretches), index.centres[level].take(cells)
+        )
+        clearance = self._ground.clearance(centre) / self._hole.drift
+        cell_radius = index.radii[level].take(cells)
+        return clearance >= -cell_radius - trail.radius.take(stretches), clearance > cell_radius
+
+    def _needless(self, level: int, cells: Array, stretches: Array, covers: Array) -> Array:
+        """The pairs whose cell is wholly reached on their sheet, given the pairs that cover one."""
         self._covered_by[cells] = 0
         self._covered_by[cells.take(covers)] = stretches.take(covers)
         covering = self._covered_by.take(cells)
         covered = np.flatnonzero(covering)
         stretch, covering = stretches.take(covered), covering.take(covered)
-        self._covered.append((level, cells.take(covered[stretch == covering])))
-        keep[covered[trail.same_sheet(stretch, covering)]] = False
-        kept = np.flatnonzero(keep)
-        return cells.take(kept), stretches.take(kept)
+        each_cell_once = covered[stretch == covering]
+        self._covered.append((level, cells.take(each_cell_once)))
+        return covered[self._trail.same_sheet(stretch, covering)]
 
     def _near(
         self, level: int, width: int, groups: Array, stretches: Array
@@ -155,5 +169,6 @@ class Descent:
         excess = self._body.excess(centres - trail.point.take(stretches))
         near = np.flatnonzero(excess - radii <= trail.radius.take(stretches))
         row = near // width
-        cells = (groups.take(row) - row) * width + near
+        place_in_group = near - row * width
+        cells = groups.take(row) * width + place_in_group
         return cells, stretches.take(near), excess.take(near) < -radii.take(near)

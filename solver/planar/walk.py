@@ -2,7 +2,9 @@
 
 It is found as one leaves a maze, with the left hand on the wall. The pieces in reach are shut, and
 so are those that branch off to the left of the paths to stay right of. Between one shut piece and
-the next the walk follows a face, so the whole walk is a list of slices of `Faces.ring`.
+the next the walk follows a face, so the whole walk is a list of slices of `Faces.ring`, its *runs*.
+
+A *key* numbers a half-edge on a sheet so that each lift of a face is one range of keys, in order.
 """
 
 from __future__ import annotations
@@ -58,32 +60,33 @@ def next_path(sheets: Sheets, bounds: Sequence[Path], hits: Hits) -> tuple[Path,
     Also, for each of its half-edges, a hit on the face to its left. That is -1, or may be, where
     the path follows one of the bounds.
     """
-    faces, slots = sheets.drawing.faces, len(sheets.drawing.tail)
     first = max((bound[np.arange(1)] for bound in bounds), key=lambda start: _rank(sheets, start))
     first_key = _keys(sheets, first.half_edges, first.sheets)
     shut, cause = _shut_half_edges(sheets, bounds, hits, first_key)
 
     # From a shut half-edge the walk turns to the next one clockwise: the one after its reverse.
-    half_edge = faces.ring[shut % slots].astype(np.int64)
-    reverse = _keys(sheets, half_edge ^ 1, shut // slots + sheets.climb(half_edge))
+    # So each shut half-edge starts a run, and the last run is the one out of the source.
+    blocked = _at_keys(sheets, shut)
+    reverse = _keys(sheets, blocked.half_edges ^ 1, blocked.sheets)
     resume = np.append(reverse + 1, first_key)
-    face = faces.face[np.append(half_edge ^ 1, first.half_edges)]
-    face_sheet = np.append(reverse, first_key) // slots
-    face_start, face_end = (face_sheet * slots + faces.start[face + end] for end in (0, 1))
+    face_start, face_end = _face_ranges(sheets, np.append(reverse, first_key))
+
+    # A run stops at the next shut half-edge round its face, which starts the next run.
     stop = np.searchsorted(shut, resume)
     wraps = np.append(shut, np.iinfo(np.int64).max)[stop] >= face_end
     stop[wraps] = np.searchsorted(shut, face_start[wraps])
-    arrived = np.flatnonzero(sheets.drawing.tail[half_edge] == sheets.target)
+    arrived = np.flatnonzero(sheets.drawing.tail[blocked.half_edges] == sheets.target)
     stop[arrived] = arrived
-
     runs = follow(stop, len(shut))[:-1]
-    size = (face_end - face_start)[runs]
-    run, key = ranges(resume[runs], (shut[stop[runs]] - resume[runs]) % size)
-    key -= np.where(key >= face_end[runs][run], size[run], 0)
-    half_edges = faces.ring[key % slots].astype(np.int64)
-    walk = Path(half_edges, key // slots + sheets.climb(half_edges))
+
+    face_end, face_size = face_end[runs], (face_end - face_start)[runs]
+    run_lengths = (shut[stop[runs]] - resume[runs]) % face_size
+    run, key = ranges(resume[runs], run_lengths)
+    key -= np.where(key >= face_end[run], face_size[run], 0)
+    walk = _at_keys(sheets, key)
     kept = walk.without_loops(sheets)
-    return walk[kept], np.append(cause, -1)[runs[run[kept]]]
+    cause_of_run = np.append(cause, -1)[runs]
+    return walk[kept], cause_of_run[run[kept]]
 
 
 def _rank(sheets: Sheets, start: Path) -> tuple[int, int]:
@@ -97,6 +100,20 @@ def _keys(sheets: Sheets, half_edges: Array, piece_sheets: Array) -> Array:
     return face_sheets * len(sheets.drawing.tail) + sheets.drawing.faces.slot[half_edges]
 
 
+def _at_keys(sheets: Sheets, keys: Array) -> Path:
+    """The half-edges that these keys number, and their sheets."""
+    face_sheets, slots = np.divmod(keys, len(sheets.drawing.tail))
+    half_edges = sheets.drawing.faces.ring[slots].astype(np.int64)
+    return Path(half_edges, face_sheets + sheets.climb(half_edges))
+
+
+def _face_ranges(sheets: Sheets, keys: Array) -> tuple[Array, Array]:
+    """The first key of each key's face, and the first beyond it."""
+    faces, slots = sheets.drawing.faces, keys % len(sheets.drawing.tail)
+    face, sheet_start = faces.face[faces.ring[slots]], keys - slots
+    return sheet_start + faces.start[face], sheet_start + faces.start[face + 1]
+
+
 def _shut_half_edges(
     sheets: Sheets, bounds: Sequence[Path], hits: Hits, first_key: Array
 ) -> tuple[Array, Array]:
@@ -108,13 +125,16 @@ def _shut_half_edges(
     piece, sheet = piece[cause], sheet[cause]
     keys = np.concatenate([_keys(sheets, 2 * piece + side, sheet) for side in (0, 1)])
 
-    slots = len(sheets.drawing.tail)
-    visited = np.append(keys, first_key) // slots
+    cause[cause >= len(hits.piece)] = -1  # shut as a branch, and not by a hole
+
+    # The walk ends at the target, on whichever sheet it gets there.
+    sheet_size = len(sheets.drawing.tail)
+    visited = np.append(keys, first_key) // sheet_size
     face_sheets = np.arange(visited.min(), visited.max() + 1)
-    ends = face_sheets[:, None] * slots + sheets.drawing.faces.slot[sheets.out_of_target]
+    ends = face_sheets[:, None] * sheet_size + sheets.drawing.faces.slot[sheets.out_of_target]
+    causes = np.concatenate([cause, cause, np.full(ends.size, -1)])
     keys, place = np.unique(np.append(keys, ends), return_index=True)
-    cause[cause >= len(hits.piece)] = -1
-    return keys, np.concatenate([cause, cause, np.full(ends.size, -1)])[place]
+    return keys, causes[place]
 
 
 def _left_branches(sheets: Sheets, path: Path) -> tuple[Array, Array]:

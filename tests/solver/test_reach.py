@@ -23,7 +23,7 @@ def test_pruning_changes_neither_the_reach_nor_the_next_path(seed, monkeypatch):
     solution = case.but(protected=ground, shape=SHAPES[seed % 3]).solve(shorten=False)
     problem = solution._query.problem()
     route = problem.terminals.any_route
-    path = Path.lifted(problem.sheets, route[::-1] ^ 1)
+    path = Path.lifted(problem.sheets, route)
 
     def outcome():
         hits = hits_from(problem, path.half_edges >> 1, path.sheets)
