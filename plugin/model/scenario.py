@@ -57,6 +57,19 @@ ENDS = (Role.SOURCE, *TARGETS)
 WORKS = (Role.PROTECTED, Role.CLOSED, Role.ADDED)
 
 
+def dimensions_of(role: Role) -> tuple[int, ...]:
+    """What an item of a role may be: 0 a point, 1 lines, 2 polygons."""
+    return {
+        Role.SOURCE: (0, 2),
+        Role.TARGET: (0, 2),
+        Role.OUTSIDE: (2,),
+        Role.HAZARD: (2,),
+        Role.PROTECTED: (0, 1, 2),
+        Role.CLOSED: (1, 2),
+        Role.ADDED: (1,),
+    }[role]
+
+
 @dataclass(frozen=True)
 class Item:
     """One thing that a scenario has on the map. It can be named, and switched off."""
@@ -151,6 +164,7 @@ class Scenario:
         tr("Width over length"),
         tr("Of an ellipse or a rectangle: above 0, and at most 1."),
         limits=(0.01, 1.0),
+        accepts=(0.0, 1.0),
         parameter="ASPECT",
         stored="shape.aspect",
         is_advanced=True,
@@ -161,9 +175,20 @@ class Scenario:
         tr("Bearing"),
         tr("Of the disaster's long axis, clockwise from north."),
         limits=(0.0, 360.0),
+        accepts=(-360.0, math.inf),
         unit=tr("degrees"),
         parameter="BEARING",
         stored="shape.bearing",
+        is_advanced=True,
+    )
+    inset: float = _setting(
+        0.0,
+        Kind.LENGTH,
+        tr("Boundary drawn in by"),
+        tr("For any way out, where the roads were clipped at the boundary and so never cross it."),
+        limits=(0.0, 100_000.0),
+        parameter="INSET",
+        since=2,
         is_advanced=True,
     )
     time_budget: float = _setting(
@@ -238,7 +263,9 @@ class Scenario:
     @cached_property
     def roads(self) -> RoadSettings:
         """The settings that the network depends on."""
-        return RoadSettings(**{each.name: getattr(self, each.name) for each in fields(RoadSettings)})
+        return RoadSettings(
+            **{each.name: getattr(self, each.name) for each in fields(RoadSettings)}
+        )
 
     @property
     def outline(self) -> list[Point] | None:

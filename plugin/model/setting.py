@@ -37,6 +37,7 @@ class Setting:
     help: str
     default: Any = None  # None makes a number optional
     limits: tuple[float, float] = (0.0, math.inf)  # of a number, inclusive
+    accepts: tuple[float, float] | None = None  # what Processing takes, where that is more
     unit: str = ""  # of a NUMBER
     # Members of an Enum, with their titles. A file stores the member's name, in lower case. A
     # Processing model stores its index: append, and never reorder.

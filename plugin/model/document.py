@@ -6,8 +6,8 @@ from collections import deque
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..scenario import Scenario
-from .study import Study
+from .scenario import Scenario
+from .study import Case, Study
 
 UNDO_STEPS = 200
 
@@ -23,6 +23,10 @@ class Document(QObject):
         self._past: deque[Study] = deque(maxlen=UNDO_STEPS)
         self._future: list[Study] = []
         self._before_preview: Study | None = None
+
+    @property
+    def case(self) -> Case:
+        return self.study.current
 
     @property
     def scenario(self) -> Scenario:
@@ -51,7 +55,8 @@ class Document(QObject):
 
     def edit(self, scenario: Scenario) -> None:
         """Commit a change to the current scenario."""
-        self.commit(self.study.with_scenario(scenario))
+        before = (self._before_preview or self.study).current
+        self.commit(self.study.with_case(before.edited(scenario)))
 
     def preview(self, scenario: Scenario) -> None:
         """Show one moment of a drag, until `commit` or `abandon_preview`."""

@@ -15,15 +15,17 @@ from qgis.core import (
     QgsLineString,
     QgsPointXY,
     QgsProject,
+    QgsUnitTypes,
 )
 
-from ..scenario import Point
+from .scenario import Point
 
 # A ring is measured at few points and smoothed. While the solver runs, each call into QGIS waits
 # for Python's lock, and a ring is drawn at each move of the mouse.
 RING_SAMPLES = 9
 RING_CORNERS = 96
 CACHED_RINGS = 4096  # so that a drag redraws only the disk that moves
+LONGEST_OUTLINE = 400_000  # characters of WKT, or about 10,000 vertices
 NOTICEABLE_TURN = math.radians(12)
 NOTICEABLE_STRETCH = 1.15
 UTM_LATITUDE = 80  # beyond it there are no zones
@@ -32,7 +34,8 @@ UTM_LATITUDE = 80  # beyond it there are no zones
 class Ruler:
     """For one CRS of the scenario and one of the canvas. Methods give None off the map.
 
-    It measures on the ellipsoid, so it works before the roads have been read.
+    It measures on the ellipsoid, so it works before the roads have been read. A site grid has no
+    place on the Earth, and is measured in its own units.
     """
 
     def __init__(
@@ -50,7 +53,11 @@ class Ruler:
         self._earth = QgsDistanceArea()
         self._earth.setSourceCrs(degrees, context)
         self._earth.setEllipsoid("WGS84")
+        metres = QgsUnitTypes.decodeDistanceUnit("meters")[0]  # the enum moves between versions
+        is_local = crs.toWkt().startswith(("LOCAL_CS", "ENGCRS")) or not self._to_degrees.isValid()
+        self._grid_unit = QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), metres) * is_local
         self.ring = lru_cache(CACHED_RINGS)(self._ring)
+        self.outline = lru_cache(CACHED_RINGS)(self._outline)
 
     def to_canvas(self, point: Point) -> QgsPointXY | None:
         return _transformed(self._to_canvas, QgsPointXY(*point))
@@ -59,15 +66,9 @@ class Ruler:
         result = _transformed(self._from_canvas, point)
         return None if result is None else (result.x(), result.y())
 
-    def wkt_to_canvas(self, wkt: str) -> QgsGeometry | None:
-        geometry = QgsGeometry.fromWkt(wkt)
-        try:
-            geometry.transform(self._to_canvas)
-        except QgsCsException:
-            return None
-        return geometry
-
     def metres_between(self, first: Point, second: Point) -> float | None:
+        if self._grid_unit:
+            return math.dist(first, second) * self._grid_unit
         start, end = self._in_degrees(first), self._in_degrees(second)
         return None if start is None or end is None else self._earth.measureLine(start, end)
 
@@ -88,8 +89,23 @@ class Ruler:
         zone = int((middle.x() + 180) // 6) % 60 + 1
         return QgsCoordinateReferenceSystem(f"EPSG:{(32600 if middle.y() >= 0 else 32700) + zone}")
 
+    def _outline(self, wkt: str) -> QgsGeometry | None:
+        """Lines, or the rims of polygons, on the canvas. None if they are too many to draw."""
+        if len(wkt) > LONGEST_OUTLINE:
+            return None
+        geometry = QgsGeometry.fromWkt(wkt)
+        try:
+            geometry.transform(self._to_canvas)
+        except QgsCsException:
+            return None
+        is_line = geometry.constGet().dimension() == 1
+        return geometry if is_line else QgsGeometry(geometry.constGet().boundary())
+
     def _ring(self, centre: Point, radius: float) -> QgsGeometry | None:
         """The rim of a disk, as a line on the canvas."""
+        if self._grid_unit and radius > 0:
+            disk = QgsGeometry.fromPointXY(QgsPointXY(*centre)).buffer(radius / self._grid_unit, 24)
+            return QgsGeometry(disk.constGet().boundary())
         middle = self._in_degrees(centre)
         if middle is None or radius <= 0:
             return None
@@ -105,8 +121,12 @@ class Ruler:
         return QgsGeometry(QgsLineString([*x, x[0]], [*y, y[0]]))
 
     def _in_degrees(self, point: Point) -> QgsPointXY | None:
-        result = _transformed(self._to_degrees, QgsPointXY(*point))
+        result = None if self._grid_unit else _transformed(self._to_degrees, QgsPointXY(*point))
         return result if result is not None and abs(result.y()) <= 90 else None
+
+
+def metres_between(crs: QgsCoordinateReferenceSystem, first: Point, second: Point) -> float | None:
+    return Ruler(crs, crs).metres_between(first, second) if crs.isValid() else None
 
 
 def _transformed(transform: QgsCoordinateTransform, point: QgsPointXY) -> QgsPointXY | None:

@@ -3,35 +3,55 @@
 from __future__ import annotations
 
 import itertools
-import re
 import uuid
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from ..common.i18n import tr
 from ..common.xml_text import storable
-from ..scenario import Scenario
+from .edits import HOLES_BETWEEN_ENDS, RADII, distance_between_ends, fitted
+from .scenario import ENDS, Profile, Scenario
 
 
 @dataclass(frozen=True)
 class Case:
-    """A scenario on a road layer."""
+    """A scenario on a road layer, with what the user has chosen for its analyses."""
 
-    key: str  # outlives renaming, and ties the case to its result
+    key: str  # outlives renaming, and ties the case to its findings
     scenario: Scenario
     layer_id: str = ""
+    inputs: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # by analysis and name
+    free_radii: frozenset[str] = frozenset()  # those that follow the ends, until the user sets them
 
-    def asks_the_same_as(self, other: Case) -> bool:
-        """Whether the two must have the same answer: names and unused protection do not count."""
-        return self.layer_id == other.layer_id and self._question == other._question
+    @classmethod
+    def of(cls, scenario: Scenario, layer_id: str = "") -> Case:
+        return cls(uuid.uuid4().hex, scenario, layer_id)
 
-    @cached_property
-    def _question(self) -> object:
-        scenario = self.scenario
-        disks = [(disk.x, disk.y, disk.radius) for disk in scenario.active_disks]
-        grounds = [ground.wkt for ground in scenario.active_grounds]
-        return replace(scenario.unprotected(), name=""), disks, grounds
+    @classmethod
+    def blank(cls, crs: str = "", layer_id: str = "") -> Case:
+        case = cls.of(Scenario(crs=crs, profile=Profile.DRIVING), layer_id)
+        return replace(case, free_radii=RADII)
+
+    def copy(self) -> Case:
+        return replace(self, key=uuid.uuid4().hex)
+
+    def with_input(self, analysis: str, name: str, value: Any) -> Case:
+        values = {**self.inputs.get(analysis, {}), name: value}
+        return replace(self, inputs={**self.inputs, analysis: values})
+
+    def edited(self, scenario: Scenario) -> Case:
+        """With the user's change, and with free radii that have followed it."""
+        last = self.scenario
+        free = {name for name in self.free_radii if getattr(last, name) == getattr(scenario, name)}
+        has_moved = _ends(scenario) != _ends(last) or free != self.free_radii
+        if free and has_moved:
+            distance = distance_between_ends(scenario)
+            if distance is not None:
+                scenario = fitted(scenario, distance, free)
+            elif free != self.free_radii:
+                scenario = fitted(scenario, last.hole_radius * HOLES_BETWEEN_ENDS, free)
+        return replace(self, scenario=scenario, free_radii=frozenset(free))
 
 
 @dataclass(frozen=True)
@@ -41,10 +61,11 @@ class Study:
     cases: tuple[Case, ...]  # never empty
     current_key: str
     beside_key: str = ""
+    analysis: str = "solve"  # the question that the dock and the map show
 
     @classmethod
     def blank(cls) -> Study:
-        case = Case(_new_key(), Scenario(name=_free_name("", set())))
+        case = _named(Case.blank(), [])
         return cls((case,), case.key)
 
     @property
@@ -55,6 +76,10 @@ class Study:
     def shown(self) -> tuple[Case, ...]:
         """The one or two cases whose results are on the map, in the order of the list."""
         return tuple(case for case in self.cases if case.key in (self.current_key, self.beside_key))
+
+    @property
+    def is_blank(self) -> bool:
+        return len(self.cases) == 1 and not self.current.scenario.items
 
     def find(self, key: str) -> Case | None:
         return next((case for case in self.cases if case.key == key), None)
@@ -71,13 +96,11 @@ class Study:
         beside_key = self.current_key if key == self.beside_key else self.beside_key
         return replace(self, current_key=key, beside_key=beside_key)
 
-    def with_added(self, scenarios: Iterable[Scenario], layer_id: str) -> Study:
+    def with_added(self, *added: Case) -> Study:
         """With more cases, the last of them current. They take the place of a lone blank one."""
-        is_unused = len(self.cases) == 1 and self.current.scenario.is_blank
-        cases = [] if is_unused else list(self.cases)
-        for scenario in scenarios:
-            name = _free_name(scenario.name, {case.scenario.name for case in cases})
-            cases.append(Case(_new_key(), replace(scenario, name=name), layer_id))
+        cases = [] if self.is_blank else list(self.cases)
+        for case in added:
+            cases.append(_named(case, cases))
         return replace(self, cases=tuple(cases), current_key=cases[-1].key)
 
     def with_current_renamed(self, name: str) -> Study:
@@ -90,17 +113,16 @@ class Study:
         if not cases:
             return Study.blank()
         key = cases[max(place - 1, 0)].key
-        return Study(cases, key, "" if key == self.beside_key else self.beside_key)
+        return Study(cases, key, "" if key == self.beside_key else self.beside_key, self.analysis)
 
 
-def is_default_name(name: str) -> bool:
-    """Whether it is empty or a mere number, and so tells a reader nothing."""
-    original = re.sub(r"( \(\d+\))+$", "", name)  # of a duplicate
-    return re.sub(r"\d+", "{number}", original) in ("", tr("Scenario {number}"))
+def _ends(scenario: Scenario) -> list[tuple[object, str]]:
+    return [(item.role, item.wkt) for item in scenario.active(*ENDS)]
 
 
-def _new_key() -> str:
-    return uuid.uuid4().hex
+def _named(case: Case, others: Iterable[Case]) -> Case:
+    name = _free_name(case.scenario.name, {other.scenario.name for other in others})
+    return replace(case, scenario=replace(case.scenario, name=name))
 
 
 def _free_name(wanted: str, taken: set[str]) -> str:

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import json
+import math
+from collections.abc import Iterable
+from enum import Enum
 from typing import Any
 
 from ...solver import HoleCutError
 from ..common.i18n import tr
+from .setting import Kind, Setting
 
 LARGEST_NUMBER = 1e12  # far past any coordinate or length on Earth, in any unit in use
 _REQUIRED: Any = object()
@@ -37,7 +41,8 @@ class Fields:
             raise StorageError(tr("It is not JSON text in UTF-8.")) from error
         return cls(stored)
 
-    def expect_format(self, name: str, newest_version: int) -> None:
+    def expect_format(self, name: str, newest_version: int) -> int:
+        """Gives the version."""
         if self._stored.get("format") != name:
             raise StorageError(tr("It does not hold HoleCut scenarios."))
         version = self._stored.get("version")
@@ -49,6 +54,7 @@ class Fields:
                 "Update the plugin to open it."
             )
             raise StorageError(message.format(found=version, known=newest_version))
+        return version
 
     def allow_only(self, *names: str) -> None:
         """Refuse other entries: a misspelt one would silently change the question."""
@@ -92,6 +98,27 @@ class Fields:
             raise self.damaged(name, tr("a list of {count} numbers").format(count=count))
         return tuple(map(float, value))
 
+    def value(self, name: str, setting: Setting, default: Any = _REQUIRED) -> Any:
+        """A setting's value, as `stored_value` wrote it."""
+        if name not in self._stored and default is not _REQUIRED:
+            return default
+        if setting.is_number:
+            if self.raw(name) is None and setting.default is None:
+                return None
+            number = self.raw(name)
+            if wanted := setting.complaint(number if _is_number(number) else math.nan):
+                raise self.damaged(name, wanted)
+            return int(number) if setting.kind is Kind.COUNT else float(number)
+        if setting.kind is Kind.CHOICE:
+            return self.choice(name, setting.choices)
+        return self.flag(name) if setting.kind is Kind.FLAG else self.text(name)
+
+    def choice(self, name: str, members: Iterable[Enum]) -> Any:
+        choices = {stored_value(member): member for member in members}
+        if self.text(name) not in choices:
+            raise self.damaged(name, tr("one of {kinds}").format(kinds=", ".join(choices)))
+        return choices[self.text(name)]
+
     def child(self, name: str) -> Fields:
         return Fields(self.raw(name, {}), self._place_of(name))
 
@@ -106,6 +133,11 @@ class Fields:
 
     def _place_of(self, name: str) -> str:
         return f"{self._place}.{name}" if self._place else name
+
+
+def stored_value(value: Any) -> Any:
+    """A setting's value as JSON holds it."""
+    return value.name.lower() if isinstance(value, Enum) else value
 
 
 def damaged(place: str, wanted: str) -> StorageError:

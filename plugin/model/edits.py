@@ -1,0 +1,137 @@
+"""The edits of a scenario that the map tool, the list and the offers share."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from typing import Any
+
+from qgis.core import QgsGeometry
+
+from ...solver import LimitError
+from ..common.i18n import tr
+from .ruler import metres_between
+from .scenario import ENDS, TARGETS, Item, Role, Scenario
+from .setting import RADIUS
+
+MAX_ITEMS = 1000  # points, or other items, of one role: with more, list and map would be slow
+RADII = frozenset({"hole_radius", "protection_radius"})
+# Radii that fit leave most of the way between the ends open to disasters.
+HOLES_BETWEEN_ENDS = 16
+PROTECTION_PER_HOLE = 2.5
+
+
+def title_of(role: Role) -> str:
+    return {
+        Role.SOURCE: tr("Source"),
+        Role.TARGET: tr("Target"),
+        Role.OUTSIDE: tr("Any way out"),
+        Role.HAZARD: tr("Hazard zone"),
+        Role.PROTECTED: tr("Protection"),
+        Role.CLOSED: tr("Closure"),
+        Role.ADDED: tr("New road"),
+    }[role]
+
+
+def with_items(scenario: Scenario, items: Iterable[Item]) -> Scenario:
+    """With more items, each numbered if it has no name."""
+    return numbered(scenario.adding(*items))
+
+
+def with_end(scenario: Scenario, items: list[Item]) -> Scenario:
+    """With these in place of the source, or of the target."""
+    roles = TARGETS if items[0].role in TARGETS else (Role.SOURCE,)
+    return with_items(scenario.without(*roles), items)
+
+
+def numbered(scenario: Scenario) -> Scenario:
+    """With a name for all that has none, but the ends: their role says enough."""
+    check_size(scenario)
+    taken = {item.name for item in scenario.items}
+
+    def named(item: Item) -> Item:
+        if item.name or item.role in ENDS:
+            return item
+        names = (f"{title_of(item.role)} {number}" for number in itertools.count(1))
+        name = next(name for name in names if name not in taken)
+        taken.add(name)
+        return replace(item, name=name, is_auto_named=True)
+
+    return replace(scenario, items=tuple(map(named, scenario.items)))
+
+
+def check_size(scenario: Scenario) -> None:
+    kinds = [(item.role, item.point is None) for item in scenario.items]
+    if any(kinds.count(kind) > MAX_ITEMS for kind in set(kinds)):
+        message = tr(
+            "A scenario holds at most {most} places of one kind. Select only those that matter, "
+            "or give them to Processing as a layer."
+        )
+        raise LimitError(message.format(most=MAX_ITEMS))
+
+
+def with_item(scenario: Scenario, index: int, item: Item | None) -> Scenario:
+    """With one item replaced, or removed."""
+    items, new = scenario.items, () if item is None else (item,)
+    return replace(scenario, items=(*items[:index], *new, *items[index + 1 :]))
+
+
+def changed(scenario: Scenario, index: int, **values: Any) -> Scenario:
+    return with_item(scenario, index, replace(scenario.items[index], **values))
+
+
+def radius_of(scenario: Scenario, item: Item) -> float:
+    """Of the disk round a point. All ends share one."""
+    return scenario.protection_radius if item.role in ENDS else item.radius
+
+
+def resized(scenario: Scenario, index: int, radius: float) -> Scenario:
+    radius = min(max(radius, RADIUS[0]), RADIUS[1])
+    if scenario.items[index].role in ENDS:
+        return replace(scenario, protection_radius=radius)
+    return changed(scenario, index, radius=radius)
+
+
+def fitted(scenario: Scenario, distance: float, free: Collection[str] = RADII) -> Scenario:
+    """With radii that suit ends so many metres apart. Only the `free` ones change."""
+    hole = _round(distance / HOLES_BETWEEN_ENDS) if "hole_radius" in free else scenario.hole_radius
+    if "protection_radius" in free:
+        protection = min(round(PROTECTION_PER_HOLE * hole, 2), RADIUS[1])
+        return replace(scenario, hole_radius=hole, protection_radius=max(protection, RADIUS[0]))
+    if "hole_radius" in free:
+        hole = min(hole, _round(scenario.protection_radius / PROTECTION_PER_HOLE))
+    return replace(scenario, hole_radius=hole)
+
+
+def distance_between_ends(scenario: Scenario) -> float | None:
+    """In metres, from the source to the nearest target. None if that cannot be told."""
+    if not scenario.has_ends:
+        return None
+    sources = [item.geometry() for item in scenario.active(Role.SOURCE)]
+    targets = [
+        QgsGeometry(item.geometry().constGet().boundary())
+        if item.role is Role.OUTSIDE
+        else item.geometry()
+        for item in scenario.active(*TARGETS)
+    ]
+    few, many = sorted((sources, targets), key=len)
+    links = (one.shortestLine(other) for one in few[:20] for other in many)
+    shortest = min((link for link in links if not link.isEmpty()), key=_length, default=None)
+    if shortest is None:
+        return None
+    start, end = ((at.x(), at.y()) for at in shortest.vertices())
+    return metres_between(scenario.reference_system(), start, end) or None
+
+
+def _length(line: QgsGeometry) -> float:
+    return line.length()
+
+
+def _round(metres: float) -> float:
+    """The nearest of 1, 2, 3, 5, 10, 20 and so on."""
+    metres = min(max(metres, RADIUS[0]), RADIUS[1] / 10)
+    power = 10.0 ** math.floor(math.log10(metres))
+    steps = (round(step * power, 2) for step in (1, 2, 3, 5, 10))
+    return min(steps, key=lambda step: abs(math.log(step / metres)))

@@ -1,0 +1,169 @@
+"""Scenarios as versioned JSON. `docs/scenario-file.md` describes the format."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsWkbTypes
+
+from ...solver import HoleCutError
+from ..common.files import replacing
+from ..common.i18n import tr
+from .edits import RADII, check_size
+from .scenario import SETTINGS, Item, Role, Scenario, dimensions_of
+from .setting import RADIUS
+from .stored_json import Fields, StorageError, stored_value
+
+FORMAT = "holecut-scenarios"
+VERSION = 2
+MAX_BYTES = 200_000_000  # a file picked by mistake must not hold up QGIS
+
+_FLAT_TYPES = ("Point", "LineString", "MultiLineString", "Polygon", "MultiPolygon")
+
+
+def write_scenarios(path: Path, scenarios: Sequence[Scenario]) -> None:
+    """Write the whole file, or leave what was there. It has the lowest version that will do."""
+    version = max(map(_version_for, scenarios))
+    encoded = [encode(scenario, version) for scenario in scenarios]
+    stored = {"format": FORMAT, "version": version, "scenarios": encoded}
+    content = (json.dumps(stored, indent=2, ensure_ascii=False) + "\n").encode()
+    with replacing(path, ".json") as draft:
+        draft.write_bytes(content)
+
+
+def read_scenarios(path: Path) -> list[Scenario]:
+    """All the scenarios of a file, or a `StorageError` and none."""
+    try:
+        fields = Fields.parse(_content_of(path))
+        fields.expect_format(FORMAT, VERSION)
+        scenarios = list(map(decode, fields.children("scenarios")))
+        if not scenarios:
+            raise fields.damaged("scenarios", tr("a list of at least one scenario"))
+        for scenario in scenarios:
+            check_size(scenario)
+    except HoleCutError as error:
+        message = tr("Nothing was imported from {file}. {reason}")
+        raise StorageError(message.format(file=path.name, reason=error)) from error
+    return scenarios
+
+
+def encode(scenario: Scenario, version: int = VERSION) -> dict[str, Any]:
+    stored: dict[str, Any] = {"name": scenario.name, "crs": scenario.crs}
+    if version == 1:
+        stored.update(_encode_first_items(scenario))
+    else:
+        stored["items"] = list(map(_encode_item, scenario.items))
+    for name, setting in SETTINGS.items():
+        group, _, entry = (setting.stored or name).rpartition(".")
+        if setting.since <= version:
+            holder = stored.setdefault(group, {}) if group else stored
+            holder[entry] = stored_value(getattr(scenario, name))
+    return stored
+
+
+def decode(fields: Fields) -> Scenario:
+    """Of any version: a later one only adds entries."""
+    known = {**encode(Scenario(), 1), **encode(Scenario())}
+    fields.allow_only(*known)
+    values = {}
+    for name, setting in SETTINGS.items():
+        group, _, entry = (setting.stored or name).rpartition(".")
+        holder = fields.child(group) if group else fields
+        holder.allow_only(*(known[group] if group else known))
+        default = () if name in RADII else (setting.default,)
+        values[name] = holder.value(entry, setting, *default)
+    items = (*_decode_first_items(fields), *map(_decode_item, fields.children("items")))
+    scenario = Scenario(fields.text("name", ""), fields.text("crs"), items, **values)
+    if scenario.crs and not scenario.reference_system().isValid():
+        raise fields.damaged("crs", tr("a CRS that QGIS knows, such as EPSG:4326"))
+    return scenario
+
+
+def _version_for(scenario: Scenario) -> int:
+    ends = [item for item in scenario.items if item.role is not Role.PROTECTED]
+    is_plain = len({end.role for end in ends}) == len(ends) and all(
+        end.point and end.enabled and not end.name for end in ends
+    )
+    used = [each for each in SETTINGS.values() if getattr(scenario, each.name) != each.default]
+    return max([1 if is_plain else 2, *(setting.since for setting in used)])
+
+
+def _content_of(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        message = tr("It cannot be opened: {reason}.")
+        raise StorageError(message.format(reason=error.strerror)) from error
+    if len(content) > MAX_BYTES:
+        raise StorageError(tr("It is too large to be a scenario file."))
+    return content
+
+
+def _encode_item(item: Item) -> dict[str, Any]:
+    stored = {"role": stored_value(item.role), "name": item.name, "enabled": item.enabled}
+    radius = {"radius": item.radius} if item.radius else {}
+    return {**stored, "auto_named": item.is_auto_named, **radius, "wkt": item.wkt}
+
+
+def _decode_item(fields: Fields) -> Item:
+    fields.allow_only("role", "wkt", "name", "radius", "enabled", "auto_named")
+    role = fields.choice("role", Role)
+    wkt = _shape(fields, role, dimensions_of(role))
+    is_disk = role is Role.PROTECTED and Item(role, wkt).point
+    radius = fields.number("radius", *RADIUS) if is_disk else 0.0
+    flags = fields.flag("enabled", True), fields.flag("auto_named", False)
+    return Item(role, wkt, fields.text("name", ""), radius, *flags)
+
+
+def _shape(fields: Fields, role: Role, dimensions: tuple[int, ...]) -> str:
+    item = Item(role, fields.text("wkt"))
+    geometry = item.geometry()
+    kinds = [] if geometry.isEmpty() else [QgsWkbTypes.displayString(geometry.wkbType())]
+    is_flat = kinds and kinds[0] in _FLAT_TYPES and geometry.boundingBox().isFinite()
+    if not is_flat or geometry.constGet().dimension() not in dimensions:
+        names = tr("a point"), tr("lines"), tr("polygons")
+        wanted = tr("{shapes} in two dimensions, as WKT")
+        shapes = tr(" or ").join(names[dimension] for dimension in dimensions)
+        raise fields.damaged("wkt", wanted.format(shapes=shapes))
+    if role is Role.ADDED and geometry.constGet().partCount() > 1:
+        raise fields.damaged("wkt", tr("one line"))
+    return item.wkt.strip()
+
+
+def _encode_first_items(scenario: Scenario) -> dict[str, Any]:
+    """As version 1 has them: one point at each end, disks and other protected ground."""
+    stored: dict[str, Any] = {"source": None, "target": None, "disks": [], "grounds": []}
+    for item in scenario.items:
+        labels = {"name": item.name, "enabled": item.enabled}
+        if item.role is not Role.PROTECTED:
+            stored[item.role.value] = item.point
+        elif item.point:
+            x, y = item.point
+            stored["disks"].append({"x": x, "y": y, "radius": item.radius, **labels})
+        else:
+            stored["grounds"].append({"wkt": item.wkt, **labels})
+    return stored
+
+
+def _decode_first_items(fields: Fields) -> list[Item]:
+    items = []
+    for role in (Role.SOURCE, Role.TARGET):
+        if fields.raw(role.value) is not None:
+            x, y = fields.numbers(role.value, 2)
+            items.append(Item.at(role, (x, y)))
+    for disk in fields.children("disks"):
+        disk.allow_only("x", "y", "radius", "name", "enabled")
+        wkt = Item.at(Role.PROTECTED, (disk.number("x"), disk.number("y"))).wkt
+        items.append(_protection(disk, wkt, disk.number("radius", *RADIUS)))
+    for ground in fields.children("grounds"):
+        ground.allow_only("wkt", "name", "enabled")
+        items.append(_protection(ground, _shape(ground, Role.PROTECTED, (1, 2))))
+    return items
+
+
+def _protection(fields: Fields, wkt: str, radius: float = 0.0) -> Item:
+    return Item(Role.PROTECTED, wkt, fields.text("name", ""), radius, fields.flag("enabled", True))
