@@ -1,68 +1,100 @@
-"""What lies under a result: the roads in grey, and the project's other visible layers."""
+"""What lies under a result: the roads that it was found on, and the project's other layers."""
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
+import numpy as np
 from qgis.core import (
     QgsCoordinateTransform,
     QgsCsException,
+    QgsGeometry,
+    QgsLineString,
     QgsMapLayer,
-    QgsMapLayerStyle,
-    QgsVectorLayer,
+    QgsMultiLineString,
+    QgsProject,
+    QgsRectangle,
 )
-from qgis.PyQt import sip
 
-from ..common.i18n import tr
-from ..results import is_result, palette
-from ..results.marks import QUIET_KEY
-from ..results.style import Style
-from ..results.symbols import Rule, line, stroke
-from .content import Panel
+from ...solver.internal import Progress
+from ..layers import Look, Table, is_result
+from ..road_layer import Roads
 
-_DENSE = 50_000  # features: so many roads need a finer line, or they merge into a grey mass
+_FINEST = 0.04  # millimetres on the page: detail that no printer shows
+_MAIN_RANK = 2
+_LINES_IN_A_FEATURE = 500  # a drawing can be cancelled between two features
 
 
-def layers_under(panel: Panel, with_others: bool) -> list[QgsMapLayer]:
-    """Topmost first."""
-    roads = _road_layer(panel)
-    if roads is None:
-        return []
-    if not with_others or roads.project() is None:
-        return [roads]
-    tree = roads.project().layerTreeRoot()
-    visible = {layer.id() for layer in tree.checkedLayers()} | {roads.id()}
+def road_table(roads: Roads, extent: QgsRectangle, scale: float, progress: Progress) -> Table:
+    """The roads within an extent of the plane, for a map of `scale` metres to the millimetre."""
+    xy, edges = roads.joined.xy, roads.joined.edges
+    low, high = np.minimum(*xy[edges.T]), np.maximum(*xy[edges.T])
+    west_south = extent.xMinimum(), extent.yMinimum()
+    east_north = extent.xMaximum(), extent.yMaximum()
+    is_seen = (high >= west_south).all(1) & (low <= east_north).all(1)
+    millimetres = np.hypot(*(high - low)[is_seen].T).sum() / scale
+    density = float(millimetres * scale**2 / extent.area())  # millimetres of road in a square one
+    cells = np.round(xy / (_FINEST * scale))
+    _, first, node = np.unique(cells @ [1, 1j], return_index=True, return_inverse=True)
+    is_main, rows = getattr(roads, "rank", np.zeros(len(edges))) >= _MAIN_RANK, []
+    for main in (False, True):
+        ends = node[edges[is_seen & (is_main == main)]]
+        trails = _trails(ends[ends[:, 0] != ends[:, 1]])
+        for start in range(0, len(trails), _LINES_IN_A_FEATURE):
+            progress()
+            lines = QgsMultiLineString()
+            for trail in trails[start : start + _LINES_IN_A_FEATURE]:
+                lines.addGeometry(QgsLineString(*xy[first[trail]].T.tolist()))
+            rows.append((QgsGeometry(lines).clipped(extent), (main, density)))
+    columns = {"main": bool, "density": float}
+    return Table.of(Look.ROADS, "MultiLineString", roads.plane.crs, columns, rows)
+
+
+def _trails(edges: np.ndarray) -> list[list[int]]:
+    """The edges as few lines of nodes, which keeps a PDF or an SVG file small and quick.
+
+    Edge `e` has the ends `2e` and `2e + 1`. The ends at each node are paired off, and a line runs
+    on from one end of a pair to the other.
+    """
+    nodes = edges.ravel()
+    order = np.argsort(nodes, kind="stable")
+    place = np.arange(len(order), dtype=np.int64) - np.searchsorted(nodes[order], nodes[order])
+    second = np.flatnonzero(place % 2)
+    partner = np.full(len(nodes), -1, np.int64)
+    partner[order[second]], partner[order[second - 1]] = order[second - 1], order[second]
+    loose_ends_first = np.argsort(partner >= 0, kind="stable").tolist()
+    node_of, partner_of, is_used, trails = (
+        nodes.tolist(),
+        partner.tolist(),
+        [False] * len(edges),
+        [],
+    )
+    for end in loose_ends_first:
+        trail = [node_of[end]]
+        while end >= 0 and not is_used[end // 2]:
+            is_used[end // 2] = True
+            trail.append(node_of[end ^ 1])
+            end = partner_of[end ^ 1]
+        if len(trail) > 1:
+            trails.append(trail)
+    return trails
+
+
+def other_layers(project: QgsProject, roads: Roads, left_out: Collection[str]) -> list[QgsMapLayer]:
+    """Those that are visible, topmost first. None can be drawn on a site's own grid."""
+    tree = project.layerTreeRoot()
+    visible = {layer.id() for layer in tree.checkedLayers()} - set(left_out)
     layers = [each for each in tree.layerOrder() if each.id() in visible and not is_result(each)]
-    return layers if roads in layers else [roads, *layers]
+    return [] if getattr(roads.plane, "is_local", False) else layers
 
 
-def style_overrides(panel: Panel) -> dict[str, str]:
-    """Grey for the roads, as the map item's own style: the user's layer keeps the one it has."""
-    roads = _road_layer(panel)
-    if roads is None or (roads.customProperty(QUIET_KEY) and not panel.road_filter):
-        return {}
-    stand_in = QgsVectorLayer("LineString", "", "memory")
-    stand_in.setCrs(roads.crs())
-    is_dense = roads.featureCount() > _DENSE
-    grey = stroke(palette.DENSE_ROAD, 0.07) if is_dense else stroke(palette.ROAD, 0.18)
-    Style([Rule(tr("Road"), line(grey), panel.road_filter)]).put_on(stand_in)
-    style = QgsMapLayerStyle()
-    style.readFromLayer(stand_in)
-    return {roads.id(): style.xmlData()}
-
-
-def credits_of(layer: QgsMapLayer, panel: Panel) -> list[str]:
-    """None for a layer that lies far from what the map shows."""
-    around = panel.extent.buffered(3 * max(panel.extent.width(), panel.extent.height()))
-    context = layer.transformContext()
+def credits_of(layer: QgsMapLayer, roads: Roads) -> list[str]:
+    """None for a layer that lies far from the roads."""
+    around = QgsRectangle(*roads.joined.xy.min(0), *roads.joined.xy.max(0))
     try:
-        move = QgsCoordinateTransform(panel.tables[0].crs, layer.crs(), context)
+        move = QgsCoordinateTransform(roads.plane.crs, layer.crs(), layer.transformContext())
         extent = layer.extent()
-        is_near = extent.isNull() or move.transformBoundingBox(around).intersects(extent)
+        is_near = extent.isNull() or move.transformBoundingBox(around.scaled(3)).intersects(extent)
     except QgsCsException:
         is_near = True  # in doubt, give credit
     return (layer.metadata().rights() or layer.metadata().licenses()) if is_near else []
-
-
-def _road_layer(panel: Panel) -> QgsVectorLayer | None:
-    """None also if the layer has been removed since the figure was described."""
-    layer = panel.road_layer
-    return None if layer is None or sip.isdeleted(layer) else layer

@@ -1,130 +1,112 @@
-"""The step chart of a sweep, drawn with the layout's own lines and labels."""
+"""A step chart, drawn with the layout's own lines and labels."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
-from qgis.core import QgsLineSymbol, QgsMarkerSymbol
+from qgis.core import QgsLineSymbol
 
-from ...solver import Sweep
-from .. import sentences
 from ..common import lengths
-from ..common.i18n import tr
-from ..results import palette
-from ..results.symbols import dot, line, marker, stroke
-from .page import Box, round_step
-from .sheet import BODY, NOTE, Align, Sheet, Type
+from ..layers import palette
+from ..layers.symbols import dot, line, marker, stroke
+from .description import Chart, Pen, Series
+from .page import BODY, NOTE, Align, Box, Sheet, Typeface, round_step
 
 _GRID = "#e4e7eb"
-_DROP = Type(9, palette.HOLE, bold=True)
+_MARK = Typeface(9, palette.HOLE, bold=True)
 
 
-@dataclass(frozen=True)
-class Axes:
+class _Axes(NamedTuple):
     box: Box
-    smallest: float
-    largest: float
-    counts: range  # the finite ticks
-    top: float  # the count at the top, where "nothing can cut" is drawn
+    left: float
+    right: float
+    levels: list[float]  # the ticks of y
+    top: float  # where an infinite value is drawn
 
     @classmethod
-    def round(cls, found: Sweep, box: Box) -> Axes:
-        values = [value for row in found.rows for value in (row.max_flow, row.min_cut)]
-        most = int(max([1, *filter(math.isfinite, values)]))
-        step = max(1, int(round_step(most / 4)))
-        counts = range(0, most + step, step)
-        top = counts[-1] + step * (1 if math.inf in values else 0.5)
-        return cls(box, found.rows[0].hole_radius, found.rows[-1].hole_radius, counts, top)
+    def round(cls, chart: Chart, box: Box) -> _Axes:
+        xs = [x for series in chart.series for x in series.x]
+        ys = [y for series in chart.series for y in series.y]
+        most = max([1, *filter(math.isfinite, ys)])
+        step = max(1, round_step(most / 4))
+        levels = [step * tick for tick in range(math.ceil(most / step) + 1)]
+        if math.inf in ys:
+            return cls(box, min(xs), max(xs), [*levels, math.inf], levels[-1] + step)
+        return cls(box, min(xs), max(xs), levels, levels[-1] + step / 2)
 
-    def x(self, radius: float) -> float:
-        share = (radius - self.smallest) / ((self.largest - self.smallest) or 1)
-        return self.box.x + self.box.width * share
+    def at(self, x: float, y: float) -> tuple[float, float]:
+        across, up = (x - self.left) / ((self.right - self.left) or 1), min(y / self.top, 1)
+        return self.box.x + self.box.width * across, self.box.bottom - self.box.height * up
 
-    def y(self, count: float) -> float:
-        return self.box.bottom - self.box.height * min(count, self.top) / self.top
-
-    def radii(self) -> list[float]:
-        span = (self.largest - self.smallest) or self.largest
-        step = round_step(span / max(self.box.width / 45, 2))
-        ticks = range(math.ceil(self.smallest / step), math.floor(self.largest / step) + 1)
-        return [tick * step for tick in ticks]
+    def ticks(self, is_whole: bool) -> list[float]:
+        span = (self.right - self.left) or self.right or 1
+        step = max(round_step(span / max(self.box.width / 45, 2)), int(is_whole))
+        return [n * step for n in range(math.ceil(self.left / step), int(self.right / step) + 1)]
 
 
-def add_chart(sheet: Sheet, found: Sweep, room: Box) -> None:
-    room = _add_key(sheet, found, room)
-    axes = Axes.round(found, room.inset(left=8, top=3, right=6, bottom=12))
-    _add_axes(sheet, axes, any(math.isinf(row.min_cut) for row in found.rows))
-    radii = [row.hole_radius for row in found.rows]
-    sheet.line("cut", _steps(axes, radii, [row.min_cut for row in found.rows]), _cut_line())
-    sheet.line("flow", _steps(axes, radii, [row.max_flow for row in found.rows]), _flow_line())
-    for row in found.rows:
-        if not row.proven:
-            sheet.marker("unproven", axes.x(row.hole_radius), axes.y(row.min_cut), _unproven())
-    for drop in found.drops:
-        x, top = axes.x(drop.after.hole_radius), axes.y(drop.before.min_cut)
-        text = lengths.given(drop.after.hole_radius)
-        # Above and to the right of a falling stair there is nothing but the grid.
-        if x > axes.box.right - 10:
-            sheet.text_at("drop", text, _DROP, x, top - 3, Align.AlignHCenter)
-        else:
-            sheet.text_at("drop", text, _DROP, x + 1.5, top - 0.5, Align.AlignLeft)
+def add_chart(sheet: Sheet, chart: Chart, room: Box) -> None:
+    room = _add_key(sheet, [series for series in chart.series if len(series.x)], room)
+    room = sheet.text_above("axis", chart.y_title, BODY, room.inset(top=1), 0)
+    axes = _Axes.round(chart, room)
+    indent = 3 + max(sheet.measure(_number(level), NOTE)[0] for level in axes.levels)
+    axes = axes._replace(box=room.inset(left=max(indent, 8), top=3, right=6, bottom=12))
+    _add_axes(sheet, chart, axes)
+    for series in chart.series:
+        spans = zip(series.x, [*series.x[1:], *series.x[-1:]], series.y)
+        corners = [axes.at(x, y) for *span, y in spans for x in span]
+        _draw(sheet, "series", series.pen, corners[::2] if series.pen is Pen.RINGS else corners)
+    is_rising = chart.series[0].y[-1] > chart.series[0].y[0]
+    for *place, text in chart.marks:  # outside the corner of a stair there is nothing but the grid
+        x, y = axes.at(*place)
+        width = sheet.measure(text, _MARK)[0] + 1.5
+        start = max(x - width, axes.box.x) if is_rising else min(x + 1.5, room.right - width)
+        lift = 0.5 if start in (x - width, x + 1.5) else 3
+        sheet.text_at("mark", text, _MARK, start, y - lift, Align.AlignLeft)
 
 
-def _add_key(sheet: Sheet, found: Sweep, room: Box) -> Box:
-    entries = [
-        (tr("Disasters needed to cut the target off (min-cut)"), _cut_line()),
-        (tr("Routes of which no disaster hits two (max-flow)"), _flow_line()),
-    ]
-    if not all(row.proven for row in found.rows):
-        entries.append((tr("Not proven: the truth lies between the lines"), _unproven()))
+def _add_key(sheet: Sheet, all_series: Sequence[Series], room: Box) -> Box:
     x, y = room.x, room.y + 2
-    for text, symbol in entries:
-        width = 10 + sheet.measure(text, BODY)[0]
+    for series in all_series:
+        width = 10 + sheet.measure(series.name, BODY)[0]
         if x > room.x and x + width > room.right:
             x, y = room.x, y + 4.5
-        if isinstance(symbol, QgsMarkerSymbol):
-            sheet.marker("key", x + 4, y, symbol)
-        else:
-            sheet.line("key", [(x, y), (x + 8, y)], symbol)
-        sheet.text_at("key", text, BODY, x + 10, y, Align.AlignLeft)
+        sample = [(x + 4, y)] if series.pen is Pen.RINGS else [(x, y), (x + 8, y)]
+        _draw(sheet, "key", series.pen, sample)
+        sheet.text_at("key", series.name, BODY, x + 10, y, Align.AlignLeft)
         x += width + 8
     return room.inset(top=y + 3 - room.y)
 
 
-def _add_axes(sheet: Sheet, axes: Axes, with_infinity: bool) -> None:
+def _add_axes(sheet: Sheet, chart: Chart, axes: _Axes) -> None:
     box = axes.box
-    for count in [*axes.counts, *[math.inf] * with_infinity]:
-        y = axes.y(count)
-        rule = stroke(_GRID, 0.2) if count else stroke(palette.QUIET_INK, 0.25)
+    for level in axes.levels:
+        y = axes.at(0, level)[1]
+        rule = stroke(_GRID, 0.2) if level else stroke(palette.QUIET_INK, 0.25)
         sheet.line("grid", [(box.x, y), (box.right, y)], line(rule))
-        sheet.text_at("count", sentences.count(count), NOTE, box.x - 2.5, y, Align.AlignRight)
-    for radius in axes.radii():
-        x = axes.x(radius)
-        tick = line(stroke(palette.QUIET_INK, 0.25))
-        sheet.line("tick", [(x, box.bottom), (x, box.bottom + 1.2)], tick)
-        text = lengths.given(radius)
-        sheet.text_at("radius", text, NOTE, x, box.bottom + 4, Align.AlignHCenter)
-    middle, text = box.x + box.width / 2, tr("Radius of a disaster")
-    sheet.text_at("axis", text, BODY, middle, box.bottom + 9, Align.AlignHCenter)
+        sheet.text_at("level", _number(level), NOTE, box.x - 2.5, y, Align.AlignRight)
+    for tick in axes.ticks(all(x == round(x) for series in chart.series for x in series.x)):
+        x, symbol = axes.at(tick, 0)[0], line(stroke(palette.QUIET_INK, 0.25))
+        sheet.line("tick", [(x, box.bottom), (x, box.bottom + 1.2)], symbol)
+        text = lengths.given(tick) if chart.x_is_length else _number(tick)
+        sheet.text_at("tick", text, NOTE, x, box.bottom + 4, Align.AlignHCenter)
+    middle = box.x + box.width / 2
+    sheet.text_at("axis", chart.x_title, BODY, middle, box.bottom + 9, Align.AlignHCenter)
 
 
-def _steps(
-    axes: Axes, radii: Sequence[float], counts: Sequence[float]
-) -> list[tuple[float, float]]:
-    """Each count holds up to the next radius solved."""
-    ends = zip(radii, [*radii[1:], radii[-1]])
-    return [(axes.x(radius), axes.y(count)) for pair, count in zip(ends, counts) for radius in pair]
+def _draw(sheet: Sheet, name: str, pen: Pen, points: Sequence[tuple[float, float]]) -> None:
+    if pen is Pen.RINGS:
+        for point in points:
+            sheet.marker(name, *point, marker(dot("circle", 2, palette.PAPER, palette.HOLE, 0.35)))
+    elif points:
+        sheet.line(name, points, _line(pen))
 
 
-def _cut_line() -> QgsLineSymbol:
-    return line(stroke("#e8a08c", 1.5))
+def _line(pen: Pen) -> QgsLineSymbol:
+    is_broad = pen is Pen.BROAD
+    return line(stroke("#e8a08c", 1.5) if is_broad else stroke(palette.ROUTES[0], 0.5, "1.6;1"))
 
 
-def _flow_line() -> QgsLineSymbol:
-    return line(stroke(palette.ROUTES[0], 0.5, "1.6;1"))
-
-
-def _unproven() -> QgsMarkerSymbol:
-    return marker(dot("circle", 2, palette.PAPER, palette.HOLE, 0.35))
+def _number(value: float) -> str:
+    return "∞" if math.isinf(value) else f"{value:,.12g}"

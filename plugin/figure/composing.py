@@ -1,26 +1,34 @@
-"""Where everything goes on the page. Text takes the room it needs, and the maps get the rest."""
+"""Where everything goes on the page. Text takes the room it needs, and the maps get the rest.
+
+Any thread may compose. The bulk of the work stays there, and short steps go to the main thread.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 
 from qgis.core import (
+    QgsLayoutItemMap,
     QgsMapLayer,
     QgsPrintLayout,
     QgsProject,
+    QgsRectangle,
     QgsVectorLayer,
 )
 
 from ...solver import HoleCutError
+from ...solver.internal import Progress
 from ..common.i18n import tr
-from . import backdrop, legend, maps
+from ..common.main_thread import on_main_thread
+from ..layers import Table
+from . import backdrop, framing, labelling, legend, maps
 from .chart import add_chart
-from .content import Figure, Panel
-from .page import Box, Page
-from .sheet import BODY, CREDIT, HEADING, LEAD, NOTE, SUBTITLE, TITLE, Sheet
+from .description import Figure, Panel
+from .page import BODY, CREDIT, HEADING, LEAD, NOTE, SUBTITLE, TITLE, Box, Page, Sheet
 
-_MARGIN = 11.0  # like the next two, in millimetres on A4
+_MARGIN = 11.0  # like the next three, in millimetres on A4
 _GUTTER = 6.0
 _LEGEND_COLUMN = 62.0
 _SMALLEST_MAP = 25.0
@@ -28,47 +36,92 @@ _SMALLEST_MAP = 25.0
 
 @dataclass(frozen=True)
 class Composition:
-    """A layout, and the result layers made for it, which live only as long as this does."""
+    """A layout, and the layers made for it, which live only as long as this does."""
 
     layout: QgsPrintLayout
-    layers: list[QgsVectorLayer]
+    layers: list[QgsVectorLayer] = field(default_factory=list)
+    maps: list[QgsLayoutItemMap] = field(default_factory=list)
 
 
-def compose(figure: Figure, page: Page, project: QgsProject) -> Composition:
-    sheet = Sheet(project, page)
-    results = [[table.layer() for table in panel.tables] for panel in figure.panels]
-    under = [backdrop.layers_under(panel, figure.has_backdrop) for panel in figure.panels]
-    margin = _MARGIN * page.type_scale**2
-    room = Box(0, 0, page.width, page.height).inset(margin, margin, margin, 0.8 * margin)
-    room = sheet.text_above("title", figure.title, TITLE, room, 1)
-    room = sheet.text_above("subtitle", figure.subtitle, SUBTITLE, room, 1.5).inset(top=2.5)
-    room = _add_caption(sheet, figure, _credit(figure, under), room)
-    if figure.chart is not None:
-        add_chart(sheet, figure.chart, _enough(room.inset(bottom=3)))
-    else:
-        room = _add_legend(sheet, results, room)
-        frames = _add_panel_texts(sheet, figure.panels, room)
-        views = zip(figure.panels, results, under, frames, maps.extents(figure.panels, frames[0]))
-        for panel, upper, lower, frame, extent in views:
-            maps.add_map(sheet, panel, [*upper, *lower], frame, extent)
-    sheet.layout.undoStack().stack().clear()
-    return Composition(sheet.layout, [layer for layers in results for layer in layers])
+def compose(
+    figure: Figure, page: Page, left_out: Collection[str], progress: Progress, spare: float = 1
+) -> Composition:
+    """`left_out` are the ids of layers that stay out of the backdrop.
+
+    The roads reach `spare` times as far as the maps show, for a user who will move those.
+    """
+    panels = [framing.in_plane(panel, progress.part(0, 0.2)) for panel in figure.panels]
+    step = partial(on_main_thread, progress=progress)
+    results = [[step(table.layer) for table in panel.tables] for panel in panels]
+    sheet = step(lambda: Sheet(QgsProject.instance(), page))
+    composition = Composition(sheet.layout)
+    room = step(lambda: _add_texts(sheet, figure, _credit(figure, left_out)))
+    if (chart := figure.chart) is not None:
+        step(lambda: add_chart(sheet, chart, _enough(room.inset(bottom=3))))
+        return composition
+    frames = step(lambda: _add_panel_texts(sheet, panels, _add_legend(sheet, results, room)))
+    views = zip(panels, results, frames, framing.extents(panels, frames[0]))
+    for done, (panel, layers, frame, extent) in enumerate(views):
+        progress(0.3 + 0.7 * done / len(panels))
+        labelled = labelling.with_places(panel.tables, extent, frame, progress)
+        for layer, plain, table in zip(layers, panel.tables, labelled):
+            if table is not plain:
+                step(partial(_pin_labels, layer, table))
+        roads, scale = framing.roads_of(panel), extent.width() / frame.width
+        layers.append(step(backdrop.road_table(roads, extent.scaled(spare), scale, progress).layer))
+        composition.layers.extend(layers)
+        add = partial(_add_map, sheet, figure, panel, layers, left_out, frame, extent)
+        composition.maps.append(step(add))
+    return composition
 
 
-def _credit(figure: Figure, under: Sequence[Sequence[QgsMapLayer]]) -> str:
+def _pin_labels(layer: QgsVectorLayer, table: Table) -> None:
+    table.fill(layer)
+    labelling.pin_labels(layer)
+
+
+def _add_map(
+    sheet: Sheet,
+    figure: Figure,
+    panel: Panel,
+    layers: Sequence[QgsMapLayer],
+    left_out: Collection[str],
+    frame: Box,
+    extent: QgsRectangle,
+) -> QgsLayoutItemMap:
+    plane = framing.roads_of(panel).plane
+    item = maps.add_map(
+        sheet, plane.crs, [*layers, *_under(figure, panel, left_out)], frame, extent
+    )
+    if not getattr(plane, "is_local", False):
+        maps.add_north_arrow(sheet, item, frame)
+    return item
+
+
+def _under(figure: Figure, panel: Panel, left_out: Collection[str]) -> list[QgsMapLayer]:
+    roads, project = framing.roads_of(panel), QgsProject.instance()
+    return backdrop.other_layers(project, roads, left_out) if figure.has_backdrop else []
+
+
+def _credit(figure: Figure, left_out: Collection[str]) -> str:
     others = [
         text
-        for panel, layers in zip(figure.panels, under)
-        for layer in layers
-        if layer is not panel.road_layer  # whose credit the figure has, perhaps as edited
-        for text in backdrop.credits_of(layer, panel)
+        for panel in figure.panels
+        for layer in _under(figure, panel, left_out)
+        for text in backdrop.credits_of(layer, framing.roads_of(panel))
     ]
     sources = [figure.credit, *(text for text in others if text not in figure.credit)]
     listed = "; ".join(dict.fromkeys(filter(None, sources)))
     return tr("Data: {sources}").format(sources=listed) if listed else ""
 
 
-def _add_caption(sheet: Sheet, figure: Figure, credit: str, room: Box) -> Box:
+def _add_texts(sheet: Sheet, figure: Figure, credit: str) -> Box:
+    """What is left of the page is returned."""
+    page = sheet.page
+    margin = _MARGIN * page.type_scale**2
+    room = Box(0, 0, page.width, page.height).inset(margin, margin, margin, 0.8 * margin)
+    room = sheet.text_above("title", figure.title, TITLE, room, 1)
+    room = sheet.text_above("subtitle", figure.subtitle, SUBTITLE, room, 1.5).inset(top=2.5)
     room = sheet.text_below("credit", credit, CREDIT, room, 2)
     room = sheet.text_below("notes", "\n".join(filter(None, figure.notes)), BODY, room, 1.2)
     return sheet.text_below("caption", figure.lead, LEAD, room, 1.5)
@@ -78,6 +131,8 @@ def _add_legend(sheet: Sheet, results: Sequence[Sequence[QgsVectorLayer]], room:
     """Beside a single map on a wide page if it fits there, and otherwise in a band below."""
     entries = legend.entries_of(results)
     width = _LEGEND_COLUMN * sheet.page.type_scale
+    if not entries:
+        return room
     if len(results) == 1 and not sheet.page.portrait:
         (column,) = legend.add_columns(sheet, entries, 1, width)
         if column.height <= room.height:

@@ -7,14 +7,14 @@ import html
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any, Callable, ClassVar
 
 from qgis.core import Qgis, QgsMapLayer, QgsProject, QgsSettings
 from qgis.gui import QgsFileWidget
-from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtCore import Qt, QThread, QUrl, pyqtSignal
 from qgis.PyQt.QtWidgets import (
-    QApplication,
     QCheckBox,
     QComboBox,
     QDialog,
@@ -22,14 +22,18 @@ from qgis.PyQt.QtWidgets import (
     QFormLayout,
     QLabel,
     QLineEdit,
+    QProgressBar,
     QSpinBox,
+    QVBoxLayout,
     QWidget,
 )
 
-from ...solver import HoleCutError
+from ...solver import Cancelled, HoleCutError
+from ...solver.internal import Progress
 from ..common.i18n import tr
 from . import output
-from .content import Figure
+from .description import Figure
+from .framing import suits_portrait
 from .page import HIGHEST_DPI, LOWEST_DPI, SIZES, Page
 
 Role = QDialogButtonBox.ButtonRole
@@ -37,13 +41,49 @@ Role = QDialogButtonBox.ButtonRole
 _SETTINGS = "holecut/figure/"
 
 
+class _Drawing(QThread):
+    """Leaves the work's result, or its error, in `outcome`."""
+
+    advanced = pyqtSignal(int)  # per cent
+
+    def __init__(self, work: Callable[[Progress], Any]) -> None:
+        super().__init__()
+        self.outcome: Any = None
+        self._work, self._done = work, 0
+
+    def run(self) -> None:
+        try:
+            self.outcome = self._work(Progress(self._report))
+        except Exception as error:
+            self.outcome = error
+
+    def _report(self, share: float) -> bool:
+        if int(100 * share) > self._done:
+            self._done = int(100 * share)
+            self.advanced.emit(self._done)
+        return self.isInterruptionRequested()
+
+
 class FigureDialog(QDialog):
-    """Offers the given figures. It remembers paper, folder and credit, and deletes itself."""
+    """Offers the given figures. It remembers paper, folder and credit, and deletes itself.
+
+    `inputs` are the ids of further layers that the figures draw in their own way, as they do the
+    roads, and which therefore stay out of the backdrop.
+    """
+
+    _drawings: ClassVar[set[_Drawing]] = set()  # a thread that is freed while it runs aborts QGIS
 
     def __init__(
-        self, iface: Any, figures: Sequence[Figure], roads: QgsMapLayer | None, parent: QWidget
+        self,
+        iface: Any,
+        figures: Sequence[Figure],
+        roads: QgsMapLayer | None,
+        parent: QWidget,
+        inputs: Sequence[str] = (),
     ) -> None:
         super().__init__(parent)
+        self._inputs = [*inputs] if roads is None else [roads.id(), *inputs]
+        self._drawing: _Drawing | None = None
         source = "" if roads is None else roads.publicSource().partition("|subset=")[0]
         self._credit_key = f"{_SETTINGS}credits/{hashlib.sha256(source.encode()).hexdigest()}"
         self._iface, self._figures = iface, list(figures)
@@ -60,6 +100,20 @@ class FigureDialog(QDialog):
         self.file_type.currentIndexChanged.connect(self._retype)
         self.file.fileChanged.connect(self._follow_file)
 
+    @classmethod
+    def close_all(cls) -> None:
+        """Stop every export, and wait for its thread."""
+        for drawing in cls._drawings:
+            drawing.requestInterruption()
+            drawing.wait()
+
+    def reject(self) -> None:
+        """While a figure is drawn, Cancel stops that, and all that was typed stays."""
+        if self._drawing:
+            self._drawing.requestInterruption()
+        else:
+            super().reject()
+
     def _make_fields(self) -> None:
         self.choice = QComboBox()
         self.choice.addItems([figure.kind for figure in self._figures])
@@ -75,8 +129,6 @@ class FigureDialog(QDialog):
         self.dpi.setSuffix(tr(" dpi"))
         self.backdrop = QCheckBox(tr("Draw the map's other &visible layers too"))
         self.backdrop.setChecked(True)
-        self.analyses = QCheckBox(tr("Draw &weak zones and suggested protection"))
-        self.analyses.setChecked(True)
         self.file_type = QComboBox()
         for suffix in output.SUFFIXES:
             self.file_type.addItem(suffix[1:].upper(), suffix)
@@ -88,31 +140,35 @@ class FigureDialog(QDialog):
         self.problem = QLabel()
         self.problem.setTextFormat(Qt.TextFormat.PlainText)
         self.problem.setWordWrap(True)
+        self.progress = QProgressBar()
+        self.progress.hide()
 
     def _make_buttons(self) -> None:
         self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self._buttons.rejected.connect(self.reject)
         designer = tr("Open in layout &designer")
         self.designer_button = self._buttons.addButton(designer, Role.ActionRole)
-        self.designer_button.clicked.connect(lambda: self._attempt(self._open_designer))
+        self.designer_button.clicked.connect(self._open_designer)
         self.export_button = self._buttons.addButton(tr("&Export"), Role.AcceptRole)
         self.export_button.setDefault(True)
-        self.export_button.clicked.connect(lambda: self._attempt(self._export))
+        self.export_button.clicked.connect(self._export)
 
     def _lay_out(self) -> None:
-        form = QFormLayout(self)
+        self._fields = QWidget()
+        form = QFormLayout(self._fields)
+        form.setContentsMargins(0, 0, 0, 0)
         form.addRow(tr("&Figure"), self.choice)
         form.addRow(tr("&Title"), self.title)
         form.addRow(tr("Data &credit"), self.credit)
         form.addRow("", self.backdrop)
-        form.addRow("", self.analyses)
         form.addRow(tr("&Page size"), self.paper)
         form.addRow(tr("&Orientation"), self.orientation)
         form.addRow(tr("&Resolution"), self.dpi)
         form.addRow(tr("For&mat"), self.file_type)
         form.addRow(tr("F&ile"), self.file)
-        form.addRow(self.problem)
-        form.addRow(self._buttons)
+        column = QVBoxLayout(self)
+        for widget in (self._fields, self.problem, self.progress, self._buttons):
+            column.addWidget(widget)
 
     def _recall(self) -> None:
         settings = QgsSettings()
@@ -138,9 +194,8 @@ class FigureDialog(QDialog):
         self.title.setText(figure.title)
         if not self.credit.isModified():
             self.credit.setText(figure.credit or QgsSettings().value(self._credit_key, "", str))
-        self.orientation.setCurrentIndex(int(figure.suits_portrait))
+        self.orientation.setCurrentIndex(int(suits_portrait(figure)))
         self.backdrop.setEnabled(figure.chart is None)
-        self.analyses.setEnabled(figure.without_analyses is not None)
         if not self.file.filePath() or self._path().stem == self._suggested:
             self._suggested = figure.file_stem
             folder = self._path().parent if self.file.filePath() else self._folder
@@ -170,34 +225,54 @@ class FigureDialog(QDialog):
 
     def _figure(self) -> Figure:
         figure = self._figures[self.choice.currentIndex()]
-        if figure.without_analyses and not self.analyses.isChecked():
-            figure = figure.without_analyses()
         title, credit = self.title.text(), self.credit.text().strip()
         return replace(figure, title=title, credit=credit, has_backdrop=self.backdrop.isChecked())
 
-    def _attempt(self, action: Callable[[], None]) -> None:
+    def _export(self) -> None:
+        path = self._path()
+        self._start(partial(output.export, self._figure(), path, self._inputs, self._page()))
+
+    def _open_designer(self) -> None:
+        self._start(partial(output.add_to_project, self._figure(), self._inputs, self._page()))
+
+    def _start(self, work: Callable[[Progress], Any]) -> None:
+        drawing = self._drawing = _Drawing(work)
+        self._drawings.difference_update([each for each in self._drawings if each.isFinished()])
+        self._drawings.add(drawing)
+        drawing.advanced.connect(self.progress.setValue)
+        drawing.finished.connect(self._finish)
+        self._show_state(tr("Drawing the figure…"))
+        drawing.start()
+
+    def _finish(self) -> None:
         """On failure the dialog stays open, with all that was typed."""
-        QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
-        self.problem.setText(tr("Drawing the figure. A large network takes some seconds…"))
-        self.repaint()  # no event is handled until the figure is drawn
-        try:
-            action()
-        except HoleCutError as error:
-            self.problem.setText(str(error))
+        assert self._drawing is not None
+        self._drawing.wait()
+        self._drawings.discard(self._drawing)
+        outcome, self._drawing = self._drawing.outcome, None
+        if isinstance(outcome, Cancelled):
+            self._show_state(tr("Cancelled. Nothing was written."))
+        elif isinstance(outcome, Exception):
+            self._show_state(str(outcome))
+            if not isinstance(outcome, HoleCutError):
+                raise outcome
         else:
             self._remember()
             self.accept()
-        finally:
-            QApplication.restoreOverrideCursor()
+            if outcome is None:
+                self._announce(self._path())
+            else:
+                self._iface.openLayoutDesigner(outcome)
 
-    def _export(self) -> None:
-        path = self._path()
-        output.export(self._figure(), path, self._page())
+    def _show_state(self, text: str) -> None:
+        self.problem.setText(text)
+        self.progress.setValue(0)
+        self.progress.setVisible(self._drawing is not None)
+        for widget in (self._fields, self.export_button, self.designer_button):
+            widget.setEnabled(self._drawing is None)
+
+    def _announce(self, path: Path) -> None:
         address = html.escape(QUrl.fromLocalFile(str(path)).toString())
         link = f'<a href="{address}">{html.escape(path.name)}</a>'
         message = tr("The figure is saved as {file}").format(file=link)
         self._iface.messageBar().pushMessage("HoleCut", message, Qgis.MessageLevel.Success, 8)
-
-    def _open_designer(self) -> None:
-        layout = output.add_to_project(self._figure(), QgsProject.instance(), self._page())
-        self._iface.openLayoutDesigner(layout)

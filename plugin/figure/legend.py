@@ -19,17 +19,17 @@ from qgis.core import (
 
 from ..common import compat
 from ..common.i18n import tr
-from ..results import Output
-from ..results.marks import output_of
-from .sheet import BODY, Sheet, literal, unbroken
+from ..layers import Look
+from ..layers.table import look_of
+from .page import BODY, Sheet, literal, unbroken
 
 Part = compat.moved_enum("LegendComponent", QgsLegendStyle, "Style")
 
 _SWATCH_WIDTH = 8.0
-_SWATCH_GAP = 2.0
+_SWATCH_GAP = 2.8
 
 
-class Entry(NamedTuple):
+class Sign(NamedTuple):
     layer: QgsVectorLayer
     rule: int  # its place among the layer's rules
     text: str
@@ -45,35 +45,34 @@ class Column(NamedTuple):
         self.item.attemptResize(QgsLayoutSize(self.width, self.height))
 
 
-def entries_of(panels: Sequence[Sequence[QgsVectorLayer]]) -> list[Entry]:
+def entries_of(panels: Sequence[Sequence[QgsVectorLayer]]) -> list[Sign]:
     """`panels` holds each map's result layers."""
-    order = list(Output)
-    layers = [layer for panel in reversed(panels) for layer in panel if layer.featureCount()]
-    entries: dict[str, Entry] = {}
-    for layer in sorted(layers, key=lambda layer: order.index(output_of(layer))):
+    layers = [layer for panel in reversed(panels) for layer in panel]
+    entries: dict[str, Sign] = {}
+    for layer in sorted(layers, key=lambda layer: look_of(layer).depth):
         for rule, text in enumerate(_texts(layer, is_shared=len(panels) > 1)):
-            entries.setdefault(text, Entry(layer, rule, text))
+            entries.setdefault(text, Sign(layer, rule, text))
     return list(entries.values())
 
 
-def add_columns(sheet: Sheet, entries: Sequence[Entry], count: int, width: float) -> list[Column]:
+def add_columns(sheet: Sheet, entries: Sequence[Sign], count: int, width: float) -> list[Column]:
     """At most `count` columns of at most `width`, not yet in place.
 
     Each is a legend of its own, because QGIS shares entries out unevenly among a legend's columns.
     """
-    rows = math.ceil(len(entries) / count)
+    rows = max(math.ceil(len(entries) / count), 1)
     return [_add_column(sheet, entries[n : n + rows], width) for n in range(0, len(entries), rows)]
 
 
 def _texts(layer: QgsVectorLayer, is_shared: bool) -> list[str]:
     """Two maps differ in their lengths and names, so their one legend gives none."""
-    if is_shared and output_of(layer) is Output.PATHS:
+    if is_shared and look_of(layer) is Look.PATHS:
         return [tr("Routes, by colour and number")]
     texts = [item.label() for item in layer.renderer().legendSymbolItems()]
     return [text.partition(": ")[0] for text in texts] if is_shared else texts
 
 
-def _add_column(sheet: Sheet, entries: Sequence[Entry], width: float) -> Column:
+def _add_column(sheet: Sheet, entries: Sequence[Sign], width: float) -> Column:
     legend = sheet.add(QgsLayoutItemLegend(sheet.layout), "legend")
     compat.detach_legend(legend)
     legend.model().rootGroup().removeAllChildren()

@@ -20,63 +20,40 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ..common.crs import Crs
 from ..common.i18n import tr
-from ..results import palette
-from ..results.symbols import line, stroke
-from . import backdrop
-from .content import Panel
-from .page import Box, round_step
-from .sheet import CREDIT, Sheet
+from ..layers import palette
+from ..layers.symbols import line, stroke
+from .page import CREDIT, Box, Sheet, round_step
 
-SCALE_STRIP = 9.0  # millimetres under the map, so that the bar hides nothing
-_MARGIN = 9.0  # millimetres round the result, for its labels
+SCALE_STRIP = 9.0  # millimetres under the map, so that the bar and the arrow hide nothing
 _NORTH_ARROW = Path(__file__).parents[2] / "resources" / "north.svg"
 
 
-def extents(panels: Sequence[Panel], frame: Box) -> list[QgsRectangle]:
-    """What each map shows: all at one scale, and the very same ground if they overlap."""
-    wanted = [QgsRectangle(panel.extent) for panel in panels]
-    first, last = wanted[0], wanted[-1]
-    if panels[0].tables[0].crs == panels[-1].tables[0].crs and first.intersects(last):
-        first.combineExtentWith(last)
-        wanted = [first] * len(panels)
-    margin = 2 * min(_MARGIN, frame.width / 12, frame.height / 12)
-    metres_per_millimetre = max(
-        max(extent.width() / (frame.width - margin), extent.height() / (frame.height - margin))
-        for extent in wanted
-    )
-    size = frame.width * metres_per_millimetre, frame.height * metres_per_millimetre
-    return [QgsRectangle.fromCenterAndSize(extent.center(), *size) for extent in wanted]
-
-
 def add_map(
-    sheet: Sheet, panel: Panel, layers: Sequence[QgsMapLayer], frame: Box, extent: QgsRectangle
-) -> None:
+    sheet: Sheet, crs: Crs, layers: Sequence[QgsMapLayer], frame: Box, extent: QgsRectangle
+) -> QgsLayoutItemMap:
     item = sheet.add(QgsLayoutItemMap(sheet.layout), "map", frame)
-    item.setCrs(panel.tables[0].crs)
+    item.setCrs(crs)
     item.setLayers(list(layers))
     item.setKeepLayerSet(True)
-    if overrides := backdrop.style_overrides(panel):
-        item.setKeepLayerStyles(True)
-        item.setLayerStyleOverrides(overrides)
     item.setExtent(extent)
     item.setFrameEnabled(True)
     item.setFrameStrokeColor(QColor(palette.QUIET_INK))
     item.setFrameStrokeWidth(QgsLayoutMeasurement(0.2))
     item.setLabelMargin(QgsLayoutMeasurement(1))
-    item.addLabelBlockingItem(_add_north_arrow(sheet, item, frame))
     _add_scale_bar(sheet, item, frame)
+    return item
 
 
-def _add_north_arrow(sheet: Sheet, item: QgsLayoutItemMap, frame: Box) -> QgsLayoutItemPicture:
+def add_north_arrow(sheet: Sheet, item: QgsLayoutItemMap, frame: Box) -> None:
     """Embedded, so that a saved layout needs no file of the plugin's."""
     arrow = QgsLayoutItemPicture(sheet.layout)
     drawing = base64.b64encode(_NORTH_ARROW.read_bytes()).decode()
     arrow.setPicturePath(f"base64:{drawing}", QgsLayoutItemPicture.Format.FormatSVG)
-    sheet.add(arrow, "north arrow", Box(frame.right - 8.5, frame.y + 2.5, 6, 12))
+    sheet.add(arrow, "north arrow", Box(frame.right - 4, frame.bottom + 1, 3.8, 7.6))
     arrow.setLinkedMap(item)
     arrow.setNorthMode(QgsLayoutItemPicture.NorthMode.TrueNorth)
-    return arrow
 
 
 def _add_scale_bar(sheet: Sheet, item: QgsLayoutItemMap, frame: Box) -> None:

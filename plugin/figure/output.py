@@ -1,28 +1,37 @@
-"""Where a figure goes: to a file, to a picture, or into the project as a layout to edit."""
+"""Where a figure goes: to a file, to a picture, or into the project as a layout to edit.
+
+Any thread may call these. In a worker, they never hold up the window for long.
+"""
 
 from __future__ import annotations
 
 import itertools
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
-from qgis.core import Qgis, QgsLayoutExporter, QgsPrintLayout, QgsProject
-from qgis.PyQt.QtGui import QImage
+from qgis.core import QgsMapLayer, QgsPrintLayout, QgsProject
+from qgis.PyQt.QtCore import QMarginsF, QRect, QSize, QSizeF, Qt
+from qgis.PyQt.QtGui import QImage, QPageSize, QPaintDevice, QPdfWriter
+from qgis.PyQt.QtSvg import QSvgGenerator
 
 from ...solver import HoleCutError
+from ...solver.internal import Callback, Progress
 from ..common.files import replacing
 from ..common.i18n import tr
+from ..common.main_thread import on_main_thread
 from ..common.xml_text import storable
-from .clipping import cut_to_frames
-from .composing import compose
-from .content import Figure
+from .composing import Composition, compose
+from .description import Figure
+from .framing import suits_portrait
 from .page import Page
+from .painting import paint
 
 FILE_FILTER = "PNG (*.png);;PDF (*.pdf);;SVG (*.svg)"
 SUFFIXES = (".png", ".pdf", ".svg")
 
-_A4 = Page()
 _THUMBNAIL = (140.0, 98.0)
+_INCH = 25.4
 
 
 def check_path(path: str | Path) -> None:
@@ -36,62 +45,112 @@ def check_path(path: str | Path) -> None:
         raise HoleCutError(text.format(folder=path.parent))
 
 
-def export(figure: Figure, path: str | Path, page: Page | None = None) -> None:
-    """Write PNG, PDF or SVG, as the suffix says. A file that is there survives a failure."""
+def export(
+    figure: Figure,
+    path: str | Path,
+    road_layer: QgsMapLayer | str | Collection[str] | None = None,
+    page: Page | None = None,
+    progress: Callback | None = None,
+) -> None:
+    """Write PNG, PDF or SVG, as the suffix says. A file that is there survives a failure.
+
+    `road_layer` stays out of the backdrop. It may be an id, or the ids of several such layers.
+    """
     check_path(path)
-    suffix, page = Path(path).suffix.lower(), page or Page(portrait=figure.suits_portrait)
-    composition = compose(figure, page, QgsProject.instance())
-    if suffix == ".svg":
-        cut_to_frames(composition)
-    exporter = QgsLayoutExporter(composition.layout)
+    stages, suffix = Progress(progress), Path(path).suffix.lower()
+    page = page or Page(portrait=suits_portrait(figure))
+    composition = compose(figure, page, _ids(road_layer), stages.part(0, 0.4))
     with replacing(Path(path), suffix) as draft:
-        if not _write(exporter, draft, page):
+        if not _write(composition, draft, suffix, page, stages.part(0.4, 0.95)):
             text = tr("{file} could not be written. Free some disk space, or lower the resolution.")
             raise HoleCutError(text.format(file=path))
+        stages(1)
 
 
 def preview(figure: Figure, width: int) -> QImage:
     """A small picture, `width` pixels wide. A chart is drawn without its words, to stay legible."""
-    page = _A4
+    page = Page()
     if figure.chart is not None:
-        figure, page = replace(figure, title="", lead="", notes=(), credit=""), Page(_THUMBNAIL)
-    composition = compose(figure, page, QgsProject.instance())
-    return QgsLayoutExporter(composition.layout).renderPageToImage(0, dpi=width * 25.4 / page.width)
+        figure = Figure(figure.kind, "", chart=figure.chart)
+        page = Page(_THUMBNAIL)
+    page = replace(page, dpi=width * _INCH / page.width)
+    image = _image(page)
+    paint(compose(figure, page, (), Progress()), image, Progress())
+    return image
 
 
-def add_to_project(figure: Figure, project: QgsProject, page: Page = _A4) -> QgsPrintLayout:
+def add_to_project(
+    figure: Figure,
+    road_layer: QgsMapLayer | str | Collection[str] | None = None,
+    page: Page | None = None,
+    progress: Callback | None = None,
+) -> QgsPrintLayout:
     """The figure as one of the project's layouts.
 
-    Its result layers are its own, in a hidden group, so later runs cannot belie its caption.
+    Its layers are its own, in a hidden group, so later runs cannot belie its caption.
     """
-    composition = compose(figure, page, project)
-    name = _free_name(storable(figure.title or figure.kind), project)
+    stages = Progress(progress)
+    composition = compose(figure, page or Page(), _ids(road_layer), stages, spare=2)
+    return on_main_thread(lambda: _add(composition, figure.title or figure.kind), stages)
+
+
+def _add(composition: Composition, title: str) -> QgsPrintLayout:
+    project, layout, title = QgsProject.instance(), composition.layout, storable(title)
+    names = itertools.chain([title], (f"{title} ({number})" for number in itertools.count(2)))
+    name = next(name for name in names if project.layoutManager().layoutByName(name) is None)
     if composition.layers:
         group = project.layerTreeRoot().addGroup(tr("HoleCut figure: {name}").format(name=name))
         group.setItemVisibilityChecked(False)
         group.setExpanded(False)
-        for layer in composition.layers:
-            group.addLayer(project.addMapLayer(layer, False))
-    composition.layout.setName(name)
-    project.layoutManager().addLayout(composition.layout)
-    return composition.layout
+        for layer in project.addMapLayers(composition.layers, False):
+            group.addLayer(layer)
+    layout.setName(name)
+    layout.undoStack().stack().clear()
+    project.layoutManager().addLayout(layout)
+    return layout
 
 
-def _write(exporter: QgsLayoutExporter, path: Path, page: Page) -> bool:
-    if path.suffix == ".png":
-        return exporter.renderPageToImage(0, dpi=page.dpi).save(str(path))
-    if path.suffix == ".pdf":
-        write, settings = exporter.exportToPdf, QgsLayoutExporter.PdfExportSettings()
-        settings.appendGeoreference = False
-    else:
-        write, settings = exporter.exportToSvg, QgsLayoutExporter.SvgExportSettings()
-    settings.dpi = page.dpi
-    settings.forceVectorOutput = True
-    settings.exportMetadata = False  # it would name the user
-    settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
-    return write(str(path), settings) == QgsLayoutExporter.ExportResult.Success
+def _ids(layers: QgsMapLayer | str | Collection[str] | None) -> Collection[str]:
+    if isinstance(layers, QgsMapLayer):
+        return [layers.id()]
+    return [layers] if isinstance(layers, str) else layers or ()
 
 
-def _free_name(wanted: str, project: QgsProject) -> str:
-    names = itertools.chain([wanted], (f"{wanted} ({number})" for number in itertools.count(2)))
-    return next(name for name in names if project.layoutManager().layoutByName(name) is None)
+def _write(
+    composition: Composition, path: Path, suffix: str, page: Page, progress: Progress
+) -> bool:
+    """A PDF or SVG file is closed only once its device is freed, which is on return."""
+    if suffix == ".png":
+        image = _image(page)
+        return paint(composition, image, progress.part(0, 0.8)) and image.save(str(path), "PNG")
+    return paint(composition, (_pdf if suffix == ".pdf" else _svg)(path, page), progress)
+
+
+def _pixels(page: Page) -> QSize:
+    return QSize(*(int(side * page.dpi / _INCH + 1e-6) for side in (page.width, page.height)))
+
+
+def _image(page: Page) -> QImage:
+    image = QImage(_pixels(page), QImage.Format.Format_RGB32)
+    image.setDotsPerMeterX(round(page.dpi / _INCH * 1000))
+    image.setDotsPerMeterY(image.dotsPerMeterX())
+    image.fill(Qt.GlobalColor.white)
+    return image
+
+
+def _pdf(path: Path, page: Page) -> QPaintDevice:
+    writer = QPdfWriter(str(path))
+    size, exactly = QSizeF(page.width, page.height), QPageSize.SizeMatchPolicy.ExactMatch
+    writer.setPageSize(QPageSize(size, QPageSize.Unit.Millimeter, "", exactly))
+    writer.setPageMargins(QMarginsF())
+    writer.setResolution(round(page.dpi))
+    return writer
+
+
+def _svg(path: Path, page: Page) -> QPaintDevice:
+    generator = QSvgGenerator()
+    generator.setFileName(str(path))
+    generator.setResolution(round(page.dpi))
+    generator.setSize(_pixels(page))
+    generator.setViewBox(QRect(0, 0, generator.size().width(), generator.size().height()))
+    return generator

@@ -1,10 +1,34 @@
-"""The paper, and rectangles on it. Lengths are millimetres."""
+"""The paper, rectangles on it, and short ways to put text and lines there, in millimetres."""
 
 from __future__ import annotations
 
 import math
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+
+from qgis.core import (
+    QgsLayoutItem,
+    QgsLayoutItemLabel,
+    QgsLayoutItemMarker,
+    QgsLayoutItemPolyline,
+    QgsLayoutPoint,
+    QgsLayoutSize,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsPrintLayout,
+    QgsProject,
+    QgsTextFormat,
+)
+from qgis.PyQt.QtCore import QPointF, QRectF, Qt
+from qgis.PyQt.QtGui import QFontMetricsF, QPolygonF
+
+from ..common import compat
+from ..common.i18n import tr
+from ..common.xml_text import storable
+from ..layers import palette
+from ..layers.symbols import text_format
 
 SIZES = {  # long side, short side
     "A4": (297.0, 210.0),
@@ -68,3 +92,123 @@ def round_step(most: float) -> float:
     """The largest of 1, 2 and 5 times a power of ten that is at most `most`."""
     power = 10.0 ** math.floor(math.log10(most))
     return max((step for step in (2 * power, 5 * power) if step <= most), default=power)
+
+
+Item = TypeVar("Item", bound=QgsLayoutItem)
+Align = Qt.AlignmentFlag
+
+_MILLIMETRES_PER_POINT = 25.4 / 72
+_MEASURING_PIXELS = 200  # text is measured large, as hinting distorts small sizes
+
+
+class Typeface(NamedTuple):
+    points: float  # on A4
+    colour: str = palette.INK
+    bold: bool = False
+
+
+TITLE = Typeface(17, bold=True)
+SUBTITLE = Typeface(12)
+HEADING = Typeface(11, bold=True)
+LEAD = Typeface(10.5, bold=True)
+BODY = Typeface(9)
+NOTE = Typeface(8.5, palette.QUIET_INK)
+CREDIT = Typeface(7.5, palette.QUIET_INK)
+
+
+def literal(text: str) -> str:
+    """Text that a layout prints as it stands, though it holds `[% %]` or `$CURRENT_DATE`."""
+    special = r"\[(?=%)|\$(?=CURRENT_DATE)"
+    return re.sub(special, lambda found: f"[% '{found[0]}' %]", storable(text))
+
+
+def unbroken(text: str) -> str:
+    """Text in which no line can end between a number and its unit."""
+    forms = (tr("{number} m"), tr("{number} km"))
+    units = "|".join(re.escape(form.format(number="").strip()) for form in forms)
+    return re.sub(rf"(?<=\d) (?=(?:{units})\b)", "\N{NO-BREAK SPACE}", text)
+
+
+def text_size(text: str, style: QgsTextFormat, width: float = 100_000) -> tuple[float, float]:
+    """The width and height of the text, wrapped to `width`."""
+    if not text:
+        return (0.0, 0.0)
+    font = style.toQFont()
+    font.setPixelSize(_MEASURING_PIXELS)
+    scale = style.size() * _MILLIMETRES_PER_POINT / _MEASURING_PIXELS
+    room = QRectF(0, 0, 0.98 * width / scale, 1e7)
+    size = QFontMetricsF(font).boundingRect(room, Qt.TextFlag.TextWordWrap, text)
+    return (size.width() * scale, size.height() * scale)
+
+
+class Sheet:
+    """A print layout of one page."""
+
+    def __init__(self, project: QgsProject, page: Page) -> None:
+        self.page = page
+        self.layout = QgsPrintLayout(project)
+        self.layout.initializeDefaults()
+        self.layout.pageCollection().page(0).setPageSize(QgsLayoutSize(page.width, page.height))
+        self.layout.renderContext().setDpi(page.dpi)
+
+    def format(self, kind: Typeface) -> QgsTextFormat:
+        points = round(kind.points * self.page.type_scale * 2) / 2
+        return text_format(points, kind.colour, bold=kind.bold)
+
+    def add(self, item: Item, name: str, box: Box | None = None) -> Item:
+        item.setId(name)
+        self.layout.addLayoutItem(item)
+        if box:
+            item.attemptMove(QgsLayoutPoint(box.x, box.y))
+            item.attemptResize(QgsLayoutSize(box.width, box.height))
+        return item
+
+    def measure(self, text: str, kind: Typeface, width: float = 100_000) -> tuple[float, float]:
+        return text_size(unbroken(text), self.format(kind), width)
+
+    def text(
+        self, name: str, text: str, kind: Typeface, box: Box, align: Qt.AlignmentFlag | None = None
+    ) -> None:
+        label = QgsLayoutItemLabel(self.layout)
+        label.setText(literal(unbroken(text)))
+        compat.set_label_format(label, self.format(kind))
+        label.setMargin(0)
+        label.setHAlign(align or Align.AlignLeft)
+        self.add(label, name, box)
+
+    def text_above(self, name: str, text: str, kind: Typeface, room: Box, gap: float) -> Box:
+        """Set text along the top of the room. What is left of the room is returned."""
+        if not text:
+            return room
+        height = self.measure(text, kind, room.width)[1]
+        self.text(name, text, kind, room._replace(height=height + 1))
+        return room.inset(top=height + gap)
+
+    def text_below(self, name: str, text: str, kind: Typeface, room: Box, gap: float) -> Box:
+        """Likewise along the bottom."""
+        if not text:
+            return room
+        height = self.measure(text, kind, room.width)[1]
+        self.text(name, text, kind, room._replace(y=room.bottom - height, height=height + 1))
+        return room.inset(bottom=height + gap)
+
+    def text_at(
+        self, name: str, text: str, kind: Typeface, x: float, y: float, align: Qt.AlignmentFlag
+    ) -> None:
+        """One line, centred on `y`, that starts, ends or has its middle at `x`."""
+        width, height = self.measure(text, kind)
+        width += 3
+        shift = {Align.AlignLeft: 0, Align.AlignHCenter: 0.5, Align.AlignRight: 1}[align]
+        self.text(
+            name, text, kind, Box(x - shift * width, y - height / 2, width, height + 1), align
+        )
+
+    def line(self, name: str, points: Iterable[tuple[float, float]], symbol: QgsLineSymbol) -> None:
+        item = QgsLayoutItemPolyline(QPolygonF([QPointF(*point) for point in points]), self.layout)
+        item.setSymbol(symbol)
+        self.add(item, name)
+
+    def marker(self, name: str, x: float, y: float, symbol: QgsMarkerSymbol) -> None:
+        item = QgsLayoutItemMarker(self.layout)
+        item.setSymbol(symbol)
+        self.add(item, name).attemptMove(QgsLayoutPoint(x, y))

@@ -1,12 +1,15 @@
 import zipfile
+from dataclasses import replace
 
 import pytest
 from osgeo import ogr
 from qgis.core import QgsProject, QgsVectorLayer
 
-from holecut.plugin.results import Output, ResultMap, is_result, tables
+from holecut.plugin.layers import ResultLayers, Shown, is_result
 from holecut.solver import HoleCutError
-from holecut.tools.driving.town import AWKWARD_NAME
+from holecut.tests.harness.drawing import AWKWARD_NAME, answer, other_looks
+
+A = ("a", "solve")
 
 
 def content(layers):
@@ -30,30 +33,29 @@ def without_holecut(path):
 
 
 @pytest.mark.parametrize("suffix", ["qgz", "qgs"])
-def test_results_survive_saving_again_and_again(project, results, example_town, tmp_path, suffix):
+def test_results_survive_saving_again_and_again(project, results, tmp_path, suffix):
     path = tmp_path / f"town.{suffix}"
-    plain, protected = example_town.answer(), example_town.protecting("Old Bridge", AWKWARD_NAME)
-    for found in (plain, protected, plain):
-        results.show("a", found)
-        shown = content(results.layers("a").values())
-        assert len(shown[Output.PATHS.title()][-1]) == found.max_flow
+    for count in (3, 4, 3):
+        results.show([Shown(*A, "Town", answer(count, AWKWARD_NAME))])
+        shown = content(results.layers(*A).values())
+        assert len(shown["Routes"][-1]) == count
         for _ in range(2):
             assert project.write(str(path)) and not project.isDirty()
-        assert content(results.layers("a").values()) == shown
+        assert content(results.layers(*A).values()) == shown
         project.clear()
         assert without_holecut(path) == shown
         assert project.read(str(path))
         assert {layer.providerType() for layer in project.mapLayers().values()} == {"memory"}
-        assert content(results.layers("a").values()) == shown
+        assert content(results.layers(*A).values()) == shown
     (archive,) = [file for file in tmp_path.iterdir() if file.suffix in (".qgz", ".zip")]
     with zipfile.ZipFile(archive) as files:
         assert sum("holecut" in name for name in files.namelist()) == 1
 
 
-def test_results_outlive_the_plugin(project, example_town, tmp_path):
-    results = ResultMap(project)
-    results.show("a", example_town.answer())
-    project.addMapLayer(tables.suggested_centres(example_town.answer()).layer())  # is empty
+def test_results_outlive_the_plugin(project, tmp_path):
+    results = ResultLayers(project)
+    results.show([Shown(*A, "Town", answer())])
+    project.addMapLayer(replace(other_looks()[0], rows=()).layer())  # is empty
     shown = content(project.mapLayers().values())
     results.close()
     assert project.write(str(tmp_path / "town.qgz"))
@@ -65,30 +67,30 @@ def table_names(path):
     return {layer.GetName() for layer in source} - {"layer_styles"}
 
 
-def test_one_geopackage_holds_the_layers_and_their_styles(results, example_town, tmp_path):
+def test_one_geopackage_holds_the_layers_and_their_styles(results, tmp_path):
     path = tmp_path / "results.gpkg"
-    results.show("a", example_town.protecting("Old Bridge", AWKWARD_NAME))
-    results.save_geopackage(["a"], path)
+    first = Shown(*A, "Hospital to station", answer(2, AWKWARD_NAME))
+    results.show([first])
+    results.save_geopackage([A], path)
     assert table_names(path) == {"ends", "holes", "paths", "protection"}
-    for output, layer in results.layers("a").items():
-        saved = QgsVectorLayer(f"{path}|layername={output.value}", layer.name())
+    for name, layer in results.layers(*A).items():
+        saved = QgsVectorLayer(f"{path}|layername={name}", layer.name())
         assert content([saved]) == content([layer])
 
-    results.show("b", example_town.answer(name=AWKWARD_NAME))
-    results.set_outdated("b", True)
-    results.save_geopackage(["a", "b"], path)
+    results.show([first, Shown("b", "solve", AWKWARD_NAME, answer(), is_outdated=True)])
+    results.save_geopackage([A, ("b", "solve")], path)
     assert {"hospital_to_station_1_paths", "b_a_b_b_1_1_2_paths_outdated"} < table_names(path)
     assert [file.name for file in tmp_path.iterdir() if file.is_dir()] == []
 
 
-def test_a_geopackage_that_cannot_be_saved_harms_nothing(project, results, example_town, tmp_path):
+def test_a_geopackage_that_cannot_be_saved_harms_nothing(project, results, tmp_path):
     path = tmp_path / "results.gpkg"
     with pytest.raises(HoleCutError, match="no result"):
-        results.save_geopackage(["a"], path)
-    results.show("a", example_town.answer())
+        results.save_geopackage([A], path)
+    results.show([Shown(*A, "Town", answer())])
     with pytest.raises(HoleCutError, match="another folder"):
-        results.save_geopackage(["a"], tmp_path / "missing" / "results.gpkg")
-    results.save_geopackage(["a"], path)
+        results.save_geopackage([A], tmp_path / "missing" / "results.gpkg")
+    results.save_geopackage([A], path)
     project.addMapLayer(QgsVectorLayer(f"{path}|layername=paths"))
     with pytest.raises(HoleCutError, match="holds a layer of this project"):
-        results.save_geopackage(["a"], path)
+        results.save_geopackage([A], path)

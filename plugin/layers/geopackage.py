@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from qgis.core import (
@@ -19,17 +17,14 @@ from qgis.PyQt.QtXml import QDomDocument
 from ...solver import HoleCutError
 from ..common.files import replacing
 from ..common.i18n import tr
-from .group import Group
-from .marks import output_of
-from .styling import apply_style
+from .table import apply_style, look_of
 
 _STYLE_TEXTS = ["f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column"]
 _STYLE_TEXTS += ["styleName", "styleQML", "styleSLD", "description", "owner", "ui"]
 
 
-def save(groups: Sequence[Group], path: Path, project: QgsProject) -> None:
+def save(layers: dict[str, QgsVectorLayer], path: Path, project: QgsProject) -> None:
     """Write the file whole, or leave what was there."""
-    layers = dict(_named_layers(groups))
     if not layers:
         raise HoleCutError(tr("There is no result to save. Press Run first."))
     if _is_open(path, project):
@@ -69,16 +64,6 @@ def _unfiltered(layer: QgsVectorLayer) -> QgsVectorLayer:
     return copy
 
 
-def _named_layers(groups: Sequence[Group]) -> Iterator[tuple[str, QgsVectorLayer]]:
-    """Table names are `paths`, `holes` and so on; with several results, `name_1_paths`."""
-    for number, group in enumerate(groups, 1):
-        words = re.findall(r"[^\W_]+", group.name[:40].lower())
-        prefix = [*words, str(number)] if len(groups) > 1 else []
-        suffix = ["outdated"] if group.is_outdated else []
-        for output, layer in group.layers().items():
-            yield "_".join([*prefix, output.value, *suffix]), layer
-
-
 def _style_table(layers: dict[str, QgsVectorLayer]) -> QgsVectorLayer:
     """The table in which QGIS looks for default styles.
 
@@ -102,7 +87,7 @@ def _style_table(layers: dict[str, QgsVectorLayer]) -> QgsVectorLayer:
 def _plain_style(layer: QgsVectorLayer) -> str:
     """The look of a current result that is shown alone."""
     copy = layer.materialize(QgsFeatureRequest())
-    apply_style(copy, output_of(layer))
+    apply_style(copy, look_of(layer))
     document = QDomDocument()
     copy.exportNamedStyle(document)
     return document.toString()

@@ -11,14 +11,19 @@ from qgis.PyQt.QtGui import QColor
 INK = "#1f2933"
 QUIET_INK = "#52606d"
 PAPER = "#ffffff"
+CLEAR = "0,0,0,0"
 ROAD = "#b4b7ba"
-DENSE_ROAD = "#c3c6c9"
+DENSE_ROAD = "#c9ccce"
+MAIN_ROAD = "#8f959b"
 
 HOLE = "#b3260a"
 PROTECTION = "#0b6b53"
 SOURCE = INK
 TARGET = INK
 SUGGESTION = "#5b2a86"
+NEW_ROAD = "#005f80"
+HAZARD = "#d9922e"
+SELECTION = "#1464f0"
 FAULT = "#c400c4"  # of a road layer, as its check draws them
 WEAK_ZONE = "#f0e442"
 WEAK_ZONE_RIM = "#7a6400"
@@ -26,7 +31,7 @@ WEAK_ZONE_RIM = "#7a6400"
 ROUTES = ("#0072b2", "#e69f00", "#cc79a7", "#332288", "#56b4e9", "#009e73", "#222222")
 
 # From a cut of 1 to the highest: dark to light, so that the order holds in greyscale too.
-CUTS = ("#8c1500", "#e0701a", "#f6c453", "#cfe8f3")
+CUTS = ("#8c1500", "#e0701a", "#86bfdd", "#cfe8f3")
 
 _GOLDEN_TURN = 0.381966  # the step round the hue circle that repeats least
 

@@ -1,0 +1,183 @@
+"""Where each label goes on a map: as near to its feature as it can be, and in no other shape.
+
+QGIS tries only places that touch the feature, and takes a bad one if all are bad. Here the map is
+a grid of costs, every cell is tried, and a label that has to stand off gets a line to its feature.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+from qgis.core import (
+    QgsCallout,
+    QgsExpression,
+    QgsExpressionContext,
+    QgsFields,
+    QgsGeometry,
+    QgsPalLayerSettings,
+    QgsProperty,
+    QgsRectangle,
+    QgsSimpleLineCallout,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QPointF, Qt
+from qgis.PyQt.QtGui import QImage, QPainter, QPen, QTransform
+from scipy import ndimage
+
+from ...solver.internal import Progress
+from ..common import compat
+from ..layers import Look, Table
+from ..layers.styles import style_of
+from ..layers.symbols import line, stroke
+from .page import Box, text_size
+
+_CELL = 0.5  # millimetres, like the next three
+_HALO = 0.5
+_FARTHEST = 35.0
+_SHORTEST_LEADER = 2.0
+_MOST_LABELS = 40  # of one table
+_MOST_SHAPES = 3000  # more are a texture, which a label may cover
+_LINE_COST = 60.0  # covering 1% of a label with lines is as bad as 0.6 mm more of distance
+_X, _Y = "label_x", "label_y"
+_GROUND = (Look.HAZARD, Look.CLOSED_AREAS, Look.TARGETS, Look.PLACES_AT_RISK, Look.END_AREAS)
+
+
+def with_places(
+    tables: Sequence[Table], extent: QgsRectangle, frame: Box, progress: Progress
+) -> list[Table]:
+    """The tables, those with labels having two more fields for where each stands."""
+    grid = _Grid(tables, extent, frame)
+    labels = {table: _settings(table) for table in tables}
+    labelled = [(table, settings) for table, settings in labels.items() if settings]
+    placed = {}
+    for table, settings in sorted(labelled, key=lambda pair: -pair[1].priority):
+        places: list[tuple[float | None, float | None]] = [(None, None)] * len(table.rows)
+        for _, (row, text) in zip(range(_MOST_LABELS), _texts(table, settings)):
+            progress()
+            shape = table.features[row].geometry()
+            shape = shape.nearestPoint(shape.centroid()) if table.dimension == 1 else shape
+            places[row] = grid.place(shape, text_size(text, settings.format()), settings.dist)
+        fields = QgsFields(table.fields)
+        for name in (_X, _Y):
+            fields.append(compat.field(name, float))
+        rows = tuple((shape, (*row, *at)) for (shape, row), at in zip(table.rows, places))
+        placed[table] = replace(table, fields=fields, rows=rows)
+    return [placed.get(table, table) for table in tables]
+
+
+def pin_labels(layer: QgsVectorLayer) -> None:
+    """Have the layer of such a table draw its labels at their places."""
+    if layer.fields().lookupField(_X) < 0 or layer.labeling() is None:
+        return
+    settings, key = layer.labeling().settings(), QgsPalLayerSettings.Property
+    fixed = {key.Hali: "Center", key.Vali: "Half", key.MultiLineAlignment: "Center"}
+    properties = settings.dataDefinedProperties()
+    for name, value in {**fixed, key.AlwaysShow: True}.items():
+        properties.setProperty(name, QgsProperty.fromValue(value))
+    properties.setProperty(key.PositionX, QgsProperty.fromField(_X))
+    properties.setProperty(key.PositionY, QgsProperty.fromField(_Y))
+    properties.setProperty(key.Show, QgsProperty.fromExpression(f'"{_X}" IS NOT NULL'))
+    leader = QgsSimpleLineCallout()
+    leader.setEnabled(True)
+    leader.setLineSymbol(line(stroke(settings.format().color().name(), 0.25)))
+    leader.setAnchorPoint(QgsCallout.AnchorPoint.PointOnExterior)
+    leader.setMinimumLength(settings.dist + _HALO + _SHORTEST_LEADER)
+    leader.setOffsetFromLabel(_HALO)
+    settings.setCallout(leader)
+    layer.labeling().setSettings(settings)
+
+
+def _settings(table: Table) -> QgsPalLayerSettings | None:
+    """A route's number stands on the route, where QGIS places it well."""
+    return None if table.look is Look.PATHS else style_of(table, False).labels
+
+
+def _texts(table: Table, settings: QgsPalLayerSettings) -> Iterator[tuple[int, str]]:
+    expression, context = QgsExpression(settings.fieldName), QgsExpressionContext()
+    for row, feature in enumerate(table.features[:_MOST_SHAPES]):
+        context.setFeature(feature)
+        text = expression.evaluate(context)
+        if not compat.is_null(text) and str(text).strip():
+            yield row, str(text)
+
+
+class _Grid:
+    def __init__(self, tables: Sequence[Table], extent: QgsRectangle, frame: Box) -> None:
+        self._size = round(frame.width / _CELL), round(frame.height / _CELL)
+        cells = self._size[0] / extent.width()
+        self._to_cells = QTransform.fromScale(cells, -cells)
+        self._to_cells.translate(-extent.xMinimum(), -extent.yMaximum())
+        self._areas: list[QgsGeometry] = []
+        self._lines = np.zeros(self._size[::-1], np.float32)
+        self._taken = np.zeros(self._size[::-1], bool)
+        for table in tables:
+            shapes = [shape for shape, _ in table.rows if shape is not None]
+            if table.look.is_setting or len(shapes) > _MOST_SHAPES:
+                continue
+            if table.dimension == 0 and len(shapes) <= _MOST_LABELS:
+                self._taken |= self._mask(shapes, 5 if table.look in _GROUND else 4)
+            else:
+                weight = 0.3 if table.look in (*_GROUND, Look.ROADS_AT_RISK) else 1
+                self._lines += weight * self._mask(shapes, 1.5)
+            if table.dimension == 2 and table.look not in _GROUND:
+                self._areas += shapes
+        self._covered = self._mask(self._areas, 0.5, is_filled=True)
+
+    def place(
+        self, shape: QgsGeometry, size: tuple[float, float], gap: float
+    ) -> tuple[float | None, float | None]:
+        """The middle of a label of this size, which is then taken. None if there is no room."""
+        own = self._mask([shape], 2 * _CELL, is_filled=True)
+        if not own.any():
+            return None, None
+        box = [int((side + 2 * _HALO) / _CELL) | 1 for side in size[::-1]]
+        distance = ndimage.minimum_filter(ndimage.distance_transform_edt(~own) * _CELL, box)
+        barred = self._taken | own | self._foreign(shape)
+        is_barred = ndimage.maximum_filter(barred, box, mode="constant", cval=True)
+        is_barred |= (distance < gap - _HALO) | (distance > _FARTHEST)
+        if is_barred.all():
+            return None, None
+        rows, columns = np.indices(own.shape)
+        middle = ndimage.center_of_mass(own)
+        askew = _CELL * np.minimum(abs(rows - middle[0]), abs(columns - middle[1]))
+        cost = distance + _LINE_COST * ndimage.uniform_filter(self._lines, box) + askew / 8
+        row, column = np.unravel_index(np.where(is_barred, np.inf, cost).argmin(), own.shape)
+        self._taken |= (abs(rows - row) <= box[0] // 2 + 1) & (
+            abs(columns - column) <= box[1] // 2 + 1
+        )
+        at = self._to_cells.inverted()[0].map(QPointF(column + 0.5, row + 0.5))
+        return at.x(), at.y()
+
+    def _foreign(self, shape: QgsGeometry) -> np.ndarray:
+        """The areas but those that the shape itself lies in, as an end does in its protection."""
+        box = shape.boundingBox()
+        others = [
+            each
+            for each in self._areas
+            if not (each.boundingBox().contains(box) and each.contains(shape))
+        ]
+        is_same = len(others) == len(self._areas)
+        return self._covered if is_same else self._mask(others, 0.5, is_filled=True)
+
+    def _mask(
+        self, shapes: Iterable[QgsGeometry], width: float, is_filled: bool = False
+    ) -> np.ndarray:
+        """The cells that a pen of this width covers."""
+        image = QImage(*self._size, QImage.Format.Format_RGB32)
+        image.fill(Qt.GlobalColor.black)
+        painter, pen = QPainter(image), QPen(Qt.GlobalColor.white, width / _CELL)
+        pen.setCapStyle(Qt.PenCapStyle.RoundCap)
+        painter.setPen(pen)
+        painter.setBrush(Qt.GlobalColor.white if is_filled else Qt.GlobalColor.transparent)
+        for shape in map(QgsGeometry, shapes):
+            shape.transform(self._to_cells)
+            if shape.constGet().dimension():
+                shape.draw(painter)
+            else:
+                for vertex in shape.vertices():
+                    painter.drawPoint(vertex.toQPointF())
+        painter.end()
+        pixels = np.frombuffer(image.constBits().asstring(image.sizeInBytes()), np.uint8)
+        return pixels[1::4].reshape(self._size[::-1]) > 0

@@ -1,0 +1,20 @@
+"""From tables to styled layers, for the dock, Processing and figures alike.
+
+Nothing here knows an analysis. A `Table` holds features and names its `Look`, which is all that
+it takes to draw, list and save them.
+"""
+
+from .looks import Look
+from .marks import VERSION_KEY, is_result
+from .result_layers import ResultLayers, Shown
+from .table import Table, apply_style
+
+__all__ = [
+    "VERSION_KEY",
+    "Look",
+    "ResultLayers",
+    "Shown",
+    "Table",
+    "apply_style",
+    "is_result",
+]

@@ -1,0 +1,203 @@
+"""The results on a project's map: a group of layers for each scenario and analysis.
+
+All of a group's state is in its tree node's custom properties, which QGIS saves with the project.
+Its layers are listed there by id, so a copy that the user makes is theirs, and is left alone.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from qgis.core import QgsLayerTreeGroup, QgsProject, QgsVectorLayer
+
+from ..common.i18n import tr
+from ..common.xml_text import storable
+from . import geopackage
+from .keeping import Keeper
+from .looks import Look
+from .marks import KNOWN_VERSIONS, VERSION, VERSION_KEY
+from .table import Table, apply_style, look_of
+
+OUTDATED_OPACITY = 0.3
+_FIRST_ANALYSIS = "solve"  # that of a group which names none
+_LAYER = "holecut/layer/"  # and a table's name
+
+
+class Shown(NamedTuple):
+    """One result, as it should stand on the map."""
+
+    scenario: str  # a key that outlasts renaming
+    analysis: str
+    title: str
+    tables: Sequence[Table] | None  # None leaves the layers as they came with the project
+    is_outdated: bool = False
+    is_visible: bool = True
+    is_beside: bool = False  # drawn so as to show through and next to another scenario
+
+
+class ResultLayers:
+    def __init__(self, project: QgsProject) -> None:
+        self._project = project
+        self._keeper = Keeper(project)
+        self._shown: dict[tuple[str, str], Shown] = {}
+        project.cleared.connect(self._forget)
+
+    def close(self) -> None:
+        self._project.cleared.disconnect(self._forget)
+        self._keeper.close()
+
+    def show(self, results: Iterable[Shown]) -> None:
+        """Make these the results on the map.
+
+        Only what differs from the last call is touched, so a group that the user has hidden or
+        removed stays so until its result changes.
+        """
+        before = self._shown
+        self._shown = {(each.scenario, each.analysis): each for each in results}
+        for key in before.keys() - self._shown.keys():
+            if group := self._find(*key):
+                group.remove()
+        for key, shown in self._shown.items():
+            if shown != before.get(key):
+                self._update(shown, before.get(key))
+
+    def layers(self, scenario: str, analysis: str) -> dict[str, QgsVectorLayer]:
+        """By their tables' names, topmost first. Empty if the user has removed them."""
+        group = self._find(scenario, analysis)
+        return group.layers() if group else {}
+
+    def adopt(self, old_key: str, scenario: str, analysis: str) -> None:
+        """Give its scenario to an analysis's group of version 1, which was kept by a key alone."""
+        if group := self._find(old_key, _FIRST_ANALYSIS):
+            group.mark(scenario, analysis)
+
+    def save_geopackage(self, keys: Iterable[tuple[str, str]], path: str | Path) -> None:
+        """Table names are `paths`, `holes` and so on; with several results, `title_1_paths`."""
+        groups = [group for key in keys if (group := self._find(*key))]
+        layers = {}
+        for number, group in enumerate(groups, 1):
+            words = re.findall(r"[^\W_]+", group.get("name")[:40].lower())
+            prefix = [*words, str(number)] if len(groups) > 1 else []
+            suffix = ["outdated"] if group.get("outdated") else []
+            for name, layer in group.layers().items():
+                layers["_".join([*prefix, name, *suffix])] = layer
+        geopackage.save(layers, Path(path), self._project)
+
+    def _update(self, shown: Shown, before: Shown | None) -> None:
+        group = self._find(shown.scenario, shown.analysis)
+        is_refilled = bool(shown.tables) and (before is None or before.tables != shown.tables)
+        if group is None:
+            if not is_refilled:
+                return
+            group = _Group.create(self._project)
+        is_restyled = group.set("beside", "yes" if shown.is_beside else "")
+        if shown.tables is not None and (is_refilled or not shown.tables):
+            group.mark(shown.scenario, shown.analysis)
+            group.fill(shown.tables, shown.is_beside)
+            self._project.setDirty(True)
+        elif is_restyled:
+            for layer in filter(QgsVectorLayer.isValid, group.layers().values()):
+                apply_style(layer, look_of(layer), shown.is_beside)
+        group.describe(shown.title, shown.is_outdated)
+        if is_refilled or (before and before.is_visible != shown.is_visible):
+            group.node.setItemVisibilityChecked(shown.is_visible)
+            group.node.setExpanded(shown.is_visible)
+
+    def _find(self, scenario: str, analysis: str) -> _Group | None:
+        """Groups of a later version of HoleCut are left alone."""
+        for node in _groups_below(self._project.layerTreeRoot()):
+            group = _Group(self._project, node)
+            key = group.get("key"), group.get("analysis") or _FIRST_ANALYSIS
+            if group.get("version") in KNOWN_VERSIONS and key == (scenario, analysis):
+                return group
+        return None
+
+    def _forget(self) -> None:
+        self._shown = {}
+
+
+class _Group:
+    """Use one at once and let it go: the user may move or remove the node at any time."""
+
+    def __init__(self, project: QgsProject, node: QgsLayerTreeGroup) -> None:
+        self._project = project
+        self.node = node
+
+    @classmethod
+    def create(cls, project: QgsProject) -> _Group:
+        node = QgsLayerTreeGroup()
+        node.setExpanded(False)  # the panel opens a group only once it holds something
+        project.layerTreeRoot().insertChildNode(0, node)
+        return cls(project, node)
+
+    def mark(self, scenario: str, analysis: str) -> None:
+        for name, value in (("version", VERSION), ("key", scenario), ("analysis", analysis)):
+            self.set(name, value)
+
+    def layers(self) -> dict[str, QgsVectorLayer]:
+        keys = [key for key in self.node.customProperties() if key.startswith(_LAYER)]
+        found = [(key, self._project.mapLayer(self.node.customProperty(key))) for key in keys]
+        layers = [(key[len(_LAYER) :], layer) for key, layer in found if layer is not None]
+        return dict(sorted(layers, key=lambda named: look_of(named[1]).depth))
+
+    def fill(self, tables: Sequence[Table], beside: bool) -> None:
+        """Show the tables, in the layers that are there already where possible."""
+        old, new = self.layers(), []
+        for table in tables:
+            if table.name in old:
+                table.fill(old.pop(table.name), beside)
+            else:
+                new.append(table.layer(beside))
+                new[-1].setReadOnly(True)
+                self.node.setCustomProperty(_LAYER + table.name, new[-1].id())
+        self._project.removeMapLayers([layer.id() for layer in old.values()])
+        self._project.addMapLayers(new, False)
+        for place, layer in enumerate(self.layers().values()):
+            if layer in new:
+                node = self.node.insertLayer(min(place, len(self.node.children())), layer)
+                node.setExpanded(look_of(layer) in _NEEDING_A_LEGEND)
+            layer.triggerRepaint()
+
+    def describe(self, title: str, is_outdated: bool) -> None:
+        title = storable(title)
+        self.set("name", title)
+        self.set("outdated", "yes" if is_outdated else "")
+        text = tr("HoleCut: {name} (outdated)") if is_outdated else tr("HoleCut: {name}")
+        self.node.setName(text.format(name=title) if title else "HoleCut")
+        opacity = OUTDATED_OPACITY if is_outdated else 1.0
+        for layer in self.layers().values():
+            is_labelled = layer.labeling() is not None and not (is_outdated or self.get("beside"))
+            if (layer.opacity(), layer.labelsEnabled()) != (opacity, is_labelled):
+                layer.setOpacity(opacity)
+                layer.setLabelsEnabled(is_labelled)
+                layer.triggerRepaint()
+
+    def remove(self) -> None:
+        """Remove the result. What the user has put in its group stays, and so the group too."""
+        self._project.removeMapLayers([layer.id() for layer in self.layers().values()])
+        if self.node.children():
+            self.node.removeCustomProperty(VERSION_KEY)
+        else:
+            self.node.parent().removeChildNode(self.node)
+
+    def get(self, name: str) -> str:
+        return str(self.node.customProperty(f"holecut/{name}") or "")
+
+    def set(self, name: str, value: str) -> bool:
+        """Whether that was a change."""
+        is_change = self.get(name) != value
+        if is_change:
+            self.node.setCustomProperty(f"holecut/{name}", value)
+        return is_change
+
+
+_NEEDING_A_LEGEND = (Look.PATHS, Look.TARGETS, Look.ROADS_AT_RISK, Look.LEFT_OUT)
+
+
+def _groups_below(parent: QgsLayerTreeGroup) -> Iterator[QgsLayerTreeGroup]:
+    for node in parent.findGroups():
+        yield node
+        yield from _groups_below(node)

@@ -1,0 +1,224 @@
+"""Short ways to write QGIS's symbols, labels and renderers. Sizes are millimetres on the page.
+
+A label shows a field's value as it is: never as markup or an expression.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from qgis.core import (
+    QgsCentroidFillSymbolLayer,
+    QgsExpression,
+    QgsFillSymbol,
+    QgsFontMarkerSymbolLayer,
+    QgsGeometryGeneratorSymbolLayer,
+    QgsLineSymbol,
+    QgsMarkerLineSymbolLayer,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsRuleBasedRenderer,
+    QgsSimpleFillSymbolLayer,
+    QgsSimpleLineSymbolLayer,
+    QgsSimpleMarkerSymbolLayer,
+    QgsSymbol,
+    QgsSymbolLayer,
+    QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QPointF
+from qgis.PyQt.QtGui import QColor, QFont, QFontInfo
+
+from ..common import compat
+from ..common.xml_text import NOT_IN_XML, storable
+from . import palette
+
+Placement = compat.moved_enum("LabelPlacement", QgsPalLayerSettings, "Placement")
+MIDDLE = "closest_point($geometry, centroid($geometry))"  # of a line
+
+
+class Rule(NamedTuple):
+    """One line of a legend, and the features that it stands for."""
+
+    label: str
+    symbol: QgsSymbol
+    where: str = ""
+    is_on: bool = True  # ticked in the Layers panel
+
+
+class Style(NamedTuple):
+    """Later rules are drawn over earlier ones, unless their symbols name levels."""
+
+    rules: list[Rule]
+    labels: QgsPalLayerSettings | None = None
+    is_obstacle: bool = True  # whether labels keep off the features
+    variant: str = ""  # tells apart two styles whose legends read the same
+
+    def put_on(self, layer: QgsVectorLayer) -> None:
+        """Hand the symbols over to the layer. A style serves once."""
+        root = QgsRuleBasedRenderer.Rule(None)
+        for rule in self.rules:
+            child = QgsRuleBasedRenderer.Rule(rule.symbol, 0, 0, rule.where, storable(rule.label))
+            child.setActive(rule.is_on)
+            root.appendChild(child)
+        layer.setRenderer(QgsRuleBasedRenderer(root))
+        if self.labels is not None:
+            self.labels.obstacleSettings().setIsObstacle(self.is_obstacle)
+        layer.setLabeling(self.labels and QgsVectorLayerSimpleLabeling(self.labels))
+        layer.setLabelsEnabled(self.labels is not None)
+
+
+def equals(field: str, value: object) -> str:
+    """The expression of a rule for one value of a field."""
+    return QgsExpression.createFieldEqualityExpression(field, value)
+
+
+def area(*layers: QgsSymbolLayer) -> QgsFillSymbol:
+    return _stack(QgsFillSymbol(), layers)
+
+
+def line(*layers: QgsSymbolLayer) -> QgsLineSymbol:
+    return _stack(QgsLineSymbol(), layers)
+
+
+def marker(*layers: QgsSymbolLayer) -> QgsMarkerSymbol:
+    return _stack(QgsMarkerSymbol(), layers)
+
+
+def stroke(
+    colour: str, width: float, dashes: str = "", offset: float = 0, level: int = 0
+) -> QgsSymbolLayer:
+    """`dashes` are lengths of dash and gap, as in "2;1". Higher levels cover lower ones."""
+    layer = QgsSimpleLineSymbolLayer.create(
+        _properties(
+            line_color=colour,
+            line_width=width,
+            offset=offset,
+            joinstyle="round",
+            capstyle="flat" if dashes else "round",
+            use_custom_dash=int(bool(dashes)),
+            customdash=dashes or "1;1",
+        )
+    )
+    layer.setRenderingPass(level)
+    return layer
+
+
+def wash(colour: str, opacity: float = 1) -> QgsSymbolLayer:
+    layer = QgsSimpleFillSymbolLayer.create({"outline_style": "no"})
+    layer.setColor(palette.faint(colour, opacity))
+    return layer
+
+
+def hatch(colour: str, rising: bool = True) -> QgsSymbolLayer:
+    """Drawn as lines of its own, because QGIS 3.22 exports a pattern fill as a picture."""
+    start, end = ("y_min", "y_max") if rising else ("y_max", "y_min")
+    left, width = "x_min($geometry)", "bounds_width($geometry)"
+    slant = (
+        f"make_line(make_point({left} + {width} * @element, {start}($geometry)),"
+        f" make_point({left} + {width} * (@element + 1), {end}($geometry)))"
+    )
+    slants = f"collect_geometries(array_foreach(generate_series(-0.9, 0.95, 0.2), {slant}))"
+    layer = QgsGeometryGeneratorSymbolLayer.create(
+        {"SymbolType": "Line", "geometryModifier": f"intersection($geometry, {slants})"}
+    )
+    layer.setSubSymbol(line(stroke(colour, 0.2)))
+    return layer
+
+
+def dot(
+    shape: str, size: float, colour: str, rim: str = palette.PAPER, rim_width: float = 0.4
+) -> QgsSymbolLayer:
+    return QgsSimpleMarkerSymbolLayer.create(
+        _properties(name=shape, size=size, color=colour, outline_color=rim, outline_width=rim_width)
+    )
+
+
+def character(text: str, size: float, colour: str) -> QgsSymbolLayer:
+    layer = QgsFontMarkerSymbolLayer(family(), text, size, QColor(colour))
+    layer.setFontStyle("Bold")
+    layer.setOffset(QPointF(0, -0.1 * size))  # QGIS centres the line of type, not the digits
+    return layer
+
+
+def at_centre(symbol: QgsMarkerSymbol) -> QgsSymbolLayer:
+    """A marker that keeps an area visible however small it is on the page."""
+    layer = QgsCentroidFillSymbolLayer()
+    layer.setSubSymbol(symbol)
+    return layer
+
+
+def along(placement: str, symbol: QgsMarkerSymbol, level: int = 0) -> QgsSymbolLayer:
+    """An upright marker at a line's `firstvertex`, `lastvertex` or `centralpoint`."""
+    layer = QgsMarkerLineSymbolLayer.create({"placement": placement, "rotate": "0"})
+    layer.setSubSymbol(symbol)
+    layer.setRenderingPass(level)
+    return layer
+
+
+@functools.cache
+def family() -> str:
+    """Arial, or whatever stands in for it here: naming a missing font makes QGIS complain."""
+    return QFontInfo(QFont("Arial")).family()
+
+
+def text_format(
+    points: float, colour: str = palette.INK, *, bold: bool = False, italic: bool = False
+) -> QgsTextFormat:
+    font = QFont(family())
+    font.setBold(bold)
+    font.setItalic(italic)
+    font.setPointSizeF(points)
+    text = QgsTextFormat()
+    text.setFont(font)
+    text.setSize(points)
+    text.setColor(QColor(colour))
+    return text
+
+
+def label(
+    expression: str, text: QgsTextFormat, placement: str, gap: float = 0, priority: int = 5
+) -> QgsPalLayerSettings:
+    """A label with a halo, `gap` millimetres from its feature."""
+    halo = text.buffer()
+    halo.setEnabled(True)
+    halo.setSize(0.6)
+    halo.setColor(QColor(palette.PAPER))
+    text.setBuffer(halo)
+    settings = QgsPalLayerSettings()
+    spoiling = QgsExpression.quotedString(NOT_IN_XML)
+    settings.fieldName = f"regexp_replace({expression}, {spoiling}, ' ')"
+    settings.isExpression = True
+    settings.setFormat(text)
+    settings.placement = getattr(Placement, placement)
+    settings.dist = gap
+    settings.priority = priority
+    return settings
+
+
+def at_middle(settings: QgsPalLayerSettings) -> None:
+    """Label a line as a point, since it may be far shorter than its name."""
+    settings.geometryGenerator = MIDDLE
+    settings.geometryGeneratorType = QgsWkbTypes.GeometryType.PointGeometry
+    settings.geometryGeneratorEnabled = True
+
+
+def numbered(pattern: str, field: str) -> str:
+    """An expression for a text such as "Disaster {number}"."""
+    return f"replace({QgsExpression.quotedString(pattern)}, '{{number}}', to_string(\"{field}\"))"
+
+
+def _stack(symbol: QgsSymbol, layers: Iterable[QgsSymbolLayer]) -> QgsSymbol:
+    for layer in layers:
+        symbol.appendSymbolLayer(layer)
+    symbol.deleteSymbolLayer(0)
+    symbol.setClipFeaturesToExtent(False)  # or dashes and centres would shift with the view
+    return symbol
+
+
+def _properties(**values: Any) -> dict[str, str]:
+    return {name: str(value) for name, value in values.items()}

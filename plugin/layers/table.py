@@ -1,0 +1,212 @@
+"""Features apart from any layer, so that any thread can make them and a project can store them."""
+
+from __future__ import annotations
+
+import base64
+import json
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Optional
+
+from qgis.core import (
+    QgsFeature,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsRectangle,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import Qt
+
+from ...solver import HoleCutError
+from ..common import compat
+from ..common.crs import Crs, crs_text
+from ..common.geometries import from_wkb
+from ..common.i18n import tr
+from . import marks, memory
+from .looks import Look
+from .styles import style_of
+
+Row = tuple[Optional[QgsGeometry], Sequence[Any]]  # a geometry, and a value for each field
+
+_KINDS = {kind.__name__: kind for kind in (bool, int, float, str)}
+_LEGEND_KEY = "holecut/legend"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    look: Look
+    name: str  # stored, and its table in a GeoPackage. No two of one result's tables share it
+    title: str  # of its layer
+    fields: QgsFields
+    wkb_type: Any
+    crs: Crs
+    rows: tuple[Row, ...]
+    features: list[QgsFeature] = field(init=False, repr=False)
+    box: QgsRectangle | None = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        """These are made at once, so that the worker does it and not the window."""
+        object.__setattr__(self, "features", [self._feature(*row) for row in self.rows])
+        object.__setattr__(self, "box", self._box())
+
+    @classmethod
+    def of(
+        cls,
+        look: Look,
+        geometry_type: Any,
+        crs: Crs,
+        columns: Mapping[str, type | QgsField],
+        rows: Iterable[Row],
+        name: str = "",
+        title: str = "",
+    ) -> Table:
+        """`geometry_type` is a WKB type or its name. The name and title default to the look's."""
+        fields = QgsFields()
+        for column, kind in columns.items():
+            made = QgsField(kind) if isinstance(kind, QgsField) else compat.field(column, kind)
+            made.setName(column)
+            fields.append(made)
+        if isinstance(geometry_type, str):
+            geometry_type = getattr(QgsWkbTypes.Type, geometry_type)
+        name, title = name or look.value, title or look.title()
+        return cls(look, name, title, fields, geometry_type, crs, tuple(rows))
+
+    @classmethod
+    def from_json(cls, stored: Any) -> Table:
+        try:
+            rows = json.loads(zlib.decompress(base64.b64decode(stored["rows"])))
+            return cls.of(
+                Look(stored["look"]),
+                QgsWkbTypes.parseType(stored["geometry"]),
+                Crs(stored["crs"]),
+                {name: _KINDS[kind] for name, kind in stored["columns"]},
+                ((from_wkb(bytes.fromhex(wkb)) if wkb else None, row) for wkb, *row in rows),
+                str(stored["name"]),
+                str(stored["title"]),
+            )
+        except (KeyError, TypeError, ValueError, zlib.error) as error:
+            raise HoleCutError(tr("A saved result is damaged. Run it again.")) from error
+
+    def to_json(self) -> dict[str, Any]:
+        """Values other than numbers, text and booleans are stored as text."""
+        return {
+            "look": self.look.value,
+            "name": self.name,
+            "title": self.title,
+            "geometry": QgsWkbTypes.displayString(self.wkb_type),
+            "crs": crs_text(self.crs),
+            "columns": [[each.name(), _kind(each)] for each in self.fields],
+            "rows": self._packed_rows,
+        }
+
+    @property
+    def dimension(self) -> int:
+        """0 for points, 1 for lines, 2 for polygons, and more if it has no one geometry."""
+        kind = QgsWkbTypes.geometryType(self.wkb_type)
+        return int(getattr(kind, "value", kind))
+
+    def column(self, name: str) -> list[Any]:
+        """With None for NULL, and throughout if there is no such field."""
+        index = self.fields.lookupField(name)
+        if index < 0:
+            return [None] * len(self.rows)
+        return [None if compat.is_null(row[index]) else row[index] for _, row in self.rows]
+
+    def extent(self) -> QgsRectangle:
+        """Of what should be seen. Null if there is nothing."""
+        return QgsRectangle() if self.box is None else QgsRectangle(self.box)
+
+    def layer(self, beside: bool = False) -> QgsVectorLayer:
+        """A new, styled layer in memory that belongs to no project."""
+        layer = memory.new_layer(self.title, self.fields, self.wkb_type, self.crs)
+        memory.keep(layer)
+        self.fill(layer, beside)
+        return layer
+
+    def fill(self, layer: QgsVectorLayer, beside: bool = False) -> None:
+        """Replace the layer's features with these, and style it."""
+        memory.refill(layer, self.fields, self.wkb_type, self.crs, self.features)
+        self.style(layer, beside)
+
+    def style(self, layer: QgsVectorLayer, beside: bool = False) -> None:
+        """Style a layer of these features, and mark it as a result.
+
+        While the legend would read the same, the layer keeps its style, and so the user's changes.
+        """
+        layer.setCustomProperty(marks.VERSION_KEY, marks.VERSION)
+        layer.setCustomProperty(marks.LOOK_KEY, self.look.value)
+        if self.dimension > 2:
+            return
+        style = style_of(self, beside)
+        legend = json.dumps([beside, style.variant, *(rule.label for rule in style.rules)])
+        if layer.customProperty(_LEGEND_KEY) != legend:
+            layer.setCustomProperty(_LEGEND_KEY, legend)
+            style.put_on(layer)
+            layer.triggerRepaint()
+
+    @cached_property
+    def _packed_rows(self) -> str:
+        rows = [
+            [bytes(shape.asWkb()).hex() if shape else "", *values] for shape, values in self.rows
+        ]
+        return base64.b64encode(
+            zlib.compress(json.dumps(rows, default=_plain).encode(), 1)
+        ).decode()
+
+    def _box(self) -> QgsRectangle | None:
+        """A place without an answer may lie anywhere, so is left out."""
+        rows: Iterable[Row] = self.rows
+        if self.look is Look.TARGETS:
+            answers = zip(rows, self.column("min_cut"), self.column("proven"))
+            rows = [row for row, cut, proven in answers if cut is not None or proven]
+        boxes = [shape.boundingBox() for shape, _ in rows if shape and not shape.isEmpty()]
+        return extent_of(boxes) if boxes else None
+
+    def _feature(self, geometry: QgsGeometry | None, values: Sequence[Any]) -> QgsFeature:
+        feature = QgsFeature(self.fields)
+        feature.setAttributes(list(values))
+        if geometry is not None and not geometry.isNull():
+            if QgsWkbTypes.isMultiType(self.wkb_type) and not geometry.isMultipart():
+                geometry = QgsGeometry(geometry)
+                geometry.convertToMultiType()
+            feature.setGeometry(geometry)
+        return feature
+
+
+def apply_style(layer: QgsVectorLayer, look: Look, beside: bool = False) -> None:
+    """Style a layer whose table is not at hand. `beside` is the look of a second scenario."""
+    columns = {each.name(): each for each in layer.fields()}
+    rows = ((None, feature.attributes()) for feature in layer.getFeatures())
+    table = Table.of(look, layer.wkbType(), layer.crs(), columns, rows, title=layer.name())
+    table.style(layer, beside)
+
+
+def look_of(layer: QgsVectorLayer) -> Look:
+    stored = layer.customProperty(marks.LOOK_KEY)
+    return next((look for look in Look if look.value == stored), Look.PLAIN)
+
+
+def extent_of(boxes: Iterable[QgsRectangle]) -> QgsRectangle:
+    """QGIS's own union would take a point at the origin for no box at all."""
+    sides = [(box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()) for box in boxes]
+    west, south, east, north = zip(*sides)
+    return QgsRectangle(min(west), min(south), max(east), max(north))
+
+
+def _kind(column: QgsField) -> str:
+    names = (
+        name for name, kind in _KINDS.items() if compat.field("", kind).type() == column.type()
+    )
+    return next(names, "float" if column.isNumeric() else "str")
+
+
+def _plain(value: Any) -> Any:
+    if compat.is_null(value):
+        return None
+    if hasattr(value, "toString") and hasattr(value, "isValid"):  # a date or a time
+        return value.toString(Qt.DateFormat.ISODate)
+    return value.item() if hasattr(value, "item") else str(value)  # NumPy's numbers have `item`
