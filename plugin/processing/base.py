@@ -1,4 +1,4 @@
-"""What all of HoleCut's algorithms share: errors, progress, help, and styled outputs."""
+"""What all of HoleCut's algorithms share: help, and errors that reach the user as they are."""
 
 from __future__ import annotations
 
@@ -11,7 +11,6 @@ from qgis.PyQt.QtGui import QIcon
 from ...solver import Cancelled, HoleCutError
 from ..common.i18n import tr
 from ..common.icons import LOGO, icon
-from . import numbers
 from .call import Call
 
 
@@ -51,21 +50,10 @@ class Algorithm(QgsProcessingAlgorithm):
     def shortHelpString(self) -> str:
         return "\n\n".join(html.escape(text, quote=False) for text in self.paragraphs())
 
-    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
-        """QGIS's own message for a number out of range names neither the range nor the mend."""
-        try:
-            numbers.check(Call(self, parameters, context, None))
-        except HoleCutError as error:
-            return False, str(error)
-        return super().checkParameterValues(parameters, context)
-
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
-        call = Call(self, parameters, context, feedback)
         self._failure = None
         try:
-            numbers.check(call)  # a model does not call checkParameterValues
-            call.check_figure_path()
-            self.begin(call)
+            self.begin(Call(self, parameters, context, feedback))
         except HoleCutError as error:
             self._failure = error  # raised here, its message would not reach a script
         return True

@@ -1,27 +1,27 @@
-"""One run of an algorithm: reading its parameters, reporting, and writing its outputs."""
+"""One run of an algorithm: its parameters as they were given, its progress, and its outputs."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Callable
+from typing import Any
 
 from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
-    QgsFeatureSink,
+    QgsFields,
     QgsProcessingFeatureSource,
     QgsProperty,
 )
 
-from ...solver import Cancelled, HoleCutError, QueryError
+from ...solver import QueryError
 from ...solver.internal import Progress
-from .. import figure
 from ..common import compat
+from ..common.crs import Crs, lasting
+from ..common.features import Features
 from ..common.i18n import tr
-from ..results import Table
-from .main_thread import call_on_main_thread
-from .styling import style_when_loaded
+from ..layers import Look
+from . import sinks
 
 
 @dataclass(frozen=True)
@@ -42,19 +42,8 @@ class Call:
             value = value.value(self.context.expressionContext())[0]
         return None if compat.is_null(value) or (isinstance(value, str) and not value) else value
 
-    def optional_number(self, name: str) -> float | None:
-        return None if self.raw(name) is None else self.get("Double", name)
-
-    def choice(self, name: str) -> int:
-        """In a model, QGIS would take the default for a choice that does not exist."""
-        definition, value = self.algorithm.parameterDefinition(name), self.raw(name)
-        if value is not None and not definition.checkValueIsAcceptable(value):
-            message = tr("{name} is “{value}”. Give a number from 0 to {last}.")
-            last = len(definition.options()) - 1
-            raise QueryError(message.format(name=name, value=value, last=last))
-        return self.get("Enum", name)
-
-    def source(self, name: str) -> QgsProcessingFeatureSource:
+    def layer(self, name: str) -> Features:
+        """All features: a geometry that QGIS calls invalid is ours to use or to explain."""
         source = self.get("Source", name)
         if source is None:
             message = tr("The layer given as {name} cannot be opened. Check its file.")
@@ -62,64 +51,37 @@ class Call:
         if not source.sourceCrs().isValid():
             message = tr("The layer given as {name} has no CRS. Set one in its properties.")
             raise QueryError(message.format(name=name))
-        return source
-
-    def features(self, source: QgsProcessingFeatureSource) -> Iterator[QgsFeature]:
-        """All of them: a geometry that QGIS calls invalid is ours to use or to explain."""
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-        for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
-            self._stop_if_cancelled()
-            yield feature
+        layout = source.fields(), source.wkbType(), lasting(source.sourceCrs())
+        return Features(name, *layout, lambda: source.getFeatures(QgsFeatureRequest(), unchecked))
 
     def progress(self, start: float, end: float) -> Progress:
         """The stretch of the progress bar between two shares."""
         return Progress(self._report, start, end)
 
     def say(self, *sentences: str) -> None:
-        for sentence in sentences:
+        for sentence in filter(None, sentences):
             self.feedback.pushInfo(sentence)
 
     def warn(self, *sentences: str) -> None:
         for sentence in sentences:
             self.feedback.pushWarning(sentence)
 
-    def write(self, name: str, table: Table) -> str | None:
-        """Fill an output, unless it was skipped, and style it if it is loaded into the project."""
-        destination = self.fill(name, table.features(), table.fields, table.wkb_type, table.crs)
+    def fill(
+        self,
+        name: str,
+        features: Iterable[QgsFeature],
+        fields: QgsFields,
+        wkb_type: Any,
+        crs: Crs,
+        look: Look | None = None,
+    ) -> str | None:
+        """Write an output layer, unless it was skipped. Once loaded, it gets the look."""
+        destination = sinks.write(self, name, features, fields, wkb_type, crs)
         if destination:
-            style_when_loaded(self.context, destination, table.output)
+            sinks.finish_when_loaded(self.context, destination, look)
         return destination
-
-    def fill(self, name: str, features: Iterable[QgsFeature], *layout: Any) -> str | None:
-        """`layout` is the fields, the geometry type and the CRS."""
-        sink, destination = self.algorithm.parameterAsSink(
-            self.parameters, name, self.context, *layout
-        )
-        if sink is None:
-            return None
-        for feature in features:
-            self._stop_if_cancelled()
-            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-                message = tr("{name} cannot be written: {reason}. Choose another file or format.")
-                raise HoleCutError(message.format(name=name, reason=sink.lastError()))
-        return destination
-
-    def check_figure_path(self) -> None:
-        if self.algorithm.parameterDefinition("FIGURE") and self.raw("FIGURE") is not None:
-            figure.check_path(self.get("FileOutput", "FIGURE"))
-
-    def draw(self, make: Callable[[], figure.Figure]) -> str | None:
-        """Write the output FIGURE, if it was asked for."""
-        if self.raw("FIGURE") is None:
-            return None
-        path = self.get("FileOutput", "FIGURE")
-        call_on_main_thread(lambda: figure.export(make(), path), self.feedback.isCanceled)
-        return path
 
     def _report(self, share: float) -> bool:
         self.feedback.setProgress(100 * share)
         return self.feedback.isCanceled()
-
-    def _stop_if_cancelled(self) -> None:
-        if self.feedback.isCanceled():
-            raise Cancelled

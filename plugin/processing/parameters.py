@@ -1,171 +1,114 @@
-"""The parameters and outputs that several algorithms have. Their names are public for good."""
+"""Processing's parameters and outputs, made from declarations. Their names are public for good."""
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from qgis.core import (
     QgsProcessing,
     QgsProcessingOutputBoolean,
     QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterExpression,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterPoint,
     QgsPropertyDefinition,
 )
 
+from ..analyses import Analysis, Output
 from ..common.i18n import tr
 from ..figure import FILE_FILTER
-from ..road_layer import Junctions, RoadSettings
-from ..scenario import HoleShape, Scenario, ShapeKind
+from ..model.scenario import SETTINGS, Role
+from ..model.setting import RADIUS, Kind, Setting
+from ..road_layer import Profile
 
-POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
-POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
-TABLE = QgsProcessing.SourceType.TypeVector
-
-# A choice is stored in models and scripts as its index: append, and never reorder.
-JUNCTIONS = (Junctions.VERTICES, Junctions.ENDS, Junctions.CROSSINGS)
-SHAPES = (ShapeKind.DISK, ShapeKind.SQUARE, ShapeKind.ELLIPSE, ShapeKind.RECTANGLE)
+_SHAPES = {
+    "point": QgsProcessing.SourceType.TypeVectorPoint,
+    "line": LINES,
+    "polygon": QgsProcessing.SourceType.TypeVectorPolygon,
+    "table": QgsProcessing.SourceType.TypeVector,
+    "any": QgsProcessing.SourceType.TypeVectorAnyGeometry,
+}
 
 Parameter = Any  # a QgsProcessingParameterDefinition
 
 
-def roads() -> Parameter:
-    parameter = QgsProcessingParameterFeatureSource("INPUT", tr("Roads"), [LINES])
-    return helped(parameter, tr("A line layer, in any CRS. It is never changed."))
+def _layer(name: str, title: str, text: str, *shapes: str) -> Setting:
+    return Setting(name, Kind.LAYER, title, text, parameter=name, shapes=shapes, is_optional=True)
 
 
-def road_settings() -> list[Parameter]:
-    joins = [tr("At shared vertices"), tr("At line ends only"), tr("At every crossing")]
-    return [
-        number(
-            "TOLERANCE",
-            tr("Tolerance in metres"),
-            tr("Vertices this close are one. 0 joins only those that differ by rounding."),
-            RoadSettings().tolerance,
-        ),
-        helped(
-            QgsProcessingParameterEnum("JUNCTIONS", tr("Roads meet"), joins, defaultValue=0),
-            tr("Lines that cross without meeting are taken for bridges and tunnels."),
-        ),
-        _expression(
-            "EXPRESSION",
-            tr("Use only roads where"),
-            tr("True for the features that are roads, so that footpaths can be left out."),
-        ),
-        _expression(
-            "LEVEL",
-            tr("Level"),
-            tr("0 or NULL on the ground, and another value on a bridge or in a tunnel."),
-        ),
-    ]
-
-
-def source() -> Parameter:
-    return _point("SOURCE", tr("Source"))
-
-
-def target() -> Parameter:
-    return _point("TARGET", tr("Target"))
-
-
-def hole_radius() -> Parameter:
-    text = tr("A disaster destroys every road within this distance of its centre.")
-    return number("HOLE_RADIUS", tr("Hole radius in metres"), text, Scenario().hole_radius)
-
-
-def protection() -> list[Parameter]:
-    ends = number(
-        "PROTECTION_RADIUS",
-        tr("Protection radius in metres"),
-        tr("No hole is centred this close to source or target. Larger than the hole radius."),
-        Scenario().protection_radius,
-    )
-    layer = helped(
-        QgsProcessingParameterFeatureSource(
-            "PROTECTED", tr("Protected places"), [POINTS, LINES, POLYGONS], optional=True
-        ),
+# The layer that gives a scenario its items of each role.
+LAYERS = {
+    Role.PROTECTED: _layer(
+        "PROTECTED",
+        tr("Protected places"),
         tr(
-            "Points are the centres of protective disks. No hole is centred inside a disk or a "
-            "polygon, and no hole touches a line."
+            "Points are the centres of protective disks. No disaster is centred inside a disk or "
+            "a polygon, and none touches a line."
         ),
-    )
-    radius = number(
-        "PROTECTED_RADIUS",
-        tr("Radius of protected points in metres"),
-        tr("The protection radius, if not set. A field or an expression gives each its own."),
-    )
-    radius.setIsDynamic(True)
-    radius.setDynamicLayerParameterName("PROTECTED")
-    positive = QgsPropertyDefinition.StandardPropertyTemplate.DoublePositive
-    radius.setDynamicPropertyDefinition(QgsPropertyDefinition("radius", tr("Radius"), positive))
-    return [ends, layer, radius]
+        *("point", "line", "polygon"),
+    ),
+}
+POINTS = {Role.SOURCE: ("SOURCE", tr("Source")), Role.TARGET: ("TARGET", tr("Target"))}
+PROTECTED_RADIUS = Setting(
+    "protected_radius",
+    Kind.LENGTH,
+    tr("Radius of protected points"),
+    tr("The protection radius, if not set. A field or an expression gives each its own."),
+    limits=RADIUS,
+    parameter="PROTECTED_RADIUS",
+)
 
 
-def fine_points() -> list[Parameter]:
-    """The hole's shape, and the time for a proof."""
-    shapes = [tr("Disk"), tr("Square"), tr("Ellipse"), tr("Rectangle")]
-    bearing = number(
-        "BEARING",
-        tr("Bearing in degrees"),
-        tr("Of the hole's long axis, clockwise from north."),
-        HoleShape().bearing,
-    )
-    bearing.setMinimum(-360)
-    return [
-        helped(
-            QgsProcessingParameterEnum("SHAPE", tr("Hole shape"), shapes, defaultValue=0),
-            tr("The hole radius is half of the shape's length."),
-        ),
-        number(
-            "ASPECT",
-            tr("Width over length"),
-            tr("Of an ellipse or a rectangle: above 0, and at most 1."),
-            HoleShape().aspect,
-        ),
-        bearing,
-        number(
-            "TIME_BUDGET",
-            tr("Time for a proof in seconds"),
-            tr("About how long each solve may try to close a gap that overpasses leave."),
-            Scenario().time_budget,
-        ),
+def settings_of(analysis: Analysis) -> list[Setting]:
+    """Those of the scenario that it depends on, and its own inputs."""
+    shared = [each for each in SETTINGS.values() if each.name in analysis.depends]
+    return [each for each in (*shared, *analysis.inputs) if each.parameter]
+
+
+def inputs(analysis: Analysis) -> list[Parameter]:
+    """In the order of the dialog: where, how large, and then what else is on the map."""
+    roads = QgsProcessingParameterFeatureSource("INPUT", tr("Roads"), [LINES])
+    made = [helped(roads, tr("A line layer, in any CRS. It is never changed."))]
+    text = tr("Snaps to the nearest road. In the roads' CRS, unless written as x,y [EPSG:4326].")
+    for role, (name, title) in POINTS.items():
+        if role in analysis.depends:
+            made.append(helped(QgsProcessingParameterPoint(name, title), text))
+    made += (_parameter(each, analysis) for each in settings_of(analysis))
+    for role, layer in LAYERS.items():
+        if role in analysis.depends:
+            made.append(_parameter(layer, analysis))
+            made += [_protected_radius()] if role is Role.PROTECTED else []
+    return made
+
+
+def destinations(analysis: Analysis) -> list[Parameter]:
+    """Each layer is made unless the user skips it."""
+    made = [
+        QgsProcessingParameterFeatureSink(name, title, _SHAPES[kind], None, True, True)
+        for name, title, kind, _ in analysis.outputs
+        if isinstance(kind, str)
     ]
+    if analysis.figure_help:
+        figure = QgsProcessingParameterFileDestination(
+            "FIGURE", tr("Figure"), FILE_FILTER, optional=True, createByDefault=False
+        )
+        made.append(helped(figure, analysis.figure_help))
+    return made
 
 
-def number(name: str, title: str, text: str, default: float | None = None) -> Parameter:
-    """A number that is not negative. With no default, it is optional."""
-    kind = QgsProcessingParameterNumber.Type.Double
-    parameter = QgsProcessingParameterNumber(name, title, kind, default, default is None, 0)
-    parameter.setMetadata({"widget_wrapper": {"decimals": 3}})  # to the millimetre
-    return helped(parameter, text)
-
-
-def sink(name: str, title: str, kind: Any) -> Parameter:
-    """An output layer, which is made unless the user skips it."""
-    return QgsProcessingParameterFeatureSink(name, title, kind, None, True, True)
-
-
-def figure(text: str) -> Parameter:
-    destination = QgsProcessingParameterFileDestination(
-        "FIGURE", tr("Figure"), FILE_FILTER, optional=True, createByDefault=False
-    )
-    return helped(destination, text)
-
-
-def numbers() -> list[Any]:
-    """The outputs that `on_roads.numbers_of` fills."""
-    return [
-        QgsProcessingOutputNumber("MAX_FLOW", tr("Max-flow: routes that no hole hits two of")),
-        QgsProcessingOutputNumber("MIN_CUT", tr("Min-cut: holes that cut the target off")),
-        QgsProcessingOutputBoolean("PROVEN", tr("Both numbers are proven optimal")),
-    ]
+def plain_output(output: Output) -> Any:
+    kinds: dict[Any, Any] = {bool: QgsProcessingOutputBoolean, str: QgsProcessingOutputString}
+    return kinds.get(output.kind, QgsProcessingOutputNumber)(output.parameter, output.title)
 
 
 def helped(parameter: Parameter, text: str) -> Parameter:
@@ -173,16 +116,61 @@ def helped(parameter: Parameter, text: str) -> Parameter:
     return parameter
 
 
-def advanced(parameters: list[Parameter]) -> list[Parameter]:
-    for parameter in parameters:
+def range_of(setting: Setting) -> tuple[float, float]:
+    """A script may go beyond what a box in the dock offers."""
+    if setting.kind is Kind.COUNT:
+        return setting.limits
+    return setting.accepts or (min(setting.limits[0], 0), math.inf)
+
+
+def _parameter(setting: Setting, analysis: Analysis) -> Parameter:
+    name, title, default = setting.parameter, setting.title, setting.default
+    if setting.is_number:
+        parameter = _number(setting)
+    elif setting.kind is Kind.CHOICE:
+        members, titles = list(setting.choices), list(setting.choices.values())
+        parameter = QgsProcessingParameterEnum(name, title, titles, False, members.index(default))
+        if setting.name == "profile":  # a script keeps every line, as it always has
+            parameter.setGuiDefaultValueOverride(members.index(Profile.DRIVING))
+    elif setting.kind is Kind.FLAG:
+        parameter = QgsProcessingParameterBoolean(name, title, default)
+    elif setting.kind is Kind.EXPRESSION:
+        parameter = QgsProcessingParameterExpression(name, title, None, "INPUT", True)
+    elif setting.kind is Kind.LAYER:
+        shapes = [_SHAPES[shape] for shape in setting.shapes]
+        parameter = QgsProcessingParameterFeatureSource(
+            name, title, shapes, None, setting.is_optional
+        )
+    else:
+        layer = next(each.parameter for each in analysis.inputs if each.name == setting.of)
+        parameter = QgsProcessingParameterField(
+            name, title, None, layer, optional=setting.is_optional
+        )
+    if setting.is_advanced:
         parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
-    return parameters
+    return helped(parameter, setting.help)
 
 
-def _point(name: str, title: str) -> Parameter:
-    text = tr("Snaps to the nearest road. In the roads' CRS, unless written as x,y [EPSG:4326].")
-    return helped(QgsProcessingParameterPoint(name, title), text)
+def _number(setting: Setting) -> Parameter:
+    kinds, default = QgsProcessingParameterNumber.Type, setting.default
+    kind = kinds.Integer if setting.kind is Kind.COUNT else kinds.Double
+    unit = tr("metres") if setting.kind is Kind.LENGTH else setting.unit
+    title = (
+        tr("{title} in {unit}").format(title=setting.title, unit=unit) if unit else setting.title
+    )
+    lowest = range_of(setting)[0]
+    number = QgsProcessingParameterNumber(
+        setting.parameter, title, kind, default, default is None, lowest
+    )
+    if setting.kind is not Kind.COUNT:
+        number.setMetadata({"widget_wrapper": {"decimals": 3}})  # to the millimetre
+    return number
 
 
-def _expression(name: str, title: str, text: str) -> Parameter:
-    return helped(QgsProcessingParameterExpression(name, title, None, "INPUT", True), text)
+def _protected_radius() -> Parameter:
+    radius = helped(_number(PROTECTED_RADIUS), PROTECTED_RADIUS.help)
+    radius.setIsDynamic(True)
+    radius.setDynamicLayerParameterName("PROTECTED")
+    positive = QgsPropertyDefinition.StandardPropertyTemplate.DoublePositive
+    radius.setDynamicPropertyDefinition(QgsPropertyDefinition("radius", tr("Radius"), positive))
+    return radius

@@ -32,13 +32,9 @@ class Provider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         if self._complaint:
             return
-        from .check import Check
+        from ..analyses import ANALYSES
+        from .generated import Generated
         from .import_dimacs import ImportDimacs
-        from .solve import Solve
-        from .solve_many import SolveMany
-        from .suggest import Suggest
-        from .sweep import Sweep
-        from .weak_zones import WeakZones
 
-        for algorithm in (Solve, Check, WeakZones, Suggest, Sweep, SolveMany, ImportDimacs):
-            self.addAlgorithm(algorithm())
+        for algorithm in (*map(Generated, ANALYSES.values()), ImportDimacs()):
+            self.addAlgorithm(algorithm)

@@ -1,18 +1,50 @@
-"""The user's features as targets and as protection, alike for the dock and for Processing."""
+"""The user's features as places and works, alike for the dock and for Processing."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, Callable, NamedTuple
 
-from qgis.core import QgsCoordinateTransformContext, QgsGeometry, QgsWkbTypes
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsFields,
+    QgsGeometry,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
+    QgsWkbTypes,
+)
 
-from ..solver import QueryError
-from .common.crs import Crs, label, transform
-from .common.i18n import tr
-from .scenario import Point
+from ...solver import QueryError
+from .crs import Crs, label, lasting, transform
+from .i18n import tr
+
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    """A layer's features: taken on the layer's thread, and read in any other."""
+
+    name: str  # of the layer, for messages
+    fields: QgsFields
+    wkb_type: Any
+    crs: Crs
+    read: Callable[[], Iterable[QgsFeature]]
+
+    @classmethod
+    def of(cls, layer: QgsVectorLayer, selected_only: bool = False) -> Features:
+        if not layer.crs().isValid():
+            message = tr("“{layer}” has no CRS. Set it in the layer's properties.")
+            raise QueryError(message.format(layer=layer.name()))
+        source, request = QgsVectorLayerFeatureSource(layer), QgsFeatureRequest()
+        if selected_only:
+            request.setFilterFids(layer.selectedFeatureIds())
+        layout = layer.fields(), layer.wkbType(), lasting(layer.crs())
+        return cls(layer.name(), *layout, lambda: source.getFeatures(request))
 
 
 class Parts(NamedTuple):
@@ -34,17 +66,6 @@ class Mover:
     def point(self, geometry: QgsGeometry, what: str) -> Point:
         moved = self._flat(geometry, what).vertexAt(0)
         return (moved.x(), moved.y())
-
-    def target(self, geometry: QgsGeometry) -> Point | str:
-        """One of many targets, or the reason why it is none."""
-        if geometry.isEmpty():
-            return tr("The target has no geometry. Give it a point.")
-        if geometry.constGet().nCoordinates() > 1:
-            return tr("The target is not a single point. Split it, or use its centroid.")
-        try:
-            return self.point(geometry, tr("The target"))
-        except QueryError as error:
-            return str(error)
 
     def parts(self, geometry: QgsGeometry, what: str) -> Parts:
         """A layer of any declared type may hold collections and features of other kinds."""

@@ -1,0 +1,57 @@
+"""The questions that HoleCut answers, one module each. The dock and Processing are built on them.
+
+Question + Roads -> find() -> Finding -> sentence, tables, figure
+"""
+
+from collections.abc import Hashable
+
+from ..model.stored_json import Fields
+from . import sentences
+from .analysis import Analysis, Entry, Finding, Offer, Output, Question
+from .changes import comparison_figure, describe_change, gained_nothing
+from .disaster_sizes import DisasterSizes
+from .fewest_disasters import SOLVE, total_length
+from .inquiry import find
+from .many_targets import ManyTargets
+from .road_check import RoadCheck
+from .storing import decode, finding_to_json
+from .suggested_protection import SuggestedProtection
+from .weak_zones import WhereWeak
+
+# In the order of the dock's list.
+ANALYSES: dict[str, Analysis] = {
+    analysis.name: analysis
+    for analysis in (
+        SOLVE,
+        WhereWeak(),
+        SuggestedProtection(),
+        DisasterSizes(),
+        ManyTargets(),
+        RoadCheck(),
+    )
+}
+
+
+def finding_from_json(stored: Fields, stamp: Hashable = None) -> Finding:
+    """The inverse of `finding_to_json`. Raises `HoleCutError` if it is damaged."""
+    return decode(stored, stamp, ANALYSES)
+
+
+__all__ = [
+    "ANALYSES",
+    "SOLVE",
+    "Analysis",
+    "Entry",
+    "Finding",
+    "Offer",
+    "Output",
+    "Question",
+    "comparison_figure",
+    "describe_change",
+    "find",
+    "finding_from_json",
+    "finding_to_json",
+    "gained_nothing",
+    "sentences",
+    "total_length",
+]

@@ -1,0 +1,314 @@
+"""The one shape of an analysis: what it declares, what it is asked, and what it finds."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Callable, NamedTuple
+
+from qgis.core import QgsRectangle
+
+from ...solver import Solution
+from ..common.crs import Crs
+from ..common.i18n import tr
+from ..figure import Figure
+from ..layers import Table
+from ..model.scenario import SETTINGS, TARGETS, Item, Role, Scenario
+from ..model.setting import Kind, Setting
+
+if TYPE_CHECKING:
+    from .inquiry import Inquiry
+
+# The parts of a scenario that an analysis can depend on.
+EVERYTHING: frozenset[str | Role] = frozenset((*SETTINGS, *Role))
+
+
+class Output(NamedTuple):
+    """Something that Processing gives back."""
+
+    parameter: str  # public for good
+    title: str
+    kind: type | str  # int, float, bool or str; or a layer's "point", "line", "polygon" or "table"
+    table: str = ""  # of a layer: the name of the finding's table
+
+
+class Offer(NamedTuple):
+    """A change to the scenario that a finding proposes, as a button."""
+
+    label: str
+    edit: Callable[[Scenario], Scenario]
+    as_new: bool = False  # it makes a scenario of its own
+    is_slow: bool = False  # it needs the finding's `solution`, and belongs in the worker
+
+
+class Entry(NamedTuple):
+    """A line in the dock's list."""
+
+    title: str
+    text: str
+    colour: str
+    extent: QgsRectangle  # in the finding's CRS
+    action: Offer | None = None
+    shows: tuple[Table, ...] = ()  # on the map, while the line is picked
+
+
+class Remedy(NamedTuple):
+    """A doubt about a finding, and the settings that would settle it, if any."""
+
+    text: str
+    label: str = ""  # of the button
+    settings: Mapping[str, Any] = {}
+
+    def for_scripts(self) -> str:
+        """With parameters that can be pasted as they are printed, so with no full stop."""
+        pairs = [
+            f"{SETTINGS[name].parameter}={_as_parameter(SETTINGS[name], value)}"
+            for name, value in self.settings.items()
+            if SETTINGS[name].parameter
+        ]
+        mend = tr("Try: {settings}").format(settings=" ".join(pairs)) if pairs else self.label
+        return f"{self.text} {mend}".strip()
+
+
+class Analysis:
+    """A subclass declares one kind of question. Its place in the dock, its Processing algorithm,
+    its export and its storage follow from that. Only `run` sees the roads: all else works from the
+    finding, and so works after a project is reopened.
+    """
+
+    name: str  # Processing's id, and the key in projects: public for good
+    title: str  # in the toolbox
+    asks: str  # in the dock, as a question
+    about: tuple[str, ...]  # the help, as plain text. The first paragraph is the summary
+    inputs: tuple[Setting, ...] = ()
+    rising: tuple[str, ...] = (
+        "hole_radius",
+        "protection_radius",
+    )  # each is below the next
+    depends = EVERYTHING  # `run` is shown no other part of the scenario
+    outputs: tuple[Output, ...] = ()
+    figure_help = ""  # empty if it has no figure
+    is_live = False  # quick enough to follow the mouse
+
+    def proposed(self, scenario: Scenario) -> dict[str, Any]:
+        """Values for the inputs that suit a scenario better than their defaults."""
+        return {}
+
+    def run(self, inquiry: Inquiry) -> Finding:
+        """Work the answer out, in any thread, and end with `inquiry.finding`."""
+        raise NotImplementedError
+
+    def sentence(self, finding: Finding) -> str:
+        """The answer in a planner's words. Like all text here, it is plain."""
+        raise NotImplementedError
+
+    def terms(self, finding: Finding) -> str:
+        """A second line, in the paper's terms."""
+        return ""
+
+    def tables(self, finding: Finding) -> list[Table]:
+        """What goes on the map. It stands alone there."""
+        own = [table for table in finding.content if table.rows]
+        return [*own, *finding.cuts[0].tables] if finding.cuts else own
+
+    def figure(self, finding: Finding) -> Figure | None:
+        return None
+
+    def entries(self, finding: Finding) -> list[Entry]:
+        return []
+
+    def offers(self, finding: Finding) -> list[Offer]:
+        return []
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """An analysis, asked of a scenario."""
+
+    analysis: Analysis
+    scenario: Scenario
+    values: Mapping[str, Any] = field(default_factory=dict)  # of inputs; a layer's is its id
+    stamp: Hashable = None  # the asker's mark for the state of the layers
+
+    def __getitem__(self, name: str) -> Any:
+        """The value of an input."""
+        default = next(each.default for each in self.analysis.inputs if each.name == name)
+        return self.values.get(name, default)
+
+    @cached_property
+    def asked(self) -> Scenario:
+        """The scenario without what the analysis does not depend on, or what is switched off."""
+        return self.scenario.ignoring(EVERYTHING - self.analysis.depends)
+
+    @cached_property
+    def key(self) -> Hashable:
+        """Equal for two questions that must have the same answer. Names do not count."""
+        scenario = self.asked.nameless()
+        scenario = scenario if scenario.items else replace(scenario, crs="")
+        values = tuple(self[each.name] for each in self.analysis.inputs)
+        return (self.analysis.name, scenario, values, self.stamp)
+
+    @property
+    def missing(self) -> str:
+        """What must be given before it can be answered, if anything."""
+        depends = self.analysis.depends
+        if Role.SOURCE in depends and not self.asked.active(Role.SOURCE):
+            return tr("There is no source. Place one on the roads.")
+        if Role.TARGET in depends and not self.asked.active(*TARGETS):
+            return tr("There is no target. Place one on the roads.")
+        for each in self.analysis.inputs:
+            if each.kind is Kind.LAYER and not (each.is_optional or self[each.name]):
+                return tr("Choose a layer for “{input}”.").format(input=each.title)
+        return ""
+
+
+class Naming(NamedTuple):
+    """A column that holds the names of a scenario's items, and follows them when they change."""
+
+    table: str
+    column: int
+    items: Sequence[int | None]  # for each row, an index into `question.asked.items`
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """What an analysis found, and for which question. Plain data, never changed.
+
+    Geometries are in `crs`, and lengths in metres on the ground.
+    """
+
+    question: Question
+    crs: Crs  # the road layer's
+    content: tuple[Table, ...] = ()
+    # Whatever else the analysis wants to keep, as JSON can hold it, with each of Processing's
+    # plain outputs under its name. A flow or a cut is None if nothing can cut.
+    numbers: Mapping[str, Any] = field(default_factory=dict)
+    # Findings that it builds on. Each is for the same scenario, maybe with items added at the end.
+    cuts: tuple[Finding, ...] = ()
+    basis: str = ""  # what it was computed on
+    credit: str = ""
+    remedies: tuple[Remedy, ...] = ()
+    faults: tuple[tuple[int, str], ...] = ()  # an index into `question.asked.items`, and a doubt
+    namings: tuple[Naming, ...] = ()
+    is_quick: bool = False  # its routes are not yet shortened
+    # These two are not stored. They only save work, for the next `find` and for a slow offer.
+    solution: Solution | None = None  # in the working plane
+    inquiry: Inquiry | None = None
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.question.asked
+
+    @property
+    def max_flow(self) -> float:
+        """An int, or math.inf if nothing can cut."""
+        return unbounded(self.numbers["MAX_FLOW"])
+
+    @property
+    def min_cut(self) -> float:
+        return unbounded(self.numbers["MIN_CUT"])
+
+    @property
+    def proven(self) -> bool:
+        return bool(self.numbers["PROVEN"])
+
+    @property
+    def sentence(self) -> str:
+        return self.question.analysis.sentence(self)
+
+    @property
+    def terms(self) -> str:
+        return self.question.analysis.terms(self)
+
+    @cached_property
+    def tables(self) -> tuple[Table, ...]:
+        return tuple(self.question.analysis.tables(self))
+
+    @property
+    def doubts(self) -> list[Remedy]:
+        """All that its reader should be warned of."""
+        named = [Remedy(f"{label_of(self.scenario, i)}: {text}") for i, text in self.faults]
+        return [*self.remedies, *named]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [doubt.text for doubt in self.doubts]
+
+    def table(self, name: str) -> Table:
+        return next(table for table in self.content if table.name == name)
+
+    def figure(self) -> Figure | None:
+        return self.question.analysis.figure(self)
+
+    def entries(self) -> list[Entry]:
+        return self.question.analysis.entries(self)
+
+    def offers(self) -> list[Offer]:
+        mends = [
+            Offer(remedy.label, partial(replace, **remedy.settings))
+            for remedy in self.remedies
+            if remedy.settings
+        ]
+        return [*mends, *self.question.analysis.offers(self)]
+
+    def added_in(self, cut: Finding) -> tuple[Item, ...]:
+        """The items that one of `cuts` has beyond this finding's scenario."""
+        own = replace(cut.question, scenario=self.scenario).asked.items
+        return cut.scenario.items[len(own) :]
+
+    def answering(self, question: Question) -> Finding | None:
+        """This finding under the names that the question has, or None if it answers another."""
+        if question.key != self.question.key:
+            return None
+        if question.asked == self.scenario:
+            return self
+        cuts = []
+        for cut in self.cuts:
+            scenario = question.asked.adding(*self.added_in(cut))
+            cuts.append(cut.answering(replace(cut.question, scenario=scenario)) or cut)
+        content = tuple(self._renamed(table, question.asked) for table in self.content)
+        return replace(self, question=question, content=content, cuts=tuple(cuts))
+
+    def _renamed(self, table: Table, scenario: Scenario) -> Table:
+        namings = [naming for naming in self.namings if naming.table == table.name]
+        rows = [(geometry, list(values)) for geometry, values in table.rows] if namings else []
+        for _, column, items in namings:
+            for (_, values), index in zip(rows, items):
+                if index is not None:
+                    values[column] = scenario.items[index].name
+        return replace(table, rows=tuple(rows)) if namings else table
+
+
+def label_of(scenario: Scenario, index: int) -> str:
+    """An item, as a message names it: by its role, and its name or else its number."""
+    item = scenario.items[index]
+    role = {
+        Role.SOURCE: tr("Source"),
+        Role.TARGET: tr("Target"),
+        Role.OUTSIDE: tr("Boundary"),
+        Role.HAZARD: tr("Hazard zone"),
+        Role.PROTECTED: tr("Protection"),
+        Role.CLOSED: tr("Closure"),
+        Role.ADDED: tr("New road"),
+    }[item.role]
+    if item.name:
+        return tr("{role} “{name}”").format(role=role, name=item.name)
+    number = sum(other.role is item.role for other in scenario.items[: index + 1])
+    return f"{role} {number}" if len(scenario.active(item.role)) > 1 else role
+
+
+def bounded(count: float) -> int | None:
+    """A flow or a cut as tables and Processing hold it."""
+    return None if math.isinf(count) else int(count)
+
+
+def unbounded(count: int | None) -> float:
+    return math.inf if count is None else count
+
+
+def _as_parameter(setting: Setting, value: Any) -> str:
+    if setting.kind is Kind.CHOICE:
+        return str(list(setting.choices).index(value))
+    return f"{value:.12g}" if setting.is_number else str(value)

@@ -1,0 +1,110 @@
+"""What a what-if did, in a planner's words and as a figure. It compares two findings of `solve`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..common import lengths
+from ..common.i18n import tr
+from ..figure import Figure, Panel
+from ..layers import Look
+from ..model.scenario import Role, Scenario, is_default_name
+from .analysis import Finding
+from .fewest_disasters import SOLVE, details
+from .sentences import cut, few, fewest_holes
+
+_HELPING = (Role.PROTECTED, Role.ADDED)
+
+
+def describe_change(before: Finding, after: Finding) -> str:
+    """Such as "4 → 5: ...", or that it gained nothing and where the cut went."""
+    arrow = f"{cut(before)} → {cut(after)}"
+    if fewest_holes(after) > before.min_cut:
+        if math.isinf(after.min_cut):
+            return tr("{change}: the target can no longer be cut off.").format(change=arrow)
+        return tr("{change}: the target is harder to cut off.").format(change=arrow)
+    if after.min_cut == 0 < before.min_cut:
+        return tr("{change}: no route is left.").format(change=arrow)
+    if after.min_cut < fewest_holes(before):
+        return tr("{change}: the target is easier to cut off.").format(change=arrow)
+    if not (before.proven and after.proven):
+        text = tr("{change}: no change is proven.")
+    elif not gained_nothing(before, after):
+        text = tr("{change}: no change.")
+    elif len(after.scenario.active(Role.PROTECTED)) > len(before.scenario.active(Role.PROTECTED)):
+        text = tr("{change}: this protection gained nothing.")
+    else:
+        text = tr("{change}: this change gained nothing.")
+    return f"{text.format(change=arrow)} {_move(before, after)}".strip()
+
+
+def gained_nothing(before: Finding, after: Finding) -> bool:
+    """Whether more protection, or a new road, is proven to have left a finite cut as it was."""
+    is_level = before.proven and after.proven and 0 < before.min_cut == after.min_cut < math.inf
+    return is_level and _has_new_works(before.scenario.nameless(), after.scenario.nameless())
+
+
+def comparison_figure(before: Finding, after: Finding) -> Figure:
+    """Two findings at one scale."""
+    first, second = before.scenario.name, after.scenario.name
+    headings = [tr("Before"), tr("After")]
+    if first != second:
+        headings = [
+            tr("Before: {name}").format(name=first),
+            tr("After: {name}").format(name=second),
+        ]
+    return Figure(
+        kind=tr("Before and after"),
+        title=SOLVE.asks if first != second or is_default_name(first) else first,
+        subtitle=tr("Disasters needed, {change}").format(change=describe_change(before, after)),
+        credit="; ".join(dict.fromkeys(filter(None, (before.credit, after.credit)))),
+        panels=tuple(
+            Panel(finding.tables, heading, finding.sentence, details(finding))
+            for finding, heading in zip((before, after), headings)
+        ),
+    )
+
+
+def _has_new_works(before: Scenario, after: Scenario) -> bool:
+    """Whether works were added, moved or resized, and the question is otherwise the same."""
+    is_alike = before.without(*_HELPING) == replace(after.without(*_HELPING), crs=before.crs)
+    return is_alike and bool(set(after.active(*_HELPING)) - set(before.active(*_HELPING)))
+
+
+def _move(before: Finding, after: Finding) -> str:
+    """Where one hole went: one that the protection has pushed away, or else the farthest."""
+    old, new = before.numbers["centres"], after.numbers["centres"]
+    if not old or before.numbers["plane"] != after.numbers["plane"]:
+        return ""
+    near = after.scenario.hole_radius / 10
+    vacated = [place for place in old if all(math.dist(place, other) > near for other in new)]
+    moves = []
+    for centre, roads in zip(new, after.numbers["roads"]):
+        if all(math.dist(centre, place) > near for place in old):
+            origin = min(vacated or old, key=lambda place: math.dist(centre, place))
+            is_pushed = _is_protected(before, old.index(origin), after)
+            moves.append((is_pushed, math.dist(centre, origin), centre, origin, roads))
+    if not moves:
+        return tr("The cut stays where it was.")
+    _, _, (x, y), (old_x, old_y), names = max(moves)
+    text = tr("The cut moved {place}, and elsewhere too.")
+    if len(moves) == 1:
+        text = tr("The cut moved {place}.")
+    return text.format(place=_place(names[:1], x - old_x, y - old_y))
+
+
+def _is_protected(before: Finding, hole: int, after: Finding) -> bool:
+    centre = before.table(Look.HOLES.value).rows[hole][0].centroid()
+    covers = after.table(Look.PROTECTION.value).rows
+    return any(cover.contains(centre) for cover, (kind, *_) in covers if kind in ("disk", "ground"))
+
+
+def _place(names: Sequence[str], east: float, north: float) -> str:
+    winds = [tr("north"), tr("north-east"), tr("east"), tr("south-east")]
+    winds += [tr("south"), tr("south-west"), tr("west"), tr("north-west")]
+    wind = winds[round(math.degrees(math.atan2(east, north)) / 45) % 8]
+    text = tr("{distance} {direction}, to {roads}") if names else tr("{distance} {direction}")
+    away = lengths.measured(math.hypot(east, north))
+    return text.format(distance=away, direction=wind, roads=few(names))

@@ -1,0 +1,150 @@
+"""`sweep`: flow and cut over a range of disaster radii."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from ... import solver
+from ..common import lengths
+from ..common.i18n import tr
+from ..figure import Chart, Figure, Pen, Series
+from ..layers import Look
+from ..model.scenario import Scenario
+from ..model.setting import RADIUS, Kind, Setting
+from . import sentences
+from .analysis import EVERYTHING, Analysis, Finding, Output, bounded, unbounded
+from .inquiry import Inquiry
+from .scene import NUMBERS, doubt_snaps
+
+
+class DisasterSizes(Analysis):
+    name = "sweep"
+    title = tr("Sweep the disaster radius")
+    asks = tr("How large a disaster?")
+    about = (
+        tr("Shows how large a disaster must be for fewer of them to cut the target off."),
+        tr(
+            "The table gives flow and cut for evenly spaced hole radii, and on both sides of "
+            "each radius at which the cut drops. Those are found by bisection. The figure is "
+            "a step chart."
+        ),
+        tr("The protection radius must be larger than the largest hole radius."),
+    )
+    inputs = (
+        Setting(
+            "smallest",
+            Kind.LENGTH,
+            tr("Smallest radius"),
+            tr("Of a disaster. Above 0."),
+            default=100.0,
+            limits=RADIUS,
+            parameter="MIN_RADIUS",
+        ),
+        Setting(
+            "largest",
+            Kind.LENGTH,
+            tr("Largest radius"),
+            tr("Of a disaster. Smaller than the protection radius."),
+            default=1000.0,
+            limits=RADIUS,
+            parameter="MAX_RADIUS",
+        ),
+        Setting(
+            "precision",
+            Kind.LENGTH,
+            tr("Precision"),
+            tr("How closely each drop is found. 0.5% of its radius, if not set."),
+            limits=RADIUS,
+            parameter="PRECISION",
+            is_advanced=True,
+        ),
+    )
+    rising = ("smallest", "largest", "protection_radius")
+    depends = EVERYTHING - {"hole_radius"}
+    outputs = (Output("OUTPUT", tr("Cut by size of disaster"), "table", "sweep"),)
+    figure_help = tr("A step chart, as PNG, PDF or SVG.")
+
+    def proposed(self, scenario: Scenario) -> dict[str, Any]:
+        largest = 0.9 * scenario.protection_radius * scenario.hole_radius / scenario.hole_reach
+        return {"smallest": round(largest / 18, 1), "largest": round(largest, 1)}
+
+    def run(self, inquiry: Inquiry) -> Finding:
+        asked = {each.name: inquiry.question[each.name] for each in self.inputs}
+        ends = inquiry.source, inquiry.target
+        stage = inquiry.progress.part(0, 0.95)
+        found = solver.sweep(inquiry.network, *ends, **asked, **inquiry.terms, progress=stage)
+        doubt_snaps(inquiry, asked["smallest"])
+        if found.rows[0].min_cut == 0:
+            inquiry.advise(inquiry.roads.why_no_route(*ends, inquiry.progress.rest()))
+        dropped = {drop.after.hole_radius for drop in found.drops}
+        rows = (
+            (None, (float(radius), bounded(flow), bounded(cut), bool(proven), radius in dropped))
+            for radius, flow, cut, proven in found.rows
+        )
+        columns = {"radius_m": float, **NUMBERS, "drop": bool}
+        title = self.outputs[0].title
+        return inquiry.finding(
+            inquiry.table(Look.PLAIN, "NoGeometry", columns, rows, "sweep", title)
+        )
+
+    def sentence(self, finding: Finding) -> str:
+        rows = _steps(finding)
+        changes = [row for last, row in zip(rows, rows[1:]) if row.cut != last.cut]
+        text = tr("The cut is {cut} for every radius from {smallest} to {largest}.")
+        if changes:
+            text = tr("The cut is {cut} at a radius of {smallest}.")
+        smallest, largest = lengths.given(rows[0].radius), lengths.given(rows[-1].radius)
+        parts = [text.format(cut=sentences.count(rows[0].cut), smallest=smallest, largest=largest)]
+        if changes:
+            step = tr("to {cut} at {radius}")
+            steps = tr(", then ").join(
+                step.format(cut=sentences.count(row.cut), radius=lengths.given(row.radius))
+                for row in changes
+            )
+            only_drops = all(row.is_drop for row in changes)
+            text = tr("It drops {steps}.") if only_drops else tr("It goes {steps}.")
+            parts.append(text.format(steps=steps))
+        if not all(row.proven for row in rows):
+            parts.append(tr("Some of these cuts are not proven: fewer disasters may suffice."))
+        return " ".join(parts)
+
+    def figure(self, finding: Finding) -> Figure:
+        rows = _steps(finding)
+        radii, flows, cuts, _, _ = zip(*rows)
+        series = [
+            Series(tr("Disasters needed to cut the target off (min-cut)"), radii, cuts, Pen.BROAD),
+            Series(tr("Routes of which no disaster hits two (max-flow)"), radii, flows, Pen.DASHED),
+        ]
+        if unproven := [(row.radius, row.cut) for row in rows if not row.proven]:
+            x, y = zip(*unproven)
+            series.append(
+                Series(tr("Not proven: the truth lies between the lines"), x, y, Pen.RINGS)
+            )
+        marks = tuple(
+            (row.radius, last.cut, lengths.given(row.radius))
+            for last, row in zip(rows, rows[1:])
+            if row.is_drop
+        )
+        return Figure(
+            kind=self.outputs[0].title,
+            title=sentences.title(self.asks, finding.scenario),
+            lead=finding.sentence,
+            notes=(sentences.conditions(finding),),
+            credit=finding.credit,
+            chart=Chart(tr("Radius of a disaster"), tuple(series), marks, x_is_length=True),
+        )
+
+
+class _Step(NamedTuple):
+    radius: float
+    flow: float
+    cut: float
+    proven: bool
+    is_drop: bool  # the first radius known to have a lower cut than the one before
+
+
+def _steps(finding: Finding) -> list[_Step]:
+    return [
+        _Step(radius, unbounded(flow), unbounded(cut), proven, is_drop)
+        for _, (radius, flow, cut, proven, is_drop) in finding.content[0].rows
+    ]

@@ -1,0 +1,108 @@
+"""Words that several analyses use. All of it is plain text: escape it where it meets markup."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+
+from ..common import lengths
+from ..common.i18n import tr
+from ..model.scenario import Role, Scenario, ShapeKind, is_default_name
+from .analysis import Finding
+
+MOST_NAMES = 3
+_MOST_TEXT = 254  # characters: what a Shapefile's field holds
+
+
+def count(value: float) -> str:
+    """A flow or a cut."""
+    return "∞" if math.isinf(value) else str(int(value))
+
+
+def cut(finding: Finding) -> str:
+    """The min-cut, or its bounds if it is not proven: "4", or "3–4"."""
+    if finding.proven or finding.max_flow == finding.min_cut:
+        return count(finding.min_cut)
+    return f"{count(finding.max_flow)}–{count(finding.min_cut)}"
+
+
+def flow(finding: Finding) -> str:
+    return count(finding.max_flow) if finding.proven else cut(finding)
+
+
+def fewest_holes(finding: Finding) -> float:
+    """The number of holes that a cut is known to need."""
+    return finding.min_cut if finding.proven else finding.max_flow
+
+
+def hole_size(scenario: Scenario) -> str:
+    """What follows the word "disasters": "of 2 km radius"."""
+    text = {
+        ShapeKind.DISK: tr("of {radius} radius"),
+        ShapeKind.SQUARE: tr("of {long} square"),
+        ShapeKind.ELLIPSE: tr("of {long} by {short} (elliptical)"),
+        ShapeKind.RECTANGLE: tr("of {long} by {short}"),
+    }[scenario.shape]
+    radius = scenario.hole_radius
+    long, short = lengths.given(2 * radius), lengths.given(2 * radius * scenario.aspect)
+    return text.format(radius=lengths.given(radius), long=long, short=short)
+
+
+def few(names: Sequence[str]) -> str:
+    """The first few names, and how many more there are."""
+    first = ", ".join(names[:MOST_NAMES])
+    if len(names) <= MOST_NAMES:
+        return first
+    return tr("{names} and {count} more").format(names=first, count=len(names) - MOST_NAMES)
+
+
+def for_field(names: Sequence[str]) -> str:
+    """A large hole cuts hundreds of streets, and some formats refuse the feature for it."""
+    text = ", ".join(names).encode()
+    return (text if len(text) <= _MOST_TEXT else text[: _MOST_TEXT - 3] + b"...").decode(
+        errors="ignore"
+    )
+
+
+def joined(*parts: str) -> str:
+    return " ".join(filter(None, parts))
+
+
+def title(asks: str, scenario: Scenario) -> str:
+    """Of a figure."""
+    return asks if is_default_name(scenario.name) else f"{asks} {scenario.name}"
+
+
+def conditions(finding: Finding) -> str:
+    """What was asked, but for the size of a disaster, so that a figure can be read by itself."""
+    scenario = finding.scenario
+    ends = tr("No disaster is centred within {radius} of the source or the target.")
+    bearing = tr("Disasters lie on a bearing of {degrees}°.")
+    hazard = tr("Disasters are centred only in the hazard zones.")
+    return joined(
+        "" if scenario.shape is ShapeKind.DISK else bearing.format(degrees=f"{scenario.bearing:g}"),
+        ends.format(radius=lengths.given(scenario.protection_radius)),
+        hazard if scenario.active(Role.HAZARD) else "",
+        _listed(tr("Protected: {places}."), _protected(scenario)),
+        _listed(tr("Closed: {places}."), _names(scenario, Role.CLOSED, tr("chosen roads"))),
+        _listed(tr("Built: {places}."), _names(scenario, Role.ADDED, tr("a new road"))),
+        tr("Roads: {basis}").format(basis=finding.basis) if finding.basis else "",
+    )
+
+
+def _listed(text: str, names: Iterable[str]) -> str:
+    places = few(list(names))
+    return text.format(places=places) if places else ""
+
+
+def _names(scenario: Scenario, role: Role, unnamed: str) -> Iterable[str]:
+    return dict.fromkeys(item.name or unnamed for item in scenario.active(role))
+
+
+def _protected(scenario: Scenario) -> Iterable[str]:
+    disk = tr("{name} ({radius} radius)")
+    for item in scenario.active(Role.PROTECTED):
+        if item.point is None:
+            yield item.name or tr("chosen ground")
+        else:
+            yield disk.format(name=item.name or tr("a place"), radius=lengths.given(item.radius))

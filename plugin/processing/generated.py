@@ -1,0 +1,147 @@
+"""The algorithm of an analysis, made from its declaration."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from typing import Any
+
+from qgis.core import QgsProcessingFeatureSourceDefinition
+
+from ...solver import HoleCutError
+from .. import figure
+from ..analyses import Analysis, Finding, Output, Question, find
+from ..common.crs import crs_text
+from ..common.i18n import tr
+from ..model.scenario import Scenario
+from ..model.setting import Kind
+from ..road_layer import RoadRequest, unreadable
+from . import arguments, parameters
+from .base import Algorithm
+from .call import Call
+
+_READ = 0.4  # the share of the progress bar that reading the roads takes
+
+
+class Generated(Algorithm):
+    def __init__(self, analysis: Analysis) -> None:
+        super().__init__()
+        self._analysis = analysis
+
+    def createInstance(self) -> Generated:
+        return Generated(self._analysis)
+
+    def name(self) -> str:
+        return self._analysis.name
+
+    def displayName(self) -> str:
+        return self._analysis.title
+
+    def paragraphs(self) -> list[str]:
+        return list(self._analysis.about)
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        analysis = self._analysis
+        for parameter in (*parameters.inputs(analysis), *parameters.destinations(analysis)):
+            self.addParameter(parameter)
+        for output in analysis.outputs:
+            if not output.table:
+                self.addOutput(parameters.plain_output(output))
+
+    def checkParameterValues(self, given: dict[str, Any], context: Any) -> tuple[bool, str]:
+        try:
+            arguments.values(Call(self, given, context, None), self._analysis)
+        except HoleCutError as error:
+            return False, str(error)
+        return super().checkParameterValues(given, context)
+
+    def begin(self, call: Call) -> None:
+        analysis = self._analysis
+        values = arguments.values(call, analysis)  # a model does not call checkParameterValues
+        self._values = {each.name: values.pop(each.name, each.default) for each in analysis.inputs}
+        self._layers = {
+            each.name: call.layer(each.parameter)
+            for each in analysis.inputs
+            if each.kind is Kind.LAYER and self._values[each.name]
+        }
+        self._figure = call.get("FileOutput", "FIGURE") if _wants_figure(call) else None
+        if self._figure:
+            figure.check_path(self._figure)
+        self._scenario = _with_selection(call, Scenario(**values))
+        self._request = _road_request(call, self._scenario)
+        self._inputs = _input_layers(call)
+
+    def work(self, call: Call) -> dict[str, Any]:
+        analysis = self._analysis
+        call.feedback.setProgressText(tr("Reading the roads"))
+        roads = self._request.prepare(call.progress(0, _READ))
+        items = tuple(arguments.items(call, analysis, roads.crs))
+        scenario = replace(self._scenario, crs=crs_text(roads.crs), items=items)
+        call.feedback.setProgressText(tr("Solving"))
+        question = Question(analysis, scenario, self._values)
+        finding = find(question, roads, call.progress(_READ, 0.95), layers=self._layers)
+        for said in (*finding.cuts[:1], finding):
+            call.say(said.sentence, said.terms)
+        call.say(tr("Roads: {basis}").format(basis=finding.basis))
+        call.warn(*(doubt.for_scripts() for doubt in finding.doubts))
+        results = {each.parameter: _output(call, each, finding) for each in analysis.outputs}
+        if self._figure and (drawn := finding.figure()):
+            call.feedback.setProgressText(tr("Drawing the figure"))
+            stage = call.progress(0.95, 1)
+            figure.export(drawn.on(roads), self._figure, self._inputs, progress=stage)
+        return {**results, "FIGURE": self._figure} if analysis.figure_help else results
+
+
+def _output(call: Call, output: Output, finding: Finding) -> Any:
+    if not output.table:
+        return finding.numbers[output.parameter]
+    table = finding.table(output.table)
+    layout = table.fields, table.wkb_type, table.crs
+    return call.fill(output.parameter, table.features, *layout, table.look)
+
+
+def _wants_figure(call: Call) -> bool:
+    return bool(call.algorithm.parameterDefinition("FIGURE")) and call.raw("FIGURE") is not None
+
+
+def _with_selection(call: Call, scenario: Scenario) -> Scenario:
+    """With what Processing's dialog says of INPUT: its selection, and its filter."""
+    given = call.parameters.get("INPUT")
+    if not isinstance(given, QgsProcessingFeatureSourceDefinition):
+        return scenario
+    tests = [scenario.expression.strip(), getattr(given, "filterExpression", "")]
+    expression = "({}\n) AND ({}\n)".format(*tests) if all(tests) else "".join(tests)
+    return replace(scenario, expression=expression, selected_only=given.selectedFeaturesOnly)
+
+
+def _road_request(call: Call, scenario: Scenario) -> RoadRequest:
+    """Processing's own source is passed by: it rejects lines that are invalid but harmless here."""
+    layer = _whole_layer(call, "INPUT")
+    if layer is None:
+        source = str(_whole(call, "INPUT"))
+        raise unreadable(os.path.basename(source), source)
+    limit = getattr(call.parameters.get("INPUT"), "featureLimit", -1)
+    expressions, transforms = call.context.expressionContext(), call.context.transformContext()
+    return RoadRequest(
+        layer, scenario.roads, context=expressions, transforms=transforms, limit=limit
+    )
+
+
+def _input_layers(call: Call) -> list[str]:
+    """Their ids. A figure draws them in its own way, and not as part of its backdrop."""
+    names = [
+        each.name() for each in call.algorithm.parameterDefinitions() if each.type() == "source"
+    ]
+    layers = (_whole_layer(call, name) for name in names if call.raw(name) is not None)
+    return [layer.id() for layer in layers if layer is not None]
+
+
+def _whole_layer(call: Call, name: str) -> Any:
+    return call.algorithm.parameterAsVectorLayer({name: _whole(call, name)}, name, call.context)
+
+
+def _whole(call: Call, name: str) -> Any:
+    given = call.parameters.get(name)
+    if isinstance(given, QgsProcessingFeatureSourceDefinition):
+        return given.source.valueAsString(call.context.expressionContext())[0]
+    return given
