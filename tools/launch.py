@@ -6,7 +6,6 @@ import sys
 import tempfile
 from pathlib import Path
 
-from holecut.plugin.common import lengths
 from holecut.tools.driving.profile import clean_environment, link_checkout, make_profile
 from holecut.tools.folders import ROOT
 
@@ -28,20 +27,14 @@ def open_desktop() -> int:
 def print_result() -> None:
     from qgis.core import QgsProject
 
-    from holecut.plugin import sentences
-    from holecut.plugin.answer import answer
-    from holecut.plugin.example import load_example
-    from holecut.plugin.road_layer import RoadRequest
+    from holecut.tools.driving.town import Town
 
-    example = load_example(QgsProject.instance())
-    found = answer(RoadRequest(example.roads, example.scenario.roads).prepare(), example.scenario)
-    print(f"No display, so here is the example's result. {example.scenario.name}:")
-    print(sentences.result(found))
-    print(sentences.terms(found))
-    for number, hole in enumerate(found.holes, 1):
-        print(f"  Disaster {number}: {sentences.road_names(hole.roads)}")
-    for number, path in enumerate(found.paths, 1):
-        print(f"  Route {number}: {lengths.measured(path.length)}")
+    found = Town(QgsProject.instance()).ask()
+    print(f"No display, so here is the example's result. {found.scenario.name}:")
+    print(found.sentence)
+    print(found.terms)
+    for entry in found.entries():
+        print(f"  {entry.title}: {entry.text}")
 
 
 if __name__ == "__main__":

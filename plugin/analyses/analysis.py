@@ -14,7 +14,8 @@ from ...solver import Solution
 from ..common.crs import Crs
 from ..common.i18n import tr
 from ..figure import Figure
-from ..layers import Table
+from ..layers import Look, Table
+from ..model.edits import title_of
 from ..model.scenario import SETTINGS, TARGETS, Item, Role, Scenario
 from ..model.setting import Kind, Setting
 
@@ -237,7 +238,9 @@ class Finding:
         return [doubt.text for doubt in self.doubts]
 
     def table(self, name: str) -> Table:
-        return next(table for table in self.content if table.name == name)
+        """Empty if there is none, as in a result that version 1.0.0 saved."""
+        found = next((table for table in self.content if table.name == name), None)
+        return found or Table.of(Look.PLAIN, "NoGeometry", self.crs, {}, (), name)
 
     def figure(self) -> Figure | None:
         return self.question.analysis.figure(self)
@@ -284,15 +287,7 @@ class Finding:
 def label_of(scenario: Scenario, index: int) -> str:
     """An item, as a message names it: by its role, and its name or else its number."""
     item = scenario.items[index]
-    role = {
-        Role.SOURCE: tr("Source"),
-        Role.TARGET: tr("Target"),
-        Role.OUTSIDE: tr("Boundary"),
-        Role.HAZARD: tr("Hazard zone"),
-        Role.PROTECTED: tr("Protection"),
-        Role.CLOSED: tr("Closure"),
-        Role.ADDED: tr("New road"),
-    }[item.role]
+    role = title_of(item.role)
     if item.name:
         return tr("{role} “{name}”").format(role=role, name=item.name)
     number = sum(other.role is item.role for other in scenario.items[: index + 1])

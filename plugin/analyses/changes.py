@@ -75,8 +75,8 @@ def _has_new_works(before: Scenario, after: Scenario) -> bool:
 
 def _move(before: Finding, after: Finding) -> str:
     """Where one hole went: one that the protection has pushed away, or else the farthest."""
-    old, new = before.numbers["centres"], after.numbers["centres"]
-    if not old or before.numbers["plane"] != after.numbers["plane"]:
+    old, new = before.numbers.get("centres"), after.numbers.get("centres")
+    if not (old and new) or before.numbers["plane"] != after.numbers["plane"]:
         return ""
     near = after.scenario.hole_radius / 10
     vacated = [place for place in old if all(math.dist(place, other) > near for other in new)]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -116,8 +115,11 @@ class FewestDisasters(Analysis):
                 geometry.boundingBox(),
                 Offer(tr("Protect this"), partial(_protecting, finding, number - 1), is_slow=True),
             )
-            for geometry, (number, _, roads) in holes.rows
+            for number, ((geometry, _), roads) in enumerate(
+                zip(holes.rows, holes.column("roads")), 1
+            )
         ]
+        lengths_m = paths.column("length_m")
         routes = [
             Entry(
                 tr("Route {number}").format(number=number),
@@ -125,7 +127,7 @@ class FewestDisasters(Analysis):
                 palette.route_colour(number),
                 geometry.boundingBox(),
             )
-            for geometry, (number, length, *_) in paths.rows
+            for number, ((geometry, _), length) in enumerate(zip(paths.rows, lengths_m), 1)
         ]
         return disasters + routes
 
@@ -209,8 +211,7 @@ def _protecting(finding: Finding, index: int, scenario: Scenario) -> Scenario:
     step = 10 ** (math.floor(math.log10(radius)) - 1)
     radius = float(math.ceil(round(radius / step, 4)) * step)  # up, to two figures
     name = _disk_name(finding.numbers["roads"][index])
-    disk = finding.inquiry.disk((x, y), radius, name)
-    return scenario.adding(replace(disk, is_auto_named=True))
+    return scenario.adding(finding.inquiry.disk((x, y), radius, name))
 
 
 def _disk_name(roads: list[str]) -> str:
@@ -235,7 +236,7 @@ def _assurance(finding: Finding) -> str:
 
 def _where(finding: Finding) -> str:
     """The roads that each disaster cuts, where the layer has names."""
-    names = finding.numbers["roads"]
+    names = finding.numbers.get("roads", ())
     text = tr("Disaster {number} cuts {roads}.")
     places = (
         text.format(number=number, roads=sentences.few(roads) or tr("unnamed roads"))

@@ -199,7 +199,7 @@ class Inquiry:
     def disk(self, centre: Point, radius: float, name: str) -> Item:
         """A protective disk that can be added to the scenario."""
         x, y = self.roads.plane.from_plane([centre], self.crs)[0].tolist()
-        return Item.at(Role.PROTECTED, (x, y), name, radius)
+        return replace(Item.at(Role.PROTECTED, (x, y), name, radius), is_auto_named=True)
 
     def table(
         self,

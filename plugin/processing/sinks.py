@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import os
+import re
 from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from osgeo import ogr
 from qgis.core import (
     QgsFeature,
     QgsFeatureSink,
+    QgsField,
     QgsFields,
     QgsProcessingException,
     QgsProcessingLayerPostProcessorInterface,
@@ -17,6 +21,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 
 from ...solver import Cancelled, HoleCutError
+from ..common import compat
 from ..common.crs import Crs
 from ..common.i18n import tr
 from ..layers import VERSION_KEY, Look, apply_style
@@ -24,6 +29,7 @@ from ..layers import VERSION_KEY, Look, apply_style
 if TYPE_CHECKING:
     from .call import Call
 
+_READ_BACK = (".csv", ".fgb", ".geojson", ".gml", ".gpkg", ".json", ".kml", ".sqlite")
 # The context owns each finisher, but does not keep its Python half alive.
 _finishers: list[_Finisher] = []
 
@@ -37,24 +43,86 @@ def write(
     crs: Crs,
 ) -> str | None:
     """The destination, or None if the output was skipped."""
+    if fields.count():
+        features = list(features)
+        fields, features = _suited(call.get("OutputLayer", name), fields, features)
     try:
         sink, destination = call.algorithm.parameterAsSink(
             call.parameters, name, call.context, fields, wkb_type, crs
         )
         if sink is None:
             return None
+        count = 0
         for feature in features:
             if call.feedback.isCanceled():
                 raise Cancelled
             if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
                 raise _failure(name, sink.lastError())
+            count += 1
         if not sink.flushBuffer():
             raise _failure(name, sink.lastError())
         if hasattr(sink, "finalize"):  # QGIS 3.42
             sink.finalize()
     except QgsProcessingException as error:
         raise _failure(name, str(error)) from None
+    del sink  # closes the file
+    if count and _is_short(destination, count):
+        raise _failure(name, tr("the file is incomplete, and the disk may be full"))
     return destination
+
+
+def _suited(
+    destination: str, fields: QgsFields, features: list[QgsFeature]
+) -> tuple[QgsFields, list[QgsFeature]]:
+    """With fields that a database takes. One whose name it needs for itself gets `_in` added."""
+    is_spatialite = destination.startswith("spatialite:")
+    is_geopackage = ".gpkg" in destination.lower()
+    if not (is_spatialite or is_geopackage or re.search(r"^postg\w+:|\.sqlite", destination)):
+        return fields, features
+    shape_column = "geometry" if destination.endswith(".sqlite") else "geom"
+    suited, taken, flags = QgsFields(), {name.lower() for name in fields.names()}, []
+    for index, field in enumerate(map(QgsField, fields)):
+        name = field.name()
+        is_key = is_geopackage and name.lower() == "fid"
+        if name.lower() == shape_column or (is_key and not _are_keys(features, index)):
+            while name.lower() in taken:
+                name += "_in"
+            field.setName(name)
+        if is_spatialite and field.type() == compat.field("", bool).type():
+            field = compat.field(name, int)
+            flags.append(index)
+        suited.append(field)
+    if suited == fields:
+        return fields, features
+    return suited, [_with_fields(feature, suited, flags) for feature in features]
+
+
+def _are_keys(features: list[QgsFeature], index: int) -> bool:
+    values = [feature[index] for feature in features]
+    return all(type(key) is int and key >= 0 for key in values) and len(set(values)) == len(values)
+
+
+def _with_fields(feature: QgsFeature, fields: QgsFields, flags: list[int]) -> QgsFeature:
+    copy = QgsFeature(feature)
+    copy.setFields(fields, False)
+    for index in flags:
+        copy[index] = None if compat.is_null(feature[index]) else int(feature[index])
+    return copy
+
+
+def _is_short(destination: str, count: int) -> bool:
+    """GDAL writes the last of a file as it closes it, and QGIS does not ask how that went."""
+    path, _, table = destination.partition("|layername=")
+    if not (path.lower().endswith(_READ_BACK) and os.path.exists(path)):
+        return False
+    try:
+        file = ogr.Open(path) if os.path.getsize(path) else None
+        if file is None:
+            return True
+        layers = [file.GetLayerByName(table)] if table else list(file)
+        return not any(layer is not None and len(layer) >= count for layer in layers)
+    except RuntimeError:
+        return True
 
 
 def _failure(name: str, reason: str) -> HoleCutError:

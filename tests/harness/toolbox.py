@@ -10,6 +10,9 @@ from qgis.core import (
 )
 
 import holecut
+from holecut.tools.folders import ROOT
+
+EXAMPLE = ROOT / "resources" / "example"
 
 
 class Log(QgsProcessingFeedback):

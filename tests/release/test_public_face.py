@@ -5,9 +5,8 @@ import inspect
 import pytest
 
 import holecut.solver
-from holecut.plugin import example
 from holecut.solver import Network
-from holecut.tests.harness.toolbox import algorithm, load_provider, run
+from holecut.tests.harness.toolbox import EXAMPLE, algorithm, load_provider, run
 
 ERRORS = {"Cancelled", "HoleCutError", "LimitError", "NetworkError", "QueryError"}
 QUERY = "network source target hole_radius protection_radius protected"
@@ -38,9 +37,10 @@ RESULTS = {
     "Suggestion": "centres cuts before after",
 }
 
-ROADS = "INPUT TOLERANCE JUNCTIONS EXPRESSION LEVEL"
+ROADS = "INPUT TOLERANCE JUNCTIONS EXPRESSION LEVEL PROFILE"
 TERMS = (
     f"{ROADS} SOURCE PROTECTION_RADIUS PROTECTED PROTECTED_RADIUS SHAPE ASPECT BEARING TIME_BUDGET"
+    " INSET"
 )
 SOLVE = f"{TERMS} TARGET HOLE_RADIUS"
 NUMBERS = "MAX_FLOW MIN_CUT PROVEN"
@@ -74,12 +74,18 @@ ALGORITHMS = {
     "check": (
         ROADS,
         "PIECE_COUNT NEAR_MISS_COUNT CROSSING_COUNT ADVICE",
-        {"PIECES": "piece length_m segments", "NEAR_MISSES": "gap_m", "CROSSINGS": "crossing"},
+        {
+            "PIECES": "piece length_m segments",
+            "NEAR_MISSES": "gap_m",
+            "CROSSINGS": "crossing",
+            "LEFT_OUT": "reason lines",
+        },
     ),
     "importdimacs": ("COORDINATES ARCS", "", {"OUTPUT": ""}),
 }
 CHOICES = {
     "JUNCTIONS": ["At shared vertices", "At line ends only", "At every crossing"],
+    "PROFILE": ["Every line as drawn", "Driving", "Walking"],
     "SHAPE": ["Disk", "Square", "Ellipse", "Rectangle"],
 }
 
@@ -139,10 +145,10 @@ def test_an_algorithm_s_parameters_outputs_and_fields(provider, name, tmp_path):
     (tmp_path / "town.co").write_text("v 1 0 0\nv 2 1000 0\n")
     (tmp_path / "town.gr").write_text("a 1 2 1\n")
     everything = {
-        "INPUT": str(example.FOLDER / "roads.geojson"),
-        "SOURCE": "{},{}".format(*example.SCENARIO.source),
-        "TARGET": "{},{}".format(*example.SCENARIO.target),
-        "TARGETS": str(example.FOLDER / "villages.geojson"),
+        "INPUT": str(EXAMPLE / "roads.geojson"),
+        "SOURCE": "498479,5020184",
+        "TARGET": "501622,5019844",
+        "TARGETS": str(EXAMPLE / "villages.geojson"),
         "HOLE_RADIUS": 200,
         "PROTECTION_RADIUS": 500,
         "MAX_RADIUS": 110,

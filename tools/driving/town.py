@@ -7,10 +7,10 @@ from typing import Any
 
 from qgis.core import QgsProject
 
-from holecut.plugin.answer import Answer, answer
-from holecut.plugin.example import load_example
-from holecut.plugin.road_layer import RoadRequest, RoadSettings
-from holecut.plugin.scenario import Disk, Ground, Scenario
+from holecut.plugin.analyses import ANALYSES, Finding, Question, find
+from holecut.plugin.gui.example import load_example
+from holecut.plugin.model.scenario import Item, Role, Scenario
+from holecut.plugin.road_layer import RoadRequest
 
 BRIDGES = {
     "Mill Bridge": (499807.0, 5021037.0),
@@ -25,19 +25,23 @@ class Town:
     def __init__(self, project: QgsProject) -> None:
         self.example = load_example(project)
         self.layer = self.example.roads
-        self.roads = RoadRequest(self.layer, RoadSettings()).prepare(None)
+        self.roads = RoadRequest(self.layer, self.example.scenario.roads).prepare()
 
-    def scenario(self, **changes: Any) -> Scenario:
-        return replace(self.example.scenario, **changes)
+    def scenario(self, *items: Item, **settings: Any) -> Scenario:
+        return replace(self.example.scenario.adding(*items), **settings)
 
-    def answer(self, **changes: Any) -> Answer:
-        return answer(self.roads, self.scenario(**changes))
+    def ask(
+        self, analysis: str = "solve", scenario: Scenario | None = None, **values: Any
+    ) -> Finding:
+        question = Question(ANALYSES[analysis], scenario or self.scenario(), values)
+        return find(question, self.roads)
 
-    def protecting(self, bridge: str, name: str | None = None, **changes: Any) -> Answer:
-        """The answer with a disk of 400 m on a bridge."""
-        return self.answer(disks=(Disk(*BRIDGES[bridge], 400, name or bridge),), **changes)
+    def protecting(self, bridge: str, name: str | None = None, **settings: Any) -> Finding:
+        """The cut with a disk of 400 m on a bridge."""
+        disk = Item.at(Role.PROTECTED, BRIDGES[bridge], name or bridge, 400)
+        return self.ask("solve", self.scenario(disk, **settings))
 
-    def ground(self, road: str) -> Ground:
-        """A road that is one feature, as protected ground."""
-        (feature,) = self.layer.getFeatures(f"name = '{road}'")
-        return Ground(feature.geometry().asWkt(), road)
+    def road(self, name: str, role: Role = Role.PROTECTED) -> Item:
+        """A road that is one feature."""
+        (feature,) = self.layer.getFeatures(f"name = '{name}'")
+        return Item(role, feature.geometry().asWkt(), name)

@@ -1,7 +1,6 @@
 import pytest
 
-from holecut.plugin import example
-from holecut.tests.harness.toolbox import load_provider, scratch
+from holecut.tests.harness.toolbox import EXAMPLE, load_provider, scratch
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -14,13 +13,12 @@ def _provider(qapp):
 @pytest.fixture
 def town():
     """The example's question, whose cut is 3."""
-    scenario = example.SCENARIO
     return {
-        "INPUT": str(example.FOLDER / "roads.geojson"),
-        "SOURCE": "{},{}".format(*scenario.source),
-        "TARGET": "{},{}".format(*scenario.target),
-        "HOLE_RADIUS": scenario.hole_radius,
-        "PROTECTION_RADIUS": scenario.protection_radius,
+        "INPUT": str(EXAMPLE / "roads.geojson"),
+        "SOURCE": "498479,5020184",
+        "TARGET": "501622,5019844",
+        "HOLE_RADIUS": 200,
+        "PROTECTION_RADIUS": 500,
     }
 
 

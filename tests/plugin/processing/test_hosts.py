@@ -14,11 +14,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QImage
 
-from holecut.plugin import example
 from holecut.plugin.common.compat import is_null
-from holecut.plugin.results import is_result
+from holecut.plugin.layers import is_result
 from holecut.tests.harness.command_line import QgisProcess
-from holecut.tests.harness.toolbox import Log, algorithm, run
+from holecut.tests.harness.toolbox import EXAMPLE, Log, algorithm, run
 
 
 def run_as_task(qtbot, runnable, parameters, context):
@@ -97,7 +96,7 @@ def test_a_model_does_not_take_a_default_for_a_bad_choice(town):
         ("weakzones", {}),
         ("suggest", {"RADIUS": 900}),
         ("sweep", {"MIN_RADIUS": 100, "MAX_RADIUS": 400, "PRECISION": 20}),
-        ("solvemany", {"TARGETS": str(example.FOLDER / "villages.geojson")}),
+        ("solvemany", {"TARGETS": str(EXAMPLE / "villages.geojson")}),
     ],
 )
 def test_every_analysis_has_a_figure(lanes, tmp_path, name, own):

@@ -1,0 +1,161 @@
+"""The finding that all fronts share: what it holds, what it answers, and how it is stored."""
+
+import json
+from dataclasses import replace
+
+import pytest
+from qgis.core import QgsDistanceArea
+
+from holecut.plugin.analyses import ANALYSES, Question, find, finding_from_json, finding_to_json
+from holecut.plugin.common.features import Features
+from holecut.plugin.model.scenario import Item, Role, ShapeKind
+from holecut.plugin.model.stored_json import Fields
+from holecut.solver import HoleCutError, QueryError
+from holecut.tests.harness.toolbox import scratch
+
+VALUES = {
+    "suggest": {"radius": 800.0},
+    "sweep": {"smallest": 200.0, "largest": 400.0, "precision": 30.0},
+    "solvemany": {"targets": "villages"},
+}
+
+
+def disk(x, y, radius, name=""):
+    return Item.at(Role.PROTECTED, (x, y), name, radius)
+
+
+def asked(block, name, *added):
+    villages = scratch("Point", "EPSG:4326", ["Point(0.04 60)"], "&field=name:string", [["End"]])
+    question = Question(ANALYSES[name], block.scenario(*added), VALUES.get(name, {}), stamp=1)
+    return find(question, block.roads, layers={"targets": Features.of(villages)})
+
+
+def reopened(stored):
+    return finding_from_json(Fields.parse(json.dumps(stored)), stamp=1)
+
+
+def test_sizes_are_metres_on_the_ground_in_a_layer_in_degrees(block, project):
+    found = block.solve(disk(0.02, 60.02, 500), replace(disk(0.02, 60, 900), enabled=False))
+    measure = QgsDistanceArea()
+    measure.setSourceCrs(found.crs, project.transformContext())
+    measure.setEllipsoid("WGS84")
+
+    circles = [*found.table("protection").rows, *found.table("holes").rows]
+    radii = [900, 900, 500, 600, 600, 200, 300, 300]
+    assert len(circles) == len(radii)
+    for (circle, _), radius in zip(circles, radii):
+        centre = circle.centroid().asPoint()
+        reach = [measure.measureLine(centre, at) for at in circle.asPolygon()[0]]
+        assert (min(reach), max(reach)) == pytest.approx((radius, radius), rel=0.001)
+    for path, (_, length, *_) in found.table("paths").rows:
+        assert length == pytest.approx(measure.measureLength(path), rel=0.001)
+
+
+def test_a_disk_no_larger_than_the_hole_is_warned_of(block):
+    (warning,) = block.solve(disk(0.02, 60.02, 300, "{Depot}")).warnings
+
+    assert "“{Depot}”" in warning and "too small" in warning
+    assert not block.solve(disk(0.02, 60.02, 301)).warnings
+    assert block.solve(disk(0.02, 60.02, 400), shape=ShapeKind.SQUARE).warnings
+
+
+def test_a_scenario_that_cannot_be_asked_says_why(block):
+    for changes, cause in [
+        ({"items": block.ENDS[1:]}, "no source"),
+        ({"items": block.ENDS[:1]}, "no target"),
+        ({"crs": "EPSG:999999"}, "does not know"),
+        ({"hole_radius": 900}, "Raise the protection radius"),
+        ({"items": (*block.ENDS, Item(Role.PROTECTED, "nonsense", "Quay"))}, "Quay"),
+    ]:
+        with pytest.raises(QueryError, match=cause):
+            block.solve(**changes)
+
+
+def test_protecting_a_hole_covers_it(block):
+    found = block.solve(hole_radius=100)
+    entry = found.entries()[0]
+
+    *_, added = entry.action.edit(found.scenario).items
+
+    assert added.name == entry.text == "Middle Road"
+    safe = block.solve(added, hole_radius=100).table("protection").rows[-1][0]
+    assert safe.contains(entry.extent.center())
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "holds"),
+    [
+        ("solve", {"name": "Other"}, True),
+        ("solve", {"hole_radius": 299}, False),
+        ("solve", {"tolerance": 1}, False),
+        ("sweep", {"hole_radius": 299}, True),
+        ("sweep", {"protection_radius": 901}, False),
+        ("check", {"items": (), "crs": "", "shape": ShapeKind.SQUARE}, True),
+        ("check", {"tolerance": 1}, False),
+    ],
+)
+def test_a_finding_holds_for_what_its_analysis_does_not_depend_on(block, name, changes, holds):
+    found = asked(block, name)
+
+    question = replace(found.question, scenario=block.scenario(**changes))
+
+    assert (found.answering(question) is not None) == holds
+
+
+def test_a_finding_answers_no_other_inputs_layers_or_analysis(block):
+    found = asked(block, "suggest")
+
+    assert found.answering(replace(found.question)) is found
+    for other in ({"values": {"radius": 801}}, {"stamp": 2}, {"analysis": ANALYSES["solve"]}):
+        assert found.answering(replace(found.question, **other)) is None
+
+
+def test_names_follow_the_scenario_without_a_run(block):
+    found = asked(block, "suggest", disk(0.02, 60.02, 300, "Old"))
+    off = replace(disk(0.02, 60, 900, "Off"), enabled=False)
+    scenario = block.scenario(off, disk(0.02, 60.02, 300, "New"))
+
+    renamed = found.answering(replace(found.question, scenario=scenario))
+
+    names = [list(filter(None, cut.table("protection").column("name"))) for cut in renamed.cuts]
+    assert names == [["New"], ["New", "Suggestion 1"]]
+    assert "“New”" in renamed.warnings[0]
+    (offer,) = renamed.offers()
+    taken = offer.edit(scenario)
+    assert taken.items[:-1] == scenario.items
+    assert find(Question(ANALYSES["solve"], taken), block.roads).min_cut == found.min_cut > 2
+
+
+@pytest.mark.parametrize("name", ["solve", "weakzones", "suggest", "sweep", "solvemany", "check"])
+def test_a_stored_finding_says_and_draws_the_same(block, name):
+    def told(finding):
+        tables = [[(str(shape), list(row)) for shape, row in each.rows] for each in finding.tables]
+        figure = finding.figure()
+        words = figure and (figure.title, figure.subtitle, figure.lead, figure.notes, figure.chart)
+        offers = [offer.edit(finding.scenario) for offer in finding.offers()]
+        return finding.sentence, finding.terms, finding.warnings, tables, words, offers
+
+    found = asked(block, name, disk(0.02, 60.02, 300, "Depot"))
+
+    again = reopened(finding_to_json(found))
+
+    assert again.answering(found.question) and told(again) == told(found)
+
+
+@pytest.mark.parametrize("entry", ["analysis", "numbers", "tables", "cuts", "faults", "remedies"])
+@pytest.mark.parametrize("damage", [None, "text", [[99, "text"]]])
+def test_a_damaged_finding_is_refused(block, entry, damage):
+    stored = finding_to_json(asked(block, "weakzones"))
+
+    with pytest.raises(HoleCutError, match="damaged"):
+        reopened({**stored, entry: damage})
+
+
+def test_routes_keep_their_numbers_in_a_what_if(block):
+    first = block.solve(hole_radius=100)
+    paths = first.table("paths")
+    turned = replace(first, content=(replace(paths, rows=paths.rows[::-1]), *first.content))
+
+    again = block.solve(hole_radius=101, earlier=turned)
+
+    assert again.table("paths").column("length_m") == pytest.approx(paths.column("length_m")[::-1])

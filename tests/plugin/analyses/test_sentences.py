@@ -1,0 +1,77 @@
+import re
+from dataclasses import replace
+
+import pytest
+
+from holecut.plugin.analyses import ANALYSES, Question, describe_change, find
+from holecut.plugin.common import lengths
+from holecut.plugin.model.scenario import Item, Role
+
+
+def with_numbers(found, *numbers):
+    changed = dict(zip(("MAX_FLOW", "MIN_CUT", "PROVEN"), numbers))
+    return replace(found, numbers={**found.numbers, **changed})
+
+
+def over(entry, radius):
+    centre = entry.extent.center()
+    return Item.at(Role.PROTECTED, (centre.x(), centre.y()), radius=radius)
+
+
+@pytest.mark.parametrize(
+    ("numbers", "sentence"),
+    [
+        ((0, 0, True), "No route joins the source to the target, even without a disaster."),
+        ((1, 1, True), "1 disaster of 300 m radius can cut the target off."),
+        ((2, 2, True), "Any single one leaves a route open."),
+        ((3, 4, True), "4 disasters of 300 m radius can cut the target off. Any 3 leave a route"),
+        ((3, 5, False), "Any 2 leave a route open. Not proven: "),
+        ((1, 2, False), "can cut the target off. Not proven: "),
+        ((None, None, True), "No disasters of 300 m radius can cut the target off"),
+    ],
+)
+def test_the_result_claims_no_more_than_is_known(block, numbers, sentence):
+    assert sentence in with_numbers(block.solve(), *numbers).sentence
+
+
+def test_a_change_is_spelled_out(block):
+    before = block.solve(hole_radius=100)
+    holes = before.entries()[:3]
+    north = next(hole for hole in holes if hole.text == "North Road")
+    moved = block.solve(over(north, 150), hole_radius=100)
+    safe = block.solve(Item(Role.PROTECTED, block.LINES["North Road"]), hole_radius=100)
+
+    gained_nothing = describe_change(before, moved)
+    assert gained_nothing.startswith("3 → 3: this protection gained nothing. The cut moved ")
+    assert "to North Road" in gained_nothing
+    wider = block.solve(over(north, 160), hole_radius=100)
+    assert describe_change(moved, wider).startswith("3 → 3: this change gained nothing.")
+    assert describe_change(before, safe) == "3 → ∞: the target can no longer be cut off."
+    assert describe_change(before, block.solve()) == "3 → 2: the target is easier to cut off."
+    assert describe_change(block.solve(), before) == "2 → 3: the target is harder to cut off."
+    assert describe_change(before, before) == "3 → 3: no change. The cut stays where it was."
+    pushed = block.solve(*(over(hole, 150) for hole in holes), hole_radius=100)
+    assert describe_change(before, pushed).endswith(", and elsewhere too.")
+    unproven = with_numbers(before, 3, 4, False)
+    assert describe_change(before, unproven).startswith("3 → 3–4: no change is proven.")
+
+
+@pytest.mark.parametrize("smallest", [25, 61.37, 130, 222.2])
+def test_a_radius_that_the_sweep_names_has_the_cut_that_it_names(block, smallest):
+    question = Question(ANALYSES["sweep"], block.scenario(), {"smallest": smallest, "largest": 850})
+
+    named = re.findall(
+        r"(\d+) at (?:a radius of )?([\d.]+) m", find(question, block.roads).sentence
+    )
+
+    assert [cut for cut, _ in named] == ["3", "2", "1"]
+    for cut, radius in named:
+        assert block.solve(hole_radius=float(radius)).min_cut == int(cut) and len(radius) <= 5
+
+
+def test_lengths_keep_what_the_user_typed():
+    given = [lengths.given(metres) for metres in (0.5, 175, 2000, 12_345, 5e6)]
+
+    assert given == ["0.5 m", "175 m", "2 km", "12.345 km", "5000 km"]
+    assert (lengths.given(201.37), lengths.given(12_345.67)) == ("201.37 m", "12.34567 km")
+    assert (lengths.measured(999.7), lengths.measured(291_432)) == ("1 km", "291 km")
