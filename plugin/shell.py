@@ -13,7 +13,7 @@ from .common.icons import icon
 from .processing.provider import Provider
 
 if TYPE_CHECKING:
-    from .workbench import Workbench
+    from .gui.workbench import Workbench
 
 NAME = "HoleCut"
 
@@ -44,7 +44,7 @@ class Shell:
         if self._complaint:
             self._offer_complaint()
             return
-        from .workbench import Workbench
+        from .gui.workbench import Workbench
 
         self.workbench = Workbench(self._iface)
         self._undo.callback(self.workbench.unload)

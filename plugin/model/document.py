@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from dataclasses import replace
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
@@ -72,6 +73,13 @@ class Document(QObject):
         if study != self.study:
             self._become(study)
 
+    def switch_to(self, key: str) -> None:
+        self.amend(self.study.switched_to(key))
+
+    def ask(self, analysis: str) -> None:
+        """Turn to another question. Undo leaves that choice alone."""
+        self.amend(replace(self.study, analysis=analysis))
+
     def reset(self, study: Study) -> None:
         """Start again from this study, with nothing to undo."""
         self._past.clear()
@@ -82,12 +90,12 @@ class Document(QObject):
     def undo(self) -> None:
         if self._past and not self.is_previewing:
             self._future.append(self.study)
-            self._become(self._past.pop())
+            self._become(replace(self._past.pop(), analysis=self.study.analysis))
 
     def redo(self) -> None:
         if self._future and not self.is_previewing:
             self._past.append(self.study)
-            self._become(self._future.pop())
+            self._become(replace(self._future.pop(), analysis=self.study.analysis))
 
     def _become(self, study: Study) -> None:
         self.study = study

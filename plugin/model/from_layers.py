@@ -11,7 +11,7 @@ from ...solver.internal import MAX_GROUND_PARTS, Progress
 from ..common.crs import crs_text, transform
 from ..common.features import Features, Mover
 from ..common.i18n import tr
-from ..road_layer.attributes import name_of
+from ..road_layer import name_of
 from .edits import MAX_ITEMS, title_of
 from .scenario import ENDS, Item, Role, Scenario, dimensions_of
 

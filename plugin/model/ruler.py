@@ -72,9 +72,7 @@ class Ruler:
         start, end = self._in_degrees(first), self._in_degrees(second)
         return None if start is None or end is None else self._earth.measureLine(start, end)
 
-    def better_crs(
-        self, point: Point, mind_stretch: bool = True
-    ) -> QgsCoordinateReferenceSystem | None:
+    def better_crs(self, point: Point) -> QgsCoordinateReferenceSystem | None:
         """The UTM zone of a place, if the canvas shows it much turned or stretched."""
         middle, centre = self._in_degrees(point), self.to_canvas(point)
         ring = self.ring(point, 1000)
@@ -83,7 +81,7 @@ class Ruler:
         spokes = [corner - centre for corner in ring.asPolyline()]  # the first points north
         lengths = [spoke.length() for spoke in spokes]
         turn = abs(math.atan2(spokes[0].x(), spokes[0].y()))
-        is_stretched = mind_stretch and max(lengths) >= NOTICEABLE_STRETCH * min(lengths)
+        is_stretched = max(lengths) >= NOTICEABLE_STRETCH * min(lengths)
         if turn < NOTICEABLE_TURN and not is_stretched:
             return None
         zone = int((middle.x() + 180) // 6) % 60 + 1

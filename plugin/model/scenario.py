@@ -11,7 +11,7 @@ import math
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, field, fields, replace
-from enum import Enum, IntEnum
+from enum import Enum
 from functools import cached_property
 from typing import Any
 
@@ -19,16 +19,10 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
 
 from ...solver.internal import shapes
 from ..common.i18n import tr
-from ..road_layer import Junctions, RoadSettings
+from ..road_layer import Junctions, Profile, RoadSettings
 from .setting import RADIUS, Kind, Setting
 
 Point = tuple[float, float]
-
-
-class Profile(IntEnum):
-    AS_DRAWN = 0
-    DRIVING = 1
-    WALKING = 2
 
 
 class ShapeKind(Enum):

@@ -48,11 +48,17 @@ class Setting:
     is_advanced: bool = False  # folded away in the dock and in Processing's dialog
     shapes: tuple[str, ...] = ()  # of a LAYER: some of "point", "line" and "polygon"
     of: str = ""  # of a FIELD: the name of the LAYER that has it
+    likely: tuple[str, ...] = ()  # of a FIELD: words in its name, by which the dock proposes one
     is_optional: bool = False  # of a LAYER or a FIELD
 
     @property
     def is_number(self) -> bool:
         return self.kind in (Kind.LENGTH, Kind.NUMBER, Kind.COUNT)
+
+    @property
+    def dimensions(self) -> list[int]:
+        """Of a LAYER's shapes."""
+        return [("point", "line", "polygon").index(shape) for shape in self.shapes]
 
     def complaint(self, number: float) -> str:
         """What a number should have been. Empty if it is sound."""

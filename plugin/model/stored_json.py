@@ -62,6 +62,9 @@ class Fields:
             message = tr("It has an unknown entry, {place}. Check its spelling.")
             raise StorageError(message.format(place=self._place_of(name[:40])))
 
+    def __contains__(self, name: str) -> bool:
+        return name in self._stored
+
     def raw(self, name: str, default: Any = None) -> Any:
         return self._stored.get(name, default)
 
@@ -100,7 +103,7 @@ class Fields:
 
     def value(self, name: str, setting: Setting, default: Any = _REQUIRED) -> Any:
         """A setting's value, as `stored_value` wrote it."""
-        if name not in self._stored and default is not _REQUIRED:
+        if name not in self and default is not _REQUIRED:
             return default
         if setting.is_number:
             if self.raw(name) is None and setting.default is None:

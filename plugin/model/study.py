@@ -10,8 +10,9 @@ from typing import Any
 
 from ..common.i18n import tr
 from ..common.xml_text import storable
+from ..road_layer import Profile
 from .edits import HOLES_BETWEEN_ENDS, RADII, distance_between_ends, fitted
-from .scenario import ENDS, Profile, Scenario
+from .scenario import ENDS, Scenario
 
 
 @dataclass(frozen=True)

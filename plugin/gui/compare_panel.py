@@ -1,0 +1,177 @@
+"""All scenarios in one table, for the question that is chosen, and a second one for the map."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QAbstractItemView,
+    QHeaderView,
+    QTableWidget,
+    QTableWidgetItem,
+    QWidget,
+)
+
+from ..analyses import ANALYSES, SOLVE, Analysis, sentences, total_length
+from ..common.files import replacing
+from ..common.i18n import tr
+from ..jobs.findings import Findings
+from ..jobs.runner import Runner
+from ..model.document import Document
+from ..model.edits import title_of
+from ..model.scenario import SETTINGS, WORKS, Role, Scenario
+from ..model.study import Case
+from .notices import NoticeBoard
+from .prompts import ask_file
+from .widgets import Choice, button, column, icon_button, padded, plain_table, row, tooltip
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_MOST_NAMES = 3
+
+
+class ComparePanel(QWidget):
+    def __init__(
+        self, document: Document, findings: Findings, runner: Runner, board: NoticeBoard
+    ) -> None:
+        super().__init__()
+        self._document, self._findings, self._runner = document, findings, runner
+        self._board = board
+        self._rows: list[list[str]] = []
+        self.table = plain_table(QTableWidget(), tr("Comparison of scenarios"), lines=2)
+        self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.table.cellClicked.connect(self._switch)
+        self.table.cellActivated.connect(self._switch)
+        self.beside = Choice(name=tr("Also on the map"))
+        self.beside.setToolTip(tooltip(tr("Draw a second scenario on the map, dashed.")))
+        self.beside.picked.connect(self._show_beside)
+        self.duplicate = button(tr("Duplicate"), tr("Copy this scenario, to try something else."))
+        self.run_all = button(tr("Run all"), tr("Ask the question of each scenario."))
+        self.run_all.clicked.connect(self._run_all)
+        picture = QgsApplication.getThemeIcon("/mActionFileSave.svg")
+        self.save = icon_button(picture, tr("Save the table as CSV…"))
+        self.save.clicked.connect(self._ask_file)
+        buttons = row(self.duplicate, self.run_all, self.beside, self.save, grow=self.beside)
+        self.setLayout(padded(column(buttons, self.table, grow=self.table)))
+
+    @property
+    def _analysis(self) -> Analysis:
+        return ANALYSES[self._document.study.analysis]
+
+    def refresh(self) -> None:
+        study = self._document.study
+        others = [case for case in study.cases if case.key != study.current_key]
+        also = [(tr("Also draw {name}").format(name=c.scenario.name), c.key) for c in others]
+        self.beside.offer([(tr("Draw no other"), ""), *also])
+        self.beside.show_value(study.beside_key)
+        if (rows := self.comparison()) != self._rows:
+            self._rows = rows
+            self._fill(*rows)
+        self.table.selectRow([case.key for case in study.cases].index(study.current_key))
+
+    def comparison(self) -> list[list[str]]:
+        """The headings, and a row for each scenario. The last column is what sets it apart."""
+        cases = self._document.study.cases
+        numbers = [tr("Routes"), tr("Disasters"), tr("Length (km)")]
+        headings = numbers if self._analysis is SOLVE else [tr("Answer")]
+        scenarios = [case.scenario for case in cases]
+        rows = [
+            [case.scenario.name, *self._answer(case), _terms(case.scenario, scenarios)]
+            for case in cases
+        ]
+        return [[tr("Scenario"), *headings, tr("Terms")], *rows]
+
+    def _answer(self, case: Case) -> list[str]:
+        """An outdated finding is not compared."""
+        found = self._findings.current(case, self._analysis)
+        state = tr("failed") if self._findings.failure(case, self._analysis) else tr("not run")
+        if self._analysis is not SOLVE:
+            return [found.sentence if found else state]
+        if found is None:
+            return ["", "", state]
+        length = "" if found.is_quick else f"{total_length(found) / 1000:.1f}"
+        return [sentences.flow(found), sentences.cut(found), length]
+
+    def _fill(self, headings: list[str], *rows: list[str]) -> None:
+        table, modes = self.table, QHeaderView.ResizeMode
+        table.setRowCount(len(rows))
+        table.setColumnCount(len(headings) - 1)  # the terms stand under the name
+        table.setHorizontalHeaderLabels(headings[:-1])
+        is_text = self._analysis is not SOLVE
+        table.setWordWrap(is_text)
+        table.horizontalHeader().setSectionResizeMode(modes.ResizeToContents)
+        for place in range(1 + is_text):
+            table.horizontalHeader().setSectionResizeMode(place, modes.Stretch)
+        for number, (name, *answer, terms) in enumerate(rows):
+            for place, text in enumerate((f"{name}\n{terms}", *answer)):
+                cell = QTableWidgetItem(text)
+                cell.setToolTip(tooltip(text))
+                if place and not is_text:
+                    cell.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
+                table.setItem(number, place, cell)
+
+    def _switch(self, number: int) -> None:
+        self._document.switch_to(self._document.study.cases[number].key)
+
+    def _show_beside(self, key: str) -> None:
+        self._document.amend(replace(self._document.study, beside_key=key))
+        if case := self._document.study.find(key):
+            self._findings.finish(case, self._analysis)
+
+    def _run_all(self) -> None:
+        self._board.clear_message()
+        for case in self._document.study.cases:
+            self._findings.finish(case, self._analysis)
+        self._runner.afterwards(self._name_failures, lambda: True)
+
+    def _name_failures(self) -> None:
+        failures = [
+            tr("“{name}” has no answer. {reason}").format(name=case.scenario.name, reason=reason)
+            for case in self._document.study.cases
+            if (reason := self._findings.failure(case, self._analysis))
+        ]
+        if failures:
+            self._board.complain("\n".join(failures))
+
+    def _ask_file(self) -> None:
+        ask_file(self, tr("Save the table"), tr("CSV table (*.csv)"), self._save, "scenarios.csv")
+
+    def _save(self, path: Path) -> None:
+        with self._board.complaining():
+            write_table(path, self.comparison())
+            self._board.inform(tr("Saved {file}.").format(file=path.name))
+
+
+def write_table(path: Path, rows: Iterable[Sequence[str]]) -> None:
+    """As CSV that a spreadsheet opens as UTF-8, and in which no name is run as a formula."""
+    with (
+        replacing(path, ".csv") as draft,
+        draft.open("w", encoding="utf-8-sig", newline="") as file,
+    ):
+        csv.writer(file).writerows([_as_text(cell) for cell in cells] for cells in rows)
+
+
+def _as_text(cell: str) -> str:
+    return f"'{cell}" if cell.lstrip().startswith(_FORMULA_STARTS) else cell
+
+
+def _terms(scenario: Scenario, scenarios: list[Scenario]) -> str:
+    """Its works, and the settings and places in which the scenarios differ."""
+    terms = []
+    for role in Role:
+        items = scenario.active(role)
+        shapes = {tuple(item.wkt for item in other.active(role)) for other in scenarios}
+        if items and (role in WORKS or len(shapes) > 1):
+            names = [item.name for item in items]
+            is_few = all(names) and len(names) <= _MOST_NAMES
+            what = ", ".join(names) if is_few else str(len(items))
+            is_titled = what.startswith(title_of(role))
+            terms.append(what if is_titled else f"{title_of(role)}: {what}")
+    for name, setting in SETTINGS.items():
+        if len({getattr(other, name) for other in scenarios}) > 1:
+            terms.append(f"{setting.title}: {setting.text(getattr(scenario, name))}")
+    return "; ".join(terms) or tr("The roads as they are")

@@ -1,0 +1,201 @@
+"""The dock: its panels from top to bottom, and how they are joined."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import QEvent, QSize, Qt
+from qgis.PyQt.QtGui import QKeySequence
+from qgis.PyQt.QtWidgets import QTabWidget
+
+from ..common.i18n import tr
+from ..jobs.findings import Findings
+from ..jobs.revisions import find_layer
+from ..jobs.road_jobs import RoadJobs
+from ..model.document import Document
+from .compare_panel import ComparePanel
+from .exporting import ExportBar
+from .item_buttons import ItemButtons, ItemPanel, instruction
+from .layer_choice import LayerChoice
+from .map.findings_map import FindingsMap
+from .map.framing import Framing
+from .map.placing import Placing
+from .notices import Notice, NoticeBoard
+from .question_panel import QuestionPanel, SettingPanels
+from .result_panel import ResultPanel
+from .scenario_bar import ScenarioBar
+from .widgets import Scroller, button, column, deferred, holding, padded, row
+
+TAB_LINES = 8  # the least room for the tabs; with less, the whole dock scrolls
+
+
+class _Tabs(QTabWidget):
+    """They ask for little height and take what is left, so that text above them is never cut."""
+
+    def hasHeightForWidth(self) -> bool:
+        return False
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(super().minimumSizeHint().width(), TAB_LINES * self.fontMetrics().height())
+
+    def sizeHint(self) -> QSize:
+        return self.minimumSizeHint()
+
+
+class Dock(QgsDockWidget):
+    """No panel keeps a state of the study's: after any change, each shows it afresh."""
+
+    def __init__(self, iface: Any) -> None:
+        super().__init__("HoleCut", iface.mainWindow())
+        self.setObjectName("holecut_dock")
+        self.document = document = Document(self)
+        self.jobs = jobs = RoadJobs(document, self)
+        self.findings = findings = Findings(document, jobs, self)
+        self.board = board = NoticeBoard()
+        self.framing = Framing(iface.mapCanvas(), board)
+        self.on_map = FindingsMap(document, findings, jobs, self.framing)
+        self.placing = Placing(iface, document, jobs, board, self)
+
+        self.scenario_bar = ScenarioBar(document, findings, board)
+        self.layer = LayerChoice(iface, document, self.framing)
+        self.settings = SettingPanels(document, self.layer)
+        self.item_buttons = ItemButtons(self.placing)
+        self.question = QuestionPanel(document, findings, jobs.runner)
+        self.result = ResultPanel(document, findings, jobs, board)
+        self.items = ItemPanel(document, self.placing, board)
+        self.compare = ComparePanel(document, findings, jobs.runner, board)
+        self.load_example = button(tr("Load example"), tr("Open a small town on a river."))
+        self.export = ExportBar(iface, document, findings, jobs, self.on_map.layers, board)
+        self._newest: Notice | None = None
+        self._reveal = deferred(self, self._scroll_to_newest, 50)  # waits for the layout
+        self._lay_out()
+        self._connect()
+
+    def refresh(self) -> None:
+        case, analysis = self.document.case, self.question.analysis
+        layer, is_open = find_layer(case.layer_id), self.isVisible()
+        # With the dock closed, editing the roads must not start work that nobody can cancel.
+        self.findings.set_live(self.question.live.isChecked() and is_open)
+        self.placing.refresh(is_open, self.findings.finished(case, analysis) is not None)
+        panels = (
+            self.scenario_bar,
+            self.layer,
+            self.settings,
+            self.question,
+            self.result,
+            self.items,
+        )
+        for panel in (*panels, self.export, self.on_map):
+            panel.refresh()
+        if self.compare.isVisible():
+            self.compare.refresh()
+        self.item_buttons.refresh(layer is not None)
+        self.question.hint.setText(self._hint())
+        roads, switch = self.jobs.roads(case), self.result.verdict.left_out
+        has_left_out = roads is None or roads.left_out_count > 0
+        switch.setVisible(bool(self.result.verdict.basis.text()) and has_left_out)
+        switch.setChecked(self.on_map.shows_left_out)
+        self.framing.advise(layer if is_open else None)
+
+    def follow_project(self) -> None:
+        """After layers have come or gone."""
+        self.layer.follow_project()
+        self.refresh()
+
+    def follow_canvas(self) -> None:
+        self.placing.forget_canvas()
+        self.refresh()
+
+    def event(self, event: QEvent) -> bool:
+        """Take Undo, Redo and Delete before QGIS does: its own act on the user's layer."""
+        if event.type() in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress):
+            act = None
+            if event.matches(QKeySequence.StandardKey.Undo):
+                act = self.document.undo
+            elif event.matches(QKeySequence.StandardKey.Redo):
+                act = self.document.redo
+            elif event.key() == Qt.Key.Key_Escape:
+                act = self.placing.leave
+            if act or event.key() == Qt.Key.Key_Delete:
+                event.accept()
+                if act and event.type() == QEvent.Type.KeyPress:
+                    act()
+                return True
+        return super().event(event)
+
+    def _lay_out(self) -> None:
+        self.tabs = _Tabs()
+        self.tabs.setDocumentMode(True)
+        self.tabs.setUsesScrollButtons(False)
+        self.tabs.addTab(self.result, tr("Result"))
+        self.tabs.addTab(self.items, tr("Places"))
+        self.tabs.addTab(self.compare, tr("Compare"))
+        fine_points = column(self.question.fine_points, self.settings.advanced, None)
+        self.tabs.addTab(Scroller(holding(padded(fine_points))), tr("Settings"))
+        # What comes and goes stands low, so that nothing moves under the mouse.
+        asked = self.scenario_bar, self.settings.main, self.item_buttons, self.question
+        content = column(*asked, self.result.verdict, self.tabs, self.board, grow=self.tabs)
+        self.scroller = Scroller(holding(padded(content)))
+        below = padded(row(self.load_example, self.export, grow=self.export))
+        self.setWidget(holding(column(self.scroller, below, grow=self.scroller)))
+
+    def _connect(self) -> None:
+        # A message is about the study as it was.
+        for signal in (
+            self.document.changed,
+            self.jobs.revisions.changed,
+            self.question.run.pressed,
+        ):
+            signal.connect(self.board.clear_message)
+        for signal in (
+            *(self.findings.changed, self.jobs.roads_read, self.placing.mode_changed),
+            *(self.question.live.toggled, self.tabs.currentChanged),
+        ):
+            signal.connect(self.refresh)
+        for signal in (self.scenario_bar.begun, self.layer.chosen, self.question.question.picked):
+            signal.connect(self.placing.invite)
+        self.question.question.picked.connect(self._show_result)
+        self.jobs.revisions.changed.connect(self.layer.follow_crs)
+        self.jobs.runner.failed.connect(self.board.complain)
+        self.board.grown.connect(self._note_newest)
+        self.result.picked.connect(self.on_map.pick)
+        self.result.chart_export_asked.connect(self.export.offer_figures)
+        self.result.verdict.left_out.clicked.connect(self._show_left_out)
+        self.compare.duplicate.clicked.connect(self.scenario_bar.duplicate)
+        self.load_example.clicked.connect(self._load_example)
+
+    def _hint(self) -> str:
+        case, analysis, mode = self.document.case, self.question.analysis, self.placing.mode
+        if find_layer(case.layer_id) is None:
+            return tr("Choose a road layer, or load the example.")
+        if mode and instruction(mode):
+            return instruction(mode)
+        if missing := self.findings.question(case, analysis).missing:
+            return missing
+        follows = analysis.is_live and self.question.live.isChecked()
+        if not (self.findings.last if follows else self.findings.current)(case, analysis):
+            return tr("Press Run.")
+        return tr("What if? Protect, close, build or move.")
+
+    def _show_result(self) -> None:
+        if self.tabs.currentWidget() is not self.compare:
+            self.tabs.setCurrentWidget(self.result)
+
+    def _show_left_out(self, is_shown: bool) -> None:
+        with self.board.complaining():
+            self.on_map.show_left_out(is_shown)
+
+    def _load_example(self) -> None:
+        with self.board.complaining():
+            self.layer.load_example()
+            self.question.run.setFocus()
+
+    def _note_newest(self, notice: Notice) -> None:
+        self._newest = notice
+        self._reveal.start()
+
+    def _scroll_to_newest(self) -> None:
+        """No further, so that the controls at the top stay in sight if they can."""
+        if self._newest and (frame := self.board.frame_of(self._newest)) is not None:
+            self.scroller.ensureWidgetVisible(frame, 0, 0)

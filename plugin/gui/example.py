@@ -1,0 +1,134 @@
+"""The example town, Aldermouth, which `resources/example/make_town.py` draws."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from qgis.core import QgsLayerTreeGroup, QgsProject, QgsRectangle, QgsVectorLayer
+
+from ..common.i18n import tr
+from ..layers import QUIET_KEY, VERSION_KEY, memory, palette
+from ..layers.symbols import (
+    Rule,
+    Style,
+    area,
+    at_middle,
+    dot,
+    label,
+    line,
+    marker,
+    stroke,
+    text_format,
+    wash,
+)
+from ..model.scenario import Item, Role, Scenario
+
+FOLDER = Path(__file__).parents[2] / "resources" / "example"
+PART_KEY = "holecut/example"
+
+SCENARIO = Scenario(
+    crs="EPSG:32630",
+    items=(
+        Item.at(Role.SOURCE, (498479.2, 5020183.8)),  # the hospital
+        Item.at(Role.TARGET, (501621.9, 5019843.6)),  # the station
+    ),
+    hole_radius=200.0,
+    protection_radius=500.0,
+)
+
+
+@dataclass(frozen=True)
+class Example:
+    roads: QgsVectorLayer
+    villages: QgsVectorLayer
+    scenario: Scenario
+    extent: QgsRectangle  # of the town without its villages, in the roads' CRS
+
+
+def load_example(project: QgsProject) -> Example:
+    """Add the town's layers, unless they are there already."""
+    parts = {
+        "landmarks": (tr("Landmarks"), _landmarks),
+        "villages": (tr("Villages"), _villages),
+        "roads": (tr("Aldermouth roads"), _roads),
+        "land": (tr("Land and river"), _land),
+    }
+    layers = {layer.customProperty(PART_KEY) or "": layer for layer in project.mapLayers().values()}
+    for place, (part, (name, style)) in enumerate(parts.items()):
+        if part not in layers:
+            layers[part] = _open(part, name)
+            style().put_on(layers[part])
+            project.addMapLayer(layers[part], False)
+            group = _group(project)
+            group.insertLayer(min(place, len(group.children())), layers[part]).setExpanded(False)
+    if not project.crs().isValid():
+        project.setCrs(layers["roads"].crs())
+    scenario = replace(SCENARIO, name=tr("Hospital to station"))
+    extent = QgsRectangle(497_600, 5_018_200, 502_500, 5_021_800)
+    return Example(layers["roads"], layers["villages"], scenario, extent)
+
+
+def _open(part: str, name: str) -> QgsVectorLayer:
+    """A copy in memory: it may be edited, and is saved and moved with the project."""
+    layer = QgsVectorLayer(str(FOLDER / f"{part}.geojson"), name, "ogr")
+    memory.take_in(layer)
+    memory.keep(layer)
+    layer.setCustomProperty(PART_KEY, part)
+    layer.setCustomProperty(QUIET_KEY, "yes")
+    metadata = layer.metadata()
+    metadata.setRights([tr("Aldermouth, the made-up example town of HoleCut")])
+    layer.setMetadata(metadata)
+    return layer
+
+
+def _group(project: QgsProject) -> QgsLayerTreeGroup:
+    """Over the user's layers, but under any results, which its land would hide."""
+    root, name = project.layerTreeRoot(), tr("Example town")
+    found = root.findGroup(name)
+    results = itertools.takewhile(lambda node: node.customProperty(VERSION_KEY), root.children())
+    return root.insertGroup(len(list(results)), name) if found is None else found
+
+
+def _roads() -> Style:
+    deck = line(stroke(palette.QUIET_INK, 1.5, level=2), stroke(palette.PAPER, 0.9, level=3))
+    rules = [
+        Rule(tr("Street"), line(stroke(palette.ROAD, 0.2)), "ELSE"),
+        Rule(tr("Lane"), line(stroke("#9da1a6", 0.3)), "\"kind\" = 'lane'"),
+        Rule(tr("Main road"), line(stroke("#9da1a6", 0.55, level=1)), "\"kind\" = 'main'"),
+        Rule(tr("Bridge"), deck, "\"kind\" = 'bridge'"),
+    ]
+    name = 'if("kind" = \'bridge\', "name", NULL)'
+    text = text_format(7.5, palette.QUIET_INK, italic=True)
+    labels = label(name, text, "AroundPoint", 3, 6)
+    at_middle(labels)
+    return Style(rules, labels, is_obstacle=False)
+
+
+def _land() -> Style:
+    kinds = {
+        "built": (tr("Built up"), "#f3f0ea"),
+        "green": (tr("Woods and parks"), "#e1ecd9"),
+        "water": (tr("River"), "#c9e2f0"),
+    }
+    return Style(
+        [
+            Rule(name, area(wash(colour)), f"\"kind\" = '{kind}'")
+            for kind, (name, colour) in kinds.items()
+        ]
+    )
+
+
+def _villages() -> Style:
+    return _places(tr("Village"), "circle")
+
+
+def _landmarks() -> Style:
+    return _places(tr("Landmark"), "square")
+
+
+def _places(kind: str, shape: str) -> Style:
+    symbol = marker(dot(shape, 1.8, palette.QUIET_INK, rim_width=0.3))
+    text = text_format(8, palette.QUIET_INK)
+    return Style([Rule(kind, symbol)], label('"name"', text, "AroundPoint", 2.6, 4))

@@ -1,0 +1,155 @@
+"""Figures and the GeoPackage. Only current findings are exported: an outdated one is run first."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.PyQt.QtWidgets import QWidget
+
+from ...solver import HoleCutError
+from ...solver.internal import Progress
+from ..analyses import ANALYSES, SOLVE, Analysis, Finding, comparison_figure, find
+from ..common.files import file_name
+from ..common.i18n import tr
+from ..figure import Figure, FigureDialog
+from ..jobs.findings import Findings
+from ..jobs.revisions import find_layer
+from ..jobs.road_jobs import RoadJobs
+from ..layers import ResultLayers
+from ..model.document import Document
+from ..model.scenario import WORKS
+from ..model.setting import Kind
+from ..road_layer import Roads
+from .notices import NoticeBoard
+from .prompts import ask_file
+from .widgets import button, row
+
+
+class ExportBar(QWidget):
+    def __init__(
+        self,
+        iface: Any,
+        document: Document,
+        findings: Findings,
+        jobs: RoadJobs,
+        layers: ResultLayers,
+        board: NoticeBoard,
+    ) -> None:
+        super().__init__()
+        self._iface, self._document, self._findings, self._jobs = iface, document, findings, jobs
+        self._layers, self._board = layers, board
+        self.save_layers = button(tr("Save layers…"), tr("Save the results as one GeoPackage."))
+        self.export_figure = button(tr("Export figure…"), tr("Write a map as PNG, PDF or SVG."))
+        self.save_layers.clicked.connect(lambda: self._once_current(self._ask_file))
+        self.export_figure.clicked.connect(self.offer_figures)
+        self.setLayout(row(self.save_layers, self.export_figure))
+
+    def refresh(self) -> None:
+        case = self._document.case
+        self.setEnabled(any(self._findings.last(case, each) for each in ANALYSES.values()))
+
+    def offer_figures(self) -> None:
+        self._once_current(self._prepare_figures)
+
+    def _analyses(self) -> list[Analysis]:
+        """The chosen one first."""
+        return sorted(
+            ANALYSES.values(), key=lambda each: each.name != self._document.study.analysis
+        )
+
+    def _once_current(self, act: Callable[[], None]) -> None:
+        case, analysis = self._document.case, self._analyses()[0]
+        self._board.clear_message()
+        if self._findings.last(case, analysis):
+            self._findings.finish(case, analysis)
+        self._jobs.runner.afterwards(act, self._while_unchanged())
+
+    def _while_unchanged(self) -> Callable[[], bool]:
+        case = self._document.case
+        is_same = self._jobs.while_same(case, lambda now: (now, self._jobs.stamp(now)))
+        return lambda: self._document.case.key == case.key and is_same()
+
+    def _prepare_figures(self) -> None:
+        case = self._document.case
+        found = [each for one in self._analyses() if (each := self._findings.finished(case, one))]
+        pairs = self._pairs()
+
+        def draw(roads: Roads, progress: Progress) -> list[Figure]:
+            figures = []
+            for finding in found:
+                figures += filter(None, [finding.figure()])
+                if finding.question.analysis is SOLVE:
+                    figures += _comparisons([*pairs, *_own_pair(finding, roads, progress)])
+            return [figure.on(roads) for figure in figures]
+
+        with self._board.complaining():
+            offer, title = partial(self._offer, found), tr("Preparing the figure")
+            self._jobs.submit(case, title, draw, offer, self._while_unchanged(), is_hasty=True)
+
+    def _pairs(self) -> list[tuple[str, Finding, Finding]]:
+        """With each solved scenario on the same roads, the one on the map first."""
+        study = self._document.study
+        own, pairs = self._findings.finished(study.current, SOLVE), []
+        for case in sorted(study.cases, key=lambda case: case.key != study.beside_key):
+            other = self._findings.finished(case, SOLVE)
+            if (
+                own
+                and other
+                and case is not study.current
+                and case.layer_id == study.current.layer_id
+            ):
+                is_earlier = study.cases.index(case) < study.cases.index(study.current)
+                name = tr("beside “{name}”").format(name=case.scenario.name)
+                pairs.append((name, other, own) if is_earlier else (name, own, other))
+        return pairs
+
+    def _offer(self, found: list[Finding], figures: list[Figure]) -> None:
+        if not figures:
+            self._board.complain(tr("There is nothing to draw. Run a question first."))
+            return
+        inputs = [
+            finding.question[each.name]
+            for finding in found
+            for each in finding.question.analysis.inputs
+            if each.kind is Kind.LAYER
+        ]
+        layer = find_layer(self._document.case.layer_id)
+        FigureDialog(self._iface, figures, layer, self, inputs).open()
+
+    def _ask_file(self) -> None:
+        name = f"{file_name(self._document.scenario.name)}.gpkg"
+        ask_file(self, tr("Save the result layers"), tr("GeoPackage (*.gpkg)"), self._save, name)
+
+    def _save(self, path: Path) -> None:
+        keys = [
+            (case.key, name)
+            for case in self._document.study.cases
+            for name, analysis in ANALYSES.items()
+            if self._findings.finished(case, analysis)
+        ]
+        with self._board.complaining():
+            self._layers.save_geopackage(keys, path)
+            self._board.inform(tr("Saved {file}.").format(file=path.name))
+
+
+def _own_pair(
+    found: Finding, roads: Roads, progress: Progress
+) -> list[tuple[str, Finding, Finding]]:
+    """The scenario without its works and with them, if it has any."""
+    if not found.scenario.active(*WORKS):
+        return []
+    plain = replace(found.question, scenario=found.scenario.without(*WORKS))
+    try:
+        before = find(plain, roads, progress, earlier=found)
+    except HoleCutError:
+        progress()  # if that was Cancel, it is raised again
+        return []
+    return [(tr("without and with its changes"), before, found)]
+
+
+def _comparisons(pairs: list[tuple[str, Finding, Finding]]) -> list[Figure]:
+    kind = tr("Before and after: {pair}")
+    return [replace(comparison_figure(*pair), kind=kind.format(pair=name)) for name, *pair in pairs]

@@ -1,0 +1,123 @@
+"""Which road layer a scenario is about, and the example."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.PyQt.QtCore import pyqtSignal
+
+from ..analyses import SOLVE
+from ..common.crs import crs_text
+from ..common.i18n import tr
+from ..jobs.revisions import find_layer
+from ..layers import is_result
+from ..model.document import Document
+from ..model.edits import HOLES_BETWEEN_ENDS, fitted
+from ..model.from_layers import carried_to
+from ..model.ruler import metres_between
+from ..model.scenario import SETTINGS, Scenario
+from ..model.study import Case, Study
+from ..road_layer import may_hold_lines
+from .example import load_example
+from .map.framing import Framing
+from .widgets import Choice, deferred
+
+_ENDS_APART = 0.3  # of a layer's diagonal: a guess, until both ends are placed
+
+
+class LayerChoice(Choice):
+    chosen = pyqtSignal()
+
+    def __init__(self, iface: Any, document: Document, framing: Framing) -> None:
+        super().__init__(name=tr("Road layer"))
+        self._iface, self._document, self._framing = iface, document, framing
+        self._current_key = ""
+        self.picked.connect(self._choose)
+
+    def refresh(self) -> None:
+        case = self._document.case
+        self.show_value(case.layer_id)
+        if case.key != self._current_key and self._current_key and self.isVisible():
+            self._framing.bring_into_view(find_layer(case.layer_id))
+        self._current_key = case.key
+
+    def follow_project(self) -> None:
+        """A blank scenario takes the likeliest layer, once the dock is open."""
+        project, case = QgsProject.instance(), self._document.case
+        listed = dict.fromkeys([*project.layerTreeRoot().findLayerIds(), *project.mapLayers()])
+        found = (layer for layer in map(find_layer, listed) if layer is not None)
+        layers = [layer for layer in found if not is_result(layer) and may_hold_lines(layer)]
+        self.offer([(layer.name(), layer.id()) for layer in layers])
+        is_free = find_layer(case.layer_id) is None and not case.scenario.items
+        if is_free and layers and self.isVisible():
+            likeliest = min(layers, key=self._unlikeliness)
+            self._document.amend(self._document.study.with_case(_blank_on(case, likeliest)))
+            self.chosen.emit()
+
+    def follow_crs(self) -> None:
+        """A layer may get its CRS, or the right one, only after it was chosen."""
+        layer, scenario = find_layer(self._document.case.layer_id), self._document.scenario
+        if layer is not None and not (scenario.items and scenario.crs):
+            in_crs = replace(scenario, crs=crs_text(layer.crs()))
+            self._document.amend(self._document.study.with_scenario(in_crs))
+
+    def load_example(self) -> None:
+        example = load_example(QgsProject.instance())
+        study = self._document.study.with_added(Case.of(example.scenario, example.roads.id()))
+        self._document.commit(replace(study, analysis=SOLVE.name))
+
+        def zoom() -> None:
+            self._framing.zoom_to(example.extent, example.roads.crs(), 1)
+
+        zoom()
+        deferred(
+            self, zoom
+        ).start()  # QGIS zooms to an empty project's first layers, a moment later
+        self.chosen.emit()
+
+    def _unlikeliness(self, layer: QgsVectorLayer) -> tuple[bool, bool]:
+        is_line = layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry
+        return (not is_line, layer is not self._iface.activeLayer())
+
+    def _choose(self, layer_id: str) -> None:
+        """Places that lie on the new layer stay. If they do not, a new scenario begins."""
+        layer, study, case = find_layer(layer_id), self._document.study, self._document.case
+        if layer is None:
+            return
+        if not case.scenario.items:
+            study = study.with_case(_blank_on(case, layer))
+        elif carried := carried_to(case.scenario, layer):
+            study = study.with_case(replace(case, scenario=carried, layer_id=layer_id))
+        else:
+            study = study.with_added(_blank_on(Case.blank(), layer))
+            self._framing.zoom_to(layer.extent(), layer.crs(), 1.05)
+        if find_layer(case.layer_id) is None:
+            study = _with_layer_replaced(study, case.layer_id, layer)
+        self._document.commit(study)
+        self._framing.bring_into_view(layer)
+        self.chosen.emit()
+
+
+def _with_layer_replaced(study: Study, lost_id: str, layer: QgsVectorLayer) -> Study:
+    """A layer that takes the place of a lost one does so for every scenario that lies on it."""
+    for case in study.cases:
+        if case.layer_id == lost_id and (carried := carried_to(case.scenario, layer)):
+            study = study.with_case(replace(case, scenario=carried, layer_id=layer.id()))
+    return study
+
+
+def _blank_on(case: Case, layer: QgsVectorLayer) -> Case:
+    """Expressions name another layer's fields, so the fine points of the roads start afresh."""
+    fine = [
+        each for each in SETTINGS.values() if each.stored.startswith("roads.") and each.is_advanced
+    ]
+    afresh = {each.name: each.default for each in fine if case.layer_id}
+    scenario = replace(case.scenario, crs=crs_text(layer.crs()), **afresh)
+    box = layer.extent()
+    corners = (box.xMinimum(), box.yMinimum()), (box.xMaximum(), box.yMaximum())
+    if diagonal := not box.isNull() and metres_between(layer.crs(), *corners):
+        distance = min(_ENDS_APART * diagonal, Scenario.hole_radius * HOLES_BETWEEN_ENDS)
+        scenario = fitted(scenario, distance, case.free_radii)
+    return replace(case, scenario=scenario, layer_id=layer.id())

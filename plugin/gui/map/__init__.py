@@ -1,0 +1,1 @@
+"""The scenario on the map canvas: drawing it, and editing it with the mouse."""

@@ -1,0 +1,120 @@
+"""Which findings stand on the map as layers: those of the chosen question and scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from qgis.core import QgsProject
+
+from ...analyses import ANALYSES, SOLVE, Entry, Finding
+from ...common.i18n import tr
+from ...jobs.findings import Findings
+from ...jobs.road_jobs import Condition, RoadJobs
+from ...layers import Look, ResultLayers, Shown, Table
+from ...model.document import Document
+from ...road_layer import Roads
+from .framing import Framing
+
+AREA_VIEW = 4  # times the width of a small thing, to show a crossing and its approaches
+WIDE_VIEW = 1.15
+_PICKED, _LEFT_OUT = "picked", "left_out"
+
+
+class _Aside(NamedTuple):
+    """Layers that the user has asked to see for a while."""
+
+    title: str
+    tables: tuple[Table, ...]
+    holds: Condition
+
+
+class FindingsMap:
+    def __init__(
+        self, document: Document, findings: Findings, jobs: RoadJobs, framing: Framing
+    ) -> None:
+        self._document, self._findings, self._jobs = document, findings, jobs
+        self._framing = framing
+        self.layers = ResultLayers(QgsProject.instance())
+        self._asides: dict[str, _Aside] = {}
+        self._saved: dict[tuple[str, str], Finding] = {}  # whose layers came with the project
+
+    @property
+    def shows_left_out(self) -> bool:
+        return _LEFT_OUT in self._asides
+
+    def refresh(self) -> None:
+        self._asides = {name: aside for name, aside in self._asides.items() if aside.holds()}
+        asides = (
+            Shown("", name, aside.title, aside.tables) for name, aside in self._asides.items()
+        )
+        self.layers.show([*self._shown(), *asides])
+        cases = {case.key for case in self._document.study.cases}  # an undo draws the others anew
+        self._saved = {key: found for key, found in self._saved.items() if key[0] in cases}
+
+    def expect(self, saved: dict[tuple[str, str], Finding]) -> None:
+        """The layers of a project that is being opened. Asides are not kept."""
+        self._asides, self._saved = {}, dict(saved)
+        self.layers.show(Shown("", name, "", None) for name in (_PICKED, _LEFT_OUT))
+
+    def pick(self, finding: Finding, entry: Entry) -> None:
+        """Zoom to an entry of the list, and draw what belongs to it."""
+        case, analysis = self._document.case, finding.question.analysis
+        self._asides.pop(_PICKED, None)
+        if entry.shows:
+
+            def holds() -> bool:
+                study = self._document.study
+                is_chosen = (study.current_key, study.analysis) == (case.key, analysis.name)
+                return is_chosen and self._findings.current(study.current, analysis) is finding
+
+            self._asides[_PICKED] = _Aside(entry.title, entry.shows, holds)
+        self.refresh()
+        if not entry.extent.isNull():
+            is_small = entry.action is not None and not entry.shows
+            self._framing.zoom_to(entry.extent, finding.crs, AREA_VIEW if is_small else WIDE_VIEW)
+
+    def show_left_out(self, is_shown: bool) -> None:
+        """Raises `HoleCutError` if the roads cannot be read."""
+        case = self._document.case
+        is_same = self._jobs.while_same(case, self._jobs.identity)
+
+        def holds() -> bool:
+            return self._document.case.key == case.key and is_same()
+
+        def show(table: Table) -> None:
+            self._asides[_LEFT_OUT] = _Aside(tr("Not counted as roads"), (table,), holds)
+            self._findings.changed.emit()
+
+        self._asides.pop(_LEFT_OUT, None)
+        if is_shown:
+            self._jobs.submit(case, tr("Drawing"), _left_out, show, holds, is_hasty=True)
+        else:
+            self.refresh()
+
+    def _shown(self) -> Iterator[Shown]:
+        study = self._document.study
+        for case in study.cases:
+            for name, analysis in ANALYSES.items():
+                kept = self._findings.last(case, analysis)
+                if kept is None or kept.drawn is None:
+                    continue
+                title, is_there = (
+                    case.scenario.name,
+                    self._saved.get((case.key, name)) is kept.drawn,
+                )
+                yield Shown(
+                    case.key,
+                    name,
+                    title if analysis is SOLVE else f"{analysis.asks} ({title})",
+                    None if is_there else kept.drawn.tables,
+                    is_outdated=kept.drawn is not self._findings.current(case, analysis),
+                    is_visible=name == study.analysis and case in study.shown,
+                    is_beside=case.key == study.beside_key != study.current_key,
+                )
+
+
+def _left_out(roads: Roads, _progress: object) -> Table:
+    rows = [(each.geometry, (each.reason, each.count)) for each in roads.left_out()]
+    columns = {"reason": str, "lines": int}
+    return Table.of(Look.LEFT_OUT, "MultiLineString", roads.crs, columns, rows)

@@ -1,0 +1,82 @@
+"""What lies at a click: a named point of the user's, a road to close, or a name for a disk."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import QgsFeatureRequest, QgsGeometry, QgsPointXY, QgsRectangle
+from qgis.gui import QgsMapCanvas
+
+from ....solver import HoleCutError, QueryError
+from ...common import lengths
+from ...common.crs import Crs
+from ...common.i18n import tr
+from ...model.scenario import Item, Point, Role
+from ...road_layer import Roads, name_of
+from ..setting_form import user_layers
+from .view import GRIP_PIXELS
+
+_MOST_FEATURES = 100  # under one click
+_QUICK_PROVIDERS = ("ogr", "memory", "delimitedtext", "spatialite", "gpx")  # no server to wait for
+
+
+def named_point(canvas: QgsMapCanvas, mouse: QgsPointXY) -> tuple[QgsPointXY, str] | None:
+    """The nearest visible point feature that has a name, if it is under the mouse."""
+    settings, reach = canvas.mapSettings(), GRIP_PIXELS * canvas.mapUnitsPerPixel()
+    box = QgsRectangle.fromCenterAndSize(mouse, 2 * reach, 2 * reach)
+    found = []
+    for layer in user_layers([0]):
+        if layer in canvas.layers() and layer.providerType() in _QUICK_PROVIDERS:
+            request = QgsFeatureRequest(settings.mapToLayerCoordinates(layer, box))
+            for feature in layer.getFeatures(request.setLimit(_MOST_FEATURES)):
+                geometry = feature.geometry()
+                if name_of(feature) and geometry.constGet().nCoordinates() == 1:
+                    at = settings.layerToMapCoordinates(layer, QgsPointXY(geometry.vertexAt(0)))
+                    found.append((at, name_of(feature)))
+    return min(found, key=lambda each: each[0].distance(mouse), default=None)
+
+
+def name_of_disk(roads: Roads, crs: Crs, disk: Item) -> str:
+    """The bridge, or else the main road, nearest to its centre. Empty if it holds no named road."""
+    try:
+        centre = roads.plane.to_plane([disk.point], crs)[0]
+        snap = roads.network.snap(centre)
+    except HoleCutError:
+        return ""
+    if snap.distance > disk.radius:
+        return ""
+    distances = np.hypot(*(roads.joined.xy - centre).T)[roads.joined.edges].min(axis=1)
+    near = np.flatnonzero(distances <= disk.radius / 2)
+    names = roads.names_of([snap.edge, *near[np.argsort(distances[near])][:200].tolist()])
+    return names[0] if names else ""
+
+
+def closure_at(roads: Roads, crs: Crs, point: Point, reach: float) -> Item:
+    """All of the bridge or tunnel within so many metres, or else the road between two junctions."""
+    place = roads.plane.to_plane([point], crs)[0]
+    snap = roads.network.snap(place)
+    if structure := roads.structure_at(place, reach):
+        name, lines = structure.name, structure.geometry
+    elif snap.distance <= 2 * reach:
+        edges = _stretch(roads, snap.edge)
+        name, lines = next(iter(roads.names_of(edges)), ""), roads.geometry_of(edges)
+    else:
+        message = tr("The nearest road is {distance} away. Click on the road to close.")
+        raise QueryError(message.format(distance=lengths.measured(snap.distance)))
+    if crs != roads.crs:
+        lines = roads.plane.geometry_from_plane(
+            roads.plane.geometry_to_plane(lines, roads.crs), crs
+        )
+    return Item(Role.CLOSED, QgsGeometry(lines).asWkt(), name)
+
+
+def _stretch(roads: Roads, edge: int) -> np.ndarray:
+    """The edges of one line that follow on from this one with no junction between."""
+    edges, lines = roads.joined.edges, roads.joined.line_of_edge
+    is_plain = np.bincount(edges.ravel()) == 2
+    own, taken = np.flatnonzero(lines == lines[edge]), np.array([edge])
+    while True:
+        nodes = edges[taken].ravel()
+        grown = np.union1d(taken, own[np.isin(edges[own], nodes[is_plain[nodes]]).any(axis=1)])
+        if len(grown) == len(taken):
+            return taken
+        taken = grown

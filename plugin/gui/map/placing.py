@@ -1,0 +1,253 @@
+"""Turns what is clicked, drawn or taken from a layer into the scenario's items."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import lru_cache, partial
+from typing import Any
+
+from qgis.core import QgsGeometry, QgsPointXY, QgsProject
+from qgis.gui import QgsMapTool
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ....solver import HoleCutError, QueryError
+from ...analyses import ANALYSES
+from ...common.crs import Crs, crs_text, lasting
+from ...common.features import Features, Mover
+from ...common.i18n import tr
+from ...jobs.revisions import find_layer
+from ...jobs.road_jobs import Condition, RoadJobs
+from ...jobs.runner import Job
+from ...model import edits
+from ...model.document import Document
+from ...model.from_layers import items_from
+from ...model.ruler import Ruler
+from ...model.scenario import ENDS, TARGETS, WORKS, Item, Point, Role, Scenario
+from ...road_layer import Roads
+from ..notices import NoticeBoard, Tone
+from .overlay import Overlay
+from .picking import closure_at, name_of_disk, named_point
+from .tool import Gesture, Mode, PlaceTool
+from .view import GRIP_PIXELS, MOST_SNAPPED, RoadSnap, View
+
+_MOST_REASONS = 3
+
+
+class Placing(QObject):
+    mode_changed = pyqtSignal()
+    added = pyqtSignal(int)  # the index of a new work
+
+    def __init__(
+        self, iface: Any, document: Document, jobs: RoadJobs, board: NoticeBoard, parent: QObject
+    ) -> None:
+        super().__init__(parent)
+        self.mode: Mode | None = None  # None while another tool has the map
+        self._iface, self._canvas = iface, iface.mapCanvas()
+        self._document, self._jobs, self._board = document, jobs, board
+        self.overlay = Overlay(self._canvas)
+        self.tool = PlaceTool(self._canvas, self.overlay, document)
+        self._earlier_tool: QgsMapTool | None = None
+        self._ruler: tuple[str, Ruler] | None = None  # with the scenario's CRS
+        self._snap: tuple[object, RoadSnap] | None = None
+        self._tried_roads: object = None
+        self.tool.drawn.connect(self._take)
+        self.tool.dropped.connect(self._drop)
+        self.tool.leave_asked.connect(self.leave)
+        self.tool.mode_changed.connect(self._follow_mode)
+
+    @property
+    def missing_end(self) -> Role | None:
+        """The first that the chosen question needs."""
+        scenario, needs = self._document.scenario, ANALYSES[self._document.study.analysis].depends
+        if Role.SOURCE in needs and not scenario.active(Role.SOURCE):
+            return Role.SOURCE
+        return Role.TARGET if Role.TARGET in needs and not scenario.active(*TARGETS) else None
+
+    def use(self, mode: Mode | None) -> None:
+        """Take the map with this mode, or give it back to the tool that had it."""
+        if mode is None:
+            self.leave()
+            return
+        if self._canvas.mapTool() is not self.tool:
+            self._earlier_tool = self._canvas.mapTool()
+            self._canvas.setMapTool(self.tool)
+        self.tool.set_mode(mode)
+
+    def invite(self) -> None:
+        """Ask for the click that is missing, so that a new user need not find a button."""
+        if find_layer(self._document.case.layer_id) is not None and (self.missing_end or self.mode):
+            self.use(Mode(self.missing_end))
+
+    def leave(self) -> None:
+        if self._canvas.mapTool() is not self.tool:
+            return
+        self._canvas.unsetMapTool(self.tool)
+        earlier, self._earlier_tool = self._earlier_tool, None
+        if earlier is None or sip.isdeleted(earlier):
+            self._iface.actionPan().trigger()
+        else:
+            self._canvas.setMapTool(earlier)
+
+    def close(self) -> None:
+        self.leave()
+        self.tool.close()
+        self.overlay.close()
+
+    def forget_canvas(self) -> None:
+        """After a change of its CRS."""
+        self._ruler = None
+        self.tool.abandon()
+
+    def refresh(self, is_visible: bool, is_drawn: bool) -> None:
+        """`is_drawn`: a current result shows the scenario itself, and in finer style."""
+        case = self._document.case
+        if not is_visible or find_layer(case.layer_id) is None:
+            self.leave()
+        is_needed = self.mode is not None or not is_drawn
+        self.overlay.show(self._view(), is_visible and is_needed, not is_drawn)
+        if self.mode and self._jobs.identity(case) != self._tried_roads:  # to show where it snaps
+            self._tried_roads = self._jobs.identity(case)
+            self._jobs.read(case)
+
+    def add_in_the_middle(self) -> None:
+        view = self.overlay.view
+        if point := view and view.ruler.from_canvas(self._canvas.center()):
+            self._take(Mode(Role.PROTECTED), [point])
+        else:
+            self._board.complain(tr("The middle of the map is too far from the roads."))
+
+    def add_from(self, role: Role, layer_id: str) -> None:
+        """The layer's selected features, or else all of them."""
+        layer, case = find_layer(layer_id), self._document.case
+        if layer is None:
+            return
+        with self._board.complaining():
+            features = Features.of(layer, layer.selectedFeatureCount() > 0)
+            crs = case.scenario.crs or crs_text(layer.crs())
+            mover = Mover(features.crs, lasting(Crs(crs)), QgsProject.instance().transformContext())
+            work = partial(items_from, features, role, mover, self.tool.disk_radius)
+            take = partial(self._take_layer, crs)
+            self._jobs.runner.submit(Job(tr("Reading the layer"), work, take, self._while_here()))
+
+    def _take_layer(self, crs: str, found: tuple[list[Item], list[str]]) -> None:
+        items, left_out = found
+        self._add(replace(self._document.scenario, crs=crs), items, items[0].role in ENDS)
+        self.invite()
+        if left_out:
+            text = tr("Features left out: {count}.").format(count=len(left_out))
+            self._board.inform(" ".join([text, *left_out[:_MOST_REASONS]]), Tone.WARNING)
+
+    def _take(self, mode: Mode, points: list[Point]) -> None:
+        role, gesture = mode
+        assert role is not None
+        if role is Role.CLOSED and gesture is Gesture.CLICK:
+            self._close_at(points[0])
+            return
+        with self._board.complaining():
+            if len(points) > 1:
+                item = _drawn(role, points, gesture is Gesture.AREA)
+            else:
+                radius = self.tool.disk_radius if role is Role.PROTECTED else 0.0
+                item = self._named(Item.at(role, points[0], radius=radius))
+            is_end = role in ENDS and gesture is not Gesture.FURTHER
+            self._add(self._document.scenario, [item], is_end)
+            if is_end:
+                self.use(Mode(self.missing_end))
+
+    def _add(self, scenario: Scenario, items: list[Item], replaces_end: bool = False) -> None:
+        add = edits.with_end if replaces_end else edits.with_items
+        self._document.edit(add(scenario, items))
+        if items[-1].role in WORKS:
+            self.added.emit(len(self._document.scenario.items) - 1)
+
+    def _close_at(self, point: Point) -> None:
+        case, view = self._document.case, self.overlay.view
+        assert view is not None
+        at, aside = view.ruler.to_canvas(point), GRIP_PIXELS * self._canvas.mapUnitsPerPixel()
+        beside = view.ruler.from_canvas(QgsPointXY(at.x() + aside, at.y())) or point
+        reach, crs = view.ruler.metres_between(point, beside) or 0.0, lasting(self._crs())
+
+        def add(item: Item) -> None:
+            items = self._document.scenario.items
+            same = [
+                i for i, each in enumerate(items) if (each.role, each.wkt) == (item.role, item.wkt)
+            ]
+            if same:
+                self._document.edit(edits.changed(self._document.scenario, same[0], enabled=True))
+                self.added.emit(same[0])
+            else:
+                self._add(self._document.scenario, [item])
+
+        def work(roads: Roads, _progress: object) -> Item:
+            return closure_at(roads, crs, point, reach)
+
+        with self._board.complaining():
+            title = tr("Finding the road")
+            self._jobs.submit(case, title, work, add, self._while_here(), is_hasty=True)
+
+    def _drop(self, scenario: Scenario, index: int) -> None:
+        item = scenario.items[index]
+        if item.is_auto_named or not item.name:
+            scenario = edits.numbered(edits.with_item(scenario, index, self._named(item)))
+        self._document.edit(scenario)
+
+    def _named(self, item: Item) -> Item:
+        """An end after the point feature under it, and a disk after the road under it."""
+        view, roads, name = self.overlay.view, self._jobs.roads(self._document.case), ""
+        assert view is not None and item.point is not None
+        if item.role in ENDS:
+            if found := named_point(self._canvas, view.ruler.to_canvas(item.point)):
+                item, name = item.moved_to(view.ruler.from_canvas(found[0]) or item.point), found[1]
+        elif roads:
+            name = name_of_disk(roads, self._crs(), item)
+        return replace(item, name=name, is_auto_named=bool(name))
+
+    def _while_here(self) -> Condition:
+        case = self._document.case
+        is_same = self._jobs.while_same(case, lambda now: (now.layer_id, now.scenario.crs))
+        return lambda: self._document.case.key == case.key and is_same()
+
+    def _follow_mode(self, mode: Mode | None) -> None:
+        self.mode = mode
+        self.mode_changed.emit()
+
+    def _crs(self) -> Crs:
+        return self._document.scenario.reference_system()
+
+    def _view(self) -> View | None:
+        case, scenario = self._document.case, self._document.scenario
+        if find_layer(case.layer_id) is None:
+            self._snap = None
+            return None
+        if self._ruler is None or self._ruler[0] != scenario.crs:
+            on_canvas = self._canvas.mapSettings().destinationCrs()
+            self._ruler = (scenario.crs, Ruler(self._crs(), on_canvas))
+        roads = self._jobs.roads(case)
+        if self._snap is None or self._snap[0] != (roads and roads.network, scenario.crs):
+            self._snap = ((roads and roads.network, scenario.crs), _road_snap(roads, self._crs()))
+        return View(scenario, self._ruler[1], self._snap[1])
+
+
+def _drawn(role: Role, points: list[Point], is_area: bool) -> Item:
+    corners = [QgsPointXY(*point) for point in points]
+    shape = QgsGeometry.fromPolygonXY([corners]) if is_area else QgsGeometry.fromPolylineXY(corners)
+    if not shape.isGeosValid():
+        crossed = tr("The outline crosses itself. Draw it again, corner by corner.")
+        raise QueryError(crossed if is_area else tr("A road needs two different ends."))
+    return Item(role, shape.asWkt())
+
+
+def _road_snap(roads: Roads | None, crs: Crs) -> RoadSnap:
+    @lru_cache(2 * MOST_SNAPPED)
+    def snap(point: Point) -> Point | None:
+        if roads is None:
+            return None
+        try:
+            found = roads.network.snap(roads.plane.to_plane([point], crs)[0])
+            x, y = roads.plane.from_plane([found.point], crs)[0].tolist()
+        except HoleCutError:
+            return None  # off the map: a run will say so
+        return (x, y)
+
+    return snap

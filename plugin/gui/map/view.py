@@ -1,0 +1,120 @@
+"""A scenario as it lies on the canvas: where each item is, and what the mouse would do to it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
+from typing import Callable, NamedTuple, Optional
+
+from qgis.core import QgsGeometry, QgsPointXY
+
+from ...model import edits
+from ...model.ruler import Ruler
+from ...model.scenario import ENDS, WORKS, Item, Point, Scenario
+
+GRIP_PIXELS = 9  # how near the mouse must come to a centre or a rim
+MOST_SNAPPED = 50  # with more ends, each is drawn where it was given
+
+# The nearest point on a road, or None while the roads have not been read.
+RoadSnap = Callable[[Point], Optional[Point]]
+
+
+class Part(Enum):
+    CENTRE = auto()
+    RIM = auto()
+    OUTLINE = auto()  # of lines or an area, which stay where they are
+    INSIDE = auto()
+
+
+class Grip(NamedTuple):
+    """What a press of the mouse would take hold of."""
+
+    number: int  # among the scenario's items
+    part: Part
+
+
+class Circle(NamedTuple):
+    centre: Point
+    radius: float
+
+
+@dataclass(frozen=True)
+class View:
+    scenario: Scenario
+    ruler: Ruler
+    snap: RoadSnap
+
+    @cached_property
+    def circles(self) -> dict[int, Circle]:
+        """Round each item that is a point, by its index."""
+        may_snap = len(self.scenario.active(*ENDS)) <= MOST_SNAPPED
+        items = enumerate(self.scenario.items)
+        return {index: self.circle(item, may_snap) for index, item in items if item.point}
+
+    def circle(self, item: Item, may_snap: bool = True) -> Circle:
+        """Round an end it is centred on the nearest road."""
+        assert item.point is not None
+        on_road = self.snap(item.point) if may_snap and item.role in ENDS else None
+        return Circle(on_road or item.point, edits.radius_of(self.scenario, item))
+
+    def inner_ring(self, circle: Circle) -> QgsGeometry | None:
+        """Round the ground where a disk keeps roads safe, if there is any."""
+        return self.ruler.ring(circle.centre, circle.radius - self.scenario.hole_reach)
+
+    def outline(self, index: int) -> QgsGeometry | None:
+        if index in self.circles:
+            return self.ruler.ring(*self.circles[index])
+        items = self.scenario.items
+        return self.ruler.outline(items[index].wkt) if index < len(items) else None
+
+    def shape_of(self, *points: Point) -> QgsGeometry | None:
+        """One point, or the line through several."""
+        placed = [at for point in points if (at := self.ruler.to_canvas(point)) is not None]
+        if len(placed) < max(len(points), 1):
+            return None
+        is_line = len(placed) > 1
+        return QgsGeometry.fromPolylineXY(placed) if is_line else QgsGeometry.fromPointXY(placed[0])
+
+    def grip_at(self, mouse: QgsPointXY, units_per_pixel: float) -> Grip | None:
+        """The nearest centre, else the nearest rim or outline, else the smallest disk round it."""
+        reach = GRIP_PIXELS * units_per_pixel
+        ranks = {i: self._rank(i, mouse, reach) for i in range(len(self.scenario.items))}
+        ranked = [(rank[0].value, rank[1], index) for index, rank in ranks.items() if rank]
+        return Grip(min(ranked)[2], Part(min(ranked)[0])) if ranked else None
+
+    def dragged(self, grip: Grip, start: QgsPointXY, mouse: QgsPointXY) -> Scenario | None:
+        """The scenario if the mouse were let go here; None off the map."""
+        centre = self.circles[grip.number].centre
+        on_canvas = self.ruler.to_canvas(centre)
+        if grip.part is Part.INSIDE and on_canvas is not None:
+            mouse = on_canvas + (mouse - start)
+        point = self.ruler.from_canvas(mouse)
+        if point is None:
+            return None
+        if grip.part is not Part.RIM:
+            moved = self.scenario.items[grip.number].moved_to(point)
+            return edits.with_item(self.scenario, grip.number, moved)
+        radius = self.ruler.metres_between(centre, point)
+        return edits.resized(self.scenario, grip.number, _three_digits(radius)) if radius else None
+
+    def _rank(self, index: int, mouse: QgsPointXY, reach: float) -> tuple[Part, float] | None:
+        outline, circle = self.outline(index), self.circles.get(index)
+        if outline is None or not outline.boundingBox().buffered(reach).contains(mouse):
+            return None
+        centre = self.ruler.to_canvas(circle.centre) if circle else None
+        if centre is not None and centre.distance(mouse) <= reach:
+            return (Part.CENTRE, centre.distance(mouse))
+        distance = outline.distance(QgsGeometry.fromPointXY(mouse))
+        if distance <= reach / 2:
+            return (Part.RIM if circle else Part.OUTLINE, distance)
+        is_disk = self.scenario.items[index].role in WORKS
+        if circle and is_disk and QgsGeometry.fromPolygonXY([outline.asPolyline()]).contains(mouse):
+            return (Part.INSIDE, circle.radius)
+        return None
+
+
+def _three_digits(value: float) -> float:
+    """A mouse is no more exact, and 2,350 m reads better in a report than 2,347.18 m."""
+    return round(value, 2 - math.floor(math.log10(value)))

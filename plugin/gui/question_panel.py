@@ -1,0 +1,156 @@
+"""What is asked: the settings, the analysis with its inputs, and Run."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QProgressBar, QStackedWidget, QWidget
+
+from ..analyses import ANALYSES, Analysis
+from ..common.i18n import tr
+from ..jobs.findings import Findings, values_of
+from ..jobs.revisions import find_layer
+from ..jobs.runner import Runner
+from ..model.document import Document
+from ..model.scenario import SETTINGS, Role, Scenario, ShapeKind
+from ..model.setting import Kind, Setting
+from .setting_form import SettingForm, user_layers
+from .widgets import Choice, Text, button, column, form, holding, row, tooltip
+
+
+class SettingPanels:
+    """The scenario's settings: a few at the top of the dock, the rest in a tab."""
+
+    def __init__(self, document: Document, layer_box: Choice) -> None:
+        self._document = document
+        self.main = SettingForm(each for each in SETTINGS.values() if not each.is_advanced)
+        self.advanced = SettingForm(
+            each for each in SETTINGS.values() if each.is_advanced
+        ).in_rows()
+        self.boxes = {**self.main.boxes, **self.advanced.boxes}
+        for panel in (self.main, self.advanced):
+            panel.changed.connect(self._change)
+        boxes, labels = dict(self.main.boxes), self.main.labels
+        labels["profile"].setParent(self.main)
+        labels["profile"].setFixedSize(0, 0)  # "Driving" says it, beside the layer
+        roads = row(layer_box, boxes.pop("profile"))
+        roads.setStretch(0, 3)
+        roads.setStretch(1, 2)
+        rows = [(labels[name], box) for name, box in boxes.items()]
+        self.main.setLayout(form((QLabel(tr("Road layer")), holding(roads)), *rows))
+
+    def refresh(self) -> None:
+        case = self._document.case
+        values = {name: getattr(case.scenario, name) for name in SETTINGS}
+        for panel in (self.main, self.advanced):
+            panel.show_values(values, case.layer_id, _idle_settings(case.scenario))
+        is_round = case.scenario.shape is ShapeKind.DISK
+        title = SETTINGS["hole_radius"].title if is_round else tr("Disaster half-length")
+        self.main.labels["hole_radius"].setText(title)
+
+    def _change(self, name: str, value: Any) -> None:
+        self._document.edit(replace(self._document.scenario, **{name: value}))
+
+
+class QuestionPanel(QWidget):
+    def __init__(self, document: Document, findings: Findings, runner: Runner) -> None:
+        super().__init__()
+        self._document, self._findings = document, findings
+        self.question = Choice(
+            [(each.asks, name) for name, each in ANALYSES.items()], tr("Question")
+        )
+        self.question.picked.connect(document.ask)
+        self.run = button(tr("Run"), tr("Answer the question beside it."))
+        font = self.run.font()
+        font.setBold(True)
+        self.run.setFont(font)
+        self.run.clicked.connect(self.ask)
+        self.inputs = {name: self._form(each, False) for name, each in ANALYSES.items()}
+        self._fine_inputs = {name: self._form(each, True) for name, each in ANALYSES.items()}
+        self.fine_points = holding(column(*self._fine_inputs.values()))  # for the Settings tab
+
+        self.hint = Text(" ")
+        self.hint.setWordWrap(False)
+        self.live = QCheckBox(tr("Live"))
+        self.live.setToolTip(tooltip(tr("After the first run, solve again after each change.")))
+        self.live.setChecked(True)
+        self.progress = QProgressBar()
+        self.cancel = button(tr("Cancel"))
+        self.cancel.clicked.connect(self._cancel)
+        # They share one line, so that the dock does not jump at each live run.
+        self._line = QStackedWidget()
+        self._line.addWidget(self.hint)
+        self._line.addWidget(holding(row(self.progress, self.cancel, grow=self.progress)))
+        self._line.setFixedHeight(self.cancel.sizeHint().height())
+        runner.working.connect(self._show_progress)
+        runner.advanced.connect(self.progress.setValue)
+        runner.rested.connect(partial(self._line.setCurrentIndex, 0))
+        top = row(self.question, self.run, grow=self.question)
+        self.setLayout(
+            column(top, *self.inputs.values(), row(self._line, self.live, grow=self._line))
+        )
+
+    @property
+    def analysis(self) -> Analysis:
+        return ANALYSES[self._document.study.analysis]
+
+    def refresh(self) -> None:
+        analysis = self.analysis
+        self.question.show_value(analysis.name)
+        self.question.setToolTip(tooltip(analysis.about[0]))
+        self.live.setVisible(analysis.is_live)
+        for forms in (self.inputs, self._fine_inputs):
+            for name, each in forms.items():
+                each.setVisible(name == analysis.name and bool(each.boxes))
+            forms[analysis.name].show_values(values_of(self._document.case, analysis))
+
+    def ask(self) -> None:
+        """Where only one layer can be meant, it need not be chosen."""
+        analysis, case = self.analysis, self._document.case
+        values = values_of(case, analysis)
+        for each in analysis.inputs:
+            if each.kind is Kind.LAYER and not (each.is_optional or values[each.name]):
+                layers = user_layers(each.dimensions)
+                if len(layers) == 1:
+                    self._set(analysis, each.name, layers[0].id())
+        self._findings.run(self._document.case, analysis)
+
+    def _form(self, analysis: Analysis, is_advanced: bool) -> SettingForm:
+        made = SettingForm(each for each in analysis.inputs if each.is_advanced == is_advanced)
+        made.changed.connect(partial(self._set, analysis))
+        return made.in_rows()
+
+    def _set(self, analysis: Analysis, name: str, value: Any) -> None:
+        case = self._document.case.with_input(analysis.name, name, value)
+        for each in analysis.inputs:
+            if each.of == name:
+                case = case.with_input(analysis.name, each.name, likely_field(each, value))
+        self._document.commit(self._document.study.with_case(case))
+
+    def _cancel(self) -> None:
+        self._findings.cancel()
+        self.run.setFocus()
+
+    def _show_progress(self, title: str, percent: int) -> None:
+        self.progress.setFormat(f"{title} %p%")
+        self.progress.setValue(percent)
+        self._line.setCurrentIndex(1)
+
+
+def likely_field(setting: Setting, layer_id: str) -> str:
+    """The field whose name says that it is the one. The box shows it, and so does the answer."""
+    layer = find_layer(layer_id)
+    names = [] if layer is None else layer.fields().names()
+    likely = (name for word in setting.likely for name in names if word in name.lower())
+    return next(likely, "")
+
+
+def _idle_settings(scenario: Scenario) -> list[str]:
+    is_idle = {
+        "aspect": scenario.shape in (ShapeKind.DISK, ShapeKind.SQUARE),
+        "bearing": scenario.shape is ShapeKind.DISK,
+        "inset": not scenario.active(Role.OUTSIDE),
+    }
+    return [name for name in is_idle if is_idle[name]]

@@ -1,0 +1,239 @@
+"""The finding of the question that is chosen: its sentence, its list, its doubts and its offers."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtGui import QColor, QIcon, QPixmap
+from qgis.PyQt.QtWidgets import QHeaderView, QPushButton, QTreeWidget, QTreeWidgetItem, QWidget
+
+from ..analyses import ANALYSES, SOLVE, Entry, Finding, Offer, describe_change, gained_nothing
+from ..common.i18n import tr
+from ..jobs.findings import Findings, Kept
+from ..jobs.revisions import find_layer
+from ..jobs.road_jobs import RoadJobs
+from ..model.document import Document
+from ..model.edits import numbered
+from ..model.scenario import Scenario
+from .chart_window import ChartWindow
+from .notices import Action, Notice, NoticeBoard, Tone
+from .widgets import Text, button, column, holding, link_button, padded, row, tooltip
+
+TITLE, TEXT, ACTION = range(3)
+_MOST_ENTRIES = 200
+_WAYS_ON = ("weakzones", "suggest")  # what to ask when protection has gained nothing
+
+
+class Verdict(QWidget):
+    """The answer in one plain sentence, what it rests on, and what the last change did to it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sentence, self.terms, self.basis, self.change = Text(), Text(), Text(), Text()
+        self.left_out = link_button(tr("Show"), tr("Draw the lines that were left out, and why."))
+        self.change.setAlignment(Qt.AlignmentFlag.AlignTop)
+        basis = row(self.basis, self.left_out, grow=self.basis)
+        self.setLayout(column(self.sentence, self.change, self.terms, basis))
+        self.layout().setSpacing(1)
+
+    def say(self, found: Finding | None, change: str, caveat: str, is_outdated: bool) -> None:
+        self.sentence.say(found.sentence if found else "")
+        self.terms.say(caveat or (found.terms if found else ""))
+        self.basis.say(found.basis if found else "")
+        self.change.say(change)
+        for text in (self.sentence, self.change):
+            font = self.font()
+            font.setBold(text is self.sentence)
+            font.setStrikeOut(is_outdated)  # for themes that do not grey disabled text
+            text.setFont(font)
+            text.setEnabled(not is_outdated)
+
+
+class ResultPanel(QWidget):
+    """Only a current finding has buttons, and each is a mere edit of the scenario."""
+
+    picked = pyqtSignal(object, object)  # a Finding, and one of its entries
+    chart_export_asked = pyqtSignal()
+
+    def __init__(
+        self, document: Document, findings: Findings, jobs: RoadJobs, board: NoticeBoard
+    ) -> None:
+        super().__init__()
+        self._document, self._findings, self._jobs, self._board = document, findings, jobs, board
+        self._listed: Finding | None = None
+        self._entries: list[Entry] = []
+        self._change: tuple[Kept | None, str] = (None, "")
+        self.verdict = Verdict()
+        self.about = Text()
+        self.chart: ChartWindow | None = None
+        self.buttons: list[QPushButton] = []  # of the entries and the offers
+        self._offers = holding(row())
+        self.list = QTreeWidget()
+        self.list.setAccessibleName(tr("What was found"))
+        self.list.setColumnCount(3)
+        self.list.setHeaderHidden(True)
+        self.list.setRootIsDecorated(False)
+        self.list.header().setStretchLastSection(False)
+        self.list.header().setSectionResizeMode(TITLE, QHeaderView.ResizeMode.ResizeToContents)
+        self.list.header().setSectionResizeMode(TEXT, QHeaderView.ResizeMode.Stretch)
+        self.list.itemClicked.connect(self._pick)
+        self.list.itemActivated.connect(self._pick)
+        self.setLayout(padded(column(self.about, self._offers, self.list, grow=self.list)))
+
+    def refresh(self) -> None:
+        case, analysis = self._document.case, ANALYSES[self._document.study.analysis]
+        kept, found = self._findings.last(case, analysis), self._findings.current(case, analysis)
+        if kept is not self._change[0]:
+            is_compared = kept and kept.before and analysis is SOLVE
+            self._change = (kept, describe_change(kept.before, kept.finding) if is_compared else "")
+        shown = kept.finding if kept else None
+        self.verdict.say(shown, self._change[1], self._caveat(kept, found), found is None)
+        self.about.say("" if kept else analysis.about[0])
+        if shown is not self._listed and not (shown and shown.is_quick and self._entries):
+            self._fill(shown)
+        is_listed = found is not None and found is self._listed
+        self.list.setEnabled(is_listed or shown is None)
+        self._offers.setEnabled(is_listed)
+        if self.chart:
+            self.chart.show_outdated(self.chart.finding is not found)
+        self._board.post("finding", *self._notices(kept, found))
+
+    def take(self, offer: Offer, then: str = SOLVE.name) -> None:
+        """Make the change, and ask `then` of the result."""
+        case, analysis = self._document.case, ANALYSES[self._document.study.analysis]
+        kept = self._findings.last(case, analysis)
+        if kept is None or self._findings.current(case, analysis) is None:
+            return
+        self.setFocus()  # the button is about to go
+        apply = partial(self._apply, offer, then)
+        is_asked = self._jobs.while_same(case, lambda now: now.scenario)
+
+        def is_wanted() -> bool:
+            return self._document.case.key == case.key and is_asked()
+
+        if not offer.is_slow:
+            apply(offer.edit(case.scenario))
+        elif kept.finding.solution is None:
+            text = next(entry.text for entry in self._entries if entry.action is offer)
+            self._findings.run(case, analysis)
+            self._jobs.runner.afterwards(partial(self._take_again, text), is_wanted)
+        else:
+            with self._board.complaining():
+                title = tr("Measuring the crossing")
+                self._jobs.submit(
+                    case, title, lambda *_: offer.edit(case.scenario), apply, is_wanted
+                )
+
+    def _take_again(self, text: str) -> None:
+        """After a finding that came with the project was confirmed."""
+        action = next((entry.action for entry in self._entries if entry.text == text), None)
+        if action and self._listed and self._listed.solution is not None:
+            self.take(action)
+        else:
+            self._board.inform(tr("The answer has changed since it was saved. Choose again."))
+
+    def _apply(self, offer: Offer, then: str, scenario: Scenario) -> None:
+        document = self._document
+        with self._board.complaining():
+            case = document.case.edited(numbered(scenario))
+            if offer.as_new:
+                case = case.copy()
+                self._findings.share(document.case, case)
+            study = (
+                document.study.with_added(case) if offer.as_new else document.study.with_case(case)
+            )
+            document.commit(replace(study, analysis=then))
+            self._findings.run(document.case, ANALYSES[then])
+
+    def _caveat(self, kept: Kept | None, found: Finding | None) -> str:
+        case = self._document.case
+        if kept is None or found:
+            return tr("As saved with the project. Run to confirm it.") * bool(
+                kept and kept.is_saved
+            )
+        if find_layer(case.layer_id) is None:
+            return tr("Outdated: its road layer is gone.")
+        asked, now = (
+            kept.finding.question,
+            self._findings.question(case, kept.finding.question.analysis),
+        )
+        if replace(now, stamp=asked.stamp).key == asked.key:
+            return tr("Outdated: the layers have changed.")
+        return tr("Outdated: the question has changed.")
+
+    def _notices(self, kept: Kept | None, found: Finding | None) -> list[Notice]:
+        analysis = ANALYSES[self._document.study.analysis]
+        failure = self._findings.failure(self._document.case, analysis)
+        notices = [Notice(Tone.PROBLEM, failure)] if failure else []
+        if kept is None or found is None:
+            return notices
+        plain = [doubt.text for doubt in found.doubts if not doubt.settings]
+        for doubt in found.doubts:
+            if doubt.settings:
+                mend = Offer(doubt.label, partial(replace, **doubt.settings))
+                action = Action(doubt.label, partial(self.take, mend, analysis.name))
+                notices.append(Notice(Tone.WARNING, doubt.text, (action,)))
+        if plain:
+            notices.append(Notice(Tone.WARNING, "\n".join(plain)))
+        is_futile = analysis is SOLVE and kept.before and gained_nothing(kept.before, found)
+        if is_futile and not kept.is_passing:
+            ways = tuple(Action(ANALYSES[name].asks, partial(self._ask, name)) for name in _WAYS_ON)
+            text = tr("HoleCut can look for protection that does gain.")
+            notices.append(Notice(Tone.HINT, text, ways))
+        return notices
+
+    def _ask(self, name: str) -> None:
+        self._document.ask(name)
+        self._findings.finish(self._document.case, ANALYSES[name])
+
+    def _fill(self, found: Finding | None) -> None:
+        self._listed, self.buttons = found, []
+        self._entries = found.entries()[:_MOST_ENTRIES] if found else []
+        self.list.clear()
+        self.list.setColumnWidth(ACTION, 0)
+        for entry in self._entries:
+            self._add(entry)
+        while item := self._offers.layout().takeAt(0):
+            item.widget().hide()
+            item.widget().deleteLater()
+        figure = found.figure() if found and found.question.analysis is not SOLVE else None
+        offers = found.question.analysis.offers(found) if found else []
+        actions = [(offer.label, partial(self.take, offer)) for offer in offers]
+        if found and figure and figure.chart:
+            actions.append((tr("Show the chart"), partial(self._show_chart, found)))
+        for text, act in actions:
+            self._offers.layout().addWidget(self._button(text, act))
+        self._offers.setVisible(bool(actions))
+
+    def _add(self, entry: Entry) -> None:
+        item = QTreeWidgetItem(self.list, [entry.title, entry.text])
+        if entry.colour:
+            swatch = QPixmap(10, 10)
+            swatch.fill(QColor(entry.colour))
+            item.setIcon(TITLE, QIcon(swatch))
+        item.setToolTip(TEXT, tooltip(entry.text))
+        if entry.action:
+            last = self.buttons[-1] if self.buttons else self.list
+            made = self._button(entry.action.label, partial(self.take, entry.action))
+            made.setStyleSheet("QPushButton { padding: 2px 6px; }")
+            self.list.setItemWidget(item, ACTION, made)
+            self.list.setColumnWidth(ACTION, made.sizeHint().width())
+            self.setTabOrder(last, made)
+
+    def _button(self, text: str, act: Any) -> QPushButton:
+        self.buttons.append(button(text.replace("&", "&&")))
+        self.buttons[-1].clicked.connect(lambda: act())
+        return self.buttons[-1]
+
+    def _pick(self, item: QTreeWidgetItem) -> None:
+        self.picked.emit(self._listed, self._entries[self.list.indexOfTopLevelItem(item)])
+
+    def _show_chart(self, found: Finding) -> None:
+        if self.chart:
+            self.chart.deleteLater()
+        self.chart = ChartWindow(found, self)
+        self.chart.export.clicked.connect(self.chart_export_asked)
+        self.chart.show()

@@ -1,0 +1,161 @@
+"""A widget for each declared setting: the scenario's own, and an analysis's inputs."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.gui import QgsExpressionBuilderDialog
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QLineEdit, QWidget
+
+from ..common.i18n import tr
+from ..jobs.revisions import find_layer
+from ..layers import is_result
+from ..model.setting import Kind, Setting
+from .prompts import open_dialog
+from .widgets import Choice, NumberBox, form, icon_button, row, silenced, tooltip
+
+_LARGEST = 1e12  # a box needs an end
+
+
+class SettingForm(QWidget):
+    """It changes nothing: it shows values, and tells what the user has set."""
+
+    changed = pyqtSignal(str, object)  # a setting's name, and its value
+
+    def __init__(self, settings: Iterable[Setting]) -> None:
+        super().__init__()
+        self.settings = {setting.name: setting for setting in settings}
+        self.boxes = {name: _box(setting) for name, setting in self.settings.items()}
+        self.labels = {name: QLabel(setting.title) for name, setting in self.settings.items()}
+        for name, box in self.boxes.items():
+            box.setToolTip(tooltip(self.settings[name].help))
+            box.setAccessibleName(self.settings[name].title)
+            box.picked.connect(partial(self.changed.emit, name))
+            self.labels[name].setBuddy(box)
+
+    def in_rows(self) -> SettingForm:
+        self.setLayout(form(*zip(self.labels.values(), self.boxes.values())))
+        return self
+
+    def show_values(
+        self, values: Mapping[str, Any], layer_id: str = "", idle: Collection[str] = ()
+    ) -> None:
+        """`layer_id` is the road layer's. Settings that are `idle` play no part, and are hidden."""
+        for name, setting in self.settings.items():
+            box, is_shown = self.boxes[name], name not in idle
+            if setting.kind is Kind.LAYER:
+                layers = user_layers(setting.dimensions)
+                blank = tr("None") if setting.is_optional else tr("Choose a layer")
+                box.offer([(blank, ""), *((layer.name(), layer.id()) for layer in layers)])
+            elif setting.kind is Kind.FIELD:
+                layer = find_layer(values[setting.of])
+                names = [] if layer is None else layer.fields().names()
+                box.offer([(tr("None"), ""), *zip(names, names)])
+                is_shown = is_shown and layer is not None
+            elif setting.kind is Kind.EXPRESSION:
+                box.layer_id = layer_id
+            box.show_value(values[name])
+            if box.isHidden() == is_shown:
+                box.setVisible(is_shown)
+                self.labels[name].setVisible(is_shown)
+
+
+def user_layers(dimensions: Collection[int]) -> list[QgsVectorLayer]:
+    """The project's layers of points (0), lines (1) or polygons (2), in the order of its panel."""
+    kinds, project = QgsWkbTypes.GeometryType, QgsProject.instance()
+    wanted = [
+        (kinds.PointGeometry, kinds.LineGeometry, kinds.PolygonGeometry)[d] for d in dimensions
+    ]
+    listed = project.layerTreeRoot().findLayerIds()
+    layers = map(find_layer, dict.fromkeys([*listed, *project.mapLayers()]))
+    return [
+        layer
+        for layer in layers
+        if layer is not None
+        and not is_result(layer)
+        and layer.geometryType() in (*wanted, kinds.UnknownGeometry)
+    ]
+
+
+class _Number(NumberBox):
+    picked = pyqtSignal(object)
+
+    def __init__(self, setting: Setting) -> None:
+        unit = tr("m") if setting.kind is Kind.LENGTH else setting.unit
+        low, high = setting.limits
+        decimals = 0 if setting.kind is Kind.COUNT else 2 if low else 6
+        self._blank = low - 10.0**-decimals if setting.default is None else None
+        limits = low if self._blank is None else self._blank, min(high, _LARGEST)
+        super().__init__(limits, f" {unit}".rstrip(), decimals)
+        if self._blank is not None:
+            self.setSpecialValueText(tr("Not set"))
+        self.valueChanged.connect(self._pick)
+
+    def show_value(self, value: float | None) -> None:
+        super().show_value(self.minimum() if value is None else value)
+
+    def _pick(self, value: float) -> None:
+        is_blank = self._blank is not None and value == self.minimum()
+        self.picked.emit(None if is_blank else value if self.decimals() else int(value))
+
+
+class _Flag(QCheckBox):
+    picked = pyqtSignal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.toggled.connect(self.picked)
+
+    def show_value(self, value: bool) -> None:
+        with silenced(self):
+            self.setChecked(value)
+
+
+class _Expression(QWidget):
+    """Reported once it has been typed in full."""
+
+    picked = pyqtSignal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._expression = self.layer_id = ""
+        self.line = QLineEdit()
+        self.line.setPlaceholderText(tr("Not needed for most layers"))
+        self.line.editingFinished.connect(self._finish)
+        picture = QgsApplication.getThemeIcon("/mIconExpression.svg")
+        self.builder = icon_button(picture, tr("Build an expression…"))
+        self.builder.clicked.connect(self._build)
+        self.setFocusProxy(self.line)
+        self.setLayout(row(self.line, self.builder, grow=self.line))
+
+    def show_value(self, expression: str) -> None:
+        if expression != self._expression:  # else leave what is being typed
+            self._expression = expression
+            self.line.setText(expression)
+
+    def _finish(self) -> None:
+        if self.line.isModified():
+            self.line.setModified(False)
+            self._take(self.line.text())
+
+    def _build(self) -> None:
+        dialog = QgsExpressionBuilderDialog(find_layer(self.layer_id), self._expression, self)
+        open_dialog(dialog, lambda: self._take(dialog.expressionText()))
+
+    def _take(self, text: str) -> None:
+        if text.strip() != self._expression:
+            self.picked.emit(text.strip())
+
+
+def _box(setting: Setting) -> Any:
+    if setting.is_number:
+        return _Number(setting)
+    if setting.kind is Kind.FLAG:
+        return _Flag()
+    if setting.kind is Kind.EXPRESSION:
+        return _Expression()
+    return Choice([(title, member) for member, title in setting.choices.items()])

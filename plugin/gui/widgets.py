@@ -1,0 +1,258 @@
+"""Small widgets that the panels share."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any, Callable
+
+from qgis.PyQt.QtCore import QLocale, QObject, QSize, Qt, QTimer, pyqtSignal
+from qgis.PyQt.QtGui import QIcon, QWheelEvent
+from qgis.PyQt.QtWidgets import (
+    QAbstractItemView,
+    QBoxLayout,
+    QComboBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QFrame,
+    QHBoxLayout,
+    QHeaderView,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QTableWidget,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+SPACING = 4
+
+
+class Text(QLabel):
+    """Wrapped text that is never read as markup. It takes no room while it is empty."""
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__(text)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(True)
+        self.setMinimumWidth(1)  # a long file name must not widen the dock
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        if not text:
+            self.hide()
+
+    def say(self, text: str) -> None:
+        self.setText(text)
+        self.setVisible(bool(text))
+
+
+class NumberBox(QDoubleSpinBox):
+    """A number without idle zeros, which reports a value once it has been typed in full."""
+
+    def __init__(self, limits: tuple[float, float], suffix: str = "", decimals: int = 2) -> None:
+        super().__init__()
+        self.setDecimals(decimals)
+        self.setRange(*limits)
+        self.setSuffix(suffix)
+        self.setKeyboardTracking(False)
+        self.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 12)
+
+    def show_value(self, value: float) -> None:
+        """Set the value without a signal, and without upsetting what is being typed."""
+        if round(value, self.decimals()) != self.value():
+            with silenced(self):
+                self.setValue(value)
+
+    def textFromValue(self, value: float) -> str:  # noqa: N802
+        return number_text(value, self.decimals())
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling past the box must not change the question."""
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+
+class Choice(QComboBox):
+    """A list that only the user changes. Long names do not widen it, nor scrolling past turn it."""
+
+    picked = pyqtSignal(object)  # a value
+
+    def __init__(self, choices: Sequence[tuple[str, Any]] = (), name: str = "") -> None:
+        super().__init__()
+        self._choices: list[tuple[str, Any]] = []
+        self.setAccessibleName(name)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(6)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.offer(choices)
+        self.currentIndexChanged.connect(self._pick)
+
+    @property
+    def values(self) -> list[Any]:
+        return [value for _, value in self._choices]
+
+    def offer(self, choices: Sequence[tuple[str, Any]]) -> None:
+        """Texts, each with its value."""
+        if list(choices) != self._choices:
+            self._choices = list(choices)
+            with silenced(self):
+                self.clear()
+                self.addItems([text for text, _ in choices])
+
+    def show_value(self, value: Any) -> None:
+        with silenced(self):
+            self.setCurrentIndex(self.values.index(value) if value in self.values else -1)
+
+    def showPopup(self) -> None:  # noqa: N802
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 600))
+        super().showPopup()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def _pick(self, index: int) -> None:
+        self.picked.emit(self._choices[index][1])
+
+
+class Scroller(QScrollArea):
+    """Scrolls up and down when it must, and never sideways."""
+
+    def __init__(self, content: QWidget) -> None:
+        super().__init__()
+        self.setWidget(content)
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
+    def minimumSizeHint(self) -> QSize:
+        width = (
+            self.widget().minimumSizeHint().width() + self.verticalScrollBar().sizeHint().width()
+        )
+        return QSize(width, super().minimumSizeHint().height())
+
+
+@lru_cache(8192)  # the list of disks is compared with its rows at each move of a drag
+def number_text(value: float, decimals: int) -> str:
+    locale = QLocale()
+    locale.setNumberOptions(QLocale.NumberOption.OmitGroupSeparator)
+    needed = len(f"{value:.{decimals}f}".partition(".")[2].rstrip("0"))
+    return locale.toString(float(value), "f", needed)
+
+
+def tooltip(text: str) -> str:
+    """Plain text as a tooltip that wraps."""
+    return f"<p>{html.escape(text)}</p>" if text else ""
+
+
+def button(text: str, tip: str = "") -> QPushButton:
+    made = QPushButton(text)
+    made.setToolTip(tooltip(tip))
+    made.setAutoDefault(True)  # so that Enter presses it when it has the focus
+    made.pressed.connect(made.setFocus)  # on macOS too, so that a half-typed value is taken
+    return made
+
+
+def icon_button(picture: QIcon, name: str) -> QToolButton:
+    made = QToolButton()
+    made.setIcon(picture)
+    made.setText(name)
+    made.setToolTip(name)
+    made.setAutoRaise(True)
+    return made
+
+
+def link_button(text: str, tip: str) -> QToolButton:
+    """A switch that is no taller than a line of text."""
+    made = QToolButton()
+    made.setText(text)
+    made.setToolTip(tooltip(tip))
+    made.setCheckable(True)
+    made.setFixedHeight(made.fontMetrics().height() + 4)
+    return made
+
+
+def row(*items: QWidget | QLayout | None, grow: QWidget | None = None) -> QHBoxLayout:
+    """Side by side. None is a gap that takes the spare room."""
+    return _filled(QHBoxLayout(), items, grow)
+
+
+def column(*items: QWidget | QLayout | None, grow: QWidget | None = None) -> QVBoxLayout:
+    return _filled(QVBoxLayout(), items, grow)
+
+
+def form(*rows: tuple[QLabel, QWidget]) -> QFormLayout:
+    layout = QFormLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(SPACING)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    for label, field in rows:
+        layout.addRow(label, field)
+    return layout
+
+
+def padded(layout: QLayout) -> QLayout:
+    layout.setContentsMargins(SPACING, SPACING, SPACING, SPACING)
+    return layout
+
+
+def holding(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
+def plain_table(table: QTableWidget, name: str, lines: int = 1) -> QTableWidget:
+    """Compact rows, of which one at a time is selected."""
+    table.setAccessibleName(name)
+    table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+    table.horizontalHeader().setHighlightSections(False)
+    table.verticalHeader().hide()
+    table.verticalHeader().setDefaultSectionSize(lines * table.fontMetrics().height() + 6)
+    table.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+    table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+    table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+    table.setTabKeyNavigation(False)
+    table.setWordWrap(False)
+    return table
+
+
+def deferred(parent: QObject, act: Callable[[], None], milliseconds: int = 0) -> QTimer:
+    """A timer that acts once after each `start`."""
+    timer = QTimer(parent)
+    timer.setSingleShot(True)
+    timer.setInterval(milliseconds)
+    timer.timeout.connect(act)
+    return timer
+
+
+@contextmanager
+def silenced(source: QObject) -> Iterator[None]:
+    """Showing a value is not the user changing it."""
+    was_blocked = source.blockSignals(True)
+    try:
+        yield
+    finally:
+        source.blockSignals(was_blocked)
+
+
+def _filled(
+    layout: QBoxLayout, items: tuple[QWidget | QLayout | None, ...], grow: QWidget | None
+) -> QBoxLayout:
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(SPACING)
+    for item in items:
+        if item is None:
+            layout.addStretch(1)
+        elif isinstance(item, QLayout):
+            layout.addLayout(item)
+        else:
+            layout.addWidget(item, int(item is grow))
+    return layout

@@ -1,0 +1,116 @@
+"""The interactive half of the plugin in QGIS: the toolbar button, the menu and the dock."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+from typing import Any, Callable
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QCoreApplication, Qt
+from qgis.PyQt.QtWidgets import QMenu
+
+from ..common.compat import QAction
+from ..common.i18n import tr
+from ..common.icons import icon
+from ..figure import FigureDialog
+from .dock import Dock
+from .guide_window import GuideWindow
+from .project_link import ProjectLink
+from .widgets import deferred
+
+
+class Workbench:
+    """Whatever it sets up in QGIS goes on a stack, which `unload` takes down in reverse."""
+
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
+        self._cleanup = ExitStack()
+        self.guide: GuideWindow | None = None
+        self.dock = self._add_dock()
+        self._follow_qgis()
+        self.action = self._add_actions()
+        self._cleanup.callback(self.dock.blockSignals, True)  # first of all, when unloading
+
+    def open(self) -> None:
+        """Show the dock, and ask for the first click."""
+        self.dock.setUserVisible(True)
+        self.dock.follow_project()
+        self.dock.layer.setFocus()
+        self.dock.placing.invite()
+
+    def load_example(self) -> None:
+        self.open()
+        self.dock.load_example.click()
+
+    def show_guide(self) -> None:
+        self.guide = self.guide or GuideWindow(self.dock)
+        self.guide.show()
+        self.guide.raise_()
+
+    def unload(self) -> None:
+        self._cleanup.close()
+
+    def _add_dock(self) -> Dock:
+        dock = Dock(self._iface)
+        self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
+        dock.hide()
+        dock.scenario_bar.help.clicked.connect(self.show_guide)
+        self._cleanup.callback(dock.deleteLater)
+        self._cleanup.callback(self._iface.removeDockWidget, dock)
+        for close in (dock.on_map.layers.close, dock.jobs.close, dock.placing.close):
+            self._cleanup.callback(close)
+        self._cleanup.callback(FigureDialog.close_all)
+        self._cleanup.callback(dock.findings.cancel)
+        for source in (dock.findings, dock.placing):
+            self._cleanup.callback(source.blockSignals, True)
+        return dock
+
+    def _follow_qgis(self) -> None:
+        dock, project = self.dock, QgsProject.instance()
+        link = ProjectLink(self._iface, dock.document, dock.findings, dock.jobs, dock.on_map)
+        soon = deferred(dock, dock.follow_project)  # once QGIS has finished adding or removing
+        self._cleanup.callback(soon.stop)
+        self._cleanup.callback(link.write)
+        tree = project.layerTreeRoot()
+        for signal in (project.layersAdded, project.layersRemoved, tree.nameChanged):
+            self._listen(signal, lambda *_: soon.start())
+        dock.visibilityChanged.connect(lambda: soon.start())
+        self._listen(project.layersRemoved, dock.jobs.revisions.forget)
+        self._listen(project.cleared, link.clear)
+        self._listen(project.readProject, link.read)
+        self._listen(project.writeProject, link.write)
+        self._listen(project.transformContextChanged, dock.follow_canvas)
+        self._listen(self._iface.mapCanvas().destinationCrsChanged, dock.follow_canvas)
+        self._listen(QCoreApplication.instance().aboutToQuit, dock.jobs.close)
+        self._listen(QCoreApplication.instance().aboutToQuit, FigureDialog.close_all)
+        link.read()
+        dock.follow_project()
+
+    def _listen(self, signal: Any, slot: Callable[..., None]) -> None:
+        """Connect to a signal of QGIS's, until the plugin is unloaded."""
+        signal.connect(slot)
+        self._cleanup.callback(signal.disconnect, slot)
+
+    def _add_actions(self) -> QAction:
+        toggle = QAction(icon("holecut"), "HoleCut", self.dock)
+        toggle.setObjectName("holecut_open")
+        toggle.setToolTip(tr("HoleCut: how few disasters cut a road network?"))
+        toggle.setCheckable(True)
+        toggle.triggered.connect(self._toggle)
+        self.dock.visibilityChanged.connect(toggle.setChecked)
+        self._iface.addToolBarIcon(toggle)
+        self._cleanup.callback(self._iface.removeToolBarIcon, toggle)
+
+        menu = QMenu("&HoleCut", self.dock)  # our own: QGIS never frees one that it has made
+        menu.addAction(toggle)
+        menu.addAction(icon("example"), tr("Load example")).triggered.connect(self.load_example)
+        menu.addAction(icon("help"), tr("Help")).triggered.connect(self.show_guide)
+        self._iface.pluginMenu().addMenu(menu)
+        self._cleanup.callback(self._iface.pluginMenu().removeAction, menu.menuAction())
+        return toggle
+
+    def _toggle(self, is_checked: bool) -> None:
+        if is_checked:
+            self.open()
+        else:
+            self.dock.hide()

@@ -1,0 +1,248 @@
+"""The last finding of each case and analysis, and in live mode the next.
+
+Nothing marks a finding as outdated. It carries its question, and is current exactly when the case
+asks that question now.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Any, Callable
+
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+
+from ...solver import HoleCutError, QueryError
+from ...solver.internal import Progress
+from ..analyses import ANALYSES, Analysis, Finding, Question, find
+from ..common.features import Features
+from ..common.i18n import tr
+from ..model.document import Document
+from ..model.setting import Kind
+from ..model.study import Case
+from ..road_layer import Roads
+from .revisions import find_layer
+from .road_jobs import Condition, RoadJobs
+from .runner import Job
+
+REST_MS = 150  # a mouse that rests this long in a drag gets the shortened routes
+
+Key = tuple[str, str]  # a case's key, and an analysis's name
+
+
+@dataclass(frozen=True, eq=False)
+class Kept:
+    finding: Finding
+    drawn: Finding | None  # the last that was not quick, which the map shows
+    before: Finding | None = None  # what the last change is measured from
+    is_passing: bool = False  # found in mid-drag, so no ground for the next comparison
+    is_saved: bool = False  # it came with the project, and the roads may have changed since
+
+
+class Findings(QObject):
+    changed = pyqtSignal()  # or the study, or one of its layers
+
+    def __init__(self, document: Document, jobs: RoadJobs, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._document, self._jobs = document, jobs
+        self._kept: dict[Key, Kept] = {}  # a deleted case's wait for an undo
+        self._failures: dict[Key, tuple[Hashable, str]] = {}  # the question's key, and why
+        self._asked: dict[Key, tuple[Job | None, bool]] = {}  # the last job, and if it is quick
+        self._questions: dict[Key, Question] = {}
+        self._is_live = self._is_halted = False
+        self._soon, self._rest = QTimer(self), QTimer(self)
+        for timer, delay in ((self._soon, 0), (self._rest, REST_MS)):
+            timer.setSingleShot(True)
+            timer.setInterval(delay)
+            timer.timeout.connect(self._catch_up)
+        document.changed.connect(self._follow)
+        jobs.revisions.changed.connect(self._follow)
+
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether no work is left, nor about to start."""
+        return not (self._jobs.runner.is_busy or self._soon.isActive() or self._rest.isActive())
+
+    def question(self, case: Case, analysis: Analysis) -> Question:
+        """What the case asks now."""
+        values = values_of(case, analysis)
+        layers = [values[each.name] for each in analysis.inputs if each.kind is Kind.LAYER]
+        stamp = (self._jobs.stamp(case), *map(self._jobs.revisions.stamp, layers))
+        last = self._questions.get((case.key, analysis.name))  # whose key is worked out already
+        if last and last.scenario is case.scenario and (last.values, last.stamp) == (values, stamp):
+            return last
+        question = Question(analysis, case.scenario, values, stamp)
+        self._questions[case.key, analysis.name] = question
+        return question
+
+    def last(self, case: Case, analysis: Analysis) -> Kept | None:
+        """Current or not."""
+        self.current(case, analysis)
+        return self._kept.get((case.key, analysis.name))
+
+    def current(self, case: Case, analysis: Analysis) -> Finding | None:
+        """The finding that answers what the case asks now, under today's names."""
+        kept = self._kept.get((case.key, analysis.name))
+        found = kept.finding.answering(self.question(case, analysis)) if kept else None
+        if kept and found and found is not kept.finding:
+            drawn = found if kept.drawn is kept.finding else kept.drawn
+            self._kept[case.key, analysis.name] = replace(kept, finding=found, drawn=drawn)
+        return found
+
+    def finished(self, case: Case, analysis: Analysis) -> Finding | None:
+        """The current finding, unless its routes are yet to be shortened."""
+        found = self.current(case, analysis)
+        return None if found is None or found.is_quick else found
+
+    def failure(self, case: Case, analysis: Analysis) -> str:
+        """Why what the case asks now could not be answered, if it was tried."""
+        key, reason = self._failures.get((case.key, analysis.name), (None, ""))
+        return reason if reason and key == self.question(case, analysis).key else ""
+
+    def while_asked(self, case: Case, analysis: Analysis) -> Condition:
+        return self._jobs.while_same(case, lambda now: self.question(now, analysis).key)
+
+    def run(self, case: Case, analysis: Analysis, is_quick: bool = False) -> None:
+        """Work it out, unless that is under way."""
+        key = (case.key, analysis.name)
+        if self._is_under_way(key) and (is_quick or not self._asked[key][1]):
+            return
+        self._is_halted = False
+        self._asked[key] = (None, is_quick)
+        had_failed = self._failures.pop(key, None)
+        question = self.question(case, analysis)
+
+        def fail(reason: str) -> None:
+            self._failures[key] = (question.key, reason)
+            self._soon.start()
+            self.changed.emit()
+
+        try:
+            self._asked[key] = (self._submit(case, question, is_quick, fail), is_quick)
+        except HoleCutError as error:
+            fail(str(error))
+        if had_failed:
+            self.changed.emit()
+
+    def finish(self, case: Case, analysis: Analysis) -> None:
+        """Run, unless there is a finished finding."""
+        if self.finished(case, analysis) is None:
+            self.run(case, analysis)
+
+    def share(self, original: Case, copy: Case) -> None:
+        """Give a duplicate the findings of its original."""
+        for (key, name), kept in list(self._kept.items()):
+            if key == original.key:
+                self._kept[copy.key, name] = replace(kept, before=None)
+
+    def set_live(self, is_live: bool) -> None:
+        if is_live and not self._is_live:
+            self._is_halted = False
+            self._soon.start()
+        self._is_live = is_live
+
+    def cancel(self) -> None:
+        """Until the next change."""
+        self._is_halted = True
+        self._soon.stop()
+        self._rest.stop()
+        self._jobs.runner.cancel()
+
+    def reset(self, saved: dict[Key, Finding]) -> None:
+        self.cancel()
+        self._kept = {key: Kept(found, found, is_saved=True) for key, found in saved.items()}
+        self._failures, self._asked, self._questions = {}, {}, {}
+
+    def _is_under_way(self, key: Key) -> bool:
+        return key in self._asked and self._asked[key][0] in self._jobs.runner.jobs
+
+    def _submit(
+        self, case: Case, question: Question, is_quick: bool, fail: Callable[[str], None]
+    ) -> Job:
+        analysis, key = question.analysis, (case.key, question.analysis.name)
+        if question.missing and find_layer(case.layer_id) is not None:
+            raise QueryError(question.missing)
+        layers = {
+            each.name: Features.of(layer)
+            for each in analysis.inputs
+            if each.kind is Kind.LAYER and (layer := find_layer(question[each.name])) is not None
+        }
+        earlier = self._kept[key].finding if key in self._kept else None
+        is_passing = self._document.is_previewing
+        is_asked = self.while_asked(case, analysis)
+
+        def work(roads: Roads, progress: Progress) -> Finding:
+            return find(question, roads, progress, layers=layers, earlier=earlier, quick=is_quick)
+
+        def is_wanted() -> bool:
+            """A quick run in a drag goes on, or a mouse that never rests would get no number."""
+            return (is_quick and is_passing and self._document.is_previewing) or is_asked()
+
+        def keep(found: Finding) -> None:
+            now = self._document.study.find(case.key)
+            if now and not (is_quick or is_asked()):  # the reading showed that the roads are new
+                self.run(now, analysis)
+            else:
+                self._keep(key, found)
+
+        title = tr("Counting") if is_quick else tr("Working it out")
+        return self._jobs.submit(case, title, work, keep, is_wanted, fail, is_quick)
+
+    def _keep(self, key: Key, found: Finding) -> None:
+        last, before, drawn = self._kept.get(key), None, None
+        if last:
+            is_same = last.finding.question.key == found.question.key
+            before, drawn = last.before if is_same or last.is_passing else last.finding, last.drawn
+        if before and before.question.key == found.question.key:
+            before = None
+        drawn = drawn if found.is_quick else found
+        self._kept[key] = Kept(found, drawn, before, self._document.is_previewing)
+        self._soon.start()
+        self.changed.emit()
+
+    def _follow(self) -> None:
+        self._is_halted = False
+        if self._document.is_previewing:
+            self._rest.start()
+        else:
+            self._rest.stop()
+            self._end_drag()
+        self._soon.start()
+        self.changed.emit()
+
+    def _end_drag(self) -> None:
+        case = self._document.case
+        for key, kept in list(self._kept.items()):
+            analysis = kept.finding.question.analysis
+            if kept.is_passing and key[0] == case.key and self.current(case, analysis):
+                self._kept[key] = replace(self._kept[key], is_passing=False)
+
+    def _catch_up(self) -> None:
+        """The number first, and the rest once the mouse is still."""
+        study = self._document.study
+        analysis = ANALYSES[study.analysis]
+        if self._is_halted or not (self._is_live and analysis.is_live):
+            return
+        for case in study.shown:
+            key = (case.key, analysis.name)
+            has_run = key in self._asked or key in self._kept
+            if not has_run or self._is_under_way(key) or self.failure(case, analysis):
+                continue
+            if self.question(case, analysis).missing or find_layer(case.layer_id) is None:
+                continue
+            found = self.current(case, analysis)
+            if found is None or (found.is_quick and not self._rest.isActive()):
+                self.run(case, analysis, is_quick=found is None)
+
+
+def values_of(case: Case, analysis: Analysis) -> dict[str, Any]:
+    """Each input as the user has set it, or else as the analysis proposes."""
+    chosen = {**analysis.proposed(case.scenario), **case.inputs.get(analysis.name, {})}
+    values = {each.name: chosen.get(each.name, each.default) for each in analysis.inputs}
+    for each in analysis.inputs:
+        if each.kind is Kind.LAYER and find_layer(values[each.name] or "") is None:
+            values[each.name] = ""
+    for each in analysis.inputs:
+        if each.kind is Kind.FIELD and not (values[each.of] and values[each.name]):
+            values[each.name] = ""
+    return values

@@ -1,0 +1,138 @@
+"""Work on a case's roads, which is dropped as soon as the case or its roads change."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any, Callable
+
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ...solver import HoleCutError, QueryError
+from ...solver.internal import Progress
+from ..common.i18n import tr
+from ..model.document import Document
+from ..model.study import Case
+from ..road_layer import RoadRequest, Roads
+from .revisions import Revisions, find_layer
+from .runner import Job, Runner
+
+Condition = Callable[[], bool]
+
+
+class RoadJobs(QObject):
+    roads_read = pyqtSignal()
+
+    def __init__(self, document: Document, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.runner = Runner(self)
+        self.revisions = Revisions(self)
+        self._document = document
+        self._roads: tuple[Hashable, Roads] | None = None  # the last that were read, by identity
+        self._reading: tuple[Hashable, Job] | None = None
+        document.changed.connect(self.runner.cancel_unwanted)
+        self.revisions.changed.connect(self.runner.cancel_unwanted)
+
+    def stamp(self, case: Case) -> Hashable:
+        """Equal for as long as the case's road layer is unchanged."""
+        return (case.layer_id, self.revisions.stamp(case.layer_id, case.scenario.selected_only))
+
+    def identity(self, case: Case) -> Hashable:
+        return (case.scenario.roads, self.stamp(case))
+
+    def roads(self, case: Case) -> Roads | None:
+        """The case's roads, if they have been read and are still the layer's."""
+        return self._roads[1] if self._roads and self._roads[0] == self.identity(case) else None
+
+    def while_same(self, case: Case, part: Callable[[Case], object]) -> Condition:
+        """True while the case is in the study, and this part of it is as it is now."""
+        before = part(case)
+
+        def holds() -> bool:
+            now = self._document.study.find(case.key)
+            return now is not None and part(now) == before
+
+        return holds
+
+    def read(self, case: Case) -> None:
+        """Have the roads read, in a job of its own that outlives changes to the question.
+
+        If they cannot be read, the next job that needs them says why.
+        """
+        identity = self.identity(case)
+        under_way = self._reading if self._reading and self._reading[1] in self.runner.jobs else ()
+        if self.roads(case) or identity in under_way:
+            return
+        try:
+            request = _request(case)
+        except HoleCutError:
+            return
+
+        def keep(roads: Roads) -> None:
+            self._keep(identity, roads)
+
+        is_wanted = self.while_same(case, self.identity)
+        job = Job(tr("Reading the roads"), request.prepare, keep, is_wanted, lambda _: None)
+        self._reading = (identity, job)
+        self.runner.submit(job)
+
+    def submit(
+        self,
+        case: Case,
+        title: str,
+        work: Callable[[Roads, Progress], Any],
+        deliver: Callable[[Any], None],
+        is_wanted: Condition,
+        fail: Callable[[str], None] | None = None,
+        is_hasty: bool = False,
+    ) -> Job:
+        """Queue work on the case's roads. Raises `HoleCutError` if the layer cannot be used.
+
+        The layer is asked again each time, since a database changes without a sign. Only hasty
+        work, which other work will follow, takes the roads as they were last read.
+        """
+        held = self.roads(case) if is_hasty else None
+        prepare = (lambda _: held) if held else _request(case).prepare
+        identity = self.identity(case)
+        self.read(case)
+
+        def work_on_roads(progress: Progress) -> tuple[Roads, Any]:
+            roads = prepare(progress.part(0, 0.05))
+            return roads, work(roads, progress.part(0.05, 1))
+
+        def take(done: tuple[Roads, Any]) -> None:
+            last = self._roads[1] if self._roads and self._roads[0] == identity else done[0]
+            if last.network is not done[0].network and _differ(last, done[0]):
+                self.revisions.note_surprise(case.layer_id)
+            else:
+                self._keep(identity, done[0])
+            deliver(done[1])
+
+        job = Job(title, work_on_roads, take, is_wanted, fail)
+        self.runner.submit(job)
+        return job
+
+    def forget(self) -> None:
+        """Cancel everything, and let go of the network."""
+        self.runner.cancel()
+        self._roads = self._reading = None
+
+    def close(self) -> None:
+        self.forget()
+        self.runner.shut_down()
+        self.revisions.close()
+
+    def _keep(self, identity: Hashable, roads: Roads) -> None:
+        last, self._roads = self._roads, (identity, roads)
+        if last is None or last[0] != identity or last[1].network is not roads.network:
+            self.roads_read.emit()
+
+
+def _request(case: Case) -> RoadRequest:
+    layer = find_layer(case.layer_id)
+    if layer is None:
+        raise QueryError(tr("There is no road layer. Choose one, or load the example."))
+    return RoadRequest(layer, case.scenario.roads)
+
+
+def _differ(first: Roads, second: Roads) -> bool:
+    return first.linework.digest() != second.linework.digest()

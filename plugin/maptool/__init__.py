@@ -1,1 +1,0 @@
-"""Placing and dragging source, target and protective disks on the map."""
