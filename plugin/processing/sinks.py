@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from osgeo import ogr
+from osgeo import gdal, ogr
 from qgis.core import (
     QgsFeature,
     QgsFeatureSink,
@@ -65,7 +65,10 @@ def write(
             sink.finalize()
     except QgsProcessingException as error:
         raise _failure(name, str(error)) from None
+    gdal.ErrorReset()
     del sink  # closes the file
+    if destination.lower().endswith(".shp") and gdal.GetLastErrorType() >= gdal.CE_Failure:
+        raise _failure(name, gdal.GetLastErrorMsg())
     if count and _is_short(destination, count):
         raise _failure(name, tr("the file is incomplete, and the disk may be full"))
     return destination
