@@ -145,7 +145,6 @@ def _own_pair(
     try:
         before = find(plain, roads, progress, earlier=found)
     except HoleCutError:
-        progress()  # if that was Cancel, it is raised again
         return []
     return [(tr("without and with its changes"), before, found)]
 

@@ -1,19 +1,23 @@
-"""A planner at the real desktop, who acts only through mouse and keyboard."""
+"""A planner at the dock, who acts only through mouse and keyboard, and waits for conditions."""
 
 from __future__ import annotations
 
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject
+from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAbstractButton, QApplication, QFileDialog, QInputDialog, QLineEdit
+from qgis.PyQt.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QFileDialog,
+    QInputDialog,
+    QLineEdit,
+)
 
-from holecut.plugin.dock.notices import NoticeBoard
+from holecut.plugin.analyses import ANALYSES, sentences
 from holecut.plugin.figure import FigureDialog
-from holecut.plugin.maptool.tool import Mode
-from holecut.plugin.results import Output
 
 from .inside_desktop import Desktop
 
@@ -37,50 +41,65 @@ class Planner:
         return self.workbench.dock
 
     @property
-    def desk(self) -> Any:
-        return self.workbench.desk
+    def study(self) -> Any:
+        return self.dock.document.study
 
     @property
     def scenario(self) -> Any:
-        return self.desk.document.scenario
+        return self.dock.document.scenario
 
     @property
-    def is_busy(self) -> bool:
-        return self.desk.jobs.runner.is_busy
+    def road_layer(self) -> Any:
+        return QgsProject.instance().mapLayer(self.study.current.layer_id)
 
     @property
-    def outcome(self) -> Any:
-        """The current scenario's result, or None while it is outdated."""
-        return self.desk.solving.current(self.desk.case)
+    def finding(self) -> Any:
+        """For the scenario and the question that are chosen. None while it is outdated."""
+        return self.dock.findings.current(self.study.current, self.dock.question.analysis)
+
+    @property
+    def verdict(self) -> Any:
+        return self.dock.result.verdict
 
     @property
     def notices(self) -> str:
         """All that the dock shows in coloured boxes."""
-        boards = [board for board in self.dock.findChildren(NoticeBoard) if board.isVisible()]
-        return " ".join(notice.text for board in boards for notice in board.notices)
+        return " ".join(notice.text for notice in self.dock.board.notices)
 
     def open_dock(self) -> None:
-        toolbar = self.desktop.iface.pluginToolBar()
-        toolbar.widgetForAction(self.workbench.action).click()
-        self.desktop.wait(0.1)
+        self.workbench.action.trigger()
+        self.desktop.wait_until(self.dock.isVisible)
+        self.settle()
+
+    def settle(self) -> None:
+        """Let the window lay itself out."""
+        for _ in range(3):
+            self.desktop.wait(0)
 
     def press(self, button: QAbstractButton) -> None:
-        self.desktop.wait(0.01)  # for the layout
-        self.desktop.press(button, hold=0.02)
+        self.settle()
+        self.desktop.press(button)
+
+    def button(self, text: str) -> QAbstractButton:
+        self.settle()
+        shown = [each for each in self.dock.findChildren(QAbstractButton) if each.isVisible()]
+        found = [each for each in shown if each.text().strip().startswith(text)]
+        assert found, f"no button {text!r} among {[each.text() for each in shown]}"
+        return min(found, key=lambda each: len(each.text()))
 
     def press_text(self, text: str) -> None:
-        self.desktop.wait(0.01)
-        buttons = self.dock.findChildren(QAbstractButton)
-        self.press(next(each for each in buttons if each.text() == text and each.isVisible()))
+        self.press(self.button(text))
 
-    def use(self, mode: Mode) -> None:
-        if not self.dock.question.modes[mode].isChecked():
-            self.press(self.dock.question.modes[mode])
+    def use(self, text: str) -> None:
+        """One of the buttons that place things."""
+        if not self.button(text).isChecked():
+            self.press_text(text)
 
     def show_tab(self, name: str) -> None:
         bar = self.dock.tabs.tabBar()
         index = next(index for index in range(bar.count()) if bar.tabText(index) == name)
         QTest.mouseClick(bar, LEFT, NO_KEY, bar.tabRect(index).center())
+        self.settle()
 
     def type_into(self, box: Any, text: object) -> None:
         box.setFocus()
@@ -88,43 +107,60 @@ class Planner:
         QTest.keyClicks(box, str(text))
         QTest.keyClick(box, Qt.Key.Key_Return)
 
+    def set(self, name: str, value: object) -> None:
+        """A setting of the scenario, or an input of the chosen question."""
+        inputs = self.dock.question.inputs[self.study.analysis].boxes
+        box = {**self.dock.settings.boxes, **inputs}[name]
+        if hasattr(box, "showPopup"):
+            self.choose(box, str(value))
+        else:
+            self.type_into(getattr(box, "line", box), value)
+
     def type_cell(self, row: int, column: int, text: object) -> None:
-        table = self.dock.protection.table
+        self.show_tab("Places")
+        table = self.dock.items.table
         table.setFocus()
         table.setCurrentCell(row, column)
         QTest.keyClick(table, Qt.Key.Key_F2)
         self.type_into(table.focusWidget(), text)
-        self.desktop.wait(0.02)
+        self.settle()
 
     def key_on_map(self, key: Qt.Key, modifier: Any = NO_KEY) -> None:
         self.canvas.setFocus()
         QTest.keyClick(self.canvas, key, modifier)
 
+    def undo(self) -> None:
+        self.press(self.dock.scenario_bar.undo)
+
     def choose(self, combo: Any, text: str) -> None:
         """Through the combo box's own list."""
+        self.settle()
         index = combo.findText(text, Qt.MatchFlag.MatchStartsWith)
         assert index >= 0, f"{text!r} is not on offer"
         combo.showPopup()
         combo.view().setCurrentIndex(combo.model().index(index, 0))
         QTest.keyClick(combo.view(), Qt.Key.Key_Return)
-        self.desktop.wait(0.02)
+        self.settle()
 
-    def choose_in_menu(self, button: QAbstractButton, text: str) -> None:
+    def choose_in_menu(self, name: str, text: str) -> None:
+        """By the arrow of the button of that name."""
+        button = self.button(name)
         menu = button.menu()
-        chosen: list[Any] = []
+        offered: list[str] = []
 
         def choose() -> None:
-            chosen.extend(action for action in menu.actions() if text in action.text())
-            if chosen:
-                QTest.mouseClick(menu, LEFT, NO_KEY, menu.actionGeometry(chosen[0]).center())
+            offered.extend(action.text() for action in menu.actions())
+            for action in [action for action in menu.actions() if text in action.text()][:1]:
+                QTest.mouseClick(menu, LEFT, NO_KEY, menu.actionGeometry(action).center())
             menu.close()
 
-        QTimer.singleShot(100, choose)
-        self.press(button)
-        self.desktop.wait_until(lambda: chosen, 5)
-
-    def scenario_menu(self, text: str) -> None:
-        self.choose_in_menu(self.dock.scenario_bar.menu_button, text)
+        watch = QTimer()
+        watch.timeout.connect(lambda: menu.isVisible() and choose())
+        watch.start(5)
+        QTest.mouseClick(button, LEFT, NO_KEY, QPoint(button.width() - 4, button.height() // 2))
+        self.desktop.wait_until(lambda: offered, 5)
+        watch.stop()
+        assert any(text in each for each in offered), f"{text!r} is not among {offered}"
 
     def dialog(self, kind: type) -> Any:
         def shown() -> Any:
@@ -133,7 +169,7 @@ class Planner:
         return self.desktop.wait_until(shown)
 
     def rename(self, name: str) -> None:
-        self.scenario_menu("Rename")
+        self.choose_in_menu("Scenario", "Rename")
         dialog = self.dialog(QInputDialog)
         dialog.setTextValue(name)
         dialog.accept()
@@ -142,40 +178,59 @@ class Planner:
         dialog = self.dialog(QFileDialog)
         dialog.setDirectory(str(path.parent))
         self.type_into(dialog.findChild(QLineEdit, "fileNameEdit"), path.name)
-        self.desktop.wait(0.05)
+        self.settle()
 
-    def export_figure(self, path: Path, choice: int = 0, with_analyses: bool = True) -> list[str]:
+    def export_figure(self, path: Path, choice: int = 0) -> list[str]:
         """Returns the figures that were on offer."""
-        self.press(self.dock.export_figure)
+        self.press(self.dock.export.export_figure)
         dialog = self.dialog(FigureDialog)
         offered = [dialog.choice.itemText(index) for index in range(dialog.choice.count())]
         dialog.choice.setCurrentIndex(choice % len(offered))
-        if not with_analyses:
-            self.press(dialog.analyses)
         dialog.file.setFilePath(str(path))
         self.press(dialog.export_button)
-        self.desktop.wait_until(path.exists)
+        self.desktop.wait_until(lambda: not self.dock.findChildren(FigureDialog), 200)
+        assert path.exists()
         return offered
 
+    def turn_to(self, analysis: str) -> None:
+        self.choose(self.dock.question.question, ANALYSES[analysis].asks)
+
+    def ask(self, analysis: str = "", **inputs: object) -> str:
+        """The sentence that answers, after Run."""
+        if analysis:
+            self.turn_to(analysis)
+        for name, value in inputs.items():
+            self.set(name, value)
+        self.press(self.dock.question.run)
+        return self.answer()
+
     def run(self) -> str:
-        self.press(self.dock.run_bar.run)
+        self.ask()
         return self.cut()
 
     def rest(self) -> None:
         """Wait until no work is left, nor about to start."""
-        self.desktop.wait(0.15)
-        live_pause = self.desk.solving.findChild(QTimer)  # a job's end may start it
-        self.desktop.wait_until(lambda: not (self.is_busy or live_pause.isActive()), 200)
+        self.settle()
+        self.desktop.wait_until(lambda: self.dock.findings.is_at_rest, 400)
+
+    def answer(self) -> str:
+        """The sentence that the dock shows as current, once it has come to rest."""
+        self.rest()
+        assert self.finding and self.verdict.sentence.isEnabled(), f"no answer: {self.notices}"
+        return self.verdict.sentence.text()
 
     def cut(self) -> str:
-        """The min-cut that the dock shows as current, once it has come to rest."""
-        self.rest()
-        assert self.outcome, f"no current result: {self.notices}"
-        assert self.dock.verdict.sentence.isEnabled()
-        return self.outcome.report.cut
+        self.answer()
+        return sentences.cut(self.finding)
 
-    def layers(self, key: Any = None) -> Any:
-        return self.desk.results.layers(key or self.desk.case.key)
+    def layers(self, key: str = "", analysis: str = "") -> Any:
+        """By their tables' names."""
+        study = self.study
+        return self.dock.on_map.layers.layers(key or study.current_key, analysis or study.analysis)
 
-    def count(self, output: Output, key: Any = None) -> int:
-        return self.layers(key)[output].featureCount()
+    def count(self, table: str, key: str = "") -> int:
+        return self.layers(key)[table].featureCount()
+
+    def is_on_map(self, key: str = "", analysis: str = "") -> bool:
+        layer = next(iter(self.layers(key, analysis).values()))
+        return QgsProject.instance().layerTreeRoot().findLayer(layer).isVisible()

@@ -1,7 +1,7 @@
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem as Crs
 
-from holecut.plugin.maptool.ruler import Ruler
+from holecut.plugin.model.ruler import Ruler
 
 DEGREES = Crs("EPSG:4326")
 

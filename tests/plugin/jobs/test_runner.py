@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from holecut.plugin.runs.runner import Job, Runner
+from holecut.plugin.jobs.runner import Job, Runner
 from holecut.solver import QueryError
 
 
@@ -52,14 +52,14 @@ def test_work_that_had_already_ended_is_still_dropped_by_cancel(runner, qtbot):
     ("error", "message"),
     [(QueryError("Mend it."), "Mend it."), (MemoryError(), "memory"), (KeyError(1), "message log")],
 )
-def test_a_failure_is_explained_and_ends_the_queue(runner, qtbot, error, message):
+def test_a_failure_is_explained_and_the_queue_goes_on(runner, qtbot, error, message):
     def fail(_):
         raise error
 
     submit(runner, fail)
-    submit(runner, lambda _: "depends on the first")
+    submit(runner, lambda _: "second")
     qtbot.waitUntil(lambda: not runner.is_busy)
-    assert runner.delivered == [] and message in runner.failures[0]
+    assert runner.delivered == ["second"] and message in runner.failures[0]
 
 
 def test_shutting_down_ends_a_job_that_is_under_way(runner, qtbot):

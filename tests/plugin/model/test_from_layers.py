@@ -1,14 +1,15 @@
 import math
 
 import pytest
-from qgis.core import QgsFeature, QgsGeometry, QgsVectorLayer
+from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
 
-from holecut.plugin.scenario import Disk, Scenario
-from holecut.plugin.study.from_layers import carried_to, with_protection_from
-from holecut.plugin.study.places import with_disks
-from holecut.plugin.study.ranges import MAX_DISKS
-from holecut.plugin.study.scenario_file import read_scenarios, write_scenarios
+from holecut.plugin.common.features import Features, Mover
+from holecut.plugin.model.edits import MAX_ITEMS, with_items
+from holecut.plugin.model.from_layers import carried_to, items_from
+from holecut.plugin.model.scenario import Item, Role, Scenario
+from holecut.plugin.model.scenario_file import read_scenarios, write_scenarios
 from holecut.solver import HoleCutError
+from holecut.solver.internal import Progress
 from holecut.tests.plugin.road_layer.drawings import mixed
 
 UTM = Scenario(crs="EPSG:32632")
@@ -24,11 +25,33 @@ def layer_of(kind, crs, *rows):
     return layer
 
 
+def taken(layer, role, radius=1):
+    features = Features.of(layer, layer.selectedFeatureCount() > 0)
+    mover = Mover(layer.crs(), UTM.reference_system(), QgsProject.instance().transformContext())
+    return items_from(features, role, mover, radius, Progress())
+
+
+def with_protection_from(scenario, layer, radius):
+    return with_items(scenario, taken(layer, Role.PROTECTED, radius)[0])
+
+
+def test_each_area_is_an_end_of_its_own_but_a_hazard_map_is_one_item():
+    rows = [(name, "POLYGON((0 0, 9 0, 0 9, 0 0))") for name in "ABCD"]
+    layer = layer_of("Polygon", UTM.crs, *rows, ("Nowhere", ""))
+    ends, left_out = taken(layer, Role.TARGET)
+    assert [end.name for end in ends] == list("ABCD")
+    assert left_out == ["Feature 5 of “Places” has no geometry."]
+    (hazard,), _ = taken(layer, Role.HAZARD)
+    assert (hazard.name, hazard.geometry().constGet().partCount()) == ("Places", 4)
+
+
 def test_points_in_another_crs_become_named_disks():
     rows = ("Ford", "MULTIPOINT Z(9 0 5, 9 1 5)"), (None, "MULTIPOINT Z(10 0 0)"), ("Nowhere", "")
-    disks = with_protection_from(UTM, layer_of("MultiPointZ", "EPSG:4326", *rows), 300).disks
-    assert [(disk.name, disk.radius) for disk in disks] == [("Ford", 300)] * 2 + [("Disk 1", 300)]
-    assert math.dist(disks[0].centre, (500_000, 0)) < 1e-3
+    disks = with_protection_from(UTM, layer_of("MultiPointZ", "EPSG:4326", *rows), 300).items
+    assert [(disk.name, disk.radius) for disk in disks] == [("Ford", 300)] * 2 + [
+        ("Protection 1", 300)
+    ]
+    assert math.dist(disks[0].point, (500_000, 0)) < 1e-3
 
 
 def test_only_the_selected_lines_are_protected_and_curves_are_straightened():
@@ -38,7 +61,7 @@ def test_only_the_selected_lines_are_protected_and_curves_are_straightened():
     )
     layer = layer_of("CircularStringM", UTM.crs, *rows)
     layer.selectByIds([1])
-    (ground,) = with_protection_from(UTM, layer, 1).grounds
+    (ground,) = with_protection_from(UTM, layer, 1).items
     assert ground.name == "Arch" and ground.wkt.startswith("MultiLineString (")
     assert QgsGeometry.fromWkt(ground.wkt).length() == pytest.approx(5 * math.pi, rel=1e-3)
 
@@ -63,29 +86,30 @@ def test_a_mixed_layer_gives_protection_that_can_be_stored(tmp_path):
         "Yard": "GEOMETRYCOLLECTION (POINT (5 5), POLYGON ((0 0, 9 0, 0 9, 0 0)))",
         "Pier": "MULTILINESTRING Z ((0 0 1, 0 70 1))",
     }
-    protected = with_protection_from(Scenario(), mixed(shapes, tmp_path / "mixed.gpkg"), 30)
-    assert protected.disks == (Disk(5, 5, 30, "Yard"),)
-    kinds = [(ground.name, ground.wkt.split()[0]) for ground in protected.grounds]
+    protected = with_protection_from(UTM, mixed(shapes, tmp_path / "mixed.gpkg"), 30)
+    assert (protected.items[0].name, protected.items[0].radius) == ("Yard", 30)
+    kinds = [(ground.name, ground.wkt.split()[0]) for ground in protected.items[1:]]
     assert kinds == [("Quay, Pier", "MultiLineString"), ("Yard", "MultiPolygon")]
     write_scenarios(tmp_path / "saved.json", [protected])
     assert read_scenarios(tmp_path / "saved.json") == [protected]
 
 
 def test_disks_never_grow_past_what_a_file_may_hold(tmp_path):
-    half = layer_of("Point", UTM.crs, *[("", "POINT(9 0)")] * (MAX_DISKS // 2))
+    half = layer_of("Point", UTM.crs, *[("", "POINT(9 0)")] * (MAX_ITEMS // 2))
     full = with_protection_from(with_protection_from(UTM, half, 1), half, 1)
     write_scenarios(tmp_path / "saved.json", [full])
-    assert read_scenarios(tmp_path / "saved.json") == [full]
-    with pytest.raises(HoleCutError, match="at most 1000 disks"):
-        with_disks(full, Disk(0, 0, 1))
+    assert read_scenarios(tmp_path / "saved.json")[0].nameless() == full.nameless()
+    with pytest.raises(HoleCutError, match="at most 1000"):
+        with_items(full, [Item.at(Role.PROTECTED, (0, 0), radius=1)])
 
 
 def test_a_scenario_moves_only_to_a_layer_of_its_own_region():
-    scenario = Scenario(crs=UTM.crs, source=(500_000.0, 0.0), disks=(Disk(500_000, 0, 70),))
+    at = (500_000, 0)
+    scenario = UTM.adding(Item.at(Role.SOURCE, at), Item.at(Role.PROTECTED, at, radius=70))
     carried = carried_to(
         scenario, layer_of("LineString", "EPSG:4326", ("", "LINESTRING(8 0, 10 1)"))
     )
-    assert carried.crs == "EPSG:4326" and carried.disks[0].radius == 70
-    assert carried.source == pytest.approx((9, 0)) == carried.disks[0].centre
+    assert carried.crs == "EPSG:4326" and carried.items[1].radius == 70
+    assert carried.items[0].point == pytest.approx((9, 0)) == carried.items[1].point
     far = layer_of("LineString", "EPSG:4326", ("", "LINESTRING(40 40, 41 41)"))
     assert carried_to(scenario, far) is None

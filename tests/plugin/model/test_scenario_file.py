@@ -2,32 +2,52 @@ import copy
 import json
 import random
 import re
+from dataclasses import replace
 
 import pytest
 
-from holecut.plugin.answer import answer
-from holecut.plugin.example import load_example
-from holecut.plugin.road_layer import Junctions, RoadRequest, RoadSettings
-from holecut.plugin.scenario import Disk, Ground, HoleShape, Scenario, ShapeKind
-from holecut.plugin.study.scenario_file import read_scenarios, write_scenarios
-from holecut.plugin.study.stored_json import StorageError
+from holecut.plugin.analyses import SOLVE, Question, find
+from holecut.plugin.model.scenario import SETTINGS, Item, Role, Scenario, ShapeKind
+from holecut.plugin.model.scenario_file import read_scenarios, write_scenarios
+from holecut.plugin.model.stored_json import StorageError
+from holecut.plugin.road_layer import Junctions, Profile
 from holecut.solver import HoleCutError
 from holecut.tools.folders import ROOT
 
 FIRST_RELEASE = ROOT / "tests" / "fixtures" / "scenarios_v1.json"
+SECOND_FORMAT = ROOT / "tests" / "fixtures" / "scenarios_v2.json"
 FULL = Scenario(
     name='<b>A & "B"</b> [% 1+1 %] Brücke',
     crs="EPSG:32630",
-    source=(498479.2, 5020183.8),
-    target=(501621.9, 5019843.6),
+    items=(
+        Item.at(Role.SOURCE, (498479.2, 5020183.8)),
+        Item.at(Role.TARGET, (501621.9, 5019843.6)),
+        Item.at(Role.PROTECTED, (499808.0, 5021037.0), "Mill Bridge", 400.0),
+        replace(Item.at(Role.PROTECTED, (1.5, 2.5), "", 3.5), enabled=False),
+        Item(Role.PROTECTED, "LineString (499900 5018930, 500020 5018910)", "Ferry Bridge"),
+    ),
     hole_radius=200.0,
     protection_radius=500.0,
-    disks=(Disk(499808.0, 5021037.0, 400.0, "Mill Bridge"), Disk(1.5, 2.5, 3.5, "", False)),
-    grounds=(Ground("LineString (499900 5018930, 500020 5018910)", "Ferry Bridge"),),
-    shape=HoleShape(ShapeKind.ELLIPSE, 0.25, 30.0),
+    shape=ShapeKind.ELLIPSE,
+    aspect=0.25,
+    bearing=30.0,
     time_budget=2.5,
-    roads=RoadSettings(0.5, Junctions.ENDS, "\"kind\" <> 'lane'", "layer", True),
+    tolerance=0.5,
+    junctions=Junctions.ENDS,
+    expression="\"kind\" <> 'lane'",
+    level_expression="layer",
+    selected_only=True,
 )
+AREA = "Polygon ((0 0, 9 0, 0 9, 0 0))"
+LATER_ITEMS = (
+    Item.at(Role.TARGET, (1, 2)),
+    Item(Role.SOURCE, AREA, "Hill"),
+    Item(Role.OUTSIDE, AREA),
+    Item(Role.HAZARD, AREA, "Flood", enabled=False),
+    Item(Role.CLOSED, "MultiLineString ((0 0, 1 1))", "Closure 1", is_auto_named=True),
+    Item(Role.ADDED, "LineString (0 0, 1 1)", "New bridge"),
+)
+FULLER = replace(FULL.adding(*LATER_ITEMS), profile=Profile.WALKING, inset=30.0)
 
 
 @pytest.fixture
@@ -45,16 +65,41 @@ def test_what_is_written_is_read(path):
     assert read_scenarios(path) == [FULL, Scenario()]
 
 
-def test_a_file_of_the_first_release_opens():
+def test_a_file_of_each_version_opens():
     assert read_scenarios(FIRST_RELEASE) == [FULL]
+    assert read_scenarios(SECOND_FORMAT) == [FULLER]
 
 
-def test_the_manuals_example_gives_its_answer(path, project):
+def test_what_version_1_can_hold_is_written_as_the_first_release_wrote_it(path, stored):
+    write_scenarios(path, [FULL])
+    assert json.loads(path.read_text(encoding="utf-8")) == stored
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        *(FULL.adding(item) for item in LATER_ITEMS),
+        Scenario(items=(Item.at(Role.SOURCE, (1, 2), "Named"),)),
+        Scenario(profile=Profile.DRIVING),
+        FULLER,
+    ],
+)
+def test_anything_else_makes_version_2(path, scenario):
+    write_scenarios(path, [FULL, scenario])
+    assert json.loads(path.read_text(encoding="utf-8"))["version"] == 2
+    assert read_scenarios(path) == [FULL, scenario]
+
+
+def test_the_manual_lists_every_setting():
+    page = (ROOT / "docs" / "scenario-file.md").read_text(encoding="utf-8")
+    assert [name for name, each in SETTINGS.items() if f"`{each.stored or name}`" not in page] == []
+
+
+def test_the_manuals_example_gives_its_answer(path, example_town):
     page = (ROOT / "docs" / "scenario-file.md").read_text(encoding="utf-8")
     path.write_text(re.search(r"```json\n(.*?)```", page, re.DOTALL)[1])
     (scenario,) = read_scenarios(path)
-    roads = RoadRequest(load_example(project).roads, scenario.roads).prepare()
-    assert f"gives a cut of {answer(roads, scenario).min_cut}." in page
+    assert f"gives a cut of {find(Question(SOLVE, scenario), example_town.roads).min_cut}." in page
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
@@ -73,7 +118,7 @@ def test_a_file_saved_by_a_windows_editor_opens(path, encoding):
         (b"[" * 100_000, "not JSON"),
         ('{"name": "Brücke"}'.encode("cp1252"), "UTF-8"),
         (b'{"type": "FeatureCollection"}', "does not hold HoleCut"),
-        (b'{"format": "holecut-scenarios", "version": 2}', "newer HoleCut"),
+        (b'{"format": "holecut-scenarios", "version": 3}', "newer HoleCut"),
         (b'{"format": "holecut-scenarios", "version": 1}', "at least one"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -100,7 +145,12 @@ def test_another_kind_of_file_is_refused(path, content, reason):
         ({"shape": {"kind": "star"}}, "kind"),
         ({"roads": {"tolerence": 1}}, "roads.tolerence"),
         ({"roads": {"junctions": "some"}}, "junctions"),
-        ({"disks": [{"x": 1, "y": 2, "radius": 3}] * 1001}, "1000 disks"),
+        ({"disks": [{"x": 1, "y": 2, "radius": 3}] * 1001}, "at most 1000"),
+        ({"items": [{"role": "hazard", "wkt": "POINT(1 2)"}]}, "items[0].wkt"),
+        ({"items": [{"role": "protected", "wkt": "POINT(1 2)"}]}, "items[0].radius"),
+        ({"items": [{"role": "added", "wkt": "MULTILINESTRING((0 0,1 1),(2 2,3 3))"}]}, "one line"),
+        ({"items": [{"role": "bridge", "wkt": "POINT(1 2)"}]}, "items[0].role"),
+        ({"roads": {"profile": "flying"}}, "roads.profile"),
     ],
 )
 def test_damage_is_named(path, stored, change, named):
@@ -110,7 +160,9 @@ def test_damage_is_named(path, stored, change, named):
         read_scenarios(path)
 
 
-def test_any_damage_is_refused_or_else_kept_faithfully(path, stored):
+@pytest.mark.parametrize("fixture", [FIRST_RELEASE, SECOND_FORMAT])
+def test_any_damage_is_refused_or_else_kept_faithfully(path, fixture):
+    stored = json.loads(fixture.read_text(encoding="utf-8"))
     chance, refused = random.Random(0), 0
     junk = [None, True, -1, 0.5, 1e308, 10**30, "", "disk", [], [1, 2], [[]], {}, {"x": 1}]
     for _ in range(300):

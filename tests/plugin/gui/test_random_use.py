@@ -1,0 +1,139 @@
+"""Seeded sequences of edits, undo, runs, cancels and switches. Whatever the dock and the map show
+as current must be what a fresh run gives.
+"""
+
+import random
+from dataclasses import replace
+
+import pytest
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
+
+from holecut.plugin.analyses import ANALYSES, Question, find
+from holecut.plugin.jobs.findings import values_of
+from holecut.plugin.road_layer import RoadRequest
+from holecut.tests.harness.toolbox import scratch
+from holecut.tools.driving.planner import RIGHT
+
+STEPS = 70
+WEST, SOUTH = 500_000, 5_000_000
+BRIDGES = [(WEST + 1500, SOUTH + north) for north in (0, 900, 1800)]
+ASKED = ("solve", "solve", "suggest", "sweep", "check")
+
+
+def river_town():
+    """Two banks of a few streets, and three bridges: small, so that fresh runs cost little."""
+    lines = [f"LineString({x - 200} {y}, {x + 200} {y})" for x, y in BRIDGES]
+    for home, bank in ((WEST, WEST + 1300), (WEST + 3000, WEST + 1700)):
+        lines += [f"LineString({home} {SOUTH + 900}, {bank} {y})" for _, y in BRIDGES]
+    return scratch("LineString", "EPSG:32630", lines)
+
+
+class User:
+    def __init__(self, planner, seed):
+        self.planner, self.dock, self.chance = planner, planner.dock, random.Random(seed)
+        self.acts = [getattr(self, name) for name in dir(self) if name.startswith("act_")]
+        self.acts += [self.act_run, self.act_wait, self.act_wait, self.act_take_an_offer]
+
+    def act_place(self):
+        self.planner.use(self.chance.choice(["Protect", "Protect", "Close"]))
+        self.planner.desktop.click(self.chance.choice(BRIDGES))
+
+    def act_drag(self):
+        self.planner.use("Move")
+        self.planner.desktop.drag(*self.chance.sample(BRIDGES, 2), steps=2)
+        self.dock.framing.zoom_to(
+            self.planner.road_layer.extent(), self.planner.road_layer.crs(), 1.3
+        )
+
+    def act_delete(self):
+        self.planner.use("Move")
+        self.planner.desktop.click(self.chance.choice(BRIDGES), button=RIGHT)
+
+    def act_switch_off(self):
+        if (count := len(self.planner.scenario.items)) > 2:
+            self.dock.items.table.show_selection(self.chance.randrange(2, count))
+            QTest.keyClick(self.dock.items.table, Qt.Key.Key_Space)
+
+    def act_resize(self):
+        self.planner.set("hole_radius", self.chance.choice([100, 150, 450]))
+
+    def act_undo_or_redo(self):
+        bar = self.dock.scenario_bar
+        self.chance.choice([bar.undo, bar.undo, bar.redo]).click()
+
+    def act_run(self):
+        self.dock.question.run.click()
+
+    def act_cancel(self):
+        self.dock.question.cancel.click()
+
+    def act_toggle_live(self):
+        self.dock.question.live.click()
+
+    def act_turn(self):
+        self.planner.turn_to(self.chance.choice(ASKED))
+
+    def act_duplicate_or_switch(self):
+        box = self.dock.scenario_bar.scenarios
+        if box.count() < 3:
+            self.dock.compare.duplicate.click()
+        else:
+            box.setCurrentIndex(self.chance.randrange(box.count()))
+
+    def act_take_an_offer(self):
+        offers = [each for each in self.dock.result.buttons if "chart" not in each.text()]
+        if offers:
+            self.chance.choice(offers).click()
+
+    def act_edit_the_roads(self):
+        layer = self.planner.road_layer
+        layer.setSubsetString("" if layer.subsetString() else "$id <> 1")
+
+    def act_wait(self):
+        self.planner.rest()
+
+
+def assert_true_to_a_fresh_run(planner, fresh):
+    """Returns how many findings were shown as current."""
+    layer, shown = planner.road_layer, 0
+    for case in planner.study.cases:
+        for name in set(ASKED):
+            layers = planner.layers(case.key, name)
+            is_drawn = any(each.opacity() == 1 for each in layers.values())
+            is_chosen = (case.key, name) == (planner.study.current_key, planner.study.analysis)
+            is_said = is_chosen and planner.verdict.sentence.isEnabled()
+            if not (is_drawn or is_said):
+                continue
+            key = (name, replace(case.scenario, name=""), layer.subsetString())
+            if key not in fresh:
+                question = Question(ANALYSES[name], case.scenario, values_of(case, ANALYSES[name]))
+                fresh[key] = find(question, RoadRequest(layer, case.scenario.roads).prepare())
+            if is_said:
+                assert planner.verdict.sentence.text() == fresh[key].sentence
+            if is_drawn:
+                counts = {table.name: len(table.rows) for table in fresh[key].tables}
+                assert {table: each.featureCount() for table, each in layers.items()} == counts
+            shown += 1
+    return shown
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_all_that_is_shown_as_current_equals_a_fresh_run(open_planner, project, seed):
+    planner, layer = open_planner(), project.addMapLayer(river_town())
+    project.setCrs(layer.crs())
+    planner.settle()
+    planner.dock.framing.zoom_to(layer.extent(), layer.crs(), 1.3)
+    planner.desktop.click((WEST, SOUTH + 900))
+    planner.desktop.click((WEST + 3000, SOUTH + 900))
+    planner.set("hole_radius", 100)
+    planner.set("protection_radius", 700)
+    planner.dock.document.reset(planner.study)  # so that no undo takes the ends away
+    assert planner.run() == "3"
+    user, fresh, shown = User(planner, seed), {}, 0
+    for _ in range(STEPS):
+        user.chance.choice(user.acts)()
+        planner.settle()
+        shown += assert_true_to_a_fresh_run(planner, fresh)
+        assert "HoleCut failed" not in planner.notices
+    assert shown > STEPS / 3

@@ -1,0 +1,181 @@
+"""Comparing, importing, exporting, saving and reopening."""
+
+import csv
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+from dataclasses import replace
+
+import pytest
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtWidgets import QDialog, QPlainTextEdit, QPushButton
+
+from holecut.plugin.gui.compare_panel import write_table
+from holecut.plugin.jobs import findings
+from holecut.plugin.model.scenario import Role
+from holecut.plugin.model.scenario_file import write_scenarios
+from holecut.tests.harness.svg import lines_of_text
+from holecut.tools.driving.town import AWKWARD_NAME, BRIDGES
+from holecut.tools.folders import ROOT
+
+
+def second_scenario(planner):
+    planner.run()
+    planner.choose_in_menu("Scenario", "Duplicate")
+    assert planner.finding, "a duplicate has the answer of its original"
+    planner.rename(AWKWARD_NAME)
+    planner.use("Protect")
+    planner.desktop.click(BRIDGES["Ferry Bridge"])
+    assert planner.cut() == "4"
+
+
+def import_file(planner, path):
+    planner.choose_in_menu("Scenario", "Import")
+    planner.give_file(path)
+
+
+def reopen(planner, path):
+    project = QgsProject.instance()
+    assert project.write(str(path))
+    planner.rest()
+    assert not project.isDirty()
+    project.clear()
+    planner.rest()
+    assert planner.study.is_blank and not planner.verdict.sentence.text()
+    assert project.read(str(path))
+    planner.rest()
+
+
+def test_two_scenarios_are_compared(planner, tmp_path):
+    second_scenario(planner)
+    first, second = (case.key for case in planner.study.cases)
+    planner.show_tab("Compare")
+    table = planner.dock.compare.table
+    assert [[table.item(row, column).text() for column in range(3)] for row in (0, 1)] == [
+        ["Hospital to station\nThe roads as they are", "3", "3"],
+        [f"{AWKWARD_NAME}\nProtection: Ferry Bridge", "4", "4"],
+    ]
+    assert not planner.is_on_map(first)
+    planner.choose(planner.dock.compare.beside, "Also draw Hospital")
+    assert planner.is_on_map(first) and planner.is_on_map(second)
+    assert len(planner.export_figure(tmp_path / "pair.svg", choice=1)) == 3
+    planner.press(planner.dock.export.save_layers)
+    planner.give_file(tmp_path / "layers.gpkg")
+    assert QgsVectorLayer(str(tmp_path / "layers.gpkg")).featureCount() > 0
+    planner.choose_in_menu("Scenario", "Delete")
+    assert not planner.layers(second)
+    planner.undo()
+    assert planner.count("holes", second) == 4
+
+
+def test_run_all_goes_past_a_failure_and_names_it(planner, tmp_path):
+    sound = planner.scenario
+    broken = replace(sound, name="Too large", hole_radius=900.0)
+    write_scenarios(tmp_path / "more.json", [broken, replace(sound, name="Last")])
+    import_file(planner, tmp_path / "more.json")
+    planner.show_tab("Compare")
+    planner.press(planner.dock.compare.run_all)
+    planner.rest()
+    assert "“Too large” has no answer. The protection radius" in planner.notices
+    planner.press(planner.dock.compare.save)
+    planner.give_file(tmp_path / "table.csv")
+    rows = list(csv.reader((tmp_path / "table.csv").read_text("utf-8-sig").splitlines()))
+    assert [row[2] for row in rows] == ["Disasters", "3", "", "3"]
+    assert rows[2][3:] == ["failed", "Disaster radius: 900 m"]
+
+
+def test_no_name_in_the_table_is_a_formula(tmp_path):
+    write_table(tmp_path / "table.csv", [["=1+1", " @A", 'a, "b"', "3–4"]])
+    assert (tmp_path / "table.csv").read_text("utf-8-sig") == '\'=1+1,\' @A,"a, ""b""",3–4\n'
+
+
+def test_a_file_is_imported_whole_or_not_at_all(planner, tmp_path):
+    second_scenario(planner)
+    planner.choose_in_menu("Scenario", "Export")
+    planner.give_file(tmp_path / "all.json")
+    stored, study = json.loads((tmp_path / "all.json").read_text(encoding="utf-8")), planner.study
+    (tmp_path / "newer.json").write_text(json.dumps({**stored, "version": 99}))
+    import_file(planner, tmp_path / "newer.json")
+    assert "newer HoleCut" in planner.notices and planner.study == study
+    import_file(planner, tmp_path / "all.json")
+    assert len(planner.study.cases) == 4 and planner.run() == "4"
+
+
+@pytest.mark.parametrize(
+    ("answer", "is_imported", "is_evaluated"),
+    [("Cancel", False, False), ("Import without", True, False), ("Allow", True, True)],
+)
+def test_an_imported_expression_that_writes_waits_for_a_yes(
+    planner, project, tmp_path, answer, is_imported, is_evaluated
+):
+    with closing(sqlite3.connect(tmp_path / "own.sqlite")) as database, database:
+        database.execute("CREATE TABLE counter AS SELECT 'a' AS id, 0 AS n")
+    project.addMapLayer(QgsVectorLayer(str(tmp_path / "own.sqlite"), "counter"))
+    writing = "$id > 1 OR sqlite_fetch_and_increment('counter', 'counter', 'n', 'id', '''a''') > 0"
+    write_scenarios(tmp_path / "theirs.json", [replace(planner.scenario, expression=writing)])
+    planner.run()
+    planner.use("Move")  # with which the roads are read unasked
+    import_file(planner, tmp_path / "theirs.json")
+    dialog = planner.dialog(QDialog)
+    assert writing in dialog.findChild(QPlainTextEdit).toPlainText()
+    planner.press(
+        next(b for b in dialog.findChildren(QPushButton) if answer in b.text().replace("&", ""))
+    )
+    planner.rest()
+    assert len(planner.study.cases) == 1 + is_imported
+    with closing(sqlite3.connect(tmp_path / "own.sqlite")) as database:
+        assert (database.execute("SELECT n FROM counter").fetchone()[0] > 0) == is_evaluated
+
+
+def test_every_finding_is_reopened_and_exported_without_a_run(planner, tmp_path, monkeypatch):
+    planner.ask("solvemany", targets="Villages")
+    said = {
+        name: planner.ask(name) for name in ("solvemany", "weakzones", "suggest", "sweep", "solve")
+    }
+    study, layer_count = planner.study, QgsProject.instance().count()
+    reopen(planner, tmp_path / "town.qgz")
+    assert planner.study == study and QgsProject.instance().count() == layer_count
+    assert "As saved" in planner.verdict.terms.text() and not QgsProject.instance().isDirty()
+    monkeypatch.setattr(findings, "find", None)
+    for name, sentence in said.items():
+        planner.turn_to(name)
+        assert planner.answer() == sentence and planner.is_on_map()
+    planner.turn_to("weakzones")
+    assert len(planner.export_figure(tmp_path / "zones.svg")) == 5
+    assert "weak zone" in " ".join(lines_of_text(tmp_path / "zones.svg")).lower()
+
+
+def test_what_was_outdated_is_reopened_as_outdated(planner, tmp_path):
+    planner.ask("weakzones")
+    planner.road_layer.setSubsetString("\"kind\" <> 'lane'")
+    reopen(planner, tmp_path / "town.qgz")
+    assert planner.finding is None and planner.verdict.terms.text().startswith("Outdated")
+    assert planner.layers()["weak_zones"].opacity() < 1
+
+
+def test_a_project_of_the_first_release_opens(open_planner, project, tmp_path):
+    planner = open_planner()
+    assert project.read(shutil.copy(ROOT / "tests" / "fixtures" / "project_v1.qgz", tmp_path))
+    assert planner.scenario.name == AWKWARD_NAME and planner.cut() == "4"
+    assert planner.answer().startswith("4 disasters of 200 m radius can cut")
+    assert (planner.count("holes"), len(planner.finding.entries())) == (4, 8)
+    planner.export_figure(tmp_path / "old.svg")
+    reopen(planner, tmp_path / "again.qgz")
+    assert planner.cut() == "4"
+    planner.press(planner.dock.result.buttons[1])  # Protect this, at Mill Bridge
+    planner.rest()
+    assert planner.scenario.active(Role.PROTECTED)[-1].name == "Mill Bridge"
+    planner.choose(planner.dock.scenario_bar.scenarios, "Hospital")
+    assert planner.run() == "3" and "As saved" not in planner.verdict.terms.text()
+
+
+def test_a_study_of_a_later_release_is_never_overwritten(open_planner, project, tmp_path):
+    planner, other = open_planner(), QgsProject()
+    entry = '{"format": "holecut-project", "version": 99}'
+    other.writeEntry("HoleCut", "study", entry)
+    assert other.write(str(tmp_path / "later.qgz")) and project.read(other.fileName())
+    assert "newer HoleCut" in planner.desktop.iface.messageBar().currentItem().text()
+    assert project.write() and project.readEntry("HoleCut", "study")[0] == entry
+    planner.press(planner.dock.load_example)
+    assert project.write() and project.readEntry("HoleCut", "unread_study")[0] == entry
