@@ -1,5 +1,6 @@
 """What the plugin uses of the solver beyond its public names. Any release may change it."""
 
+from .analyses.hazard_safety import safe_by_hazard
 from .analyses.renumbering import renumbered
 from .analyses.sliding import protection_for
 from .base.arrays import batches, components, ranges

@@ -25,6 +25,7 @@ def solve_many(
     protected: Iterable[Any] | None = (),
     shorten: bool = False,
     *,
+    hazard: Any = None,
     shape: Shape | None = None,
     time_budget: float = DEFAULT_TIME_BUDGET,
     progress: Callback | None = None,
@@ -35,7 +36,13 @@ def solve_many(
     the others have no protection round them. `time_budget` holds for each.
     """
     shared = Query.read(
-        network, (source, source), (hole_radius, protection_radius), protected, shape, time_budget
+        network,
+        (source, source),
+        (hole_radius, protection_radius),
+        protected,
+        shape,
+        time_budget,
+        hazard,
     )
     if not isinstance(targets, Iterable):
         raise QueryError(f"The targets are {targets!r}. Give a list of points, (x, y).")

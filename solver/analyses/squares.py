@@ -9,7 +9,7 @@ import numpy as np
 from ..base import polygons
 from ..base.arrays import Array, run_starts
 from ..base.geometry import between, chop, norm, to_points, to_xy
-from ..model.ground import Ground
+from ..model.barred import Barred
 from ..model.problem import Problem
 from ..model.shapes import circle
 
@@ -26,12 +26,12 @@ def outline_of(points: Array, surely: Array, side: float, problem: Problem) -> l
     origin = problem.drawing.points[problem.terminals.source]
     shapes = [_smoothed(part) for part in _merged((points - origin) / side)]
     shapes += [polygons.polygon((point - origin) / side + circle(12) / 2) for point in surely]
-    barred = _barred(problem.ground)
     placed = (
-        polygons.mapped(shape, lambda corners: to_xy(origin + side * corners)).difference(barred)
+        polygons.mapped(shape, lambda corners: to_xy(origin + side * corners))
         for shape in polygons.parts(polygons.union(shapes))
     )
-    parts = [part for shape in placed for part in polygons.parts(shape) if part.area > 0]
+    clipped = (_allowed_part(shape, problem.ground.barred) for shape in placed)
+    parts = [part for shape in clipped for part in polygons.parts(shape) if part.area > 0]
     return sorted(parts, key=lambda part: -part.area)
 
 
@@ -57,7 +57,18 @@ def _smoothed(shape: Any) -> Any:
     return polygons.polygon(outer, inner).simplify(_SMOOTHING)
 
 
-def _barred(ground: Ground) -> Any:
-    rim = circle(_RIM_CORNERS)
-    disks = [polygons.polygon(c + radius * rim) for c, radius in zip(ground.centres, ground.radii)]
-    return polygons.union(disks + polygons.parts(ground.area) if ground.area else disks)
+def _allowed_part(shape: Any, barred: Barred) -> Any:
+    low, high = to_points(np.array(shape.bounds))
+    capsules, rim = barred.capsules, circle(_RIM_CORNERS)
+    near = capsules.depth_in(np.arange(len(capsules)), (low + high) / 2) > -abs(high - low) / 2
+    covers = [
+        polygons.hull(np.append(start + radius * rim, end + radius * rim))
+        for start, end, radius in zip(
+            capsules.starts[near], capsules.ends[near], capsules.radii[near]
+        )
+    ]
+    for cover in [polygons.union(covers), *(fill.shape for fill in barred.fills)]:
+        shape = shape if cover.is_empty else polygons.areal(shape.difference(cover))
+    if barred.area:
+        return (shape.intersection if barred.inverted else shape.difference)(barred.area.shape)
+    return shape

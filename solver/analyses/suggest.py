@@ -58,13 +58,14 @@ def suggest(
     *,
     count: int,
     radius: float,
+    hazard: Any = None,
     shape: Shape | None = None,
     time_budget: float = DEFAULT_TIME_BUDGET,
     progress: Callback | None = None,
 ) -> Suggestion:
     """Place at most `count` further disks of this `radius`, and no more than the gain needs."""
     radii = hole_radius, protection_radius
-    query = Query.read(network, (source, target), radii, protected, shape, time_budget)
+    query = Query.read(network, (source, target), radii, protected, shape, time_budget, hazard)
     count, radius = _checked_count(count), positive(radius, "disks' radius")
     report = Progress(progress)
     before, optimum = answer(query, True, report.part(0, 0.1))

@@ -72,6 +72,7 @@ def sweep(
     protected: Iterable[Any] | None = (),
     *,
     precision: float | None = None,
+    hazard: Any = None,
     shape: Shape | None = None,
     time_budget: float = DEFAULT_TIME_BUDGET,
     progress: Callback | None = None,
@@ -82,12 +83,13 @@ def sweep(
     arguments are those of `solve`, and `time_budget` holds for each radius.
     """
     _check_range(smallest, largest, precision)
-    if isinstance(protected, Iterator):
-        protected = list(protected)  # it is read once for each radius
+    # They are read once for each radius.
+    protected, hazard = (list(x) if isinstance(x, Iterator) else x for x in (protected, hazard))
+    options = {"hazard": hazard, "shape": shape, "time_budget": time_budget}
 
     def row_at(radius: float, stage: Progress) -> Row:
         query = (network, source, target, radius, protection_radius, protected)
-        found = solve(*query, shorten=False, shape=shape, time_budget=time_budget, progress=stage)
+        found = solve(*query, shorten=False, progress=stage, **options)
         return Row(radius, found.max_flow, found.min_cut, found.proven)
 
     stages = Progress(progress)

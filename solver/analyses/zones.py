@@ -44,6 +44,7 @@ def weak_zones(
     protection_radius: float,
     protected: Iterable[Any] | None = (),
     *,
+    hazard: Any = None,
     shape: Shape | None = None,
     resolution: float | None = None,
     time_budget: float = DEFAULT_TIME_BUDGET,
@@ -55,7 +56,7 @@ def weak_zones(
     the diagonal of one square, and a zone narrower than a square may be missed.
     """
     radii = hole_radius, protection_radius
-    query = Query.read(network, (source, target), radii, protected, shape, time_budget)
+    query = Query.read(network, (source, target), radii, protected, shape, time_budget, hazard)
     side = _side(resolution, query.hole_radius)
     report = Progress(progress)
     report(0)

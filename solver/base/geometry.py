@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from itertools import combinations, product
 
 import numpy as np
@@ -62,8 +63,8 @@ def between(starts: Array, ends: Array, shares: Array) -> Array:
     return starts + (ends - starts) * shares
 
 
-def distance_to(point: complex, starts: Array, ends: Array) -> Array:
-    """From one point to each segment."""
+def distance_to(point: Array | complex, starts: Array, ends: Array) -> Array:
+    """To each segment from its point, or from one point for all."""
     return norm(between(starts, ends, nearest_share(point, starts, ends)) - point)
 
 
@@ -81,25 +82,51 @@ def close_pairs(
     if len(first) * len(second) <= _FEW_PAIRS:
         i, j = np.nonzero(norm(first[:, None] - second) <= first_radii[:, None] + second_radii)
         return i, j
-    # A tree is searched as far as its largest disk reaches, so only disks of like size share one.
-    typical = np.median(first_radii) + np.median(second_radii) + 1e-300
-    found, others = [], _trees_by_size(second, second_radii, typical)
-    for (rows, tree, reach), (columns, other, other_reach) in product(
-        _trees_by_size(first, first_radii, typical), others
-    ):
-        pairs = tree.sparse_distance_matrix(other, reach + other_reach, output_type="ndarray")
-        i, j = rows[pairs["i"]], columns[pairs["j"]]
-        meet = pairs["v"] <= first_radii[i] + second_radii[j]
-        found.append([i[meet], j[meet]])
-    i, j = np.hstack(found)
-    return i, j
+    typical = np.median(first_radii) + np.median(second_radii)
+    return DiskTree(second, second_radii, typical).meeting(first, first_radii)
+
+
+class DiskTree:
+    """Disks that are searched many times.
+
+    A tree is searched as far as its largest disk reaches, so only disks of like size share one.
+    """
+
+    def __init__(self, centres: Array, radii: Array, typical: float | None = None) -> None:
+        """Radii below `typical`, by default twice their median, count as alike."""
+        self._centres, self._radii, self._typical = centres, radii, typical
+
+    def meeting(self, centres: Array, radii: Array) -> tuple[Array, Array]:
+        """The pairs of one of these disks and one of the tree's that meet."""
+        if len(radii) * len(self._radii) <= _FEW_PAIRS:
+            return close_pairs(centres, radii, self._centres, self._radii)
+        typical = self._typical or np.median(radii) + self._trees[0][2]
+        found = []
+        for (rows, tree, reach), (columns, other, other_reach) in product(
+            _trees_by_size(centres, radii, typical), self._trees
+        ):
+            pairs = tree.sparse_distance_matrix(other, reach + other_reach, output_type="ndarray")
+            i, j = rows[pairs["i"]], columns[pairs["j"]]
+            meet = pairs["v"] <= radii[i] + self._radii[j]
+            found.append([i[meet], j[meet]])
+        i, j = np.hstack(found)
+        return i, j
+
+    def gap(self, points: Array) -> Array:
+        """How far each point is, at least, from all the disks."""
+        return np.min([tree.query(to_xy(points))[0] - reach for _, tree, reach in self._trees], 0)
+
+    @cached_property
+    def _trees(self) -> list[tuple[Array, cKDTree, float]]:
+        typical = self._typical or 2 * np.median(self._radii)
+        return _trees_by_size(self._centres, self._radii, typical)
 
 
 def _trees_by_size(
     points: Array, radii: Array, typical: float
 ) -> list[tuple[Array, cKDTree, float]]:
     """For each class of size: its members, a tree of them, and their largest radius."""
-    size = np.floor(np.log2(1 + radii / typical))
+    size = np.floor(np.log2(1 + radii / max(typical, 1e-12 * radii.max(), 1e-300)))
     classes = (np.flatnonzero(size == one) for one in np.unique(size))
     return [(c, cKDTree(to_xy(points[c]), balanced_tree=False), radii[c].max()) for c in classes]
 

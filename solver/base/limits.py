@@ -9,7 +9,7 @@ MAX_NEAR_PAIRS_PER_SEGMENT = 30
 # Overlaps and other exact ties, which are settled one by one: this many, plus so many a segment.
 MAX_TIES = 300_000
 MAX_TIES_PER_SEGMENT = 10
-# Pairs of protective disks that overlap. A protected line has a disk at each vertex.
+# Pairs of protective disks that overlap.
 MAX_GROUND_PAIRS = 2_000_000
 # Each path costs a few sweeps over the network.
 MAX_PATHS = 250
@@ -17,6 +17,7 @@ MAX_SUGGESTIONS = 20
 MAX_SHAPE_CORNERS = 256
 # Protective disks, plus the vertices of protected polygons and lines.
 MAX_GROUND_PARTS = 20_000
+MAX_HAZARD_VERTICES = 2_000_000
 # Squares of coordinates must stay finite, and squares of lengths above zero.
 MAX_COORDINATE = 1e100
 MIN_EXTENT = 1e-100

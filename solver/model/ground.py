@@ -1,59 +1,79 @@
-"""Protected ground: where no hole may be centred. It is open, so its rim is allowed."""
+"""Protected ground: where no hole may be centred. It is open, so its rim is allowed.
+
+All that lies outside the hazard zones is part of it.
+"""
 
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..base.arrays import Array
-from ..base.geometry import chop, close_pairs, dot, norm, to_points, to_xy, unit
-from ..base.polygons import contains, sides
+from ..base.arrays import Array, batches, components
+from ..base.geometry import DiskTree, chop, close_pairs, norm, to_xy
+from ..network.coordinates import Coordinates
+from .barring import barred_by, bounding_disks
+from .capsules import FEW_CAPSULES
 from .hole import Hole
+from .protection import Protection
 from .raster import DistanceRaster
 from .rims import Rims, Stretches
 
-# With more disks than this, trees answer quicker than trying each one.
-_FEW_DISKS = 12
-_QUARTERINGS = 2
+# Distances to protected ground are needed to this share of the hole's size.
+_GRAIN = 1 / 16
 _MOST_RIM_SAMPLES = 20_000
+_ROUGHLY = 0.1  # the share by which a nearest sample may be too far, which saves much searching
+_BATCH = 4096
 
 
 class Ground:
-    def __init__(
-        self, centres: Array, radii: Array, area: Any, sag: float, rounding: float, grain: float
-    ) -> None:
-        """The union of some disks and a Shapely area, which may be None.
+    def __init__(self, protection: Protection, hole: Hole, extent: float) -> None:
+        """No coordinate of a road is larger than `extent`."""
+        self._protection, self._hole, self._extent = protection, hole, extent
+        self.barred, outlines = barred_by(protection, hole, extent)
+        # No end may lie between an arc and its chord, which stands in for it in counting sheets.
+        sag = min((surround.radius / 2 for surround in protection.surrounds), default=np.inf)
+        self.rims: Rims = self.barred.rims(outlines.flattened(sag))
+        self._rim_tree = DiskTree(*self.rims.bounds(), typical=hole.body.extent)
+        few = len(self.barred.capsules) <= FEW_CAPSULES
+        self._simple = few and not self.barred.area and not self.barred.fills
 
-        No rim strays from its chord by more than `sag`. A centre within `rounding` of a disk's
-        rim is on it. `clearance` need be no finer than `grain`.
-        """
-        self.centres, self.radii, self.area = centres, radii, area
-        self._rounding, self._grain = rounding, grain
-        self._simple = area is None and len(radii) <= _FEW_DISKS
-        self.rims = self._exposed_rims(sag)
-        self._rim_bounds = self.rims.bounds()
+    @classmethod
+    def of(cls, protection: Protection, hole: Hole, coordinates: Coordinates) -> Ground:
+        return cls(protection, hole, coordinates.extent)
 
     def allows(self, centres: Array) -> Array:
         if self._simple:
-            return self._outside(centres)
+            return ~self.barred.holds(centres)
         clearance = self.clearance(centres)
-        allowed = clearance > 0
-        allowed[clearance == 0] = self._outside(centres[clearance == 0])
+        allowed, doubtful = clearance > 0, np.flatnonzero(clearance == 0)
+        allowed[doubtful] = ~self.barred.holds(centres[doubtful])
         return allowed
+
+    def forbids(self, centres: Array, slack: float) -> Array:
+        """Whether each of a few centres is barred by over `slack`. Uses no rims or raster."""
+        slack += self.barred.rounding
+        return self.barred.depth(centres, 2 * slack) > slack
+
+    def room(self, points: Array, most: float) -> Array:
+        """`clearance` for a few points: exact where they are allowed, but `most` at most."""
+        return -self.barred.depth(points, most)
 
     def clearance(self, points: Array) -> Array:
         """How far each point is, at least, from protected ground; inside, minus how deep."""
-        return self.beyond_disks(points) if self._simple else self._raster.at(points)
+        return -self.barred.capsules.depth(points) if self._simple else self._raster.at(points)
 
     def nearest_allowed(self, centres: Array) -> Array:
-        """The centres, with each one that is not allowed moved to the rim nearby."""
-        centres, barred = centres.copy(), ~self.allows(centres)
-        if barred.any():
-            samples = self._rim_samples[0]
-            centres[barred] = to_points(samples.data[samples.query(to_xy(centres[barred]))[1]])
+        """The centres, with each one that is not allowed moved to the rim nearby.
+
+        If no centre is allowed anywhere, they are moved out of reach of all roads.
+        """
+        centres, barred = centres.copy(), np.flatnonzero(~self.allows(centres))
+        if not len(self.rims.length):
+            centres[barred] = 4 * (self._extent + self._hole.body.extent)
+        elif len(barred):
+            centres[barred] = self._on_rim(centres[barred])
         return centres
 
     def rims_hitting(self, hole: Hole, starts: Array, ends: Array) -> Stretches:
@@ -61,90 +81,66 @@ class Ground:
         reach = norm(ends - starts) / 2 + hole.body.extent
         middle = (starts + ends) / 2
         near = np.flatnonzero(abs(self.clearance(middle)) <= reach)
-        row, rim = close_pairs(middle[near], reach[near], *self._rim_bounds)
+        row, rim = self._rim_tree.meeting(middle[near], reach[near])
         segment = near[row]
         found = self.rims.hitting(hole, self.rims.whole(rim), starts[segment], ends[segment])
         return Stretches(segment[found.owner], found.rim, found.low, found.high)
 
-    def beyond_disks(self, points: Array) -> Array:
-        """How far each point is outside all disks; below 0 inside one."""
-        return (norm(points - self.centres[:, None]) - self.radii[:, None]).min(axis=0)
+    def shelters(self, hole: Hole, starts: Array, ends: Array) -> Array:
+        """Whether no allowed hole hits each segment.
 
-    def _outside(self, points: Array) -> Array:
-        outside = ~self._in_disks(points)
-        if self.area is not None:
-            outside[outside] = ~contains(self.area, points[outside])
-        return outside
+        The centres that hit one include its middle, and are all barred unless a rim is among them.
+        """
+        middle = (starts + ends) / 2
+        safe = ~self.allows(middle)
+        reach = norm(ends - starts) / 2 + hole.body.extent
+        near = np.flatnonzero(safe & (self.clearance(middle) >= -reach))
+        if len(near) and len(self.rims.length):
+            safe[near] = ~hole.hits(self._on_rim(middle[near]), starts[near], ends[near])[0]
+            near = near[safe[near]]
+        for batch in batches(len(near), _BATCH):
+            some = near[batch]
+            safe[some[self.rims_hitting(hole, starts[some], ends[some]).owner]] = False
+        return safe
+
+    def between_ends(self) -> tuple[Array, Array]:
+        """Disks that hold all the ground, hazard aside, that joins two parts of the ends."""
+        centres, radii, is_end = bounding_disks(self._protection, self._hole)
+        label = components(np.column_stack(close_pairs(centres, radii, centres, radii)), len(radii))
+        joining = np.bincount(label[is_end], minlength=len(radii))[label] > 1
+        return centres[joining], radii[joining]
+
+    def _on_rim(self, points: Array) -> Array:
+        """For each point, one on the rim that is about the nearest."""
+        samples, rim_of_sample, _ = self._rim_samples
+        sample = samples.query(to_xy(points), 3)[1]
+        rims = rim_of_sample.take(sample, mode="clip")
+        options = self.rims.at(rims, self.rims.nearest(rims, points[:, None]))
+        return options[np.arange(len(points)), norm(options - points[:, None]).argmin(axis=1)]
 
     @cached_property
     def _raster(self) -> DistanceRaster:
-        samples, spacing = self._rim_samples
+        samples, _, spacing = self._rim_samples
+        barred, reach = self.barred, self._hole.body.extent
+        room = self._extent + 2 * reach
 
         def signed_distance(points: Array) -> Array:
-            distance = np.maximum(samples.query(to_xy(points))[0] - 0.51 * spacing, 0)
-            return np.where(self._outside(points), distance, -distance)
+            nearest = samples.query(to_xy(points), eps=_ROUGHLY)[0] / (1 + _ROUGHLY)
+            distance = (nearest - 0.51 * spacing).clip(0, 8 * room)
+            return np.where(barred.holds(points), -distance, distance)
 
-        margin = np.array([[-1], [1]]) * spacing
-        corners = to_points(np.array([samples.mins, samples.maxes]) + margin)
-        return DistanceRaster(corners[0], corners[1], 2 * self._grain, signed_distance)
-
-    def _in_disks(self, points: Array) -> Array:
-        if len(self.radii) <= _FEW_DISKS:
-            return self.beyond_disks(points) < -self._rounding
-        return self._depth_in_disks(points) > self._rounding
-
-    def _depth_in_disks(self, points: Array) -> Array:
-        """How deep, at least, each point is in one of the disks."""
-        lifted = np.column_stack([to_xy(points), np.zeros(len(points))])
-        disk = self._lifted_disks.query(lifted, 2)[1]
-        return (self.radii[disk] - norm(points[:, None] - self.centres[disk])).max(axis=1)
+        corner = room * (1 + 1j)
+        return DistanceRaster(-corner, corner, 2 * _GRAIN * reach, signed_distance)
 
     @cached_property
-    def _lifted_disks(self) -> cKDTree:
-        """Smaller disks stand higher, so that if any disk holds a point, the nearest one does."""
-        height = np.sqrt(self.radii.max() ** 2 - self.radii**2)
-        return cKDTree(np.column_stack([to_xy(self.centres), height]))
-
-    @cached_property
-    def _rim_samples(self) -> tuple[cKDTree, float]:
-        length = self.rims.length
-        spacing = max(self._grain, float(length.sum()) / _MOST_RIM_SAMPLES)
+    def _rim_samples(self) -> tuple[cKDTree, Array, float]:
+        """Points along the rims, the rim of each, and how far apart they are at most."""
+        length, reach = self.rims.length, self._hole.body.extent
+        # A side far longer than the roads, as of a box round them all, must not thin the rest.
+        total = float(np.minimum(length, 2 * self._extent).sum())
+        spacing = max(
+            _GRAIN * reach, total / _MOST_RIM_SAMPLES, length.sum() / 10 / _MOST_RIM_SAMPLES
+        )
         rim, low, high = chop(length, spacing)
         samples = to_xy(self.rims.at(rim, length[rim] * (low + high) / 2))
-        return cKDTree(samples, compact_nodes=False, balanced_tree=False), spacing
-
-    def _without_buried(self, rims: Rims) -> Rims:
-        """Quarter the arcs a few times, and drop the rims that lie deep in one disk."""
-        for _ in range(_QUARTERINGS):
-            rim, low, high = chop(rims.length, np.where(rims.radius > 0, rims.length / 3.9, np.inf))
-            rims = rims.kept(Stretches(rim, rim, low * rims.length[rim], high * rims.length[rim]))
-            middle, reach = rims.bounds()
-            rims = rims.kept(rims.whole(np.flatnonzero(self._depth_in_disks(middle) <= reach)))
-        return rims
-
-    def _exposed_rims(self, sag: float) -> Rims:
-        """Cut all outlines where they meet, and keep the parts that no other ground covers."""
-        starts, ends = sides(self.area)
-        around = 2 * np.pi * self.radii
-        disk, low, high = chop(around, np.minimum(around / 4, np.sqrt(8 * self.radii * sag)))
-        rims = Rims(
-            np.concatenate([self.centres[disk], starts]),
-            np.concatenate([self.radii[disk], np.zeros(len(starts))]),
-            np.concatenate([np.exp(2j * np.pi * low), unit(ends - starts)]),
-            np.concatenate([around[disk] * (high - low), norm(ends - starts)]),
-        )
-        if len(self.radii) > _FEW_DISKS:
-            rims = self._without_buried(rims)
-        middle, reach = rims.bounds()
-        rim, other = close_pairs(middle, reach, self.centres, self.radii)
-        by_circle = rims.meet_circles(rim, self.centres[other], self.radii[other])
-        count = np.count_nonzero(rims.radius)  # the arcs come first
-        arc, side = close_pairs(middle[:count], reach[:count], middle[count:], reach[count:])
-        normals = 1j * rims.heading[count + side]
-        by_side = rims.meet_lines(arc, normals, dot(normals, rims.anchor[count + side]))
-        parts = rims.whole(np.arange(len(middle))).divided(
-            np.concatenate([rim, rim, arc, arc]), np.concatenate([*by_circle, *by_side])
-        )
-        points = rims.at(parts.rim, parts.middle)
-        exposed = np.where(parts.rim < count, self._outside(points), ~self._in_disks(points))
-        return rims.kept(parts[exposed].joined())
+        return cKDTree(samples, balanced_tree=False), rim, spacing

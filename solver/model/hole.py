@@ -90,6 +90,7 @@ class Hole:
     drift = 0.5
 
     def __init__(self, radius: float) -> None:
+        self.radius = radius
         self.body, self.span = DiskBody(radius), DiskBody(2 * radius)
 
     def centre_for(self, first: Array, second: Array) -> Array:
@@ -127,8 +128,9 @@ class Hole:
 
 
 class PolygonHole(Hole):
-    def __init__(self, corners: Array) -> None:
-        """The corners run anticlockwise."""
+    def __init__(self, radius: float, corners: Array) -> None:
+        """The corners run anticlockwise, and are in units of the radius."""
+        self.radius, corners = radius, radius * corners
         self.body = body = PolygonBody(corners)
         self._middle = corners.mean()
         # Each corner of the span is a corner of the hole less the one farthest the other way.
@@ -160,7 +162,7 @@ def make_hole(radius: float, corners: Array | None, growth: float) -> Hole:
     """The hole of this radius and shape, grown on all sides by a share of its size."""
     if corners is None:
         return Hole(radius * (1 + growth))
-    return PolygonHole(radius * (corners + (corners - corners.mean()) * growth))
+    return PolygonHole(radius, corners + (corners - corners.mean()) * growth)
 
 
 def _stretch(per_x: Array, per_y: Array) -> float:

@@ -6,14 +6,11 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from ..base.arrays import Array
 from ..base.errors import LimitError, QueryError
 from ..base.limits import MAX_COORDINATE
 from ..base.tolerances import (
     LINE_MARGIN,
-    ROUNDING,
     SMALLEST_RADIUS_BY_EXTENT,
     SMALLEST_RADIUS_BY_OFFSET,
     TIE,
@@ -26,9 +23,6 @@ from .hole import make_hole
 from .problem import Problem
 from .protection import Protection
 from .shapes import Shape, convex_corners
-
-# Distances to protected ground are needed to this share of the hole's size.
-_GRAIN = 1 / 16
 
 
 @dataclass(frozen=True)
@@ -51,6 +45,7 @@ class Query:
         protected: Any,
         shape: Shape | None,
         time_budget: float,
+        hazard: Any = None,
     ) -> Query:
         if not isinstance(network, Network):
             raise QueryError(
@@ -64,11 +59,12 @@ class Query:
             coordinates.point_in(ends[1], "target"),
             positive(radii[0], "hole radius"),
             positive(radii[1], "protection radius"),
-            Protection.read(protected, coordinates.points_in),
+            Protection.read(protected, coordinates.points_in, hazard),
             None if shape is None else convex_corners(shape),
             0 if time_budget == 0 else positive(time_budget, "time budget"),
         )
         query._check_radii()
+        query.protection.check_hazard(query.network.drawing, query.protection_radius)
         return query
 
     def with_disks(self, centres: Array, radius: float) -> Query:
@@ -79,28 +75,9 @@ class Query:
         terminals = network.terminals(self.source, self.target)
         hole = make_hole(self.hole_radius, self.corners, TIE)
         ends = terminals.drawing.points[[terminals.source, terminals.target]]
-        ground = self._ground(ends, hole.body.extent)
+        protection = self.protection.around(ends, (), (), self.protection_radius)
+        ground = Ground.of(protection, hole, network.coordinates)
         return Problem(network, terminals, hole, ground, self.protection_radius * (1 - TIE))
-
-    def _ground(self, ends: Array, hole_extent: float) -> Ground:
-        protection = self.protection.with_disks(ends, self.protection_radius)
-        centres, radii, area = protection.barred(self.hole_radius, self.corners)
-        centres, radii = np.unique(np.column_stack([centres, radii]), axis=0).T
-        # A disk that holds all the roads with room to spare does no more by being larger still.
-        extent, distances = self.network.coordinates.extent, abs(centres - ends[0])
-        room = 2 * extent + 4 * hole_extent
-        radii = np.minimum(radii.real, distances + room)
-        useful = distances - radii < room
-        centres, radii = centres[useful], radii[useful]
-        radii = radii - TIE * np.minimum(radii, self.hole_radius)
-        return Ground(
-            centres,
-            radii,
-            area,
-            sag=self.protection_radius / 2,
-            rounding=ROUNDING * (extent + float(radii.max())),
-            grain=_GRAIN * hole_extent,
-        )
 
     def _check_radii(self) -> None:
         size = self.hole_radius * (1 if self.corners is None else float(abs(self.corners).max()))

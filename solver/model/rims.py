@@ -6,13 +6,16 @@ matter of intervals, in one dimension.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..base.arrays import Array, run_starts
-from ..base.geometry import cross, dot, norm, unit
+from ..base.geometry import chop, cross, dot, norm, unit
 from .hole import Hole
+
+_U_TURN = -np.pi + 1e-6  # a turn so far to the right may be one to the left, but for rounding
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,10 @@ class Stretches:
     rim: Array
     low: Array
     high: Array
+
+    @classmethod
+    def chained(cls, several: Sequence[Stretches]) -> Stretches:
+        return cls(*map(np.concatenate, zip(*(vars(one).values() for one in several))))
 
     def __getitem__(self, which: Array) -> Stretches:
         return Stretches(self.owner[which], self.rim[which], self.low[which], self.high[which])
@@ -35,12 +42,14 @@ class Stretches:
         """Cut at these places of these rows. The parts are owned by the rows they come from."""
         rows = np.arange(len(self.rim))
         inside = (place > self.low[row]) & (place < self.high[row])
-        row = np.concatenate([rows, row[inside], rows])
-        place = np.concatenate([self.low, place[inside], self.high])
+        row, place = row[inside], place[inside]
         order = np.lexsort((place, row))
         row, place = row[order], place[order]
-        part = np.flatnonzero(row[1:] == row[:-1])
-        return Stretches(row[part], self.rim[row[part]], place[part], place[part + 1])
+        owner = np.repeat(rows, np.bincount(row, minlength=len(rows)) + 1)
+        low, high = self.low[owner], self.high[owner]
+        before = row + np.arange(len(row))
+        high[before] = low[before + 1] = place
+        return Stretches(owner, self.rim[owner], low, high)
 
     def joined(self) -> Stretches:
         """With each interval merged into the one before, if that has its owner and ends there."""
@@ -56,6 +65,37 @@ class Rims:
     radius: Array  # 0 for a straight rim; arcs run anticlockwise
     heading: Array  # unit: from an arc's centre to its start, or along a straight rim
     length: Array
+
+    @classmethod
+    def chained(cls, several: Sequence[Rims]) -> Rims:
+        return cls(*map(np.concatenate, zip(*(vars(one).values() for one in several))))
+
+    @classmethod
+    def circles(cls, centres: Array, radii: Array) -> Rims:
+        return cls(centres, radii, np.ones(len(radii), complex), 2 * np.pi * radii)
+
+    @classmethod
+    def beside(cls, loop: Array, distance: float) -> Rims:
+        """What runs this far to the right of a closed line: sides, and arcs where it turns left.
+
+        No vertex is the same as the one before it, nor the first the same as the last.
+        """
+        steps = np.roll(loop, -1) - loop
+        along = unit(steps)
+        turns = np.angle(np.roll(along, -1) / along)
+        turns[turns < _U_TURN] += 2 * np.pi
+        sides = loop - 1j * along * distance, np.zeros(len(loop)), along, norm(steps)
+        arcs = np.roll(loop, -1), np.full(len(loop), distance), -1j * along, turns * distance
+        used = np.column_stack([np.ones(len(loop), bool), turns > 0])
+        return cls(*(np.column_stack(pair)[used] for pair in zip(sides, arcs)))
+
+    def flattened(self, sag: float) -> Rims:
+        """With arcs cut to a quarter turn at most, and to stray at most `sag` from their chords."""
+        radius = np.where(self.radius > 0, self.radius, np.inf)
+        rim, low, high = chop(
+            self.length, np.minimum(np.pi / 2 * radius, np.sqrt(8 * radius * sag))
+        )
+        return self.kept(Stretches(rim, rim, low * self.length[rim], high * self.length[rim]))
 
     def whole(self, rims: Array) -> Stretches:
         return Stretches(np.arange(len(rims)), rims, np.zeros(len(rims)), self.length[rims])
@@ -76,6 +116,40 @@ class Rims:
     def bounds(self) -> tuple[Array, Array]:
         """The centre and radius of a disk round each rim."""
         return self.at(np.arange(len(self.length)), self.length / 2), self.length / 2
+
+    def nearest(self, rims: Array, points: Array) -> Array:
+        """The place on each rim that is nearest to the point of the same row."""
+        out = (points - self.anchor[rims]) / self.heading[rims]
+        radius = self.radius[rims]
+        places = np.where(radius > 0, np.angle(out) * radius, out.real)
+        return places.clip(0, self.length[rims])
+
+    def cut(self, rims: Array, others: Rims, other: Array) -> Stretches:
+        """All the rims, with each listed one cut where it meets the other's line or circle.
+
+        It is cut by the other's ends too, where two rims that ran together may part at a tangent.
+        """
+        is_arc = others.radius[other] > 0
+        by_arc, arc, by_side, side = rims[is_arc], other[is_arc], rims[~is_arc], other[~is_arc]
+        normals = 1j * others.heading[side]
+        places = [
+            *self.meet_circles(by_arc, others.anchor[arc], others.radius[arc]),
+            *self.meet_lines(by_side, normals, dot(normals, others.anchor[side])),
+            *(self.nearest(rims, others.at(other, end * others.length[other])) for end in (0, 1)),
+        ]
+        rows = np.concatenate([by_arc, by_arc, by_side, by_side, rims, rims])
+        return self.whole(np.arange(len(self.length))).divided(rows, np.concatenate(places))
+
+    def cut_by_capsules(
+        self, stretches: Stretches, starts: Array, ends: Array, radii: Array
+    ) -> Stretches:
+        """Each stretch cut wherever it may enter or leave the capsule of the same row."""
+        rim, along = stretches.rim, unit(ends - starts)
+        normals = 1j * along
+        places = [self.meet_circles(rim, centres, radii) for centres in (starts, ends)]
+        places += [self.meet_lines(rim, normals, dot(normals, starts) + r) for r in (radii, -radii)]
+        places += [self.meet_lines(rim, along, dot(along, end)) for end in (starts, ends)]
+        return stretches.divided(np.tile(np.arange(len(rim)), 12), np.ravel(places))
 
     def meet_lines(self, rims: Array, normals: Array, offsets: Array) -> Array:
         """The two places, (2, n), where each rim's line or circle meets a line; NaN for none."""

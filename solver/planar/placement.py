@@ -45,15 +45,15 @@ def placed(problem: Problem, ring: Ring) -> Ring:
 
 
 def off_rims(problem: Problem, centres: Array, margin: float) -> Array:
-    """A cut with its holes this far clear of protective disks, if it is still a cut then.
+    """A cut with its holes this far clear of protected ground, if it is still a cut then.
 
-    A hole on a rim could otherwise be rounded into the disk on its way to the caller.
+    A hole on a rim could otherwise be rounded across it on its way to the caller.
     """
     ground, moved = problem.ground, centres.copy()
-    for i in np.flatnonzero(ground.beyond_disks(centres) < margin):
+    for i in np.flatnonzero(ground.room(centres, margin) < margin):
         tries = centres[i] + 2 * margin * circle(32)
         tries = np.append(centres[i], tries[ground.allows(tries)])
-        moved[i] = tries[np.argmax(ground.beyond_disks(tries))]
+        moved[i] = tries[np.argmax(ground.room(tries, 4 * margin))]
     destroyed = problem.destroyed(moved)
     as_good = np.isin(problem.destroyed(centres), destroyed).all()
     return moved if as_good or problem.terminals.route(destroyed) is None else centres

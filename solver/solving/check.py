@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from ..base.arrays import Array
 from ..base.errors import CheckError
-from ..base.polygons import contains
 from ..base.progress import Progress
 from ..model.problem import Problem
 from ..model.sharing import shared_holes
@@ -29,9 +28,7 @@ def check_safe(problem: Problem, path: Array) -> None:
 
 
 def check_cut(problem: Problem, centres: Array, slack: float) -> None:
-    ground = problem.ground
-    in_area = ground.area is not None and contains(ground.area.buffer(-slack), centres).any()
-    if in_area or (ground.beyond_disks(centres) < -slack).any():
+    if problem.ground.forbids(centres, slack).any():
         raise CheckError("a hole is centred on protected ground")
     if problem.terminals.route(problem.destroyed(centres)) is not None:
         raise CheckError("the holes do not cut source from target")

@@ -31,6 +31,7 @@ def solve(
     protected: Iterable[Any] | None = (),
     shorten: bool = True,
     *,
+    hazard: Any = None,
     shape: Shape | None = None,
     time_budget: float = DEFAULT_TIME_BUDGET,
     progress: Callback | None = None,
@@ -40,6 +41,7 @@ def solve(
     Source and target snap to the nearest road. No hole is centred within `protection_radius` of
     either, nor inside a `protected` disk `(x, y, radius)` or polygon, and none touches a
     `protected` line. `shape` is a convex polygon in units of `hole_radius`; the default is a disk.
+    With `hazard`, which is polygons, holes are centred only inside them.
 
     Where overpasses leave the answer open, about `time_budget` seconds go into closing it. They
     are counted in work, not by the clock, so the same input always gives the same answer.
@@ -47,7 +49,7 @@ def solve(
     `progress` is called with the share done, and cancels by returning a true value.
     """
     radii = hole_radius, protection_radius
-    query = Query.read(network, (source, target), radii, protected, shape, time_budget)
+    query = Query.read(network, (source, target), radii, protected, shape, time_budget, hazard)
     return answer(query, shorten, Progress(progress))[0]
 
 

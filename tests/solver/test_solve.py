@@ -142,7 +142,7 @@ def test_the_check_refuses_wrong_answers():
         "no junction": lambda: check_paths(problem, [np.delete(route, 3)], Progress()),
         "called safe": lambda: check_safe(problem, route),
         "do not cut": lambda: check_cut(problem, solution._centres[:1], 0),
-        "protected ground": lambda: check_cut(problem, problem.ground.centres, 0),
+        "protected ground": lambda: check_cut(problem, problem.ground.barred.capsules.starts, 0),
     }
     for message, check in wrong.items():
         with pytest.raises(CheckError, match=message):
