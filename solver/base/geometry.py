@@ -59,7 +59,7 @@ def nearest_share(points: Array | complex, starts: Array, ends: Array) -> Array:
     return np.minimum(np.maximum(share, 0), 1)
 
 
-def between(starts: Array, ends: Array, shares: Array) -> Array:
+def between(starts: Array, ends: Array, shares: Array | float) -> Array:
     return starts + (ends - starts) * shares
 
 
