@@ -5,15 +5,17 @@ from __future__ import annotations
 import errno
 import os
 import re
-import tempfile
+import secrets
+import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ...solver import HoleCutError
 from .i18n import tr
 
 _LONGEST_STEM = 60
+_ACCESS_LIST = "system.posix_acl_access"
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 
 
@@ -25,18 +27,42 @@ def file_name(text: str) -> str:
 
 @contextmanager
 def replacing(path: Path, suffix: str) -> Iterator[Path]:
-    """A path to write to, whose file takes the place of `path` if all goes well."""
+    """An empty file to write to, which takes the place of `path` if all goes well.
+
+    It lies beside `path`, and is not made by `tempfile`. On Windows, that module's folders give
+    their files owner-only access, and in an unwritable folder it tries names almost for ever.
+    """
     real = Path(os.path.realpath(path))  # a link stays one
+    draft = real.parent / f".holecut-{secrets.token_hex(6)}{suffix}"
     try:
-        if real.exists() and not os.access(real, os.W_OK):
+        old = real.stat() if real.exists() else None
+        if old and not os.access(real, os.W_OK):
             raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
-        with tempfile.TemporaryDirectory(prefix=".holecut-", dir=real.parent) as folder:
-            draft = Path(folder) / f"draft{suffix}"
-            yield draft
-            os.replace(draft, real)
+        draft.touch(0o600 if old else 0o666, exist_ok=False)
+        yield draft
+        if old:
+            _copy_access(real, old, draft)
+        os.replace(draft, real)
     except OSError as error:
         text = tr(
             "{file} could not be written: {reason}. "
             "Choose another folder, or close the program that has the file open."
         )
-        raise HoleCutError(text.format(file=path, reason=error.strerror)) from error
+        raise HoleCutError(text.format(file=path, reason=error.strerror or error)) from error
+    finally:
+        with suppress(OSError):  # Windows keeps a file that is still open
+            for leftover in real.parent.glob(f"{draft.stem}*"):  # SQLite's journals too
+                leftover.unlink()
+
+
+def _copy_access(real: Path, old: os.stat_result, draft: Path) -> None:
+    """As far as the user and the file system allow. On Windows, access comes from the folder."""
+    if hasattr(os, "chown"):
+        with suppress(OSError):
+            os.chown(draft, -1, old.st_gid)
+            os.chown(draft, old.st_uid, -1)
+    with suppress(OSError):
+        draft.chmod(stat.S_IMODE(old.st_mode))
+    if hasattr(os, "getxattr"):
+        with suppress(OSError):
+            os.setxattr(draft, _ACCESS_LIST, os.getxattr(real, _ACCESS_LIST))
