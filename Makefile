@@ -53,8 +53,10 @@ test-qt6: | system  # every Qt name in the plugin, against PyQt6
 	.venv-qt6/bin/python -m pip install --quiet --upgrade pytest PyQt6
 	.venv-qt6/bin/python -m pytest tests/release/test_qt_names.py
 
+# With AVX-512, Debian's NumPy for i386 divides wrongly: np.arange(40) // 2 starts 0, 1, 2, 3.
 test-i386: | system  # the solver with 32-bit default integers, as NumPy 1 has on Windows
-	sh .ci/in-chroot i386 python3 -m pytest tests/solver $(ARGS)
+	sh .ci/in-chroot i386 env NPY_DISABLE_CPU_FEATURES=AVX512F,AVX512_SKX \
+		python3 -m pytest tests/solver $(ARGS)
 
 test-qgis-3.44: | system  # the plugin and the desktop on Debian testing's QGIS, a 3 GB system
 	sh .ci/in-chroot forky python3 -m pytest $(or $(ARGS),tests/plugin tests/desktop)

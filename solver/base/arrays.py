@@ -1,4 +1,8 @@
-"""Indexing tricks, each named once."""
+"""Indexing tricks, each named once.
+
+NumPy's default integer may have 32 bits. So a key made of two indices is `np.int64`, as `paired`
+makes it, and a plain index is `np.intp`, the widest that `take`, `repeat` and `bincount` accept.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +19,7 @@ NO_INDICES = np.zeros(0, np.intp)
 
 def ranges(starts: Array, counts: Array) -> tuple[Array, Array]:
     """Lay the ranges `starts[i] .. starts[i] + counts[i]` end to end: each `i`, and each value."""
-    owner = np.repeat(np.arange(len(counts)), counts)
+    owner = np.repeat(np.arange(len(counts)), np.asarray(counts, np.intp))
     return owner, np.arange(len(owner)) + (starts - (np.cumsum(counts) - counts))[owner]
 
 
@@ -53,7 +57,7 @@ def number_rows(*columns: Array) -> tuple[Array, Array]:
     """A number for each row, shared by equal rows and rising with them; and each number's row."""
     order = np.lexsort(columns[::-1])
     starts = run_starts(*(column[order] for column in columns))
-    number = np.empty(len(order), np.int64)
+    number = np.empty(len(order), np.intp)
     number[order] = np.cumsum(starts) - 1
     return number, order[starts]
 

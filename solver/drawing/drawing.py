@@ -50,7 +50,8 @@ class Drawing:
 
     def segments(self, pieces: Array) -> tuple[Array, Array]:
         """Where each piece starts and ends."""
-        starts, ends = self.points.take(self.tail.reshape(-1, 2).take(pieces, axis=0).T)
+        nodes = self.tail.reshape(-1, 2).take(np.asarray(pieces, np.intp), axis=0)
+        starts, ends = self.points.take(nodes.T)
         return starts, ends
 
     def nodes(self, path: Array) -> Array:

@@ -70,7 +70,7 @@ def rotation_of(pieces: Pieces, edges: Array) -> Array:
     along = geometry.points[edges[:, 1]] - geometry.points[edges[:, 0]]
     forward = (np.angle(along) * (_TURN / (2 * np.pi))).astype(np.int64)[pieces.edge]
     bearing = np.column_stack([forward, forward + _TURN // 2]).ravel() & (_TURN - 1)
-    bearing[pieces.around_crossing] = np.arange(4) * (_TURN // 4)
+    bearing[pieces.around_crossing] = np.arange(4, dtype=np.int64) * (_TURN // 4)
     key = paired(tail, bearing)
     rotation = np.argsort(key).astype(np.int32)
 

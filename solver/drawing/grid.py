@@ -115,7 +115,7 @@ def _parent(index: Array) -> Array:
 
 
 def _pair_count(sizes: Array) -> int:
-    return int((sizes * (sizes - 1) // 2).sum())
+    return int((sizes.astype(np.int64) * (sizes - 1) // 2).sum())
 
 
 def _entries(

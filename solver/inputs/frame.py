@@ -29,10 +29,10 @@ def not_degrees(lonlat: Array) -> Array:
 
 def spread_sample(xy: Array, side: int = 32) -> Array:
     """A few points that show where all lie, whatever their order: the mean of each grid cell."""
-    cell = np.zeros(len(xy), np.int64)
+    cell = np.zeros(len(xy), np.intp)
     for values in xy.T:
         scale = (side - 1) / (np.ptp(values) or 1)
-        cell = cell * side + ((values - values.min()) * scale).astype(np.int64)
+        cell = cell * side + ((values - values.min()) * scale).astype(np.intp)
     count = np.bincount(cell)
     sums = np.column_stack([np.bincount(cell, values) for values in xy.T])
     return sums[count > 0] / count[count > 0, None]

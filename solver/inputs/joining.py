@@ -94,7 +94,7 @@ def join(lines: Lines, tolerance: float, junctions: Junctions, progress: Progres
             f"No line is longer than the tolerance of {tolerance:g}, so there are no roads. "
             "Check the lines and their units, or choose a smaller tolerance."
         )
-    node_of_line = np.zeros(lines.line[-1] + 1, np.int64)
+    node_of_line = np.zeros(lines.line[-1] + 1, np.intp)
     node_of_line[stops.line] = node  # any node of a line will do, as a line is in one piece
     progress(1)
     return Joined(xy[point_of_node], edges[kept], stops.line[row[kept]], node_of_line)
@@ -166,7 +166,7 @@ def _split_at_crossings(xy: Array, stops: Stops, progress: Progress) -> tuple[Ar
 
 def _links(stops: Stops, close_pairs: Array, leader: Array, junctions: Junctions) -> Array:
     """Pairs of rows to connect, for the close points that may meet but were not made one."""
-    row_of_point = np.zeros(len(leader), np.int64)
+    row_of_point = np.zeros(len(leader), np.intp)
     row_of_point[stops.point] = np.arange(len(stops.point))
     row_of_point[stops.point[stops.is_end]] = np.flatnonzero(stops.is_end)
     rows = row_of_point[close_pairs]

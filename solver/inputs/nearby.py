@@ -36,7 +36,8 @@ def beside(
 
     `points` and `edges` index `xy`. Returns the points, sorted, and the indices of their edges.
     """
-    found = [np.empty((2, 0), np.int64)]
+    points, edges = np.asarray(points, np.intp), np.asarray(edges, np.intp)
+    found = [np.empty((2, 0), np.intp)]
     if len(points) and len(edges):
         for point, edge in _candidates(xy, points, edges, reach, progress):
             start, end = edges[:, 0][edge], edges[:, 1][edge]
@@ -74,7 +75,7 @@ class _Cells:
         return box, self._slot(corner[:, 0][box] + column, corner[:, 1][box] + row)
 
     def _slot(self, column: Array, row: Array) -> Array:
-        return (column * 2_654_435_761 + row) & (self._slots - 1)
+        return ((column * 2_654_435_761 + row) & (self._slots - 1)).astype(np.intp, copy=False)
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ def distinct_points(xy: Array) -> tuple[Array, Array]:
     """The index of one vertex at each distinct point, and the number of each vertex's point."""
     order = np.argsort(_along_sweep(xy))
     starts = run_starts(xy[:, 0][order], xy[:, 1][order])
-    point_of_vertex = np.empty(len(xy), np.int64)
+    point_of_vertex = np.empty(len(xy), np.intp)
     point_of_vertex[order] = np.cumsum(starts) - 1
     return order[starts], point_of_vertex
 
@@ -57,11 +57,11 @@ def _along_sweep(xy: Array) -> Array:
 def _close_pairs(xy: Array, tolerance: float) -> Array:
     crowded = _crowded(xy, tolerance)
     if not len(crowded):
-        return np.empty((0, 2), np.int64)
+        return np.empty((0, 2), np.intp)
     tree = cKDTree(xy[crowded], balanced_tree=False)
     step = len(crowded) // _SAMPLE + 1
     neighbours = tree.query_ball_point(tree.data[::step], tolerance, return_length=True) - 1
-    if neighbours.sum() * step > 2 * MAX_CLOSE_PAIRS:
+    if int(neighbours.sum(dtype=np.int64)) * step > 2 * MAX_CLOSE_PAIRS:
         raise LimitError(
             f"A tolerance of {tolerance:g} would join more than {MAX_CLOSE_PAIRS:,} pairs of "
             "vertices. Choose a smaller tolerance."
