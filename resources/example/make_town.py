@@ -19,8 +19,8 @@ from typing import Any, NamedTuple
 import networkx
 import numpy as np
 from scipy.interpolate import CubicSpline
-from shapely.geometry import LineString, Point, Polygon, box, mapping
-from shapely.ops import linemerge, polygonize, split, transform, unary_union
+from shapely.geometry import LineString, MultiPoint, Point, Polygon, box, mapping
+from shapely.ops import linemerge, polygonize, split, transform, unary_union, voronoi_diagram
 
 CRS = "urn:ogc:def:crs:EPSG::32630"
 ORIGIN = (500_000, 5_020_000)  # in the open sea, so that no base map contradicts the town
@@ -63,6 +63,28 @@ VILLAGES = {
     "Saltby": (2600, -2250),
 }
 LANDMARKS = {"Hospital": (-1500, 190), "Station": (1600, -170)}
+HOSPITALS = {"West Hospital": LANDMARKS["Hospital"], "East Hospital": (1400, 520)}
+# Each neighbourhood is the built land that is nearest to its middle.
+NEIGHBOURHOODS = {
+    "Millside": ((-600, 1100), 2300),
+    "Westgate": ((-1600, 600), 3100),
+    "Old Town": ((-500, 200), 4200),
+    "Abbey Fields": ((-1500, -600), 2700),
+    "Ferryside": ((-600, -1000), 2100),
+    "Beacon Hill": ((700, 1250), 2600),
+    "Castle": ((650, 400), 3900),
+    "Eastgate": ((1700, 400), 2400),
+    "Station Quarter": ((1500, -600), 2900),
+    "Saltings": ((600, -900), 1800),
+}
+VILLAGERS = {"Highmoor": 310, "Westcote": 540, "Abbotsley": 420, "Reedham": 260}
+VILLAGERS |= {"Beacon End": 380, "Stonecross": 470, "Eastwick": 860, "Saltby": 610}
+MARSHES = [(1700, -1750, 900, 520), (-800, -1850, 750, 480)]  # middle, half width, half height
+# Works, with their costs in millions.
+DEFENCES = {"Mill Bridge": 3, "Old Bridge": 5, "Market Bridge": 4, "Ferry Bridge": 2}
+NEW_BRIDGES = {"North Bridge": (1600, 6), "Abbey Bridge": (-630, 7)}
+NEW_LANES = {"Eastwick to Saltby link": ([(3600, -900), (3480, -1750), (2600, -2250)], 3)}
+CLASSES = {"bridge": "primary", "main": "primary", "lane": "unclassified", "street": "residential"}
 PARKS = [(-620, 680), (640, -640), (-1650, -380), (1450, 900), (-350, -800)]
 WOODS = [(-2650, -550, 380), (-1300, 2350, 520), (1450, 2500, 430), (3000, -1450, 330)]
 WOODS += [(-2750, 1200, 300), (3250, 150, 380), (1500, -2500, 400), (-4300, -1300, 500)]
@@ -72,6 +94,9 @@ Crown Elm Fern Field Forge Fountain Garden Glebe Granary Hawthorn Hazel Heron Ho
 Laurel Lime Linnet Malt Maple Meadow Oak Orchard Pear Plough Poplar Priory Rope Rose Rowan School
 Silver Spring Swan Tanner Vine Walnut Weaver Well Willow Wool Wren Yew"""
 ENDINGS = ("Street", "Lane", "Row", "Walk", "Way", "Terrace", "Place", "Avenue", "Gardens", "Rise")
+
+
+Features = list[tuple[Any, dict[str, Any]]]
 
 
 class Road(NamedTuple):
@@ -110,15 +135,24 @@ def blob(
     return Polygon(np.c_[x + wide * swell * np.cos(turn), y + high * swell * np.sin(turn)])
 
 
+def quays(river: LineString) -> list[LineString]:
+    """The western, then the eastern."""
+    rims = river.buffer(QUAY).exterior.intersection(box(-2000, -1850, 2000, 1850))
+    return sorted(parts(linemerge(parts(rims))), key=lambda line: line.centroid.x)
+
+
+def span(river: LineString, north: float) -> LineString:
+    across = LineString([(-2000, north), (2000, north)])
+    return LineString([quay.intersection(across).coords[0] for quay in quays(river)])
+
+
 def backbone(river: LineString) -> list[Road]:
     """The quays, bridges, main roads and lanes."""
-    rims = river.buffer(QUAY).exterior.intersection(box(-2000, -1850, 2000, 1850))
-    quays = sorted(parts(linemerge(parts(rims))), key=lambda line: line.centroid.x)
-    roads = [Road(f"{side} Quay", "street", line) for side, line in zip(("West", "East"), quays)]
+    sides = zip(("West", "East"), quays(river))
+    roads = [Road(f"{side} Quay", "street", line) for side, line in sides]
     heads = {}
     for name, north in BRIDGES.items():
-        across = LineString([(-2000, north), (2000, north)])
-        bridge = lengthened(LineString([quay.intersection(across).coords[0] for quay in quays]))
+        bridge = lengthened(span(river, north))
         roads.append(Road(name, "bridge", bridge))
         heads[name] = list(bridge.coords)
     for name, points in MAIN_ROADS.items():
@@ -221,14 +255,51 @@ def dense(line: LineString, step: float = 45) -> LineString:
     return LineString(np.vstack([xy[:1], *runs]))
 
 
-def area_features(kind: str, area: Any) -> list[tuple[Any, dict[str, str]]]:
+def area_features(area: Any, **fields: Any) -> Features:
     return [
-        (Polygon(dense(part.exterior), [dense(ring) for ring in part.interiors]), {"kind": kind})
+        (Polygon(dense(part.exterior), [dense(ring) for ring in part.interiors]), fields)
         for part in parts(area)
     ]
 
 
-def write(name: str, features: list[tuple[Any, dict[str, str]]]) -> None:
+def road_feature(road: Road) -> tuple[LineString, dict[str, Any]]:
+    """`kind` is for the map's style; `class` and `bridge` are what a profile reads."""
+    fields = {"name": road.name, "kind": road.kind, "class": CLASSES[road.kind]}
+    return dense(road.line), {**fields, "bridge": "yes" if road.kind == "bridge" else None}
+
+
+def people(built: Any) -> Features:
+    villages = {name: (VILLAGES[name], count) for name, count in VILLAGERS.items()}
+    homes = {**NEIGHBOURHOODS, **villages}
+    cells = parts(voronoi_diagram(MultiPoint([middle for middle, _ in homes.values()])))
+    features = []
+    for name, (middle, count) in homes.items():
+        cell = next(cell for cell in cells if cell.contains(Point(middle)))
+        area = min(parts(cell.intersection(built)), key=Point(middle).distance)
+        features += area_features(area, name=name, people=count)
+    return features
+
+
+def flood(river: LineString, dice: random.Random) -> Features:
+    marshes = [blob(*marsh, dice) for marsh in MARSHES]
+    zone = unary_union([river.buffer(330), *marshes]).buffer(350).buffer(-350)
+    return area_features(zone.simplify(4), name="Flood plain")
+
+
+def works(river: LineString, roads: list[Road]) -> tuple[Features, Features]:
+    """What could be protected, and what could be built."""
+    bridges = {road.name: road.line for road in roads}
+    defences = [(bridges[name], f"Strengthen {name}", cost) for name, cost in DEFENCES.items()]
+    new = [(span(river, north), name, cost) for name, (north, cost) in NEW_BRIDGES.items()]
+    new += [(curve(points), name, cost) for name, (points, cost) in NEW_LANES.items()]
+    to_protect, to_build = (
+        [(dense(line), {"name": name, "cost": cost}) for line, name, cost in listed]
+        for listed in (defences, new)
+    )
+    return to_protect, to_build
+
+
+def write(name: str, features: Features) -> None:
     """One feature a line."""
     rows = [
         {"type": "Feature", "properties": fields, "geometry": mapping(transform(to_world, shape))}
@@ -248,16 +319,25 @@ def main() -> None:
     names = [" ".join(words) for words in itertools.product(STEMS.split(), ENDINGS)]
     dice.shuffle(names)
     roads += [Road(name, "street", line) for name, line in zip(itertools.cycle(names), streets)]
-    write("roads", [(dense(r.line), {"name": r.name, "kind": r.kind}) for r in joined(roads)])
+    roads = joined(roads)
+    write("roads", [road_feature(road) for road in roads])
 
     parks = [block for block in blocks if any(block.contains(Point(park)) for park in PARKS)]
     built = unary_union([block.buffer(15) for block in blocks]).buffer(60).buffer(-45)
     woods = unary_union([blob(x, y, size * 1.2, size * 0.8, dice, 0.4) for x, y, size in WOODS])
-    land = area_features("built", built.simplify(4))
-    land += area_features("green", unary_union([woods.difference(built.buffer(30)), *parks]))
-    write("land", land + area_features("water", river.buffer(QUAY - 32)))
-    write("villages", [(Point(place), {"name": name}) for name, place in VILLAGES.items()])
-    write("landmarks", [(Point(place), {"name": name}) for name, place in LANDMARKS.items()])
+    land = area_features(built.simplify(4), kind="built")
+    land += area_features(unary_union([woods.difference(built.buffer(30)), *parks]), kind="green")
+    write("land", land + area_features(river.buffer(QUAY - 32), kind="water"))
+    for layer, places in {
+        "villages": VILLAGES,
+        "landmarks": LANDMARKS,
+        "hospitals": HOSPITALS,
+    }.items():
+        write(layer, [(Point(place), {"name": name}) for name, place in places.items()])
+    write("people", people(built.simplify(4).difference(river.buffer(QUAY - 32))))
+    write("flood", flood(river, dice))
+    for layer, features in zip(("works_to_protect", "works_to_build"), works(river, roads)):
+        write(layer, features)
 
 
 if __name__ == "__main__":
