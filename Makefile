@@ -9,7 +9,7 @@ PYTHON := .venv/bin/python
 TOOLS := .venv/tools-installed
 LINT := .venv-lint/bin
 CHECKERS := .venv-lint/checkers-installed
-NEWEST := numpy scipy shapely networkx pyproj
+NEWEST := numpy scipy shapely networkx pyproj distributed
 OLDEST := numpy==1.19.3 scipy==1.5.4 shapely==1.7.1 networkx==2.4 pyproj==3.0.0
 
 .PHONY: run test lint bench package pictures test-newest test-oldest test-qt6 test-i386 test-qgis-3.44 \

@@ -12,12 +12,15 @@ ROOT = Path(__file__).resolve().parents[1]
 CONTENTS = [
     "__init__.py",
     "metadata.txt",
+    "py.typed",
+    "CITATION.cff",
     "LICENSE",
     "README.md",
     "plugin/**/*.py",
     "solver/**/*.py",
     "resources/**/*.svg",
     "resources/**/*.geojson",
+    "resources/i18n/*.ts",
     "docs/**/*.md",
     "docs/**/*.png",
 ]

@@ -57,7 +57,9 @@ def test_the_zip_keeps_the_plugin_repository_s_rules(plugin_zip, metadata):
     assert {path.parts[0] for path in paths} == {"holecut"}
     inside = {str(path.relative_to("holecut")) for path in paths}
     assert {"metadata.txt", "__init__.py", "LICENSE", "docs/guide.md", metadata["icon"]} <= inside
-    assert {path.suffix for path in paths} <= {"", ".py", ".txt", ".md", ".png", ".svg", ".geojson"}
+    assert {"py.typed", "CITATION.cff"} <= inside
+    text = {"", ".py", ".typed", ".txt", ".md", ".cff", ".ts", ".svg", ".geojson"}
+    assert {path.suffix for path in paths} <= {*text, ".png"}
     assert not [path for path in paths for part in path.parts if part[0] == "." or part == "tests"]
     assert {path.parent.name for path in paths if path.suffix == ".geojson"} == {"example"}
     assert all(name in metadata["about"] for name in ("NumPy", "SciPy", "Shapely"))
@@ -99,12 +101,16 @@ def test_without_scipy_the_plugin_loads_and_says_what_to_install(plugin_zip, tmp
     assert seen["left behind"] == []
 
 
+def test_the_citation_is_of_this_version(metadata):
+    assert f"\nversion: {metadata['version']}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
 def test_the_wheel_holds_the_library_alone(wheel):
     with zipfile.ZipFile(wheel) as archive:
         names = {name for name in archive.namelist() if ".dist-info/" not in name}
 
     solver = {f"holecut/{file.relative_to(ROOT)}" for file in ROOT.glob("solver/**/*.py")}
-    assert names == {"holecut/__init__.py", *solver}
+    assert names == {"holecut/__init__.py", "holecut/py.typed", *solver}
 
 
 def test_the_readme_s_example_runs_without_qgis_from_the_wheel_and_from_git(wheel, tmp_path):
