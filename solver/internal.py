@@ -3,7 +3,7 @@
 from .analyses.hazard_safety import safe_by_hazard
 from .analyses.renumbering import renumbered
 from .analyses.sliding import protection_for
-from .base.arrays import batches, components, ranges
+from .base.arrays import batches, components, number_rows, ranges
 from .base.limits import (
     MAX_COORDINATE,
     MAX_DISTORTION,
@@ -13,7 +13,7 @@ from .base.limits import (
 )
 from .base.progress import Callback, Progress
 from .drawing.edges import check_size
-from .inputs import frame, survey, wkb
+from .inputs import frame, survey
 from .inputs.dimacs import parse_dimacs
 from .inputs.joining import Joined, Lines, is_coarse, join
 from .inputs.nearby import foot

@@ -10,6 +10,7 @@ from qgis.core import (
     QgsCoordinateTransformContext,
     QgsCsException,
     QgsGeometry,
+    QgsUnitTypes,
 )
 
 from .i18n import tr
@@ -43,9 +44,14 @@ def lasting(crs: Crs) -> Crs:
     return copy
 
 
+def in_degrees(crs: Crs) -> bool:
+    """`isGeographic` alone misses longitudes and latitudes in a CRS that has no code."""
+    return crs.isGeographic() or QgsUnitTypes.encodeUnit(crs.mapUnits()) == "degrees"
+
+
 def period_of(crs: Crs) -> float:
     """How far x runs in one turn of the globe, or 0 if it does not simply repeat."""
-    if crs.isGeographic():
+    if in_degrees(crs):
         return 360.0
     return 2 * math.pi * 6_378_137 if crs.authid() in ("EPSG:3857", "EPSG:3395") else 0.0
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsGeometry
 
-from ...solver.internal import wkb
+from . import wkb
 
 
 def from_wkb(data: bytes) -> QgsGeometry:

@@ -1,18 +1,21 @@
 """From a QGIS layer to a prepared network.
 
-    layer -> Snapshot -> Linework -> Plane, Joined -> Roads
+    layer -> Snapshot -> Linework -> Tags -> Ways -> Plane, Joined -> Roads
 
 A `RoadRequest` takes the snapshot on the layer's thread, and does the rest in any thread.
 """
 
 from ...solver.internal import Junctions
 from .advice import Advice
-from .cache import clear_cache
 from .check import Check, NearMiss, Piece
 from .plane import Plane
-from .prepared import Roads
-from .request import RoadRequest
-from .settings import RoadSettings
+from .prepared import LeftOut, Roads
+from .request import RoadRequest, clear_cache
+from .settings import Profile, RoadSettings
+from .side_thread import wait_serving
+from .snapshot import may_hold_lines, unreadable
+from .structures import Structure
+from .tags import name_field, name_of
 from .watcher import RoadWatcher
 
 __all__ = [
@@ -27,4 +30,12 @@ __all__ = [
     "RoadWatcher",
     "Roads",
     "clear_cache",
+    "LeftOut",
+    "Profile",
+    "Structure",
+    "may_hold_lines",
+    "name_field",
+    "name_of",
+    "unreadable",
+    "wait_serving",
 ]

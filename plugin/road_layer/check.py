@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from qgis.core import QgsGeometry, QgsPointXY
 
-from ...solver.internal import Junctions, Progress, survey, wkb
-from ..common import lengths
+from ...solver.internal import Junctions, Progress, survey
+from ..common import lengths, wkb
 from ..common.geometries import from_wkb, line
 from ..common.i18n import tr
 from .advice import Advice, offer
+from .settings import Profile
 
 if TYPE_CHECKING:
     from .prepared import Roads
@@ -52,7 +53,7 @@ class Check:
 
 def check(roads: Roads, progress: Progress) -> Check:
     joined, plane = roads.joined, roads.plane
-    level = roads.linework.levels[roads.linework.feature[joined.line_of_edge]]
+    level = roads.ways.levels_for(roads.linework, roads.settings)[roads.feature_of_edge]
     misses = survey.near_misses(joined, level, roads.pieces, _NEAR, progress.part(0, 0.3))
     crossings = survey.bare_crossings(joined, level, progress.part(0.3, 0.7))
     pieces = _pieces(roads, progress.part(0.7, 1))
@@ -82,7 +83,8 @@ def _pieces(roads: Roads, progress: Progress) -> list[Piece]:
     segments = xy[roads.joined.edges[np.argsort(piece_of_edge, kind="stable")]]
     pieces, start = [], 0
     for index, count in enumerate(np.bincount(piece_of_edge).tolist()):
-        geometry = from_wkb(wkb.encode_segments(segments[start : start + count]))
+        ends = segments[start : start + count].reshape(-1, 2)
+        geometry = from_wkb(wkb.encode_lines(ends, np.full(count, 2)))
         pieces.append(Piece(geometry, index + 1, float(roads.pieces.length[index]), count))
         start += count
         progress(start / len(segments))
@@ -106,6 +108,7 @@ def _gap_advice(roads: Roads, misses: survey.NearMisses) -> list[Advice]:
 
 def _crossing_advice(roads: Roads, crossings: survey.Crossings) -> list[Advice]:
     now, advice = roads.settings, []
+    has_levels = bool(now.level_expression or (now.profile and roads.ways.level.any()))
     shared = int(crossings.at_vertex.sum()) if now.junctions is Junctions.ENDS else 0
     if shared:
         text = tr(
@@ -113,15 +116,15 @@ def _crossing_advice(roads: Roads, crossings: survey.Crossings) -> list[Advice]:
         )
         mended = replace(now, junctions=Junctions.VERTICES)
         advice.append(offer(text.format(count=shared), now, mended))
-    if len(crossings.xy) > shared and roads.likely_level and not now.level_expression:
+    if len(crossings.xy) > shared and roads.ways.level.any() and not has_levels:
         text = tr("The layer's own fields can tell which crossings are bridges and tunnels.")
-        advice.append(offer(text, now, replace(now, level_expression=roads.likely_level)))
+        advice.append(offer(text, now, replace(now, profile=Profile.DRIVING)))
     elif len(crossings.xy) > shared and now.junctions is not Junctions.CROSSINGS:
         text = tr(
             "Crossings without a junction are taken for bridges and tunnels. If they are road "
             "junctions, join at every crossing."
         )
-        if not now.level_expression:
+        if not has_levels:
             text = f"{text} {tr('A level expression can then keep the real bridges apart.')}"
         advice.append(offer(text, now, replace(now, junctions=Junctions.CROSSINGS)))
     return advice

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from qgis.core import (
@@ -16,9 +16,11 @@ from qgis.core import (
 )
 
 from ...solver import NetworkError
-from ...solver.internal import MAX_COORDINATE, check_size, ranges, wkb
+from ...solver.internal import MAX_COORDINATE, check_size, ranges
+from ..common import wkb
 from ..common.geometries import from_wkb, line
 from ..common.i18n import tr
+from .tags import Column
 
 # Metres by which straight segments may leave a curve: well within the default tolerance, so that
 # a road that ends on the curve still joins it.
@@ -27,83 +29,129 @@ _CURVE_ERROR = 0.002
 
 @dataclass(frozen=True)
 class Linework:
-    """The lines of the chosen features, in the layer's CRS."""
+    """The lines of the features that were read, in the layer's CRS."""
 
     xy: np.ndarray  # (n, 2) line after line
+    z: np.ndarray | None  # (n,) in metres, NaN for a line without; None if no line has any
     sizes: np.ndarray  # (k,) the vertices of each line
-    feature: np.ndarray  # (k,) the row of each line's feature in `names` and `levels`
-    names: list[str]
-    levels: np.ndarray
-    without_lines: int  # the number of features that gave no line
+    feature: np.ndarray  # (k,) the row of each line's feature in what follows
+    columns: dict[str, Column]  # by their keys as tags
+    levels: np.ndarray  # by the level expression
+    passes: np.ndarray  # the expression is true, or there is none
+    is_null: np.ndarray  # the expression is NULL
+    has_osm_fields: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def without_lines(self) -> int:
+        """The number of features that pass, but gave no line."""
+        return int(np.sum(self.passes & (np.bincount(self.feature, None, len(self.passes)) == 0)))
+
+    def only(self, rows: np.ndarray) -> Linework:
+        """The same features with just these lines, in this order."""
+        if np.array_equal(rows, np.arange(len(self.sizes))):
+            return self
+        vertices = ranges(spans_of(self.sizes)[0][rows], self.sizes[rows])[1]
+        z = None if self.z is None else self.z[vertices]
+        xy = self.xy.take(vertices.astype(np.intp, copy=False), axis=0)
+        return replace(self, xy=xy, z=z, sizes=self.sizes[rows], feature=self.feature[rows])
 
     def digest(self) -> bytes:
-        """Equal only for equal lines, names and levels."""
-        state = hashlib.sha256("\0".join(self.names).encode(errors="replace"))
-        for values in (self.xy, self.sizes, self.feature, self.levels):
-            state.update(np.ascontiguousarray(values).data)
+        """Equal only for equal lines, attributes and warnings."""
+        texts = {key: column.texts for key, column in self.columns.items()}
+        state = hashlib.sha256(ascii((texts, self.has_osm_fields, self.warnings)).encode())
+        arrays = [self.xy, self.z, self.sizes, self.feature, self.levels, self.passes, self.is_null]
+        for values in (*arrays, *(column.codes for column in self.columns.values())):
+            state.update(b"" if values is None else np.ascontiguousarray(values).data)
         return state.digest()
+
+
+@dataclass
+class Batch:
+    """Some features, as a reader hands them over."""
+
+    data: bytes  # their geometries
+    spans: tuple[np.ndarray, np.ndarray]  # where each starts and ends in `data`
+    ids: Sequence[int] | np.ndarray
+    texts: Mapping[str, Sequence[str]]  # by the key of their tag
+    levels: Sequence[float] = ()
+    verdicts: Sequence[bool | None] = ()  # of the expression; None for NULL
 
 
 class LineworkBuilder:
     """Takes features in batches, and refuses as soon as they are too many or unusable."""
 
-    def __init__(self, metres_per_unit: float) -> None:
-        self._curve_error = _CURVE_ERROR / metres_per_unit
-        self._xy = [np.empty((0, 2))]
-        self._sizes = [np.empty(0, np.int64)]
-        self._feature = [np.empty(0, np.int64)]
-        self._levels = [np.empty(0)]
-        self._names: list[str] = []
-        self._segment_count = 0
+    def __init__(self, metres_per_unit: float, z_unit: float) -> None:
+        self._curve_error, self._z_unit = _CURVE_ERROR / metres_per_unit, z_unit
+        self._xy, self._z = [np.empty((0, 2))], [np.empty(0)]
+        self._sizes, self._feature = [np.empty(0, np.intp)], [np.empty(0, np.intp)]
+        self._levels, self._verdicts = [np.empty(0)], [np.empty(0)]
+        self._texts: dict[str, tuple[dict[str, int], list[tuple[int, np.ndarray]]]] = {}
+        self._count = self._segment_count = 0
 
-    def add(
-        self,
-        data: bytes,
-        spans: tuple[np.ndarray, np.ndarray],
-        ids: np.ndarray,
-        names: Sequence[str],
-        levels: Sequence[float] = (),
-    ) -> None:
-        """Add features whose geometries lie between the starts and the ends in `spans`."""
-        starts, ends = spans
-        decoded = wkb.decode(data, starts, ends)
-        self._keep(decoded, decoded.owner, ids)
+    def add(self, batch: Batch, decoded: wkb.Decoded | None = None) -> None:
+        """Add these features. A reader that has decoded them already says so."""
+        starts, ends = batch.spans
+        count = len(starts)
+        decoded = decoded or wkb.decode(batch.data, starts, ends)
+        verdicts = np.array(batch.verdicts, float) if batch.verdicts else np.ones(count)
+        self._keep(decoded, decoded.owner, batch, verdicts == 1)
         parts, owners = [], []
         for row in decoded.others.tolist():
-            geometry = from_wkb(data[starts[row] : ends[row]])
+            geometry = from_wkb(batch.data[starts[row] : ends[row]])
             for part in _straight_parts(geometry.constGet(), self._curve_error):
                 parts.append(part)
                 owners.append(row)
                 check_size(self._segment_count + len(part) // 16)
         if parts:
             straight = wkb.decode(b"".join(parts), *spans_of([len(part) for part in parts]))
-            self._keep(straight, np.array(owners)[straight.owner], ids)
-        self._names += names
-        self._levels.append(np.array(levels) if levels else np.zeros(len(ids)))
+            self._keep(straight, np.array(owners)[straight.owner], batch, verdicts == 1)
+        for key, texts in batch.texts.items():
+            known, runs = self._texts.setdefault(key, ({"": 0}, []))
+            codes = [known.setdefault(text, len(known)) for text in texts]
+            runs.append((self._count, np.array(codes, np.int32)))
+        self._levels.append(np.array(batch.levels) if batch.levels else np.zeros(count))
+        self._verdicts.append(verdicts)
+        self._count += count
 
     def linework(self) -> Linework:
-        xy, sizes = np.concatenate(self._xy), np.concatenate(self._sizes)
-        feature = np.concatenate(self._feature)
-        if (np.diff(feature) < 0).any():  # curves came at the end of their batch
-            order = np.argsort(feature, kind="stable")
-            xy = xy[ranges(spans_of(sizes)[0][order], sizes[order])[1]]
-            sizes, feature = sizes[order], feature[order]
-        without_lines = len(self._names) - int(np.count_nonzero(np.bincount(feature)))
-        return Linework(
-            xy, sizes, feature, self._names, np.concatenate(self._levels), without_lines
+        columns = {}
+        for key, (known, runs) in sorted(self._texts.items()):
+            columns[key] = Column(list(known), np.zeros(self._count, np.int32))
+            for start, codes in runs:
+                columns[key].codes[start : start + len(codes)] = codes
+        z, verdicts = np.concatenate(self._z), np.concatenate(self._verdicts)
+        linework = Linework(
+            np.concatenate(self._xy),
+            None if np.isnan(z).all() else z * self._z_unit,
+            np.concatenate(self._sizes),
+            np.concatenate(self._feature),
+            columns,
+            np.concatenate(self._levels),
+            verdicts == 1,
+            np.isnan(verdicts),
         )
+        # Curves came at the end of their batch.
+        return linework.only(np.argsort(linework.feature, kind="stable"))
 
-    def _keep(self, decoded: wkb.Decoded, row_of_line: np.ndarray, ids: np.ndarray) -> None:
-        self._segment_count += len(decoded.xy) - len(decoded.sizes)
+    def _keep(
+        self, decoded: wkb.Decoded, owner: np.ndarray, batch: Batch, passes: np.ndarray
+    ) -> None:
+        xy, z, sizes = decoded.xy, decoded.z, decoded.sizes.astype(np.intp)
+        self._segment_count += int(np.sum(sizes[passes[owner]] - 1))
         check_size(self._segment_count)
-        usable = np.abs(decoded.xy) <= MAX_COORDINATE
-        if not usable.all():
-            row = np.repeat(row_of_line, decoded.sizes)[np.argmin(usable) // 2]
-            message = tr("Feature {id} has a NaN or infinite coordinate. Mend or delete it.")
-            raise NetworkError(message.format(id=ids[row]))
-        self._xy.append(decoded.xy)
-        self._sizes.append(decoded.sizes)
-        self._feature.append(row_of_line + len(self._names))
+        if not (usable := np.abs(xy) <= MAX_COORDINATE).all():
+            broken = np.repeat(owner, sizes)[~usable.all(axis=1)]
+            if passes[broken].any():
+                message = tr("Feature {id} has a NaN or infinite coordinate. Mend or delete it.")
+                raise NetworkError(message.format(id=batch.ids[broken[passes[broken]][0]]))
+            kept = ~np.isin(owner, broken)
+            xy, z = xy[np.repeat(kept, sizes)], z[np.repeat(kept, sizes)]
+            sizes, owner = sizes[kept], owner[kept]
+        self._xy.append(xy)
+        self._z.append(z)
+        self._sizes.append(sizes)
+        self._feature.append((owner + self._count).astype(np.intp))
 
 
 def spans_of(sizes: Sequence[int] | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -119,8 +167,9 @@ def _straight_parts(shape: QgsAbstractGeometry | None, error: float) -> Iterator
             yield from _straight_parts(shape.geometryN(index), error)
     elif isinstance(shape, QgsCurve) and not shape.isEmpty():
         drawn = np.array([(point.x(), point.y()) for point in shape.points()])
-        if not shape.hasCurvedSegments() or not np.isfinite(drawn).all():
-            yield wkb.encode_line(drawn)
+        is_sound = np.isfinite(drawn).all()
+        if not (is_sound and shape.hasCurvedSegments()):
+            yield bytes(shape.curveToLine().asWkb()) if is_sound else wkb.encode_line(drawn)
         else:
             yield bytes(_straightened(shape, drawn, error).asWkb())
 

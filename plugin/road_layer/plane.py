@@ -2,22 +2,30 @@
 
 Coordinates in another CRS reach it through the layer's, so that they shift datum just as they do
 on the map. QGIS does all transforming, because pyproj can crash in a worker thread.
+A site grid has no place on the Earth, and is only scaled to metres.
 """
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
-from qgis.core import (
-    QgsCoordinateTransformContext,
-    QgsGeometry,
-)
+from qgis.core import QgsCoordinateTransformContext, QgsGeometry
+from qgis.PyQt.QtGui import QTransform
 
-from ...solver import QueryError
-from ..common.crs import Crs, label, period_of, transform
+from ...solver import NetworkError, QueryError
+from ...solver.internal import MAX_DISTORTION, WARN_DISTORTION, Progress, batches, frame
+from ..common.crs import Crs, in_degrees, label, lasting, period_of, transform
 from ..common.geometries import line, vertices
 from ..common.i18n import tr
+
+_BATCH = 100_000
+_AREA_MARGIN = 20  # degrees: a CRS is often used some way beyond the area that it was made for
+_LOCAL_METRES = (
+    'WKT:ENGCRS["Site grid in metres",EDATUM[""],CS[Cartesian,2],AXIS["x",east],AXIS["y",north],'
+    'LENGTHUNIT["metre",1]]'
+)
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,12 @@ class Plane:
     layer_crs: Crs
     middle_x: float = 0.0  # of the turn of the globe that the layer uses: not 0 if it runs past 180
     context: QgsCoordinateTransformContext = field(default_factory=QgsCoordinateTransformContext)
+    site_unit: float = 0.0  # metres to the unit of a site grid; 0 for a layer on the Earth
+
+    @property
+    def is_local(self) -> bool:
+        """Whether the layer is in a site grid, so that only this class can reach the plane."""
+        return bool(self.site_unit)
 
     def to_plane(self, points: object, crs: Crs | None = None) -> np.ndarray:
         xy = np.asarray(points, float).reshape(-1, 2)
@@ -68,7 +82,10 @@ class Plane:
         if moved.isEmpty():
             return moved
         for start, end in zip(route, route[1:]):
-            if not transform(moved, start, end, self.context):
+            if self.is_local and (start is self.crs or end is self.crs):
+                scale = self.site_unit if end is self.crs else 1 / self.site_unit
+                moved.transform(QTransform.fromScale(scale, scale))
+            elif not transform(moved, start, end, self.context):
                 point = geometry.vertexAt(0)
                 message = tr(
                     "The place at ({x:g}, {y:g}) cannot be in {crs}, or lies too far from the "
@@ -76,6 +93,105 @@ class Plane:
                 )
                 raise QueryError(message.format(x=point.x(), y=point.y(), crs=label(route[0])))
         return moved
+
+
+def project(xy: np.ndarray, crs: Crs, progress: Progress) -> tuple[Plane, np.ndarray, list[str]]:
+    """The plane, the vertices in it, and warnings."""
+    if unit := site_unit(crs):
+        local = lasting(crs if unit == 1 else Crs(_LOCAL_METRES))
+        return Plane(local, crs, site_unit=unit), xy * unit, _doubts(xy, None, crs)
+    sample = frame.spread_sample(xy)
+    lonlat = _lonlat(xy, sample, crs)
+    warnings = _doubts(xy, lonlat, crs)
+    low, high = xy[:, 0].min(), xy[:, 0].max()
+    runs_past_180 = 0 < period_of(crs) / 2 < max(-low, high)
+    middle_x = float(low + high) / 2 if runs_past_180 else 0.0
+    plane = Plane(lasting(Crs("PROJ:" + frame.plane_definition(lonlat))), crs, middle_x)
+    projected = np.empty_like(xy)
+    try:
+        for batch in batches(len(xy), _BATCH):
+            projected[batch] = plane.to_plane(xy[batch])
+            progress(batch.stop / len(xy))
+    except QueryError as error:
+        raise _too_wide(crs) from error
+    distortion = frame.distortion(projected)
+    if distortion > MAX_DISTORTION:
+        raise _too_wide(crs)
+    if distortion > WARN_DISTORTION:
+        message = tr(
+            "The roads spread so far that radii and lengths are off by up to {share:.1%} at their "
+            "rim. Keep to a smaller region for an accuracy of 1%."
+        )
+        warnings.append(message.format(share=distortion))
+    return plane, projected, warnings
+
+
+def site_unit(crs: Crs) -> float:
+    """Metres to the unit of an engineering CRS, or 0 for any other."""
+    wkt = crs.toWkt(Crs.WktVariant.WKT_PREFERRED)
+    if not re.match(r'(COMPOUNDCRS\["[^"]*",)?(ENGCRS|LOCAL_CS)', wkt):
+        return 0.0
+    unit = re.search(r'UNIT\["[^"]*",([\d.eE+-]+)', wkt)
+    return float(unit[1]) if unit else 0.0
+
+
+def _lonlat(xy: np.ndarray, sample: np.ndarray, crs: Crs) -> np.ndarray:
+    """The sample in degrees. Raises if the coordinates are impossible in the CRS."""
+    if in_degrees(crs) and len(wrong := frame.not_degrees(xy)):
+        message = tr(
+            "The layer's CRS, {crs}, is in degrees, but ({x:.10g}, {y:.10g}) is not a longitude "
+            "and a latitude. Assign the CRS that the coordinates are really in, or swap x and y."
+        )
+        raise NetworkError(message.format(crs=label(crs), x=xy[wrong[0], 0], y=xy[wrong[0], 1]))
+    degrees, context = lasting(Crs("PROJ:" + frame.LONLAT)), QgsCoordinateTransformContext()
+    geometry = line(sample)
+    if transform(geometry, crs, degrees, context):
+        lonlat = vertices(geometry)
+        if transform(geometry, degrees, crs, context):
+            error = np.abs(vertices(geometry) - sample)
+            error[:, 0] = np.minimum(error[:, 0], np.abs(error[:, 0] - period_of(crs)))
+            if error.max() < 1:  # out of its range, a projection may fold over and not fail
+                return lonlat
+    message = tr(
+        "Coordinates such as ({x:.10g}, {y:.10g}) cannot be placed on the Earth in {crs}. "
+        "Assign the CRS that they are really in, or remove stray lines."
+    )
+    x, y = sample[np.abs(sample).sum(axis=1).argmax()]
+    raise NetworkError(message.format(x=x, y=y, crs=label(crs)))
+
+
+def _doubts(xy: np.ndarray, lonlat: np.ndarray | None, crs: Crs) -> list[str]:
+    """Catch a projected CRS that is possible for these numbers, but hardly the right one."""
+    if in_degrees(crs):
+        return []
+    if not len(frame.not_degrees(xy)) and 0 < np.ptp(xy, axis=0).max() < 20:
+        message = tr(
+            "The coordinates, such as ({x:.10g}, {y:.10g}), look like degrees, but the layer's CRS "
+            "is {crs}, in which all its roads would fit on one building plot. Assign the CRS that "
+            "they are really in, perhaps EPSG:4326."
+        )
+        raise NetworkError(message.format(x=xy[0, 0], y=xy[0, 1], crs=label(crs)))
+    area = crs.bounds()
+    if lonlat is None or area.height() <= 0:
+        return []
+    width = area.width() % 360 or 360  # negative across the 180th meridian
+    east = (lonlat[:, 0] - area.xMinimum() + _AREA_MARGIN) % 360
+    north = np.abs(lonlat[:, 1] - area.center().y())
+    if np.any((east <= width + 2 * _AREA_MARGIN) & (north <= area.height() / 2 + _AREA_MARGIN)):
+        return []
+    message = tr(
+        "The roads lie far outside the area that {crs} is made for. If that is not the layer's "
+        "true CRS, every length is wrong: assign the right one."
+    )
+    return [message.format(crs=label(crs))]
+
+
+def _too_wide(crs: Crs) -> NetworkError:
+    message = tr(
+        "The roads spread too far round the globe: radii would be off by more than {share:.0%}. "
+        "Keep to one region, remove stray lines, or check that {crs} is the layer's true CRS."
+    )
+    return NetworkError(message.format(share=MAX_DISTORTION, crs=label(crs)))
 
 
 def _make_whole(geometry: QgsGeometry, period: float, middle: float) -> None:

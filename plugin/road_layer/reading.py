@@ -3,101 +3,174 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any
 
-import numpy as np
-from qgis.core import QgsFeature, QgsFeatureRequest, QgsFields, QgsVectorLayer
+from qgis.core import QgsExpression, QgsFeature, QgsFeatureRequest, QgsFields, QgsVectorLayer
 from qgis.PyQt import sip
 
 from ...solver import NetworkError
 from ...solver.internal import Progress, check_size
 from ..common.compat import is_null
 from ..common.i18n import tr
-from .attributes import is_true, level_of
+from .advice import null_warning
+from .expressions import is_true, level_of
 from .gdal_errors import gdal_failures
 from .geopackage import read_geopackage
-from .linework import Linework, LineworkBuilder, spans_of
+from .linework import Batch, Linework, LineworkBuilder, spans_of
 from .side_thread import run_aside
-from .snapshot import Snapshot, unreadable
+from .snapshot import Snapshot, is_whole_kml, line_layers, unreadable
+from .tags import tag_fields, text_of
 
 _PARSED_WHOLE = {"CSV", "DXF", "GML", "GeoJSON", "GeoJSONSeq", "KML", "LIBKML", "OSM", "TopoJSON"}
 _BATCH = 5000  # features
-_POLL = 100  # features between looks at Cancel, as an expression or a server can be slow
+_POLL = 100  # features between looks at Cancel, as a server can be slow
+
+Judged = tuple[QgsFeature, "bool | None"]  # with the expression's verdict: None for NULL
 
 
 def read(snapshot: Snapshot, progress: Progress) -> Linework:
     """The lines as they are now."""
-    linework = read_geopackage(snapshot, progress)
-    if linework is not None:
-        return linework
-    if not snapshot.path:
-        return _read_features(snapshot.features, snapshot.fields, -1, snapshot, progress)
     is_text = snapshot.provider == "delimitedtext" or snapshot.storage in _PARSED_WHOLE
-    if is_text and snapshot.is_file_alone and all(f.is_pure() for f in snapshot.formulas):
-        return run_aside(partial(_read_file, snapshot), progress)
-    return _read_file(snapshot, progress)
+    if is_text and snapshot.is_source_alone and snapshot.is_pure:
+        return run_aside(partial(_read, snapshot), progress)
+    return _read(snapshot, progress)
 
 
-def _read_file(snapshot: Snapshot, progress: Progress) -> Linework:
-    with _reopened(snapshot, progress) as layer:
-        if not snapshot.is_file_alone:
-            return _read_features(snapshot.features, snapshot.fields, -1, snapshot, progress)
-        count = layer.featureCount() if snapshot.storage != "OSM" else -1
-        if snapshot.selection is None and not snapshot.road_formula and snapshot.limit < 0:
-            check_size(count)
-        return _read_features(layer, layer.fields(), count, snapshot, progress)
+def _read(snapshot: Snapshot, progress: Progress) -> Linework:
+    warnings: list[str] = []
+    linework = read_geopackage(snapshot, progress)
+    if linework is None:
+        builder = snapshot.builder()
+        if snapshot.must_reopen:
+            warnings += _read_afresh(builder, snapshot, progress)
+        else:
+            _read_features(builder, snapshot.features, snapshot.fields, -1, snapshot, progress)
+        linework = builder.linework()
+    if count := _null_count(snapshot, progress):
+        warnings.append(null_warning(tr("The layer's filter"), count))
+    return replace(linework, has_osm_fields=snapshot.has_osm_fields, warnings=tuple(warnings))
+
+
+def _read_afresh(builder: LineworkBuilder, snapshot: Snapshot, progress: Progress) -> list[str]:
+    """Returns warnings."""
+    with _reopened(snapshot, snapshot.uri, snapshot.subset, progress) as layer:
+        is_all = snapshot.is_source_alone and snapshot.selection is None and snapshot.limit < 0
+        if is_all and is_whole_kml(layer):
+            path, bar, options = snapshot.uri.partition("|")
+            for number in line_layers(layer):
+                uri = f"{path}|layerid={number}{bar}{options}"
+                with _reopened(snapshot, uri, snapshot.subset, progress) as folder:
+                    _read_features(builder, folder, folder.fields(), -1, snapshot, progress)
+            return []
+        if snapshot.is_source_alone:
+            count = layer.featureCount() if snapshot.storage != "OSM" else -1
+            if is_all and not snapshot.road_formula:
+                check_size(count)
+            _read_features(builder, layer, layer.fields(), count, snapshot, progress)
+        else:
+            _read_features(builder, snapshot.features, snapshot.fields, -1, snapshot, progress)
+    if snapshot.storage not in ("KML", "LIBKML") or not snapshot.path:
+        return []
+    with _reopened(snapshot, snapshot.uri.partition("|")[0], "", progress) as whole:
+        count = len(line_layers(whole))
+    text = tr(
+        "The file has lines in {count} folders, and this layer is only one of them. To use all, "
+        "merge their layers, or give Processing the file itself."
+    )
+    return [text.format(count=count)] if count > 1 else []
 
 
 @contextmanager
-def _reopened(snapshot: Snapshot, progress: Progress) -> Iterator[QgsVectorLayer]:
-    """A private layer on the same file.
+def _reopened(
+    snapshot: Snapshot, uri: str, subset: str, progress: Progress
+) -> Iterator[QgsVectorLayer]:
+    """A private layer on the same source.
 
     QGIS pools its handles to a file, and they go on showing the old data after another program has
     replaced it. Reloading this layer drops them, for the snapshot's features too.
     """
+    _forget_downloads(uri)
     options = QgsVectorLayer.LayerOptions(False, False)
     options.skipCrsValidation = True
-    layer = QgsVectorLayer(snapshot.uri, "", snapshot.provider, options)
+    layer = QgsVectorLayer(uri, "", snapshot.provider, options)
     try:
         progress()
-        if not layer.isValid():
-            raise unreadable(snapshot.layer_name, snapshot.path)
-        if snapshot.provider == "ogr":
-            layer.dataProvider().reloadData()
-            if layer.dataProvider().encoding() != snapshot.encoding:
+        provider = layer.dataProvider()
+        if layer.isValid() and snapshot.provider == "ogr":
+            provider.reloadData()
+            if provider.encoding() != snapshot.encoding:
                 layer.setProviderEncoding(snapshot.encoding)
-        if layer.subsetString() != snapshot.subset and not layer.setSubsetString(snapshot.subset):
-            raise unreadable(snapshot.layer_name, snapshot.path)
+        elif layer.isValid():
+            provider.invalidateConnections(snapshot.uri_parts.get("path") or "")
+        is_open = layer.isValid() and provider.isValid()
+        if not is_open or (layer.subsetString() != subset and not layer.setSubsetString(subset)):
+            raise unreadable(snapshot.layer_name, snapshot.path or layer.publicSource())
         progress()
         yield layer
     finally:
         sip.delete(layer)  # here, in the thread that made it
 
 
+def _forget_downloads(uri: str) -> None:
+    """GDAL keeps what it has fetched of a file on a server."""
+    if "://" in uri or "/vsi" in uri:
+        with suppress(ImportError):
+            from osgeo import gdal
+
+            gdal.VSICurlClearCache()
+
+
+def _null_count(snapshot: Snapshot, progress: Progress) -> int:
+    """For how many lines the layer's own filter is NULL, as far as QGIS can evaluate it."""
+    test = QgsExpression(f"({snapshot.subset}\n) IS NULL")
+    columns = test.referencedColumns()
+    if test.hasParserError() or any(snapshot.fields.lookupField(name) < 0 for name in columns):
+        return 0
+    request = QgsFeatureRequest(test).setNoAttributes()
+
+    def count(source: Any) -> int:
+        found = 0
+        for _ in source.getFeatures(request):
+            found += 1
+            progress()
+        return found
+
+    if not snapshot.must_reopen:
+        return count(snapshot.unfiltered) if snapshot.unfiltered else 0
+    with _reopened(snapshot, snapshot.uri, "", progress) as layer:
+        return count(layer)
+
+
 def _read_features(
-    source: Any, fields: QgsFields, count: int, snapshot: Snapshot, progress: Progress
-) -> Linework:
-    request = QgsFeatureRequest().setSubsetOfAttributes(sorted(snapshot.columns), fields)
+    builder: LineworkBuilder,
+    source: Any,
+    fields: QgsFields,
+    count: int,
+    snapshot: Snapshot,
+    progress: Progress,
+) -> None:
+    # A file that was replaced, or another folder of a KML, may have other fields than the layer.
+    tags = snapshot.tag_fields if source is snapshot.features else tag_fields(fields.names())
+    columns = sorted({*tags.values()}.union(*(formula.columns for formula in snapshot.formulas)))
+    request = QgsFeatureRequest().setSubsetOfAttributes(columns, fields)
     if snapshot.selection is not None and snapshot.storage != "OSM":  # which reads only in order
         request.setFilterFids(snapshot.selection)
     snapshot.context.setFields(fields)
     for formula in snapshot.formulas:
         formula.prepare(snapshot.context)
-    builder = LineworkBuilder(snapshot.metres_per_unit())
-    name_index = fields.indexOf(snapshot.name_field)
+    indices = {key: fields.indexOf(name) for key, name in tags.items()}
     features = source.getFeatures(request)
     try:
         with gdal_failures() as failures:
-            roads = _roads(_to_the_end(features, failures, snapshot), count, snapshot, progress)
-            roads = islice(roads, snapshot.limit if snapshot.limit >= 0 else None)
-            while _add(builder, islice(roads, _BATCH), name_index, snapshot):
-                pass
+            judged = _judged(_to_the_end(features, failures, snapshot), count, snapshot, progress)
+            while len((batch := _batch(islice(judged, _BATCH), indices, snapshot)).ids):
+                builder.add(batch)
     finally:
         features.close()
-    return builder.linework()
 
 
 def _to_the_end(features: Any, failures: list[str], snapshot: Snapshot) -> Iterator[QgsFeature]:
@@ -113,30 +186,39 @@ def _to_the_end(features: Any, failures: list[str], snapshot: Snapshot) -> Itera
         raise NetworkError(message.format(name=snapshot.layer_name, cause=failures[0].rstrip(".")))
 
 
-def _roads(features: Any, count: int, snapshot: Snapshot, progress: Progress) -> Iterator[Any]:
+def _judged(features: Any, count: int, snapshot: Snapshot, progress: Progress) -> Iterator[Judged]:
+    """The selected features, until as many as the limit have passed the expression."""
     selection = None if snapshot.selection is None else set(snapshot.selection)
-    road_formula = snapshot.road_formula
+    formula, wanted = snapshot.road_formula, snapshot.limit
+    poll = _POLL if snapshot.is_pure else 1  # an expression may search another layer each time
     for done, feature in enumerate(features):
-        if done % _POLL == 0:
+        if done % poll == 0:
             progress(done / (count if count > 0 else done + 100_000))
+        if wanted == 0:
+            return
         if selection is not None and feature.id() not in selection:
             continue
-        if road_formula is None or is_true(road_formula.value(feature, snapshot.context)):
-            yield feature
+        verdict: bool | None = True
+        if formula:
+            value = formula.value(feature, snapshot.context)
+            verdict = None if is_null(value) else is_true(value)
+        wanted -= verdict is True
+        yield feature, verdict
 
 
-def _add(
-    builder: LineworkBuilder, batch: Iterator[QgsFeature], name: int, snapshot: Snapshot
-) -> bool:
-    """False if the batch was empty. No feature is kept: thousands would busy the collector."""
-    blobs, ids, names, levels = [], [], [], []
-    for feature in batch:
+def _batch(judged: Iterator[Judged], indices: dict[str, int], snapshot: Snapshot) -> Batch:
+    """No feature is kept: thousands would busy the collector."""
+    blobs, ids, levels, verdicts = [], [], [], []
+    texts: dict[str, list[str]] = {key: [] for key in indices}
+    columns = [(texts[key].append, index) for key, index in indices.items()]
+    formula = snapshot.level_formula
+    for feature, verdict in judged:
         blobs.append(feature.geometry().asWkb().data())
         ids.append(feature.id())
-        value = feature[name] if name >= 0 else ""
-        names.append(value if isinstance(value, str) else "" if is_null(value) else str(value))
-        if snapshot.level_formula:
-            levels.append(level_of(snapshot.level_formula.value(feature, snapshot.context)))
+        verdicts.append(verdict)
+        for append, index in columns:
+            append(text_of(feature[index]))
+        if formula:
+            levels.append(level_of(formula.value(feature, snapshot.context)) if verdict else 0.0)
     spans = spans_of([len(blob) for blob in blobs])
-    builder.add(b"".join(blobs), spans, np.array(ids), names, levels)
-    return bool(ids)
+    return Batch(b"".join(blobs), spans, ids, texts, levels, verdicts)

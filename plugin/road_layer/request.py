@@ -1,9 +1,16 @@
-"""Asks for a layer's roads: instantly on the layer's thread, and then at length in any other."""
+"""Asks for a layer's roads: instantly on the layer's thread, and then at length in any other.
+
+The last few networks are kept, for the dock and Processing alike. One is found by the digest of
+what was read, which cannot be stale. Where a layer can prove that nothing has changed, its stamp
+finds the network too, and reading is saved.
+"""
 
 from __future__ import annotations
 
 import os
-from dataclasses import replace
+import threading
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -15,16 +22,17 @@ from qgis.core import (
 from ...solver import NetworkError
 from ...solver.internal import Callback, Progress
 from ..common.i18n import tr
-from . import cache
-from .attributes import level_expression_for
-from .file_state import FileState, file_state, is_settled
 from .linework import Linework
 from .prepared import Roads
 from .reading import read
 from .settings import RoadSettings
+from .side_thread import stop_thread
 from .snapshot import Snapshot, unreadable
+from .watcher import FileState, file_state, forget_edits, is_settled
 
 _READ_ATTEMPTS = 3
+_MAX_ENTRIES = 4
+_MAX_OLDER_SEGMENTS = 2_000_000  # besides those of the newest network, which is always kept
 
 
 class RoadRequest:
@@ -48,18 +56,17 @@ class RoadRequest:
         report, snapshot = Progress(progress), self._snapshot
         wkt = snapshot.crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
         identity = snapshot.identity()
-        roads = identity and cache.find((identity, self._files(), wkt, self._settings))
+        roads = identity and _find((identity, self._files(), wkt, self._settings))
         if not isinstance(roads, Roads):
             linework, digest, files = self._read(report.part(0, 0.4))
             content = (digest, wkt, self._settings)
-            roads = cache.find(content) or self._build(linework, report.part(0.4, 1))
+            roads = _find(content) or self._build(linework, report.part(0.4, 1))
             trusted = identity is not None and files is not None
             stamp = (identity, files, wkt, self._settings) if trusted else None
-            cache.store(content, stamp, roads)
+            _store(content, stamp, roads)
         report(1)
         plane = replace(roads.plane, context=self._transforms)
-        level = level_expression_for(snapshot.fields.names())
-        return replace(roads, plane=plane, credit=snapshot.credit, likely_level=level)
+        return replace(roads, plane=plane, rights=snapshot.credit)
 
     def _files(self) -> FileState:
         path = self._snapshot.path
@@ -84,7 +91,7 @@ class RoadRequest:
         raise NetworkError(message.format(name=self._snapshot.layer_name))
 
     def _build(self, linework: Linework, progress: Progress) -> Roads:
-        if not len(linework.sizes):
+        if not linework.passes[linework.feature].any():
             raise NetworkError(self._no_lines().format(name=self._snapshot.layer_name))
         return Roads.build(linework, self._snapshot.crs, self._settings, progress)
 
@@ -96,3 +103,40 @@ class RoadRequest:
         if self._snapshot.subset:
             return tr("The filter of “{name}” leaves no lines. Correct it or clear it.")
         return tr("The layer “{name}” has no lines. Choose a layer that holds the roads.")
+
+
+@dataclass(frozen=True)
+class _Entry:
+    content: Hashable
+    stamp: Hashable | None
+    roads: Roads
+
+
+_lock = threading.Lock()
+_entries: list[_Entry] = []  # newest first
+
+
+def _find(key: Hashable) -> Roads | None:
+    """The roads that were stored with this content or this stamp."""
+    with _lock:
+        for index, entry in enumerate(_entries):
+            if key in (entry.content, entry.stamp):
+                _entries.insert(0, _entries.pop(index))
+                return entry.roads
+    return None
+
+
+def _store(content: Hashable, stamp: Hashable | None, roads: Roads) -> None:
+    with _lock:
+        older = [entry for entry in _entries if entry.content != content][: _MAX_ENTRIES - 1]
+        while sum(len(entry.roads.joined.edges) for entry in older) > _MAX_OLDER_SEGMENTS:
+            older.pop()
+        _entries[:] = [_Entry(content, stamp, roads), *older]
+
+
+def clear_cache() -> None:
+    """Free every network, let go of every layer, and leave no thread behind."""
+    with _lock:
+        _entries.clear()
+    forget_edits()
+    stop_thread()

@@ -7,8 +7,11 @@ behind, and that stops at its next report of progress.
 from __future__ import annotations
 
 import threading
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import partial
 from typing import Callable, TypeVar
+
+from qgis.PyQt.QtCore import QCoreApplication, QEvent
 
 from ...solver.internal import Progress
 
@@ -20,7 +23,7 @@ _pools: list[ThreadPoolExecutor] = []  # at most one, made when first needed
 
 
 def run_aside(job: Callable[[Progress], Result], progress: Progress) -> Result:
-    """The job's result. The job must never wait for the main thread."""
+    """The job's result."""
     cancelled, share = threading.Event(), [0.0]
 
     def note(done: float) -> bool:
@@ -44,4 +47,21 @@ def stop_thread() -> None:
     """End the thread, after any call that is under way: QGIS must not shut down beneath one."""
     with _lock:
         while _pools:
-            _pools.pop().shutdown()
+            pool = _pools.pop()
+            last = pool.submit(int)
+            wait_serving(partial(_ends_within, last))
+            pool.shutdown()
+
+
+def wait_serving(ends_within: Callable[[int], bool]) -> None:
+    """Wait for a thread, given a function that waits so many milliseconds, as `QThread.wait` does.
+
+    An expression that looks at another layer, as `get_feature` does, asks the main thread for it
+    and waits. Were the main thread simply to wait in turn, neither would ever go on.
+    """
+    while not ends_within(10):
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.MetaCall)
+
+
+def _ends_within(future: Future[int], milliseconds: int) -> bool:
+    return bool(wait([future], milliseconds / 1000).done)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Hashable
 
@@ -17,10 +18,13 @@ from qgis.core import (
 )
 
 from ...solver import NetworkError
-from ..common.crs import lasting
+from ..common.crs import in_degrees, lasting
 from ..common.i18n import tr
-from .attributes import Formula, name_field
+from .expressions import Formula
+from .linework import LineworkBuilder
+from .plane import site_unit
 from .settings import RoadSettings
+from .tags import OSM_KEYS, key_of, tag_fields
 from .watcher import edit_mark
 
 # Formats whose data lies wholly in one file and its sidecars. A VRT's, for one, does not.
@@ -28,6 +32,12 @@ _FILE_FORMATS = {
     *("CSV", "DXF", "ESRI Shapefile", "FlatGeobuf", "GML", "GPKG", "GPX", "GeoJSON", "GeoJSONSeq"),
     *("KML", "LIBKML", "MapInfo File", "OSM", "Parquet", "SQLite", "TopoJSON"),
 }
+# Formats in which one layer can hold points and lines. QGIS may go by the first feature.
+_MIXED_FORMATS = {
+    *("CSV", "DXF", "DGN", "FlatGeobuf", "GML", "GPKG", "GeoJSON", "GeoJSONSeq", "KML", "LIBKML"),
+    *("MapInfo File", "Parquet", "SQLite", "TopoJSON"),
+}
+_FILE_PROVIDERS = ("ogr", "delimitedtext", "spatialite")
 _CHANGING_SQL = re.compile(r"'now'|\brandom\b|\bcurrent_|\(\s*\)", re.IGNORECASE)
 
 
@@ -65,22 +75,20 @@ class Snapshot:
         self.formulas = [formula for formula in (self.road_formula, self.level_formula) if formula]
         self.context = _context(layer, context) if self.formulas else QgsExpressionContext()
         stored = provider.fields().names()
-        self.name_field = name_field([name for name in self.fields.names() if name in stored])
-        self.columns = {self.name_field}.union(*(f.columns for f in self.formulas)) - {""}
+        self.tag_fields = tag_fields([name for name in self.fields.names() if name in stored])
+        self.has_osm_fields = any(key_of(name) in OSM_KEYS for name in stored)
+        self.columns = {*self.tag_fields.values()}.union(*(f.columns for f in self.formulas))
+        self.unfiltered = _unfiltered(layer) if self.subset and self.provider == "memory" else None
 
-        is_file = self.provider == "delimitedtext" or (
-            self.provider == "ogr" and self.storage in _FILE_FORMATS
-        )
-        self.path: str = (self.uri_parts.get("path") or "") if is_file else ""
-        if "://" in self.path or self.path.startswith("/vsi"):
-            self.path = ""
+        # A handle on a file goes on showing the old data once another program has replaced it.
+        self.must_reopen = self.provider in _FILE_PROVIDERS
+        self.path = _watched_path(self)
         only_stored = self.columns <= set(stored) and provider.transaction() is None
-        # Then opening the file afresh gives just what the layer stands for.
-        self.is_file_alone = bool(self.path) and only_stored and not layer.isModified()
+        # Then opening the source afresh gives just what the layer stands for.
+        self.is_source_alone = self.must_reopen and only_stored and not layer.isModified()
         edits = edit_mark(layer) if self.path and layer.isModified() else ()
-        is_steady = all(f.is_pure() for f in self.formulas) and not _CHANGING_SQL.search(
-            self.subset
-        )
+        self.is_pure = all(formula.is_pure() for formula in self.formulas)
+        is_steady = self.is_pure and not _CHANGING_SQL.search(self.subset)
         self._edits = edits if self.path and only_stored and is_steady else None
 
     def identity(self) -> Hashable | None:
@@ -92,11 +100,46 @@ class Snapshot:
             return None
         selection = None if self.selection is None else frozenset(self.selection)
         source = (self.provider, self.uri, self.encoding, self.subset, self.limit)
-        return (*source, self.name_field, selection, self._edits)
+        return (*source, tuple(self.tag_fields.items()), selection, self._edits)
 
-    def metres_per_unit(self) -> float:
+    def builder(self) -> LineworkBuilder:
         metres = QgsUnitTypes.decodeDistanceUnit("meters")[0]  # the enum moves between versions
-        return QgsUnitTypes.fromUnitToUnitFactor(self.crs.mapUnits(), metres)
+        unit = site_unit(self.crs) or QgsUnitTypes.fromUnitToUnitFactor(self.crs.mapUnits(), metres)
+        return LineworkBuilder(unit, 1.0 if in_degrees(self.crs) else unit)
+
+
+def may_hold_lines(layer: QgsVectorLayer) -> bool:
+    """Whether a layer has lines, even if QGIS types it by a point or polygon that comes first."""
+    kinds = QgsWkbTypes.GeometryType
+    if layer.geometryType() in (kinds.LineGeometry, kinds.UnknownGeometry):
+        return True
+    provider = layer.dataProvider()
+    if not layer.isValid() or provider.name() != "ogr":
+        return False
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+    if provider.storageType() not in _MIXED_FORMATS or parts.get("geometryType"):
+        return False
+    found = line_layers(layer)
+    if parts.get("layerName"):
+        return parts["layerName"] in found.values()
+    return bool(found) if is_whole_kml(layer) else int(parts.get("layerId") or 0) in found
+
+
+def line_layers(layer: QgsVectorLayer) -> dict[int, str]:
+    """The number and name of each layer with lines in the same file."""
+    provider = layer.dataProvider()
+    entries = (entry.split(provider.sublayerSeparator()) for entry in provider.subLayers())
+    return {
+        int(number): name
+        for number, name, _, kind, *_ in entries
+        if re.search("Line|Curve(?!Polygon)|Collection", kind)
+    }
+
+
+def is_whole_kml(layer: QgsVectorLayer) -> bool:
+    """Whether the source names a KML file but none of its folders, of which QGIS opens just one."""
+    is_kml = layer.dataProvider().storageType() in ("KML", "LIBKML")
+    return is_kml and not re.search(r"\|layer(name|id)=", layer.source())
 
 
 def unreadable(name: str, source: str) -> NetworkError:
@@ -112,19 +155,39 @@ def _check(layer: QgsVectorLayer | None) -> None:
         raise NetworkError(tr("There is no road layer. Choose a layer of lines."))
     if not layer.isValid():
         raise unreadable(layer.name(), layer.publicSource())
-    kinds = QgsWkbTypes.GeometryType
-    if layer.geometryType() not in (kinds.LineGeometry, kinds.UnknownGeometry):
+    if not may_hold_lines(layer):
         message = tr(
             "The layer “{name}” has no lines. Choose a layer of lines. If its file holds several "
             "layers, name the one with the roads, as in “roads.gpkg|layername=edges”."
         )
         raise NetworkError(message.format(name=layer.name()))
-    if not layer.crs().isValid():
+    # A GeoPackage without a CRS names an “Undefined Cartesian SRS”, whose unit is a guess.
+    if not layer.crs().isValid() or layer.crs().description().lower().startswith("undefined cart"):
         message = tr(
             "The layer “{name}” has no CRS, so its lengths are unknown. Assign the CRS that its "
             "coordinates are in, under Layer Properties, Source."
         )
         raise NetworkError(message.format(name=layer.name()))
+
+
+def _watched_path(snapshot: Snapshot) -> str:
+    """The local file whose state vouches for the data, or an empty string if there is none."""
+    if snapshot.provider != "delimitedtext" and not (
+        snapshot.provider == "ogr" and snapshot.storage in _FILE_FORMATS
+    ):
+        return ""
+    path: str = snapshot.uri_parts.get("path") or ""
+    prefix = snapshot.uri_parts.get("vsiPrefix")
+    if prefix:
+        return path if prefix in ("/vsizip/", "/vsitar/") and os.path.isfile(path) else ""
+    is_driver_or_url = re.match(r"\w\w+:|/vsi|\s*[{<]", path)  # one letter is a drive
+    return "" if is_driver_or_url and not os.path.exists(path) else path
+
+
+def _unfiltered(layer: QgsVectorLayer) -> QgsVectorLayerFeatureSource:
+    copy = layer.clone()
+    copy.setSubsetString("")
+    return QgsVectorLayerFeatureSource(copy)
 
 
 def _context(layer: QgsVectorLayer, given: QgsExpressionContext | None) -> QgsExpressionContext:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import os
+import time
 from collections.abc import Hashable
 from contextlib import suppress
 from typing import Any
@@ -12,8 +13,10 @@ from qgis.core import QgsProviderRegistry, QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QThread, QTimer, pyqtSignal
 
-from .file_state import file_state
+FileState = tuple[tuple[str, int, int, int, int], ...]
 
+_SIDECARS = (".dbf", ".shx", ".cpg", ".csvt", ".gfs", ".xsd", ".dat", ".map", ".id", ".mid")
+_CLOCK_STEP = 2.1e9  # nanoseconds: the coarsest file systems keep times to two seconds
 _SIGNALS = (
     *("layerModified", "featureAdded", "featureDeleted", "geometryChanged"),
     *("attributeValueChanged", "updatedFields", "afterRollBack", "afterCommitChanges"),
@@ -21,6 +24,29 @@ _SIGNALS = (
 )
 _POLL_MILLISECONDS = 1000
 _marks = itertools.count()
+
+
+def file_state(path: str) -> FileState:
+    """Name, inode, size and times of the file, and of each that goes with it."""
+    if os.path.isdir(path):
+        names = [entry.path for entry in os.scandir(path) if not entry.name.endswith(".lock")]
+    else:  # SQLite keeps its log beside the file that a link leads to
+        files = {path, os.path.realpath(path)}
+        stems = [os.path.splitext(file)[0] for file in files]
+        names = [file + ending for file in files for ending in ("", "-wal")]
+        names += [stem + case for stem in stems for end in _SIDECARS for case in (end, end.upper())]
+    state = []
+    for name in sorted(names):
+        with suppress(OSError):
+            stat = os.stat(name)
+            if stat.st_size:  # SQLite makes and removes an empty log merely to read
+                state.append((name, stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns))
+    return tuple(state)
+
+
+def is_settled(state: FileState) -> bool:
+    """Whether the files are old enough for the next write to show in their times."""
+    return all(abs(time.time_ns() - modified) > _CLOCK_STEP for *_, modified, _ in state)
 
 
 class LayerChanges(QObject):
@@ -81,7 +107,7 @@ class RoadWatcher(LayerChanges):
             registry = QgsProviderRegistry.instance()
             parts = registry.decodeUri(self.layer.providerType(), self.layer.source())
             self._path = parts.get("path") or ""
-        if os.path.isfile(self._path):
+        if os.path.exists(self._path):
             self._state = file_state(self._path)
             self._timer.start(_POLL_MILLISECONDS)
         else:

@@ -6,8 +6,13 @@
 
 from __future__ import annotations
 
+import codecs
+import gzip
+import io
 import os
-from typing import Union
+import zlib
+from collections.abc import Iterator
+from typing import Any, Union
 
 import numpy as np
 
@@ -16,12 +21,12 @@ from ..base.errors import LimitError, NetworkError
 from ..base.limits import MAX_COORDINATE, MAX_SEGMENTS
 from ..base.progress import Callback, Progress
 from .frame import Frame, not_degrees
-from .text import blocks
-from .topology import tidy_edges
+from .graphs import tidy_edges
 
 File = Union[str, "os.PathLike[str]"]
 
 _FORM = {"v": "v id x y", "a": "a from to length"}
+_BLOCK = 1 << 18  # characters: a few milliseconds of parsing, so that other threads get their turn
 _MAX_RECORDS = 2 * MAX_SEGMENTS  # each road is listed both ways
 
 
@@ -83,7 +88,7 @@ def _broken(path: str, line: int, problem: str) -> NetworkError:
 def _records(path: str, tag: str, progress: Progress) -> tuple[Array, Array]:
     """The three numbers (n, 3) of each line that starts with the tag, and its line number."""
     values, numbers, declared, count = [], [], 0, 0
-    for first, block in blocks(path, progress):
+    for first, block in _blocks(path, progress):
         rows = _plain_rows(block, tag)
         if rows is None:
             rows, lines, announced = _careful_rows(block, tag, path, first)
@@ -149,3 +154,36 @@ def _is_number(word: str) -> bool:
         return "_" not in word and abs(float(word)) <= MAX_COORDINATE
     except ValueError:
         return False
+
+
+def _blocks(path: str, progress: Progress) -> Iterator[tuple[int, str]]:
+    """Runs of whole lines with the number of the first, however the file was saved."""
+    try:
+        with open(path, "rb") as file:
+            size = max(os.fstat(file.fileno()).st_size, 1)
+            data: Any = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            # Only comments hold anything but ASCII, so a legacy code page needs no guessing.
+            text = io.TextIOWrapper(data, _encoding(data.peek(4)[:4]), errors="replace")
+            number = 1
+            while block := text.read(_BLOCK):
+                rest = text.readline(_BLOCK)
+                if len(rest) == _BLOCK:
+                    line = number + block.count("\n")
+                    raise NetworkError(f"{path}, line {line}: far too long. Is it a text file?")
+                block = (block + rest).removesuffix("\n") + "\n"
+                yield number, block
+                number += block.count("\n")
+                progress(file.tell() / size if file.seekable() else 0)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise NetworkError(f"{path} is a damaged gzip file ({error}). Fetch it again.") from error
+    except OSError as error:
+        raise NetworkError(f"{path} cannot be read: {error.strerror}. Check the path.") from error
+
+
+def _encoding(start: bytes) -> str:
+    if start in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE):
+        return "utf-32"
+    if start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+        return "utf-16"
+    # With no mark, the zero bytes of an ASCII character still give UTF-16 away.
+    return {0: "utf-16-be", 1: "utf-16-le"}.get(start.find(0), "utf-8-sig")

@@ -12,13 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, components, distinct_edges
 from ..base.errors import NetworkError
+from ..base.geometry import row_lengths
 from ..base.progress import Callback, Progress
+from ..base.tolerances import MICROMETRE
 from ..drawing.edges import check_size
 from .frame import Frame
 from .lines import vertices_of
-from .topology import tidy_edges
 
 Point = tuple[float, float]
 
@@ -38,6 +39,18 @@ def read_graph(
     if frame:
         xy = frame.to_plane(xy)
     return xy, tidy_edges(xy, edges), frame
+
+
+def tidy_edges(xy: Array, edges: Array) -> Array:
+    """The edges without repeats or loops. The two ends of an edge of no length become one node."""
+    no_length = row_lengths(xy[edges[:, 0]] - xy[edges[:, 1]]) <= MICROMETRE
+    if no_length.any():
+        group = components(edges[no_length], len(xy))
+        edges = np.unique(group, return_index=True)[1][group][edges]
+    edges = edges[distinct_edges(edges)]
+    if not len(edges):
+        raise NetworkError("The graph has no edge of any length. Give at least one road.")
+    return edges
 
 
 def _drawing(graph: Any, progress: Progress) -> tuple[Array, Array]:

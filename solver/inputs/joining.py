@@ -2,7 +2,7 @@
 
 In order: a line gains a vertex where another ends on it; if asked, also where another crosses it;
 close vertices become one point; and the lines at each point are sorted into nodes, by the choice
-of junctions and by level. Two nodes may therefore share a position.
+of junctions and by what `meeting` says. Two nodes may therefore share a position.
 """
 
 from __future__ import annotations
@@ -19,11 +19,11 @@ from ..base.geometry import row_lengths
 from ..base.progress import Progress
 from ..base.tolerances import MICROMETRE
 from ..drawing.grid import crossing_pairs
-from .levels import tier_of_stop
+from .meeting import storey_of_stop, tier_of_stop, where_all_have, with_node_ids
 from .nearby import beside, foot
 from .points import distinct_points, gather
 from .rules import Junctions
-from .stops import Stops
+from .stops import CLEARANCE, Stops
 
 # Metres. A segment that is straight in a map projection bends in the plane. Away from the poles
 # its radius of curvature is at least this.
@@ -39,6 +39,8 @@ class Lines:
     line: Array  # (n,) of each vertex, counted from 0
     level: Array | None = None  # (k,) of each line
     drawn: Array | None = None  # (p, 2) the points before they were projected, if they were
+    height: Array | None = None  # (n,) of each vertex, in metres; NaN where it is not known
+    node_ids: Array | None = None  # (k, 2) of each line's ends, counted from 0; -1 for none
 
     @classmethod
     def of(
@@ -65,6 +67,7 @@ class Joined:
     edges: Array  # (m, 2) distinct, and none is a loop
     line_of_edge: Array  # (m,) the first line that runs along it
     node_of_line: Array  # (k,) one of its nodes
+    disbelieved: bool = False  # the heights or the node ids made no sense, and were not used
 
     def lengths(self) -> Array:
         return row_lengths(self.xy[self.edges[:, 1]] - self.xy[self.edges[:, 0]])
@@ -76,15 +79,25 @@ def join(lines: Lines, tolerance: float, junctions: Junctions, progress: Progres
         raise NetworkError(f"The tolerance is {tolerance}. Give a length of 0 or more.")
     reach = max(tolerance * (1 + 1e-9), MICROMETRE)  # a gap of just the tolerance is within it
     level = np.zeros(len(lines.line), np.int8) if lines.level is None else lines.level[lines.line]
-    xy, stops = lines.xy, Stops.along(lines.point, lines.line, level)
+    xy, stops = lines.xy, Stops.along(lines.point, lines.line, level, lines.height)
     stops = _split_at_touches(xy, lines.drawn, stops, reach, junctions, progress.part(0, 0.6))
     if junctions is Junctions.CROSSINGS:
         xy, stops = _split_at_crossings(xy, stops, progress.part(0.6, 0.7))
     leader, close_pairs = gather(xy, reach, progress.part(0.7, 0.8))
+    disbelieved = False
+    if lines.node_ids is not None:
+        only_ends = junctions is not Junctions.CROSSINGS
+        labelled = with_node_ids(xy, stops, lines.node_ids, leader, only_ends=only_ends)
+        stops, disbelieved = labelled or stops, labelled is None
     if len(close_pairs):
         stops = stops.with_links(_links(stops, close_pairs, leader, junctions))
     stops = stops.moved(leader)
-    node, point_of_node = _nodes(xy, stops, junctions, progress.part(0.8, 0.9))
+    labels = [] if stops.label is None else [stops.label]
+    if stops.height is not None:
+        storey = storey_of_stop(stops, stops.height)
+        labels += [] if storey is None else [storey]
+        disbelieved |= storey is None
+    node, point_of_node = _nodes(xy, stops, labels, junctions, progress.part(0.8, 0.9))
 
     row = np.flatnonzero(stops.continues)
     edges = np.column_stack([node[row], node[row + 1]])
@@ -97,7 +110,7 @@ def join(lines: Lines, tolerance: float, junctions: Junctions, progress: Progres
     node_of_line = np.zeros(lines.line[-1] + 1, np.intp)
     node_of_line[stops.line] = node  # any node of a line will do, as a line is in one piece
     progress(1)
-    return Joined(xy[point_of_node], edges[kept], stops.line[row[kept]], node_of_line)
+    return Joined(xy[point_of_node], edges[kept], stops.line[row[kept]], node_of_line, disbelieved)
 
 
 def is_coarse(lines: Lines, tolerance: float) -> bool:
@@ -173,14 +186,18 @@ def _links(stops: Stops, close_pairs: Array, leader: Array, junctions: Junctions
     meet = stops.is_end[rows].any(axis=1)
     if junctions is not Junctions.ENDS:
         meet |= stops.level[rows[:, 0]] == stops.level[rows[:, 1]]
+    if stops.height is not None:
+        meet &= ~(np.ptp(stops.height[rows], axis=1) > CLEARANCE)
+    if stops.label is not None:
+        meet &= (stops.label[rows] < 0).any(axis=1)  # ends with one id are linked already
     return rows[meet][distinct_edges(leader[close_pairs[meet]])]
 
 
 def _nodes(
-    xy: Array, stops: Stops, junctions: Junctions, progress: Progress
+    xy: Array, stops: Stops, labels: list[Array], junctions: Junctions, progress: Progress
 ) -> tuple[Array, Array]:
     """The node of each stop, and the point of each node."""
-    keys = []
+    keys = [where_all_have(stops.point, label) for label in labels]
     if stops.level.any():
         keys.append(tier_of_stop(xy, stops, progress))
     if junctions is Junctions.ENDS:

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
+from scipy.spatial import Delaunay, cKDTree
 
-from ..base.arrays import Array, components, least_in_groups, number_rows
+from ..base.arrays import Array, components, least_in_groups, number_rows, paired, repeats
 from ..base.geometry import row_lengths
 from ..base.progress import Progress
 from ..base.tolerances import MICROMETRE
@@ -16,6 +18,7 @@ from ..drawing.grid import crossing_pairs
 from .joining import Joined
 from .nearby import beside, foot
 
+_LEAST_SAMPLES = 5000  # points along the roads, between which gaps are sought
 _MAX_HOPS = 100  # of the search round a dead end, which only very fine drawing exhausts
 
 
@@ -101,6 +104,52 @@ def bare_crossings(joined: Joined, level: Array, progress: Progress) -> Crossing
     points = np.vstack([xy[node], crossed])
     distinct = number_rows(*np.round(points / (1000 * MICROMETRE)).T)[1]
     return Crossings(points[distinct], np.append(at_vertex, np.zeros(len(crossed), bool))[distinct])
+
+
+def widest_gap(joined: Joined, pieces: Pieces, first: int, second: int) -> tuple[float, float]:
+    """The widest gap on the way from one piece to another, if the narrowest gaps are taken.
+
+    Also the distance that joins them for sure: the same gaps, measured between vertices.
+    """
+    piece_of_edge = pieces.of_node[joined.edges[:, 0]]
+    pairs = _facing_edges(joined, piece_of_edge)
+    a, b = joined.xy[joined.edges[pairs[:, 0]]], joined.xy[joined.edges[pairs[:, 1]]]
+    to_other = [foot(p[:, end], q[:, 0], q[:, 1])[1] for p, q in ((a, b), (b, a)) for end in (0, 1)]
+    gap = np.min(to_other, axis=0)
+    between_vertices = np.linalg.norm(a[:, :, None] - b[:, None], axis=3).min(axis=(1, 2))
+    low, high = np.sort(piece_of_edge[pairs], axis=1).T
+    narrowest = least_in_groups(paired(low, high), gap)
+    narrowest = narrowest[np.argsort(gap[narrowest], kind="stable")]
+    # Each gap weighs its rank, by which it is found again on the spanning tree.
+    ranks, count = np.arange(1.0, len(narrowest) + 1), len(pieces.length)
+    tree = minimum_spanning_tree(
+        csr_matrix((ranks, (low[narrowest], high[narrowest])), (count, count))
+    )
+    before = breadth_first_order(tree, first, directed=False)[1]
+    way = [second]
+    while way[-1] != first:
+        way.append(before[way[-1]])
+    taken = narrowest[np.asarray((tree + tree.T)[way[1:], way[:-1]], np.int64).ravel() - 1]
+    return float(gap[taken].max()), float(between_vertices[taken].max())
+
+
+def _facing_edges(joined: Joined, piece_of_edge: Array) -> Array:
+    """Pairs (k, 2) of edges in different pieces, among which are those with the narrowest gaps."""
+    length = joined.lengths()
+    spacing = length.sum() / max(len(length), _LEAST_SAMPLES)
+    steps = np.ceil(length / spacing).astype(np.int64).clip(min=1)
+    edge, step = repeats(steps + 1)
+    start, end = joined.xy[joined.edges[edge, 0]], joined.xy[joined.edges[edge, 1]]
+    points = start + (step / steps[edge])[:, None] * (end - start)
+    # Of the largest piece, only the points that are nearest to some other piece can matter.
+    main, rest = np.flatnonzero(piece_of_edge[edge] == 0), np.flatnonzero(piece_of_edge[edge] > 0)
+    nearest = main[cKDTree(points[main], balanced_tree=False).query(points[rest])[1]]
+    pairs = np.column_stack([rest, nearest])
+    if piece_of_edge.max() > 1:
+        corners = rest[Delaunay(points[rest], qhull_options="QJ").simplices]
+        pairs = np.vstack([pairs, corners[:, :2], corners[:, 1:], corners[:, ::2]])
+    pairs = edge[pairs]
+    return pairs[piece_of_edge[pairs[:, 0]] != piece_of_edge[pairs[:, 1]]]
 
 
 def _level_of_node(joined: Joined, level: Array) -> Array:

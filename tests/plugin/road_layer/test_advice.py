@@ -56,7 +56,7 @@ def test_roads_that_are_really_apart():
     assert "separate pieces of the network, with 2.4 km and 2.4 km" in advice.text
     assert advice.action == "Use all features"
     layer.setSubsetString("length(name) = 5")
-    assert prepare(layer).why_no_route(*clicks(roads, (0, 0), (0, 600))).settings is None
+    assert "a gap of 600 m" in prepare(layer).why_no_route(*clicks(roads, (0, 0), (0, 600))).text
 
 
 def test_check_shows_what_misleads_and_its_advice_mends_it():
@@ -100,6 +100,6 @@ def test_check_offers_the_layers_own_bridges_before_joining_them(fields, ground,
     lines = ["LineString(5e5 5e6, 500200 5e6)", "LineString(500100 4999900, 500100 5000100)"]
     layer = toolbox.scratch("LineString", "EPSG:32630", lines, f"&field={fields}", [ground, above])
     (advice,) = prepare(layer).check().advice
-    assert advice.action == "Use the layer's bridges and tunnels"
+    assert advice.parameters == "PROFILE=1"
     mended = RoadRequest(layer, advice.settings).prepare().check()
     assert (len(mended.pieces), mended.crossings) == (2, [])

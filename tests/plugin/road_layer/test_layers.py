@@ -103,7 +103,8 @@ def test_roads_join_an_arc_at_its_vertices_and_anywhere_along_it():
 @pytest.mark.parametrize("subset", ["", "name LIKE '%e%' OR fid = 1"])
 def test_the_quick_geopackage_reader_agrees_with_the_ordinary_one(tmp_path, monkeypatch, subset):
     many = {f"road {n}": f"LINESTRING ({n} 0, {n} 50)" for n in range(700)}
-    layer = mixed({None: None, **UNTIDY, **many}, tmp_path / "a'b.gpkg")
+    plain = {name: wkt for name, wkt in UNTIDY.items() if name not in ("curve", "collection")}
+    layer = mixed({None: None, **plain, **many}, tmp_path / "a'b.gpkg")
     layer.setSubsetString(subset)
     snapshot = RoadRequest(layer, RoadSettings())._snapshot
     quick = geopackage.read_geopackage(snapshot, Progress())

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from holecut.solver.base.errors import HoleCutError, LimitError, NetworkError
-from holecut.solver.inputs import text
+from holecut.solver.inputs import dimacs
 from holecut.solver.inputs.dimacs import parse_dimacs, read_dimacs
 from holecut.tools.real_data import NEW_YORK_FILES
 
@@ -21,7 +21,7 @@ FUZZ_CASES = int(os.environ.get("HOLECUT_FUZZ_CASES", 400))
 
 @pytest.fixture(params=[48, 1 << 18], ids=["many blocks", "one block"])
 def parse(request, tmp_path, monkeypatch):
-    monkeypatch.setattr(text, "_BLOCK", request.param)
+    monkeypatch.setattr(dimacs, "_BLOCK", request.param)
 
     def parse(nodes=NODES, arcs=ARCS, save=str.encode):
         (tmp_path / "a.co").write_bytes(save(nodes))

@@ -7,12 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import Array, repeats
+from ...solver.internal import ranges
+
+Array = np.ndarray
 
 _LINE, _MULTILINE = 2, 5
 _HEADER = 9  # bytes: the byte order, the type, and a count of vertices or parts
 # Doubles a vertex, by what Z and M add to the type: in the ISO spelling, and in the older "2.5D".
 _DIMENSIONS = {0: 2, 1000: 3, 2000: 3, 3000: 4, 0x80000000: 3}
+_M_ALONE = 2000
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,7 @@ class Decoded:
     """The straight lines of a batch of geometries."""
 
     xy: Array  # (n, 2) line after line
+    z: Array  # (n,) NaN where a line has none
     sizes: Array  # (k,) the vertices of each line: at least 2
     owner: Array  # (k,) the geometry that each line is part of, in rising order
     others: Array  # the geometries left out: curves, other types, big-endian or damaged
@@ -41,15 +45,19 @@ def decode(data: bytes, starts: Array, ends: Array) -> Decoded:
         if parts is None:
             others.append(index)
         elif parts:
-            rows.append(np.array([(index, *part) for part in parts]))
+            rows.append(np.array([(index, *part) for part in parts], np.int64))
     table = np.vstack(rows)
     table = table[table[:, 3] > 1]
     owner, first, stride, size = table[np.argsort(table[:, 0], kind="stable")].T
-    line, place = repeats(size)
+    line, place = ranges(np.zeros_like(size), size)
     offset = first[line] + place * stride[line]
     doubles = _at_every_byte(data, "<f8")
     xy = np.column_stack([doubles[offset], doubles[offset + 8]])
-    return Decoded(xy, size, owner, np.array(sorted(others), np.int64))
+    kind = _at_every_byte(data, "<u4")[first - _HEADER + 1]
+    has_z = ((stride > 16) & (kind != _LINE + _M_ALONE))[line]
+    z = np.full(len(xy), np.nan)
+    z[has_z] = doubles[offset[has_z] + 16]
+    return Decoded(xy, z, size, owner, np.array(sorted(others), np.int64))
 
 
 def encode_line(xy: Array) -> bytes:
@@ -62,11 +70,16 @@ def line_vertices(data: bytes) -> Array:
     return np.frombuffer(data, "<f8", offset=_HEADER).reshape(-1, 2)
 
 
-def encode_segments(segments: Array) -> bytes:
-    """A MultiLineString with a part for each pair of points (m, 2, 2)."""
-    parts = np.empty(len(segments), "u1, <u4, <u4, (2, 2)<f8")
-    parts["f0"], parts["f1"], parts["f2"], parts["f3"] = 1, _LINE, 2, segments
-    return struct.pack("<BII", 1, _MULTILINE, len(segments)) + parts.tobytes()
+def encode_lines(xy: Array, sizes: Array) -> bytes:
+    """A MultiLineString of the points (n, 2), with so many in each part."""
+    headers = np.empty(len(sizes), "u1, <u4, <u4")
+    headers["f0"], headers["f1"], headers["f2"] = 1, _LINE, sizes
+    lengths = np.column_stack([np.full(len(sizes), _HEADER), 16 * sizes.astype(np.intp)])
+    is_header = np.repeat(np.tile([True, False], len(sizes)), lengths.ravel())
+    parts = np.empty(len(is_header), np.uint8)
+    parts[is_header] = headers.view(np.uint8)
+    parts[~is_header] = np.ascontiguousarray(xy, "<f8").ravel().view(np.uint8)
+    return struct.pack("<BII", 1, _MULTILINE, len(sizes)) + parts.tobytes()
 
 
 def _at_every_byte(data: bytes, kind: str) -> Array:

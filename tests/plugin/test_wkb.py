@@ -7,7 +7,7 @@ import numpy as np
 from shapely import wkb as shapely_wkb
 from shapely.geometry import LineString, MultiLineString, Point
 
-from holecut.solver.inputs import wkb
+from holecut.plugin.common import wkb
 
 BEND = [(0, 1), (2, 3), (4, 6)]
 BLOBS = [
@@ -29,6 +29,7 @@ def decode(blobs):
 def test_decode():
     found = decode(BLOBS)
     assert np.array_equal(found.xy, BEND + BEND[:2] + BEND[1:] + BEND + BEND)
+    assert np.array_equal(found.z, [np.nan] * 7 + [9] * 3 + [np.nan] * 3, equal_nan=True)
     assert found.sizes.tolist() == [3, 2, 2, 3, 3]
     assert found.owner.tolist() == [0, 2, 2, 4, 5]
     assert found.others.tolist() == [3, 6]
@@ -36,7 +37,7 @@ def test_decode():
 
 def test_encode():
     assert wkb.encode_line(np.array(BEND)) == BLOBS[0]
-    assert wkb.encode_segments(np.array([BEND[:2], BEND[1:]])) == BLOBS[2]
+    assert wkb.encode_lines(np.array(BEND[:2] + BEND[1:]), np.array([2, 2])) == BLOBS[2]
 
 
 def test_a_damaged_geometry_leaves_its_neighbours_whole():

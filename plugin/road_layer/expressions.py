@@ -1,0 +1,80 @@
+"""The user's expressions, which pick the roads and give them levels."""
+
+from __future__ import annotations
+
+import math
+import zlib
+
+from qgis.core import QgsExpression, QgsExpressionContext, QgsFeature, QgsFields
+
+from ...solver import NetworkError
+from ..common.compat import is_null
+from ..common.i18n import tr
+
+_NO = ("", "no", "n", "false", "f", "none", "null", "nan")
+# The functions in these groups depend on nothing but their arguments, the random ones aside.
+_PURE_GROUPS = {"Arrays", "Conditionals", "Conversions", "Fuzzy Matching", "Maps", "Math", "String"}
+
+
+def level_of(value: object) -> float:
+    """A number stands for itself; NULL, false and "no" for the ground; other text for a level."""
+    text = "" if is_null(value) else str(value).strip().lower()
+    if text in _NO:
+        return 0.0
+    try:
+        level = float(text)
+    except ValueError:
+        level = math.nan
+    return level if math.isfinite(level) else 1 + zlib.crc32(text.encode(errors="replace")) / 2**33
+
+
+def is_true(value: object) -> bool:
+    """Truth as a QGIS filter sees it."""
+    if is_null(value):
+        return False
+    try:
+        return float(value) != 0  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        return bool(value) and str(value).lower() != "false"
+
+
+class Formula:
+    """A user's expression, with errors that say which one is wrong."""
+
+    def __init__(self, text: str, fields: QgsFields) -> None:
+        self._expression = QgsExpression(text)
+        if self._expression.hasParserError():
+            raise self._broken(self._expression.parserErrorString().strip())
+        self.columns = set(self._expression.referencedColumns())
+        if "#!allattributes!#" in self.columns:
+            self.columns = set(fields.names())
+        for column in sorted(self.columns):
+            if fields.lookupField(column) < 0:
+                raise self._broken(tr("the layer has no field “{name}”").format(name=column))
+        self.columns = {fields.at(fields.lookupField(column)).name() for column in self.columns}
+
+    def is_pure(self) -> bool:
+        """Whether the same attributes always give the same value."""
+        functions = QgsExpression.Functions()
+        return not self._expression.referencedVariables() and all(
+            not name.startswith("rand")
+            and _PURE_GROUPS.intersection(functions[QgsExpression.functionIndex(name)].groups())
+            for name in self._expression.referencedFunctions()
+        )
+
+    def prepare(self, context: QgsExpressionContext) -> None:
+        self._expression.prepare(context)
+
+    def value(self, feature: QgsFeature, context: QgsExpressionContext) -> object:
+        context.setFeature(feature)
+        value = self._expression.evaluate(context)
+        if self._expression.hasEvalError():
+            cause = tr("{error}, at feature {id}")
+            raise self._broken(
+                cause.format(error=self._expression.evalErrorString(), id=feature.id())
+            )
+        return value
+
+    def _broken(self, cause: str) -> NetworkError:
+        message = tr("The expression “{text}” cannot be used: {cause}. Correct it or clear it.")
+        return NetworkError(message.format(text=self._expression.expression(), cause=cause))

@@ -1,0 +1,217 @@
+"""A layer's attributes as tags: one spelling for each key, however the source wrote it.
+
+A key is a field's name in lower case, without marks: `F_ZLEV` is `fzlev`, `bridge:name` is
+`bridgename`. Tags that an OpenStreetMap export packs into one field are unpacked.
+"""
+
+from __future__ import annotations
+
+import ast
+import json
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Callable
+
+import numpy as np
+from qgis.core import QgsFeature
+
+from ..common.compat import is_null
+
+NAME = "name"  # the key of whichever field holds the names
+CLASS_KEYS = (
+    *("highway", "fclass", "class", "type", "kind", "category", "roadtype", "roadclass"),
+    *("facilitytype", "linktypename", "osmhighway", "roadclassification", "tagshighway"),
+)
+ACCESS_KEYS = ("motorcar", "motorvehicle", "vehicle", "foot", "access")
+USE_KEYS = (
+    *ACCESS_KEYS,
+    *("route", "ferry", "service", "motorroad", "manmade", "smoothness", "impassable"),
+    *("construction", "proposed", "abandoned", "disused"),
+    *("subtype", "roadflags", "accessrestrictions", "alloweduses"),
+)
+BRIDGE_KEYS = ("bridge", "isbridge", "bridgeflag", "bridgeflg", "bridgeyn", "bruecke", "brücke")
+TUNNEL_KEYS = ("tunnel", "istunnel", "tunnelflag", "tunnelflg", "tunnelyn")
+STRUCTURE_KEYS = ("brunnel", "structure", "roadstructure", "structuretype")
+LAYER_KEYS = ("layer", "osmlayer", "level", "zlevel", "zlev", "verticallevel", "levelrules")
+OWN_NAME_KEYS = ("bridgename", "tunnelname", "structurename")
+NUMBER_KEYS = ("ref", "roadnumber", "roadclassificationnumber", "routenumber", "routes", "intref")
+OSM_KEYS = ("osmid", "osmwayid", "othertags")  # only OpenStreetMap's exports have these
+
+_ENDS = (("f", "t"), ("from", "to"), ("start", "end"), ("ref", "nref"), ("frm", "to"), ("a", "b"))
+_LEVELS = ("zlev", "zlevel", "zlvl", "elev", "elevation", "level", "lev", "lvlco", "z")
+END_LEVEL_KEYS = tuple(
+    pair
+    for stem in (*_LEVELS, "gradeseparation", "nodelevel")
+    for start, end in _ENDS
+    for pair in ((start + stem, end + stem), (stem + start, stem + end))
+)
+NODE_ID_KEYS = (
+    *(
+        pair
+        for stem in ("nodeid", "node", "jnctid", "junction", "inid", "tnid")
+        for start, end in _ENDS
+        for pair in ((start + stem, end + stem), (stem + start, stem + end))
+    ),
+    *(("u", "v"), ("source", "target"), ("fromid", "toid"), ("from", "to")),
+)
+
+_PACKED_KEYS = ("othertags", "alltags", "tags")
+_IN_PACKS = (
+    *("highway", "bridge", "tunnel", "layer", "ref", "intref", NAME),
+    *(*USE_KEYS, *OWN_NAME_KEYS),
+)
+_KEYS = {
+    *(*CLASS_KEYS, *USE_KEYS, *BRIDGE_KEYS, *TUNNEL_KEYS, *STRUCTURE_KEYS, *LAYER_KEYS),
+    *(*OWN_NAME_KEYS, *NUMBER_KEYS, *_PACKED_KEYS),
+    *(key for pair in (*END_LEVEL_KEYS, *NODE_ID_KEYS) for key in pair),
+}
+# A Shapefile cuts a field's name to ten characters.
+_CUT_SHORT = {
+    **{"motorvehi": "motorvehicle", "motorvehic": "motorvehicle", "constructi": "construction"},
+    **{"bridgenam": "bridgename", "tunnelnam": "tunnelname"},
+    **{"allowedus": "alloweduses", "facilityt": "facilitytype", "levelrule": "levelrules"},
+    **{"tonodeid": "tonode", "fromnodeid": "fromnode", "accessres": "accessrestrictions"},
+}
+_NAME_FIELDS = ("name", "fullname", "street", "streetname", "roadname", "stname", "namesprimary")
+_MISSING = {"", "none", "null", "nan", "<na>", "[]", "{}"}
+_HSTORE = re.compile(r'"((?:[^"\\]|\\.)*)"\s*=>\s*"((?:[^"\\]|\\.)*)"')
+_LIST = re.compile(r"\[(.*)\]|\{([^:]*)\}|\(\d+:(.*)\)", re.DOTALL)
+_ITEM = re.compile(r"""'([^']*)'|"([^"]*)"|([^,'"\s][^,]*)""")
+
+
+@dataclass(frozen=True)
+class Column:
+    """One text for each feature. Each distinct text is kept, and judged, once."""
+
+    texts: list[str]
+    codes: np.ndarray  # (features,) into `texts`
+
+    def __getitem__(self, feature: int) -> str:
+        return self.texts[self.codes[feature]]
+
+    def map(self, judge: Callable[[str], Any], kind: type = bool) -> np.ndarray:
+        """What `judge` makes of each feature's text."""
+        return np.array([judge(text) for text in self.texts], kind)[self.codes]
+
+    def rewritten(self, texts: Iterable[str]) -> Column:
+        """With each distinct text replaced by the next of these."""
+        known: dict[str, int] = {}
+        codes = np.array([known.setdefault(text, len(known)) for text in texts], np.int32)
+        return Column(list(known), codes[self.codes])
+
+    def otherwise(self, other: Column) -> Column:
+        """With the other's text where this one has none."""
+        codes = np.where(self.map(bool), self.codes, other.codes + len(self.texts))
+        return Column(self.texts + other.texts, codes)
+
+
+class Tags:
+    """The columns of a layer by their keys. A missing value is an empty text."""
+
+    def __init__(self, columns: Mapping[str, Column], count: int) -> None:
+        self.count = count
+        self._columns = {
+            key: column.rewritten(map(_present, column.texts)) for key, column in columns.items()
+        }
+        self.is_packed = False
+        packs = self.first(*_PACKED_KEYS)
+        unpacked = [_unpacked(text) for text in packs.texts]
+        for key in set(_IN_PACKS).intersection(key for tags in unpacked for key in tags):
+            inside = packs.rewritten(tags.get(key, "") for tags in unpacked)
+            self._columns[key] = self.first(key).otherwise(inside)
+            self.is_packed = True
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._columns
+
+    def first(self, *keys: str) -> Column:
+        """For each feature, its value of the first of these keys that it has."""
+        columns = [self._columns[key] for key in keys if key in self._columns]
+        found = columns[0] if columns else Column([""], np.zeros(self.count, np.int32))
+        for column in columns[1:]:
+            found = found.otherwise(column)
+        return found
+
+    def pair(self, pairs: Iterable[tuple[str, str]]) -> tuple[Column, Column] | None:
+        """The first pair of keys that the layer has, and fills."""
+        for start, end in pairs:
+            if any(self.first(start).texts) and any(self.first(end).texts):
+                return self.first(start), self.first(end)
+        return None
+
+
+def key_of(field: str) -> str:
+    key = re.sub(r"[\W_]", "", field.lower())
+    return _CUT_SHORT.get(key, key)
+
+
+def tag_fields(names: list[str]) -> dict[str, str]:
+    """The fields that are worth reading, by their keys."""
+    fields = {key: name for name in reversed(names) if (key := key_of(name)) in _KEYS}
+    name = name_field(names)
+    return {**fields, NAME: name} if name else fields
+
+
+def name_field(names: list[str]) -> str:
+    """The field most likely to hold a feature's name, or an empty string."""
+    spelling = {key_of(name): name for name in reversed(names)}
+    named = [key for key in map(key_of, names) if "name" in key and key not in CLASS_KEYS]
+    likely = [*_NAME_FIELDS, *sorted(named, key=OWN_NAME_KEYS.__contains__), "ref", "label"]
+    return next((spelling[key] for key in likely if key in spelling), "")
+
+
+def name_of(feature: QgsFeature) -> str:
+    field = name_field(feature.fields().names())
+    return text_of(feature[field]) if field else ""
+
+
+def text_of(value: object) -> str:
+    """An attribute as SQLite would print it."""
+    if isinstance(value, str):
+        return value
+    if is_null(value):
+        return ""
+    if isinstance(value, (list, dict)):
+        return json.dumps(value, ensure_ascii=False, default=lambda _: None)
+    return str(int(value) if isinstance(value, bool) else value)
+
+
+def items_of(text: str) -> list[str]:
+    """The values in a list, as OSMnx, JSON, PostgreSQL or GDAL write one; or the one value."""
+    found = _LIST.fullmatch(text)
+    if not found:
+        return [text] if text else []
+    items = (_present("".join(item)) for item in _ITEM.findall("".join(found.groups(""))))
+    return [item for item in items if item]
+
+
+def parsed(text: str) -> Any:
+    """A nested value, written as JSON or by Python. None if it is neither."""
+    if text[:1] in ("[", "{"):
+        for parse in (json.loads, ast.literal_eval):
+            try:
+                return parse(text)
+            except (ValueError, SyntaxError, TypeError, RecursionError):
+                continue
+    return None
+
+
+def rules_of(text: str) -> list[dict[str, Any]]:
+    """The entries of one of Overture's lists of rules."""
+    rules = parsed(text)
+    return [rule for rule in rules if isinstance(rule, dict)] if isinstance(rules, list) else []
+
+
+def _present(text: str) -> str:
+    text = text.strip()
+    return "" if text.lower() in _MISSING else text
+
+
+def _unpacked(text: str) -> dict[str, str]:
+    pack = parsed(text)
+    if isinstance(pack, dict):
+        pairs = [(str(key), text_of(value)) for key, value in pack.items()]
+    else:
+        pairs = [(key, re.sub(r"\\(.)", r"\1", value)) for key, value in _HSTORE.findall(text)]
+    return {key.lower().replace(":", "").replace("_", ""): value for key, value in pairs}

@@ -1,0 +1,208 @@
+"""What a layer's attributes say of each line: its name, its rank, and which lines it meets."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...solver.internal import Junctions, Lines, ranges
+from . import tags as keys
+from .linework import Linework, spans_of
+from .profiles import Classes, Reason
+from .settings import Profile, RoadSettings
+from .tags import Column, Tags, items_of, parsed, rules_of
+
+_NO = {"no", "n", "f", "false", "0", "0.0", "-", "na", "n/a", "nein", "non", "nee", "unknown"}
+_NO_TUNNEL = {*_NO, "building_passage", "culvert"}  # at the level of the street
+_MAX_LAYER = 9
+_STOREY = 100.0  # metres to a level, so that a ramp meets a level only close to its end
+_MAX_RAMP = 30.0  # metres
+_HEIGHTS = (-450.0, 8900.0)  # metres: outside, a Z stands for "no data"
+
+
+@dataclass(frozen=True)
+class Ways:
+    """The arrays and columns have a row for each feature of a `Linework`."""
+
+    names: Column  # of its bridge or tunnel, else of its road, else the road's number
+    has_own_name: np.ndarray  # the name is that of a bridge or tunnel
+    rank: np.ndarray  # from 0 for a minor road to 4 for a motorway
+    structure: np.ndarray  # 1 on a bridge, -1 in a tunnel, else 0
+    level: np.ndarray  # 0 on the ground
+    is_partial: np.ndarray  # structure and level may hold for only a part of the line
+    end_heights: np.ndarray | None  # (features, 2) from a level at each end
+    node_ids: np.ndarray | None  # (features, 2)
+    reasons: dict[Profile, np.ndarray]  # for which each profile leaves it out
+    are_known: bool  # the layer's classes were recognised
+    are_from_osm: bool
+
+    @classmethod
+    def of(cls, linework: Linework) -> Ways:
+        tags = Tags(linework.columns, len(linework.levels))
+        classes = Classes(tags, linework.has_osm_fields)
+        structure = _structure(tags)
+        layer = _layer(tags, classes.are_from_osm or bool(structure.any()))
+        end_heights = _end_heights(tags)
+        own = tags.first(*keys.OWN_NAME_KEYS)
+        names = own.otherwise(tags.first(keys.NAME, *keys.NUMBER_KEYS))
+        is_simplified = linework.has_osm_fields and "u" in tags and "v" in tags  # by OSMnx
+        is_partial = is_simplified | tags.first("roadflags", "levelrules").map(_is_partial)
+        level = np.where(layer, layer, structure).astype(float)
+        if end_heights is not None and not (end_heights % _STOREY).any():
+            raised = np.sign(end_heights).sum(axis=1) // 2 * (end_heights != 0).all(axis=1)
+            structure = np.where(structure, structure, raised).astype(np.int8)
+        return cls(
+            names.rewritten(map(_name, names.texts)),
+            own.map(bool),
+            classes.ranks(),
+            structure,
+            level,
+            is_partial,
+            end_heights,
+            _node_ids(tags),
+            {profile: classes.reasons(profile) for profile in Profile},
+            classes.are_known,
+            classes.are_from_osm,
+        )
+
+    def reasons_for(self, linework: Linework, settings: RoadSettings) -> np.ndarray:
+        """For each feature, why these settings leave it out."""
+        reasons = self.reasons[settings.profile]
+        if not settings.expression.strip():
+            return reasons
+        rejected = np.where(linework.is_null, Reason.NULL, Reason.FILTERED)
+        return np.where(reasons | linework.passes, reasons, rejected)
+
+    def levels_for(self, linework: Linework, settings: RoadSettings) -> np.ndarray:
+        """For each feature. Two are on one level if both the profile and the expression say so."""
+        own = self.level * bool(settings.profile)
+        if settings.junctions is not Junctions.CROSSINGS:  # the junctions along it are real
+            own = np.where(self.is_partial, 0, own)
+        return linework.levels + own / 64 if settings.level_expression.strip() else own
+
+    def lines(self, linework: Linework, settings: RoadSettings) -> tuple[np.ndarray, Lines]:
+        """The rows of the lines that these settings keep, and those lines in the layer's CRS."""
+        rows = np.flatnonzero(self.reasons_for(linework, settings)[linework.feature] == 0)
+        kept = linework.only(rows)
+        lines = Lines.of(kept.xy, kept.sizes, self.levels_for(linework, settings)[kept.feature])
+        if not settings.profile or not len(rows):
+            return rows, lines
+        # Which of a feature's several parts has its ends is anybody's guess.
+        is_whole = (np.bincount(kept.feature) == 1)[kept.feature, None]
+        ids = None if self.node_ids is None else np.where(is_whole, self.node_ids[kept.feature], -1)
+        if self.end_heights is None:
+            return rows, replace(lines, height=_surveyed(kept), node_ids=ids)
+        ends = self.end_heights[kept.feature]
+        ends = np.where(is_whole | (ends == ends[:, ::-1]), ends, np.nan)
+        line, place = ranges(np.zeros_like(kept.sizes), kept.sizes)
+        share = place / (kept.sizes - 1)[line]
+        height = ends[line, 0] * (1 - share) + ends[line, 1] * share
+        return rows, replace(lines, height=height, node_ids=ids)
+
+
+def _structure(tags: Tags) -> np.ndarray:
+    def flagged(names: tuple[str, ...], no: set[str]) -> np.ndarray:
+        return tags.first(*names).map(lambda text: not no.issuperset(items_of(text.lower())))
+
+    def mentions(pattern: str) -> np.ndarray:
+        names = (*keys.STRUCTURE_KEYS, *keys.CLASS_KEYS, "roadflags")
+        says = re.compile(rf"(?<!no )(?<!not )(?<!under )(?<![a-z])({pattern})", re.IGNORECASE)
+        found = [tags.first(name).map(says.search) for name in names if name in tags]
+        return np.any(found, axis=0)
+
+    is_bridge = flagged(keys.BRIDGE_KEYS, _NO) | mentions("bridge|viaduct|overpass|flyover")
+    is_tunnel = flagged(keys.TUNNEL_KEYS, _NO_TUNNEL) | mentions("tunnel")
+    return np.select([is_bridge, is_tunnel], [1, -1]).astype(np.int8)
+
+
+def _layer(tags: Tags, is_expected: bool) -> np.ndarray:
+    """A field `layer` or `level` may mean anything, so it must look like one of levels."""
+    for key in filter(tags.__contains__, keys.LAYER_KEYS):
+        layer = tags.first(key).map(_layer_number, float)
+        is_level = np.abs(layer) <= _MAX_LAYER
+        is_usual = is_expected and key != "level"
+        if is_usual or (is_level.all() and 2 * np.count_nonzero(layer) <= len(layer)):
+            return np.where(is_level, layer, 0)
+    return np.zeros(tags.count)
+
+
+def _layer_number(text: str) -> float:
+    values = [str(rule.get("value")) for rule in rules_of(text)] or items_of(text) or ["0"]
+    return max((_number(value.split(";")[0]) for value in values), key=abs)
+
+
+def _is_partial(text: str) -> bool:
+    return any(rule.get("between") for rule in rules_of(text))
+
+
+def _end_heights(tags: Tags) -> np.ndarray | None:
+    """Small whole numbers and letters count levels. Other numbers are heights in metres."""
+    columns = tags.pair(keys.END_LEVEL_KEYS)
+    if columns is None:
+        return None
+
+    def level(text: str) -> float:  # in New York's LION, M is the ground
+        return ord(text) - ord("M") if re.fullmatch("[A-Z]", text) else _number(text)
+
+    ends = np.column_stack([column.map(level, float) for column in columns])
+    ends[(ends < _HEIGHTS[0]) | (ends > _HEIGHTS[1])] = np.nan
+    known = ends[np.isfinite(ends)]
+    if not len(known):
+        return None
+    if (known % 1).any() or np.ptp(known) > 3 * _MAX_LAYER:
+        return np.where(ends == 0, np.nan, ends)
+    values, counts = np.unique(known, return_counts=True)
+    ground = 0 if np.abs(known).min() <= 1 else values[counts.argmax()]
+    is_empty = ~np.column_stack([column.map(bool) for column in columns])
+    return np.where(is_empty, 0, ends - ground) * _STOREY
+
+
+def _surveyed(kept: Linework) -> np.ndarray | None:
+    """Z, with NaN where it is plainly missing. None if it can keep no lines apart."""
+    if kept.z is None:
+        return None
+    z = np.where((kept.z > _HEIGHTS[0]) & (kept.z < _HEIGHTS[1]), kept.z, np.nan)
+    is_zero, is_raised = z == 0, np.abs(z) > 0
+    if not is_raised.any():
+        return None
+    # Zero is a height only where Z counts from the ground: much is at 0, and ramps lead up from it.
+    starts = spans_of(kept.sizes)[0].astype(np.intp)
+    is_ramp = np.logical_or.reduceat(is_zero, starts) & np.logical_or.reduceat(is_raised, starts)
+    is_low = np.median(np.abs(z[is_raised])) <= _MAX_RAMP
+    is_ground = is_low and is_ramp.any() and 2 * is_zero.sum() >= is_raised.sum()
+    return z if is_ground else np.where(is_zero, np.nan, z)
+
+
+def _node_ids(tags: Tags) -> np.ndarray | None:
+    columns = tags.pair(keys.NODE_ID_KEYS)
+    if columns is None:
+        return None
+    known = {"": -1}
+
+    def number(text: str) -> int:  # a table with gaps turns whole numbers into decimals
+        return known.setdefault(re.sub(r"^#|\.0+$", "", text), len(known) - 1)
+
+    return np.column_stack([column.map(number, np.int64) for column in columns])
+
+
+def _name(text: str) -> str:
+    """Plain words for OSMnx's lists, and for Overture's names and routes."""
+    value = parsed(text)
+    if isinstance(value, dict):
+        return str(value.get("primary") or "")
+    if not isinstance(value, list):
+        return text
+    names = (
+        item.get("ref") or item.get("name") if isinstance(item, dict) else item for item in value
+    )
+    return " / ".join(dict.fromkeys(str(name) for name in names if name))
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
