@@ -9,7 +9,7 @@ PYTHON := .venv/bin/python
 TOOLS := .venv/tools-installed
 LINT := .venv-lint/bin
 CHECKERS := .venv-lint/checkers-installed
-NEWEST := numpy scipy shapely networkx pyproj
+NEWEST := numpy scipy shapely networkx pyproj distributed
 OLDEST := numpy==1.19.3 scipy==1.5.4 shapely==1.7.1 networkx==2.4 pyproj==3.0.0
 
 .PHONY: run test lint bench package pictures test-newest test-oldest test-qt6 test-i386 test-qgis-3.44 \
@@ -53,8 +53,10 @@ test-qt6: | system  # every Qt name in the plugin, against PyQt6
 	.venv-qt6/bin/python -m pip install --quiet --upgrade pytest PyQt6
 	.venv-qt6/bin/python -m pytest tests/release/test_qt_names.py
 
+# With AVX-512, Debian's NumPy for i386 divides wrongly: np.arange(40) // 2 starts 0, 1, 2, 3.
 test-i386: | system  # the solver with 32-bit default integers, as NumPy 1 has on Windows
-	sh .ci/in-chroot i386 python3 -m pytest tests/solver $(ARGS)
+	sh .ci/in-chroot i386 env NPY_DISABLE_CPU_FEATURES=AVX512F,AVX512_SKX \
+		python3 -m pytest tests/solver $(ARGS)
 
 test-qgis-3.44: | system  # the plugin and the desktop on Debian testing's QGIS, a 3 GB system
 	sh .ci/in-chroot forky python3 -m pytest $(or $(ARGS),tests/plugin tests/desktop)
