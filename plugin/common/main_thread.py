@@ -31,20 +31,17 @@ class _Errand(QObject):
                 self.outcome.set_exception(error)
 
 
-def is_main_thread() -> bool:
-    return QThread.currentThread() == QCoreApplication.instance().thread()
-
-
 def on_main_thread(job: Callable[[], T], progress: Callable[[], None]) -> T:
     """Wait for the job, unless `progress` raises `Cancelled` before it starts.
 
     So a main thread that has cancelled the caller can wait for it without a deadlock.
     """
     progress()
-    if is_main_thread():
+    main = QCoreApplication.instance().thread()
+    if QThread.currentThread() == main:
         return job()
     errand = _Errand(job)
-    errand.moveToThread(QCoreApplication.instance().thread())
+    errand.moveToThread(main)
     errand.due.connect(errand.run, Qt.ConnectionType.QueuedConnection)
     errand.due.emit()
     while not wait([errand.outcome], POLL_SECONDS).done:

@@ -20,7 +20,7 @@ from ...solver.internal import Progress
 from ..layers import Look, Table, is_result
 from ..road_layer import Roads
 
-_FINEST = 0.04  # millimetres on the page: detail that no printer shows
+_FINEST = 0.05  # millimetres on the page: detail that no printer shows
 _MAIN_RANK = 2
 _LINES_IN_A_FEATURE = 500  # a drawing can be cancelled between two features
 
@@ -34,25 +34,28 @@ def road_table(roads: Roads, extent: QgsRectangle, scale: float, progress: Progr
     is_seen = (high >= west_south).all(1) & (low <= east_north).all(1)
     millimetres = np.hypot(*(high - low)[is_seen].T).sum() / scale
     density = float(millimetres * scale**2 / extent.area())  # millimetres of road in a square one
-    cells = np.round(xy / (_FINEST * scale))
-    _, first, node = np.unique(cells @ [1, 1j], return_index=True, return_inverse=True)
-    is_main, rows = getattr(roads, "rank", np.zeros(len(edges))) >= _MAIN_RANK, []
+    column, row = np.round((xy - xy.min(0)) / (_FINEST * scale)).astype(np.int64).T
+    cell = column * (row.max() + 1) + row
+    _, first, node = np.unique(cell, return_index=True, return_inverse=True)
+    is_main, rows = roads.rank >= _MAIN_RANK, []
     for main in (False, True):
         ends = node[edges[is_seen & (is_main == main)]]
-        trails = _trails(ends[ends[:, 0] != ends[:, 1]])
-        for start in range(0, len(trails), _LINES_IN_A_FEATURE):
+        nodes, starts = _trails(ends[ends[:, 0] != ends[:, 1]])
+        x, y = xy[first[nodes]].T
+        for batch in range(0, len(starts) - 1, _LINES_IN_A_FEATURE):
             progress()
-            lines = QgsMultiLineString()
-            for trail in trails[start : start + _LINES_IN_A_FEATURE]:
-                lines.addGeometry(QgsLineString(*xy[first[trail]].T.tolist()))
+            lines, bounds = QgsMultiLineString(), starts[batch : batch + _LINES_IN_A_FEATURE + 1]
+            for start, end in zip(bounds, bounds[1:]):
+                lines.addGeometry(QgsLineString(x[start:end].tolist(), y[start:end].tolist()))
             rows.append((QgsGeometry(lines).clipped(extent), (main, density)))
     columns = {"main": bool, "density": float}
     return Table.of(Look.ROADS, "MultiLineString", roads.plane.crs, columns, rows)
 
 
-def _trails(edges: np.ndarray) -> list[list[int]]:
+def _trails(edges: np.ndarray) -> tuple[np.ndarray, list[int]]:
     """The edges as few lines of nodes, which keeps a PDF or an SVG file small and quick.
 
+    Gives the nodes, line after line, and where each line starts and the last one ends.
     Edge `e` has the ends `2e` and `2e + 1`. The ends at each node are paired off, and a line runs
     on from one end of a pair to the other.
     """
@@ -62,22 +65,19 @@ def _trails(edges: np.ndarray) -> list[list[int]]:
     second = np.flatnonzero(place % 2)
     partner = np.full(len(nodes), -1, np.int64)
     partner[order[second]], partner[order[second - 1]] = order[second - 1], order[second]
-    loose_ends_first = np.argsort(partner >= 0, kind="stable").tolist()
-    node_of, partner_of, is_used, trails = (
-        nodes.tolist(),
-        partner.tolist(),
-        [False] * len(edges),
-        [],
-    )
-    for end in loose_ends_first:
-        trail = [node_of[end]]
-        while end >= 0 and not is_used[end // 2]:
-            is_used[end // 2] = True
-            trail.append(node_of[end ^ 1])
-            end = partner_of[end ^ 1]
-        if len(trail) > 1:
-            trails.append(trail)
-    return trails
+    loose_ends_first = np.argsort(partner >= 0, kind="stable")
+    next_end, is_used = memoryview(partner), bytearray(len(edges))
+    passed: list[int] = []
+    starts = [0]
+    for end in memoryview(loose_ends_first):
+        if not is_used[end // 2]:
+            passed.append(end)
+            while end >= 0 and not is_used[end // 2]:
+                is_used[end // 2] = True
+                passed.append(end ^ 1)
+                end = next_end[end ^ 1]
+            starts.append(len(passed))
+    return nodes[passed], starts
 
 
 def other_layers(project: QgsProject, roads: Roads, left_out: Collection[str]) -> list[QgsMapLayer]:
@@ -85,7 +85,7 @@ def other_layers(project: QgsProject, roads: Roads, left_out: Collection[str]) -
     tree = project.layerTreeRoot()
     visible = {layer.id() for layer in tree.checkedLayers()} - set(left_out)
     layers = [each for each in tree.layerOrder() if each.id() in visible and not is_result(each)]
-    return [] if getattr(roads.plane, "is_local", False) else layers
+    return [] if roads.plane.is_local else layers
 
 
 def credits_of(layer: QgsMapLayer, roads: Roads) -> list[str]:

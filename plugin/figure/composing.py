@@ -93,7 +93,7 @@ def _add_map(
     item = maps.add_map(
         sheet, plane.crs, [*layers, *_under(figure, panel, left_out)], frame, extent
     )
-    if not getattr(plane, "is_local", False):
+    if not plane.is_local:
         maps.add_north_arrow(sheet, item, frame)
     return item
 

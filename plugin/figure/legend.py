@@ -111,6 +111,7 @@ def _set_type(sheet: Sheet, legend: QgsLayoutItemLegend) -> None:
     legend.setBoxSpace(0)
     legend.setSymbolWidth(_SWATCH_WIDTH)
     legend.setSymbolHeight(4)
+    legend.setMinimumSymbolSize(1.4)
     legend.setBackgroundEnabled(False)
     legend.setStyleMargin(Part.Symbol, QgsLegendStyle.Side.Top, 2.0 * sheet.page.type_scale**2)
     legend.setStyleMargin(Part.SymbolLabel, QgsLegendStyle.Side.Left, _SWATCH_GAP)

@@ -11,8 +11,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from qgis.core import QgsMapLayer, QgsPrintLayout, QgsProject
-from qgis.PyQt.QtCore import QMarginsF, QRect, QSize, QSizeF, Qt
-from qgis.PyQt.QtGui import QImage, QPageSize, QPaintDevice, QPdfWriter
+from qgis.PyQt.QtCore import QRect, QSize, Qt
+from qgis.PyQt.QtGui import QImage, QPaintDevice
 from qgis.PyQt.QtSvg import QSvgGenerator
 
 from ...solver import HoleCutError
@@ -25,7 +25,7 @@ from .composing import Composition, compose
 from .description import Figure
 from .framing import suits_portrait
 from .page import Page
-from .painting import paint
+from .painting import paint, paint_pdf
 
 FILE_FILTER = "PNG (*.png);;PDF (*.pdf);;SVG (*.svg)"
 SUFFIXES = (".png", ".pdf", ".svg")
@@ -119,11 +119,13 @@ def _ids(layers: QgsMapLayer | str | Collection[str] | None) -> Collection[str]:
 def _write(
     composition: Composition, path: Path, suffix: str, page: Page, progress: Progress
 ) -> bool:
-    """A PDF or SVG file is closed only once its device is freed, which is on return."""
+    """An SVG file is closed only once its device is freed, which is on return."""
     if suffix == ".png":
         image = _image(page)
         return paint(composition, image, progress.part(0, 0.8)) and image.save(str(path), "PNG")
-    return paint(composition, (_pdf if suffix == ".pdf" else _svg)(path, page), progress)
+    if suffix == ".pdf":
+        return paint_pdf(composition, path, _pixels(page), page.dpi, progress)
+    return paint(composition, _svg(path, page), progress)
 
 
 def _pixels(page: Page) -> QSize:
@@ -136,15 +138,6 @@ def _image(page: Page) -> QImage:
     image.setDotsPerMeterY(image.dotsPerMeterX())
     image.fill(Qt.GlobalColor.white)
     return image
-
-
-def _pdf(path: Path, page: Page) -> QPaintDevice:
-    writer = QPdfWriter(str(path))
-    size, exactly = QSizeF(page.width, page.height), QPageSize.SizeMatchPolicy.ExactMatch
-    writer.setPageSize(QPageSize(size, QPageSize.Unit.Millimeter, "", exactly))
-    writer.setPageMargins(QMarginsF())
-    writer.setResolution(round(page.dpi))
-    return writer
 
 
 def _svg(path: Path, page: Page) -> QPaintDevice:

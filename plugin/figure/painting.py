@@ -6,8 +6,11 @@ the layout is painted without them, and each is then drawn into its frame by a j
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
+from threading import Event
+from typing import Callable
 
 from qgis.core import (
     Qgis,
@@ -16,21 +19,25 @@ from qgis.core import (
     QgsLayoutItemMap,
     QgsLayoutRenderContext,
     QgsMapClippingRegion,
+    QgsMapDecoration,
     QgsMapLayerStyle,
     QgsMapRendererCustomPainterJob,
+    QgsMapRendererTask,
     QgsMapSettings,
     QgsNullSymbolRenderer,
+    QgsRectangle,
+    QgsRenderContext,
     QgsRuleBasedRenderer,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QRectF
-from qgis.PyQt.QtGui import QImage, QPaintDevice, QPainter, QPen
+from qgis.PyQt.QtCore import QRectF, QSize, Qt
+from qgis.PyQt.QtGui import QPaintDevice, QPaintEngine, QPainter, QPen
 from qgis.PyQt.QtSvg import QSvgGenerator
 
 from ...solver import Cancelled
 from ...solver.internal import Progress
 from ..common import compat
-from ..common.main_thread import POLL_SECONDS, is_main_thread, on_main_thread
+from ..common.main_thread import POLL_SECONDS, on_main_thread
 from ..layers import Look
 from ..layers.table import look_of
 from .composing import Composition
@@ -44,22 +51,63 @@ def paint(composition: Composition, device: QPaintDevice, progress: Progress) ->
     if not painter.begin(device):
         return False
     try:
-        on_main_thread(partial(_paint_page, composition, device, painter), progress)
-        for done, item in enumerate(composition.maps):
-            share = progress.part(done / len(composition.maps), (done + 1) / len(composition.maps))
-            prepare = partial(_map_job, composition, item, device, painter)
-            job, frame, rim = on_main_thread(prepare, progress)
-            _run(job, share)
-            painter.restore()
-            painter.setPen(rim)
-            painter.drawRect(frame)
+        _paint(composition, painter, isinstance(device, QSvgGenerator), progress)
     finally:
         is_written = painter.end()
     return is_written
 
 
-def _paint_page(composition: Composition, device: QPaintDevice, painter: QPainter) -> None:
-    context, is_vector = composition.layout.renderContext(), not isinstance(device, QImage)
+def paint_pdf(
+    composition: Composition, path: Path, pixels: QSize, dpi: float, progress: Progress
+) -> bool:
+    """The page is painted as the decoration of an empty map, so that QGIS closes the file.
+
+    Closing compresses it, and PyQt would hold Python's lock, and so the window, all that while.
+    """
+    settings = QgsMapSettings()
+    settings.setOutputSize(pixels)
+    settings.setOutputDpi(round(dpi))
+    settings.setExtent(QgsRectangle(0, 0, pixels.width(), pixels.height()))
+    page = _Decoration(lambda painter: _paint(composition, painter, False, progress))
+    task = on_main_thread(lambda: QgsMapRendererTask(settings, str(path), "PDF"), progress)
+    task.addDecorations([page])
+    task.run()
+    page.outcome.result(timeout=0)
+    return path.is_file() and path.read_bytes().rstrip().endswith(b"%%EOF")
+
+
+class _Decoration(QgsMapDecoration):
+    def __init__(self, draw: Callable[[QPainter], None]) -> None:
+        super().__init__()
+        self.outcome: Future[None] = Future()
+        self._draw = draw
+
+    def render(self, _settings: QgsMapSettings, context: QgsRenderContext) -> None:
+        try:
+            self.outcome.set_result(self._draw(context.painter()))
+        except Exception as error:  # it cannot pass through C++
+            self.outcome.set_exception(error)
+
+
+def _paint(composition: Composition, painter: QPainter, is_svg: bool, progress: Progress) -> None:
+    on_main_thread(partial(_paint_page, composition, painter), progress)
+    for done, item in enumerate(composition.maps):
+        prepare = partial(_map_job, composition, item, painter, is_svg)
+        job, frame, rim = on_main_thread(prepare, progress)
+        try:
+            _run(
+                job, progress.part(done / len(composition.maps), (done + 1) / len(composition.maps))
+            )
+        finally:
+            painter.restore()
+        painter.setPen(rim)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRect(frame)
+
+
+def _paint_page(composition: Composition, painter: QPainter) -> None:
+    context = composition.layout.renderContext()
+    is_vector = painter.paintEngine().type() != QPaintEngine.Type.Raster
     context.setFlag(_Flag.FlagForceVectorOutput, is_vector)
     context.setFlag(_Flag.FlagUseAdvancedEffects, not is_vector)
     if is_vector:
@@ -70,15 +118,16 @@ def _paint_page(composition: Composition, device: QPaintDevice, painter: QPainte
 
 
 def _map_job(
-    composition: Composition, item: QgsLayoutItemMap, device: QPaintDevice, painter: QPainter
+    composition: Composition, item: QgsLayoutItemMap, painter: QPainter, is_svg: bool
 ) -> tuple[QgsMapRendererCustomPainterJob, QRectF, QPen]:
     """A job that is ready to run, its frame in pixels, and the frame's pen. Saves the painter."""
+    device = painter.device()
     dots = device.width() / item.layout().pageCollection().page(0).rect().width()
     place = item.mapRectToScene(item.rect())
     frame = QRectF(place.topLeft() * dots, place.size() * dots)
     settings = item.mapSettings(item.extent(), frame.size(), device.logicalDpiX(), True)
     settings.setFlag(Qgis.MapSettingsFlag.DrawSelection, False)
-    if isinstance(device, QSvgGenerator):
+    if is_svg:
         composition.layers.extend(_cut_at_the_frame(settings))
     painter.save()
     painter.setClipRect(frame)
@@ -89,17 +138,25 @@ def _map_job(
 
 
 def _run(job: QgsMapRendererCustomPainterJob, progress: Progress) -> None:
-    if is_main_thread():  # which some providers need, so it must not wait for them
-        job.renderPrepared()
-        return
-    with ThreadPoolExecutor(1) as pool:
-        drawing = pool.submit(job.renderPrepared)
+    """Draw in this thread, while another watches for Cancel.
+
+    It cannot be the other way round: a font dies with its thread, and a PDF needs it to the end.
+    """
+    drawn = Event()
+
+    def watch() -> None:
         try:
-            while not wait([drawing], 4 * POLL_SECONDS).done:
+            while not drawn.wait(4 * POLL_SECONDS):
                 progress.step()
         except Cancelled:
             job.cancelWithoutBlocking()
             raise
+
+    with ThreadPoolExecutor(1) as pool:
+        watching = pool.submit(watch)
+        job.renderPrepared()
+        drawn.set()
+    watching.result()
 
 
 def _cut_at_the_frame(settings: QgsMapSettings) -> list[QgsVectorLayer]:

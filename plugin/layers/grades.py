@@ -11,7 +11,7 @@ from qgis.core import QgsExpression, QgsSymbol
 from qgis.PyQt.QtGui import QColor
 
 from ..common.i18n import tr
-from ..road_layer.attributes import name_field
+from ..road_layer import name_field
 from . import palette
 from .symbols import (
     Rule,

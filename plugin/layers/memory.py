@@ -12,6 +12,7 @@ from qgis.core import (
     QgsFields,
     QgsMapLayer,
     QgsMemoryProviderUtils,
+    QgsProxyFeatureSink,
     QgsVectorLayer,
 )
 
@@ -60,7 +61,7 @@ def refill(
         set_source(layer, new_layer("", fields, wkb_type, crs).source(), "memory", crs)
     provider = layer.dataProvider()
     provider.truncate()
-    provider.addFeatures(features)
+    QgsProxyFeatureSink(provider).addFeatures(features)  # the provider would return copies of all
     layer.updateExtents()
     layer.reload()  # for an open attribute table
 

@@ -13,7 +13,6 @@ QUIET_INK = "#52606d"
 PAPER = "#ffffff"
 CLEAR = "0,0,0,0"
 ROAD = "#b4b7ba"
-DENSE_ROAD = "#c9ccce"
 MAIN_ROAD = "#8f959b"
 
 HOLE = "#b3260a"

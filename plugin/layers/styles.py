@@ -289,7 +289,7 @@ def _roads(table: Table, beside: bool) -> Style:
     """The denser the roads, the finer the line, or they would merge into a grey mass."""
     density = max([*table.column("density"), 0.1])
     width = min(max(0.11 / density, 0.06), 0.2)
-    minor = line(stroke(palette.ROAD if width > 0.1 else palette.DENSE_ROAD, width))
+    minor = line(stroke(palette.ROAD, width))
     main = line(stroke(palette.MAIN_ROAD, 0.08 + 1.7 * width, level=1))
     return Style([Rule(tr("Main road"), main, '"main"'), Rule(tr("Road"), minor, "ELSE")])
 

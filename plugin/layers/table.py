@@ -19,7 +19,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QVariant
 
 from ...solver import HoleCutError
 from ..common import compat
@@ -114,7 +114,10 @@ class Table:
         index = self.fields.lookupField(name)
         if index < 0:
             return [None] * len(self.rows)
-        return [None if compat.is_null(row[index]) else row[index] for _, row in self.rows]
+        values = [row[index] for _, row in self.rows]
+        if QVariant in set(map(type, values)):
+            return [None if compat.is_null(value) else value for value in values]
+        return values
 
     def extent(self) -> QgsRectangle:
         """Of what should be seen. Null if there is nothing."""

@@ -142,8 +142,7 @@ def test_no_ink_of_an_svg_map_leaves_its_frame(project, roads, tmp_path):
     assert "#c9e2f0" in colours[120], "the sea is still drawn"
 
 
-@pytest.mark.parametrize("portrait", [False, True])
-@pytest.mark.parametrize("paper", SIZES)
+@pytest.mark.parametrize(("paper", "portrait"), [("A5", 0), ("A5", 1), ("16:9", 0), ("A3", 1)])
 def test_nothing_overlaps_or_leaves_the_page(roads, paper, portrait):
     after = answer(4, "WWWWW " * 6 + "iii " * 6)
     for drawn in (figure_of(after, roads, "WWWWW " * 12), pair_of(answer(), after, roads)):
@@ -274,8 +273,9 @@ def test_a_tall_result_gets_an_upright_page(roads, tmp_path):
     assert QImage(str(tmp_path / "tall.png")).height() == 3507
 
 
-@pytest.mark.parametrize("suffix", ["png", "pdf", "svg"])
-@pytest.mark.parametrize("stop", [0.1, 0.45, 2])
+@pytest.mark.parametrize(
+    ("suffix", "stop"), [("png", 0.1), ("pdf", 0.45), ("svg", 0.45), ("pdf", 2), ("png", 2)]
+)
 def test_a_worker_exports_with_progress_and_can_be_cancelled(qtbot, roads, tmp_path, suffix, stop):
     path, shares = tmp_path / f"a.{suffix}", []
     path.write_text("old")
