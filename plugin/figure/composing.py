@@ -23,9 +23,10 @@ from ...solver.internal import Progress
 from ..common.i18n import tr
 from ..common.main_thread import on_main_thread
 from ..layers import Table
-from . import backdrop, framing, labelling, legend, maps
+from . import backdrop, labelling, legend, maps
 from .chart import add_chart
 from .description import Figure, Panel
+from .extents import extents, in_plane, roads_of
 from .page import BODY, CREDIT, HEADING, LEAD, NOTE, SUBTITLE, TITLE, Box, Page, Sheet
 
 _MARGIN = 11.0  # like the next three, in millimetres on A4
@@ -50,7 +51,7 @@ def compose(
 
     The roads reach `spare` times as far as the maps show, for a user who will move those.
     """
-    panels = [framing.in_plane(panel, progress.part(0, 0.2)) for panel in figure.panels]
+    panels = [in_plane(panel, progress.part(0, 0.2)) for panel in figure.panels]
     step = partial(on_main_thread, progress=progress)
     results = [[step(table.layer) for table in panel.tables] for panel in panels]
     sheet = step(lambda: Sheet(QgsProject.instance(), page))
@@ -60,14 +61,14 @@ def compose(
         step(lambda: add_chart(sheet, chart, _enough(room.inset(bottom=3))))
         return composition
     frames = step(lambda: _add_panel_texts(sheet, panels, _add_legend(sheet, results, room)))
-    views = zip(panels, results, frames, framing.extents(panels, frames[0]))
+    views = zip(panels, results, frames, extents(panels, frames[0]))
     for done, (panel, layers, frame, extent) in enumerate(views):
         progress(0.3 + 0.7 * done / len(panels))
         labelled = labelling.with_places(panel.tables, extent, frame, progress)
         for layer, plain, table in zip(layers, panel.tables, labelled):
             if table is not plain:
                 step(partial(_pin_labels, layer, table))
-        roads, scale = framing.roads_of(panel), extent.width() / frame.width
+        roads, scale = roads_of(panel), extent.width() / frame.width
         layers.append(step(backdrop.road_table(roads, extent.scaled(spare), scale, progress).layer))
         composition.layers.extend(layers)
         add = partial(_add_map, sheet, figure, panel, layers, left_out, frame, extent)
@@ -89,7 +90,7 @@ def _add_map(
     frame: Box,
     extent: QgsRectangle,
 ) -> QgsLayoutItemMap:
-    plane = framing.roads_of(panel).plane
+    plane = roads_of(panel).plane
     item = maps.add_map(
         sheet, plane.crs, [*layers, *_under(figure, panel, left_out)], frame, extent
     )
@@ -99,7 +100,7 @@ def _add_map(
 
 
 def _under(figure: Figure, panel: Panel, left_out: Collection[str]) -> list[QgsMapLayer]:
-    roads, project = framing.roads_of(panel), QgsProject.instance()
+    roads, project = roads_of(panel), QgsProject.instance()
     return backdrop.other_layers(project, roads, left_out) if figure.has_backdrop else []
 
 
@@ -108,7 +109,7 @@ def _credit(figure: Figure, left_out: Collection[str]) -> str:
         text
         for panel in figure.panels
         for layer in _under(figure, panel, left_out)
-        for text in backdrop.credits_of(layer, framing.roads_of(panel))
+        for text in backdrop.credits_of(layer, roads_of(panel))
     ]
     sources = [figure.credit, *(text for text in others if text not in figure.credit)]
     listed = "; ".join(dict.fromkeys(filter(None, sources)))

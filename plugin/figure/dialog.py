@@ -33,7 +33,7 @@ from ...solver.internal import Progress
 from ..common.i18n import tr
 from . import output
 from .description import Figure
-from .framing import suits_portrait
+from .extents import suits_portrait
 from .page import HIGHEST_DPI, LOWEST_DPI, SIZES, Page
 
 Role = QDialogButtonBox.ButtonRole
@@ -41,7 +41,7 @@ Role = QDialogButtonBox.ButtonRole
 _SETTINGS = "holecut/figure/"
 
 
-class _Drawing(QThread):
+class _ExportThread(QThread):
     """Leaves the work's result, or its error, in `outcome`."""
 
     advanced = pyqtSignal(int)  # per cent
@@ -71,7 +71,9 @@ class FigureDialog(QDialog):
     roads, and which therefore stay out of the backdrop.
     """
 
-    _drawings: ClassVar[set[_Drawing]] = set()  # a thread that is freed while it runs aborts QGIS
+    _drawings: ClassVar[set[_ExportThread]] = (
+        set()
+    )  # a thread that is freed while it runs aborts QGIS
 
     def __init__(
         self,
@@ -83,7 +85,7 @@ class FigureDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self._inputs = [*inputs] if roads is None else [roads.id(), *inputs]
-        self._drawing: _Drawing | None = None
+        self._drawing: _ExportThread | None = None
         source = "" if roads is None else roads.publicSource().partition("|subset=")[0]
         self._credit_key = f"{_SETTINGS}credits/{hashlib.sha256(source.encode()).hexdigest()}"
         self._iface, self._figures = iface, list(figures)
@@ -236,7 +238,7 @@ class FigureDialog(QDialog):
         self._start(partial(output.add_to_project, self._figure(), self._inputs, self._page()))
 
     def _start(self, work: Callable[[Progress], Any]) -> None:
-        drawing = self._drawing = _Drawing(work)
+        drawing = self._drawing = _ExportThread(work)
         self._drawings.difference_update([each for each in self._drawings if each.isFinished()])
         self._drawings.add(drawing)
         drawing.advanced.connect(self.progress.setValue)

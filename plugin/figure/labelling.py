@@ -48,7 +48,7 @@ def with_places(
     tables: Sequence[Table], extent: QgsRectangle, frame: Box, progress: Progress
 ) -> list[Table]:
     """The tables, those with labels having two more fields for where each stands."""
-    grid = _Grid(tables, extent, frame)
+    grid = _LabelGrid(tables, extent, frame)
     labels = {table: _settings(table) for table in tables}
     labelled = [(table, settings) for table, settings in labels.items() if settings]
     placed = {}
@@ -103,7 +103,7 @@ def _texts(table: Table, settings: QgsPalLayerSettings) -> Iterator[tuple[int, s
             yield row, str(text)
 
 
-class _Grid:
+class _LabelGrid:
     def __init__(self, tables: Sequence[Table], extent: QgsRectangle, frame: Box) -> None:
         self._size = round(frame.width / _CELL), round(frame.height / _CELL)
         cells = self._size[0] / extent.width()

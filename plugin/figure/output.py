@@ -23,7 +23,7 @@ from ..common.main_thread import on_main_thread
 from ..common.xml_text import storable
 from .composing import Composition, compose
 from .description import Figure
-from .framing import suits_portrait
+from .extents import suits_portrait
 from .page import Page
 from .painting import paint, paint_pdf
 

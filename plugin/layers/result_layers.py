@@ -15,10 +15,9 @@ from qgis.core import QgsLayerTreeGroup, QgsProject, QgsVectorLayer
 
 from ..common.i18n import tr
 from ..common.xml_text import storable
-from . import geopackage
-from .keeping import Keeper
 from .looks import Look
 from .marks import KNOWN_VERSIONS, VERSION, VERSION_KEY
+from .saving import Keeper, save_geopackage
 from .table import Table, apply_style, look_of
 
 OUTDATED_OPACITY = 0.3
@@ -84,7 +83,7 @@ class ResultLayers:
             suffix = ["outdated"] if group.get("outdated") else []
             for name, layer in group.layers().items():
                 layers["_".join([*prefix, name, *suffix])] = layer
-        geopackage.save(layers, Path(path), self._project)
+        save_geopackage(layers, Path(path), self._project)
 
     def _update(self, shown: Shown, before: Shown | None) -> None:
         group = self._find(shown.scenario, shown.analysis)
