@@ -71,9 +71,7 @@ class FigureDialog(QDialog):
     roads, and which therefore stay out of the backdrop.
     """
 
-    _drawings: ClassVar[set[_ExportThread]] = (
-        set()
-    )  # a thread that is freed while it runs aborts QGIS
+    _drawings: ClassVar[set[_ExportThread]] = set()  # freeing one that runs aborts QGIS
 
     def __init__(
         self,

@@ -40,6 +40,7 @@ _SHORTEST_LEADER = 2.0
 _MOST_LABELS = 40  # of one table
 _MOST_SHAPES = 3000  # more are a texture, which a label may cover
 _LINE_COST = 60.0  # covering 1% of a label with lines is as bad as 0.6 mm more of distance
+_LEADER_COST = 5.0
 _X, _Y = "label_x", "label_y"
 _GROUND = (Look.HAZARD, Look.CLOSED_AREAS, Look.TARGETS, Look.PLACES_AT_RISK, Look.END_AREAS)
 
@@ -119,7 +120,7 @@ class _LabelGrid:
             if table.dimension == 0 and len(shapes) <= _MOST_LABELS:
                 self._taken |= self._mask(shapes, 5 if table.look in _GROUND else 4)
             else:
-                weight = 0.3 if table.look in (*_GROUND, Look.ROADS_AT_RISK) else 1
+                weight = 0.2 if table.look in (*_GROUND, Look.ROADS_AT_RISK, Look.PROTECTION) else 1
                 self._lines += weight * self._mask(shapes, 1.5)
             if table.dimension == 2 and table.look not in _GROUND:
                 self._areas += shapes
@@ -143,6 +144,7 @@ class _LabelGrid:
         middle = ndimage.center_of_mass(own)
         askew = _CELL * np.minimum(abs(rows - middle[0]), abs(columns - middle[1]))
         cost = distance + _LINE_COST * ndimage.uniform_filter(self._lines, box) + askew / 8
+        cost += _LEADER_COST * (distance > gap + _SHORTEST_LEADER)
         row, column = np.unravel_index(np.where(is_barred, np.inf, cost).argmin(), own.shape)
         self._taken |= (abs(rows - row) <= box[0] // 2 + 1) & (
             abs(columns - column) <= box[1] // 2 + 1

@@ -35,7 +35,7 @@ class Sign(NamedTuple):
     text: str
 
 
-class Column(NamedTuple):
+class LegendColumn(NamedTuple):
     item: QgsLayoutItemLegend
     width: float
     height: float
@@ -55,7 +55,9 @@ def entries_of(panels: Sequence[Sequence[QgsVectorLayer]]) -> list[Sign]:
     return list(entries.values())
 
 
-def add_columns(sheet: Sheet, entries: Sequence[Sign], count: int, width: float) -> list[Column]:
+def add_columns(
+    sheet: Sheet, entries: Sequence[Sign], count: int, width: float
+) -> list[LegendColumn]:
     """At most `count` columns of at most `width`, not yet in place.
 
     Each is a legend of its own, because QGIS shares entries out unevenly among a legend's columns.
@@ -72,7 +74,7 @@ def _texts(layer: QgsVectorLayer, is_shared: bool) -> list[str]:
     return [text.partition(": ")[0] for text in texts] if is_shared else texts
 
 
-def _add_column(sheet: Sheet, entries: Sequence[Sign], width: float) -> Column:
+def _add_column(sheet: Sheet, entries: Sequence[Sign], width: float) -> LegendColumn:
     legend = sheet.add(QgsLayoutItemLegend(sheet.layout), "legend")
     compat.detach_legend(legend)
     legend.model().rootGroup().removeAllChildren()
@@ -87,7 +89,7 @@ def _add_column(sheet: Sheet, entries: Sequence[Sign], width: float) -> Column:
         legend.model().refreshLayerLegend(node)
     _set_type(sheet, legend)
     size = QgsLegendRenderer(legend.model(), legend.legendSettings()).minimumSize()
-    return Column(legend, size.width(), size.height())
+    return LegendColumn(legend, size.width(), size.height())
 
 
 def _wrapped(sheet: Sheet, text: str, width: float) -> str:

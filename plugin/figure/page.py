@@ -137,8 +137,10 @@ def text_size(text: str, style: QgsTextFormat, width: float = 100_000) -> tuple[
     font.setPixelSize(_MEASURING_PIXELS)
     scale = style.size() * _MILLIMETRES_PER_POINT / _MEASURING_PIXELS
     room = QRectF(0, 0, 0.98 * width / scale, 1e7)
-    size = QFontMetricsF(font).boundingRect(room, Qt.TextFlag.TextWordWrap, text)
-    return (size.width() * scale, size.height() * scale)
+    metrics = QFontMetricsF(font)
+    size = metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, text)
+    closer = (1 - style.lineHeight()) * metrics.height() * text.count("\n")
+    return (size.width() * scale, (size.height() - closer) * scale)
 
 
 class Sheet:

@@ -13,7 +13,7 @@ QUIET_INK = "#52606d"
 PAPER = "#ffffff"
 CLEAR = "0,0,0,0"
 ROAD = "#b4b7ba"
-MAIN_ROAD = "#8f959b"
+MAIN_ROAD = "#9aa0a6"
 
 HOLE = "#b3260a"
 PROTECTION = "#0b6b53"

@@ -31,7 +31,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QPointF
-from qgis.PyQt.QtGui import QColor, QFont, QFontInfo
+from qgis.PyQt.QtGui import QColor, QFont, QFontInfo, QFontMetricsF
 
 from ..common import compat
 from ..common.xml_text import NOT_IN_XML, storable
@@ -166,6 +166,14 @@ def family() -> str:
     return QFontInfo(QFont("Arial")).family()
 
 
+@functools.cache
+def _line_height() -> float:
+    """What sets the lines of a label close, whatever room the font itself leaves."""
+    font = QFont(family())
+    font.setPixelSize(100)
+    return 112 / QFontMetricsF(font).height()
+
+
 def text_format(
     points: float, colour: str = palette.INK, *, bold: bool = False, italic: bool = False
 ) -> QgsTextFormat:
@@ -186,9 +194,10 @@ def label(
     """A label with a halo, `gap` millimetres from its feature."""
     halo = text.buffer()
     halo.setEnabled(True)
-    halo.setSize(0.6)
+    halo.setSize(0.75)
     halo.setColor(QColor(palette.PAPER))
     text.setBuffer(halo)
+    text.setLineHeight(_line_height())
     settings = QgsPalLayerSettings()
     spoiling = QgsExpression.quotedString(NOT_IN_XML)
     settings.fieldName = f"regexp_replace({expression}, {spoiling}, ' ')"
