@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import itertools
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
+from typing import Callable
 
 from qgis.core import QgsLayerTreeGroup, QgsProject, QgsRectangle, QgsVectorLayer
 
 from ..common.i18n import tr
-from ..layers import QUIET_KEY, VERSION_KEY, memory, palette
+from ..layers import VERSION_KEY, memory, palette
 from ..layers.symbols import (
     Rule,
     Style,
@@ -24,9 +26,11 @@ from ..layers.symbols import (
     wash,
 )
 from ..model.scenario import Item, Role, Scenario
+from ..road_layer import Profile
 
 FOLDER = Path(__file__).parents[2] / "resources" / "example"
 PART_KEY = "holecut/example"
+_SHOWN_AT_FIRST = ("landmarks", "villages", "roads", "land")  # the rest serve further questions
 
 SCENARIO = Scenario(
     crs="EPSG:32630",
@@ -34,6 +38,7 @@ SCENARIO = Scenario(
         Item.at(Role.SOURCE, (498479.2, 5020183.8)),  # the hospital
         Item.at(Role.TARGET, (501621.9, 5019843.6)),  # the station
     ),
+    profile=Profile.DRIVING,
     hole_radius=200.0,
     protection_radius=500.0,
 )
@@ -49,10 +54,15 @@ class Example:
 
 def load_example(project: QgsProject) -> Example:
     """Add the town's layers, unless they are there already."""
-    parts = {
-        "landmarks": (tr("Landmarks"), _landmarks),
-        "villages": (tr("Villages"), _villages),
+    parts: dict[str, tuple[str, Callable[[], Style]]] = {
+        "landmarks": (tr("Landmarks"), partial(_places, tr("Landmark"), "square")),
+        "hospitals": (tr("Hospitals"), partial(_places, tr("Hospital"), "cross_fill")),
+        "villages": (tr("Villages"), partial(_places, tr("Village"), "circle")),
+        "works_to_protect": (tr("Works to protect"), partial(_works, palette.PROTECTION)),
+        "works_to_build": (tr("Works to build"), partial(_works, palette.NEW_ROAD)),
         "roads": (tr("Aldermouth roads"), _roads),
+        "flood": (tr("Flood plain"), partial(_areas, tr("Flood plain"), palette.HAZARD)),
+        "people": (tr("People"), partial(_areas, tr("Neighbourhood"), palette.QUIET_INK)),
         "land": (tr("Land and river"), _land),
     }
     layers = {layer.customProperty(PART_KEY) or "": layer for layer in project.mapLayers().values()}
@@ -62,7 +72,9 @@ def load_example(project: QgsProject) -> Example:
             style().put_on(layers[part])
             project.addMapLayer(layers[part], False)
             group = _group(project)
-            group.insertLayer(min(place, len(group.children())), layers[part]).setExpanded(False)
+            node = group.insertLayer(min(place, len(group.children())), layers[part])
+            node.setExpanded(False)
+            node.setItemVisibilityChecked(part in _SHOWN_AT_FIRST)
     if not project.crs().isValid():
         project.setCrs(layers["roads"].crs())
     scenario = replace(SCENARIO, name=tr("Hospital to station"))
@@ -76,7 +88,6 @@ def _open(part: str, name: str) -> QgsVectorLayer:
     memory.take_in(layer)
     memory.keep(layer)
     layer.setCustomProperty(PART_KEY, part)
-    layer.setCustomProperty(QUIET_KEY, "yes")
     metadata = layer.metadata()
     metadata.setRights([tr("Aldermouth, the made-up example town of HoleCut")])
     layer.setMetadata(metadata)
@@ -120,12 +131,14 @@ def _land() -> Style:
     )
 
 
-def _villages() -> Style:
-    return _places(tr("Village"), "circle")
+def _works(colour: str) -> Style:
+    labels = label('"name"', text_format(7.5, colour), "AroundPoint", 3, 4)
+    at_middle(labels)
+    return Style([Rule(tr("Work"), line(stroke(colour, 1)))], labels)
 
 
-def _landmarks() -> Style:
-    return _places(tr("Landmark"), "square")
+def _areas(kind: str, colour: str) -> Style:
+    return Style([Rule(kind, area(wash(palette.faint(colour, 0.2)), stroke(colour, 0.2)))])
 
 
 def _places(kind: str, shape: str) -> Style:

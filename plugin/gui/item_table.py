@@ -10,6 +10,7 @@ from qgis.PyQt.QtGui import QIcon, QKeyEvent
 from qgis.PyQt.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from ...solver import QueryError
+from ..common.crs import in_degrees
 from ..common.i18n import tr
 from ..common.xml_text import storable
 from ..model import edits
@@ -52,7 +53,7 @@ class ItemTable(QTableWidget):
 
     def refresh(self) -> None:
         scenario = self._document.scenario
-        decimals = 6 if scenario.reference_system().isGeographic() else 1
+        decimals = 6 if in_degrees(scenario.reference_system()) else 1
         reach, titles = scenario.hole_reach, {role: edits.title_of(role) for role in Role}
         rows = [
             _row(number, item, titles[role], edits.radius_of(scenario, item), decimals, reach)

@@ -108,7 +108,7 @@ class _Flag(QCheckBox):
 
     def __init__(self) -> None:
         super().__init__()
-        self.toggled.connect(self.picked)
+        self.toggled.connect(lambda is_on: self.picked.emit(is_on))
 
     def show_value(self, value: bool) -> None:
         with silenced(self):

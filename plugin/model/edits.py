@@ -110,23 +110,19 @@ def distance_between_ends(scenario: Scenario) -> float | None:
     if not scenario.has_ends:
         return None
     sources = [item.geometry() for item in scenario.active(Role.SOURCE)]
-    targets = [
-        QgsGeometry(item.geometry().constGet().boundary())
-        if item.role is Role.OUTSIDE
-        else item.geometry()
-        for item in scenario.active(*TARGETS)
-    ]
+    targets = [_edge_of(item) for item in scenario.active(*TARGETS)]
     few, many = sorted((sources, targets), key=len)
     links = (one.shortestLine(other) for one in few[:20] for other in many)
-    shortest = min((link for link in links if not link.isEmpty()), key=_length, default=None)
+    shortest = min(filter(None, links), key=QgsGeometry.length, default=None)
     if shortest is None:
         return None
     start, end = ((at.x(), at.y()) for at in shortest.vertices())
     return metres_between(scenario.reference_system(), start, end) or None
 
 
-def _length(line: QgsGeometry) -> float:
-    return line.length()
+def _edge_of(target: Item) -> QgsGeometry:
+    geometry = target.geometry()  # it owns what `constGet` gives, so it must outlive that
+    return QgsGeometry(geometry.constGet().boundary()) if target.role is Role.OUTSIDE else geometry
 
 
 def _round(metres: float) -> float:

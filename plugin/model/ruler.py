@@ -18,6 +18,7 @@ from qgis.core import (
     QgsUnitTypes,
 )
 
+from ..common.crs import in_degrees
 from .scenario import Point
 
 # A ring is measured at few points and smoothed. While the solver runs, each call into QGIS waits
@@ -49,7 +50,7 @@ class Ruler:
         self._from_canvas = QgsCoordinateTransform(canvas_crs, crs, context)
         self._to_degrees = QgsCoordinateTransform(crs, degrees, context)
         self._degrees_to_canvas = QgsCoordinateTransform(degrees, canvas_crs, context)
-        self._canvas_is_in_degrees = canvas_crs.isGeographic()
+        self._canvas_is_in_degrees = in_degrees(canvas_crs)
         self._earth = QgsDistanceArea()
         self._earth.setSourceCrs(degrees, context)
         self._earth.setEllipsoid("WGS84")

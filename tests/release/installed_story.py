@@ -10,12 +10,12 @@ def story(desktop):
 
     workbench = desktop.plugin.workbench
     workbench.load_example()
-    desktop.wait_until(workbench.dock.run_bar.run.isEnabled)
-    desktop.press(workbench.dock.run_bar.run)
-    desktop.wait_until(lambda: workbench.desk.solving.current(workbench.desk.case))
+    desktop.wait_until(workbench.dock.question.run.isEnabled)
+    desktop.press(workbench.dock.question.run)
+    desktop.wait_until(lambda: workbench.dock.result.verdict.sentence.text())
     return {
         "folder": Path(holecut.__file__).parent,
-        "sentence": workbench.dock.verdict.sentence.text(),
+        "sentence": workbench.dock.result.verdict.sentence.text(),
         "dialogs": open_every_dialog(desktop),
         "loaded": solve_in_the_toolbox(desktop),
     }
@@ -37,14 +37,14 @@ def solve_in_the_toolbox(desktop):
     """The layers that the run adds: how many features each has, and whether it is styled."""
     import processing
 
-    from holecut.plugin.example import SCENARIO
-    from holecut.plugin.results import is_result
+    from holecut.plugin.gui.example import SCENARIO
+    from holecut.plugin.layers import is_result
 
     project = QgsProject.instance()
     question = {
         "INPUT": project.mapLayersByName("Aldermouth roads")[0],
-        "SOURCE": "{},{} [{}]".format(*SCENARIO.source, SCENARIO.crs),
-        "TARGET": "{},{} [{}]".format(*SCENARIO.target, SCENARIO.crs),
+        "SOURCE": "{},{} [{}]".format(*SCENARIO.items[0].point, SCENARIO.crs),
+        "TARGET": "{},{} [{}]".format(*SCENARIO.items[1].point, SCENARIO.crs),
         "HOLE_RADIUS": SCENARIO.hole_radius,
         "PROTECTION_RADIUS": SCENARIO.protection_radius,
     }

@@ -15,7 +15,6 @@ from ...layers import palette
 from ...model.scenario import ENDS, Item, Point, Role
 from .view import View
 
-_SELECTED = "#8fe3cd"
 _POINT = QgsWkbTypes.GeometryType.PointGeometry
 _LINE = QgsWkbTypes.GeometryType.LineGeometry
 
@@ -29,7 +28,7 @@ class Overlay:
         self._bands: dict[QgsRubberBand, object] = {}  # each with its type of geometry
         self._drawn: dict[QgsRubberBand, list[QgsGeometry]] = {}
         pen, mark = Qt.PenStyle, QgsRubberBand.IconType
-        self._selected = self._line(_SELECTED, 6)
+        self._selected = self._line(palette.faint(palette.SELECTION, 0.3), 6)
         self._switched_off = self._line(palette.QUIET_INK, 1, pen.DotLine)
         self._outlines = {
             **{role: self._line(palette.QUIET_INK, 1, pen.DashLine) for role in ENDS},
@@ -107,7 +106,7 @@ class Overlay:
             band.reset(self._bands[band])
 
     def _line(
-        self, colour: str, width: int, style: object = Qt.PenStyle.SolidLine
+        self, colour: str | QColor, width: int, style: object = Qt.PenStyle.SolidLine
     ) -> QgsRubberBand:
         band = QgsRubberBand(self._canvas, _LINE)
         band.setStrokeColor(QColor(colour))

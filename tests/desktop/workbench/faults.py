@@ -16,8 +16,6 @@ from qgis.gui import QgsMapTool
 from qgis.PyQt.QtCore import Qt, QThread, QTimer
 from qgis.PyQt.QtWidgets import QDockWidget, QMenu
 
-from holecut.plugin.maptool.tool import Mode
-from holecut.plugin.results import Output
 from holecut.tools.driving.planner import Planner
 
 UTM = QgsCoordinateReferenceSystem("EPSG:32632")
@@ -75,11 +73,14 @@ def town():
 def first_answer(desktop, planner):
     """Layer, two clicks, Run: no other button."""
     layer = QgsProject.instance().addMapLayer(town())
-    desktop.wait(0.2)
-    if planner.desk.layer is not layer:
-        planner.choose(planner.dock.question.layer, "town")
-    planner.type_into(planner.dock.question.hole_radius, 100)
-    planner.type_into(planner.dock.question.protection_radius, 700)
+    desktop.wait_until(
+        lambda: layer.id() in planner.dock.layer.values and layer in desktop.canvas.layers()
+    )
+    planner.settle()
+    if planner.road_layer is not layer:
+        planner.choose(planner.dock.layer, "town")
+    planner.set("hole_radius", 100)
+    planner.set("protection_radius", 700)
     if not planner.scenario.has_ends:
         desktop.click(SOURCE, UTM)
         desktop.click(TARGET, UTM)
@@ -88,16 +89,15 @@ def first_answer(desktop, planner):
 
 def start(desktop, planner):
     """Press Run and return while the solver works. No result can come until events are handled."""
-    planner.press(planner.dock.run_bar.run)
-    QThread.msleep(15)
-    assert planner.is_busy and planner.dock.run_bar.cancel.isEnabled()
+    planner.press(planner.dock.question.run)
+    assert planner.dock.jobs.runner.is_busy and planner.dock.question.cancel.isVisible()
 
 
 def assert_outdated(planner, hole_count):
-    assert planner.outcome is None
-    assert planner.dock.verdict.terms.text().startswith("Outdated")
-    assert planner.count(Output.HOLES) == hole_count
-    assert planner.layers()[Output.HOLES].opacity() < 1
+    assert planner.finding is None
+    assert planner.verdict.terms.text().startswith("Outdated")
+    assert planner.count("holes") == hole_count
+    assert planner.layers()["holes"].opacity() < 1
 
 
 def bridges(layer):
@@ -105,44 +105,44 @@ def bridges(layer):
 
 
 def cancel(desktop, planner):
-    last = planner.outcome
+    last = planner.finding
     start(desktop, planner)
-    desktop.press(planner.dock.run_bar.cancel)
+    desktop.press(planner.dock.question.cancel)
     planner.rest()
-    assert planner.outcome is last and planner.count(Output.HOLES) == 3
-    assert not planner.dock.run_bar.cancel.isEnabled() and not planner.notices
+    assert planner.finding is last and planner.count("holes") == 3
+    assert not planner.dock.question.cancel.isVisible() and not planner.notices
 
 
 def fail(desktop, planner):
-    planner.type_into(planner.dock.question.hole_radius, 900)
+    planner.set("hole_radius", 900)
     planner.rest()
     assert "protection radius" in planner.notices
     assert_outdated(planner, 3)
     desktop.screenshot("failed")
-    planner.press(planner.dock.scenario_bar.undo)
-    assert planner.outcome and not planner.notices
+    planner.undo()
+    assert planner.finding and not planner.notices
 
 
 def run_again(desktop, planner):
     start(desktop, planner)
-    desktop.press(planner.dock.run_bar.run)
+    desktop.press(planner.dock.question.run)
     for radius in (110, 120, 130):
-        planner.type_into(planner.dock.question.hole_radius, radius)
-        desktop.press(planner.dock.run_bar.run)
+        planner.set("hole_radius", radius)
+        desktop.press(planner.dock.question.run)
     assert planner.cut() == "3"
-    assert {hole["radius_m"] for hole in planner.layers()[Output.HOLES].getFeatures()} == {130}
+    assert {hole["radius_m"] for hole in planner.layers()["holes"].getFeatures()} == {130}
 
 
 def edit_the_layer(desktop, planner):
-    layer = planner.desk.layer
-    planner.press(planner.dock.run_bar.live)
+    layer = planner.road_layer
+    planner.press(planner.dock.question.live)
     layer.startEditing()
     planner.rest()
     start(desktop, planner)
     layer.deleteFeature(bridges(layer)[0])
     planner.rest()
     assert_outdated(planner, 3)
-    planner.press(planner.dock.run_bar.live)
+    planner.press(planner.dock.question.live)
     assert planner.cut() == "2"
     start(desktop, planner)
     layer.rollBack()
@@ -150,14 +150,14 @@ def edit_the_layer(desktop, planner):
 
 
 def filter_and_select(desktop, planner):
-    layer = planner.desk.layer
+    layer = planner.road_layer
     start(desktop, planner)
     layer.setSubsetString("\"name\" = 'street'")
     assert planner.cut() == "0" and "separate pieces" in planner.notices
     layer.setSubsetString("")
     layer.selectAll()
     planner.show_tab("Settings")
-    planner.press(planner.dock.settings.selected_only)
+    planner.press(planner.dock.settings.boxes["selected_only"])
     assert planner.cut() == "3"
     start(desktop, planner)
     layer.deselect(bridges(layer))
@@ -165,19 +165,19 @@ def filter_and_select(desktop, planner):
     planner.press_text("Use all features")
     assert planner.cut() == "3"
     layer.removeSelection()
-    assert planner.outcome
+    assert planner.finding
 
 
 def change_the_crs(desktop, planner):
-    planner.use(Mode.DISK)
+    planner.use("Protect")
     start(desktop, planner)
     QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
     assert planner.cut() == "3"
     bridge = (WEST + STEP * (RIVER + 0.5), SOUTH + STEP * BRIDGES[0])
     desktop.click(bridge, UTM)
     assert int(planner.cut()) > 3
-    assert abs(planner.scenario.disks[0].x - bridge[0]) < 30
-    planner.press(planner.dock.scenario_bar.undo)
+    assert abs(planner.scenario.items[-1].point[0] - bridge[0]) < 30
+    planner.undo()
     planner.key_on_map(Qt.Key.Key_Escape)
 
 
@@ -185,23 +185,23 @@ def remove_the_results(desktop, planner):
     planner.rest()
     start(desktop, planner)
     QgsProject.instance().removeMapLayers([layer.id() for layer in planner.layers().values()])
-    assert planner.cut() == "3" and planner.count(Output.HOLES) == 3
+    assert planner.cut() == "3" and planner.count("holes") == 3
 
 
 def remove_the_layer(desktop, planner):
     start(desktop, planner)
-    QgsProject.instance().removeMapLayer(planner.desk.layer.id())
+    QgsProject.instance().removeMapLayer(planner.road_layer.id())
     planner.rest()
     assert_outdated(planner, 3)
-    assert planner.dock.question.layer.currentLayer() is None
-    assert planner.dock.question.layer.layers() == []
-    planner.press(planner.dock.run_bar.run)
+    assert planner.dock.layer.currentIndex() == -1
+    assert planner.dock.layer.values == []
+    planner.press(planner.dock.question.run)
     assert "no road layer" in planner.notices
     first_answer(desktop, planner)
 
-    planner.desk.layer.setSubsetString("\"name\" <> ''")  # now while the roads are being read
+    planner.road_layer.setSubsetString("\"name\" <> ''")  # now while the roads are being read
     start(desktop, planner)
-    QgsProject.instance().removeMapLayer(planner.desk.layer.id())
+    QgsProject.instance().removeMapLayer(planner.road_layer.id())
     planner.rest()
     assert_outdated(planner, 3)
     first_answer(desktop, planner)
@@ -215,18 +215,20 @@ def open_another_project(desktop, planner):
     assert desktop.iface.addProject(path)
     planner.rest()
     assert QgsProject.instance().count() == 0 and not QgsProject.instance().isDirty()
-    assert not planner.dock.verdict.sentence.text() and not planner.desk.document.can_undo
+    assert not planner.verdict.sentence.text() and not planner.dock.document.can_undo
     first_answer(desktop, planner)
 
 
 def unload(desktop, planner):
     scenario = repr(planner.scenario)  # its class will be loaded anew
-    planner.use(Mode.MOVE)
+    planner.use("Move")
     start(desktop, planner)
     assert qgis.utils.unloadPlugin("holecut")
-    desktop.wait(0.3)
+    desktop.wait_until(
+        lambda: not desktop.iface.mainWindow().findChild(QDockWidget, "holecut_dock")
+    )
     _load()
-    assert repr(planner.scenario) == scenario and planner.outcome.report.cut == "3"
+    assert repr(planner.scenario) == scenario and planner.cut() == "3"
     QgsProject.instance().setDirty(False)
     desktop.iface.newProject()
 
@@ -239,7 +241,7 @@ def load_and_unload(desktop):
         _load()
         workbench = desktop.plugin.workbench
         workbench.open()
-        desktop.wait_until(lambda bench=workbench: bench.editing.tool.isActive())
+        desktop.wait_until(lambda bench=workbench: bench.dock.placing.tool.isActive())
         assert qgis.utils.unloadPlugin("holecut")
     del workbench
     after = _traces(desktop, layer)
@@ -256,7 +258,7 @@ def _load():
 def _traces(desktop, layer):
     for _ in range(3):  # PyQt frees a connection one turn of the event loop after its receiver
         gc.collect()
-        desktop.wait(0.1)
+        desktop.wait(0)
     window, canvas, project = desktop.iface.mainWindow(), desktop.canvas, QgsProject.instance()
     names = ("cleared", "readProject", "writeProject", "layersRemoved", "transformContextChanged")
     signals = [(project, getattr(project, name)) for name in names]
@@ -268,5 +270,7 @@ def _traces(desktop, layer):
         "toolbar buttons": len(desktop.iface.pluginToolBar().actions()),
         "map items": len(canvas.scene().items()),
         "signals": [owner.receivers(signal) for owner, signal in signals],
-        "workbenches": sum(type(each).__name__ in ("Desk", "Roads") for each in gc.get_objects()),
+        "workbenches": sum(
+            type(each).__name__ in ("Findings", "Roads") for each in gc.get_objects()
+        ),
     }

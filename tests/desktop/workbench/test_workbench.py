@@ -11,9 +11,7 @@ DARK = "[UI]\nUITheme=Night Mapping\n"
 
 
 @pytest.mark.parametrize(
-    ("story", "settings"),
-    [("whole_story", ""), ("exploring", DARK), ("faults", "")],
-    ids=["whole story", "exploring, dark theme", "faults"],
+    ("story", "settings"), [("whole_story", ""), ("faults", DARK)], ids=["whole story", "faults"]
 )
 def test_story(story, settings, tmp_path):
     run_desktop(HERE / f"{story}.py", tmp_path, settings=settings)

@@ -2,17 +2,18 @@ import math
 
 import pytest
 
-from holecut.plugin.example import FOLDER, load_example
-from holecut.plugin.results import ResultMap
+from holecut.plugin.gui.example import FOLDER, load_example
+from holecut.plugin.layers import ResultLayers
 from holecut.tools.driving.town import BRIDGES
 
 
 def test_the_bridges_are_the_bottleneck(example_town):
-    found = example_town.answer()
-    assert (found.max_flow, found.min_cut, found.proven, found.warnings) == (3, 3, True, ())
+    found = example_town.ask()
+    assert (found.max_flow, found.min_cut, found.proven, found.warnings) == (3, 3, True, [])
     for name, place in BRIDGES.items():
-        (hole,) = [hole for hole in found.holes if math.dist(hole.centre, place) < 200]
-        assert name in hole.roads
+        holes = found.table("holes").rows
+        (roads,) = [row[2] for at, row in holes if math.dist(at.centroid().asPoint(), place) < 200]
+        assert name in roads
 
 
 @pytest.mark.parametrize("bridge", BRIDGES)
@@ -37,7 +38,7 @@ def test_loading_again_adds_only_what_is_missing(project):
 
 def test_an_edited_town_travels_with_its_project_and_spares_the_plugin(project, tmp_path):
     shipped = (FOLDER / "roads.geojson").read_bytes()
-    results = ResultMap(project)
+    results = ResultLayers(project)
     roads = load_example(project).roads
     count = roads.featureCount()
     assert roads.startEditing() and roads.deleteFeature(1) and roads.commitChanges()

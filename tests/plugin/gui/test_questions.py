@@ -97,7 +97,7 @@ def test_another_place_gets_a_scenario_of_its_own_and_advice_that_mends(planner,
     snapped = planner.dock.placing.overlay.ghost_points.getPoint(0)
     assert math.dist(snapped, (605_500, 5e6)) < 20
     desktop.click((605_500, 5_000_000))
-    assert planner.run() == "0" and "miss each other" in planner.notices
+    assert planner.run() == "0" and "a gap of 0.4 m" in planner.notices
     assert "Separate pieces: 2" in planner.ask("check") and planner.count("pieces") == 2
     planner.press_text("Use a tolerance of 0.5 m")
     assert "Separate pieces: 2" not in planner.answer()
@@ -107,7 +107,7 @@ def test_another_place_gets_a_scenario_of_its_own_and_advice_that_mends(planner,
 
 def test_a_new_scenario_drives_and_says_what_it_left_out(open_planner, project):
     planner = open_planner()
-    ways = ["LineString(-77 40, -76.9 40)", "LineString(-77 40, -76.95 40.04, -76.9 40)"]
+    ways = ["LineString(-77 40, -76.9 40)", "LineString(-77 40, -76.95 40.08, -76.9 40)"]
     rows = [["primary"], ["footway"]]
     project.setCrs(DEGREES)
     layer = project.addMapLayer(

@@ -107,12 +107,12 @@ def test_a_file_is_imported_whole_or_not_at_all(planner, tmp_path):
     [("Cancel", False, False), ("Import without", True, False), ("Allow", True, True)],
 )
 def test_an_imported_expression_that_writes_waits_for_a_yes(
-    planner, project, tmp_path, answer, is_imported, is_evaluated
+    planner, tmp_path, answer, is_imported, is_evaluated
 ):
     with closing(sqlite3.connect(tmp_path / "own.sqlite")) as database, database:
         database.execute("CREATE TABLE counter AS SELECT 'a' AS id, 0 AS n")
-    project.addMapLayer(QgsVectorLayer(str(tmp_path / "own.sqlite"), "counter"))
-    writing = "$id > 1 OR sqlite_fetch_and_increment('counter', 'counter', 'n', 'id', '''a''') > 0"
+    arguments = f"'{tmp_path / 'own.sqlite'}', 'counter', 'n', 'id', 'a'"
+    writing = f"$id > 1 OR sqlite_fetch_and_increment({arguments}) > 0"
     write_scenarios(tmp_path / "theirs.json", [replace(planner.scenario, expression=writing)])
     planner.run()
     planner.use("Move")  # with which the roads are read unasked
@@ -125,7 +125,7 @@ def test_an_imported_expression_that_writes_waits_for_a_yes(
     planner.rest()
     assert len(planner.study.cases) == 1 + is_imported
     with closing(sqlite3.connect(tmp_path / "own.sqlite")) as database:
-        assert (database.execute("SELECT n FROM counter").fetchone()[0] > 0) == is_evaluated
+        assert (database.execute("SELECT max(n) FROM counter").fetchone()[0] > 0) == is_evaluated
 
 
 def test_every_finding_is_reopened_and_exported_without_a_run(planner, tmp_path, monkeypatch):

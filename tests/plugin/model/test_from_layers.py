@@ -42,7 +42,7 @@ def test_each_area_is_an_end_of_its_own_but_a_hazard_map_is_one_item():
     assert [end.name for end in ends] == list("ABCD")
     assert left_out == ["Feature 5 of “Places” has no geometry."]
     (hazard,), _ = taken(layer, Role.HAZARD)
-    assert (hazard.name, hazard.geometry().constGet().partCount()) == ("Places", 4)
+    assert (hazard.name, len(hazard.geometry().asMultiPolygon())) == ("Places", 4)
 
 
 def test_points_in_another_crs_become_named_disks():
