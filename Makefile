@@ -13,12 +13,12 @@ NEWEST := numpy scipy shapely networkx pyproj distributed
 OLDEST := numpy==1.19.3 scipy==1.5.4 shapely==1.7.1 networkx==2.4 pyproj==3.0.0
 
 .PHONY: run test lint bench package pictures test-newest test-oldest test-qt6 test-i386 test-qgis-3.44 \
-	system clean
+	translation system test-system clean
 
 run: $(PYTHON)  # QGIS with the plugin and the example; with no display, the example's result
 	@$(PYTHON) -m holecut.tools.launch
 
-test: $(TOOLS)  # pick tests with, for example, ARGS="tests/solver -k gap"
+test: $(TOOLS) | test-system  # pick tests with, for example, ARGS="tests/solver -k gap"
 	$(PYTHON) -m pytest $(ARGS)
 
 lint: $(CHECKERS) | $(PYTHON)
@@ -37,6 +37,9 @@ package: $(TOOLS)  # the plugin's ZIP and the library's wheel, in dist/
 pictures: $(TOOLS)  # the manual's, in docs/images/
 	$(PYTHON) -m holecut.tools.pictures
 
+translation: $(PYTHON)  # for example ARGS=de, in resources/i18n/
+	$(PYTHON) -m holecut.tools.translation $(ARGS)
+
 test-newest:  # the solver without QGIS, on the newest packages from PyPI
 	$(NEWEST_PYTHON) -m venv .venv-newest
 	.venv-newest/bin/python -m pip install --quiet --upgrade pytest $(NEWEST)
@@ -54,15 +57,18 @@ test-qt6: | system  # every Qt name in the plugin, against PyQt6
 	.venv-qt6/bin/python -m pytest tests/release/test_qt_names.py
 
 # With AVX-512, Debian's NumPy for i386 divides wrongly: np.arange(40) // 2 starts 0, 1, 2, 3.
-test-i386: | system  # the solver with 32-bit default integers, as NumPy 1 has on Windows
+test-i386: | test-system  # the solver with 32-bit default integers, as NumPy 1 has on Windows
 	sh .ci/in-chroot i386 env NPY_DISABLE_CPU_FEATURES=AVX512F,AVX512_SKX \
 		python3 -m pytest tests/solver $(ARGS)
 
-test-qgis-3.44: | system  # the plugin and the desktop on Debian testing's QGIS, a 3 GB system
+test-qgis-3.44: | test-system  # the plugin and the desktop on Debian testing's QGIS, a 3 GB system
 	sh .ci/in-chroot forky python3 -m pytest $(or $(ARGS),tests/plugin tests/desktop)
 
 system:
 	@sh .ci/install-system
+
+test-system: | system
+	@sh .ci/install-system tests
 
 # The link gives the checkout the name holecut, whatever its folder is called.
 $(PYTHON): | system
