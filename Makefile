@@ -12,14 +12,21 @@ CHECKERS := .venv-lint/checkers-installed
 NEWEST := numpy scipy shapely networkx pyproj distributed
 OLDEST := numpy==1.19.3 scipy==1.5.4 shapely==1.7.1 networkx==2.4 pyproj==3.0.0
 
-.PHONY: run test lint bench package pictures test-newest test-oldest test-qt6 test-i386 test-qgis-3.44 \
-	translation system test-system clean
+.PHONY: run test lint bench package pictures translation system test-system clean
+.PHONY: test-solver test-desktop test-others test-newest test-oldest test-qt6 test-i386 test-qgis-3.44
 
 run: $(PYTHON)  # QGIS with the plugin and the example; with no display, the example's result
 	@$(PYTHON) -m holecut.tools.launch
 
 test: $(TOOLS) | test-system  # pick tests with, for example, ARGS="tests/solver -k gap"
 	$(PYTHON) -m pytest $(ARGS)
+
+# `test` in parts, so that .ci/run can use two cores.
+test-solver test-desktop: test-%: $(TOOLS) | test-system
+	$(PYTHON) -m pytest tests/$*
+
+test-others: $(TOOLS) | test-system
+	$(PYTHON) -m pytest --ignore tests/solver --ignore tests/desktop
 
 lint: $(CHECKERS) | $(PYTHON)
 	$(LINT)/ruff check .
