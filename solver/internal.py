@@ -20,4 +20,6 @@ from .inputs.nearby import foot
 from .inputs.rules import DEFAULT_TOLERANCE, Junctions
 from .inputs.survey import Pieces
 from .model import shapes
+from .model.ends import outside, unusable_parts
+from .network.edits import edits_of
 from .network.prepared import Prepared

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..base.errors import HoleCutError, QueryError
 from ..base.progress import Callback, Progress
+from ..model.ends import End
 from ..model.query import Query
 from ..model.shapes import Shape
 from ..network.coordinates import Point
@@ -51,7 +52,7 @@ def solve_many(
     for index, point in enumerate(points):
         stage = report.part(index / len(points), (index + 1) / len(points))
         try:
-            query = replace(shared, target=shared.network.coordinates.point_in(point, "target"))
+            query = replace(shared, target=End.read(shared.network, point, "target"))
             results.append(answer(query, shorten, stage)[0])
         except HoleCutError as error:
             results.append(error.with_traceback(None))  # its frames hold large arrays

@@ -31,6 +31,8 @@ def renumbered(solution: Solution, earlier: list[Array]) -> tuple[Solution, list
         solution,
         paths=[solution.paths[i] for i in paths],
         lengths=[solution.lengths[i] for i in paths],
+        source_parts=[solution.source_parts[i] for i in paths],
+        target_parts=[solution.target_parts[i] for i in paths],
         holes=solution.holes[holes],
         _centres=solution._centres[holes],
         _path_of_hole=path_of_hole[holes],

@@ -68,6 +68,15 @@ def distance_to(point: Array | complex, starts: Array, ends: Array) -> Array:
     return norm(between(starts, ends, nearest_share(point, starts, ends)) - point)
 
 
+def meeting_shares(first: tuple[Array, Array], second: tuple[Array, Array]) -> tuple[Array, Array]:
+    """Which pairs of segments cross or touch, and how far along the first of each."""
+    (a, b), (c, d) = first, second
+    before, after = cross(d - c, a - c), cross(d - c, b - c)
+    meet = np.sign(before) != np.sign(after)
+    meet &= np.sign(cross(b - a, c - a)) != np.sign(cross(b - a, d - a))
+    return np.flatnonzero(meet), before[meet] / (before - after)[meet]
+
+
 def chop(lengths: Array, longest: float | Array) -> tuple[Array, Array, Array]:
     """Cut lengths into equal parts of at most `longest`: each part's owner and its two shares."""
     counts = np.maximum(np.ceil(lengths / longest), 1).astype(np.intp)

@@ -51,6 +51,16 @@ def union(polygons: Sequence[Any]) -> Any:
     return unary_union(polygons)
 
 
+def inner_point(area: Any) -> complex:
+    return complex(*area.representative_point().coords[0])
+
+
+def distance(area: Any, point: complex) -> float:
+    from shapely.geometry import Point
+
+    return area.distance(Point(point.real, point.imag))
+
+
 def areal(geometry: Any) -> Any:
     """Without the points and lines that clipping can leave."""
     from shapely.geometry import MultiPolygon

@@ -22,3 +22,8 @@ SMALLEST_RADIUS_BY_OFFSET = 1e-13
 SAME_VERTEX = 1e-9
 # Metres. Vertices this close differ only by rounding, and are one even at a tolerance of 0.
 MICROMETRE = 1e-6
+# An area that is a source or a target grows by this share of the network's extent, so that a road
+# which only touches it crosses its outline.
+OUTLINE = 1e-12
+# A gap between a town's polygons that is narrower than this share of the town is no way out of it.
+SLIVER = 1e-4

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..base.arrays import Array, distinct
+from ..base.arrays import Array, distinct, distinct_edges
+from ..base.geometry import between, chop, norm
+from ..base.limits import MAX_TIES, MAX_TIES_PER_SEGMENT
 from ..base.progress import Progress
 from .exact import Geometry
 from .faces import Faces, rotation_of
 from .index import RoadIndex
-from .pieces import cut_at_crossings
+from .pieces import Pieces, cut_at_crossings, exact_crossings
 from .road_graph import RoadGraph
+
+_MOST_PROBES = 100_000
 
 
 @dataclass(frozen=True)
@@ -24,21 +28,77 @@ class Drawing:
     faces: Faces
     roads: RoadGraph
     index: RoadIndex
+    crossed: Array  # (crossings, 2) the edges that cross at each
     # Pieces added since the index was built, each with the indexed piece that it was part of.
     splits: tuple[tuple[int, int], ...] = ()
 
     @classmethod
     def of(cls, points: Array, edges: Array, extent: float, progress: Progress) -> Drawing:
-        pieces = cut_at_crossings(Geometry.shaken(points, extent), edges, progress.part(0, 0.6))
-        points, tail = pieces.geometry.points, pieces.ends.ravel()
+        geometry = _shaken(points, edges, extent)
+        crossed = exact_crossings(geometry, edges, progress.part(0, 0.6))
+        pieces = cut_at_crossings(geometry, edges, crossed)
         with ThreadPoolExecutor(1) as second_core:
-            index = second_core.submit(RoadIndex.of, points[tail[0::2]], points[tail[1::2]])
-            rotation = rotation_of(pieces, edges)
-            progress(0.8)
-            faces = Faces.of(tail, rotation)
-            progress(0.9)
-            roads = RoadGraph.of(rotation, tail, pieces.around_crossing, len(points))
-        return cls(pieces.geometry, tail, pieces.edge, faces, roads, index.result())
+            index = second_core.submit(RoadIndex.of, *pieces.geometry.points[pieces.ends.T])
+            return cls._assembled(pieces, edges, crossed, len(edges), index, progress.part(0.6, 1))
+
+    def redrawn(
+        self, points: Array, edges: Array, was: Array, road_count: int, progress: Progress
+    ) -> Drawing:
+        """The drawing of nearly the same edges, at a fraction of the cost of a new one.
+
+        `was` has each edge's row here, or -1 if it is new. The points must begin with the vertices
+        here. Edges past `road_count` are in the plane only: no route can use them.
+        """
+        kept, new = np.flatnonzero(was >= 0), np.flatnonzero(was < 0)
+        now = np.full(len(self.edge), -1, np.int32)  # the new row of each edge here
+        now[was[kept]] = kept
+        extent = max(self.geometry.extent, np.ptp(points.real), np.ptp(points.imag))
+        geometry = _shaken(points, edges, float(extent))
+        nearby = distinct(np.append(new, now[self._edges_along(*points[edges[new].T])]))
+        nearby = nearby[nearby >= 0]
+        found = nearby[exact_crossings(geometry, edges[nearby], progress.part(0, 0.3))]
+        crossed = np.vstack([now[self.crossed], found])
+        crossed = crossed[(crossed >= 0).all(axis=1)]
+        crossed = crossed[distinct_edges(crossed)]
+        pieces = cut_at_crossings(geometry, edges, crossed)
+
+        # An edge that nothing crosses, then or now, is one piece and has that piece's number.
+        now[self.crossed] = -1
+        now[was[crossed][was[crossed] >= 0]] = -1
+        unindexed = np.ones(len(pieces.edge), bool)
+        unindexed[now[now >= 0]] = False
+        added = np.flatnonzero(unindexed)
+        segments = pieces.geometry.points[pieces.ends[added].T]
+        with ThreadPoolExecutor(1) as second_core:
+            index = second_core.submit(self.index.patched, now, added, *segments)
+            return self._assembled(pieces, edges, crossed, road_count, index, progress.part(0.3, 1))
+
+    @classmethod
+    def _assembled(
+        cls,
+        pieces: Pieces,
+        edges: Array,
+        crossed: Array,
+        road_count: int,
+        index: Future[RoadIndex],
+        progress: Progress,
+    ) -> Drawing:
+        tail, rotation = pieces.ends.ravel(), rotation_of(pieces, edges)
+        progress(0.5)
+        faces = Faces.of(tail, rotation)
+        progress(0.8)
+        unreal = np.flatnonzero(pieces.edge >= road_count)
+        node_count = len(pieces.geometry.points)
+        roads = RoadGraph.of(rotation, tail, pieces.around_crossing, node_count, unreal)
+        return cls(pieces.geometry, tail, pieces.edge, faces, roads, index.result(), crossed)
+
+    def _edges_along(self, starts: Array, ends: Array) -> Array:
+        """Edges, some repeated, among which are all that touch these segments."""
+        lengths = norm(ends - starts)
+        longest = max(self.index.stub_length, float(lengths.sum()) / _MOST_PROBES)
+        row, low, high = chop(lengths, longest)
+        middles = between(starts[row], ends[row], (low + high) / 2)
+        return self.edge[self.index.near_each(middles, lengths[row] * (high - low) / 2)[1]]
 
     @property
     def points(self) -> Array:
@@ -46,7 +106,8 @@ class Drawing:
 
     @property
     def has_overpasses(self) -> bool:
-        return len(self.roads.ramps) > 0
+        """Whether two roads cross. The first piece of an edge has the edge's number."""
+        return not np.isin(self.crossed[:, 1], self.roads.unreal).all()
 
     def segments(self, pieces: Array) -> tuple[Array, Array]:
         """Where each piece starts and ends."""
@@ -85,3 +146,9 @@ class Drawing:
             roads=self.roads.split(piece, node),
             splits=(*self.splits, (len(self.edge), dict(self.splits).get(piece, piece))),
         )
+
+
+def _shaken(points: Array, edges: Array, extent: float) -> Geometry:
+    geometry = Geometry.shaken(points, extent)
+    geometry.ties_left = MAX_TIES + MAX_TIES_PER_SEGMENT * len(edges)
+    return geometry

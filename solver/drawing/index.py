@@ -11,7 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, run_starts
 from ..base.geometry import between, chop, norm
 
 _TOP_CELLS = 16
@@ -28,20 +28,32 @@ class RoadIndex:
 
     @classmethod
     def of(cls, starts: Array, ends: Array) -> RoadIndex:
-        lengths = norm(ends - starts)
-        stub_length = max(2 * float(lengths.mean()), 1e-300)
-        piece, low, high = chop(lengths, stub_length)
-        middle = between(starts[piece], ends[piece], (low + high) / 2)
-        radius = lengths[piece] * (high - low) / 2
-        order = np.argsort(_hilbert_keys(middle), kind="stable")
-        order = np.append(order, np.repeat(order[-1], -len(order) % 4))
-        centres, radii = [middle[order]], [radius[order]]
+        stub_length = max(2 * float(norm(ends - starts).mean()), 1e-300)
+        return cls._above(stub_length, *_stubs(starts, ends, stub_length))
+
+    def patched(self, number: Array, added: Array, starts: Array, ends: Array) -> RoadIndex:
+        """With each piece under its new number, or gone if that is -1, and some pieces added."""
+        piece = number[self.piece_of_stub]
+        stubs = [column[piece >= 0] for column in (piece, self.centres[-1], self.radii[-1])]
+        if len(added):
+            row, *disks = _stubs(starts, ends, self.stub_length)
+            stubs = [np.append(old, new) for old, new in zip(stubs, (added[row], *disks))]
+        return self._above(self.stub_length, *stubs)
+
+    @classmethod
+    def _above(cls, stub_length: float, piece: Array, middle: Array, radius: Array) -> RoadIndex:
+        """The tree over stubs that are in order."""
+        piece, middle, radius = (
+            np.append(column, np.repeat(column[-1], -len(column) % 4))
+            for column in (piece, middle, radius)
+        )
+        centres, radii = [middle], [radius]
         while len(centres[0]) > _TOP_CELLS:
             centre, radius = _enclose_fours(centres[0], radii[0])
             padding = np.full(-len(centre) % 4, np.nan)
             centres.insert(0, np.append(centre, padding * (1 + 1j)))
             radii.insert(0, np.append(radius, padding))
-        return cls(stub_length, piece[order].astype(np.int32), centres, radii)
+        return cls(stub_length, piece.astype(np.int32), centres, radii)
 
     @property
     def roots(self) -> Array:
@@ -56,15 +68,23 @@ class RoadIndex:
             cells = cells[norm(centres[cells] - point) <= radii[cells] + distance]
         return self.piece_of_stub[cells]
 
-    def nearest(self, point: complex) -> Array:
-        """Pieces, some repeated, among which are all that are nearest to the point, or tie."""
-        margin = 1e-6 * self.stub_length + 1e-12 * abs(point)
-        cells = self.roots
+    def near_each(self, points: Array, distances: Array | None = None) -> tuple[Array, Array]:
+        """As `near`, for many points: pairs of a point's row, in rising order, and a piece.
+
+        Without distances, the pieces are those that are nearest to each point, or tie.
+        """
+        margin = 1e-6 * self.stub_length + 1e-12 * abs(points)
+        rows = np.repeat(np.arange(len(points)), len(self.roots))
+        cells = np.tile(self.roots, len(points))
         for centres, radii in zip(self.centres, self.radii):
-            cells = children(cells)
-            distance, radius = norm(centres[cells] - point), radii[cells]
-            cells = cells[distance - radius <= np.nanmin(distance + radius) + margin]
-        return self.piece_of_stub[cells]
+            rows, cells = np.repeat(rows, 4), children(cells)
+            distance, radius = norm(centres[cells] - points[rows]), radii[cells]
+            within = distances
+            if within is None:
+                within = np.fmin.reduceat(distance + radius, np.flatnonzero(run_starts(rows)))
+            kept = distance - radius <= (within + margin)[rows]
+            rows, cells = rows[kept], cells[kept]
+        return rows, self.piece_of_stub[cells]
 
     def pieces_in(self, level: int, cells: Array) -> Array:
         """All the pieces under these cells."""
@@ -75,6 +95,15 @@ class RoadIndex:
 
 def children(cells: Array) -> Array:
     return (4 * cells[:, None] + _CHILDREN).ravel()
+
+
+def _stubs(starts: Array, ends: Array, stub_length: float) -> tuple[Array, Array, Array]:
+    """The segment, middle and half length of each stub, in order along the curve."""
+    lengths = norm(ends - starts)
+    row, low, high = chop(lengths, stub_length)
+    middle = between(starts[row], ends[row], (low + high) / 2)
+    order = np.argsort(_hilbert_keys(middle), kind="stable")
+    return row[order], middle[order], (lengths[row] * (high - low) / 2)[order]
 
 
 def _enclose_fours(centres: Array, radii: Array) -> tuple[Array, Array]:

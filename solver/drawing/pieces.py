@@ -9,7 +9,6 @@ import numpy as np
 
 from ..base.arrays import NO_INDICES, Array, distinct, run_starts
 from ..base.geometry import between
-from ..base.limits import MAX_TIES, MAX_TIES_PER_SEGMENT
 from ..base.progress import Progress
 from ..base.tolerances import DOUBT
 from .exact import ExactPoint, Geometry
@@ -27,9 +26,8 @@ class Pieces:
     around_crossing: Array
 
 
-def cut_at_crossings(geometry: Geometry, edges: Array, progress: Progress) -> Pieces:
-    geometry.ties_left = MAX_TIES + MAX_TIES_PER_SEGMENT * len(edges)
-    pairs = _crossing_pairs(geometry, edges, progress)
+def cut_at_crossings(geometry: Geometry, edges: Array, pairs: Array) -> Pieces:
+    """`pairs` are the edges that cross, as `exact_crossings` gives them."""
     vertex_count, count = len(geometry.points), len(pairs)
     # Each crossing makes two cuts: cut i in its first edge, and cut count + i in its second.
     edge, other = pairs.T.ravel(), pairs[:, ::-1].T.ravel()
@@ -66,7 +64,8 @@ def cut_at_crossings(geometry: Geometry, edges: Array, progress: Progress) -> Pi
     )
 
 
-def _crossing_pairs(geometry: Geometry, edges: Array, progress: Progress) -> Array:
+def exact_crossings(geometry: Geometry, edges: Array, progress: Progress) -> Array:
+    """The pairs of edges that cross, (c, 2), sorted and with the lower index first."""
     keys, count = [NO_INDICES], 0
     for pairs in near_pairs(geometry.points, edges, progress):
         for side in (0, 1):

@@ -1,7 +1,8 @@
 """The real roads as a directed graph, in which one road passes over another without meeting it.
 
 A crossing has two nodes here, one for each road, and a pair of *ramps* between them. Ramps do not
-exist: they are shut, except while a route from the plane drawing is being mended.
+exist: they are shut, except while a route from the plane drawing is being mended. Pieces that
+are drawn in the plane but are no roads, such as the outline of an area, are always shut.
 """
 
 from __future__ import annotations
@@ -25,9 +26,12 @@ class RoadGraph:
     tail: Array  # (half-edges,) the node that each leaves
     place: Array  # (nodes,) the node of the plane drawing at which each stands
     ramps: Array  # (2 * crossings,) arcs
+    unreal: Array  # the pieces that are no roads
 
     @classmethod
-    def of(cls, rotation: Array, tail: Array, around_crossing: Array, node_count: int) -> RoadGraph:
+    def of(
+        cls, rotation: Array, tail: Array, around_crossing: Array, node_count: int, unreal: Array
+    ) -> RoadGraph:
         """From the plane drawing, whose last nodes are its crossings."""
         count = len(around_crossing)
         upper, lower = np.arange(node_count - count, node_count + count).reshape(2, -1)
@@ -51,6 +55,7 @@ class RoadGraph:
             tail,
             np.concatenate([np.arange(node_count), upper]).astype(np.int32),
             ramps,
+            unreal,
         )
 
     def split(self, piece: int, place: int) -> RoadGraph:
@@ -67,23 +72,38 @@ class RoadGraph:
         tail = _extended(self.tail, node, end)
         tail[2 * piece + 1] = node
         first_arc = _extended(self.first_arc, arcs + 2)
-        return RoadGraph(
-            first_arc, head, half_edge, arc, tail, _extended(self.place, place), self.ramps
-        )
+        places = _extended(self.place, place)
+        return RoadGraph(first_arc, head, half_edge, arc, tail, places, self.ramps, self.unreal)
 
     def arcs_of(self, pieces: Array) -> Array:
         return self.arc.reshape(-1, 2)[pieces].ravel()
 
-    def flood(self, start: int, shut: Array) -> Array:
-        """Each node's predecessor in a search round the shut pieces; below 0 if it has none."""
-        head = self.head.copy()
-        head[self.arcs_of(shut)] = head[self.ramps] = start
-        return breadth_first_order(adjacency(self.first_arc, head), start)[1]
+    def flood(self, starts: Array, shut: Array) -> tuple[Array, Array]:
+        """The nodes that a search round the shut pieces reaches, in order, and all predecessors.
 
-    def route(self, start: int, end: int, shut: Array) -> Array | None:
+        The search begins at a hub, one past the last node, which leads to each of the starts.
+        """
+        hub, head = len(self.place), np.append(self.head, starts.astype(np.int32))
+        head[self.arcs_of(shut)] = head[self.arcs_of(self.unreal)] = head[self.ramps] = hub
+        return breadth_first_order(adjacency(_extended(self.first_arc, len(head)), head), hub)
+
+    def route(self, starts: Array, ends: Array, shut: Array) -> Array | None:
         """The half-edges of a real route with the fewest pieces, or None."""
-        predecessor = self.flood(start, shut)
-        return self.half_edges(trace(predecessor, end)) if predecessor[end] >= 0 else None
+        order, predecessor = self.flood(starts, shut)
+        reached = ends[predecessor[ends] >= 0]
+        if not len(reached):
+            return None
+        if len(reached) > 1:
+            reached = order[np.isin(order, reached)]
+        return self.half_edges(trace(predecessor, int(reached[0]))[1:])
+
+    def extended(self, route: Array, start: int, end: int) -> Array:
+        """A path of the plane between two nodes, along a route and the pieces that are no roads."""
+        head = np.full_like(self.head, start)
+        usable = np.concatenate([self.arcs_of(route >> 1), self.arcs_of(self.unreal), self.ramps])
+        head[usable] = self.head[usable]
+        predecessor = breadth_first_order(adjacency(self.first_arc, head), start)[1]
+        return self.half_edges(trace(predecessor, end))
 
     def half_edges(self, nodes: Array) -> Array:
         """The half-edges along a walk through these nodes. Its ramps are left out."""

@@ -18,14 +18,14 @@ class Gate:
         """The gate is those of the pieces that the holes leave standing."""
         roads, self._body = problem.drawing.roads, problem.hole.body
         standing = np.ones(len(problem.drawing.edge), bool)
-        standing[problem.destroyed(holes)] = False
+        standing[problem.destroyed(holes)] = standing[roads.unreal] = False
         self.pieces = distinct(pieces[standing[pieces]])
         standing[pieces] = False
-        ends = roads.tail.reshape(-1, 2)
-        label = components(ends[standing], len(roads.place))
-        terminals = [problem.terminals.start, problem.terminals.end]
+        ends, sets = roads.tail.reshape(-1, 2), (problem.terminals.starts, problem.terminals.ends)
+        as_one = [np.column_stack([nodes, np.roll(nodes, 1)]) for nodes in sets]
+        label = components(np.vstack([ends[standing], *as_one]), len(roads.place))
         labels, node = np.unique(
-            label[np.append(terminals, ends[self.pieces])], return_inverse=True
+            label[np.append([nodes[0] for nodes in sets], ends[self.pieces])], return_inverse=True
         )
         self._count, self._terminals, self._ends = len(labels), node[:2], node[2:].reshape(-1, 2)
         self._segments = problem.drawing.segments(self.pieces)

@@ -15,7 +15,7 @@ from ..base.arrays import Array
 from ..base.errors import LimitError, QueryError
 from ..base.limits import MAX_HAZARD_VERTICES
 from ..drawing.drawing import Drawing
-from .geojson import MALFORMED, is_geometry, members
+from ..network.geojson import MALFORMED, is_geometry, members
 from .region import Region
 
 PointsIn = Callable[[Array, str], Array]

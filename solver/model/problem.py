@@ -2,26 +2,64 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ..base.arrays import NO_INDICES, Array
+from ..base.geometry import NO_POINTS
+from ..base.tolerances import LINE_MARGIN
 from ..drawing.drawing import Drawing
 from ..network.prepared import Prepared
+from .ends import End
 from .ground import Ground
 from .hole import Hole
+from .protection import Protection
 from .sheets import Sheets
 from .terminals import Terminals
+
+# The outline of an area is kept within so many of the network's extents from the origin.
+_OUTLINE_ROOM = 2.1
 
 
 @dataclass(frozen=True)
 class Problem:
     network: Prepared  # the whole, or a window
-    terminals: Terminals
+    source: End
+    target: End
     hole: Hole
+    protection: Protection  # that of the ends too
     ground: Ground
     protection_radius: float
+
+    @classmethod
+    def of(
+        cls,
+        network: Prepared,
+        source: End,
+        target: End,
+        hole: Hole,
+        protection: Protection,
+        protection_radius: float,
+    ) -> Problem:
+        room = _OUTLINE_ROOM if source.areas or target.areas else 1
+        ground = Ground(protection, hole, room * network.coordinates.extent)
+        return cls(network, source, target, hole, protection, ground, protection_radius)
+
+    def tethered(self) -> Problem:
+        """The question that the plane answers for ends of several parts: no hole hits a tether."""
+        tethers, clear = self.terminals.tethers or [], self.hole.body.extent * (1 + LINE_MARGIN)
+        protection = self.protection.around(NO_POINTS, (), tethers, clear)
+        extent = max(self.drawing.geometry.extent, float(abs(np.array(tethers)).max()))
+        ground = Ground(protection, self.hole, extent)
+        return replace(self, protection=protection, ground=ground)
+
+    @cached_property
+    def terminals(self) -> Terminals:
+        """The last are kept, since what-if queries differ only in their protection."""
+        ends = self.source, self.target
+        return self.network.remembered("terminals", ends, lambda: Terminals(self.network, *ends))
 
     @property
     def drawing(self) -> Drawing:

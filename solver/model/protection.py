@@ -14,7 +14,7 @@ from ..base.errors import LimitError, QueryError
 from ..base.geometry import NO_POINTS
 from ..base.limits import MAX_COORDINATE, MAX_GROUND_PARTS
 from ..drawing.drawing import Drawing
-from .geojson import MALFORMED, is_geometry, members
+from ..network.geojson import MALFORMED, is_geometry, members
 from .hazard import PointsIn, read_hazard, refuse_far
 from .region import Region
 

@@ -15,10 +15,9 @@ from ..base.tolerances import (
     SMALLEST_RADIUS_BY_OFFSET,
     TIE,
 )
-from ..network.coordinates import Point
 from ..network.network import Network
 from ..network.prepared import Prepared
-from .ground import Ground
+from .ends import End, Place, check_apart
 from .hole import make_hole
 from .problem import Problem
 from .protection import Protection
@@ -28,8 +27,8 @@ from .shapes import Shape, convex_corners
 @dataclass(frozen=True)
 class Query:
     network: Prepared
-    source: complex
-    target: complex
+    source: End
+    target: End
     hole_radius: float
     protection_radius: float
     protection: Protection
@@ -40,7 +39,7 @@ class Query:
     def read(
         cls,
         network: Network,
-        ends: tuple[Point, Point],
+        ends: tuple[Place, Place],
         radii: tuple[float, float],
         protected: Any,
         shape: Shape | None,
@@ -55,8 +54,8 @@ class Query:
         coordinates = network._prepared.coordinates
         query = cls(
             network._prepared,
-            coordinates.point_in(ends[0], "source"),
-            coordinates.point_in(ends[1], "target"),
+            End.read(network._prepared, ends[0], "source"),
+            End.read(network._prepared, ends[1], "target"),
             positive(radii[0], "hole radius"),
             positive(radii[1], "protection radius"),
             Protection.read(protected, coordinates.points_in, hazard),
@@ -64,20 +63,20 @@ class Query:
             0 if time_budget == 0 else positive(time_budget, "time budget"),
         )
         query._check_radii()
-        query.protection.check_hazard(query.network.drawing, query.protection_radius)
+        query.protection.check_hazard(query.network.original.drawing, query.protection_radius)
         return query
 
     def with_disks(self, centres: Array, radius: float) -> Query:
         return replace(self, protection=self.protection.with_disks(centres, radius))
 
-    def problem(self, window: Prepared | None = None) -> Problem:
-        network = window or self.network
-        terminals = network.terminals(self.source, self.target)
+    def problem(self) -> Problem:
+        check_apart(self.source, self.target, self.network.slack)
+        protection = self.protection
+        for end in (self.source, self.target):
+            protection = protection.around(end.spots.point, end.areas, (), self.protection_radius)
         hole = make_hole(self.hole_radius, self.corners, TIE)
-        ends = terminals.drawing.points[[terminals.source, terminals.target]]
-        protection = self.protection.around(ends, (), (), self.protection_radius)
-        ground = Ground.of(protection, hole, network.coordinates)
-        return Problem(network, terminals, hole, ground, self.protection_radius * (1 - TIE))
+        radius = self.protection_radius * (1 - TIE)
+        return Problem.of(self.network, self.source, self.target, hole, protection, radius)
 
     def _check_radii(self) -> None:
         size = self.hole_radius * (1 if self.corners is None else float(abs(self.corners).max()))

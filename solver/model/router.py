@@ -7,31 +7,37 @@ into A*: with a limit, it visits only the nodes that a route so short could pass
 from __future__ import annotations
 
 import time
+from functools import reduce
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from ..base.arrays import Array, adjacency
-from ..base.geometry import norm
+from ..base.geometry import norm, smallest_circle
 from ..drawing.drawing import Drawing
 from ..drawing.road_graph import trace
 
 _FAR = 1e300
+_FEW_ENDS = 16
 
 
 class Router:
-    def __init__(self, drawing: Drawing, start: int, end: int) -> None:
-        self._drawing, self._start, self._end = drawing, start, end
+    def __init__(self, drawing: Drawing, starts: Array, ends: Array) -> None:
+        self._drawing, self._ends = drawing, ends
         roads = drawing.roads
         points = drawing.points[roads.place]
-        ahead = norm(points - points[end])
+        ahead = _distances(points, points[ends])
         tail, head = roads.tail[0::2], roads.tail[1::2]
         self.lengths = norm(points[head] - points[tail])
         gain = ahead[tail] - ahead[head]
-        self._direct = float(ahead[start])
-        self._costs = np.full(len(roads.head), np.inf)
+        self._direct = float(ahead[starts].min())
+        # Searches begin at a hub, one past the last node, which leads to each of the starts.
+        self._hub, self._head = len(points), np.append(roads.head, starts.astype(np.int32))
+        self._first_arc = np.append(roads.first_arc, np.int32(len(self._head)))
+        self._costs = np.append(np.full(len(roads.head), np.inf), ahead[starts] - self._direct)
         self._costs[roads.arc[0::2]] = np.maximum(self.lengths - gain, 0)
         self._costs[roads.arc[1::2]] = np.maximum(self.lengths + gain, 0)
+        self._costs[roads.arcs_of(roads.unreal)] = np.inf
 
     def length(self, path: Array) -> float:
         return float(self.lengths[path >> 1].sum())
@@ -55,16 +61,25 @@ class Router:
         if limit < self._direct * (1 - 1e-9):
             return None
         roads = self._drawing.roads
-        costs = self._costs.copy() if tolls is None else self._costs + tolls[roads.half_edge >> 1]
+        costs = self._costs.copy()
+        if tolls is not None:
+            costs[: len(roads.head)] += tolls[roads.half_edge >> 1]
         costs[roads.arcs_of(shut)] = np.inf
         costs[roads.ramps] = ramp_cost
         time.sleep(0)  # the search holds the GIL, so let a waiting window have it first
-        predecessor = dijkstra(
-            adjacency(roads.first_arc, roads.head, costs),
-            indices=self._start,
+        cost, predecessor = dijkstra(
+            adjacency(self._first_arc, self._head, costs),
+            indices=self._hub,
             return_predecessors=True,
             limit=max(limit - self._direct, 0),
-        )[1]
-        if predecessor[self._end] < 0:
-            return None
-        return roads.half_edges(trace(predecessor, self._end))
+        )
+        end = int(self._ends[np.argmin(cost[self._ends])])
+        return None if predecessor[end] < 0 else roads.half_edges(trace(predecessor, end)[1:])
+
+
+def _distances(points: Array, ends: Array) -> Array:
+    """From each point to the nearest end, or for many ends, to a circle round them."""
+    if len(ends) <= _FEW_ENDS:
+        return reduce(np.minimum, (norm(points - end) for end in ends))
+    middle, radius = smallest_circle(ends)
+    return np.maximum(norm(points - middle) - radius, 0)

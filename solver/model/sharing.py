@@ -5,17 +5,22 @@ from __future__ import annotations
 import numpy as np
 
 from ..base.arrays import Array, batches, running_maximum
-from ..base.geometry import NO_POINTS, between, chop, close_pairs, norm
+from ..base.geometry import NO_POINTS, between, chop, close_pairs, meeting_shares, norm
 from ..base.progress import Progress
 from .problem import Problem
 
 
 def shared_holes(problem: Problem, paths: list[Array], progress: Progress) -> Array:
     """The centres of some allowed holes that hit two of the paths; none only if there are none."""
-    if len(paths) < 2:
+    return shared_centres(problem, [problem.drawing.segments(p >> 1) for p in paths], progress)
+
+
+def shared_centres(problem: Problem, lines: list[tuple[Array, Array]], progress: Progress) -> Array:
+    """Likewise, for paths given as the starts and ends of their segments. Uses no drawing."""
+    if len(lines) < 2:
         return NO_POINTS
-    owner = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
-    starts, ends = problem.drawing.segments(np.concatenate(paths) >> 1)
+    owner = np.repeat(np.arange(len(lines)), [len(starts) for starts, _ in lines])
+    starts, ends = map(np.concatenate, zip(*lines))
     return np.append(
         _shared_on_rim(problem, owner, starts, ends),
         _shared_in_open(problem, owner, starts, ends, progress),
@@ -40,7 +45,7 @@ def _shared_in_open(
     problem: Problem, owner: Array, starts: Array, ends: Array, progress: Progress
 ) -> Array:
     hole, ground = problem.hole, problem.ground
-    longest = max(problem.drawing.index.stub_length, hole.body.extent / 4)
+    longest = max(2 * float(norm(ends - starts).mean()), hole.body.extent / 4)
     row, low, high = chop(norm(ends - starts), longest)
     starts, ends = between(starts[row], ends[row], low), between(starts[row], ends[row], high)
     middle, reach = (starts + ends) / 2, norm(ends - starts) / 2 + hole.body.extent
@@ -59,7 +64,10 @@ def _shared_in_open(
         for batch in batches(len(i), 2**15):
             progress()
             p, q = a[i[batch]], b[j[batch]]
-            centres = hole.shared((starts[p], ends[p]), (starts[q], ends[q]))[3]
+            pairs = (starts[p], ends[p]), (starts[q], ends[q])
+            over, share = meeting_shares(*pairs)
+            crossings = between(starts[p[over]], ends[p[over]], share)
+            centres = np.append(hole.shared(*pairs)[3], crossings)
             if (allowed := ground.allows(centres)).any():
                 return centres[allowed]
     return NO_POINTS

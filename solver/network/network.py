@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..base.geometry import to_points
 from ..base.progress import Callback, Progress
 from ..drawing.edges import checked_arrays, merge_equal_points
@@ -14,6 +16,7 @@ from ..inputs.graphs import read_graph
 from ..inputs.lines import read_lines
 from ..inputs.rules import DEFAULT_TOLERANCE
 from .coordinates import Point
+from .edits import edited
 from .prepared import Prepared
 
 
@@ -69,7 +72,7 @@ class Network:
             levels=levels,
             progress=report.part(0, 0.6),
         )
-        return cls(Prepared.of(*roads, report.part(0.6, 1)))
+        return cls(Prepared.of(*roads, report.part(0.6, 1), tolerance=float(tolerance)))
 
     @classmethod
     def from_networkx(
@@ -91,8 +94,43 @@ class Network:
 
     def snap(self, point: Point) -> Snap:
         """Where a source or target given at this point would start."""
-        prepared = self._prepared
-        place = prepared.coordinates.point_in(point, "point")
-        spot = prepared.spot(place)
-        edge = int(prepared.given_edges(prepared.drawing, spot.piece))
-        return Snap(prepared.coordinates.point_out(spot.point), abs(spot.point - place), edge)
+        original = self._prepared.original
+        place = original.coordinates.point_in(point, "point")
+        spots = original.spots(np.array([place]))
+        found, edge = complex(spots.point[0]), int(original.given_edge[spots.edge[0]])
+        return Snap(original.coordinates.point_out(found), abs(found - place), edge)
+
+    def edited(self, closed: Any = (), added: Any = ()) -> Network:
+        """A new network with some roads closed and some built. This one stays as it is.
+
+        Places still snap to the roads that the network was made from, so one on a closed road is
+        cut off. In `Solution.cut_edges`, added roads take the rows after the network's own.
+
+        Parameters
+        ----------
+        closed : Shapely or GeoJSON-like lines and polygons
+            A line closes the roads that run along it, and not those that meet or cross it. A
+            polygon closes the roads within it.
+        added : lines, or lists of (x, y)
+            Each joins the nearest open road at its two ends, and passes over whatever it crosses.
+
+        Returns
+        -------
+        Network
+
+        Raises
+        ------
+        NetworkError
+            If an item is no such geometry, or an added road has no open road to join.
+
+        Examples
+        --------
+        >>> from holecut.solver import Network, solve
+        >>> network = Network.from_lines([[(0, 0), (1000, 0)]])
+        >>> bypass = network.edited(added=[[(0, 0), (500, 400), (1000, 0)]])
+        >>> solve(bypass, (0, 0), (1000, 0), 50, 200).min_cut
+        2
+        >>> solve(bypass.edited(closed=[[(400, 0), (600, 0)]]), (0, 0), (1000, 0), 50, 200).min_cut
+        1
+        """
+        return Network(edited(self._prepared, closed, added))

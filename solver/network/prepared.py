@@ -2,86 +2,136 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, field, replace
+from typing import Any, Callable, NamedTuple, TypeVar
+
 import numpy as np
 
-from ..base.arrays import Array, distinct
+from ..base.arrays import Array
 from ..base.geometry import to_points
 from ..base.progress import Progress
+from ..base.tolerances import ROUNDING
 from ..drawing.drawing import Drawing
 from ..drawing.edges import compacted
-from ..drawing.snapping import Spot, nearest_spot
 from ..inputs.frame import Frame
-from ..model.terminals import Terminals
 from .coordinates import Coordinates
+from .edge_list import EdgeList, Revision
+from .snapping import Snapper, Spots
+
+_Kept = TypeVar("_Kept")
 
 
+class AddedRoad(NamedTuple):
+    """In the caller's coordinates."""
+
+    line: Array  # (n, 2) as built, from join to join
+    joins: Array  # (2, 2) where it meets the roads
+    gaps: tuple[float, float]  # from its two ends, as given, to the joins
+
+
+class Edits(NamedTuple):
+    """How a network came from an earlier one."""
+
+    before: Prepared
+    revision: Revision
+    closed: list[Array]  # for each item, the segments that it closed, (k, 2, 2)
+    added: list[AddedRoad]
+
+
+@dataclass(eq=False)
 class Prepared:
-    def __init__(
-        self,
-        coordinates: Coordinates,
-        vertices: Array,
-        edges: Array,
-        given_edge: Array,
-        progress: Progress,
-    ) -> None:
-        self.coordinates = coordinates
-        self._vertices = vertices  # (n,) in the plane, with the origin not yet taken off
-        self._edges = edges  # (m, 2) distinct
-        self._given_edge = given_edge  # (m,) the caller's row for each
-        self.drawing = Drawing.of(
-            vertices - coordinates.origin, edges, coordinates.extent, progress
-        )
-        self.forget_queries()
+    coordinates: Coordinates
+    roads: EdgeList  # with the origin taken off
+    vertices: Array  # the first of the roads' points as they were given, to the last bit
+    given_edge: Array  # (m,) the caller's row for each edge
+    given_count: int  # of the caller's rows
+    handicap: Array | None = None  # (m,) added to the distance from each edge when a place snaps
+    tolerance: float = 0  # by which joining may have moved a vertex
+    edits: Edits | None = None
+    _drawing: Drawing | None = field(default=None, init=False)
+    _memory: dict[str, tuple[object, Any]] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of(cls, xy: Array, edges: Array, frame: Frame | None, progress: Progress) -> Prepared:
+    def of(
+        cls,
+        xy: Array,
+        edges: Array,
+        frame: Frame | None,
+        progress: Progress,
+        handicap: Array | None = None,
+        tolerance: float = 0,
+    ) -> Prepared:
         """From sound arrays in the plane. Nodes that stand at one place stay apart."""
         progress(0)
-        vertices, edges, given_edge = compacted(to_points(xy), edges)
+        vertices, kept, rows = compacted(to_points(xy), edges)
         coordinates = Coordinates.around(vertices, frame)
-        prepared = cls(coordinates, vertices, edges, given_edge, progress.part(0.1, 1))
+        roads = EdgeList(vertices - coordinates.origin, kept.astype(np.int32, copy=False))
+        handicap = None if handicap is None else np.asarray(handicap, float)[rows]
+        prepared = cls(coordinates, roads, vertices, rows, len(edges), handicap, tolerance)
+        prepared.draw(progress.part(0.1, 1))
         progress(1)
         return prepared
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The drawing is made again when it is first needed."""
+        return {**vars(self), "_drawing": None, "_memory": {}}
+
+    @property
+    def original(self) -> Prepared:
+        """The network before any edits."""
+        return self.edits.before.original if self.edits else self
+
+    @property
+    def drawing(self) -> Drawing:
+        return self.draw(Progress())
+
+    def draw(self, progress: Progress) -> Drawing:
+        if self._drawing is None:
+            points, edges = self.roads.points, self.roads.edges
+            if self.edits:
+                was, before = self.edits.revision.was, self.edits.before.draw(progress)
+                self._drawing = before.redrawn(points, edges, was, len(edges), progress)
+            else:
+                self._drawing = Drawing.of(points, edges, self.coordinates.extent, progress)
+        return self._drawing
+
+    def remembered(self, name: str, key: object, make: Callable[[], _Kept]) -> _Kept:
+        """What `make` gives. The last under each name is kept, since what-ifs differ little."""
+        last = self._memory.get(name)
+        if last is None or last[0] != key:
+            last = self._memory[name] = key, make()
+        return last[1]
+
     def forget_queries(self) -> None:
-        self._last_terminals: tuple[complex, complex, Terminals] | None = None
-        self.last_windows: dict[tuple[complex, float], Prepared] = {}
+        self._memory.clear()
 
-    def spot(self, place: complex) -> Spot:
-        return nearest_spot(self.drawing, place, len(self._vertices), self.coordinates.rounding)
+    @property
+    def slack(self) -> float:
+        """Places this close are one."""
+        return self.coordinates.rounding + ROUNDING * self.coordinates.extent
 
-    def terminals(self, source: complex, target: complex) -> Terminals:
-        """The last pair is kept, since what-if queries differ only in their protection."""
-        last = self._last_terminals
-        if last is None or last[:2] != (source, target):
-            count, rounding = len(self._vertices), self.coordinates.rounding
-            terminals = Terminals(self.drawing, source, target, count, rounding)
-            last = self._last_terminals = source, target, terminals
-        return last[2]
+    def spots(self, points: Array) -> Spots:
+        """The nearest place on the original roads for each point, as it is on these roads."""
+        if self.edits is None:
+            return Snapper(self.roads, self.handicap, self.slack).by_index(self.drawing, points)
+        earlier = self.edits.before.spots(points)
+        edge, share = self.edits.revision.carried(earlier.edge, earlier.share)
+        vertex, still = earlier.vertex.copy(), edge >= 0
+        vertex[still] = Spots.on(self.roads, edge[still], share[still]).vertex
+        return replace(earlier, edge=edge, share=share, vertex=vertex)
 
-    def window(self, middle: complex, radius: float, pieces: Array, progress: Progress) -> Prepared:
-        """The part that holds these pieces. Those of the last source and target are kept."""
-        kept = {key: window for key, window in self.last_windows.items() if key[0] == middle}
-        if (middle, radius) not in kept:
-            kept = {key: window for key, window in kept.items() if key[1] * 2 < radius}
-            kept[middle, radius] = self._part(distinct(self.drawing.edge[pieces]), progress)
-        self.last_windows = kept
-        return kept[middle, radius]
+    def part(self, rows: Array) -> tuple[Prepared, Array]:
+        """The network of these edges alone, and the number here of each of its vertices."""
+        used, edges = np.unique(self.roads.edges[rows].ravel(), return_inverse=True)
+        roads = EdgeList(self.roads.points[used], edges.reshape(-1, 2).astype(np.int32))
+        given = self.given_edge[rows]
+        return Prepared(self.coordinates, roads, self.vertices[:0], given, self.given_count), used
 
-    def given_edges(self, drawing: Drawing, pieces: Array | int) -> Array:
-        """The caller's rows for pieces of this drawing, or of a copy with source and target."""
-        return self._given_edge[drawing.edge[pieces]]
-
-    def path_out(self, drawing: Drawing, path: Array) -> Array:
-        """A path's ends and vertices, the latter to the last bit as they were given."""
-        nodes = drawing.nodes(path)
-        is_vertex = nodes < len(self._vertices)
-        points = drawing.points[nodes] + self.coordinates.origin
-        points[is_vertex] = self._vertices[nodes[is_vertex]]
-        is_vertex[[0, -1]] = True
-        return self.coordinates.from_plane(points[is_vertex])
-
-    def _part(self, rows: Array, progress: Progress) -> Prepared:
-        used, edges = np.unique(self._edges[rows].ravel(), return_inverse=True)
-        vertices, given_edge = self._vertices[used], self._given_edge[rows]
-        return Prepared(self.coordinates, vertices, edges.reshape(-1, 2), given_edge, progress)
+    def line_out(self, edges: Array, points: Array) -> Array:
+        """The points at the ends of a run of edges, vertices to the last bit as they were given."""
+        ends = self.roads.edges[np.append(edges, edges[-1])]
+        vertex = np.where(self.roads.points[ends[:, 0]] == points, ends[:, 0], ends[:, 1])
+        given = (self.roads.points[vertex] == points) & (vertex < len(self.vertices))
+        points = points + self.coordinates.origin
+        points[given] = self.vertices[vertex[given]]
+        return self.coordinates.from_plane(points)

@@ -22,12 +22,13 @@ class Bounds:
     @classmethod
     def from_plane(cls, problem: Problem, routes: list[Array], plane: PlaneAnswer) -> Bounds:
         """Junctions at the crossings can only add routes, so the plane's flow is a ceiling."""
-        floor = 0 if problem.drawing.has_overpasses else len(plane.ring)
+        is_exact = not problem.drawing.has_overpasses and not problem.terminals.tethers
+        floor = len(plane.ring) if is_exact else 0
         return cls(routes, plane.ring.centres, len(plane.paths), floor)
 
     @classmethod
-    def from_scratch(cls, problem: Problem, route: Array, unsafe: Array) -> Bounds:
-        centres = any_cut(problem, unsafe)
+    def from_scratch(cls, problem: Problem, route: Array) -> Bounds:
+        centres = any_cut(problem)
         return cls([route], centres, len(centres))
 
     @property

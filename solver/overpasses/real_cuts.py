@@ -15,12 +15,14 @@ _STEPS = 0.5 ** np.arange(1, 7)
 _MOVES_PER_STEP = 4
 
 
-def any_cut(problem: Problem, unsafe: Array) -> Array:
+def any_cut(problem: Problem) -> Array:
     """Some cut, given that every route has an unsafe piece: strike where routes leave safety."""
     roads, hole, ground = problem.drawing.roads, problem.hole, problem.ground
-    inside = roads.flood(problem.terminals.start, unsafe) >= 0
-    inside[problem.terminals.start] = True
+    pieces = np.arange(len(problem.drawing.edge))
+    unsafe = pieces[~ground.shelters(hole, *problem.drawing.segments(pieces))]
+    inside = roads.flood(problem.terminals.starts, unsafe)[1] >= 0
     exits = unsafe[inside[roads.tail[2 * unsafe]] != inside[roads.tail[2 * unsafe + 1]]]
+    exits = exits[~np.isin(exits, roads.unreal)]
     starts, ends = problem.drawing.segments(exits)
     on_rim = ground.rims_hitting(hole, starts, ends)
     centres = starts.copy()

@@ -1,34 +1,126 @@
-"""Check an answer against the definitions, with no use of faces, sheets or the search for reach."""
+"""Check an answer against the definitions.
+
+It reads the roads as they came out of joining, and nothing of the drawing, its faces or its index.
+So a fault in preparing the network cannot hide in the answer and in its check at once.
+"""
 
 from __future__ import annotations
 
-from ..base.arrays import Array
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..base import polygons
+from ..base.arrays import Array, components, find
 from ..base.errors import CheckError
+from ..base.geometry import distance_to, norm
 from ..base.progress import Progress
+from ..base.tolerances import CHECK, DOUBT
+from ..model.ends import End
 from ..model.problem import Problem
-from ..model.sharing import shared_holes
+from ..model.sharing import shared_centres
+from ..model.terminals import Walk
+from ..network.edge_list import EdgeList, Revision
+from .optimum import Optimum
+
+# A cut is first tried on the roads near it, if they are at most this share of so many edges.
+_NEARBY_SHARE = 1 / 8
+_LARGE_NETWORK = 200_000
 
 
-def check_paths(problem: Problem, paths: list[Array], progress: Progress) -> None:
-    terminals, roads = problem.terminals, problem.drawing.roads
-    for path in paths:
-        if (roads.tail[path[0]], roads.tail[path[-1] ^ 1]) != (terminals.start, terminals.end):
-            raise CheckError("a path does not run from source to target")
-        if roads.ramps_taken(path):
-            raise CheckError("a path turns where there is no junction")
-    if len(shared_holes(problem, paths, progress)):
+def check(problem: Problem, optimum: Optimum, progress: Progress) -> None:
+    """Raise `CheckError` unless its paths and its holes are what they claim to be."""
+    check_paths(problem, optimum.walks, progress)
+    if optimum.safe:
+        check_safe(problem, optimum.walks[0])
+    else:
+        check_cut(problem, optimum.centres)
+    progress(1)
+
+
+def check_paths(problem: Problem, walks: Sequence[Walk], progress: Progress) -> None:
+    for walk in walks:
+        _check_route(problem, walk)
+    lines = [(walk.points[:-1], walk.points[1:]) for walk in walks]
+    if len(shared_centres(problem, lines, progress)):
         raise CheckError("one hole hits two of the paths")
 
 
-def check_safe(problem: Problem, path: Array) -> None:
-    starts, ends = problem.drawing.segments(path >> 1)
-    ground = problem.ground
+def check_safe(problem: Problem, walk: Walk) -> None:
+    starts, ends, ground = walk.points[:-1], walk.points[1:], problem.ground
     if ground.allows(starts).any() or len(ground.rims_hitting(problem.hole, starts, ends).rim):
         raise CheckError("a hole hits the route that was called safe")
 
 
-def check_cut(problem: Problem, centres: Array, slack: float) -> None:
-    if problem.ground.forbids(centres, slack).any():
+def check_cut(problem: Problem, centres: Array) -> None:
+    """No holes at all are the claim that there is no route."""
+    if problem.ground.forbids(centres, CHECK * problem.hole.radius).any():
         raise CheckError("a hole is centred on protected ground")
-    if problem.terminals.route(problem.destroyed(centres)) is not None:
+    roads = problem.network.roads
+    known = np.concatenate([centres, problem.source.doors.point, problem.target.doors.point])
+    if len(roads) >= _LARGE_NETWORK and len(known):
+        margin = np.ptp(known.real) + np.ptp(known.imag) + problem.hole.body.extent
+        while len(rows := roads.in_box(known, margin)) <= _NEARBY_SHARE * len(roads):
+            if _shuts_in(problem, centres, rows, margin):
+                return
+            margin *= 3
+    if not _shuts_in(problem, centres, np.arange(len(roads)), np.inf):
         raise CheckError("the holes do not cut source from target")
+
+
+def _check_route(problem: Problem, walk: Walk) -> None:
+    roads = problem.network.roads
+    before, after = roads.edges[walk.edges[:-1]], roads.edges[walk.edges[1:]]
+    is_first = (before[:, :1] == after).any(axis=1)
+    is_second = (before[:, 1:] == after).any(axis=1)
+    shared = np.where(is_first, before[:, 0], before[:, 1])
+    if (is_first == is_second).any() or (roads.points[shared] != walk.points[1:-1]).any():
+        raise CheckError("a path turns where there is no junction")
+    slack = problem.network.slack + DOUBT * problem.network.coordinates.extent
+    for end, at in ((problem.source, 0), (problem.target, -1)):
+        if not _is_at(roads, end, int(walk.edges[at]), complex(walk.points[at]), slack):
+            raise CheckError("a path does not run from source to target")
+
+
+def _is_at(roads: EdgeList, end: End, edge: int, point: complex, slack: float) -> bool:
+    """Whether this point of this edge belongs to the end."""
+    if distance_to(point, *roads.segments(np.array([edge])))[0] > slack:
+        return False
+    spots = end.spots[norm(end.spots.point - point) <= slack]
+    if (spots.edge == edge).any() or np.isin(spots.vertex, roads.edges[edge]).any():
+        return True
+    return end.outline is not None and polygons.distance(end.outline, point) <= slack
+
+
+def _shuts_in(problem: Problem, centres: Array, rows: Array, margin: float) -> bool:
+    """Whether the holes leave one end with no way to the other, nor out of some sorted rows.
+
+    Those are all the edges within the margin of the box round the holes and the ends.
+    """
+    roads = problem.network.roads
+    doors = problem.source.doors + problem.target.doors
+    node, inside = doors.vertex.copy(), doors.vertex < 0
+    some = Revision.of(EdgeList(roads.points, roads.edges.take(rows, axis=0)))
+    split, node[inside], _ = some.cut(find(rows, doors.edge[inside])[1], doors.share[inside])
+    points, edges = split.roads.points, split.roads.edges
+
+    standing, extent = np.ones(len(edges), bool), problem.hole.body.extent
+    is_near = np.zeros(len(roads), bool)
+    is_near[roads.in_box(centres, extent)] = True
+    near = np.flatnonzero(is_near[rows][split.parent])
+    nearby = EdgeList(points, edges[near])
+    for centre in centres:
+        close = nearby.in_box(np.array([centre]), extent)
+        standing[near[close[problem.hole.hits(centre, *nearby.segments(close))[0]]]] = False
+
+    label = components(edges[standing], len(points))
+    source, target = np.split(label[node], [len(problem.source.doors)])
+    if np.isin(source, target).any():
+        return False
+    if margin == np.inf:
+        return True
+    used, known = edges.ravel(), np.append(centres, doors.point)
+    beyond = np.zeros(len(used), bool)
+    for own, box in ((points[used].real, known.real), (points[used].imag, known.imag)):
+        beyond |= (own < box.min() - margin) | (own > box.max() + margin)
+    return not all(np.isin(end, label[used[beyond]]).any() for end in (source, target))

@@ -9,21 +9,24 @@ from ..base.arrays import Array
 from ..base.geometry import NO_POINTS
 from ..base.progress import Progress
 from ..model.problem import Problem
+from ..model.terminals import Walk
 from ..overpasses.bounds import Bounds
 from ..overpasses.closing import close_gap
 from ..overpasses.real_cuts import centred
 from ..planar.flow import solve_plane
 from .safe import all_but, joined_in_plane, safe_pieces
 from .shortening import Bundle
+from .untethering import untethered
 
 
 @dataclass(frozen=True)
 class Optimum:
-    paths: list[Array]  # half-edges
+    paths: list[Array]  # half-edges, of the drawing that was solved
     centres: Array
     proven: bool = True
     safe: bool = False  # the one path is out of every hole's reach
     fewest_holes: int = 0  # no cut is smaller
+    walks: tuple[Walk, ...] = ()  # the paths on the whole network's edges, as they are checked
 
     @property
     def flow(self) -> float:
@@ -61,17 +64,25 @@ def _cut_and_paths(
     progress: Progress,
 ) -> Optimum:
     """Solve the plane drawing, bring its paths onto real roads, and close any gap that leaves."""
-    if joined_in_plane(problem, safe):
+    terminals = problem.terminals
+    in_plane = problem.tethered() if terminals.tethers else problem
+    if terminals.tethers is None or joined_in_plane(
+        problem, safe if in_plane is problem else safe_pieces(in_plane)
+    ):
         # Safe roads cross without meeting, so the plane drawing has no cut to offer.
         seeds, ring = [route], None
-        bounds = Bounds.from_scratch(problem, route, all_but(problem, safe))
+        bounds = Bounds.from_scratch(problem, route)
     else:
-        plane = solve_plane(problem, route, progress.part(0.05, 0.5))
-        bundle = Bundle(problem, plane.paths, progress.part(0.5, 0.85), plane.reaches)
-        if shorten or not bundle.mend():
-            bundle.shorten(until_real=not shorten)
-        seeds, ring = bundle.paths, plane.ring.centres
-        bounds = Bounds.from_plane(problem, bundle.real_paths() or [route], plane)
+        plane = solve_plane(in_plane, terminals.anchored(route), progress.part(0.05, 0.5))
+        paths, ring = list(map(terminals.trimmed, plane.paths)), plane.ring.centres
+        if in_plane is problem:
+            bundle = Bundle(problem, paths, progress.part(0.5, 0.85), plane.reaches)
+            if shorten or not bundle.mend():
+                bundle.shorten(until_real=not shorten)
+            seeds, routes = bundle.paths, bundle.real_paths()
+        else:
+            seeds, routes = untethered(problem, paths, ring, progress.part(0.5, 0.85))
+        bounds = Bounds.from_plane(problem, routes or [route], plane)
     if not bounds.closed:
         close_gap(problem, bounds, seeds, time_budget, progress.part(0.85, 0.95))
         if shorten:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..base.arrays import Array, distinct, find, first_seen
+from ..base.arrays import Array, first_seen
 from ..base.geometry import norm
 from ..model.gate import roads_cut
 from ..model.problem import Problem
 from ..model.query import Query
+from ..model.terminals import Walk
 from .optimum import Optimum
 
 
@@ -28,12 +29,25 @@ class Solution:
     min_cut: float  # len(holes), or math.inf
     proven: bool  # both numbers are optimal
     lengths: list[float] = field(repr=False)  # of the paths
-    source: tuple[float, float]  # as snapped to the roads
+    source: tuple[float, float]  # as snapped to the roads; of a place, where the first path starts
     target: tuple[float, float]
-    snap_distances: tuple[float, float] = field(repr=False)  # of source and target
+    snap_distances: tuple[float, float] = field(repr=False)  # the most that a point of each moved
+    source_parts: list[int] = field(repr=False)  # for each path, the part of the source it leaves
+    target_parts: list[int] = field(repr=False)
     _query: Query = field(repr=False)
     _centres: Array = field(repr=False)  # of the holes, in the drawing's coordinates
     _path_of_hole: Array = field(repr=False)  # the one that each hits; len(paths) for none
+    _proofs: tuple[Optimum, ...] = field(default=(), repr=False)  # its own, then its hints'
+
+    @property
+    def detours(self) -> list[float]:
+        """Each path's length over that of the shortest route. Worked out when it is asked for."""
+        if not self.paths:
+            return []
+        terminals = self._query.problem().terminals
+        assert terminals.shortest_route is not None
+        shortest = min(terminals.router.length(terminals.shortest_route), *self.lengths)
+        return [length / shortest for length in self.lengths]
 
     @property
     def cut_edges(self) -> list[Array]:
@@ -43,37 +57,44 @@ class Solution:
         """
         problem = self._query.problem()
         return [
-            first_seen(problem.network.given_edges(problem.drawing, pieces))
+            first_seen(problem.network.given_edge[problem.terminals.rows(pieces)])
             for pieces in roads_cut(problem, self._centres)
         ]
 
 
 def solution_of(query: Query, problem: Problem, optimum: Optimum) -> Solution:
-    """The optimum in the caller's coordinates, with its shortest path first."""
-    drawing, network = problem.drawing, problem.network
-    source, target = drawing.points[[problem.terminals.source, problem.terminals.target]].tolist()
-    steps = (np.subtract(*drawing.segments(path >> 1)) for path in optimum.paths)
-    lengths = [float(norm(vectors).sum()) for vectors in steps]
-    order = np.argsort(lengths, kind="stable").tolist()
-    paths = [optimum.paths[i] for i in order]
-    path_of_hole = np.array([_path_hit(problem, c, paths) for c in optimum.centres], np.intp)
+    """A checked optimum in the caller's coordinates, with its shortest path first."""
+    network, source, target = query.network, query.source, query.target
+    walks = sorted(optimum.walks, key=_length)
+    path_of_hole = np.array([_path_hit(problem, c, walks) for c in optimum.centres], np.intp)
     holes = np.argsort(path_of_hole, kind="stable")
+    first, last = (
+        walks[0].points[at] if walks and not end.is_point else end.somewhere
+        for end, at in ((source, 0), (target, -1))
+    )
     return Solution(
-        paths=[network.path_out(drawing, path) for path in paths],
+        paths=[network.line_out(*walk) for walk in walks],
         holes=network.coordinates.points_out(optimum.centres[holes]),
         max_flow=optimum.flow,
         min_cut=optimum.cut,
         proven=optimum.proven,
-        lengths=[lengths[i] for i in order],
-        source=network.coordinates.point_out(source),
-        target=network.coordinates.point_out(target),
-        snap_distances=(abs(source - query.source), abs(target - query.target)),
+        lengths=list(map(_length, walks)),
+        source=network.coordinates.point_out(first),
+        target=network.coordinates.point_out(last),
+        snap_distances=(source.gap, target.gap),
+        source_parts=[source.part_at(walk.points[0]) for walk in walks],
+        target_parts=[target.part_at(walk.points[-1]) for walk in walks],
         _query=query,
         _centres=optimum.centres[holes],
         _path_of_hole=path_of_hole[holes],
+        _proofs=(optimum,),
     )
 
 
-def _path_hit(problem: Problem, centre: complex, paths: list[Array]) -> int:
-    hit = distinct(problem.hit_by(centre)[0])
-    return next((i for i, path in enumerate(paths) if find(hit, path >> 1)[0].any()), len(paths))
+def _length(walk: Walk) -> float:
+    return float(norm(np.diff(walk.points)).sum())
+
+
+def _path_hit(problem: Problem, centre: complex, walks: list[Walk]) -> int:
+    hits = (problem.hole.hits(centre, w.points[:-1], w.points[1:])[0].any() for w in walks)
+    return next((i for i, hit in enumerate(hits) if hit), len(walks))

@@ -7,14 +7,15 @@ from dataclasses import replace
 from typing import Any
 
 from ..base.progress import Callback, Progress
-from ..base.tolerances import CHECK, TIE
+from ..base.tolerances import TIE
+from ..model.ends import Place
 from ..model.problem import Problem
 from ..model.query import Query
 from ..model.shapes import Shape
-from ..network.coordinates import Point
+from ..model.terminals import Walk
 from ..network.network import Network
 from ..planar.placement import off_rims
-from .check import check_cut, check_paths, check_safe
+from .check import check
 from .optimum import Optimum, find_optimum
 from .solution import Solution, solution_of
 from .window import windows
@@ -24,8 +25,8 @@ DEFAULT_TIME_BUDGET = 10.0
 
 def solve(
     network: Network,
-    source: Point,
-    target: Point,
+    source: Place,
+    target: Place,
     hole_radius: float,
     protection_radius: float,
     protected: Iterable[Any] | None = (),
@@ -56,27 +57,30 @@ def solve(
 def answer(query: Query, shorten: bool, progress: Progress) -> tuple[Solution, Optimum]:
     """The checked solution, from a window if one settles it."""
     progress(0)
-    for tried, window in enumerate(windows(query, progress.part(0, 0))):
+    whole = query.problem()
+    for tried, window in enumerate(windows(whole, progress.part(0, 0))):
         stage = progress.part(1 - 0.5**tried, 1 - 0.5 ** (tried + 1))
-        problem = query.problem(window.network)
-        optimum = checked_optimum(query, problem, shorten, stage)
+        problem = window.problem(whole)
+        optimum = _optimum(query, problem, shorten, stage)
         if window.settles(problem, optimum):
-            progress(1)
+            walks = (Walk(window.rows[edges], points) for edges, points in optimum.walks)
+            optimum = replace(optimum, walks=tuple(walks))
+            check(whole, optimum, progress.part(1, 1))
             break
     else:
-        problem = query.problem()
-        optimum = checked_optimum(query, problem, shorten, progress.rest())
-    return solution_of(query, problem, optimum), optimum
+        optimum = checked_optimum(query, whole, shorten, progress.rest())
+    return solution_of(query, whole, optimum), optimum
 
 
 def checked_optimum(query: Query, problem: Problem, shorten: bool, progress: Progress) -> Optimum:
-    optimum = find_optimum(problem, shorten, query.time_budget, progress.part(0.02, 0.92))
-    margin = 2 * TIE * query.hole_radius + query.network.coordinates.rounding
-    optimum = replace(optimum, centres=off_rims(problem, optimum.centres, margin))
-    check_paths(problem, optimum.paths, progress.part(0.92, 0.98))
-    if optimum.safe:
-        check_safe(problem, optimum.paths[0])
-    else:
-        check_cut(problem, optimum.centres, CHECK * query.hole_radius)
-    progress(1)
+    optimum = _optimum(query, problem, shorten, progress.part(0.02, 0.92))
+    check(problem, optimum, progress.part(0.92, 1))
     return optimum
+
+
+def _optimum(query: Query, problem: Problem, shorten: bool, progress: Progress) -> Optimum:
+    problem.network.draw(progress.part(0, 0))
+    optimum = find_optimum(problem, shorten, query.time_budget, progress)
+    margin = 2 * TIE * query.hole_radius + query.network.coordinates.rounding
+    walks = tuple(map(problem.terminals.walk, optimum.paths))
+    return replace(optimum, centres=off_rims(problem, optimum.centres, margin), walks=walks)

@@ -28,10 +28,12 @@ METHODS = {
     "from_networkx": ("graph", "lonlat progress"),
     "from_dimacs": ("coordinates arcs", "lonlat progress"),
     "snap": ("self point", ""),
+    "edited": ("self closed added", ""),
 }
 RESULTS = {
     "Solution": (
-        "paths holes max_flow min_cut proven lengths source target snap_distances cut_edges"
+        "paths holes max_flow min_cut proven lengths source target snap_distances cut_edges "
+        "source_parts target_parts detours"
     ),
     "Sweep": "rows drops",
     "WeakZones": "polygons resolution complete solution",

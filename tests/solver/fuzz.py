@@ -1,15 +1,17 @@
 """Fuzz the solver against `certify`: python -m holecut.tests.solver.fuzz FIRST_SEED COUNT"""
 
 import collections
+import itertools
 import sys
 import traceback
 
 from .cases import degenerate
+from .places import random_places
 
 
-def trial(seed):
-    """The faults of one degenerate case, and whether its answer was proven."""
-    case = degenerate(seed)
+def trial(seed, make=degenerate):
+    """The faults of one case, and whether its answer was proven."""
+    case = make(seed)
     solution = case.solve(shorten=seed % 3 > 0, time_budget=0.3)
     faults = case.faults(solution)
     if solution.max_flow == solution.min_cut and not solution.proven:
@@ -19,14 +21,14 @@ def trial(seed):
 
 def main(first, count):
     tally = collections.Counter()
-    for seed in range(first, first + count):
+    for seed, make in itertools.product(range(first, first + count), (degenerate, random_places)):
         try:
-            faults, proven = trial(seed)
+            faults, proven = trial(seed, make)
         except Exception:
             faults, proven = [traceback.format_exc(limit=-2)], False
         tally["faulty" if faults else "proven" if proven else "bounds"] += 1
         if faults:
-            print(seed, *faults, flush=True)
+            print(seed, make.__name__, *faults, flush=True)
     print(dict(tally))
     return bool(tally["faulty"])
 

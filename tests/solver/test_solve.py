@@ -1,20 +1,12 @@
 import math
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from holecut.solver import Cancelled, Network, solve, suggest, weak_zones
-from holecut.solver.analyses.renumbering import renumbered
-from holecut.solver.base.errors import CheckError
-from holecut.solver.base.progress import Progress
-from holecut.solver.solving.check import check_cut, check_paths, check_safe
 
 from .cases import Case, known, planar
-from .certify import distances
 from .river import town
 
 
@@ -130,40 +122,3 @@ def test_one_network_serves_queries_in_any_order_and_thread():
     alone = [ask(node) for node in range(8)]
     with ThreadPoolExecutor(3) as pool:
         assert list(pool.map(ask, range(7, -1, -1))) == alone[::-1]
-
-
-def test_the_check_refuses_wrong_answers():
-    solution = town().solve()
-    problem = solution._query.problem()
-    route = problem.terminals.any_route
-    wrong = {
-        "hits two": lambda: check_paths(problem, [route, route], Progress()),
-        "does not run": lambda: check_paths(problem, [route[1:]], Progress()),
-        "no junction": lambda: check_paths(problem, [np.delete(route, 3)], Progress()),
-        "called safe": lambda: check_safe(problem, route),
-        "do not cut": lambda: check_cut(problem, solution._centres[:1], 0),
-        "protected ground": lambda: check_cut(problem, problem.ground.barred.capsules.starts, 0),
-    }
-    for message, check in wrong.items():
-        with pytest.raises(CheckError, match=message):
-            check()
-
-
-def test_the_solver_imports_neither_qt_nor_qgis():
-    program = "import sys, solver; print(*{name.split('.')[0] for name in sys.modules})"
-    root = Path(__file__).resolve().parents[2]
-    loaded = subprocess.check_output([sys.executable, "-c", program], cwd=root, text=True).split()
-    assert "scipy" in loaded
-    assert not {"qgis", "PyQt5", "PyQt6"} & set(loaded)
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_holes_follow_their_paths_and_renumbering_keeps_that(seed):
-    case = planar(seed, 60)
-    solution = case.solve()
-    ordered, paths, holes = renumbered(solution, solution.paths[::-1])
-    assert paths == list(range(len(paths)))[::-1]
-    assert ordered.holes.tolist() == solution.holes[holes].tolist()
-    for found in (solution, ordered) if solution.max_flow == solution.min_cut else ():
-        for hole, path in zip(found.holes, found.paths):
-            assert distances(hole, path[:-1], path[1:]).min() <= case.hole_radius * (1 + 1e-6)

@@ -18,7 +18,7 @@ def test_a_window_gives_the_numbers_of_the_whole_network(seed, monkeypatch):
     expected = case.numbers()
     monkeypatch.setattr(window, "_LARGE_NETWORK", 0)
     solution = case.solve()
-    assert solution._query.network.last_windows
+    assert any(solution._query.network._memory["windows"][1].values())
     assert (solution.max_flow, solution.min_cut, solution.proven) == (*expected, True)
     assert case.faults(solution) == []
     assert all(len(edges) for edges in solution.cut_edges)
@@ -35,4 +35,4 @@ def test_a_route_that_leaves_the_window_still_counts(direct, cut, monkeypatch):
     edges = [*direct, *zip(chain, chain[1:])]
     network = Network.from_edges(np.column_stack([points.real, points.imag]), edges)
     assert solve(network, (0, 0), (0, 10), 1, 3).min_cut == cut
-    assert network._prepared.last_windows
+    assert any(network._prepared._memory["windows"][1].values())

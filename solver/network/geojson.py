@@ -2,16 +2,73 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..base import polygons
 from ..base.arrays import Array
+from ..base.errors import QueryError
+from ..base.geometry import NO_POINTS
+from .coordinates import Coordinates
 
 # What `members` raises for an object that is not well formed.
 MALFORMED = (TypeError, ValueError, LookupError, OverflowError)
+
+
+class Contents(NamedTuple):
+    """What one geometry holds, in the drawing's coordinates."""
+
+    points: Array
+    lines: list[Array]
+    areas: list[Any]  # valid Shapely polygons
+
+
+def items_of(value: Any, name: str) -> list[Any]:
+    """The members of a list, a collection or a multi-geometry. Any other geometry is one item."""
+    if not is_geometry(value):
+        if value is not None and (not isinstance(value, Iterable) or isinstance(value, str)):
+            raise QueryError(f"The {name} cannot be {value!r}. Give a geometry, or a list of them.")
+        return [] if value is None else list(value)
+    if hasattr(value, "wkb"):
+        return list(getattr(value, "geoms", [value]))
+    shape = getattr(value, "__geo_interface__", value)
+    kind = str(shape.get("type"))
+    if kind == "Feature":
+        return items_of(shape.get("geometry"), name)
+    if kind.startswith("Multi"):
+        return [{"type": kind[5:], "coordinates": part} for part in shape.get("coordinates", ())]
+    return list(shape.get("features", shape.get("geometries", [shape])))
+
+
+def read_item(item: Any, name: str, kinds: tuple[str, ...], coordinates: Coordinates) -> Contents:
+    """A geometry of these kinds, (x, y), or a list of (x, y). `name` is what an error calls it."""
+    try:
+        found = [] if item is None else list(members(item if is_geometry(item) else _plain(item)))
+        if wrong := [kind for kind, _ in found if kind not in kinds]:
+            raise ValueError(f"it is a {wrong[0]}")
+    except MALFORMED as error:
+        raise QueryError(
+            f"The {name} cannot be used: {error}. Give a {' or a '.join(kinds)}."
+        ) from None
+    points, lines, areas = [NO_POINTS], [], []
+    for kind, rings in found:
+        first, *others = (coordinates.points_in(ring, name) for ring in rings)
+        if kind == "polygon":
+            areas += polygons.repaired(polygons.polygon(first, others))
+        elif kind == "line":
+            lines.append(first)
+        else:
+            points.append(first)
+    return Contents(np.concatenate(points), lines, areas)
+
+
+def _plain(numbers: Any) -> dict[str, Any]:
+    xy = np.array(numbers, float)
+    if xy.ndim < 2 and xy.shape != (2,):
+        raise ValueError("it is not two numbers, (x, y)")
+    return {"type": "Point" if xy.ndim == 1 else "LineString", "coordinates": xy}
 
 
 def is_geometry(item: Any) -> bool:

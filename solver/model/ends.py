@@ -1,0 +1,225 @@
+"""Source and target as places: points, areas, or several of them. Reaching any part counts."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..base import polygons
+from ..base.arrays import NO_INDICES, Array, find
+from ..base.errors import QueryError
+from ..base.geometry import NO_POINTS, close_pairs, norm
+from ..base.tolerances import OUTLINE, SLIVER
+from ..network.geojson import Contents, is_geometry, items_of, read_item
+from ..network.network import Network
+from ..network.prepared import Prepared
+from ..network.snapping import Spots
+
+Place = Any  # (x, y), a Shapely or GeoJSON-like geometry of points or polygons, or a list of them
+
+_KINDS = "point", "polygon"
+_CORNERS = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j])
+
+
+@dataclass(frozen=True, eq=False)
+class End:
+    """A place, put on the roads of one network."""
+
+    spots: Spots  # of its points, on closed roads too
+    gap: float  # the farthest that one of them moved to get there
+    areas: tuple[Any, ...]  # Shapely polygons that do not overlap
+    outline: Any  # the areas grown by a hair, so that roads which touch them enter; or None
+    doors: Spots  # where routes can leave it: its open spots, and where roads cross its outline
+    part: Array  # (doors,) which of the caller's parts each belongs to
+    left_out: dict[int, str]  # parts that cannot be used, and why
+
+    @classmethod
+    def read(cls, network: Prepared, place: Place, name: str) -> End:
+        """Warns of each part that is left out, and raises if none is left."""
+        end = cls.read_quietly(network, place, name)
+        for reason in end.left_out.values():
+            warnings.warn(f"{reason} It is left out.", stacklevel=4)
+        return end
+
+    @classmethod
+    def read_quietly(cls, network: Prepared, place: Place, name: str) -> End:
+        parts, unread = _parts(network, place, name)
+        key = [(n, part.points.tobytes(), [a.wkb for a in part.areas]) for n, part in parts.items()]
+        return network.remembered(
+            name, (key, unread), lambda: cls._on(network, parts, unread, name)
+        )
+
+    @classmethod
+    def _on(
+        cls, network: Prepared, parts: dict[int, Contents], unread: dict[int, str], name: str
+    ) -> End:
+        points = np.concatenate([NO_POINTS, *(part.points for part in parts.values())])
+        part_of_spot = np.repeat(list(parts), [len(part.points) for part in parts.values()])
+        spots = network.spots(points)
+        is_open = (spots.edge >= 0) | (spots.vertex >= 0)
+
+        grown = {n: _grown(network, part.areas) for n, part in parts.items() if part.areas}
+        entries, part_of_entry = _entries(network, grown)
+        left_out = dict(unread)
+        for number in sorted(set(grown) - {*part_of_entry.tolist(), *part_of_spot.tolist()}):
+            if not _is_touched(network.original, grown[number]):
+                del grown[number]
+                label = _label(name, number, len(parts) + len(unread))
+                left_out[number] = f"No road touches the {label}. Move it, or make it larger."
+        if not len(spots) and not grown:
+            raise QueryError(_none_left(left_out, name))
+        areas = [area for number in grown for area in parts[number].areas]
+        return cls(
+            spots,
+            float(norm(spots.point - points).max(initial=0)),
+            tuple(polygons.parts(polygons.union(areas))) if areas else (),
+            polygons.union(list(grown.values())) if grown else None,
+            spots[is_open] + entries,
+            np.append(part_of_spot[is_open], part_of_entry).astype(np.intp),
+            dict(sorted(left_out.items())),
+        )
+
+    @property
+    def is_point(self) -> bool:
+        return len(self.spots) == 1 and not self.areas
+
+    @property
+    def somewhere(self) -> complex:
+        """One point of it: on a road, if it has one."""
+        known = np.append(self.spots.point, self.doors.point)
+        return complex(known[0]) if len(known) else polygons.inner_point(self.areas[0])
+
+    def part_at(self, point: complex) -> int:
+        """The part at which a route starts or ends, given its first or last point."""
+        return int(self.part[np.argmin(norm(self.doors.point - point))])
+
+    def within(self, rows: Array, vertices: Array) -> End:
+        """Points on open roads, on the part of the network with these sorted edges and vertices."""
+        vertex = np.where(self.spots.vertex < 0, -1, find(vertices, self.spots.vertex)[1])
+        spots = replace(self.spots, edge=find(rows, self.spots.edge)[1], vertex=vertex)
+        return replace(self, spots=spots, doors=spots)
+
+
+def check_apart(source: End, target: End, slack: float) -> None:
+    """Refuse ends that have a place in common."""
+    disks = [(end.spots.point, np.full(len(end.spots), slack / 2)) for end in (source, target)]
+    if len(close_pairs(*disks[0], *disks[1])[0]):
+        raise QueryError("Source and target snap to the same place on the roads. Move one of them.")
+    for end, other in ((source, target), (target, source)):
+        if end.outline is not None and (
+            polygons.contains(end.outline, other.spots.point).any()
+            or (other.outline is not None and end.outline.intersects(other.outline))
+        ):
+            raise QueryError(
+                "Source and target overlap, so there is nothing between them to cut. Move one of "
+                "them, or make it smaller."
+            )
+
+
+def unusable_parts(network: Network, place: Place) -> dict[int, str]:
+    """The parts of a place that would be left out, and why. Raises if none would be left."""
+    return End.read_quietly(network._prepared, place, "place").left_out
+
+
+def outside(network: Network, areas: Any) -> Any:
+    """All that lies outside some polygons, as a Shapely geometry: the place "any way out".
+
+    Slivers between adjoining polygons count as inside.
+    """
+    prepared = network._prepared
+    items = enumerate(items_of(areas, "polygons"), 1)
+    read = (
+        read_item(item, f"polygon {n}", ("polygon",), prepared.coordinates) for n, item in items
+    )
+    parts = polygons.parts(polygons.union([area for item in read for area in item.areas]))
+    if not parts:
+        raise QueryError("There is no polygon to be outside of. Give the outline of the town.")
+    corners = np.array([part.bounds for part in parts]).view(complex).ravel()
+    rest = _box_round(np.append(prepared.roads.points, corners)).difference(polygons.union(parts))
+    narrowest = SLIVER * max(np.ptp(corners.real), np.ptp(corners.imag))
+    wide = [part for part in polygons.parts(rest) if 2 * part.area > narrowest * part.length]
+    return polygons.union([polygons.mapped(p, prepared.coordinates.points_out) for p in wide])
+
+
+def _parts(
+    network: Prepared, place: Place, name: str
+) -> tuple[dict[int, Contents], dict[int, str]]:
+    """The parts that can be read, and what is wrong with the others."""
+    if not _has_parts(place):
+        return {0: Contents(np.array([network.coordinates.point_in(place, name)]), [], [])}, {}
+    parts, unread = {}, {}
+    items = items_of(place, name)
+    for number, item in enumerate(items):
+        label = _label(name, number, len(items))
+        try:
+            part = read_item(item, label, _KINDS, network.coordinates)
+        except QueryError as error:
+            unread[number] = str(error)
+            continue
+        if len(part.points) or part.areas:
+            parts[number] = part
+        else:
+            unread[number] = f"The {label} is empty. Give a point or a polygon."
+    return parts, unread
+
+
+def _has_parts(place: Place) -> bool:
+    """False for a plain (x, y), and for what is no place at all."""
+    if isinstance(place, Iterator) or is_geometry(place):
+        return True
+    try:
+        return not len(place) or not all(np.isscalar(member) for member in place)
+    except TypeError:
+        return False
+
+
+def _label(name: str, number: int, count: int) -> str:
+    return name if count == 1 else f"{name}'s part {number + 1}"
+
+
+def _none_left(left_out: dict[int, str], name: str) -> str:
+    if not left_out:
+        return f"The {name} is empty. Give it as two numbers, (x, y), or as points or polygons."
+    first = left_out[min(left_out)]
+    return first if len(left_out) == 1 else f"No part of the {name} can be used. {first}"
+
+
+def _box_round(points: Array) -> Any:
+    """A polygon with as much room round the points as they take themselves."""
+    low = complex(points.real.min(), points.imag.min())
+    size = complex(points.real.max(), points.imag.max()) - low
+    return polygons.polygon(low + size / 2 + 1.5 * max(size.real, size.imag) * _CORNERS)
+
+
+def _grown(network: Prepared, areas: list[Any]) -> Any:
+    """The areas, less what lies far from all roads, and a hair wider."""
+    area = polygons.union(areas) if len(areas) > 1 else areas[0]
+    box = network.remembered("box", None, lambda: _box_round(network.roads.points))
+    near = polygons.areal(area.intersection(box))
+    hair = OUTLINE * network.coordinates.extent + network.coordinates.rounding
+    while not near.is_empty and not (grown := near.buffer(hair, join_style=2)).contains(near):
+        hair *= 10  # GEOS rounds coordinates when it meets trouble
+    return near if near.is_empty else grown
+
+
+def _entries(network: Prepared, areas: dict[int, Any]) -> tuple[Spots, Array]:
+    """Where roads cross the outlines of some numbered areas, and the number of each."""
+    if not areas:
+        return Spots.on(network.roads, NO_INDICES, np.zeros(0)), NO_INDICES
+    starts, ends = zip(*map(polygons.sides, areas.values()))
+    side, edge, share = network.roads.crossings(np.concatenate(starts), np.concatenate(ends))
+    return Spots.on(network.roads, edge, share), np.repeat(list(areas), list(map(len, starts)))[
+        side
+    ]
+
+
+def _is_touched(network: Prepared, area: Any) -> bool:
+    if area.is_empty:
+        return False
+    roads = network.roads
+    starts = roads.segments(roads.in_box(np.array(area.bounds).view(complex), 0))[0]
+    return bool(len(_entries(network, {0: area})[0]) or polygons.contains(area, starts).any())

@@ -1,0 +1,189 @@
+"""Close roads and build roads."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..base import polygons
+from ..base.arrays import NO_INDICES, Array, distinct, distinct_edges, ranges, run_starts
+from ..base.errors import NetworkError, QueryError
+from ..base.geometry import NO_POINTS, between, cross, dot, norm, unit
+from .edge_list import EdgeList, Revision
+from .geojson import Contents, items_of, read_item
+from .prepared import AddedRoad, Edits, Prepared
+from .snapping import Snapper
+
+# A road runs along a closed line if it stays this close, as a share of a typical edge's length,
+# and heads the same way. Where a road lies much closer to the same stretch, only that one does.
+_BESIDE = 0.01
+_SAME_HEADING = np.cos(np.radians(25))
+_MUCH_CLOSER = 4
+
+
+def edited(network: Prepared, closed: Any, added: Any) -> Prepared:
+    closures = _read(network, closed, "closed", ("line", "polygon"))
+    new_roads = _read(network, added, "added", ("line",))
+    revision, shut = _closed(network, closures)
+    revision, built = _built(network, revision, new_roads)
+    parent, count = revision.parent, len(new_roads)
+    new_rows = network.given_count + np.arange(count, dtype=np.int32)
+    coordinates, points = network.coordinates, revision.roads.points
+    if new_roads and (extent := max(np.ptp(points.real), np.ptp(points.imag))) > coordinates.extent:
+        coordinates = replace(coordinates, extent=float(extent))
+    return replace(
+        network,
+        coordinates=coordinates,
+        roads=revision.roads,
+        given_edge=np.append(network.given_edge, new_rows)[parent],
+        given_count=network.given_count + count,
+        handicap=_handicap(network, revision, count),
+        edits=Edits(network, revision, shut, built),
+    )
+
+
+def edits_of(network: Any) -> Edits:
+    """What the call of `Network.edited` that made this network closed and built."""
+    return network._prepared.edits
+
+
+def _read(network: Prepared, value: Any, verb: str, kinds: tuple[str, ...]) -> list[Contents]:
+    try:
+        return [
+            read_item(item, f"{verb} item {number}", kinds, network.coordinates)
+            for number, item in enumerate(items_of(value, f"{verb} roads"), 1)
+        ]
+    except QueryError as error:
+        raise NetworkError(str(error)) from None
+
+
+def _handicap(network: Prepared, revision: Revision, added: int) -> Array | None:
+    if network.handicap is None:
+        return None
+    return np.append(network.handicap, np.zeros(added))[revision.parent]
+
+
+def _closed(network: Prepared, items: list[Contents]) -> tuple[Revision, list[Array]]:
+    """The roads that stay open, and the segments that each item closes."""
+    if not items:
+        return Revision.of(network.roads), []
+    lines = [(number, line) for number, item in enumerate(items) for line in item.lines]
+    owner = np.repeat([number for number, _ in lines], [len(line) - 1 for _, line in lines])
+    starts = np.concatenate([NO_POINTS, *(line[:-1] for _, line in lines)])
+    ends = np.concatenate([NO_POINTS, *(line[1:] for _, line in lines)])
+    segment, edge, low, high = _along(network, starts, ends)
+    areas = [area for item in items for area in item.areas]
+    area = polygons.union(areas) if areas else None
+    _, crossed, share = network.roads.crossings(*polygons.sides(area))
+
+    places = np.concatenate([edge, edge, crossed]), np.concatenate([low, high, share])
+    revision, _, following = Revision.of(network.roads).cut(*places)
+    first, last = following[: 2 * len(edge)].reshape(2, -1)
+    stretch, along = ranges(first, last - first)
+    within = _within(revision.roads, area)
+    flooded = EdgeList(revision.roads.points, revision.roads.edges[within])
+    shut = []
+    for number, item in enumerate(items):
+        rows = [along[owner[segment[stretch]] == number]]
+        rows += [within[_within(flooded, part)] for part in item.areas]
+        points = np.column_stack(revision.roads.segments(distinct(np.concatenate(rows))))
+        shut.append(network.coordinates.points_out(points.ravel()).reshape(-1, 2, 2))
+    is_open = np.ones(len(revision.roads), bool)
+    is_open[along] = is_open[within] = False
+    return revision.only(np.flatnonzero(is_open)), shut
+
+
+def _within(roads: EdgeList, area: Any) -> Array:
+    """Those of the edges, none of which crosses the area's outline, that lie inside it."""
+    if area is None:
+        return NO_INDICES
+    rows = roads.in_box(np.array(area.bounds).view(complex), 0)
+    return rows[polygons.contains(area, between(*roads.segments(rows), np.array(0.5)))]
+
+
+def _along(network: Prepared, starts: Array, ends: Array) -> tuple[Array, Array, Array, Array]:
+    """The stretches of road along some segments: the segment, the edge, and two shares of it."""
+    roads, original = network.roads, network.original.roads
+    sample = original.segments(np.arange(0, len(original), len(original) // 1000 + 1))
+    beside = _BESIDE * float(np.median(norm(sample[1] - sample[0]))) + network.tolerance
+    segment, edge = roads.near(starts, ends, beside)
+    heading, length = unit(ends - starts)[segment], norm(ends - starts)[segment]
+    a, b = (points - starts[segment] for points in roads.segments(edge))
+    advance = dot(b - a, heading)
+    parallel = abs(advance) > _SAME_HEADING * norm(b - a)
+    segment, edge, heading, length, a, b, advance = (
+        column[parallel] for column in (segment, edge, heading, length, a, b, advance)
+    )
+    level_with_ends = (np.array([0 * length, length]) - dot(a, heading)) / advance
+    low, high = np.sort(level_with_ends, axis=0).clip(0, 1)
+    stretch = between(a, b, np.array([low, high]))
+    offset = abs(cross(heading, stretch)).max(axis=0)
+    # Rounding leaves slivers at both ends of a line: of the next road, and of its own last edge.
+    sliver = np.minimum((2 * offset + beside / 100) / abs(advance), 0.25)
+    rows = np.flatnonzero((offset <= beside) & (high - low > sliver))
+    span = np.sort(dot(stretch, heading), axis=0)
+    rows = rows[~_outdone(segment[rows], span[:, rows], offset[rows] - beside / 1000)]
+    low, high = np.where(low < sliver, 0, low), np.where(high > 1 - sliver, 1, high)
+    return segment[rows], edge[rows], low[rows], high[rows]
+
+
+def _outdone(segment: Array, span: Array, offset: Array) -> Array:
+    """Whether much closer roads cover most of each road's span, (2, n), of its sorted segment."""
+    first = np.searchsorted(segment, segment)
+    own, other = ranges(first, np.searchsorted(segment, segment, "right") - first)
+    shared = np.minimum(span[1, own], span[1, other]) - np.maximum(span[0, own], span[0, other])
+    closer = np.maximum(offset[other], 0) * _MUCH_CLOSER < offset[own]
+    covered = np.bincount(own, shared.clip(min=0) * closer, len(segment))
+    return 2 * covered > span[1] - span[0]
+
+
+def _built(
+    network: Prepared, revision: Revision, items: list[Contents]
+) -> tuple[Revision, list[AddedRoad]]:
+    """With the new roads, each of which joins the roads that were open before any was added."""
+    if not items:
+        return revision, []
+    if not len(revision.roads):
+        raise NetworkError("All roads are closed, so an added road has none to join. Close fewer.")
+    lines = [_one_line(item, number) for number, item in enumerate(items, 1)]
+    tips = np.array([line[[0, -1]] for line in lines]).ravel()
+    snapper = Snapper(revision.roads, _handicap(network, revision, 0), network.slack)
+    joins = snapper.by_boxes(tips)
+    revision, join, _ = revision.cut(joins.edge, joins.share)
+    gaps, count = norm(tips - joins.point), len(revision.roads.points)
+
+    # New roads that end at one place meet there.
+    shared, tip = np.unique(tips, return_inverse=True)
+    tip = np.where(gaps <= network.slack, join, count + tip)
+    points, chains = np.concatenate([shared, *(line[1:-1] for line in lines)]), []
+    count += len(shared)
+    for i, line in enumerate(lines):
+        bends = range(count, count + len(line) - 2)
+        chain = np.array([join[2 * i], tip[2 * i], *bends, tip[2 * i + 1], join[2 * i + 1]])
+        chains.append(chain[run_starts(chain)])
+        count = bends.stop
+    edges = np.vstack([np.column_stack([chain[:-1], chain[1:]]) for chain in chains])
+    number = np.repeat(np.arange(len(lines)), [len(chain) - 1 for chain in chains])
+    old = revision.roads.edges
+    old = old[np.isin(old[:, 0], join)]
+    fresh = np.sort(distinct_edges(np.vstack([old, edges]))) - len(old)
+    revision = revision.plus(points, edges[fresh[fresh >= 0]], number[fresh[fresh >= 0]])
+
+    built = [network.coordinates.points_out(revision.roads.points[chain]) for chain in chains]
+    pairs = gaps.reshape(-1, 2).tolist()
+    return revision, [AddedRoad(xy, xy[[0, -1]], (a, b)) for xy, (a, b) in zip(built, pairs)]
+
+
+def _one_line(item: Contents, number: int) -> Array:
+    """The points of an added road, whose parts must follow each other."""
+    follow = all(a[-1] == b[0] for a, b in zip(item.lines, item.lines[1:]))
+    points = np.concatenate([NO_POINTS, *item.lines])
+    points = points[run_starts(points)]
+    if not follow or len(points) < 2:
+        raise NetworkError(
+            f"The added item {number} is not one line between two places. Give each new road as "
+            "a single line of some length."
+        )
+    return points
