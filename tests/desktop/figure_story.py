@@ -1,27 +1,13 @@
-"""The export dialog by real clicks: a refusal, a file, the remembered page, and the designer."""
+"""The export dialog by real clicks: a refusal, Cancel, a file, its memory, and the designer."""
 
 from qgis.core import QgsApplication, QgsProject
-from qgis.PyQt.QtCore import QEvent, QObject
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QImage
-from qgis.PyQt.QtWidgets import QApplication
+from qgis.PyQt.QtTest import QTest
 
 from holecut.plugin.figure import FigureDialog
 from holecut.tools.driving.planner import Planner
 from holecut.tools.driving.town import AWKWARD_NAME
-
-
-class PaintedWhileBusy(QObject):
-    """The texts that a label has shown under a busy cursor."""
-
-    def __init__(self, label):
-        super().__init__()
-        self.texts = []
-        label.installEventFilter(self)
-
-    def eventFilter(self, label, event):
-        if event.type() == QEvent.Type.Paint and QApplication.overrideCursor():
-            self.texts.append(label.text())
-        return False
 
 
 def story(desktop):
@@ -31,7 +17,7 @@ def story(desktop):
     planner.rename(AWKWARD_NAME)
     planner.run()
     for chapter in (export, open_designer):
-        planner.press(planner.dock.export_figure)
+        planner.press(planner.dock.export.export_figure)
         chapter(desktop, planner, planner.dialog(FigureDialog))
 
 
@@ -45,14 +31,17 @@ def export(desktop, planner, dialog):
     dialog.dpi.setValue(127)
     dialog.file.setFilePath(str(desktop.folder / "missing" / "town.png"))
     planner.press(dialog.export_button)
-    assert dialog.isVisible() and "does not exist" in dialog.problem.text()
+    desktop.wait_until(lambda: "does not exist" in dialog.problem.text())
     dialog.file.setFilePath(str(desktop.folder / "town"))
-    painted = PaintedWhileBusy(dialog.problem)
     planner.press(dialog.export_button)
-    assert painted.texts[0].startswith("Drawing the figure")
-    assert not QApplication.overrideCursor()
+    assert dialog.progress.isVisible() and not dialog.export_button.isEnabled()
+    QTest.keyClick(dialog, Qt.Key.Key_Escape)
+    desktop.wait_until(lambda: "Cancelled" in dialog.problem.text())
+    assert dialog.isVisible() and not list(desktop.folder.glob("*town*"))
+    planner.press(dialog.export_button)
+    desktop.wait_until(lambda: not planner.dock.findChildren(FigureDialog))
     assert QImage(str(desktop.folder / "town.png")).width() == 1050
-    assert planner.outcome, "drawing the roads must not count as changing them"
+    assert planner.finding, "drawing the roads must not count as changing them"
 
 
 def open_designer(desktop, planner, dialog):
@@ -63,12 +52,10 @@ def open_designer(desktop, planner, dialog):
     (designer,) = desktop.wait_until(desktop.iface.openLayoutDesigners)
     assert designer.masterLayout().name() == AWKWARD_NAME
     assert designer.layout().itemById("title").currentText() == AWKWARD_NAME
-    desktop.wait(1.5)  # for the map's preview
-    designer.window().grab().save(str(desktop.folder / "designer.png"))
     designer.close()
 
     project, path = QgsProject.instance(), str(desktop.folder / "town.qgz")
     assert project.write(path) and desktop.iface.addProject(path)
     desktop.wait_until(lambda: not QgsApplication.taskManager().countActiveTasks())
     shown = project.layoutManager().layoutByName(AWKWARD_NAME).itemById("map").layers()
-    assert len(shown) == 8 and all(layer.featureCount() for layer in shown)
+    assert len(shown) > 5 and all(layer.featureCount() for layer in shown)

@@ -1,4 +1,4 @@
-"""A story that times the window during runs on New York, and the wait after Cancel.
+"""A story that times the window during runs and exports on New York, and the wait after Cancel.
 
 A 5 ms timer beats from the press on Run until the result is in the layers. A cold run reads the
 GeoPackage too.
@@ -41,6 +41,8 @@ def story(desktop: Desktop) -> dict[str, list[float]]:
     planner = ask_jfk_to_newark(desktop)
     planner.run()
     figures = measure(desktop, planner, REPEATS)
+    planner.run()
+    figures["export"] = [export_freeze(desktop, planner, kind) for kind in ("png", "pdf", "svg")]
     QgsProject.instance().clear()  # QGIS would ask about a layer in a temporary folder
     return figures
 
@@ -49,8 +51,8 @@ def ask_jfk_to_newark(desktop: Desktop) -> Planner:
     planner = Planner(desktop)
     open_roads(desktop)
     planner.open_dock()
-    planner.type_into(planner.dock.question.hole_radius, 2000)
-    planner.type_into(planner.dock.question.protection_radius, 7000)
+    planner.set("hole_radius", 2000)
+    planner.set("protection_radius", 7000)
     desktop.click(JFK, DEGREES)
     desktop.click(NEWARK, DEGREES)
     return planner
@@ -80,17 +82,25 @@ def measure(desktop: Desktop, planner: Planner, repeats: int) -> dict[str, list[
                 duration = time.perf_counter() - began
             figures[kind].append(heartbeat.longest)
             _calm(desktop, planner, is_cold=kind == "cold")
-            planner.press(planner.dock.run_bar.run)
+            planner.press(planner.dock.question.run)
             desktop.wait(duration * 0.8 * (repeat + 0.5) / repeats)
             began = time.perf_counter()
-            planner.dock.run_bar.cancel.click()
-            desktop.wait_until(lambda: not planner.is_busy)
+            planner.dock.question.cancel.click()
+            planner.rest()
             figures["cancel"].append(time.perf_counter() - began)
     return figures
+
+
+def export_freeze(desktop: Desktop, planner: Planner, suffix: str) -> float:
+    """From the press on Export figure until the file is written, on A4 at 300 dpi."""
+    _calm(desktop, planner, is_cold=False)
+    with Heartbeat() as heartbeat:
+        planner.export_figure(desktop.folder / f"figure.{suffix}")
+    return heartbeat.longest
 
 
 def _calm(desktop: Desktop, planner: Planner, is_cold: bool) -> None:
     desktop.wait_until(lambda: not desktop.canvas.isDrawing())
     if is_cold:
-        planner.desk.jobs.forget()
+        planner.dock.jobs.forget()
         clear_cache()

@@ -1,16 +1,17 @@
 """The pictures: the window after real clicks, and the figures that docs/analyses.md works out."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QDockWidget
 
-from holecut.plugin import analyses, figure
-from holecut.plugin.maptool.tool import Mode
-from holecut.plugin.results import tables
-from holecut.plugin.results.table import Table
-from holecut.plugin.scenario import HoleShape, ShapeKind
+from holecut.plugin import figure
+from holecut.plugin.analyses import ANALYSES, Question, comparison_figure, find
+from holecut.plugin.common.features import Features
+from holecut.plugin.model.scenario import ShapeKind
 from holecut.tools.driving.inside_desktop import Desktop
 from holecut.tools.driving.planner import Planner
 from holecut.tools.driving.town import BRIDGES, Town
@@ -22,9 +23,12 @@ SMALL = figure.Page((250, 177), dpi=112)
 
 def story(desktop: Desktop) -> None:
     window(desktop)
-    for name, drawn in figures(Town(QgsProject.instance())).items():
+    town = Town(QgsProject.instance())
+    for name, drawn in figures(town).items():
+        assert drawn is not None
         page = WIDE if len(drawn.panels) > 1 else SMALL
-        figure.export(drawn, desktop.folder / f"{name}.png", page)
+        left_out = [town.layer.id(), *[town.example.villages.id()] * (name == "villages")]
+        figure.export(drawn.on(town.roads), desktop.folder / f"{name}.png", left_out, page)
 
 
 def window(desktop: Desktop) -> None:
@@ -33,13 +37,13 @@ def window(desktop: Desktop) -> None:
     planner.open_dock()
     planner.press(planner.dock.load_example)
     planner.run()
-    planner.use(Mode.DISK)
+    planner.use("Protect")
     desktop.click(BRIDGES[BRIDGE])
     planner.cut()
     planner.key_on_map(Qt.Key.Key_Escape)
     planner.show_tab("Result")
     desktop.screenshot("desktop")
-    planner.press(planner.dock.export_figure)
+    planner.press(planner.dock.export.export_figure)
     dialog = planner.dialog(figure.FigureDialog)
     dialog.file.setFilePath("Hospital-to-station.png")
     desktop.wait(0.2)
@@ -47,30 +51,21 @@ def window(desktop: Desktop) -> None:
     dialog.reject()
 
 
-def figures(town: Town) -> dict[str, figure.Figure]:
-    roads, layer, scenario = town.roads, town.layer, town.scenario()
-    plain, protected = town.answer(), town.protecting(BRIDGE, "Defences")
-    track = HoleShape(ShapeKind.ELLIPSE, 0.2, 0)
-    storm = town.answer(hole_radius=650, protection_radius=1000, shape=track)
-    advised = analyses.with_suggestion(roads, scenario, 1, 400)
-    sweep = analyses.sweep_radii(roads, scenario, 50, 450)
-    assert advised.suggestion
-    pair = figure.comparison_figure(plain, protected, layer)
+def figures(town: Town) -> dict[str, figure.Figure | None]:
+    plain, protected = town.ask(), town.protecting(BRIDGE, "Defences")
+    storm = town.scenario(
+        hole_radius=650, protection_radius=1000, shape=ShapeKind.ELLIPSE, aspect=0.2
+    )
+    villages = town.example.villages
+    question = Question(ANALYSES["solvemany"], town.scenario(), {"targets": villages.id()})
+    pair = comparison_figure(plain, find(protected.question, town.roads, earlier=plain))
     return {
-        "figure": figure.result_figure(plain, layer),
+        "figure": plain.figure(),
         "before-after": replace(pair, title="Hospital to station: protecting Ferry Bridge"),
-        "shapes": figure.result_figure(storm, layer),
-        "bridge": figure.result_figure(town.answer(grounds=(town.ground("Old Bridge"),)), layer),
-        "weak-zones": figure.result_figure(analyses.with_weak_zones(roads, scenario), layer),
-        "suggestion": figure.comparison_figure(advised, advised.suggestion.after, layer),
-        "sweep": figure.sweep_figure(sweep, scenario, roads.credit),
-        "villages": figure.targets_figure(roads, scenario, villages(town), layer),
+        "shapes": town.ask("solve", storm).figure(),
+        "bridge": town.ask("solve", town.scenario(town.road("Old Bridge"))).figure(),
+        "weak-zones": town.ask("weakzones").figure(),
+        "suggestion": town.ask("suggest", count=1, radius=400).figure(),
+        "sweep": town.ask("sweep", smallest=50, largest=450).figure(),
+        "villages": find(question, town.roads, layers={"targets": Features.of(villages)}).figure(),
     }
-
-
-def villages(town: Town) -> Table:
-    layer = town.example.villages
-    features = list(layer.getFeatures())
-    points = [tuple(feature.geometry().asPoint()) for feature in features]
-    found = analyses.cut_targets(town.roads, town.scenario(), points)
-    return tables.targets(features, layer.fields(), layer.wkbType(), layer.crs(), found)
