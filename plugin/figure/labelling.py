@@ -37,6 +37,7 @@ _CELL = 0.5  # millimetres, like the next three
 _HALO = 0.5
 _FARTHEST = 35.0
 _SHORTEST_LEADER = 2.0
+_BORDER = 3  # cells: QGIS drops a label that comes near the frame
 _MOST_LABELS = 40  # of one table
 _MOST_SHAPES = 3000  # more are a texture, which a label may cover
 _LINE_COST = 60.0  # covering 1% of a label with lines is as bad as 0.6 mm more of distance
@@ -112,7 +113,8 @@ class _LabelGrid:
         self._to_cells.translate(-extent.xMinimum(), -extent.yMaximum())
         self._areas: list[QgsGeometry] = []
         self._lines = np.zeros(self._size[::-1], np.float32)
-        self._taken = np.zeros(self._size[::-1], bool)
+        self._taken = np.ones(self._size[::-1], bool)
+        self._taken[_BORDER:-_BORDER, _BORDER:-_BORDER] = False
         for table in tables:
             shapes = [shape for shape, _ in table.rows if shape is not None]
             if table.look.is_setting or len(shapes) > _MOST_SHAPES:

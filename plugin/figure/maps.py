@@ -41,7 +41,7 @@ def add_map(
     item.setFrameEnabled(True)
     item.setFrameStrokeColor(QColor(palette.QUIET_INK))
     item.setFrameStrokeWidth(QgsLayoutMeasurement(0.2))
-    item.setLabelMargin(QgsLayoutMeasurement(1))
+    item.setLabelMargin(QgsLayoutMeasurement(0.3))
     _add_scale_bar(sheet, item, frame)
     return item
 

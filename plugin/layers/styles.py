@@ -125,9 +125,7 @@ def _disasters(text: str, name: str, table: Table, beside: bool) -> Style:
         lines = f"array_to_string(array_foreach({first}, {_wrapped('@element')}), '\\n')"
         name += f" || coalesce('\\n' || nullif({lines}, ''), '')"
     labels = label(name, text_format(8.5, colour, bold=True), "OutsidePolygons", 0.8, 9)
-    labels.obstacleSettings().setType(QgsLabelObstacleSettings.ObstacleType.PolygonWhole)
-    labels.obstacleSettings().setFactor(2)  # which outweighs any label
-    return Style([Rule(text, symbol)], labels)
+    return Style([Rule(text, symbol)], _keeping_others_out(labels, 2))
 
 
 def _paths(table: Table, beside: bool) -> Style:
@@ -174,7 +172,10 @@ def _protection(table: Table, beside: bool) -> Style:
         for kinds, (text, symbol) in signs.items()
         if (names := [name for kind, name in present if kind in kinds])
     ]
-    return Style(rules, _names(table, green), is_obstacle=False)
+    labels = _keeping_others_out(_names(table, green, _wrapped('"name"')), 1.7)
+    is_own = QgsProperty.fromExpression("\"kind\" IN ('disk', 'ground')")  # the ends lie in theirs
+    labels.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.IsObstacle, is_own)
+    return Style(rules, labels)
 
 
 def _protected_lines(table: Table, beside: bool) -> Style:
@@ -379,6 +380,13 @@ def _names(table: Table, colour: str, name: str = "") -> QgsPalLayerSettings | N
     labels = label(name, text, "AroundPoint", 2.5, 8)
     if table.dimension == 1:
         at_middle(labels)
+    return labels
+
+
+def _keeping_others_out(labels: QgsPalLayerSettings, weight: float) -> QgsPalLayerSettings:
+    """A label of a priority below five times the weight is never set in these polygons."""
+    labels.obstacleSettings().setType(QgsLabelObstacleSettings.ObstacleType.PolygonWhole)
+    labels.obstacleSettings().setFactor(weight)
     return labels
 
 

@@ -178,6 +178,26 @@ def test_a_label_never_lies_in_another_shape_or_label(roads):
     assert not any(one.intersects(other) for one, other in itertools.combinations(boxes, 2))
 
 
+@pytest.mark.parametrize("paper", ["A5", "A4", "16:9"])
+def test_no_disaster_at_the_edge_of_the_map_loses_its_label(roads, tmp_path, paper):
+    spots = itertools.product((0, 2000, 4000), (0, 1500, 3000))
+    holes = [(disk(*at, 200), n, "Bridge") for n, at in enumerate(spots, 1)]
+    drawn = figure_of([table(Look.HOLES, "hole roads", *holes)], roads)
+    figure.export(drawn, tmp_path / "a.svg", page=Page(SIZES[paper]))
+    assert {f"Disaster {n}" for n in range(1, 10)} < set(lines_of_text(tmp_path / "a.svg"))
+
+
+def test_a_site_grid_is_drawn_without_a_north_arrow_or_other_layers(project, tmp_path):
+    grid = QgsCoordinateReferenceSystem('WKT:LOCAL_CS["Site",UNIT["metre",1]]')
+    layer = streets()
+    layer.setCrs(grid)
+    credited(project, QgsVectorLayer("Point?crs=EPSG:4326", "World", "memory"), "© World")
+    drawn = figure_of([replace(each, crs=grid) for each in answer()], roads_of(layer))
+    lines = printed(drawn, tmp_path)
+    assert {"Disaster 2", "1 km"} < set(lines) and "World" not in " ".join(lines)
+    assert not items(composed(drawn).layout, "north arrow")
+
+
 def test_before_and_after_share_a_scale_and_show_both_results_whole(roads, tmp_path):
     drawn = pair_of(answer(1, "Weir"), answer(4), roads)
     composition = composed(drawn)
