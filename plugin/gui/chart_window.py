@@ -15,7 +15,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..analyses import Finding
 from ..common.i18n import tr
-from ..figure import preview
+from ..figure import Figure, preview
 from ..layers import Table
 from .widgets import Text, button, column, number_text, padded, plain_table, row
 
@@ -23,12 +23,12 @@ CHART_WIDTH = 620  # pixels
 
 
 class ChartWindow(QDialog):
-    def __init__(self, finding: Finding, parent: QWidget) -> None:
+    def __init__(self, finding: Finding, figure: Figure, parent: QWidget) -> None:
         super().__init__(parent)
         self.finding = finding
         self.setWindowTitle(finding.question.analysis.asks)
         picture = QLabel()
-        picture.setPixmap(QPixmap.fromImage(preview(finding.figure(), CHART_WIDTH)))
+        picture.setPixmap(QPixmap.fromImage(preview(figure, CHART_WIDTH)))
         picture.setAccessibleName(finding.sentence)
         self.tables = [_grid(table) for table in finding.tables if table.dimension > 2]
         self.export = button(tr("Export chart…"))

@@ -78,7 +78,7 @@ class ExportBar(QWidget):
         pairs = self._pairs()
 
         def draw(roads: Roads, progress: Progress) -> list[Figure]:
-            figures = []
+            figures: list[Figure] = []
             for finding in found:
                 figures += filter(None, [finding.figure()])
                 if finding.question.analysis is SOLVE:

@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QHeaderView, QPushButton, QTreeWidget, QTreeWidg
 
 from ..analyses import ANALYSES, SOLVE, Entry, Finding, Offer, describe_change, gained_nothing
 from ..common.i18n import tr
+from ..figure import Figure
 from ..jobs.findings import Findings, Kept
 from ..jobs.revisions import find_layer
 from ..jobs.road_jobs import RoadJobs
@@ -87,8 +88,9 @@ class ResultPanel(QWidget):
         case, analysis = self._document.case, ANALYSES[self._document.study.analysis]
         kept, found = self._findings.last(case, analysis), self._findings.current(case, analysis)
         if kept is not self._change[0]:
-            is_compared = kept and kept.before and analysis is SOLVE
-            self._change = (kept, describe_change(kept.before, kept.finding) if is_compared else "")
+            self._change = (kept, "")
+            if kept and kept.before and analysis is SOLVE:
+                self._change = (kept, describe_change(kept.before, kept.finding))
         shown = kept.finding if kept else None
         self.verdict.say(shown, self._change[1], self._caveat(kept, found), found is None)
         self.about.say("" if kept else analysis.about[0])
@@ -203,7 +205,7 @@ class ResultPanel(QWidget):
         offers = found.question.analysis.offers(found) if found else []
         actions = [(offer.label, partial(self.take, offer)) for offer in offers]
         if found and figure and figure.chart:
-            actions.append((tr("Show the chart"), partial(self._show_chart, found)))
+            actions.append((tr("Show the chart"), partial(self._show_chart, found, figure)))
         for text, act in actions:
             self._offers.layout().addWidget(self._button(text, act))
         self._offers.setVisible(bool(actions))
@@ -231,9 +233,9 @@ class ResultPanel(QWidget):
     def _pick(self, item: QTreeWidgetItem) -> None:
         self.picked.emit(self._listed, self._entries[self.list.indexOfTopLevelItem(item)])
 
-    def _show_chart(self, found: Finding) -> None:
+    def _show_chart(self, found: Finding, figure: Figure) -> None:
         if self.chart:
             self.chart.deleteLater()
-        self.chart = ChartWindow(found, self)
+        self.chart = ChartWindow(found, figure, self)
         self.chart.export.clicked.connect(self.chart_export_asked)
         self.chart.show()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QMenu, QToolButton, QWidget
@@ -116,7 +117,8 @@ class ScenarioBar(QWidget):
         layer = find_layer(layer_id)
         cases = []
         for scenario in scenarios:
-            cleared = {} if is_trusted else dict.fromkeys(doubtful_expressions(scenario), "")
+            doubtful = () if is_trusted else doubtful_expressions(scenario)
+            cleared: dict[str, Any] = dict.fromkeys(doubtful, "")
             crs = scenario.crs or ("" if layer is None else crs_text(layer.crs()))
             cases.append(Case.of(replace(scenario, crs=crs, **cleared), layer_id))
         self._document.commit(self._document.study.with_added(*cases))

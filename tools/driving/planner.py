@@ -155,7 +155,7 @@ class Planner:
             menu.close()
 
         watch = QTimer()
-        watch.timeout.connect(lambda: menu.isVisible() and choose())
+        watch.timeout.connect(lambda: choose() if menu.isVisible() else None)
         watch.start(5)
         QTest.mouseClick(button, LEFT, NO_KEY, QPoint(button.width() - 4, button.height() // 2))
         self.desktop.wait_until(lambda: offered, 5)

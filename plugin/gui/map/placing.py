@@ -164,6 +164,7 @@ class Placing(QObject):
     def _close_at(self, point: Point) -> None:
         case, view = self._document.case, self.overlay.view
         assert view is not None
+        at: Any
         at, aside = view.ruler.to_canvas(point), GRIP_PIXELS * self._canvas.mapUnitsPerPixel()
         beside = view.ruler.from_canvas(QgsPointXY(at.x() + aside, at.y())) or point
         reach, crs = view.ruler.metres_between(point, beside) or 0.0, lasting(self._crs())
