@@ -15,6 +15,7 @@ PARTS = {
     "tiles": "growth.ten_tiles",
     "harder": "solver_speed.harder_queries",
     "real": "solver_speed.real_layers",
+    "ground": "much_ground.rows",
 }
 NEED_NO_DATA = {"growth"}
 
