@@ -64,6 +64,13 @@ class Ground:
         """How far each point is, at least, from protected ground; inside, minus how deep."""
         return -self.barred.capsules.depth(points) if self._simple else self._raster.at(points)
 
+    @cached_property
+    def blur(self) -> float:
+        """Where the clearance is 0, a rim is at most this far."""
+        if self._simple:
+            return 0.0
+        return (1 + _ROUGHLY) * (1.42 * self._raster.side + 0.51 * self._rim_samples[2])
+
     def nearest_allowed(self, centres: Array) -> Array:
         """The centres, with each one that is not allowed moved to the rim nearby.
 

@@ -19,24 +19,24 @@ class DistanceRaster:
     ) -> None:
         """`measure` never overstates the distance to an outline. The grid spans the corners."""
         size = high - low
-        self._side = max(side, size.real / _MOST_CELLS_ACROSS, size.imag / _MOST_CELLS_ACROSS)
+        self.side = max(side, size.real / _MOST_CELLS_ACROSS, size.imag / _MOST_CELLS_ACROSS)
         self._low, self._measure = low, measure
-        self._columns, self._rows = (int(n / self._side) + 1 for n in (size.real, size.imag))
+        self._columns, self._rows = (int(n / self.side) + 1 for n in (size.real, size.imag))
         self._values = np.zeros(self._columns * self._rows)
         self._known = np.zeros(len(self._values), bool)
         self._coarse = None
         if max(self._columns, self._rows) > _COARSER**2:
-            self._coarse = DistanceRaster(low, high, _COARSER * self._side, measure)
+            self._coarse = DistanceRaster(low, high, _COARSER * self.side, measure)
 
     def at(self, points: Array) -> Array:
         """A value of the right sign and no larger size, or 0 near the outline."""
-        place = (points - self._low) / self._side
+        place = (points - self._low) / self.side
         x, y = place.real.clip(0, self._columns - 0.5), place.imag.clip(0, self._rows - 0.5)
         cells = x.astype(np.intp) * self._rows + y.astype(np.intp)
         if len(new := distinct(cells[~self._known.take(cells)])):
             middles = new // self._rows + 0.5 + 1j * (new % self._rows + 0.5)
-            distance = self._measured(self._low + self._side * middles)
-            self._values[new] = np.sign(distance) * np.maximum(abs(distance) - 0.71 * self._side, 0)
+            distance = self._measured(self._low + self.side * middles)
+            self._values[new] = np.sign(distance) * np.maximum(abs(distance) - 0.71 * self.side, 0)
             self._known[new] = True
         values = self._values.take(cells)
         if len(off := np.flatnonzero((x != place.real) | (y != place.imag))):
@@ -47,6 +47,6 @@ class DistanceRaster:
         if self._coarse is None:
             return self._measure(points)
         values = self._coarse.at(points)
-        near = np.flatnonzero(abs(values) < _FAR * _COARSER * self._side)
+        near = np.flatnonzero(abs(values) < _FAR * _COARSER * self.side)
         values[near] = self._measure(points[near])
         return values

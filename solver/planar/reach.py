@@ -34,21 +34,20 @@ class Hits:
 def hits_from(problem: Problem, pieces: Array, sheets: Array) -> Hits:
     """The edge of the reach of these pieces, each on its sheet."""
     search = _Search(problem, pieces, sheets)
-    cause, centre, piece, sheet = map(np.concatenate, zip(search.from_path(), search.from_rims()))
+    cause, centre, piece, sheet = search.run()
     first = np.unique(paired(sheet, piece), return_index=True)[1]
     return Hits(cause[first], centre[first], piece[first], sheet[first])
 
 
 def reach_edge(problem: Problem, path: Array) -> Array:
     """The pieces that a route must avoid to share no hole with this path."""
-    search = _Search(problem, path >> 1, None)
-    return distinct(np.append(search.from_path()[2], search.from_rims()[2]))
+    return distinct(_Search(problem, path >> 1, None).run()[2])
 
 
 def whole_reach(problem: Problem, path: Array) -> Array:
     """All the pieces that share a hole with this path."""
     search = _Search(problem, path >> 1, None)
-    edge = [search.from_path()[2], search.from_rims()[2]]
+    edge = [search.run()[2]]
     return distinct(np.concatenate(edge + [descent.interior() for descent in search.descents]))
 
 
@@ -62,7 +61,13 @@ class _Search:
         self._starts, self._ends = problem.drawing.segments(pieces)
         self.descents: list[Descent] = []
 
-    def from_path(self) -> _Columns:
+    def run(self) -> _Columns:
+        """The rims go first: among much protected ground, they spare the path most of its work."""
+        on_rims = self._from_rims()
+        cause, centre, piece, sheet = map(np.concatenate, zip(self._from_path(), on_rims))
+        return cause, centre, piece, sheet
+
+    def _from_path(self) -> _Columns:
         problem, drawing = self._problem, self._problem.drawing
         cause, low, high = chop(norm(self._ends - self._starts), drawing.index.stub_length)
         starts = between(self._starts[cause], self._ends[cause], low)
@@ -80,7 +85,7 @@ class _Search:
         sheet = self._sheet_at(cause[sample], share, centre)
         return cause[sample], centre, piece, self._sheet_of(piece, on_piece[allowed], centre, sheet)
 
-    def from_rims(self) -> _Columns:
+    def _from_rims(self) -> _Columns:
         problem, hole, rims = self._problem, self._problem.hole, self._problem.ground.rims
         found = problem.ground.rims_hitting(hole, self._starts, self._ends)
         if not len(found.rim):
@@ -108,9 +113,8 @@ class _Search:
         problem = self._problem
         turns = None if self._sheets is None else self._turns_reached(points, radii, sheets)
         ground = None if on_rim else problem.ground
-        self.descents.append(
-            Descent(problem.drawing, Trail(points, radii, turns), problem.hole, ground)
-        )
+        trail = Trail(points, radii, turns)
+        self.descents.append(Descent(problem.drawing, trail, problem.hole, ground, self.descents))
         return self.descents[-1].shell()
 
     def _turns_reached(self, points: Array, radii: Array, sheets: Array) -> tuple[Array, Array]:

@@ -11,6 +11,8 @@ Invariant: every piece that the trail reaches in part, but not wholly, is in the
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..base.arrays import NO_INDICES, Array, batches
@@ -60,12 +62,13 @@ class Trail:
         stretches = stretches << which
         return np.append(cells, cells[which]), np.append(stretches, stretches[which] + 1)
 
-    def same_sheet(self, stretches: Array, others: Array) -> Array:
-        """Whether a stretch and the other's centre reach any common place on the same sheet."""
-        if self.turns is None:
+    def same_sheet(self, stretches: Array, trail: Trail, others: Array) -> Array:
+        """Whether a stretch, and the centre of one of a trail's, reach any common place on the
+        same sheet."""
+        if trail.turns is None:
             return np.ones(len(stretches), bool)
-        sample = self.sample.take(others)
-        low, high = self.turns[0].take(sample), self.turns[1].take(sample)
+        sample = trail.sample.take(others)
+        low, high = trail.turns[0].take(sample), trail.turns[1].take(sample)
         return (self.high.take(stretches) - low < 1) & (high - self.low.take(stretches) < 1)
 
 
@@ -74,13 +77,22 @@ class Descent:
 
     With a `ground`, the trail is a road, and it reaches what shares an allowed hole with it, the
     hole being the one of `Hole.centre_for`. With none, the trail is a row of hole centres.
+    What the `earlier` walks wholly reached is passed over.
     """
 
-    def __init__(self, drawing: Drawing, trail: Trail, hole: Hole, ground: Ground | None) -> None:
+    def __init__(
+        self,
+        drawing: Drawing,
+        trail: Trail,
+        hole: Hole,
+        ground: Ground | None,
+        earlier: Sequence[Descent] = (),
+    ) -> None:
+        self._earlier = tuple(earlier)
         self._drawing, self._trail, self._hole, self._ground = drawing, trail, hole, ground
         self._body = hole.span if ground else hole.body
         self._covered_by = np.empty(len(drawing.index.piece_of_stub), np.intp)
-        self._covered: list[tuple[int, Array]] = []  # levels and their cells
+        self._covered: list[tuple[int, Array, Array]] = []  # level, cells, a stretch for each
         self._near_ground = np.zeros(len(trail.point), bool)
         if ground:
             used = np.flatnonzero(~np.isnan(trail.point.real))
@@ -115,7 +127,7 @@ class Descent:
     def interior(self) -> Array:
         """After `shell`, the pieces left out of it because they are reached."""
         pieces_in = self._drawing.index.pieces_in
-        pieces = np.concatenate([NO_INDICES, *(pieces_in(*covered) for covered in self._covered)])
+        pieces = np.concatenate([NO_INDICES, *(pieces_in(*each[:2]) for each in self._covered)])
         # A piece that was split ends at the source or target, so it is never wholly reached.
         return pieces[~np.isin(pieces, self._drawing.splits)]
 
@@ -128,7 +140,14 @@ class Descent:
         ]
         cells, stretches, covers = map(np.concatenate, zip(*found))
         keep = np.ones(len(cells), bool)
-        if self._ground and len(some := np.flatnonzero(self._near_ground.take(stretches))):
+        for other in self._earlier:
+            for covered in (each[1:] for each in other._covered if each[0] == level):
+                rows, covering = self._covering(cells, *covered)
+                keep[rows[self._trail.same_sheet(stretches.take(rows), other._trail, covering)]] = (
+                    False
+                )
+        covers &= keep
+        if self._ground and len(some := np.flatnonzero(keep & self._near_ground.take(stretches))):
             keep[some], all_allowed = self._allowed(level, cells.take(some), stretches.take(some))
             covers[some] &= all_allowed
         keep[self._needless(level, cells, stretches, np.flatnonzero(covers))] = False
@@ -136,27 +155,39 @@ class Descent:
         return cells.take(kept), stretches.take(kept)
 
     def _allowed(self, level: int, cells: Array, stretches: Array) -> tuple[Array, Array]:
-        """Whether some hole that joins each pair may be allowed, and whether all are that join the
-        stretch's centre to the cell."""
+        """Whether all the holes that join some two points of each pair may be allowed, and whether
+        allowed holes surely join the stretch's centre to all of the cell.
+
+        Where some of those holes are barred and some not, one is on a rim, and is found from there.
+        """
         assert self._ground
-        trail, index = self._trail, self._drawing.index
-        centre = self._hole.centre_for(
-            trail.point.take(stretches), index.centres[level].take(cells)
-        )
-        clearance = self._ground.clearance(centre) / self._hole.drift
-        cell_radius = index.radii[level].take(cells)
-        return clearance >= -cell_radius - trail.radius.take(stretches), clearance > cell_radius
+        trail, index, hole = self._trail, self._drawing.index, self._hole
+        point, radius = trail.point.take(stretches), trail.radius.take(stretches)
+        middle, cell_radius = index.centres[level].take(cells), index.radii[level].take(cells)
+        centre = hole.centre_for(point, middle)
+        clearance = self._ground.clearance(centre)
+        spare_at_cell = -hole.body.excess(middle - centre) - cell_radius
+        spare = np.minimum(spare_at_cell, -hole.body.excess(point - centre) - radius)
+        one_barred = (clearance <= 0) & (spare > np.where(clearance < 0, 0, self._ground.blur))
+        all_barred = clearance < -(cell_radius + radius) * hole.drift
+        covers = (clearance > cell_radius * hole.drift) | ((clearance > 0) & (spare_at_cell > 0))
+        return ~(one_barred | all_barred), covers
 
     def _needless(self, level: int, cells: Array, stretches: Array, covers: Array) -> Array:
         """The pairs whose cell is wholly reached on their sheet, given the pairs that cover one."""
-        self._covered_by[cells] = 0
-        self._covered_by[cells.take(covers)] = stretches.take(covers)
-        covering = self._covered_by.take(cells)
-        covered = np.flatnonzero(covering)
-        stretch, covering = stretches.take(covered), covering.take(covered)
+        covered, covering = self._covering(cells, cells.take(covers), stretches.take(covers))
+        stretch = stretches.take(covered)
         each_cell_once = covered[stretch == covering]
-        self._covered.append((level, cells.take(each_cell_once)))
-        return covered[self._trail.same_sheet(stretch, covering)]
+        self._covered.append((level, cells.take(each_cell_once), stretches.take(each_cell_once)))
+        return covered[self._trail.same_sheet(stretch, self._trail, covering)]
+
+    def _covering(self, cells: Array, covered: Array, stretches: Array) -> tuple[Array, Array]:
+        """The rows of `cells` that are among the covered ones, and a stretch that covers each."""
+        self._covered_by[cells] = 0
+        self._covered_by[covered] = stretches
+        covering = self._covered_by.take(cells)
+        rows = np.flatnonzero(covering)
+        return rows, covering.take(rows)
 
     def _near(
         self, level: int, width: int, groups: Array, stretches: Array
