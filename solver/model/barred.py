@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.geometry import between, close_pairs, norm, unit
+from ..base.geometry import between, close_pairs
 from .capsules import FEW_CAPSULES, Capsules
 from .region import Region
 from .rims import Rims, Stretches
@@ -58,8 +58,7 @@ class Barred:
         if not self.area:
             parts = outlines.cut(rim, outlines, other)
             return _without(outlines, parts, self.holds(_probes(outlines, parts)))
-        starts, ends = self.area.sides
-        sides = Rims(starts, np.zeros(len(starts)), unit(ends - starts), norm(ends - starts))
+        sides = Rims.straight(*self.area.sides)
         near, side = self.area.side_tree.meeting(middle, reach)
         both = Rims.chained([outlines, sides])
         parts = outlines.cut(np.append(rim, near), both, np.append(other, len(middle) + side))

@@ -5,25 +5,25 @@ All that lies outside the hazard zones is part of it.
 
 from __future__ import annotations
 
-from functools import cached_property
+import math
+from dataclasses import replace
+from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..base.arrays import Array, batches, components
-from ..base.geometry import DiskTree, chop, close_pairs, norm, to_xy
+from ..base.geometry import DiskTree, close_pairs, norm
 from ..network.coordinates import Coordinates
 from .barring import barred_by, bounding_disks
 from .capsules import FEW_CAPSULES
 from .hole import Hole
 from .protection import Protection
-from .raster import DistanceRaster
+from .raster import DistanceRaster, RimSamples
+from .region import Region
 from .rims import Rims, Stretches
 
 # Distances to protected ground are needed to this share of the hole's size.
 _GRAIN = 1 / 16
-_MOST_RIM_SAMPLES = 20_000
-_ROUGHLY = 0.1  # the share by which a nearest sample may be too far, which saves much searching
 _BATCH = 4096
 
 
@@ -35,9 +35,10 @@ class Ground:
         # No end may lie between an arc and its chord, which stands in for it in counting sheets.
         sag = min((surround.radius / 2 for surround in protection.surrounds), default=np.inf)
         self.rims: Rims = self.barred.rims(outlines.flattened(sag))
-        self._rim_tree = DiskTree(*self.rims.bounds(), typical=hole.body.extent)
-        few = len(self.barred.capsules) <= FEW_CAPSULES
-        self._simple = few and not self.barred.area and not self.barred.fills
+        self._rim_middles, self._rim_reach = self.rims.bounds()
+        self._rim_tree = DiskTree(self._rim_middles, self._rim_reach, hole.body.extent / 2)
+        self._few = len(self.barred.capsules) <= FEW_CAPSULES and not self.barred.fills
+        self._simple = self._few and not self.barred.area
 
     @classmethod
     def of(cls, protection: Protection, hole: Hole, coordinates: Coordinates) -> Ground:
@@ -47,7 +48,8 @@ class Ground:
         if self._simple:
             return ~self.barred.holds(centres)
         clearance = self.clearance(centres)
-        allowed, doubtful = clearance > 0, np.flatnonzero(clearance == 0)
+        allowed = clearance > 0
+        doubtful = np.flatnonzero(abs(clearance) <= self.barred.rounding)
         allowed[doubtful] = ~self.barred.holds(centres[doubtful])
         return allowed
 
@@ -62,14 +64,15 @@ class Ground:
 
     def clearance(self, points: Array) -> Array:
         """How far each point is, at least, from protected ground; inside, minus how deep."""
-        return -self.barred.capsules.depth(points) if self._simple else self._raster.at(points)
+        if not self._few:
+            return self._raster.at(points)
+        clearance = -self.barred.capsules.depth(points)
+        return clearance if self._simple else np.minimum(clearance, self._raster.at(points))
 
-    @cached_property
+    @property
     def blur(self) -> float:
-        """Where the clearance is 0, a rim is at most this far."""
-        if self._simple:
-            return 0.0
-        return (1 + _ROUGHLY) * (1.42 * self._raster.side + 0.51 * self._rim_samples[2])
+        """Where the clearance is 0, protected ground is at most this far."""
+        return 0.0 if self._simple else self._raster.blur
 
     def nearest_allowed(self, centres: Array) -> Array:
         """The centres, with each one that is not allowed moved to the rim nearby.
@@ -80,7 +83,7 @@ class Ground:
         if not len(self.rims.length):
             centres[barred] = 4 * (self._extent + self._hole.body.extent)
         elif len(barred):
-            centres[barred] = self._on_rim(centres[barred])
+            centres[barred] = self._samples.on_rim(centres[barred])
         return centres
 
     def rims_hitting(self, hole: Hole, starts: Array, ends: Array) -> Stretches:
@@ -90,8 +93,14 @@ class Ground:
         near = np.flatnonzero(abs(self.clearance(middle)) <= reach)
         row, rim = self._rim_tree.meeting(middle[near], reach[near])
         segment = near[row]
-        found = self.rims.hitting(hole, self.rims.whole(rim), starts[segment], ends[segment])
-        return Stretches(segment[found.owner], found.rim, found.low, found.high)
+        # Most short rims are wholly in reach of a segment or wholly out of it, and need no cutting.
+        seen = starts[segment] - self._rim_middles[rim], ends[segment] - self._rim_middles[rim]
+        margin, pairs = self._rim_reach[rim], self.rims.whole(rim)
+        wholly = (margin < hole.body.extent) & hole.body.touch(*seen, -margin)[0]
+        partly = np.flatnonzero(~wholly & hole.body.touch(*seen, margin)[0])
+        cut = self.rims.hitting(hole, pairs[partly], starts[segment[partly]], ends[segment[partly]])
+        found = Stretches.chained([pairs[wholly], replace(cut, owner=partly[cut.owner])])
+        return replace(found, owner=segment[found.owner])
 
     def shelters(self, hole: Hole, starts: Array, ends: Array) -> Array:
         """Whether no allowed hole hits each segment.
@@ -103,8 +112,10 @@ class Ground:
         reach = norm(ends - starts) / 2 + hole.body.extent
         near = np.flatnonzero(safe & (self.clearance(middle) >= -reach))
         if len(near) and len(self.rims.length):
-            safe[near] = ~hole.hits(self._on_rim(middle[near]), starts[near], ends[near])[0]
-            near = near[safe[near]]
+            centres = self._samples.on_rim(middle[near])
+            safe[near] = ~hole.hits(centres, starts[near], ends[near])[0]
+            gap = norm(centres - middle[near]) - self._samples.spacing
+            near = near[safe[near] & (gap <= reach[near])]
         for batch in batches(len(near), _BATCH):
             some = near[batch]
             safe[some[self.rims_hitting(hole, starts[some], ends[some]).owner]] = False
@@ -117,37 +128,21 @@ class Ground:
         joining = np.bincount(label[is_end], minlength=len(radii))[label] > 1
         return centres[joining], radii[joining]
 
-    def _on_rim(self, points: Array) -> Array:
-        """For each point, one on the rim that is about the nearest."""
-        samples, rim_of_sample, _ = self._rim_samples
-        sample = samples.query(to_xy(points), 3)[1]
-        rims = rim_of_sample.take(sample, mode="clip")
-        options = self.rims.at(rims, self.rims.nearest(rims, points[:, None]))
-        return options[np.arange(len(points)), norm(options - points[:, None]).argmin(axis=1)]
+    @cached_property
+    def _samples(self) -> RimSamples:
+        return RimSamples(self.rims, _GRAIN * self._hole.body.extent, self._extent)
 
     @cached_property
     def _raster(self) -> DistanceRaster:
-        samples, _, spacing = self._rim_samples
-        barred, reach = self.barred, self._hole.body.extent
-        room = self._extent + 2 * reach
+        """Of all the ground; or of its area alone, if each of the few capsules is tried."""
+        grain, area, extent = _GRAIN * self._hole.body.extent, self.barred.area, self._extent
+        if area and self._few:
+            return _raster_of(area, self.barred.inverted, 2 ** round(math.log2(grain)), extent)
+        return self._samples.raster(self.barred.holds)
 
-        def signed_distance(points: Array) -> Array:
-            nearest = samples.query(to_xy(points), eps=_ROUGHLY)[0] / (1 + _ROUGHLY)
-            distance = (nearest - 0.51 * spacing).clip(0, 8 * room)
-            return np.where(barred.holds(points), -distance, distance)
 
-        corner = room * (1 + 1j)
-        return DistanceRaster(-corner, corner, 2 * _GRAIN * reach, signed_distance)
-
-    @cached_property
-    def _rim_samples(self) -> tuple[cKDTree, Array, float]:
-        """Points along the rims, the rim of each, and how far apart they are at most."""
-        length, reach = self.rims.length, self._hole.body.extent
-        # A side far longer than the roads, as of a box round them all, must not thin the rest.
-        total = float(np.minimum(length, 2 * self._extent).sum())
-        spacing = max(
-            _GRAIN * reach, total / _MOST_RIM_SAMPLES, length.sum() / 10 / _MOST_RIM_SAMPLES
-        )
-        rim, low, high = chop(length, spacing)
-        samples = to_xy(self.rims.at(rim, length[rim] * (low + high) / 2))
-        return cKDTree(samples, balanced_tree=False), rim, spacing
+@lru_cache(maxsize=3)
+def _raster_of(area: Region, inverted: bool, grain: float, extent: float) -> DistanceRaster:
+    """Kept, since one hazard map serves many questions."""
+    samples = RimSamples(Rims.straight(*area.sides), grain, extent)
+    return samples.raster(lambda points: area.contains(points) != inverted)

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import hashlib
-import pickle
+import operator
 import warnings
 from collections.abc import Iterable
-from typing import Any, Callable
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
 from ..base import polygons
 from ..base.arrays import Array
 from ..base.errors import LimitError, QueryError
+from ..base.geometry import distance_to
 from ..base.limits import MAX_HAZARD_VERTICES
 from ..drawing.drawing import Drawing
 from ..network.geojson import MALFORMED, is_geometry, members
@@ -25,8 +25,16 @@ _MEND = "Give polygons, or no hazard zones to allow holes everywhere."
 _FAR = 0.25
 _ROAD_CELLS = 200
 
+
+class _Read(NamedTuple):
+    items: list[Any]
+    contents: list[Any]  # equal only for equal maps
+    region: Region
+    faults: list[str]
+
+
 # The last map that was read, since merging a large one takes longer than many questions.
-_last: dict[tuple[bytes, PointsIn], tuple[Region, list[str]]] = {}
+_last: dict[PointsIn, _Read] = {}
 
 
 def read_hazard(hazard: Any, points_in: PointsIn) -> Region:
@@ -36,16 +44,16 @@ def read_hazard(hazard: Any, points_in: PointsIn) -> Region:
     if not isinstance(hazard, Iterable) or isinstance(hazard, (str, bytes)):
         raise QueryError(f"The hazard is {hazard!r}. {_MEND}")
     items = list(hazard)
-    digest = _digest(items)
-    found = _last.get((digest, points_in)) if digest else None
-    if found is None:
-        found = _merged(items, points_in)
+    read = _last.get(points_in)
+    if read is None or not _same_shapes(items, read.items):
+        contents = list(map(_content, items))
+        if read is None or contents != read.contents:
+            read = _Read(items, contents, *_merged(items, points_in))
         _last.clear()
-        _last[digest, points_in] = found
-    region, faults = found
-    for fault in faults:
+        _last[points_in] = read._replace(items=items)
+    for fault in read.faults:
         warnings.warn(f"{fault} It is left out.", stacklevel=2)
-    return region
+    return read.region
 
 
 def refuse_far(hazard: Region, drawing: Drawing, reach: float) -> None:
@@ -55,20 +63,31 @@ def refuse_far(hazard: Region, drawing: Drawing, reach: float) -> None:
     used = ~np.isnan(index.radii[level])
     centres, radii = index.centres[level][used], index.radii[level][used]
     far = max(reach, _FAR * drawing.geometry.extent)
-    if not hazard.contains(centres).any() and (hazard.side_tree.gap(centres) - radii).min() > far:
-        raise QueryError(
-            "The hazard zones lie far from every road, so no hole could reach one. Check that they "
-            "cover this area, and that they are in the same coordinates as the roads."
-        )
+    if hazard.contains(centres).any():
+        return
+    at_least = hazard.side_tree.gap(centres) - radii
+    for cell in np.argsort(at_least)[: np.count_nonzero(at_least <= far)]:
+        if distance_to(centres[cell], *hazard.sides).min() - radii[cell] <= far:
+            return
+    raise QueryError(
+        "The hazard zones lie far from every road, so no hole could reach one. Check that they "
+        "cover this area, and that they are in the same coordinates as the roads."
+    )
 
 
-def _digest(items: list[Any]) -> bytes:
-    """Equal only for equal maps; empty if that cannot be told."""
+def _same_shapes(items: list[Any], others: list[Any]) -> bool:
+    """Whether they are the very same Shapely geometries, which unlike mappings do not change."""
+    same = len(items) == len(others) and all(map(operator.is_, items, others))
+    return same and all(hasattr(type(item), "wkb") for item in items)
+
+
+def _content(item: Any) -> Any:
     try:
-        plain = [getattr(i, "wkb", None) or getattr(i, "__geo_interface__", i) for i in items]
-        return hashlib.sha256(pickle.dumps(plain)).digest()
-    except (pickle.PicklingError, AttributeError, *MALFORMED):
-        return b""
+        if hasattr(type(item), "wkb") and not item.is_empty:
+            return item.wkb
+        return [(kind, [xy.tobytes() for xy in arrays]) for kind, arrays in members(item)]
+    except MALFORMED as error:
+        return str(error)
 
 
 def _merged(items: list[Any], points_in: PointsIn) -> tuple[Region, list[str]]:

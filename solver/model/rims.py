@@ -75,6 +75,10 @@ class Rims:
         return cls(centres, radii, np.ones(len(radii), complex), 2 * np.pi * radii)
 
     @classmethod
+    def straight(cls, starts: Array, ends: Array) -> Rims:
+        return cls(starts, np.zeros(len(starts)), unit(ends - starts), norm(ends - starts))
+
+    @classmethod
     def beside(cls, loop: Array, distance: float) -> Rims:
         """What runs this far to the right of a closed line: sides, and arcs where it turns left.
 

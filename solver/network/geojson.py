@@ -80,7 +80,7 @@ def is_geometry(item: Any) -> bool:
 
 def members(item: Any) -> Iterator[tuple[str, list[Array]]]:
     """Each "point", "line" or "polygon" that is not empty, with its arrays of vertices."""
-    if hasattr(item, "wkb") and hasattr(item, "geom_type"):
+    if hasattr(type(item), "wkb"):
         for part in polygons.parts(item):
             if part.geom_type == "Polygon":  # a large one is slow to spell out as GeoJSON
                 yield "polygon", polygons.rings(part)

@@ -28,7 +28,10 @@ def drawn(seed):
     radius = float(random.choice([1.5, 2, 3]))
     disks = [(*xy, random.choice([0.5, 1, 2, 4])) for xy in points(15 if many else 2)]
     lines = [points(count) for count in random.integers(2, 25 if many else 4, 3)]
-    area, end = blob(), [blob(), box(-90, -90, 90, 90).difference(blob().buffer(9, 3))][seed % 5 // 4]
+    area, end = (
+        blob(),
+        [blob(), box(-90, -90, 90, 90).difference(blob().buffer(9, 3))][seed % 5 // 4],
+    )
     hazard = MultiPoint(points(5)).buffer(7, 2) if seed % 4 > 1 else None
     protected = [*disks, area, *map(LineString, lines[:2])]
     protection = Protection.read(protected, lambda xy, _: to_points(xy), hazard)
@@ -36,7 +39,9 @@ def drawn(seed):
     protection = protection.around(to_points(places), [end][:many], [to_points(lines[2])], radius)
     cores = [(Point(x, y), size) for x, y, size in disks]
     cores += [(LineString(line), HOLE) for line in lines[:2]]
-    cores += [(shape, radius) for shape in (MultiPoint(places), LineString(lines[2]), *[end][:many])]
+    cores += [
+        (shape, radius) for shape in (MultiPoint(places), LineString(lines[2]), *[end][:many])
+    ]
     allowed = (hazard or box(-500, -500, 500, 500)).difference(area)
     return Ground(protection, Hole(HOLE), 40), cores, allowed
 
@@ -74,7 +79,9 @@ def test_points_are_judged_as_by_their_distances(seed):
     clearance = ground.clearance(points)
     assert (clearance * rooms >= 0).all()
     assert (clearance[rooms > 0] <= rooms[rooms > 0] + 1e-5).all()
-    assert not ground.forbids(ground.nearest_allowed(points), 0).any() or not len(ground.rims.length)
+    assert not ground.forbids(ground.nearest_allowed(points), 0).any() or not len(
+        ground.rims.length
+    )
 
 
 def test_with_no_ground_everything_is_allowed():
