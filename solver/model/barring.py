@@ -125,7 +125,8 @@ def _refuse_crowding(centres: Array, radii: Array) -> None:
     if len(radii) ** 2 <= MAX_GROUND_PAIRS:
         return
     xy = to_xy(centres)
-    if cKDTree(xy).query_ball_point(xy, 2 * radii, return_length=True).sum() > MAX_GROUND_PAIRS:
+    neighbours = cKDTree(xy).query_ball_point(xy, 2 * radii, return_length=True)
+    if neighbours.sum(dtype=np.int64) > MAX_GROUND_PAIRS:
         raise LimitError(
             "The protected ground overlaps itself too often. Protect fewer disks, or give a "
             "polygon in their place."
