@@ -3,9 +3,10 @@
 The names in `__all__` are public. The modules are not.
 """
 
-from .analyses.many import solve_many
 from .analyses.suggest import Suggestion, suggest
 from .analyses.sweep import Sweep, sweep
+from .analyses.town.isolation import Isolation, isolation
+from .analyses.town.many import solve_many
 from .analyses.zones import WeakZones, weak_zones
 from .base.errors import Cancelled, HoleCutError, LimitError, NetworkError, QueryError
 from .network.network import Network
@@ -15,6 +16,7 @@ from .solving.solve import solve
 __all__ = [
     "Cancelled",
     "HoleCutError",
+    "Isolation",
     "LimitError",
     "Network",
     "NetworkError",
@@ -23,6 +25,7 @@ __all__ = [
     "Suggestion",
     "Sweep",
     "WeakZones",
+    "isolation",
     "solve",
     "solve_many",
     "suggest",

@@ -3,11 +3,14 @@
 from .analyses.hazard_safety import safe_by_hazard
 from .analyses.renumbering import renumbered
 from .analyses.sliding import protection_for
+from .analyses.town.isolation import decide_places
+from .analyses.town.places import Lengths, spots_at
 from .base.arrays import batches, components, number_rows, ranges
 from .base.limits import (
     MAX_COORDINATE,
     MAX_DISTORTION,
     MAX_GROUND_PARTS,
+    MAX_RANKED_HOLES,
     MAX_SUGGESTIONS,
     WARN_DISTORTION,
 )

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any
+
 
 class HoleCutError(ValueError):
     """Input that HoleCut cannot answer for. The base of the errors below."""
@@ -20,7 +23,12 @@ class LimitError(HoleCutError):
 
 
 class Cancelled(Exception):  # noqa: N818 - asked for, so not an error
-    """The progress callback asked to stop."""
+    """The progress callback asked to stop.
+
+    From `solve_many`, `results` is its list so far, with None for each target that was not reached.
+    """
+
+    results: Sequence[Any] = ()
 
 
 class CheckError(RuntimeError):

@@ -14,6 +14,8 @@ MAX_GROUND_PAIRS = 2_000_000
 # Each path costs a few sweeps over the network.
 MAX_PATHS = 250
 MAX_SUGGESTIONS = 20
+# The worst holes that `isolation` lists. Each takes a search of its own.
+MAX_RANKED_HOLES = 100
 MAX_SHAPE_CORNERS = 256
 # Protective disks, plus the vertices of protected polygons and lines.
 MAX_GROUND_PARTS = 20_000

@@ -83,6 +83,12 @@ class End:
             dict(sorted(left_out.items())),
         )
 
+    @classmethod
+    def at(cls, spot: Spots, gap: float) -> End:
+        """One point that has been snapped already."""
+        doors = spot[(spot.edge >= 0) | (spot.vertex >= 0)]
+        return cls(spot, gap, (), None, doors, np.zeros(len(doors), np.intp), {})
+
     @property
     def is_point(self) -> bool:
         return len(self.spots) == 1 and not self.areas
@@ -149,7 +155,7 @@ def _parts(
     network: Prepared, place: Place, name: str
 ) -> tuple[dict[int, Contents], dict[int, str]]:
     """The parts that can be read, and what is wrong with the others."""
-    if not _has_parts(place):
+    if not has_parts(place):
         return {0: Contents(np.array([network.coordinates.point_in(place, name)]), [], [])}, {}
     parts, unread = {}, {}
     items = items_of(place, name)
@@ -167,7 +173,7 @@ def _parts(
     return parts, unread
 
 
-def _has_parts(place: Place) -> bool:
+def has_parts(place: Place) -> bool:
     """False for a plain (x, y), and for what is no place at all."""
     if isinstance(place, Iterator) or is_geometry(place):
         return True

@@ -23,6 +23,9 @@ from .problem import Problem
 from .protection import Protection
 from .shapes import Shape, convex_corners
 
+# In place of an end that many places take in turn. Until one does, the other end stands in.
+EACH_PLACE = object()
+
 
 @dataclass(frozen=True)
 class Query:
@@ -52,10 +55,12 @@ class Query:
                 "for example with Network.from_edges."
             )
         coordinates = network._prepared.coordinates
+        named = (pair for pair in zip(ends, ("source", "target")) if pair[0] is not EACH_PLACE)
+        read = [End.read(network._prepared, place, name) for place, name in named]
         query = cls(
             network._prepared,
-            End.read(network._prepared, ends[0], "source"),
-            End.read(network._prepared, ends[1], "target"),
+            read[0],
+            read[-1],
             positive(radii[0], "hole radius"),
             positive(radii[1], "protection radius"),
             Protection.read(protected, coordinates.points_in, hazard),

@@ -18,6 +18,9 @@ class Region:
         self.shape = shape
         self.contains = polygons.interior_test(shape)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Region, (self.shape,)
+
     @cached_property
     def sides(self) -> tuple[Array, Array]:
         """Where each side starts and ends, in order along the rings."""

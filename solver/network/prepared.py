@@ -114,7 +114,13 @@ class Prepared:
         """The nearest place on the original roads for each point, as it is on these roads."""
         if self.edits is None:
             return Snapper(self.roads, self.handicap, self.slack).by_index(self.drawing, points)
-        earlier = self.edits.before.spots(points)
+        return self.carried(self.original.spots(points))
+
+    def carried(self, spots: Spots) -> Spots:
+        """Places on the original roads, as they are on these."""
+        if self.edits is None:
+            return spots
+        earlier = self.edits.before.carried(spots)
         edge, share = self.edits.revision.carried(earlier.edge, earlier.share)
         vertex, still = earlier.vertex.copy(), edge >= 0
         vertex[still] = Spots.on(self.roads, edge[still], share[still]).vertex

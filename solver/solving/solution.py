@@ -38,6 +38,7 @@ class Solution:
     _centres: Array = field(repr=False)  # of the holes, in the drawing's coordinates
     _path_of_hole: Array = field(repr=False)  # the one that each hits; len(paths) for none
     _proofs: tuple[Optimum, ...] = field(default=(), repr=False)  # its own, then its hints'
+    or_more: bool = field(default=False, repr=False)  # `solve_many` stopped counting at `up_to`
 
     @property
     def detours(self) -> list[float]:

@@ -20,7 +20,14 @@ CALLS = {
         "network source target smallest largest protection_radius protected",
         "precision shape time_budget progress",
     ),
-    "solve_many": (f"{QUERY.replace('target', 'targets')} shorten", "shape time_budget progress"),
+    "solve_many": (
+        f"{QUERY.replace('target', 'targets')} shorten",
+        "up_to executor hazard shape time_budget progress",
+    ),
+    "isolation": (
+        QUERY.replace("source ", ""),
+        "places weights count hazard shape time_budget progress",
+    ),
 }
 METHODS = {
     "from_edges": ("xy edges", "lonlat progress"),
@@ -33,7 +40,11 @@ METHODS = {
 RESULTS = {
     "Solution": (
         "paths holes max_flow min_cut proven lengths source target snap_distances cut_edges "
-        "source_parts target_parts detours"
+        "source_parts target_parts detours or_more"
+    ),
+    "Isolation": (
+        "centres losses ceiling proven ceilings cut_off cut_edges places weights no_route struck "
+        "cut_off_by undecided"
     ),
     "Sweep": "rows drops",
     "WeakZones": "polygons resolution complete solution",

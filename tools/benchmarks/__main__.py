@@ -14,6 +14,9 @@ PARTS = {
     "growth": "growth.random_graphs",
     "tiles": "growth.ten_tiles",
     "harder": "solver_speed.harder_queries",
+    "isolation": "whole_town.worst_hole",
+    "many": "whole_town.every_place",
+    "town-tiles": "whole_town.ten_times",
     "real": "solver_speed.real_layers",
     "ground": "much_ground.rows",
 }

@@ -1,0 +1,229 @@
+"""Branch and bound over the centres of one hole.
+
+A box is halved for as long as its holes might do better than the real holes tried so far, which
+are those at the middles of boxes. Two searches share that: for the hole that cuts off most, and for
+a hole for every place that has one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...base.arrays import NO_INDICES, Array
+from ...base.progress import Progress
+from ...base.tolerances import TIE
+from ...model.ground import Ground
+from ...model.hole import Hole, make_hole
+from ...overpasses import work
+from .corners import curves_in, meeting_points
+from .quadtree import Boxes, Quadtree
+from .streets import Streets
+from .tally import Tally
+
+# Every search starts from boxes of about this many edges, which are made once.
+_TILE_EDGES = 2000
+# So many rows are divided at a time: enough for NumPy, few enough to reach real holes early.
+_BATCH_ROWS = 40_000
+# Sizes of boxes, as shares of the hole's. Work on those below the first counts against the budget.
+_FINE = 1 / 8
+_CORNERED = 1 / 128
+_FINEST = 1e-6
+# Holes are tried this far inside a tie first, where no rounding can undo them.
+_COMFORT = 1e-5
+# Sums of the same weights in another order differ by less than this share.
+_SAME_WEIGHT = 1e-12
+
+
+class Hunt:
+    """The searches on one set of streets. A place is known by its index in `nodes`."""
+
+    def __init__(
+        self,
+        streets: Streets,
+        nodes: Array,
+        ground: Ground,
+        hole: tuple[float, Array | None],
+        protection_radius: float,
+        progress: Progress,
+    ) -> None:
+        """`hole` is its radius and its corners. The nodes all reach the target."""
+        radius, corners = hole
+        spared = protection_radius - TIE * min(radius, protection_radius)
+        self.tree = tree = Quadtree(streets, make_hole(radius, corners, TIE), spared)
+        self.ground = ground
+        self.inner = [
+            (make_hole(radius, corners, -_COMFORT), _COMFORT * radius),
+            (make_hole(radius, corners, TIE / 2), TIE / 4 * radius),
+        ]
+        self._tally = Tally(streets.points[nodes], np.ones(len(nodes)))
+        tiles = tree.root(nodes)
+        while len(tiles.edge) > _TILE_EDGES * len(tiles) and not self.is_below(tiles, 6):
+            progress.step()
+            which = self.allowed(tiles, np.flatnonzero(np.diff(tiles.first_place)))
+            if not len(which):
+                break
+            tiles = tree.halves(tiles, which, self._tally)
+        self._tiles = tiles
+
+    def worst(
+        self, weights: Array, budget: float, progress: Progress
+    ) -> tuple[complex | None, float, float]:
+        """The hole that cuts off most, if any does; its loss; and what no hole's loss exceeds."""
+        search = _Worst(self, self._tally.reweighed(weights), budget)
+        search.run(self._tiles, progress)
+        return search.centre, search.best, max(search.best, search.ceiling)
+
+    def each(self, wanted: Array, budget: float, progress: Progress) -> tuple[Array, Array]:
+        """A hole for each wanted place, or NaN; and the places that are left undecided."""
+        search = _Each(self, self._tally.reweighed(wanted), budget, len(wanted))
+        search.run(self._tiles, progress)
+        return search.centres, search.tally.places_in(np.concatenate(search.open))
+
+    def is_below(self, boxes: Boxes, share: float) -> bool:
+        return abs(boxes.half) < share * self.tree.hole.body.extent
+
+    def allowed(self, boxes: Boxes, which: Array) -> Array:
+        """Those of these boxes that may hold an allowed centre."""
+        if not len(which):
+            return which
+        radius, ground = abs(boxes.half), self.ground
+        clearance = ground.clearance(boxes.middle[which])
+        kept = clearance >= -radius
+        # The clearance may be coarse. A barred middle with no rim near it is exact.
+        unsure = np.flatnonzero(kept & (clearance <= 0))
+        if len(unsure) and self.is_below(boxes, 1):
+            unsure = unsure[~ground.allows(boxes.middle[which[unsure]])]
+            middles = boxes.middle[which[unsure]]
+            kept[unsure] = False
+            kept[unsure[ground.rims_hitting(Hole(radius), middles, middles).owner]] = True
+        return which[kept]
+
+
+class _Search:
+    best = 0.0  # a box must promise more than this
+
+    def __init__(self, hunt: Hunt, tally: Tally, budget: float) -> None:
+        self._hunt, self.tally, self._budget = hunt, tally, budget
+
+    def note(self, holes: Boxes) -> None:
+        """Learn from these real holes."""
+        raise NotImplementedError
+
+    def give_up(self, boxes: Boxes, which: Array) -> None:
+        raise NotImplementedError
+
+    def run(self, tiles: Boxes, progress: Progress) -> None:
+        """Depth first, and the most promising boxes first."""
+        hunt, done = self._hunt, 0.0
+        waiting = [(tiles, np.arange(len(tiles)), tiles.weights(self.tally), 1.0)]
+        while waiting:
+            progress(done)
+            boxes, which, bounds, share = waiting.pop()
+            which = self._promising(which, bounds)
+            if len(which) > 1 and boxes.sizes[which].sum() > 2 * _BATCH_ROWS:
+                order = which[np.argsort(-bounds[which], kind="stable")]
+                some = next(_runs(boxes.sizes[order]))
+                if some.stop < len(order):
+                    part = share * some.stop / len(order)
+                    waiting.append((boxes, order[some.stop :], bounds, share - part))
+                    which, share = order[some], part
+            which = self._unsettled(boxes, hunt.allowed(boxes, which))
+            if len(which):
+                self._spend(boxes, 2 * boxes.sizes[which].sum())
+                halves = hunt.tree.halves(boxes, which, self.tally)
+                waiting.append((halves, np.arange(len(halves)), halves.weights(self.tally), share))
+            else:
+                done += share
+        progress(1)
+
+    def _promising(self, which: Array, bounds: Array) -> Array:
+        return which[bounds[which] > self.best * (1 + _SAME_WEIGHT)]
+
+    def _unsettled(self, boxes: Boxes, which: Array) -> Array:
+        """Try holes in these boxes, and give those that still have to be halved."""
+        hunt = self._hunt
+        if not len(which) or not hunt.is_below(boxes, 2):
+            return which
+        out_of_time = self._budget <= 0 and hunt.is_below(boxes, _FINE)
+        if out_of_time or hunt.is_below(boxes, _FINEST):
+            self.give_up(boxes, which)
+            return NO_INDICES
+        if boxes.half.real < boxes.half.imag:  # every other halving is often enough
+            return which
+        self._try(boxes, which, boxes.middle[which])
+        which = self._promising(which, boxes.weights(self.tally))
+        if len(which) and hunt.is_below(boxes, _CORNERED):
+            return self._try_corners(boxes, which)
+        return which
+
+    def _try_corners(self, boxes: Boxes, which: Array) -> Array:
+        """Settle the boxes that few curves cross. The smaller the box, the more count as few."""
+        hunt = self._hunt
+        few = 12 * np.log2(2 * _CORNERED * hunt.tree.hole.body.extent / abs(boxes.half))
+        comfortable, exact = (
+            curves_in(hunt.tree, hunt.ground, boxes, which, self.tally, inner)
+            for inner in hunt.inner
+        )
+        simple = np.bincount(exact.box, minlength=len(which)) <= few
+        for curves in (comfortable, exact):
+            box, points = meeting_points(curves.only(simple[curves.box]), boxes.half)
+            self._try(boxes, which[box], boxes.middle[which[box]] + points)
+        return which[~simple]
+
+    def _try(self, boxes: Boxes, parent: Array, centres: Array) -> None:
+        if not len(parent):
+            return
+        allowed = self._hunt.ground.allows(centres)
+        parent, centres = parent[allowed], centres[allowed]
+        sizes = boxes.sizes[parent]
+        for some in _runs(sizes):
+            self._spend(boxes, sizes[some].sum())
+            self.note(self._hunt.tree.parts(boxes, parent[some], centres[some], 0j, self.tally))
+
+    def _spend(self, boxes: Boxes, rows: int) -> None:
+        if self._hunt.is_below(boxes, _FINE):
+            self._budget -= 6e-4 + work.array_steps(rows)
+
+
+class _Worst(_Search):
+    centre: complex | None = None
+    ceiling = 0.0  # of the boxes that were given up
+
+    def note(self, holes: Boxes) -> None:
+        losses = holes.weights(self.tally)
+        worst = int(np.argmax(losses))
+        if losses[worst] > self.best * (1 + _SAME_WEIGHT):
+            self.centre, self.best = complex(holes.middle[worst]), float(losses[worst])
+            if self.ceiling <= self.best * (1 + _SAME_WEIGHT):
+                self.ceiling = 0.0
+
+    def give_up(self, boxes: Boxes, which: Array) -> None:
+        self.ceiling = max(self.ceiling, float(boxes.weights(self.tally)[which].max()))
+
+
+class _Each(_Search):
+    """A place loses its weight when it has a hole, so boxes are kept only for the others."""
+
+    def __init__(self, hunt: Hunt, tally: Tally, budget: float, count: int) -> None:
+        super().__init__(hunt, tally, budget)
+        self.centres = np.full(count, complex(np.nan, np.nan))
+        self.open = [NO_INDICES]  # the items of the boxes that were given up
+
+    def note(self, holes: Boxes) -> None:
+        causes = np.repeat(holes.middle, np.diff(holes.first_place))
+        places, centres = self.tally.strike_off(holes.place, causes)
+        self.centres[places] = centres
+
+    def give_up(self, boxes: Boxes, which: Array) -> None:
+        self.open.append(boxes.place[boxes.place_rows(which)[1]])
+
+
+def _runs(sizes: Array) -> Iterator[slice]:
+    """Slices that each hold about a batch of rows, and at least one box."""
+    ends, start = np.cumsum(sizes), 0
+    while start < len(sizes):
+        stop = int(np.searchsorted(ends, ends[start] + _BATCH_ROWS, "right"))
+        yield slice(start, stop)
+        start = stop

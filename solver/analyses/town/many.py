@@ -1,0 +1,287 @@
+"""Every place's number: one source, and many targets."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures import Executor
+from contextlib import closing, suppress
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, partial
+from itertools import islice
+from typing import Any, Union
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...base.arrays import Array, batches
+from ...base.errors import Cancelled, CheckError, HoleCutError, QueryError
+from ...base.executors import shared_out
+from ...base.geometry import NO_POINTS, norm, to_xy
+from ...base.progress import Callback, Progress
+from ...base.tolerances import CHECK, TIE
+from ...model.ends import End, Place, has_parts
+from ...model.hole import make_hole
+from ...model.problem import Problem
+from ...model.query import EACH_PLACE, Query
+from ...model.shapes import Shape
+from ...model.sharing import shared_centres
+from ...network.geojson import MALFORMED, is_geometry, items_of, members
+from ...network.network import Network
+from ...network.snapping import Spots
+from ...solving.check import check_paths, check_safe
+from ...solving.optimum import Optimum
+from ...solving.solution import Solution, solution_of
+from ...solving.solve import DEFAULT_TIME_BUDGET, answer
+from .isolation import ground_round, whole_number
+from .scout import Atlas, Scout
+from .streets import Streets
+
+Result = Union[Solution, HoleCutError]
+
+# Neighbours share cuts within a batch. The batches do not depend on who works on them.
+_FEWEST_BATCHES = 64
+_LARGEST_BATCH = 48
+_FOR_EACH_PATH = "paths", "lengths", "source_parts", "target_parts"
+_FOR_EACH_HOLE = "holes", "_centres", "_path_of_hole", "_proofs"
+
+
+def solve_many(
+    network: Network,
+    source: Place,
+    targets: Iterable[Place],
+    hole_radius: float,
+    protection_radius: float,
+    protected: Iterable[Any] | None = (),
+    shorten: bool = False,
+    *,
+    up_to: int | None = None,
+    executor: Executor | None = None,
+    hazard: Any = None,
+    shape: Shape | None = None,
+    time_budget: float = DEFAULT_TIME_BUDGET,
+    progress: Callback | None = None,
+) -> list[Result]:
+    """Solve from one source to each of many targets.
+
+    Each target is a question of its own: the others have no protection round them.
+
+    Args:
+        network, source, hole_radius, protection_radius, protected, shorten, hazard, shape,
+        time_budget, progress: As for `solve`. The time budget holds for each target.
+        targets: Places, each as for `solve`.
+        up_to: Stop counting here, which is many times quicker. A target that has this many paths,
+            or that nothing can cut, gets it as `max_flow` and `min_cut`, with `or_more` set and
+            no holes.
+        executor: Shares the targets out among its workers, with the same results. If it breaks,
+            the rest is worked out in this process, with a warning.
+
+    Returns:
+        For each target, its `Solution`, or the `HoleCutError` that says why it has none.
+
+    Raises:
+        QueryError: An argument that all targets share cannot be used.
+        Cancelled: `progress` asked to stop. Its `results` holds what was done.
+
+    Examples:
+        >>> xy = [(0, 0), (50, 40), (100, 0), (50, -40), (200, 0)]
+        >>> network = Network.from_edges(xy, [(0, 1), (1, 2), (2, 3), (3, 0), (2, 4)])
+        >>> found = solve_many(network, (0, 0), [(100, 0), (200, 0)], 5, 20, up_to=2)
+        >>> [(each.min_cut, each.or_more) for each in found]
+        [(2, True), (1, False)]
+    """
+    radii = hole_radius, protection_radius
+    query = Query.read(network, (source, EACH_PLACE), radii, protected, shape, time_budget, hazard)
+    if not (isinstance(targets, Iterable) or is_geometry(targets)) or isinstance(targets, str):
+        raise QueryError(f"The targets are {targets!r}. Give a list of points, (x, y), or areas.")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise QueryError(f"The executor is {executor!r}. Give a concurrent.futures.Executor.")
+    up_to = None if up_to is None else whole_number(up_to, "number to count up to")
+    places, report = items_of(targets, "targets"), Progress(progress)
+    results: list[Any] = [None] * len(places)
+    try:
+        census = _Census.of(query, places, shorten, up_to, report.part(0, 0))
+        with closing(census.results(executor, report)) as found:
+            for done, (target, result) in enumerate(found, 1):
+                results[target] = result
+                report(done / len(places))
+        report(1)
+    except Cancelled as cancelled:
+        cancelled.results = results
+        raise
+    return results
+
+
+@dataclass(frozen=True, eq=False)
+class _Census:
+    """All that a worker needs. Calling it works on one batch."""
+
+    query: Query
+    shorten: bool
+    up_to: int | None
+    spots: Spots  # (targets,) of those that are one point
+    gaps: Array  # (targets,) how far each of those moved
+    others: dict[int, End | HoleCutError]
+    batches: list[list[int]]
+
+    @classmethod
+    def of(
+        cls, query: Query, places: list[Place], shorten: bool, up_to: int | None, progress: Progress
+    ) -> _Census:
+        network = query.network
+        points = np.full(len(places), query.source.somewhere)
+        others: dict[int, End | HoleCutError] = {}
+        for target, place in enumerate(places):
+            progress()
+            try:
+                if has_parts(point := _plain(place)):
+                    others[target] = End.read(network, place, "target")
+                else:
+                    points[target] = network.coordinates.point_in(point, "target")
+            except HoleCutError as error:
+                others[target] = error.with_traceback(None)
+        spots = network.spots(points)
+        order = cKDTree(to_xy(spots.point)).indices if up_to and places else np.arange(len(places))
+        size = min(len(places) // _FEWEST_BATCHES + 1, _LARGEST_BATCH)
+        runs = [order[batch].tolist() for batch in batches(len(places), size)]
+        return cls(query, shorten, up_to, spots, norm(spots.point - points), others, runs)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def __call__(self, batch: int) -> list[Result]:
+        """The solutions travel without their questions, which hold the network."""
+        left_behind: Any = None
+        return [
+            replace(result, _query=left_behind) if isinstance(result, Solution) else result
+            for _, result in self._batch(batch, Progress())
+        ]
+
+    def results(
+        self, executor: Executor | None, progress: Progress
+    ) -> Generator[tuple[int, Result], None, None]:
+        """Each target's index and its result, as they come."""
+        left = dict.fromkeys(range(len(self.batches)))
+        if executor is not None:
+            with closing(shared_out(self, len(left), executor, progress)) as shared:
+                for batch, found in shared:
+                    del left[batch]
+                    for target, result in zip(self.batches[batch], found):
+                        if isinstance(result, Solution):
+                            result = replace(result, _query=self._question(target))
+                        yield target, result
+        for batch in left:
+            yield from self._batch(batch, progress.part(0, 0))
+
+    @cached_property
+    def _atlas(self) -> Atlas:
+        query = self.query
+        streets = Streets.of(query.network.roads, query.source, self.spots)
+        hole = make_hole(query.hole_radius, query.corners, TIE)
+        return Atlas(streets, hole, ground_round(query), query.protection_radius)
+
+    @cached_property
+    def _served(self) -> Array:
+        return self._atlas.streets.served()
+
+    def _question(self, target: int) -> Query:
+        end = self.others.get(target) or End.at(self.spots[np.array([target])], float(self.gaps[target]))
+        if isinstance(end, HoleCutError):
+            raise end
+        return replace(self.query, target=end)
+
+    def _batch(self, batch: int, progress: Progress) -> Iterator[tuple[int, Result]]:
+        scout = Scout(self._atlas, progress) if self.up_to and not self.shorten else None
+        for target in self.batches[batch]:
+            result: Result
+            try:
+                query = self._question(target)
+                quick = scout and target not in self.others and self._scouted(scout, query, target)
+                result = _capped(quick or self._solved(query, progress), self.up_to)
+            except HoleCutError as error:
+                result = error.with_traceback(None)  # its frames hold large arrays
+            except CheckError as error:
+                result = HoleCutError(str(error))
+            yield target, result
+
+    def _solved(self, query: Query, progress: Progress) -> Solution:
+        if self.up_to and query.time_budget:
+            first = answer(replace(query, time_budget=0), self.shorten, progress)[0]
+            if first.proven or first.max_flow >= self.up_to:
+                return replace(first, _query=query)
+        return answer(query, self.shorten, progress)[0]
+
+    def _scouted(self, scout: Scout, query: Query, target: int) -> Solution | None:
+        """The checked solution, if the scout finds one."""
+        streets = self._atlas.streets
+        node = int(streets.stops[target])
+        if not self._atlas.ahead[node]:  # at the source, which `solve` will say
+            return None
+        problem = query.problem()
+        assert self.up_to
+        verdict = scout.visit(node, self.up_to, problem.ground, partial(_clashes, problem, streets))
+        if verdict is None:
+            return None
+        routes, centres, side, safe = verdict
+        walks = tuple(map(streets.walk, routes))
+        if safe:
+            check_paths(problem, walks, Progress())
+            check_safe(problem, walks[0])
+        elif not routes:
+            if self._served[node]:
+                raise CheckError("a place with a route was found to have none")
+        elif len(centres):
+            _check_shut_in(problem, streets, centres, np.fromiter({node, *side}, np.intp))
+        optimum = Optimum(routes, centres, safe=safe, fewest_holes=len(routes), walks=walks)
+        return replace(solution_of(query, problem, optimum), _proofs=())
+
+
+def _plain(place: Place) -> Place:
+    """A Shapely or GeoJSON-like point as (x, y), so that all of them can snap at once."""
+    with suppress(*MALFORMED):
+        parts = list(islice(members(place), 2)) if is_geometry(place) else []
+        if [kind for kind, _ in parts] == ["point"]:
+            return tuple(parts[0][1][0][0].tolist())
+    return place
+
+
+def _clashes(problem: Problem, streets: Streets, routes: list[Array]) -> Array:
+    """The scout's `Judge`: nothing if the routes pass the final check, or else holes."""
+    walks = [streets.walk(route) for route in routes]
+    try:
+        check_paths(problem, walks, Progress())
+    except CheckError:
+        lines = [(walk.points[:-1], walk.points[1:]) for walk in walks]
+        if not len(centres := shared_centres(problem, lines, Progress())):
+            raise
+        return centres
+    return NO_POINTS
+
+
+def _check_shut_in(problem: Problem, streets: Streets, centres: Array, side: Array) -> None:
+    """As `check_cut`, but many times quicker for knowing which nodes the holes shut in."""
+    if problem.ground.forbids(centres, CHECK * problem.hole.radius).any():
+        raise CheckError("a hole is centred on protected ground")
+    inside = np.zeros(len(streets.points), bool)
+    inside[side] = True
+    leaving = np.flatnonzero(np.not_equal(*inside[streets.edges].T))
+    starts, ends = (points[leaving] for points in streets.segments)
+    hit = np.any([problem.hole.hits(centre, starts, ends)[0] for centre in centres], axis=0)
+    if inside[streets.goals].any() or not hit.all():
+        raise CheckError("the holes do not cut source from target")
+
+
+def _capped(solution: Solution, up_to: int | None) -> Solution:
+    """Bounds that leave it open whether the cut reaches `up_to` stay as they are."""
+    if up_to and solution.max_flow >= up_to:
+        return replace(
+            solution,
+            **{name: getattr(solution, name)[:up_to] for name in _FOR_EACH_PATH},
+            **{name: getattr(solution, name)[:0] for name in _FOR_EACH_HOLE},
+            max_flow=up_to,
+            min_cut=up_to,
+            proven=True,
+            or_more=True,
+        )
+    if up_to and solution.proven and solution.min_cut >= up_to:
+        return replace(solution, min_cut=up_to, or_more=True)
+    return solution

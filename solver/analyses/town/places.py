@@ -1,0 +1,140 @@
+"""The places of a town and what they weigh: the caller's points, or the roads by their length."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...base import polygons
+from ...base.arrays import NO_INDICES, Array
+from ...base.errors import QueryError
+from ...base.geometry import NO_POINTS, between, chop, norm
+from ...base.limits import MAX_COORDINATE
+from ...base.progress import Progress
+from ...base.tolerances import OUTLINE
+from ...network.edge_list import Revision
+from ...network.geojson import is_geometry, items_of, read_item
+from ...network.network import Network
+from ...network.snapping import Spots
+
+# Long roads are cut into lengths of half a hole's radius, but into about this many at most.
+_MOST_LENGTHS = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Lengths:
+    """The roads before any edits, in short lengths, each with a place at its middle."""
+
+    spots: Spots  # as they are after the edits
+    segments: Array  # (n, 2, 2) in the caller's coordinates
+    length: Array  # (n,)
+    row: Array  # (n,) the caller's edge
+    inside: list[Array]  # for each of the areas, the lengths in it
+
+    @classmethod
+    def of(
+        cls,
+        network: Network,
+        hole_radius: float,
+        areas: Sequence[Any] = (),
+        progress: Progress | None = None,
+    ) -> Lengths:
+        """No length crosses the outline of one of the areas, which are as for `hazard`."""
+        original, report = network._prepared.original, progress or Progress()
+        coordinates, roads = original.coordinates, original.roads
+        shapes = []
+        for number, area in enumerate(areas, 1):
+            report(0.3 * number / len(areas))
+            parts = read_item(area, f"area {number}", ("polygon",), coordinates).areas
+            shapes.append(parts[0] if len(parts) == 1 else polygons.union(parts))
+        cut = Revision.of(roads)
+        sides = [np.concatenate(ends) for ends in zip(*map(polygons.sides, shapes))]
+        if sides and len(sides[0]):
+            cut = cut.cut(*roads.crossings(*sides)[1:])[0]
+
+        lengths = norm(np.subtract(*cut.roads.segments(np.arange(len(cut.roads)))))
+        part, low, high = chop(lengths, max(hole_radius / 2, lengths.sum() / _MOST_LENGTHS))
+        low, high = (between(cut.low[part], cut.high[part], share) for share in (low, high))
+        edge, middle = cut.parent[part], ((low + high) / 2).clip(1e-15, 1 - 1e-15)
+        spots = Spots.on(roads, edge, middle)
+        starts, ends = (between(*roads.segments(edge), share) for share in (low, high))
+        hair = OUTLINE * coordinates.extent + coordinates.rounding
+        return cls(
+            network._prepared.carried(spots),
+            np.stack([coordinates.points_out(starts), coordinates.points_out(ends)], axis=1),
+            norm(ends - starts),
+            original.given_edge[edge],
+            _inside(shapes, spots.point, hair, report.part(0.4, 1)),
+        )
+
+
+def spots_at(network: Network, places: Any) -> Spots:
+    """Where `solve` would put each of these points."""
+    if isinstance(places, Spots):
+        return places
+    prepared = network._prepared
+    if hasattr(places, "shape") and len(places.shape) == 2 and not is_geometry(places):
+        places = np.asarray(places)
+    else:
+        places = items_of(places, "places")
+    try:
+        xy = np.zeros(0) if any(map(is_geometry, places[:1])) else np.array(places, float)
+    except (TypeError, ValueError, LookupError, OverflowError):
+        xy = np.zeros(0)
+    if xy.ndim == 2 and xy.shape[1] == 2 and (abs(xy) <= MAX_COORDINATE).all():
+        return prepared.spots(prepared.coordinates.points_in(xy, "list of places"))
+    points = [NO_POINTS]
+    for number, item in enumerate(items_of(places, "places"), 1):
+        points.append(read_item(item, f"place {number}", ("point",), prepared.coordinates).points)
+        if len(points[-1]) != 1:
+            raise QueryError(f"The place {number} is not one point. Give it as (x, y).")
+    return prepared.spots(np.concatenate(points))
+
+
+def read_weights(weights: Any, count: int) -> Array:
+    """One finite number, not below 0, for each place."""
+    if weights is None:
+        return np.ones(count)
+    mend = "Give each place a finite number, 0 or more."
+    try:
+        given = np.asarray(weights if hasattr(weights, "shape") else list(weights))
+    except (TypeError, ValueError):
+        raise QueryError(f"The weights are not a list of numbers. {mend}") from None
+    if given.shape != (count,):
+        raise QueryError(f"There are {given.size:,} weights for {count:,} places. {mend}")
+    numbers = (
+        given.astype(float) if given.dtype.kind in "biuf" else np.array([*map(_number, given)])
+    )
+    if len(wrong := np.flatnonzero(~((numbers >= 0) & (numbers <= MAX_COORDINATE)))):
+        if given.dtype.kind in "US":
+            raise QueryError(f"The weights hold text. {mend}")
+        value = given[wrong[:1]].tolist()[0]
+        raise QueryError(f"The weight of place {wrong[0] + 1} is {value!r}. {mend}")
+    return numbers
+
+
+def _number(value: Any) -> float:
+    try:
+        return np.nan if isinstance(value, (str, bytes)) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        return np.nan
+
+
+def _inside(shapes: list[Any], points: Array, hair: float, progress: Progress) -> list[Array]:
+    """A road along an outline, as between two census blocks, is in both."""
+    order = np.argsort(points.real) if shapes else NO_INDICES
+    x, found = points.real[order], []
+    for number, shape in enumerate(shapes):
+        progress(number / len(shapes))
+        if shape.is_empty:
+            found.append(NO_INDICES)
+            continue
+        grown = shape.buffer(hair, join_style=2)
+        west, south, east, north = grown.bounds
+        rows = order[slice(*np.searchsorted(x, [west, east]))]
+        rows = rows[(points.imag[rows] >= south) & (points.imag[rows] <= north)]
+        found.append(np.sort(rows[polygons.contains(grown, points[rows])]))
+    return found

@@ -1,0 +1,64 @@
+"""The real roads with a node at every place: all that this folder's searches need."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...base import polygons
+from ...base.arrays import Array, components, run_starts
+from ...model.ends import End
+from ...model.terminals import Walk
+from ...network.edge_list import EdgeList, Revision
+from ...network.snapping import Spots
+
+
+@dataclass(frozen=True)
+class Streets:
+    points: Array  # (nodes,)
+    edges: Array  # (m, 2) nodes
+    parent: Array  # (m,) the network's edge that each is part of
+    goals: Array  # the nodes at the end that all places want to reach
+    stops: Array  # (places,) the node of each
+
+    @classmethod
+    def of(cls, roads: EdgeList, end: End, places: Spots) -> Streets:
+        """A place on a closed road gets a node that no edge meets."""
+        spots = end.doors + places
+        node = spots.vertex.astype(np.intp)
+        between = np.flatnonzero((node < 0) & (spots.edge >= 0))
+        cut = Revision.of(roads)
+        if len(between):
+            cut, node[between], _ = cut.cut(spots.edge[between], spots.share[between])
+        closed = np.flatnonzero(node < 0)
+        node[closed] = len(cut.roads.points) + np.arange(len(closed))
+        points = np.append(cut.roads.points, spots.point[closed])
+        goals, stops = np.split(node, [len(end.doors)])
+        if end.outline is not None:
+            goals = np.append(goals, np.flatnonzero(polygons.contains(end.outline, points)))
+        return cls(points, cut.roads.edges, cut.parent, goals, stops)
+
+    @cached_property
+    def segments(self) -> tuple[Array, Array]:
+        return self.points[self.edges[:, 0]], self.points[self.edges[:, 1]]
+
+    @cached_property
+    def boxes(self) -> tuple[Array, Array]:
+        """The middle of each edge, and half its width and height as one complex number."""
+        starts, ends = self.segments
+        return (starts + ends) / 2, abs(((ends - starts) / 2).view(float)).view(complex)
+
+    def served(self, lost: Array | None = None) -> Array:
+        """Whether each node reaches the target without the edges that this mask marks."""
+        label = components(self.edges if lost is None else self.edges[~lost], len(self.points))
+        at_target = np.zeros(len(self.points), bool)
+        at_target[label[self.goals]] = True
+        return at_target[label]
+
+    def walk(self, route: Array) -> Walk:
+        """A route of half-edges, on the network's own edges."""
+        rows, tail = self.parent[route >> 1], self.edges.ravel()
+        first = run_starts(rows)
+        return Walk(rows[first], self.points[np.append(tail[route[first]], tail[route[-1] ^ 1])])

@@ -1,0 +1,83 @@
+"""`isolation` on New York, and `solve_many` on Jakarta."""
+
+import json
+import multiprocessing
+import sys
+import tracemalloc
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from holecut.solver import Network, isolation, solve_many
+
+from .networks import new_york, real_layer, tiled
+from .timing import Rows, apart, first_query, in_units, timed
+
+RADII = 500, 1500
+PLACES = 1000
+
+
+def worst_hole() -> Rows:
+    xy, edges, *_ = new_york()
+    ask = _isolation(xy, edges, 10)
+    figure = f"{in_units(partial(ask, count=1), 3):.0f} D, {'' if ask().proven else 'not '}proven"
+    yield "New York, 10 targets, every node a place: the worst hole", figure, "50 D, then 10 D"
+    yield "The five worst", f"{in_units(ask, 3):.0f} D", ""
+    figure = f"{in_units(lambda: ask().cut_off_by, 3):.0f} D, {ask().undecided.sum()} undecided"
+    yield "The same with `cut_off_by`", figure, "300 D, then 50 D"
+
+
+def every_place() -> Rows:
+    network = real_layer("jakarta.gpkg", "roads")
+    nodes = network._prepared.coordinates.points_out(network._prepared.roads.points)
+    hospitals, places = np.split(np.random.default_rng(0).choice(nodes, 8 + PLACES), [8])
+    ask = partial(solve_many, network, hospitals, places, 100, 300, up_to=3)
+    name = "Jakarta, 1,000 places against any of 8, `up_to=3`"
+    yield name, f"{in_units(ask, 1) / PLACES:.2f} D a place", "0.2 D, then 0.03 D"
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        solve_many(network, hospitals, places[:4], 100, 300, up_to=3, executor=pool)  # imports
+        speed = timed(ask)[0] / timed(ask, executor=pool)[0]
+    yield "The same on two processes", f"{speed:.2f} times as fast", "1.6 times"
+
+
+def ten_times() -> Rows:
+    ratios = np.divide(apart("whole_town", "ten"), apart("whole_town", "one"))
+    names = "the worst hole", "with `cut_off_by`", "300 places, `up_to=3`"
+    for name, (time, memory) in zip(names, ratios):
+        yield f"Ten New Yorks: {name}", f"{time:.1f} times the time, {memory:.1f} the memory", "13"
+
+
+def _isolation(xy: np.ndarray, edges: np.ndarray, targets: int) -> Callable[..., Any]:
+    network, ends = Network.from_edges(xy, edges), np.random.default_rng(0).choice(xy, targets)
+    return lambda **options: isolation(first_query(network), ends, *RADII, places=xy, **options)
+
+
+def _costs(size: str) -> list[tuple[float, float]]:
+    """Seconds and peak bytes of each job, with ten targets for each New York."""
+    xy, edges, *_ = new_york()
+    if size == "ten":
+        xy, edges = tiled(xy, edges)
+    targets = 100 if size == "ten" else 10
+    ask, network = _isolation(xy, edges, targets), Network.from_edges(xy, edges)
+    ends, places = np.split(np.random.default_rng(0).choice(xy, targets + 300), [targets])
+    jobs: list[Callable[[], Any]] = [
+        partial(ask, count=1),
+        lambda: ask(count=1).cut_off_by,
+        partial(solve_many, network, ends, places, *RADII, up_to=3),
+    ]
+    return [(timed(job)[0], _peak(job)) for job in jobs]
+
+
+def _peak(job: Callable[[], Any]) -> int:
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+if __name__ == "__main__":
+    print(json.dumps(_costs(sys.argv[1])))
