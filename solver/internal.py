@@ -18,9 +18,8 @@ from .base.progress import Callback, Progress
 from .drawing.edges import check_size
 from .inputs import frame, survey
 from .inputs.dimacs import parse_dimacs
-from .inputs.joining import Joined, Lines, is_coarse, join
+from .inputs.joining import DEFAULT_TOLERANCE, Joined, Junctions, Lines, is_coarse, join
 from .inputs.nearby import foot
-from .inputs.rules import DEFAULT_TOLERANCE, Junctions
 from .inputs.survey import Pieces
 from .model import shapes
 from .model.ends import outside, unusable_parts

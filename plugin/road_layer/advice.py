@@ -69,8 +69,8 @@ def doubts(roads: Roads, progress: Progress) -> list[str]:
     if roads.joined.disbelieved:
         found.append(
             tr(
-                "The layer's heights or node ids differ at most of its junctions, so they were not "
-                "used to keep overpasses apart."
+                "The layer's heights or node ids contradict its drawing in many places, so they "
+                "were not used to keep overpasses apart."
             )
         )
     if now.profile:
@@ -119,10 +119,10 @@ def snap_warnings(roads: Roads, source: Point, target: Point, hole_radius: float
         elif snap.distance > np.clip(hole_radius, *_FAR_SNAP):
             text = tr("{end} is {distance} from the nearest road, and was moved there.")
             warnings.append(text.format(end=end, distance=distance))
-        if not roads.settings.profile and _structure(roads, snap.edge) < 0:
+        if not roads.settings.profile and _would_move(roads, point, snap.edge):
             text = tr(
-                "{end} lies in a tunnel. To put it on a street, choose driving, which is "
-                "PROFILE=1 in Processing."
+                "{end} was put on a tunnel, a bridge or a stray line, though a street is near. To "
+                "put it on the street, choose driving, which is PROFILE=1 in Processing."
             )
             warnings.append(text.format(end=end))
         length = roads.pieces.length[_piece(roads, snap.edge)]
@@ -250,6 +250,14 @@ def _passed_over(roads: Roads, point: Point, distance: float) -> str:
     if _piece(roads, edge) and not _structure(roads, edge):
         return tr("stray piece of road")
     return tr("road above or below it")
+
+
+def _would_move(roads: Roads, point: Point, edge: int) -> bool:
+    """Whether a profile would put a place elsewhere than on this edge, its nearest."""
+    if not roads.handicap[edge]:
+        return False
+    distances = roads.distances(point, np.arange(len(roads.handicap)))
+    return bool(distances[np.argmin(distances + roads.handicap)] > distances[edge] + _SLIGHT)
 
 
 def _structure(roads: Roads, edge: int) -> int:

@@ -99,7 +99,11 @@ class Roads:
             warnings.append(message.format(length=lengths.given(settings.tolerance)))
         pieces, line_of_edge = Pieces.of(joined), rows[joined.line_of_edge]
         handicap = _handicap(ways, linework, settings, joined, pieces, line_of_edge)
-        network = Network(Prepared.of(joined.xy, joined.edges, None, progress.part(0.55, 0.95)))
+        applied = handicap if settings.profile and handicap.any() else None
+        drawing = progress.part(0.55, 0.95)
+        network = Network(
+            Prepared.of(joined.xy, joined.edges, None, drawing, applied, settings.tolerance)
+        )
         roads = cls(
             network, plane, settings, (), linework, ways, joined, line_of_edge, pieces, handicap
         )

@@ -23,6 +23,7 @@ from ..common.i18n import tr
 from .expressions import Formula
 from .linework import LineworkBuilder
 from .plane import site_unit
+from .scratch import scratch_mark
 from .settings import RoadSettings
 from .tags import OSM_KEYS, key_of, tag_fields
 from .watcher import edit_mark
@@ -86,21 +87,31 @@ class Snapshot:
         only_stored = self.columns <= set(stored) and provider.transaction() is None
         # Then opening the source afresh gives just what the layer stands for.
         self.is_source_alone = self.must_reopen and only_stored and not layer.isModified()
-        edits = edit_mark(layer) if self.path and layer.isModified() else ()
         self.is_pure = all(formula.is_pure() for formula in self.formulas)
-        is_steady = self.is_pure and not _CHANGING_SQL.search(self.subset)
-        self._edits = edits if self.path and only_stored and is_steady else None
+        self._marks: Hashable | None = None
+        if only_stored and self.is_pure and self._has_steady_filter():
+            stored_mark = scratch_mark(layer) if self.provider == "memory" else self.path
+            edits = edit_mark(layer) if stored_mark and layer.isModified() else ()
+            self._marks = (stored_mark, edits) if stored_mark and edits is not None else None
 
     def identity(self) -> Hashable | None:
         """With the settings and the state of the files, this fixes what will be read.
 
-        None where data can change without a trace, as in a database or a scratch layer.
+        None where data can change without a trace, as in a database.
         """
-        if self._edits is None:
+        if self._marks is None:
             return None
         selection = None if self.selection is None else frozenset(self.selection)
         source = (self.provider, self.uri, self.encoding, self.subset, self.limit)
-        return (*source, tuple(self.tag_fields.items()), selection, self._edits)
+        return (*source, tuple(self.fields.names()), selection, self._marks)
+
+    def _has_steady_filter(self) -> bool:
+        if self.provider == "ogr" or not self.subset:
+            return not _CHANGING_SQL.search(self.subset)
+        try:  # other providers filter by an expression of QGIS
+            return Formula(self.subset, self.fields).is_pure()
+        except NetworkError:
+            return False
 
     def builder(self) -> LineworkBuilder:
         metres = QgsUnitTypes.decodeDistanceUnit("meters")[0]  # the enum moves between versions

@@ -21,7 +21,7 @@ _BESIDE = 35.0  # metres between the carriageways, or the spans, of one work
 _STEP = 15.0  # metres between the points that are compared
 _PARALLEL = 0.9  # the cosine of the widest angle between them
 _OWN_NAME = re.compile(
-    r"bridge\b|br(ü|ue)cke\b|brug\b|bro(en|n)?$|silta$|viadu[ckt]|tunn?el|galleria|overpass|flyover"
+    r"bridge\b|br(ü|ue)cke\b|brug\b|bro(en|n)?$|silta$|viadu[ckt]|tunn?el\b|galleria|overpass|flyover"
     r"|\b(pont|ponte|puente|most|мост|jembatan|köprüsü|híd)\b|[橋桥]$|トンネル|隧道",
     re.IGNORECASE,
 )

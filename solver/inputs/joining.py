@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from enum import Enum
 
 import numpy as np
 
@@ -22,12 +23,22 @@ from ..drawing.grid import crossing_pairs
 from .meeting import storey_of_stop, tier_of_stop, where_all_have, with_node_ids
 from .nearby import beside, foot
 from .points import distinct_points, gather
-from .rules import Junctions
 from .stops import CLEARANCE, Stops
 
 # Metres. A segment that is straight in a map projection bends in the plane. Away from the poles
 # its radius of curvature is at least this.
 _LEAST_BEND_RADIUS = 800_000
+# Metres. Wider than the gaps that rounding and reprojection leave in surveyed data, and narrower
+# than the 8 to 11 cm between distinct points of a file that keeps six decimals of a degree.
+DEFAULT_TOLERANCE = 0.01
+
+
+class Junctions(str, Enum):
+    """Where lines meet. The values are stored in scenario files."""
+
+    VERTICES = "vertices"  # at shared vertices, and where one line ends on another
+    ENDS = "ends"  # only where a line ends
+    CROSSINGS = "crossings"  # wherever they touch or cross
 
 
 @dataclass(frozen=True)

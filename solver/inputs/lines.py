@@ -14,8 +14,7 @@ from ..base.limits import MAX_COORDINATE
 from ..base.progress import Callback, Progress
 from ..drawing.edges import check_size
 from .frame import Frame
-from .joining import Lines, is_coarse, join
-from .rules import DEFAULT_TOLERANCE, Junctions
+from .joining import DEFAULT_TOLERANCE, Junctions, Lines, is_coarse, join
 
 
 def read_lines(

@@ -21,6 +21,7 @@ from ..base.progress import Progress
 from .stops import CLEARANCE, Stops
 
 _NODE_WIDTH = 10.0  # metres: ends that lie further apart are not one node, whatever their ids say
+_FEW_STRAYS = 4  # such ids, or one in a hundred, leave the others believed
 
 
 def with_node_ids(
@@ -37,9 +38,9 @@ def with_node_ids(
     _, first, node = np.unique(ids, return_index=True, return_inverse=True)
     miss = row_lengths(xy[place] - xy[place[first[node]]])
     # Splitting a line leaves its ids on both halves, so that each stands in two places.
-    is_stray = np.bincount(node, miss > _NODE_WIDTH) > 0
+    is_stray = np.bincount(node, (miss > _NODE_WIDTH) & (ids >= 0)) > 0
     ids = np.where(is_stray[node], -1, ids)
-    if _mostly_differ(place, ids):
+    if np.sum(is_stray) > max(_FEW_STRAYS, len(is_stray) / 100) or _mostly_differ(place, ids):
         return None
     label = np.full(len(stops.point), -1, np.int64)
     if only_ends:

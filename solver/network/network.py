@@ -13,8 +13,8 @@ from ..drawing.edges import checked_arrays, merge_equal_points
 from ..inputs.dimacs import read_dimacs
 from ..inputs.frame import Frame
 from ..inputs.graphs import read_graph
+from ..inputs.joining import DEFAULT_TOLERANCE
 from ..inputs.lines import read_lines
-from ..inputs.rules import DEFAULT_TOLERANCE
 from .coordinates import Point
 from .edits import edited
 from .prepared import Prepared

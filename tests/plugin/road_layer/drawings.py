@@ -1,5 +1,6 @@
 """Small road layers, drawn in metres round any place and saved in any CRS and format."""
 
+import json
 import os
 
 import numpy as np
@@ -93,6 +94,25 @@ def mixed(roads, path):
         table.CreateFeature(row)
     table.CommitTransaction()
     del dataset
+    return QgsVectorLayer(str(path), "roads", "ogr")
+
+
+def tagged(folder, lines):
+    """A GeoJSON layer of (points, properties), in metres from the middle of a UTM zone."""
+    features = [
+        {
+            "type": "Feature",
+            "properties": properties,
+            "geometry": {
+                "type": "LineString",
+                "coordinates": [(500_000 + x, 5_000_000 + y, *z) for x, y, *z in points],
+            },
+        }
+        for points, properties in lines
+    ]
+    crs = {"type": "name", "properties": {"name": "EPSG:32632"}}
+    path = folder / "tagged.geojson"
+    path.write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
     return QgsVectorLayer(str(path), "roads", "ogr")
 
 

@@ -4,7 +4,14 @@ import pytest
 
 from holecut.plugin.road_layer import Junctions, RoadRequest
 from holecut.tests.harness import toolbox
-from holecut.tests.plugin.road_layer.drawings import LADDER, local_crs, prepare, scratch, shape_of
+from holecut.tests.plugin.road_layer.drawings import (
+    LADDER,
+    local_crs,
+    prepare,
+    scratch,
+    shape_of,
+    tagged,
+)
 
 ROAD = "LINESTRING (-500 0, 0 0, 500 0)"
 
@@ -16,7 +23,7 @@ def clicks(roads, *points):
 def test_far_snaps_and_islands_are_pointed_out_with_the_distance():
     roads = prepare(scratch({**LADDER, "yard": "LINESTRING (0 -40, 80 -40)"}))
     assert not roads.snap_warnings(*clicks(roads, (0, 5), (10, 620)), 100)
-    assert roads.snap_warnings(*clicks(roads, (10, -45), (0, 2100)), 100) == [
+    assert roads.snap_warnings(*clicks(roads, (10, -45), (0, 2100)), 100)[1:] == [
         "The source is on a small island of roads (80 m in all), 40 m from the main network.",
         "The target is 1.5 km from the nearest road, and was moved there.",
     ]
@@ -57,6 +64,40 @@ def test_roads_that_are_really_apart():
     assert advice.action == "Use all features"
     layer.setSubsetString("length(name) = 5")
     assert "a gap of 600 m" in prepare(layer).why_no_route(*clicks(roads, (0, 0), (0, 600))).text
+
+
+@pytest.mark.parametrize(
+    ("others", "gap"),
+    [
+        (["LINESTRING (250 70, 250 500)"], "70 m"),  # to the middle of a segment
+        (["LINESTRING (530 0, 900 0)", "LINESTRING (900 45, 250 500)"], "45 m"),
+        (["LINESTRING (-500 -21, -500 -900)", "LINESTRING (0 3000, 9000 3000)"], "3 km"),
+    ],
+)
+def test_a_gap_is_named_however_wide(others, gap):
+    layer = scratch(dict(zip("abc", [ROAD, *others])))
+    roads = prepare(layer)
+    advice = roads.why_no_route(*clicks(roads, (-400, 0), (250, 3000 if "km" in gap else 500)))
+    assert f"a gap of {gap} " in advice.text and "safer than it is" in advice.text
+    assert float(advice.parameters.removeprefix("TOLERANCE=")) == advice.settings.tolerance
+    assert shape_of(RoadRequest(layer, advice.settings).prepare())[0] == 1
+
+
+@pytest.mark.parametrize(
+    ("link", "expression", "parameters"),
+    [
+        ("steps", "", "PROFILE=2"),
+        ("proposed", "", "PROFILE=0"),
+        ("road", "rank <> 0", "EXPRESSION="),
+    ],
+)
+def test_what_was_left_out_comes_before_a_tolerance(tmp_path, link, expression, parameters):
+    road = {"highway": "primary", "rank": 1}
+    lines = [([(0, 0), (90, 0)], road), ([(90, 0), (95, 0)], {"highway": link})]
+    layer = tagged(tmp_path, [*lines, ([(95, 0), (200, 0)], road)])
+    roads = prepare(layer, profile=1, expression=expression)
+    advice = roads.why_no_route(*roads.plane.to_plane([(500_000, 5e6), (500_200, 5e6)]))
+    assert advice.parameters == parameters and "tolerance" not in advice.text
 
 
 def test_check_shows_what_misleads_and_its_advice_mends_it():

@@ -1,10 +1,14 @@
 """A prepared network is used again, but never once it is stale."""
 
 import os
+import subprocess
+import sys
 import threading
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsExpressionContextUtils,
@@ -22,6 +26,7 @@ from holecut.plugin.road_layer import (
     clear_cache,
     reading,
     request,
+    wait_serving,
 )
 from holecut.solver.base.errors import Cancelled, NetworkError
 from holecut.tests.plugin.road_layer.drawings import (
@@ -111,11 +116,138 @@ def test_unsaved_edits_undo_rollback_and_commit(tmp_path, reads, suffix):
     assert "Renamed" in all_names(prepare(layer))
 
 
-def test_a_scratch_layer_changed_behind_its_back():
+def test_a_scratch_layer_is_read_once_until_it_is_changed_behind_its_back(reads):
     layer = scratch()
     assert prepare(layer).network is prepare(layer).network
-    layer.dataProvider().changeGeometryValues({5: QgsGeometry.fromWkt("LINESTRING (0 0, 0 -9)")})
-    assert shape_of(prepare(layer))[2] == 6009
+    assert len(reads) == 1
+    provider = layer.dataProvider()
+    for length in (9, 10, 11):  # within the extent, and with the same number of features
+        provider.changeGeometryValues({5: QgsGeometry.fromWkt(f"LINESTRING (9 0, 9 {length})")})
+        assert shape_of(prepare(layer))[2] == 6000 + length
+    provider.changeAttributeValues({1: {0: "Sound"}})
+    assert "Sound" in all_names(prepare(layer))
+    provider.deleteFeatures([1])
+    assert "Sound" not in all_names(prepare(layer))
+    layer.startEditing()
+    layer.deleteFeature(2)
+    assert "North" not in all_names(prepare(layer))
+    layer.rollBack()
+    assert "North" in all_names(prepare(layer))
+    provider.renameAttributes({0: "colour"})
+    layer.updateFields()
+    assert all_names(prepare(layer)) == []
+
+
+def test_a_scratch_layers_filter_may_depend_on_more(project):
+    layer = scratch()
+    layer.setSubsetString("name = @road")
+    for name in ("South", "North"):
+        QgsExpressionContextUtils.setProjectVariable(project, "road", name)
+        assert all_names(prepare(layer)) == [name]
+
+
+def translated(path, roads):
+    """The roads in any format, written elsewhere and then moved into place."""
+    draft = path.parent / f"draft{len(roads)}"
+    save(scratch(roads, "EPSG:4326"), draft / "source.gpkg")
+    driver = {".gdb": "OpenFileGDB", ".sqlite": "SQLite"}.get(path.suffix)
+    options = ["SPATIALITE=YES"] if driver == "SQLite" else []
+    gdal.VectorTranslate(
+        str(draft / path.name),
+        str(draft / "source.gpkg"),
+        format=driver,
+        datasetCreationOptions=options,
+    )
+    if path.is_dir():
+        path.rename(draft / "old")
+    (draft / path.name).replace(path)
+
+
+def zipped(path, roads):
+    translated(path, roads)
+    with zipfile.ZipFile(path.with_name("a.zip"), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(path, path.name)
+
+
+def in_memory(path, roads):
+    translated(path, roads)
+    gdal.FileFromMemBuffer(f"/vsimem/{path.parent.name}.gpkg", path.read_bytes())
+
+
+def behind_a_vrt(path, roads):
+    translated(path, roads)
+    if not path.with_suffix(".vrt").exists():
+        source = f"<SrcDataSource>{path}</SrcDataSource>"
+        vrt = f'<OGRVRTDataSource><OGRVRTLayer name="roads">{source}</OGRVRTLayer>'
+        path.with_suffix(".vrt").write_text(f"{vrt}</OGRVRTDataSource>")
+
+
+@pytest.mark.parametrize("is_edited", [False, True])
+@pytest.mark.parametrize(
+    ("write", "name", "source", "provider"),
+    [
+        (translated, "roads.gdb", "{path}", "ogr"),
+        (behind_a_vrt, "roads.gpkg", "{path.parent}/roads.vrt", "ogr"),
+        (behind_a_vrt, "roads.geojson", "{path.parent}/roads.vrt", "ogr"),
+        (translated, "roads.gpkg", "GPKG:{path}:roads", "ogr"),
+        (zipped, "roads.gpkg", "/vsizip/{{{path.parent}/a.zip}}/roads.gpkg", "ogr"),
+        (zipped, "roads.geojson", "/vsizip/{path.parent}/a.zip/roads.geojson", "ogr"),
+        (in_memory, "roads.gpkg", "/vsimem/{path.parent.name}.gpkg", "ogr"),
+        (translated, "roads.sqlite", "dbname='{path}' table=roads (geom)", "spatialite"),
+    ],
+)
+def test_any_source_is_taken_and_never_stale(tmp_path, write, name, source, provider, is_edited):
+    path = tmp_path / name
+    write(path, LADDER)
+    layer = QgsVectorLayer(source.format(path=path), "roads", provider)
+    assert len(list(layer.getFeatures())) == 5  # leaves QGIS with a handle to the old file
+    settings = {}
+    if is_edited:  # so that the layer's own features are read
+        layer.addExpressionField("1", field("one", int))
+        settings = {"expression": "one = 1"}
+    assert all_names(prepare(layer, **settings)) == sorted(LADDER)
+    write(path, SHORTER)
+    assert all_names(prepare(layer, **settings)) == sorted(SHORTER)
+
+
+def test_a_commit_to_the_log_of_a_linked_geopackage_counts(tmp_path, monkeypatch):
+    monkeypatch.setattr(request, "is_settled", lambda _: True)
+    path, link = tmp_path / "store" / "roads.gpkg", tmp_path / "link.gpkg"
+    save(scratch(crs="EPSG:4326"), path)
+    link.symlink_to(path)
+    program = (
+        "import sqlite3, sys\nbase = sqlite3.connect(sys.argv[1], isolation_level=None)\n"
+        "for line in sys.stdin: print(base.execute(line).fetchall(), flush=True)"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", program, path], **pipes) as other:
+
+        def execute(sql):
+            print(sql, file=other.stdin, flush=True)
+            assert other.stdout.readline()
+
+        execute("PRAGMA journal_mode=WAL")
+        execute("DELETE FROM roads WHERE name = 'South'")
+        layer = QgsVectorLayer(str(link))
+        assert "North" in all_names(prepare(layer))
+        execute("DELETE FROM roads WHERE name = 'North'")
+        assert "North" not in all_names(prepare(layer))
+
+
+def test_waiting_for_a_reader_that_waits_for_the_main_thread(project):
+    other = scratch()
+    project.addMapLayer(other)
+    expression = f"get_feature('{other.id()}', 'name', name) IS NOT NULL"
+    asked = RoadRequest(scratch(), RoadSettings(expression=expression))
+
+    class Worker(QThread):
+        def run(self):
+            self.shape = shape_of(asked.prepare())
+
+    worker = Worker()
+    worker.start()
+    wait_serving(worker.wait)
+    assert worker.shape == LADDER_SHAPE
 
 
 def test_filter_selection_settings_crs_and_credit(layer):

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+from osgeo import ogr
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsVectorLayer
 
 from holecut.plugin.common.geometries import line, vertices
@@ -110,6 +111,26 @@ def test_the_quick_geopackage_reader_agrees_with_the_ordinary_one(tmp_path, monk
     quick = geopackage.read_geopackage(snapshot, Progress())
     monkeypatch.setattr(reading, "read_geopackage", lambda *_: None)
     assert quick.digest() == reading.read(snapshot, Progress()).digest()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "ST_Reverse(geom)",  # which GDAL 3.6 leaves as a blob of SpatiaLite
+        "CAST(substr(geom, 1, 2) || x'01' || substr(geom, 4) AS BLOB)",  # a later version
+        "CAST(substr(geom, 1, 3) || x'23' || substr(geom, 5) AS BLOB)",  # an extension
+    ],
+)
+def test_the_quick_reader_hands_over_what_it_does_not_know(tmp_path, change):
+    path = tmp_path / "roads.gpkg"
+    save(scratch(), path)
+    dataset = ogr.Open(str(path), 1)
+    dataset.ExecuteSQL(f"UPDATE roads SET geom = {change} WHERE name = 'North'")
+    del dataset
+    layer = QgsVectorLayer(str(path))
+    drawn = [feature["name"] for feature in layer.getFeatures() if feature.hasGeometry()]
+    assert all_names(prepare(layer)) == sorted(drawn)
+    assert "Reverse" not in change or "North" in drawn
 
 
 @pytest.mark.parametrize("suffix", ["gpkg", "shp", "csv", "geojson"])

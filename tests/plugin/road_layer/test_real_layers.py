@@ -2,6 +2,7 @@
 
 from qgis.core import QgsVectorLayer
 
+from holecut.solver import solve
 from holecut.tests.plugin.road_layer.drawings import prepare
 
 
@@ -11,3 +12,22 @@ def test_the_default_tolerance_joins_ends_that_miss_by_a_hair(data_dir):
     assert len(as_drawn.pieces) > 2900
     assert len(prepare(layer, tolerance=as_drawn.advice[0].settings.tolerance).check().pieces) < 400
     assert len(prepare(layer).check().pieces) <= 62
+
+
+def test_vaduz_to_malbun_has_one_road_for_a_car(data_dir):
+    layer = QgsVectorLayer(str(data_dir / "liechtenstein.gpkg"))
+    for profile, cut in enumerate([2, 1, 2]):
+        roads = prepare(layer, profile=profile)
+        ends = roads.plane.to_plane([(9.5209, 47.1410), (9.6094, 47.1025)])
+        assert solve(roads.network, *ends, 500, 1500).min_cut == cut
+
+
+def test_the_rhine_bridges_are_named_works(data_dir):
+    roads = prepare(QgsVectorLayer(str(data_dir / "rhein_neckar.gpkg")), profile=1)
+    names = {work.name for work in roads.structures[:5]}
+    assert {"Kurt-Schumacher-Brücke", "Konrad-Adenauer-Brücke", "Theodor-Heuss-Brücke"} <= names
+
+
+def test_node_ids_that_are_out_of_date_cut_no_junction(data_dir):
+    layer = QgsVectorLayer(str(data_dir / "cambridge.geojson"))
+    assert len(prepare(layer, profile=1).joined.xy) == len(prepare(layer).joined.xy)

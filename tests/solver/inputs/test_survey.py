@@ -5,8 +5,7 @@ import pytest
 
 from holecut.solver.base.progress import Progress
 from holecut.solver.inputs import survey
-from holecut.solver.inputs.joining import Lines, join
-from holecut.solver.inputs.rules import Junctions
+from holecut.solver.inputs.joining import Junctions, Lines, join
 
 ROAD = [(0, 0), (100, 0), (200, 0)]
 
