@@ -76,7 +76,7 @@ class ComparePanel(QWidget):
     def comparison(self) -> list[list[str]]:
         """The headings, and a row for each scenario. The last column is what sets it apart."""
         cases = self._document.study.cases
-        numbers = [tr("Routes"), tr("Disasters"), tr("Length (km)")]
+        numbers = [tr("Routes"), tr("Disasters"), tr("km")]
         headings = numbers if self._analysis is SOLVE else [tr("Answer")]
         scenarios = [case.scenario for case in cases]
         rows = [

@@ -163,6 +163,7 @@ class Dock(QgsDockWidget):
         self.jobs.runner.failed.connect(self.board.complain)
         self.board.grown.connect(self._note_newest)
         self.result.picked.connect(self.on_map.pick)
+        self.placing.tool.pointed.connect(self.result.pick_at)
         self.result.chart_export_asked.connect(self.export.offer_figures)
         self.result.verdict.left_out.clicked.connect(self._show_left_out)
         self.compare.duplicate.clicked.connect(self.scenario_bar.duplicate)

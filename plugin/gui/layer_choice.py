@@ -34,6 +34,7 @@ class LayerChoice(Choice):
         super().__init__(name=tr("Road layer"))
         self._iface, self._document, self._framing = iface, document, framing
         self._current_key = ""
+        self._looked_at: dict[tuple[str, str, bool], bool] = {}
         self.picked.connect(self._choose)
 
     def refresh(self) -> None:
@@ -45,13 +46,15 @@ class LayerChoice(Choice):
 
     def follow_project(self) -> None:
         """A blank scenario takes the likeliest layer, once the dock is open."""
+        if not self.isVisible():
+            return  # looking into a file for lines takes time
         project, case = QgsProject.instance(), self._document.case
         listed = dict.fromkeys([*project.layerTreeRoot().findLayerIds(), *project.mapLayers()])
         found = (layer for layer in map(find_layer, listed) if layer is not None)
-        layers = [layer for layer in found if not is_result(layer) and may_hold_lines(layer)]
+        layers = [layer for layer in found if not is_result(layer) and self._has_lines(layer)]
         self.offer([(layer.name(), layer.id()) for layer in layers])
         is_free = find_layer(case.layer_id) is None and not case.scenario.items
-        if is_free and layers and self.isVisible():
+        if is_free and layers:
             likeliest = min(layers, key=self._unlikeliness)
             self._document.amend(self._document.study.with_case(_blank_on(case, likeliest)))
             self.chosen.emit()
@@ -76,6 +79,12 @@ class LayerChoice(Choice):
             self, zoom
         ).start()  # QGIS zooms to an empty project's first layers, a moment later
         self.chosen.emit()
+
+    def _has_lines(self, layer: QgsVectorLayer) -> bool:
+        key = (layer.id(), layer.source(), layer.isValid())
+        if key not in self._looked_at:
+            self._looked_at[key] = may_hold_lines(layer)
+        return self._looked_at[key]
 
     def _unlikeliness(self, layer: QgsVectorLayer) -> tuple[bool, bool]:
         is_line = layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry

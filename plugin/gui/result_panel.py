@@ -6,11 +6,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from qgis.core import QgsPointXY, QgsRectangle
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QIcon, QPixmap
 from qgis.PyQt.QtWidgets import QHeaderView, QPushButton, QTreeWidget, QTreeWidgetItem, QWidget
 
 from ..analyses import ANALYSES, SOLVE, Entry, Finding, Offer, describe_change, gained_nothing
+from ..common.crs import Crs
 from ..common.i18n import tr
 from ..figure import Figure
 from ..jobs.findings import Findings, Kept
@@ -18,6 +20,7 @@ from ..jobs.revisions import find_layer
 from ..jobs.road_jobs import RoadJobs
 from ..model.document import Document
 from ..model.edits import numbered
+from ..model.ruler import Ruler
 from ..model.scenario import Scenario
 from .chart_window import ChartWindow
 from .notices import Action, Notice, NoticeBoard, Tone
@@ -102,6 +105,17 @@ class ResultPanel(QWidget):
         if self.chart:
             self.chart.show_outdated(self.chart.finding is not found)
         self._board.post("finding", *self._notices(kept, found))
+
+    def pick_at(self, point: QgsPointXY, crs: Crs) -> None:
+        """Pick the entry that has more to show about this place of the map, if any."""
+        if self._listed is None or not self.list.isEnabled():
+            return
+        at = Ruler(self._listed.crs, crs).from_canvas(point)
+        for number, entry in enumerate(self._entries):
+            if at and entry.shows and entry.extent.contains(QgsPointXY(*at)):
+                self.list.setCurrentItem(self.list.topLevelItem(number))
+                self.picked.emit(self._listed, entry._replace(extent=QgsRectangle()))
+                return
 
     def take(self, offer: Offer, then: str = SOLVE.name) -> None:
         """Make the change, and ask `then` of the result."""

@@ -68,7 +68,16 @@ class Workbench:
     def _follow_qgis(self) -> None:
         dock, project = self.dock, QgsProject.instance()
         link = ProjectLink(self._iface, dock.document, dock.findings, dock.jobs, dock.on_map)
-        soon = deferred(dock, dock.follow_project)  # once QGIS has finished adding or removing
+        new_layers: list[str] = []
+
+        def follow() -> None:
+            dock.on_map.lift_out(new_layers)
+            new_layers.clear()
+            dock.follow_project()
+
+        soon = deferred(dock, follow)  # once QGIS has finished adding or removing
+        self._listen(project.layerWasAdded, lambda layer: new_layers.append(layer.id()))
+        self._listen(project.readProject, lambda *_: new_layers.clear())  # they lie as saved
         self._cleanup.callback(soon.stop)
         self._cleanup.callback(link.write)
         tree = project.layerTreeRoot()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 import uuid
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -130,6 +131,7 @@ def _free_name(wanted: str, taken: set[str]) -> str:
     wanted = storable(wanted).replace("\n", " ")
     if wanted and wanted not in taken:
         return wanted
+    wanted = re.sub(r"(?<=.) \(\d+\)$", "", wanted)  # a copy of a copy
     pattern = "{name} ({number})" if wanted else tr("Scenario {number}")
     numbers = itertools.count(2 if wanted else len(taken) + 1)
     names = (pattern.format(name=wanted, number=number) for number in numbers)

@@ -19,3 +19,12 @@ def rows() -> Rows:
     freezes = ", ".join(f"{seconds:.2f}" for seconds in found["export"])
     yield "The same in an export to PNG, PDF and SVG", f"{freezes} s", "0.3, then 0.05 s"
     yield "Longest wait for Cancel", f"{max(found['cancel']):.2f} s", "0.5 s"
+    with tempfile.TemporaryDirectory() as folder:
+        found = run_desktop(Path(__file__).with_name("moved_disk.py"), folder, timeout=900)
+    name = "From a move of a dragged disk to the number on screen: median, worst"
+    yield name, f"{found['median']:.1f}, {found['worst']:.1f} D", "2, then 0.5 D for the median"
+    yield (
+        "Longest freeze of the window in that drag",
+        f"{found['freeze']:.2f} s",
+        "0.3, then 0.05 s",
+    )

@@ -11,7 +11,7 @@ from ...analyses import ANALYSES, SOLVE, Entry, Finding
 from ...common.i18n import tr
 from ...jobs.findings import Findings
 from ...jobs.road_jobs import Condition, RoadJobs
-from ...layers import Look, ResultLayers, Shown, Table
+from ...layers import VERSION_KEY, Look, ResultLayers, Shown, Table
 from ...model.document import Document
 from ...road_layer import Roads
 from .framing import Framing
@@ -91,6 +91,16 @@ class FindingsMap:
             self._jobs.submit(case, tr("Drawing"), _left_out, show, holds, is_hasty=True)
         else:
             self.refresh()
+
+    def lift_out(self, layer_ids: list[str]) -> None:
+        """QGIS puts a new layer beside the selected one. In a result's group it would be hidden."""
+        root = QgsProject.instance().layerTreeRoot()
+        for node in filter(None, map(root.findLayer, layer_ids)):
+            group = node.parent()
+            own = map(group.customProperty, group.customProperties())
+            if group.customProperty(VERSION_KEY) and node.layerId() not in own:
+                root.insertChildNode(0, node.clone())
+                group.removeChildNode(node)
 
     def _shown(self) -> Iterator[Shown]:
         study = self._document.study

@@ -62,6 +62,7 @@ class PlaceTool(QgsMapTool):
     drawn = pyqtSignal(object, object)  # the Mode, and its points in the scenario's CRS
     dropped = pyqtSignal(object, int)  # the Scenario at the end of a drag, and the item's index
     selected = pyqtSignal(object)  # an item's index, or None
+    pointed = pyqtSignal(object, object)  # a click that places nothing, with the canvas's CRS
     mode_changed = pyqtSignal(object)  # Mode, or None when another tool takes over
     leave_asked = pyqtSignal()
 
@@ -204,6 +205,9 @@ class PlaceTool(QgsMapTool):
         self._overlay.show_ghost(corners=self._corners)
         if point is None or not self._would_place(drag.grip):
             self.selected.emit(drag.grip.number if drag.grip else None)
+            if drag.grip is None:
+                crs = self.canvas().mapSettings().destinationCrs()
+                self.pointed.emit(event.originalMapPoint(), crs)
         elif mode.gesture is Gesture.AREA and self._is_at_first_corner(drag.view, event):
             self._finish_area()
         elif mode.gesture is Gesture.AREA or (mode.gesture is Gesture.SPAN and not self._corners):

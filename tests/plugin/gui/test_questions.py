@@ -165,3 +165,15 @@ def test_the_dock_can_be_worked_by_keyboard(planner):
     wanted += [dock.question.run, dock.tabs.tabBar(), dock.result.list, dock.export.export_figure]
     assert [widget for widget in dict.fromkeys(reached) if widget in wanted] == wanted
     assert dock.result.buttons[0] in reached
+
+
+def test_a_new_layer_does_not_stay_in_a_results_group(planner, project):
+    planner.run()
+    root = project.layerTreeRoot()
+    group = root.findLayer(planner.layers()["holes"]).parent()
+    project.layerTreeRegistryBridge().setLayerInsertionPoint(group, 0)
+    layer = project.addMapLayer(scratch("Point", "EPSG:32630", ["Point(0 0)"]))
+    project.layerTreeRegistryBridge().setLayerInsertionPoint(root, 0)
+    planner.ask("check")
+    assert root.findLayer(layer).isVisible() and not group.isVisible()
+    assert len(group.children()) == len(planner.layers(analysis="solve"))
