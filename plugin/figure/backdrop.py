@@ -66,10 +66,10 @@ def _trails(edges: np.ndarray) -> tuple[np.ndarray, list[int]]:
     partner = np.full(len(nodes), -1, np.int64)
     partner[order[second]], partner[order[second - 1]] = order[second - 1], order[second]
     loose_ends_first = np.argsort(partner >= 0, kind="stable")
-    next_end, is_used = memoryview(partner), bytearray(len(edges))
+    next_end, is_used = partner.data, bytearray(len(edges))
     passed: list[int] = []
     starts = [0]
-    for end in memoryview(loose_ends_first):
+    for end in loose_ends_first.data:
         if not is_used[end // 2]:
             passed.append(end)
             while end >= 0 and not is_used[end // 2]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import NamedTuple
@@ -61,44 +61,13 @@ class Figure:
     chart: Chart | None = None
     has_backdrop: bool = True  # the project's other visible layers lie under the roads
 
-    @classmethod
-    def before_and_after(
-        cls,
-        before: Figure,
-        after: Figure,
-        *,
-        kind: str,
-        title: str,
-        subtitle: str = "",
-        headings: Sequence[str] = (),
-    ) -> Figure:
-        """Two figures of one map each, at one scale. Notes that they share are printed once."""
-        pair = before, after
-        shared = tuple(note for note in before.notes if note in after.notes)
-        panels = tuple(
-            replace(
-                figure.panels[0],
-                heading=heading,
-                lead=figure.lead,
-                note=" ".join(note for note in figure.notes if note and note not in shared),
-            )
-            for figure, heading in zip(pair, headings or (tr("Before"), tr("After")))
-        )
-        credit = _credits(figure.credit for figure in pair)
-        return cls(kind, title, "", shared, subtitle, credit, panels)
-
-    def on(self, *roads: Roads) -> Figure:
-        """With the roads that it was found on: those of all its maps, or of each in turn."""
-        panels = [replace(each, roads=under) for each, under in zip(self.panels, roads * 2)]
-        credit = self.credit or _credits(each.credit for each in roads)
-        return replace(self, panels=tuple(panels), credit=credit)
+    def on(self, roads: Roads) -> Figure:
+        """With the roads that it was found on, under each map that has none of its own."""
+        panels = tuple(replace(each, roads=each.roads or roads) for each in self.panels)
+        return replace(self, panels=panels, credit=self.credit or roads.credit)
 
     @property
     def file_stem(self) -> str:
         """Of the file that is proposed for it."""
         stem = file_name(self.title)
         return f"{stem}-{file_name(tr('before and after'))}" if len(self.panels) > 1 else stem
-
-
-def _credits(credits: Iterable[str]) -> str:
-    return "; ".join(dict.fromkeys(filter(None, credits)))

@@ -42,6 +42,7 @@ class _Grade(NamedTuple):
     colour: str
     weight: float  # of its dot: 1 for the worst
     shape: str = "circle"
+    opacity: float = 0.5  # of an area
 
 
 def by_cut(table: Table, beside: bool) -> Style:
@@ -62,18 +63,23 @@ def by_cut(table: Table, beside: bool) -> Style:
 
 
 def by_state(table: Table, beside: bool) -> Style:
-    grades = {
-        "no_route": (tr("No route even now"), "0", palette.INK, 0.8, "square"),
-        "struck": (tr("Struck by a listed disaster"), "!", palette.CUTS[1], 0.9, "diamond"),
-        "cut_off": (tr("One disaster can cut it off"), "1", palette.CUTS[0], 1, "circle"),
-        "safe": (tr("No one disaster cuts it off"), "2+", palette.CUTS[2], 0.55, "circle"),
+    """Areas are pale, since the roads at risk lie on them."""
+    red, orange, blue = palette.CUTS[:3]
+    grades: dict[str, tuple[str, str, str, float, str, float]] = {
+        "no_route": (tr("No route even now"), "0", palette.INK, 0.8, "square", 0.25),
+        "struck": (tr("Struck by a numbered disaster"), "!", orange, 0.9, "diamond", 0.4),
+        "cut_off": (tr("One disaster can cut it off"), "1", red, 1, "circle", 0.36),
+        "mostly": (tr("One disaster can cut off half or more"), "1", red, 0.9, "circle", 0.22),
+        "partly": (tr("One disaster can cut off less than half"), "1", orange, 0.7, "circle", 0.1),
+        "undecided": (tr("Not decided"), "?", palette.QUIET_INK, 0.7, "diamond", 0.15),
+        "safe": (tr("No one disaster cuts it off"), "2+", blue, 0.55, "circle", 0.14),
     }
     present = set(table.column("state"))
     return _style(
         table,
         [
-            _Grade(text, equals("state", state), sign, colour, weight, shape)
-            for state, (text, sign, colour, weight, shape) in grades.items()
+            _Grade(sign[0], equals("state", state), *sign[1:])
+            for state, sign in grades.items()
             if state in present
         ],
     )
@@ -114,7 +120,7 @@ def _style(table: Table, grades: list[_Grade]) -> Style:
     rules = []
     for place, grade in enumerate(grades):
         if table.dimension == 2:
-            symbol = area(wash(grade.colour, 0.5), stroke(palette.PAPER, 0.2))
+            symbol = area(wash(grade.colour, grade.opacity), stroke(palette.PAPER, 0.3))
         else:
             symbol = _badge(grade) if count <= _MOST_BADGES else _dot(grade, size, count)
         for layer in symbol.symbolLayers():

@@ -29,8 +29,8 @@ class Look(Enum):
     SUGGESTED_DISKS = "suggested_disks"  # rank
     PROTECTED_LINES = "protected_lines"  # name
     TARGETS = "targets"  # points or polygons: min_cut, proven, [or_more], [false_comfort], [name]
-    ROADS_AT_RISK = "roads_at_risk"  # [rank of the listed disaster that cuts it off]
-    PLACES_AT_RISK = "places_at_risk"  # state (cut_off, struck, no_route or safe)
+    ROADS_AT_RISK = "roads_at_risk"  # [rank of the disaster that cuts it off], [state (no_route)]
+    PLACES_AT_RISK = "places_at_risk"  # points or polygons: state, as in `grades.by_state`
     PROTECTION = "protection"  # kind (end, disk, ground, or safe for an inner ring), name
     END_AREAS = "end_areas"  # role (source, target, or outside for the town's limit), [name]
     CLOSED_AREAS = "closed_areas"  # name

@@ -242,17 +242,17 @@ def _works(table: Table, beside: bool) -> Style:
 
 
 def _roads_at_risk(table: Table, beside: bool) -> Style:
-    ranks, rules = set(table.column("rank")), []
+    kinds, rules = set(zip(table.column("state"), table.column("rank"))), []
+    ranks = {rank for state, rank in kinds if state != "no_route"}
     if ranks - {None}:
         symbol = line(stroke(palette.CUTS[0], 0.6, level=1))
         rules.append(Rule(tr("Road cut off by a numbered disaster"), symbol, '"rank" IS NOT NULL'))
     if None in ranks:
-        text = (
-            tr("Road that another one can cut off")
-            if rules
-            else tr("Road that one disaster can cut off")
-        )
-        rules.append(Rule(text, line(stroke(palette.CUTS[1], 0.35)), "ELSE"))
+        symbol = line(stroke(palette.CUTS[1], 0.35))
+        rules.append(Rule(tr("Road that one disaster can cut off"), symbol, "ELSE"))
+    if any(state == "no_route" for state, _ in kinds):
+        symbol = line(stroke(palette.INK, 0.3))
+        rules.append(Rule(tr("Road with no route even now"), symbol, equals("state", "no_route")))
     return Style(rules)
 
 

@@ -21,7 +21,7 @@ from qgis.PyQt.QtSvg import QSvgRenderer
 
 from holecut.plugin import figure
 from holecut.plugin.common.files import file_name
-from holecut.plugin.figure import Chart, Figure, Page, Pen, Series
+from holecut.plugin.figure import Chart, Figure, Page, Panel, Pen, Series
 from holecut.plugin.figure.backdrop import road_table
 from holecut.plugin.figure.composing import compose
 from holecut.plugin.figure.page import SIZES, text_size
@@ -66,8 +66,8 @@ def items(layout, name):
 
 
 def pair_of(before, after, roads):
-    figures = figure_of(before, roads), figure_of(after, roads)
-    return Figure.before_and_after(*figures, kind="Two maps", title="Town")
+    panels = Panel(before, "Before", "One.", "A note."), Panel(after, "After", "Two.")
+    return replace(figure_of((), roads), panels=panels, notes=()).on(roads)
 
 
 def credited(project, layer, rights):
