@@ -18,6 +18,9 @@ from .coordinates import Coordinates
 from .edge_list import EdgeList, Revision
 from .snapping import Snapper, Spots
 
+# So many points snap without the index. Then no fault in that can move a source or a target.
+_FEW_POINTS = 200
+
 _Kept = TypeVar("_Kept")
 
 
@@ -113,7 +116,10 @@ class Prepared:
     def spots(self, points: Array) -> Spots:
         """The nearest place on the original roads for each point, as it is on these roads."""
         if self.edits is None:
-            return Snapper(self.roads, self.handicap, self.slack).by_index(self.drawing, points)
+            snapper = Snapper(self.roads, self.handicap, self.slack)
+            if len(points) <= _FEW_POINTS:
+                return snapper.by_boxes(points)
+            return snapper.by_index(self.drawing, points)
         return self.carried(self.original.spots(points))
 
     def carried(self, spots: Spots) -> Spots:

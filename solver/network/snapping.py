@@ -63,12 +63,12 @@ class Snapper:
         return Spots.on(self.roads, edge, share)
 
     def by_boxes(self, points: Array) -> Spots:
-        """For a few points, on roads that have no drawing yet."""
+        """For a few points, with no need of a drawing."""
         rows, edges = [NO_INDICES], [NO_INDICES]
         sample = np.arange(0, len(self.roads), len(self.roads) // 2000 + 1)
         for row, point in enumerate(points):
             bound = self._costs(np.full(len(sample), point), sample)[1].min()
-            edges.append(self.roads.in_box(points[[row]], float(bound) + self.slack))
+            edges.append(self.roads.in_box(points[[row]], 1.001 * float(bound) + 2 * self.slack))
             rows.append(np.full(len(edges[-1]), row))
         return Spots.on(self.roads, *self._best(points, *map(np.concatenate, (rows, edges))))
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ..base.geometry import NO_POINTS
 from ..base.progress import Callback, Progress
 from ..base.tolerances import TIE
 from ..model.ends import Place
@@ -16,6 +17,7 @@ from ..model.terminals import Walk
 from ..network.network import Network
 from ..planar.placement import off_rims
 from .check import check
+from .hints import proofs_in, remembering, reused
 from .optimum import Optimum, find_optimum
 from .solution import Solution, solution_of
 from .window import windows
@@ -34,30 +36,77 @@ def solve(
     *,
     hazard: Any = None,
     shape: Shape | None = None,
+    hint: Solution | None = None,
     time_budget: float = DEFAULT_TIME_BUDGET,
     progress: Callback | None = None,
 ) -> Solution:
     """Find the fewest holes that cut source from target, and the most paths that share no hole.
 
-    Source and target snap to the nearest road. No hole is centred within `protection_radius` of
-    either, nor inside a `protected` disk `(x, y, radius)` or polygon, and none touches a
-    `protected` line. `shape` is a convex polygon in units of `hole_radius`; the default is a disk.
-    With `hazard`, which is polygons, holes are centred only inside them.
+    Parameters
+    ----------
+    network : Network
+    source, target : (x, y), Shapely or GeoJSON-like points and polygons, or a list of those
+        Points snap to the nearest road, and every road that touches a polygon is at that end.
+        Reaching any part counts. One unusable part among several is left out, with a warning.
+    hole_radius : float
+        A hole destroys every road that it touches.
+    protection_radius : float
+        No hole is centred this close to any part of source or target.
+    protected : disks (x, y, radius), polygons and lines
+        No hole is centred inside such a disk or polygon, and none touches such a line.
+    shorten : bool
+        Make the paths as short as they leave each other room for.
+    hazard : polygons, optional
+        Holes are centred only inside them.
+    shape : corners of a convex polygon, in units of `hole_radius`, optional
+        The default is a disk.
+    hint : Solution, optional
+        An earlier answer. Without `shorten`, its paths and holes are reused if they still prove
+        each other. A hint from another network or question does no harm.
+    time_budget : float
+        About so many seconds go into a proof where overpasses or ends of several parts leave one
+        open. They are counted in work, not by the clock, so that runs agree.
+    progress : callable, optional
+        Called with the share done. A true result cancels.
 
-    Where overpasses leave the answer open, about `time_budget` seconds go into closing it. They
-    are counted in work, not by the clock, so the same input always gives the same answer.
+    Returns
+    -------
+    Solution
 
-    `progress` is called with the share done, and cancels by returning a true value.
+    Raises
+    ------
+    QueryError, LimitError
+        If an argument cannot be used. The message says why, and what to do.
+    Cancelled
+        If `progress` asks to stop.
+
+    Examples
+    --------
+    >>> from holecut.solver import Network, solve
+    >>> xy = [(0, 0), (500, 300), (1000, 0), (500, -300)]
+    >>> network = Network.from_edges(xy, [(0, 1), (1, 2), (2, 3), (3, 0)])
+    >>> solution = solve(network, (0, 0), (1000, 0), hole_radius=50, protection_radius=200)
+    >>> solution.max_flow, solution.min_cut, solution.proven
+    (2, 2, True)
+    >>> sorted(solve(network, (0, 0), [(500, 300), (500, -300)], 50, 200).target_parts)
+    [0, 1]
     """
     radii = hole_radius, protection_radius
     query = Query.read(network, (source, target), radii, protected, shape, time_budget, hazard)
-    return answer(query, shorten, Progress(progress))[0]
+    proofs = proofs_in(hint, query.network)
+    solution = answer(query, shorten, Progress(progress), [] if shorten else proofs)[0]
+    return remembering(solution, proofs)
 
 
-def answer(query: Query, shorten: bool, progress: Progress) -> tuple[Solution, Optimum]:
-    """The checked solution, from a window if one settles it."""
+def answer(
+    query: Query, shorten: bool, progress: Progress, proofs: Sequence[Optimum] = ()
+) -> tuple[Solution, Optimum]:
+    """The checked solution, from earlier proofs or from a window if one of those settles it."""
     progress(0)
     whole = query.problem()
+    if optimum := reused(whole, proofs, progress.part(0, 0)):
+        progress(1)
+        return solution_of(query, whole, optimum), optimum
     for tried, window in enumerate(windows(whole, progress.part(0, 0))):
         stage = progress.part(1 - 0.5**tried, 1 - 0.5 ** (tried + 1))
         problem = window.problem(whole)
@@ -79,6 +128,8 @@ def checked_optimum(query: Query, problem: Problem, shorten: bool, progress: Pro
 
 
 def _optimum(query: Query, problem: Problem, shorten: bool, progress: Progress) -> Optimum:
+    if not len(problem.network.roads):  # all are closed, so there is nothing to draw
+        return Optimum([], NO_POINTS)
     problem.network.draw(progress.part(0, 0))
     optimum = find_optimum(problem, shorten, query.time_budget, progress)
     margin = 2 * TIE * query.hole_radius + query.network.coordinates.rounding

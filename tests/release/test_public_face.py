@@ -12,7 +12,7 @@ ERRORS = {"Cancelled", "HoleCutError", "LimitError", "NetworkError", "QueryError
 QUERY = "network source target hole_radius protection_radius protected"
 # Each call: the arguments that may be given by position, then those given by name.
 CALLS = {
-    "solve": (f"{QUERY} shorten", "shape time_budget progress"),
+    "solve": (f"{QUERY} shorten", "hint shape time_budget progress"),
     "weak_zones": (QUERY, "shape resolution time_budget progress"),
     "suggest": (QUERY, "count radius shape time_budget progress"),
     "sweep": (

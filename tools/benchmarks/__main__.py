@@ -9,6 +9,8 @@ from holecut.tools.folders import DATA
 # Each part is a function in a module of this folder, which yields `timing.Rows`.
 PARTS = {
     "new-york": "solver_speed.headline",
+    "what-if": "what_ifs.rows",
+    "places": "places.rows",
     "qgis": "in_qgis.rows",
     "memory": "growth.memory",
     "growth": "growth.random_graphs",

@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+
+from holecut.solver import QueryError, solve
+from holecut.solver.solving import solve as solving
+
+from .cases import planar
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    """The searches that `solve` has made."""
+    made, search = [], solving.find_optimum
+    monkeypatch.setattr(solving, "find_optimum", lambda *a: made.append(1) or search(*a))
+    return made
+
+
+def numbers(solution):
+    return solution.max_flow, solution.min_cut, solution.proven
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_dragged_disk_gives_fresh_numbers_with_fewer_searches(seed, searches):
+    case = planar(seed, 120).but(hole_radius=3, protection_radius=7)
+    network, *question, _ = case.arguments
+    hint, steps = None, np.linspace(*case.ends, 12)
+    for centre in [*steps, *steps[::-1]]:
+        disks = ((*centre, 12),)
+        hint = solve(network, *question, disks, False, hint=hint)
+        assert numbers(hint) == numbers(solve(network, *question, disks, False))
+        if seed < 2:
+            assert case.but(protected=disks).faults(hint) == []
+    assert len(searches) < 24 + 20
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_hint_from_another_question_or_network_does_no_harm(seed):
+    case, other = planar(seed, 60), planar(seed + 50, 60)
+    network, source, target, hole, protection, disks = case.arguments
+    closed = network.edited(case.xy[case.edges[::5]], [[source + 9, target - 9]])
+    hints = [
+        other.solve(),
+        solve(network, target, source, hole, protection, disks),
+        solve(network, source, (source + target) / 2, hole, protection, disks),
+        solve(network, source, target, hole / 2, protection, disks),
+        solve(network, source, target, hole, 200),
+        solve(network, source, target, hole, protection, disks, shape=[(-1, 0), (1, 0), (0, 0.3)]),
+        solve(network.edited([case.xy[edge] for edge in case.edges]), source, target, 1, 2),
+        solve(closed, source, target, hole, protection, disks),
+    ]
+    for roads in (network, closed):
+        asked = roads, source, target, hole, protection, disks, False
+        assert {numbers(solve(*asked, hint=hint)) for hint in hints} == {numbers(solve(*asked))}
+
+
+def test_closing_a_road_that_no_path_uses_needs_no_search(searches):
+    case = planar(1, 300)
+    network, *question = case.arguments
+    before = solve(network, *question)
+    used = {tuple(xy) for path in before.paths for xy in path.tolist()}
+    idle = next(ends for ends in case.xy[case.edges] if not used & set(map(tuple, ends.tolist())))
+    after = solve(network.edited([idle]), *question, False, hint=before)
+    assert (numbers(after), len(searches)) == (numbers(before), 1)
+    assert all(len(rows) for rows in after.cut_edges)
+
+
+def test_a_hint_must_be_a_solution():
+    with pytest.raises(QueryError, match="hint is a str"):
+        planar(0).solve(hint="earlier")
