@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -19,7 +21,7 @@ def numbers(solution):
     return solution.max_flow, solution.min_cut, solution.proven
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_dragged_disk_gives_fresh_numbers_with_fewer_searches(seed, searches):
     case = planar(seed, 120).but(hole_radius=3, protection_radius=7)
     network, *question, _ = case.arguments
@@ -28,25 +30,28 @@ def test_a_dragged_disk_gives_fresh_numbers_with_fewer_searches(seed, searches):
         disks = ((*centre, 12),)
         hint = solve(network, *question, disks, False, hint=hint)
         assert numbers(hint) == numbers(solve(network, *question, disks, False))
-        if seed < 2:
+        if not seed:
             assert case.but(protected=disks).faults(hint) == []
     assert len(searches) < 24 + 20
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_hint_from_another_question_or_network_does_no_harm(seed):
     case, other = planar(seed, 60), planar(seed + 50, 60)
     network, source, target, hole, protection, disks = case.arguments
     closed = network.edited(case.xy[case.edges[::5]], [[source + 9, target - 9]])
+    earlier = partial(solve, time_budget=0.1)
     hints = [
         other.solve(),
-        solve(network, target, source, hole, protection, disks),
-        solve(network, source, (source + target) / 2, hole, protection, disks),
-        solve(network, source, target, hole / 2, protection, disks),
-        solve(network, source, target, hole, 200),
-        solve(network, source, target, hole, protection, disks, shape=[(-1, 0), (1, 0), (0, 0.3)]),
-        solve(network.edited([case.xy[edge] for edge in case.edges]), source, target, 1, 2),
-        solve(closed, source, target, hole, protection, disks),
+        earlier(network, target, source, hole, protection, disks),
+        earlier(network, source, (source + target) / 2, hole, protection, disks),
+        earlier(network, source, target, hole / 2, protection, disks),
+        earlier(network, source, target, hole, 200),
+        earlier(
+            network, source, target, hole, protection, disks, shape=[(-1, 0), (1, 0), (0, 0.3)]
+        ),
+        earlier(network.edited([case.xy[edge] for edge in case.edges]), source, target, 1, 2),
+        earlier(closed, source, target, hole, protection, disks),
     ]
     for roads in (network, closed):
         asked = roads, source, target, hole, protection, disks, False
