@@ -184,7 +184,8 @@ class _Census:
         return self._atlas.streets.served()
 
     def _question(self, target: int) -> Query:
-        end = self.others.get(target) or End.at(self.spots[np.array([target])], float(self.gaps[target]))
+        spot, gap = self.spots[np.array([target])], float(self.gaps[target])
+        end = self.others.get(target) or End.at(spot, gap)
         if isinstance(end, HoleCutError):
             raise end
         return replace(self.query, target=end)
