@@ -136,7 +136,7 @@ class QuestionPanel(QWidget):
     def _show_progress(self, title: str, percent: int) -> None:
         self.progress.setFormat(f"{title} %p%")
         self.progress.setValue(percent)
-        self._line.setCurrentIndex(1)
+        self._line.setCurrentIndex(0 if self._document.is_previewing else 1)  # or it would flicker
 
 
 def likely_field(setting: Setting, layer_id: str) -> str:

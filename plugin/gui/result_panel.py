@@ -104,7 +104,8 @@ class ResultPanel(QWidget):
         self._offers.setEnabled(is_listed)
         if self.chart:
             self.chart.show_outdated(self.chart.finding is not found)
-        self._board.post("finding", *self._notices(kept, found))
+        if not self._document.is_previewing:  # in a drag they would come and go at each move
+            self._board.post("finding", *self._notices(kept, found))
 
     def pick_at(self, point: QgsPointXY, crs: Crs) -> None:
         """Pick the entry that has more to show about this place of the map, if any."""
@@ -195,7 +196,7 @@ class ResultPanel(QWidget):
         if plain:
             notices.append(Notice(Tone.WARNING, "\n".join(plain)))
         is_futile = analysis is SOLVE and kept.before and gained_nothing(kept.before, found)
-        if is_futile and not kept.is_passing:
+        if is_futile:
             ways = tuple(Action(ANALYSES[name].asks, partial(self._ask, name)) for name in _WAYS_ON)
             text = tr("HoleCut can look for protection that does gain.")
             notices.append(Notice(Tone.HINT, text, ways))
