@@ -1,0 +1,112 @@
+"""Ends that are more than a point, hazard zones, and roads that are closed or built."""
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
+
+from holecut.plugin.gui.item_table import NAME
+from holecut.plugin.model.scenario import TARGETS, Role
+from holecut.tests.harness.svg import lines_of_text
+from holecut.tools.driving.planner import LEFT, RIGHT
+from holecut.tools.driving.town import BRIDGES
+
+WEST_BANK = (498_700, 5_019_000)
+EAST_SIDE = [(501_200, 5_019_500), (502_000, 5_019_500), (502_000, 5_020_200), (501_200, 5_020_200)]
+
+
+def draw(planner, corners):
+    for corner in corners:
+        planner.desktop.click(corner)
+    planner.desktop.click(corners[-1], button=RIGHT)
+
+
+def test_further_points_join_an_end_and_a_plain_click_starts_it_afresh(planner, desktop):
+    assert planner.run() == "3"
+    planner.choose_in_menu("Target", "further points")
+    desktop.click(WEST_BANK)
+    assert len(planner.scenario.active(Role.TARGET)) == 2
+    assert int(planner.cut()) > 3, "that one needs no bridge"
+    planner.use("Source")
+    shift = Qt.KeyboardModifier.ShiftModifier
+    QTest.mouseClick(desktop.canvas.viewport(), LEFT, shift, desktop.pixel((498_600, 5_021_000)))
+    assert len(planner.scenario.active(Role.SOURCE)) == 2
+    planner.use("Target")
+    desktop.click(EAST_SIDE[0])
+    assert len(planner.scenario.active(Role.TARGET)) == 1 and planner.cut() == "3"
+
+
+def test_an_end_is_a_drawn_area_a_layer_or_any_way_out(planner, desktop, project):
+    planner.run()
+    planner.choose_in_menu("Target", "Draw an area")
+    draw(planner, [EAST_SIDE[index] for index in (0, 2, 1, 3)])
+    assert "crosses itself" in planner.notices and planner.finding
+    draw(planner, EAST_SIDE)
+    assert planner.cut() == "3" and planner.count("end_areas") == 1
+
+    project.mapLayersByName("Hospitals")[0].selectByExpression("name = 'East Hospital'")
+    planner.choose_in_menu("Target", "1 selected in “Hospitals”")
+    assert "East Hospital" in planner.answer()
+
+    planner.choose_in_menu("Target", "way out of an area")
+    draw(
+        planner,
+        [(497_700, 5_019_300), (499_400, 5_019_300), (499_400, 5_021_100), (497_700, 5_021_100)],
+    )
+    assert "way out" in planner.answer()
+    assert [item.role for item in planner.scenario.active(*TARGETS)] == [Role.OUTSIDE]
+
+
+def test_disasters_keep_to_the_hazard_zone(planner):
+    planner.run()
+    planner.choose_in_menu("Hazard", "Flood plain")
+    assert planner.cut() == "3"
+    planner.undo()
+    planner.choose_in_menu("Hazard", "Draw an area")
+    x, y = BRIDGES["Mill Bridge"]
+    draw(planner, [(x - 300, y - 300), (x + 300, y - 300), (x, y + 300)])
+    assert "hazard" in planner.answer() and planner.count("holes") == 0
+
+
+def test_a_bridge_is_closed_by_a_click_and_another_built_by_two(planner, desktop, tmp_path):
+    assert planner.run() == "3"
+    roads = [feature.geometry().asWkt() for feature in planner.road_layer.getFeatures()]
+    planner.use("Close")
+    for _ in range(2):
+        desktop.click(BRIDGES["Mill Bridge"])
+        assert planner.cut() == "2" and planner.verdict.change.text().startswith("3 → 2")
+    assert [item.name for item in planner.scenario.active(Role.CLOSED)] == ["Mill Bridge"]
+
+    planner.use("Build")
+    desktop.click((499_400, 5_021_350))
+    desktop.click((500_300, 5_021_350))
+    assert planner.cut() == "3" and planner.count("added_roads") == 1
+    planner.type_cell(3, NAME, "North Bridge")
+    planner.show_tab("Compare")
+    assert (
+        planner.dock.compare.table.item(0, 0)
+        .text()
+        .endswith("Closure: Mill Bridge; New road: North Bridge")
+    )
+    planner.export_figure(tmp_path / "pair.svg", choice=1)
+    words = " ".join(lines_of_text(tmp_path / "pair.svg"))
+    assert "North Bridge" in words and "Mill Bridge" in words
+
+    planner.dock.items.table.show_selection(2)
+    QTest.keyClick(planner.dock.items.table, Qt.Key.Key_Space)
+    assert int(planner.cut()) >= 3 and not planner.scenario.active(Role.CLOSED)
+    planner.use("Move")
+    desktop.click((499_850, 5_021_350), button=RIGHT)
+    assert planner.cut() == "3" and not planner.scenario.active(Role.ADDED)
+    assert roads == [feature.geometry().asWkt() for feature in planner.road_layer.getFeatures()]
+
+
+def test_a_street_is_closed_between_two_junctions(planner, desktop):
+    planner.run()
+    planner.use("Close")
+    desktop.click((497_700, 5_018_300))
+    planner.rest()
+    assert "nearest road" in planner.notices and not planner.scenario.active(Role.CLOSED)
+    street = next(planner.road_layer.getFeatures("name = 'West Quay'")).geometry()
+    desktop.click(tuple(street.interpolate(street.length() / 2).asPoint()))
+    planner.cut()
+    (closure,) = planner.scenario.active(Role.CLOSED)
+    assert closure.name == "West Quay" and 0 < closure.geometry().length() <= street.length() + 1e-3
