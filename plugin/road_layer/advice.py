@@ -164,13 +164,15 @@ def why_no_route(roads: Roads, source: Point, target: Point, progress: Progress)
         gap=lengths.measured(gap),
     )
     for choices, text in _mends(roads, gap, sure_gap):
-        if choices and connects(choices[-1]):
-            best = next(filter(connects, choices[:-1]), choices[-1])
+        best = next(filter(connects, choices[:1]), None)
+        if not best and choices[1:] and connects(choices[-1]):
+            best = next(filter(connects, choices[1:-1]), choices[-1])
+        if best:
             text = text.format(length=lengths.given(best.tolerance))
             return offer(f"{apart} {text}", now, best)
     hint = tr("Move one of them, add the missing road, or widen the layer's filter if it has one.")
     if gap > now.tolerance:
-        text = tr("Closing it would take a tolerance of {length}, which would reshape the roads.")
+        text = tr("To close it takes a tolerance of {length} or more, which reshapes the roads.")
         hint = f"{text.format(length=lengths.given(_rounded_up(gap)))} {_risk()} {hint}"
     if now.selected_only:
         hint = f"{hint} {tr('Roads that are not selected may join them.')}"

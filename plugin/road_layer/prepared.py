@@ -36,6 +36,7 @@ Point = tuple[float, float]  # in the plane
 
 # Metres by which a street may be further from a place than each of these, and still be its road.
 _TUNNEL_HANDICAP = 1000.0
+_PARTLY_TUNNEL_HANDICAP = 100.0
 _FRAGMENT_HANDICAP = 100.0
 _OFF_GROUND_HANDICAP = 15.0
 _FRAGMENT = 2000.0  # metres of road, and at most this share of the main network:
@@ -158,7 +159,7 @@ class Roads:
         if left_out := self.left_out_count:
             text = tr("{kept}; {count:,} left out").format(kept=text, count=left_out)
         if profile and not self.ways.are_known:
-            unknown = tr("The layer's kinds of road were not recognised, so all lines count.")
+            unknown = tr("The layer's road classes were not recognised: the profile keeps all lines.")
             return f"{text}. {unknown}"
         return f"{text}."
 
@@ -248,11 +249,12 @@ def _handicap(
 ) -> np.ndarray:
     """A place lies on a street: not in a tunnel below, on a bridge above, or on a stray line."""
     level = ways.levels_for(linework, replace(settings, profile=Profile.DRIVING))
-    structure = np.where(ways.is_partial, 0, ways.structure)
+    structure = ways.structure
     # Where the layer marks its tunnels, a road that is merely low lies in an open cutting.
     is_tunnel = (structure < 0) | ((level < 0) & (not (ways.structure < 0).any()))
     of_feature = np.select(
-        [is_tunnel, (structure != 0) | (level != 0)], [_TUNNEL_HANDICAP, _OFF_GROUND_HANDICAP]
+        [is_tunnel & ways.is_partial, is_tunnel, (structure != 0) | (level != 0)],
+        [_PARTLY_TUNNEL_HANDICAP, _TUNNEL_HANDICAP, _OFF_GROUND_HANDICAP],
     )
     is_fragment = pieces.length < min(_FRAGMENT, _FRAGMENT_SHARE * pieces.length[0])
     of_piece = _FRAGMENT_HANDICAP * is_fragment[pieces.of_node[joined.edges[:, 0]]]

@@ -30,9 +30,11 @@ USE_KEYS = (
     *("construction", "proposed", "abandoned", "disused"),
     *("subtype", "roadflags", "accessrestrictions", "alloweduses"),
 )
-BRIDGE_KEYS = ("bridge", "isbridge", "bridgeflag", "bridgeflg", "bridgeyn", "bruecke", "brücke")
-TUNNEL_KEYS = ("tunnel", "istunnel", "tunnelflag", "tunnelflg", "tunnelyn")
-STRUCTURE_KEYS = ("brunnel", "structure", "roadstructure", "structuretype")
+_FLAGS = ("{}", "is{}", "has{}", "{}flag", "{}flg", "{}yn", "{}ind")
+_BRIDGES = ("bridge", "viaduct", "overpass", "bruecke", "brücke", "brug", "pont", "ponte", "puente")
+BRIDGE_KEYS = tuple(flag.format(word) for word in _BRIDGES for flag in _FLAGS)
+TUNNEL_KEYS = tuple(flag.format(word) for word in ("tunnel", "tunel") for flag in _FLAGS)
+STRUCTURE_KEYS = ("brunnel", "bridgetunnel", "structure", "roadstructure", "structuretype")
 LAYER_KEYS = ("layer", "osmlayer", "level", "zlevel", "zlev", "verticallevel", "levelrules")
 OWN_NAME_KEYS = ("bridgename", "tunnelname", "structurename")
 NUMBER_KEYS = ("ref", "roadnumber", "roadclassificationnumber", "routenumber", "routes", "intref")
@@ -49,7 +51,7 @@ END_LEVEL_KEYS = tuple(
 NODE_ID_KEYS = (
     *(
         pair
-        for stem in ("nodeid", "node", "jnctid", "junction", "inid", "tnid")
+        for stem in ("nodeid", "node", "nodeno", "nodehref", "jnctid", "junction", "inid", "tnid")
         for start, end in _ENDS
         for pair in ((start + stem, end + stem), (stem + start, stem + end))
     ),

@@ -152,11 +152,12 @@ def _end_heights(tags: Tags) -> np.ndarray | None:
     known = ends[np.isfinite(ends)]
     if not len(known):
         return None
-    if (known % 1).any() or np.ptp(known) > 3 * _MAX_LAYER:
+    if (known % 1).any() or np.abs(known).max() > 3 * _MAX_LAYER:
         return np.where(ends == 0, np.nan, ends)
     values, counts = np.unique(known, return_counts=True)
-    ground = 0 if np.abs(known).min() <= 1 else values[counts.argmax()]
     is_empty = ~np.column_stack([column.map(bool) for column in columns])
+    counts_from_0 = 0 in values or np.sum(is_empty) >= counts.max()
+    ground = 0 if counts_from_0 else values[counts.argmax()]
     return np.where(is_empty, 0, ends - ground) * _STOREY
 
 

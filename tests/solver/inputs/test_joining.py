@@ -1,5 +1,7 @@
 """Where lines meet, for each tolerance, choice of junctions and level."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from shapely.geometry import GeometryCollection, LineString, MultiLineString, Point
@@ -10,6 +12,7 @@ from holecut.solver.base.errors import Cancelled, LimitError, NetworkError
 from holecut.solver.base.progress import Progress
 from holecut.solver.drawing import edges as solver_edges
 from holecut.solver.inputs import nearby, points
+from holecut.solver.inputs.joining import Junctions, Lines, join
 from holecut.solver.inputs.lines import read_lines
 
 WEST_EAST = [(-100, 0), (0, 0), (100, 0)]
@@ -193,3 +196,21 @@ def test_a_network_from_lines_in_degrees_answers_in_metres():
 def test_cancel():
     with pytest.raises(Cancelled):
         read_lines(HALVES, progress=lambda share: share > 0.6)
+
+
+def joined_pieces(lines, **known):
+    drawn = Lines.of(np.vstack(lines).astype(float), [len(line) for line in lines])
+    joined = join(replace(drawn, **known), 0.01, Junctions.VERTICES, Progress())
+    return len(set(components(joined.edges, len(joined.xy))[joined.edges[:, 0]]))
+
+
+@pytest.mark.parametrize(("deck", "pieces"), [(2, 1), (6, 2), (np.nan, 1)])
+def test_heights_keep_an_overpass_apart(deck, pieces):
+    height = np.array([0, 0, 0, 0, 0, deck, deck, 0], float)
+    assert joined_pieces(HALVES, height=height) == pieces
+
+
+@pytest.mark.parametrize(("middle", "pieces"), [(1, 1), (5, 2), (-1, 1)])
+def test_node_ids_keep_an_overpass_apart(middle, pieces):
+    ids = np.array([(0, 1), (2, 1), (3, middle), (middle, 4)])
+    assert joined_pieces(HALVES, node_ids=ids) == pieces

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from shapely.geometry import LineString
 
 from holecut.solver.base.progress import Progress
 from holecut.solver.inputs import survey
@@ -48,3 +49,18 @@ def test_crossings():
     assert surveyed(lines, junctions=Junctions.ENDS)[2].at_vertex.tolist() == [False, False, True]
     assert not len(surveyed(lines, junctions=Junctions.CROSSINGS)[2].xy)
     assert not len(surveyed(lines, levels=[0, 1, 1, -1])[2].xy)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_widest_gap_is_that_of_the_best_chain_of_pieces(seed):
+    chance = np.random.RandomState(seed)
+    cells = chance.permutation(25)[:8]
+    corners = 100.0 * np.column_stack([cells // 5, cells % 5])
+    lines = corners[:, None] + chance.uniform(0, 95, (8, 2, 2))
+    joined = join(Lines.of(lines.reshape(-1, 2), [2] * 8), 0, Junctions.VERTICES, Progress())
+    pieces = survey.Pieces.of(joined)
+    widest = np.array([[LineString(a).distance(LineString(b)) for a in lines] for b in lines])
+    for via in range(8):
+        widest = np.minimum(widest, np.maximum(widest[:, via, None], widest[via]))
+    ends = pieces.of_node[joined.node_of_line[:2]].tolist()
+    assert survey.widest_gap(joined, pieces, *ends)[0] == pytest.approx(widest[0, 1])
