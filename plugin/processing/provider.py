@@ -35,6 +35,7 @@ class Provider(QgsProcessingProvider):
         from ..analyses import ANALYSES
         from .generated import Generated
         from .import_dimacs import ImportDimacs
+        from .import_graph import ImportGraph
 
-        for algorithm in (*map(Generated, ANALYSES.values()), ImportDimacs()):
+        for algorithm in (*map(Generated, ANALYSES.values()), ImportDimacs(), ImportGraph()):
             self.addAlgorithm(algorithm)

@@ -33,29 +33,24 @@ class Advice:
     text: str
     settings: RoadSettings | None = None  # that mend it
     action: str = ""  # for the button that applies them
-    parameters: str = ""  # the same for Processing. They need no quotes, so any shell takes them
 
 
 def offer(text: str, old: RoadSettings, new: RoadSettings) -> Advice:
     """Advice whose action names the one change from the old settings to the new."""
     if new.tolerance != old.tolerance:
         action = tr("Use a tolerance of {length}").format(length=lengths.given(new.tolerance))
-        parameters = f"TOLERANCE={np.format_float_positional(new.tolerance, trim='-')}"
         if new.tolerance > _SLIGHT:
             text = f"{text} {_risk()}"
     elif new.junctions is not old.junctions:
         at_crossings = new.junctions is Junctions.CROSSINGS
         action = tr("Join at every crossing") if at_crossings else tr("Join at shared vertices")
-        parameters = f"JUNCTIONS={list(Junctions).index(new.junctions)}"
     elif new.profile != old.profile:
         action = tr("Take the lines {use}").format(use=new.profile.use())
-        parameters = f"PROFILE={new.profile:d}"
     elif new.level_expression != old.level_expression:
-        action, parameters = tr("Clear the level expression"), "LEVEL="
+        action = tr("Clear the level expression")
     else:
         action = tr("Use all features")
-        parameters = "EXPRESSION=" if new.expression != old.expression else ""
-    return Advice(text, new, action, parameters)
+    return Advice(text, new, action)
 
 
 def doubts(roads: Roads, progress: Progress) -> list[str]:

@@ -159,7 +159,9 @@ class Roads:
         if left_out := self.left_out_count:
             text = tr("{kept}; {count:,} left out").format(kept=text, count=left_out)
         if profile and not self.ways.are_known:
-            unknown = tr("The layer's road classes were not recognised: the profile keeps all lines.")
+            unknown = tr(
+                "The layer's road classes were not recognised: the profile keeps all lines."
+            )
             return f"{text}. {unknown}"
         return f"{text}."
 

@@ -94,6 +94,7 @@ ALGORITHMS = {
             "LEFT_OUT": "reason lines",
         },
     ),
+    "importgraph": ("INPUT CRS", "", {"OUTPUT": "u v name"}),
     "importdimacs": ("COORDINATES ARCS", "", {"OUTPUT": ""}),
 }
 CHOICES = {
@@ -168,6 +169,11 @@ def test_an_algorithm_s_parameters_outputs_and_fields(provider, name, tmp_path):
         "COORDINATES": str(tmp_path / "town.co"),
         "ARCS": str(tmp_path / "town.gr"),
     }
+
+    if name == "importgraph":
+        everything["INPUT"] = str(tmp_path / "town.gml")
+        nodes = "node [ id 0 lon 0 lat 0 ] node [ id 1 lon 1 lat 0 ]"
+        (tmp_path / "town.gml").write_text(f"graph [ {nodes} edge [ source 0 target 1 ] ]")
 
     found, results = algorithm(name), run(name, everything)
 

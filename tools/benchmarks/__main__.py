@@ -12,6 +12,7 @@ PARTS = {
     "what-if": "what_ifs.rows",
     "places": "places.rows",
     "qgis": "in_qgis.rows",
+    "scratch": "scratch_layer.rows",
     "memory": "growth.memory",
     "growth": "growth.random_graphs",
     "tiles": "growth.ten_tiles",

@@ -79,25 +79,24 @@ def test_a_gap_is_named_however_wide(others, gap):
     roads = prepare(layer)
     advice = roads.why_no_route(*clicks(roads, (-400, 0), (250, 3000 if "km" in gap else 500)))
     assert f"a gap of {gap} " in advice.text and "safer than it is" in advice.text
-    assert float(advice.parameters.removeprefix("TOLERANCE=")) == advice.settings.tolerance
     assert shape_of(RoadRequest(layer, advice.settings).prepare())[0] == 1
 
 
 @pytest.mark.parametrize(
-    ("link", "expression", "parameters"),
+    ("link", "expression", "action"),
     [
-        ("steps", "", "PROFILE=2"),
-        ("proposed", "", "PROFILE=0"),
-        ("road", "rank <> 0", "EXPRESSION="),
+        ("steps", "", "Take the lines for walking"),
+        ("proposed", "", "Take the lines as drawn"),
+        ("road", "rank <> 0", "Use all features"),
     ],
 )
-def test_what_was_left_out_comes_before_a_tolerance(tmp_path, link, expression, parameters):
+def test_what_was_left_out_comes_before_a_tolerance(tmp_path, link, expression, action):
     road = {"highway": "primary", "rank": 1}
     lines = [([(0, 0), (90, 0)], road), ([(90, 0), (95, 0)], {"highway": link})]
     layer = tagged(tmp_path, [*lines, ([(95, 0), (200, 0)], road)])
     roads = prepare(layer, profile=1, expression=expression)
     advice = roads.why_no_route(*roads.plane.to_plane([(500_000, 5e6), (500_200, 5e6)]))
-    assert advice.parameters == parameters and "tolerance" not in advice.text
+    assert advice.action == action and "tolerance" not in advice.text
 
 
 def test_check_shows_what_misleads_and_its_advice_mends_it():
@@ -141,6 +140,6 @@ def test_check_offers_the_layers_own_bridges_before_joining_them(fields, ground,
     lines = ["LineString(5e5 5e6, 500200 5e6)", "LineString(500100 4999900, 500100 5000100)"]
     layer = toolbox.scratch("LineString", "EPSG:32630", lines, f"&field={fields}", [ground, above])
     (advice,) = prepare(layer).check().advice
-    assert advice.parameters == "PROFILE=1"
+    assert advice.settings.profile == 1
     mended = RoadRequest(layer, advice.settings).prepare().check()
     assert (len(mended.pieces), mended.crossings) == (2, [])

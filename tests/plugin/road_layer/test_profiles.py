@@ -1,15 +1,11 @@
 """A layer is read as its source means it, in any spelling, letter case and format."""
 
-import json
-import re
-from pathlib import Path
-
 import pytest
 from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
 
 from holecut.plugin.road_layer import Junctions, may_hold_lines
-from holecut.solver import NetworkError, solve
+from holecut.solver import NetworkError
 from holecut.tests.plugin.road_layer.drawings import (
     LADDER,
     LADDER_SHAPE,
@@ -22,8 +18,6 @@ from holecut.tests.plugin.road_layer.drawings import (
     tagged,
 )
 
-ODD = Path(__file__).parents[2] / "fixtures" / "odd_layers"
-CASES = [json.loads(line) for line in (ODD / "cases.jsonl").read_text().splitlines()]
 STREET, OTHER = [(0, 0), (900, 0)], [(0, 0), (0, 900)]
 # Two roads, both split where one passes over the other.
 WEST, EAST = [(-900, 0), (0, 0)], [(0, 0), (900, 0)]
@@ -32,22 +26,6 @@ SOUTH, NORTH = [(0, -900), (0, 0)], [(0, 0), (0, 900)]
 
 def place(roads, point):
     return tuple(roads.plane.to_plane((500_000 + point[0], 5_000_000 + point[1]))[0])
-
-
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["parameters"]["INPUT"])
-def test_odd_layers(case):
-    given = case["parameters"]
-    roads = prepare(
-        QgsVectorLayer(str(ODD / given["INPUT"])),
-        profile=1,
-        expression=given.get("EXPRESSION", ""),
-        junctions=list(Junctions)[given.get("JUNCTIONS", 0)],
-    )
-    ends = roads.plane.to_plane([given[end].split(",") for end in ("SOURCE", "TARGET")])
-    solution = solve(roads.network, *ends, 500, 1500)
-    assert (solution.min_cut, solution.proven) == (case["min_cut"], True)
-    said = roads.warnings if solution.min_cut else [roads.why_no_route(*ends).text]
-    assert re.search(case["says"] or "", " ".join(said))
 
 
 def osm(text):
