@@ -3,6 +3,8 @@
 The names in `__all__` are public. The modules are not.
 """
 
+from .analyses.planning.options import Build, Protect
+from .analyses.planning.plan import Plan, plan
 from .analyses.suggest import Suggestion, suggest
 from .analyses.sweep import Sweep, sweep
 from .analyses.town.isolation import Isolation, isolation
@@ -14,18 +16,22 @@ from .solving.solution import Solution
 from .solving.solve import solve
 
 __all__ = [
+    "Build",
     "Cancelled",
     "HoleCutError",
     "Isolation",
     "LimitError",
     "Network",
     "NetworkError",
+    "Plan",
+    "Protect",
     "QueryError",
     "Solution",
     "Suggestion",
     "Sweep",
     "WeakZones",
     "isolation",
+    "plan",
     "solve",
     "solve_many",
     "suggest",

@@ -1,6 +1,7 @@
 """What the plugin uses of the solver beyond its public names. Any release may change it."""
 
 from .analyses.hazard_safety import safe_by_hazard
+from .analyses.planning.plan import SOLVES_PER_PLAN
 from .analyses.renumbering import renumbered
 from .analyses.sliding import protection_for
 from .analyses.town.isolation import decide_places
@@ -10,6 +11,7 @@ from .base.limits import (
     MAX_COORDINATE,
     MAX_DISTORTION,
     MAX_GROUND_PARTS,
+    MAX_OPTIONS,
     MAX_RANKED_HOLES,
     MAX_SUGGESTIONS,
     WARN_DISTORTION,

@@ -14,6 +14,7 @@ MAX_GROUND_PAIRS = 2_000_000
 # Each path costs a few sweeps over the network.
 MAX_PATHS = 250
 MAX_SUGGESTIONS = 20
+MAX_OPTIONS = 5_000
 # The worst holes that `isolation` lists. Each takes a search of its own.
 MAX_RANKED_HOLES = 100
 MAX_SHAPE_CORNERS = 256

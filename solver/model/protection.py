@@ -67,6 +67,17 @@ class Protection:
         radii = np.append(self.radii, np.full(len(centres), radius))
         return replace(self, centres=np.append(self.centres, centres), radii=radii)
 
+    def plus(self, others: Sequence[Protection]) -> Protection:
+        """With the disks, polygons and lines of these too."""
+        every = [self, *others]
+        return replace(
+            self,
+            centres=np.concatenate([each.centres for each in every]),
+            radii=np.concatenate([each.radii for each in every]),
+            areas=tuple(area for each in every for area in each.areas),
+            lines=tuple(line for each in every for line in each.lines),
+        )
+
     def around(
         self, points: Array, areas: Sequence[Any], lines: Sequence[Array], radius: float
     ) -> Protection:

@@ -27,7 +27,7 @@ def edited(network: Prepared, closed: Any, added: Any) -> Prepared:
     closures = _read(network, closed, "closed", ("line", "polygon"))
     new_roads = _read(network, added, "added", ("line",))
     revision, shut = _closed(network, closures)
-    revision, built = _built(network, revision, new_roads)
+    revision, built, chains = _built(network, revision, new_roads)
     parent, count = revision.parent, len(new_roads)
     new_rows = network.given_count + np.arange(count, dtype=np.int32)
     coordinates, points = network.coordinates, revision.roads.points
@@ -40,7 +40,7 @@ def edited(network: Prepared, closed: Any, added: Any) -> Prepared:
         given_edge=np.append(network.given_edge, new_rows)[parent],
         given_count=network.given_count + count,
         handicap=_handicap(network, revision, count),
-        edits=Edits(network, revision, shut, built),
+        edits=Edits(network, revision, shut, built, chains),
     )
 
 
@@ -141,10 +141,10 @@ def _outdone(segment: Array, span: Array, offset: Array) -> Array:
 
 def _built(
     network: Prepared, revision: Revision, items: list[Contents]
-) -> tuple[Revision, list[AddedRoad]]:
+) -> tuple[Revision, list[AddedRoad], list[Array]]:
     """With the new roads, each of which joins the roads that were open before any was added."""
     if not items:
-        return revision, []
+        return revision, [], []
     if not len(revision.roads):
         raise NetworkError("All roads are closed, so an added road has none to join. Close fewer.")
     lines = [_one_line(item, number) for number, item in enumerate(items, 1)]
@@ -173,7 +173,11 @@ def _built(
 
     built = [network.coordinates.points_out(revision.roads.points[chain]) for chain in chains]
     pairs = gaps.reshape(-1, 2).tolist()
-    return revision, [AddedRoad(xy, xy[[0, -1]], (a, b)) for xy, (a, b) in zip(built, pairs)]
+    return (
+        revision,
+        [AddedRoad(xy, xy[[0, -1]], (a, b)) for xy, (a, b) in zip(built, pairs)],
+        chains,
+    )
 
 
 def _one_line(item: Contents, number: int) -> Array:

@@ -39,6 +39,7 @@ class Edits(NamedTuple):
     revision: Revision
     closed: list[Array]  # for each item, the segments that it closed, (k, 2, 2)
     added: list[AddedRoad]
+    chains: list[Array]  # the vertices along each added road
 
 
 @dataclass(eq=False)
@@ -126,7 +127,11 @@ class Prepared:
         """Places on the original roads, as they are on these."""
         if self.edits is None:
             return spots
-        earlier = self.edits.before.carried(spots)
+        return self.kept(self.edits.before.carried(spots))
+
+    def kept(self, earlier: Spots) -> Spots:
+        """Places on the roads before the last edits, as they are on these."""
+        assert self.edits
         edge, share = self.edits.revision.carried(earlier.edge, earlier.share)
         vertex, still = earlier.vertex.copy(), edge >= 0
         vertex[still] = Spots.on(self.roads, edge[still], share[still]).vertex

@@ -22,6 +22,7 @@ PARTS = {
     "town-tiles": "whole_town.ten_times",
     "real": "solver_speed.real_layers",
     "ground": "much_ground.rows",
+    "plan": "best_plan.rows",
 }
 NEED_NO_DATA = {"growth"}
 

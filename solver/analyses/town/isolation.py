@@ -24,6 +24,7 @@ from ...model.hole import make_hole
 from ...model.query import EACH_PLACE, Query
 from ...model.shapes import Shape
 from ...network.network import Network
+from ...network.snapping import Spots
 from ...solving.solve import DEFAULT_TIME_BUDGET
 from .hunt import Hunt
 from .places import Lengths, read_weights, spots_at
@@ -120,6 +121,11 @@ def isolation(
         raise LimitError(f"The count is {count}. Ask for {MAX_RANKED_HOLES} holes or fewer.")
     report = Progress(progress)
     report(0)
+    return isolation_of(query, *read_places(network, query, places, weights), count, report)
+
+
+def read_places(network: Network, query: Query, places: Any, weights: Any) -> tuple[Spots, Array]:
+    """The caller's places on the roads, and their weights."""
     if places is None:
         if weights is not None:
             raise QueryError("There are weights but no places. Give the places too.")
@@ -128,10 +134,15 @@ def isolation(
     spots = spots_at(network, places)
     if not len(spots):
         raise QueryError("There are no places. Give some, or leave `places` out to use the roads.")
-    weights = read_weights(weights, len(spots))
+    return spots, read_weights(weights, len(spots))
+
+
+def isolation_of(
+    query: Query, spots: Spots, weights: Array, count: int, progress: Progress
+) -> Isolation:
     town = _Town(query, Streets.of(query.network.roads, query.target, spots))
-    found = _ranked(town, weights, count, report.part(0.05, 1))
-    report(1)
+    found = _ranked(town, weights, count, progress.part(0.05, 1))
+    progress(1)
     return found
 
 

@@ -1,0 +1,1 @@
+"""The best affordable set of works."""
