@@ -21,14 +21,14 @@ _MOST_STEPS = 4_000
 _POLISH_ROUNDS = 3
 
 
-class _Disk(NamedTuple):
+class _Circle(NamedTuple):
     """The smallest circle round the places that a disk has been given."""
 
     places: tuple[complex, ...]
     centre: complex
 
 
-class _Known:
+class _KnownCuts:
     """Cuts with all their places in one array."""
 
     def __init__(self, cuts: Sequence[Cut]) -> None:
@@ -44,15 +44,15 @@ class _Known:
 
 
 def not_blocked(cuts: Sequence[Cut], centres: Array, radius: float) -> list[Cut]:
-    return _Known(cuts).not_blocked(centres, radius)
+    return _KnownCuts(cuts).not_blocked(centres, radius)
 
 
 def blocking_disks(
     cuts: Sequence[Cut], count: int, radius: float, progress: Progress
 ) -> Array | None:
     """The centres of at most `count` disks that block all the cuts, or None if none were found."""
-    known = _Known(cuts)
-    stack: list[tuple[tuple[_Disk, ...], Array]] = [((), NO_POINTS)]
+    known = _KnownCuts(cuts)
+    stack: list[tuple[tuple[_Circle, ...], Array]] = [((), NO_POINTS)]
     for _ in range(_MOST_STEPS):
         if not stack:
             break
@@ -74,8 +74,8 @@ def blocking_disks(
 
 
 def _given(
-    disks: tuple[_Disk, ...], place: complex, count: int, radius: float
-) -> list[tuple[_Disk, ...]]:
+    disks: tuple[_Circle, ...], place: complex, count: int, radius: float
+) -> list[tuple[_Circle, ...]]:
     """The ways to give one more place to a disk, those that move a disk least first."""
     options = []
     for i in sorted(range(len(disks)), key=lambda i: abs(disks[i].centre - place)):
@@ -83,8 +83,8 @@ def _given(
         if abs(disks[i].centre - place) < 2 * radius:
             centre, needed = smallest_circle(np.array(places))
             if needed < radius:
-                options.append((*disks[:i], _Disk(places, centre), *disks[i + 1 :]))
-    return [*options, (*disks, _Disk((place,), place))] if len(disks) < count else options
+                options.append((*disks[:i], _Circle(places, centre), *disks[i + 1 :]))
+    return [*options, (*disks, _Circle((place,), place))] if len(disks) < count else options
 
 
 def _polished(centres: Array, cuts: Sequence[Cut]) -> Array:

@@ -19,9 +19,9 @@ from ..base.errors import LimitError, QueryError
 from ..base.geometry import NO_POINTS
 from ..base.limits import MAX_SUGGESTIONS
 from ..base.progress import Callback, Progress
+from ..model.ends import Place
 from ..model.query import Query, positive
 from ..model.shapes import Shape
-from ..network.coordinates import Point
 from ..network.network import Network
 from ..solving.optimum import Optimum
 from ..solving.solution import Solution
@@ -50,8 +50,8 @@ class Suggestion:
 
 def suggest(
     network: Network,
-    source: Point,
-    target: Point,
+    source: Place,
+    target: Place,
     hole_radius: float,
     protection_radius: float,
     protected: Iterable[Any] | None = (),
@@ -63,13 +63,43 @@ def suggest(
     time_budget: float = DEFAULT_TIME_BUDGET,
     progress: Callback | None = None,
 ) -> Suggestion:
-    """Place at most `count` further disks of this `radius`, and no more than the gain needs."""
+    """Place further protective disks where they raise the cut, and no more than the gain needs.
+
+    Parameters
+    ----------
+    network, source, target, hole_radius, protection_radius, protected, hazard, shape, progress
+        As for `solve`.
+    count : int
+        How many disks at most.
+    radius : float
+        Of each.
+    time_budget : float
+        As for `solve`, for each trial.
+
+    Returns
+    -------
+    Suggestion
+
+    Raises
+    ------
+    QueryError, LimitError
+        If an argument cannot be used. The message says why, and what to do.
+    Cancelled
+        If `progress` asks to stop.
+
+    Examples
+    --------
+    >>> network = Network.from_lines([[(0, 0), (1000, 0)]])
+    >>> found = suggest(network, (0, 0), (1000, 0), 50, 200, count=2, radius=400)
+    >>> len(found.centres), found.before.min_cut, found.after.min_cut
+    (1, 1, inf)
+    """
     radii = hole_radius, protection_radius
     query = Query.read(network, (source, target), radii, protected, shape, time_budget, hazard)
     count, radius = _checked_count(count), positive(radius, "disks' radius")
     report = Progress(progress)
     before, optimum = answer(query, True, report.part(0, 0.1))
-    search = _Search(query, radius, report.part(0.1, 0.85))
+    search = _Trials(query, radius, report.part(0.1, 0.85))
     centres = search.ranked(search.best_disks(optimum, count))
     cuts = [search.trial(centres[:first]).cut for first in range(1, len(centres))]
     after = before
@@ -80,7 +110,7 @@ def suggest(
     return Suggestion(query.network.coordinates.points_out(centres), cuts, before, after)
 
 
-class _Search:
+class _Trials:
     """Trial solves, and the cuts that they have shown."""
 
     def __init__(self, query: Query, radius: float, progress: Progress) -> None:

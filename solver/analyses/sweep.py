@@ -19,9 +19,9 @@ import numpy as np
 
 from ..base.errors import QueryError
 from ..base.progress import Callback, Progress
+from ..model.ends import Place
 from ..model.query import positive
 from ..model.shapes import Shape
-from ..network.coordinates import Point
 from ..network.network import Network
 from ..solving.solve import DEFAULT_TIME_BUDGET, solve
 
@@ -64,8 +64,8 @@ class Sweep:
 
 def sweep(
     network: Network,
-    source: Point,
-    target: Point,
+    source: Place,
+    target: Place,
     smallest: float,
     largest: float,
     protection_radius: float,
@@ -77,14 +77,44 @@ def sweep(
     time_budget: float = DEFAULT_TIME_BUDGET,
     progress: Callback | None = None,
 ) -> Sweep:
-    """Solve for hole radii from `smallest` to `largest`, and find where the cut drops.
+    """Solve for a range of hole radii, and find where the cut drops.
 
-    Each drop is found to within `precision`, a length: by default 0.5% of its radius. The other
-    arguments are those of `solve`, and `time_budget` holds for each radius.
+    Parameters
+    ----------
+    network, source, target, protection_radius, protected, hazard, shape, progress
+        As for `solve`.
+    smallest, largest : float
+        The range of hole radii.
+    precision : float, optional
+        Each drop is found to within this length: by default 0.5% of its radius.
+    time_budget : float
+        As for `solve`, for each radius.
+
+    Returns
+    -------
+    Sweep
+
+    Raises
+    ------
+    QueryError, LimitError
+        If an argument cannot be used. The message says why, and what to do.
+    Cancelled
+        If `progress` asks to stop.
+
+    Examples
+    --------
+    >>> xy = [(0, 0), (500, 100), (1000, 0), (500, -100)]
+    >>> network = Network.from_edges(xy, [(0, 1), (1, 2), (2, 3), (3, 0)])
+    >>> (drop,) = sweep(network, (0, 0), (1000, 0), 10, 90, 200).drops
+    >>> drop.before.min_cut, drop.after.min_cut, round(drop.after.hole_radius)
+    (2, 1, 39)
     """
     _check_range(smallest, largest, precision)
     # They are read once for each radius.
-    protected, hazard = (list(x) if isinstance(x, Iterator) else x for x in (protected, hazard))
+    source, target, protected, hazard = (
+        list(each) if isinstance(each, Iterator) else each
+        for each in (source, target, protected, hazard)
+    )
     options = {"hazard": hazard, "shape": shape, "time_budget": time_budget}
 
     def row_at(radius: float, stage: Progress) -> Row:

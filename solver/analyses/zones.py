@@ -10,9 +10,9 @@ from typing import Any
 from ..base import polygons
 from ..base.errors import LimitError
 from ..base.progress import Callback, Progress
+from ..model.ends import Place
 from ..model.query import Query, positive
 from ..model.shapes import Shape
-from ..network.coordinates import Point
 from ..network.network import Network
 from ..solving.solution import Solution, solution_of
 from ..solving.solve import DEFAULT_TIME_BUDGET, checked_optimum
@@ -38,8 +38,8 @@ class WeakZones:
 
 def weak_zones(
     network: Network,
-    source: Point,
-    target: Point,
+    source: Place,
+    target: Place,
     hole_radius: float,
     protection_radius: float,
     protected: Iterable[Any] | None = (),
@@ -52,8 +52,33 @@ def weak_zones(
 ) -> WeakZones:
     """Solve, and map the centres of all minimum cuts' holes.
 
-    The resolution is an eighth of the hole radius unless given. A zone's edge is right to within
-    the diagonal of one square, and a zone narrower than a square may be missed.
+    Parameters
+    ----------
+    network, source, target, hole_radius, protection_radius, protected, hazard, shape, progress
+        As for `solve`.
+    resolution : float, optional
+        An eighth of the hole radius unless given. A zone's edge is right to within the diagonal of
+        one square of this side, and a zone narrower than a square may be missed.
+    time_budget : float
+        As for `solve`. The search for zones has three times as much.
+
+    Returns
+    -------
+    WeakZones
+
+    Raises
+    ------
+    QueryError, LimitError
+        If an argument cannot be used. The message says why, and what to do.
+    Cancelled
+        If `progress` asks to stop.
+
+    Examples
+    --------
+    >>> network = Network.from_lines([[(0, 0), (1000, 0)]])
+    >>> (zone,) = weak_zones(network, (0, 0), (1000, 0), 50, 200).polygons
+    >>> [round(bound, -2) for bound in zone.bounds[::2]]
+    [200.0, 800.0]
     """
     radii = hole_radius, protection_radius
     query = Query.read(network, (source, target), radii, protected, shape, time_budget, hazard)

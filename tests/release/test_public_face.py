@@ -12,17 +12,18 @@ ERRORS = {"Cancelled", "HoleCutError", "LimitError", "NetworkError", "QueryError
 QUERY = "network source target hole_radius protection_radius protected"
 # Each call: the arguments that may be given by position, then those given by name.
 CALLS = {
-    "solve": (f"{QUERY} shorten", "hint shape time_budget progress"),
-    "weak_zones": (QUERY, "shape resolution time_budget progress"),
-    "suggest": (QUERY, "count radius shape time_budget progress"),
+    "solve": (f"{QUERY} shorten", "hint hazard shape time_budget progress"),
+    "weak_zones": (QUERY, "hazard shape resolution time_budget progress"),
+    "suggest": (QUERY, "count radius hazard shape time_budget progress"),
     "sweep": (
         "network source target smallest largest protection_radius protected",
-        "precision shape time_budget progress",
+        "precision hazard shape time_budget progress",
     ),
     "solve_many": (
         f"{QUERY.replace('target', 'targets')} shorten",
         "up_to executor hazard shape time_budget progress",
     ),
+    "plan": (QUERY, "options budget places weights hazard shape time_budget progress"),
     "isolation": (
         QUERY.replace("source ", ""),
         "places weights count hazard shape time_budget progress",
@@ -45,6 +46,9 @@ RESULTS = {
         "centres losses ceiling proven ceilings cut_off cut_edges places weights no_route struck "
         "cut_off_by undecided"
     ),
+    "Plan": "chosen cost proven ceiling before after steps without with_all",
+    "Protect": "ground cost",
+    "Build": "line cost",
     "Sweep": "rows drops",
     "WeakZones": "polygons resolution complete solution",
     "Suggestion": "centres cuts before after",

@@ -70,33 +70,38 @@ def plan(
     With None for the source, choose those that leave the least weight cut off by the worst single
     hole, as `isolation` finds it.
 
-    Args:
-        network, source, target, hole_radius, protection_radius, protected, hazard, shape:
-            As for `solve`.
-        options: The works, each a `Protect` or a `Build` with its cost.
-        budget: The most that the chosen ones may cost together.
-        places, weights: As for `isolation`, if there is no source.
-        time_budget: About this many seconds, counted in work, go into the search, and a sixth of
-            them at most into one answer. If they run out, the best plan so far is not proven.
-        progress: As for `solve`.
+    Parameters
+    ----------
+    network, source, target, hole_radius, protection_radius, protected, hazard, shape, progress
+        As for `solve`.
+    options : list of Protect and Build
+        The works, each with its cost.
+    budget : float
+        The most that the chosen ones may cost together.
+    places, weights : optional
+        As for `isolation`, if there is no source.
+    time_budget : float
+        About so many seconds, counted in work, go into the search, and at most a sixth of them
+        into one proof. If they run out, the best plan so far is given, as not proven.
 
-    Returns:
-        A `Plan`.
+    Returns
+    -------
+    Plan
 
-    Raises:
-        QueryError: An argument, an option, a cost or the budget cannot be used.
-        LimitError: There are too many options.
-        Cancelled: `progress` asked to stop. Its `results` hold the best plan so far, if any.
+    Raises
+    ------
+    QueryError, LimitError
+        If an argument cannot be used. The message says why, and what to do.
+    Cancelled
+        If `progress` asks to stop. Its `results` hold the best plan so far, if there is one.
 
-    Examples:
-        A road with a bridge, and two ways to make it harder to cut:
-
-        >>> from holecut.solver import Build, Network, Protect
-        >>> network = Network.from_lines([[(0, 0), (1000, 0)]])
-        >>> works = [Protect((500, 0, 400), cost=8), Build([(0, 0), (500, 400), (1000, 0)], cost=5)]
-        >>> found = plan(network, (0, 0), (1000, 0), 50, 200, options=works, budget=6)
-        >>> found.chosen, found.before.min_cut, found.after.min_cut, found.proven
-        ([1], 1, 2, True)
+    Examples
+    --------
+    >>> network = Network.from_lines([[(0, 0), (1000, 0)]])
+    >>> works = [Protect((500, 0, 400), cost=8), Build([(0, 0), (500, 400), (1000, 0)], cost=5)]
+    >>> found = plan(network, (0, 0), (1000, 0), 50, 200, options=works, budget=6)
+    >>> found.chosen, found.before.min_cut, found.after.min_cut, found.proven
+    ([1], 1, 2, True)
     """
     if source is not None and (places is not None or weights is not None):
         raise QueryError(
