@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 
 import numpy as np
 
@@ -24,14 +24,17 @@ from .rims import Rims, Stretches
 
 # Distances to protected ground are needed to this share of the hole's size.
 _GRAIN = 1 / 16
+_SOME_CAPSULES = 100  # up to so many, a raster is filled quicker by trying each than by trees
 _BATCH = 4096
 
 
 class Ground:
-    def __init__(self, protection: Protection, hole: Hole, extent: float) -> None:
-        """No coordinate of a road is larger than `extent`."""
+    def __init__(
+        self, protection: Protection, hole: Hole, extent: float, beyond: float = 0
+    ) -> None:
+        """No coordinate of a road is larger than `extent`. Lines that are no roads go `beyond`."""
         self._protection, self._hole, self._extent = protection, hole, extent
-        self.barred, outlines = barred_by(protection, hole, extent)
+        self.barred, outlines = barred_by(protection, hole, max(extent, beyond))
         # No end may lie between an arc and its chord, which stands in for it in counting sheets.
         sag = min((surround.radius / 2 for surround in protection.surrounds), default=np.inf)
         self.rims: Rims = self.barred.rims(outlines.flattened(sag))
@@ -64,15 +67,15 @@ class Ground:
 
     def clearance(self, points: Array) -> Array:
         """How far each point is, at least, from protected ground; inside, minus how deep."""
-        if not self._few:
-            return self._raster.at(points)
-        clearance = -self.barred.capsules.depth(points)
-        return clearance if self._simple else np.minimum(clearance, self._raster.at(points))
+        clearances = [raster.at(points) for raster in self._rasters]
+        if self._few:
+            clearances.append(-self.barred.capsules.depth(points))
+        return reduce(np.minimum, clearances)
 
     @property
     def blur(self) -> float:
         """Where the clearance is 0, protected ground is at most this far."""
-        return 0.0 if self._simple else self._raster.blur
+        return max((raster.blur for raster in self._rasters), default=0.0)
 
     def nearest_allowed(self, centres: Array) -> Array:
         """The centres, with each one that is not allowed moved to the rim nearby.
@@ -133,12 +136,28 @@ class Ground:
         return RimSamples(self.rims, _GRAIN * self._hole.body.extent, self._extent)
 
     @cached_property
-    def _raster(self) -> DistanceRaster:
-        """Of all the ground; or of its area alone, if each of the few capsules is tried."""
-        grain, area, extent = _GRAIN * self._hole.body.extent, self.barred.area, self._extent
-        if area and self._few:
-            return _raster_of(area, self.barred.inverted, 2 ** round(math.log2(grain)), extent)
-        return self._samples.raster(self.barred.holds)
+    def _rasters(self) -> list[DistanceRaster]:
+        """One of all the ground; or if each capsule can be tried, one of those and of the area."""
+        grain, barred, extent = _GRAIN * self._hole.body.extent, self.barred, self._extent
+        if len(barred.capsules) > _SOME_CAPSULES:
+            return [self._samples.raster(barred.holds)]
+        rasters = []
+        if not self._few:
+            rasters.append(DistanceRaster(extent + 64 * grain, 2 * grain, self._beyond_round, 0))
+        if barred.area:
+            rasters.append(
+                _raster_of(barred.area, barred.inverted, 2 ** round(math.log2(grain)), extent)
+            )
+        return rasters
+
+    def _beyond_round(self, points: Array) -> Array:
+        """The clearance from the capsules and the areas that they go round."""
+        depth = self.barred.capsules.depth
+        clearance = -np.concatenate([depth(points[b]) for b in batches(max(len(points), 1), 512)])
+        for fill in self.barred.fills:
+            inside = np.flatnonzero(clearance > 0)
+            clearance[inside[fill.contains(points[inside])]] *= -1
+        return clearance
 
 
 @lru_cache(maxsize=3)

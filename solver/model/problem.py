@@ -43,16 +43,16 @@ class Problem:
         protection: Protection,
         protection_radius: float,
     ) -> Problem:
-        room = _OUTLINE_ROOM if source.areas or target.areas else 1
-        ground = Ground(protection, hole, room * network.coordinates.extent)
+        extent, has_areas = network.coordinates.extent, bool(source.areas or target.areas)
+        ground = Ground(protection, hole, extent, has_areas * _OUTLINE_ROOM * extent)
         return cls(network, source, target, hole, protection, ground, protection_radius)
 
     def tethered(self) -> Problem:
         """The question that the plane answers for ends of several parts: no hole hits a tether."""
         tethers, clear = self.terminals.tethers or [], self.hole.body.extent * (1 + LINE_MARGIN)
         protection = self.protection.around(NO_POINTS, (), tethers, clear)
-        extent = max(self.drawing.geometry.extent, float(abs(np.array(tethers)).max()))
-        ground = Ground(protection, self.hole, extent)
+        beyond = max(self.drawing.geometry.extent, float(abs(np.array(tethers)).max()))
+        ground = Ground(protection, self.hole, self.network.coordinates.extent, beyond)
         return replace(self, protection=protection, ground=ground)
 
     @cached_property

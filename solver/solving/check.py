@@ -13,10 +13,11 @@ import numpy as np
 from ..base import polygons
 from ..base.arrays import Array, components, find
 from ..base.errors import CheckError
-from ..base.geometry import distance_to, norm
+from ..base.geometry import distance_to, norm, to_xy
 from ..base.progress import Progress
 from ..base.tolerances import CHECK, DOUBT
 from ..model.ends import End
+from ..model.hole import PolygonBody
 from ..model.problem import Problem
 from ..model.sharing import shared_centres
 from ..model.terminals import Walk
@@ -56,16 +57,15 @@ def check_cut(problem: Problem, centres: Array) -> None:
     """No holes at all are the claim that there is no route."""
     if problem.ground.forbids(centres, CHECK * problem.hole.radius).any():
         raise CheckError("a hole is centred on protected ground")
-    roads = problem.network.roads
-    known = np.concatenate([centres, problem.source.doors.point, problem.target.doors.point])
-    if len(roads) >= _LARGE_NETWORK and len(known):
-        margin = np.ptp(known.real) + np.ptp(known.imag) + problem.hole.body.extent
-        while len(rows := roads.in_box(known, margin)) <= _NEARBY_SHARE * len(roads):
-            if _shuts_in(problem, centres, rows, margin):
-                return
-            margin *= 3
-    if not _shuts_in(problem, centres, np.arange(len(roads)), np.inf):
+    # The verdict hangs on nothing else, and in a drag the same holes are tried again and again.
+    case = problem.source, problem.target, problem.hole.radius, _corners(problem), centres.tobytes()
+    if not problem.network.remembered("cut", case, lambda: _is_cut(problem, centres)):
         raise CheckError("the holes do not cut source from target")
+
+
+def _corners(problem: Problem) -> bytes:
+    body = problem.hole.body
+    return body.corners.tobytes() if isinstance(body, PolygonBody) else b""
 
 
 def _check_route(problem: Problem, walk: Walk) -> None:
@@ -92,35 +92,51 @@ def _is_at(roads: EdgeList, end: End, edge: int, point: complex, slack: float) -
     return end.outline is not None and polygons.distance(end.outline, point) <= slack
 
 
-def _shuts_in(problem: Problem, centres: Array, rows: Array, margin: float) -> bool:
-    """Whether the holes leave one end with no way to the other, nor out of some sorted rows.
+def _is_cut(problem: Problem, centres: Array) -> bool:
+    roads, doors = problem.network.roads, problem.source.doors + problem.target.doors
+    known = np.append(centres, doors.point)
+    if len(roads) >= _LARGE_NETWORK and len(known):
+        # If an end is shut in within a box round holes and ends, the other roads do not matter.
+        margin = np.ptp(known.real) + np.ptp(known.imag) + problem.hole.body.extent
+        while len(rows := roads.in_box(known, margin)) <= _NEARBY_SHARE * len(roads):
+            some = EdgeList(roads.points, roads.edges[rows])
+            label, ends = _sides(problem, centres, some, find(rows, doors.edge)[1])
+            if np.isin(*ends).any():
+                return False
+            used = some.edges.ravel()
+            beyond = label[used[_is_beyond(roads.points[used], known, margin)]]
+            if not all(np.isin(end, beyond).any() for end in ends):
+                return True
+            margin *= 3
+    return not np.isin(*_sides(problem, centres, roads, doors.edge)[1]).any()
 
-    Those are all the edges within the margin of the box round the holes and the ends.
-    """
-    roads = problem.network.roads
+
+def _sides(
+    problem: Problem, centres: Array, roads: EdgeList, door_edges: Array
+) -> tuple[Array, list[Array]]:
+    """Labels that are equal for vertices which stay connected, and those of source and target."""
     doors = problem.source.doors + problem.target.doors
     node, inside = doors.vertex.copy(), doors.vertex < 0
-    some = Revision.of(EdgeList(roads.points, roads.edges.take(rows, axis=0)))
-    split, node[inside], _ = some.cut(find(rows, doors.edge[inside])[1], doors.share[inside])
-    points, edges = split.roads.points, split.roads.edges
+    entered, place = np.unique(door_edges[inside], return_inverse=True)
+    whole = Revision.of(EdgeList(roads.points, roads.edges[entered]))
+    split, node[inside], _ = whole.cut(place, doors.share[inside])
+    standing = _standing(problem, centres, roads)
+    standing[entered] = False
+    parts = split.roads.edges[_standing(problem, centres, split.roads)]
+    pairs = np.vstack([roads.edges.compress(standing, axis=0), parts])
+    label = components(pairs, len(split.roads.points))
+    return label, np.split(label[node], [len(problem.source.doors)])
 
-    standing, extent = np.ones(len(edges), bool), problem.hole.body.extent
-    is_near = np.zeros(len(roads), bool)
-    is_near[roads.in_box(centres, extent)] = True
-    near = np.flatnonzero(is_near[rows][split.parent])
-    nearby = EdgeList(points, edges[near])
+
+def _standing(problem: Problem, centres: Array, roads: EdgeList) -> Array:
+    standing = np.ones(len(roads), bool)
     for centre in centres:
-        close = nearby.in_box(np.array([centre]), extent)
-        standing[near[close[problem.hole.hits(centre, *nearby.segments(close))[0]]]] = False
+        near = roads.in_box(np.array([centre]), problem.hole.body.extent)
+        standing[near[problem.hole.hits(centre, *roads.segments(near))[0]]] = False
+    return standing
 
-    label = components(edges[standing], len(points))
-    source, target = np.split(label[node], [len(problem.source.doors)])
-    if np.isin(source, target).any():
-        return False
-    if margin == np.inf:
-        return True
-    used, known = edges.ravel(), np.append(centres, doors.point)
-    beyond = np.zeros(len(used), bool)
-    for own, box in ((points[used].real, known.real), (points[used].imag, known.imag)):
-        beyond |= (own < box.min() - margin) | (own > box.max() + margin)
-    return not all(np.isin(end, label[used[beyond]]).any() for end in (source, target))
+
+def _is_beyond(points: Array, known: Array, margin: float) -> Array:
+    """Whether each point is over the margin away from the box round the known ones."""
+    xy, box = to_xy(points), to_xy(known)
+    return ((xy < box.min(axis=0) - margin) | (xy > box.max(axis=0) + margin)).any(axis=1)
