@@ -82,6 +82,13 @@ class Terminals:
         roads = self.drawing.roads
         return roads.extended(route, self.source, self.target) if len(roads.unreal) else route
 
+    def is_route(self, path: Array) -> bool:
+        """Whether a path of the plane drawing is a real route from source to target."""
+        roads = self.drawing.roads
+        joins_ends = roads.tail[path[0]] in self.starts and roads.tail[path[-1] ^ 1] in self.ends
+        on_roads = not len(roads.unreal) or not np.isin(path >> 1, roads.unreal).any()
+        return joins_ends and on_roads and not roads.ramps_taken(path)
+
     def trimmed(self, path: Array) -> Array:
         """A path from where it last leaves the source to where it first reaches the target."""
         nodes, place = self.drawing.nodes(path), self.drawing.roads.place

@@ -1,95 +1,84 @@
-"""Find one more real route, by letting the routes bargain for room.
+"""Find more real routes, by letting the routes bargain for room.
 
-A route may run through another's reach, but pays for it, and takes the cheapest way. Wherever two
-still clash the price goes up, until one of them finds it cheaper to crowd a third that can move.
+Conflicts are local, so the bargaining starts on the roads round them alone. Elsewhere each route
+keeps its way, which costs nothing however long it is. Only if that fails are more roads let in.
 """
 
 from __future__ import annotations
 
+from itertools import count, islice
+
 import numpy as np
 
-from ..base.arrays import NO_INDICES, Array
+from ..base.arrays import Array
 from ..model.problem import Problem
-from ..planar.reach import whole_reach
 from . import work
 from .bounds import Bounds
+from .market import Market
+from .streets import Streets
 
-_RAISE = 1.6
-_DEAREST = 1e6
-_PATIENCE = 12  # turns for each route before a fresh start
+_FIRST_RADII = 8, 24  # of the roads let in round each conflict, in holes' radii. Then come all
+_TERMS = (2, 2), (20, 1.3), (0.3, 2), (5, 1.1)  # the first toll, and its growth with each move
+_PATIENCE = 5  # moves for each route in one attempt, at first
 
 
 def raise_flow(problem: Problem, bounds: Bounds, seeds: list[Array]) -> work.Search:
-    roads = problem.drawing.roads
-    unreal = sorted((seed for seed in seeds if roads.ramps_taken(seed)), key=roads.ramps_taken)
-    market = _Market(problem)
-    attempt = 0
+    """`seeds` are paths to start from, which need not be real."""
+    negotiation, roads = _Negotiation(problem, bounds), problem.drawing.roads
+    unreal = sorted(
+        (seed for seed in seeds if not problem.terminals.is_route(seed)), key=roads.ramps_taken
+    )
     while bounds.flow_open:
-        count = min(bounds.proven_ceiling, len(bounds.centres), len(bounds.routes) + 1)
-        # Even attempts start from the best so far; odd ones from nothing but the prices.
-        start = [*bounds.routes, *unreal][:count] if attempt % 2 == 0 else []
-        attempt += 1
-        yield from market.start_from(start, count)
-        for turn in range(_PATIENCE * count * attempt):
-            if not bounds.flow_open or len(bounds.routes) >= count:
-                break
-            if not (to_move := market.to_move()):
-                bounds.routes, attempt = list(market.routes), 0
-                unreal = unreal[1:]
-                break
-            yield market.move(min(to_move, key=lambda i: market.moved[i]), turn)
+        # A path that is wanted and has no seed starts as the twin of another.
+        newcomer = unreal.pop(0) if unreal else bounds.routes[0]
+        yield from negotiation.make_room([*bounds.routes, newcomer])
 
 
-class _Market:
-    """Routes, how many of them reach each piece, and the price of each piece when crowded."""
+class _Negotiation:
+    def __init__(self, problem: Problem, bounds: Bounds) -> None:
+        self._problem, self._bounds = problem, bounds
+        self._all_streets: Streets | None = None
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._router = problem, problem.terminals.router
-        lengths = self._router.lengths
-        self._base = (lengths + problem.hole.body.extent / 20) * 50
-        self._price = np.ones(len(lengths))
-        self._crowd = np.zeros(len(lengths), np.int16)
-        self.routes: list[Array] = []
-        self.moved: list[int] = []  # the turn of each one's last move; the lowest moves next
-        self._reaches: list[Array] = []
+    def make_room(self, start: list[Array]) -> work.Search:
+        """Go on until the bounds have as many routes as this, or rule that out."""
+        problem, bounds, paths = self._problem, self._bounds, start
+        conflicts = _false_turns(problem, start[-1])
+        for attempt in count():
+            if attempt < len(_FIRST_RADII) and len(conflicts):
+                streets = self._streets_round(conflicts, _FIRST_RADII[attempt], paths)
+                yield work.streets(streets.sizes.sum())
+            else:
+                if not self._all_streets:
+                    self._all_streets = Streets(problem, np.ones(len(problem.drawing.edge), bool))
+                    yield work.streets(len(problem.drawing.edge))
+                streets = self._all_streets
+            market = Market(problem, streets, paths, bounds.centres)
+            routes = [market.route(path) for path in paths]
+            moves = market.bargain(
+                routes, *_TERMS[attempt % len(_TERMS)], attempt % (len(start) - 1)
+            )
+            for _ in islice(moves, (_PATIENCE + attempt) * len(routes)):
+                yield market.bill()
+                if not bounds.flow_open or len(bounds.routes) >= len(start):
+                    return
+            paths = [route.half_edges for route in routes]
+            if all(market.fits(routes, i) for i in range(len(routes))):
+                bounds.routes = paths
+                return
+            clashes = [market.clashes(routes, i) for i in range(len(routes))]
+            conflicts = np.concatenate(clashes + [_false_turns(problem, path) for path in paths])
 
-    def start_from(self, routes: list[Array], count: int) -> work.Search:
-        self._crowd[:] = 0
-        self.routes, self._reaches = [NO_INDICES] * count, [NO_INDICES] * count
-        self.moved = [-1 if i < len(routes) else -2 for i in range(count)]
-        for i, route in enumerate(routes):
-            self.moved[i] -= bool(self._problem.drawing.roads.ramps_taken(route))
-            self._put(i, route)
-            yield work.reach(route)
+    def _streets_round(self, conflicts: Array, radii: float, paths: list[Array]) -> Streets:
+        drawing, radius = self._problem.drawing, radii * self._problem.hole.body.extent
+        chosen = np.zeros(len(drawing.edge), bool)
+        chosen[np.concatenate([*paths, *self._bounds.routes]) >> 1] = True
+        spacing = radius / 2
+        for place in np.unique(np.round(drawing.points[drawing.tail[conflicts]] / spacing)):
+            chosen[drawing.near(place * spacing, radius)] = True
+        return Streets(self._problem, chosen)
 
-    def to_move(self) -> list[int]:
-        """The routes that are missing, not real, or within another's reach."""
-        ramps_taken = self._problem.drawing.roads.ramps_taken
-        return [
-            i
-            for i, route in enumerate(self.routes)
-            if not len(route) or ramps_taken(route) or len(self._clashes(i))
-        ]
 
-    def move(self, i: int, turn: int) -> float:
-        """Reroute one route, and return the work that it took."""
-        self._crowd[self._reaches[i]] -= 1
-        tolls = self._base * (self._price * self._crowd + (self._price - 1) / 50)
-        route = self._router.shortest(NO_INDICES, tolls=tolls)
-        assert route is not None
-        self._put(i, route)
-        self.moved[i] = turn
-        clashes = self._clashes(i)
-        if len(clashes):
-            contested = whole_reach(self._problem, 2 * clashes)
-            self._price[contested] = np.minimum(self._price[contested] * _RAISE, _DEAREST)
-        return work.shortest_route(self._problem) + work.reach(route) + work.reach(clashes)
-
-    def _put(self, i: int, route: Array) -> None:
-        self.routes[i], self._reaches[i] = route, whole_reach(self._problem, route)
-        self._crowd[self._reaches[i]] += 1
-
-    def _clashes(self, i: int) -> Array:
-        """The route's pieces that others reach. A piece that any hole hits is in its own reach."""
-        pieces = self.routes[i] >> 1
-        return pieces[self._crowd[pieces] > 1]
+def _false_turns(problem: Problem, path: Array) -> Array:
+    """The half-edges onto which a path turns where there is no junction."""
+    tail = problem.drawing.roads.tail
+    return path[1:][tail[path[:-1] ^ 1] != tail[path[1:]]]

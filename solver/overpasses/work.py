@@ -33,3 +33,11 @@ def array_steps(count: int) -> float:
 
 def python_steps(count: int) -> float:
     return 3e-7 * count
+
+
+def streets(pieces: int) -> float:
+    return 1e-3 + 3e-7 * pieces
+
+
+def street_route(links: int) -> float:
+    return 4e-4 + 8e-8 * links

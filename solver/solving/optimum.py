@@ -64,7 +64,7 @@ def _cut_and_paths(
     progress: Progress,
 ) -> Optimum:
     """Solve the plane drawing, bring its paths onto real roads, and close any gap that leaves."""
-    terminals = problem.terminals
+    terminals, bundle = problem.terminals, Bundle(problem, [], progress.part(0.5, 0.85))
     in_plane = problem.tethered() if terminals.tethers else problem
     if terminals.tethers is None or joined_in_plane(
         problem, safe if in_plane is problem else safe_pieces(in_plane)
@@ -77,18 +77,17 @@ def _cut_and_paths(
         paths, ring = list(map(terminals.trimmed, plane.paths)), plane.ring.centres
         if in_plane is problem:
             bundle = Bundle(problem, paths, progress.part(0.5, 0.85), plane.reaches)
-            if shorten or not bundle.mend():
-                bundle.shorten(until_real=not shorten)
+            if not bundle.mend():
+                bundle.shorten(until_real=True)
             seeds, routes = bundle.paths, bundle.real_paths()
         else:
             seeds, routes = untethered(problem, paths, ring, progress.part(0.5, 0.85))
         bounds = Bounds.from_plane(problem, routes or [route], plane)
     if not bounds.closed:
         close_gap(problem, bounds, seeds, time_budget, progress.part(0.85, 0.95))
-        if shorten:
-            bundle = Bundle(problem, bounds.routes, progress.part(0.95, 1))
-            bundle.shorten()
-            bounds.routes = bundle.paths
+    if shorten:
+        bundle.paths = bounds.routes
+        bounds.routes = bundle.shortest_set(bounds.centres, time_budget)
     if bounds.centres is not ring:
         bounds.centres = centred(problem, bounds.centres, progress.part(1, 1))
     return Optimum(bounds.routes, bounds.centres, bounds.closed, fewest_holes=bounds.fewest_holes)

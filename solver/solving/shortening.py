@@ -3,23 +3,38 @@
 Each path in turn is replaced by the shortest route out of the others' reach. A path of the plane
 drawing may turn where one road only bridges another. Such a turn costs more than any detour, so
 the same loop mends it wherever there is room.
+
+That ends in a local optimum, in which no path can gain unless others give way. So a path that would
+gain much is then let push in, and the others bargain for what is left.
 """
 
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from ..base.arrays import NO_INDICES, Array
+from ..base.geometry import norm, smallest_circle
 from ..base.progress import Progress
 from ..model.problem import Problem
+from ..overpasses import work
+from ..overpasses.market import WORTH_A_ROUND, Market, Route, Routes
+from ..overpasses.streets import Streets
 from ..planar.reach import reach_edge
 
-# A path that gains less than this share of its length does not make the others try again.
-_WORTH_A_ROUND = 0.002
 _MOST_ROUNDS = 12
 _MENDING_ROUNDS = 2
+
+_SHARE_OF_BUDGET = 0.05  # for pushing in
+_SHARE_FOR_STREETS = 0.15  # of that. Larger streets leave too few moves to be worth making
+_TERMS = (0.3, 4), (1, 4), (0.1, 4), (0.5, 2)  # the first toll, and its growth with each move
+_WORTH_A_PUSH = 0.008  # the least that a path must gain by it, as a share of the total length
+_PUSHES = 3  # on each of the terms
+_PATIENCE = 4  # moves for each path after a push
+_HOPELESS = 1.15  # a total length, against the best so far
 
 
 class Bundle:
@@ -34,7 +49,8 @@ class Bundle:
     ) -> None:
         self.paths = list(paths)
         self._problem, self._progress = problem, progress
-        self._reaches = list(reaches or [None] * len(paths))
+        known = zip(paths, reaches or ())
+        self._reaches = {path.tobytes(): reach for path, reach in known if reach is not None}
 
     def false_turns(self, i: int) -> int:
         return self._problem.drawing.roads.ramps_taken(self.paths[i])
@@ -60,7 +76,7 @@ class Bundle:
         self._progress.step()
         route = self._problem.terminals.route(self._shut_for(i))
         if route is not None and not np.array_equal(route, self.paths[i]):
-            self._replace(i, route)
+            self.paths[i] = route
 
     def shorten(self, until_real: bool = False) -> None:
         router = self._problem.terminals.router
@@ -73,8 +89,8 @@ class Bundle:
             i = waiting.popleft()
             turns, length = self.false_turns(i), router.length(self.paths[i])
             if (route := self._better_route(i, turns, length)) is not None:
-                self._replace(i, route)
-                is_shorter = router.length(route) < length * (1 - _WORTH_A_ROUND)
+                self.paths[i] = route
+                is_shorter = router.length(route) < length * (1 - WORTH_A_ROUND)
                 if is_shorter or self.false_turns(i) < turns:
                     waiting.extend(j for j in everyone if j != i and j not in waiting)
 
@@ -90,17 +106,84 @@ class Bundle:
             return router.shortest(shut, ramp_cost=float(router.lengths.sum()))
         return router.no_longer_than(route, shut)
 
-    def _replace(self, i: int, route: Array) -> None:
-        self.paths[i], self._reaches[i] = route, None
-
     def _shut_for(self, i: int) -> Array:
         return np.concatenate(
             [NO_INDICES, *(self._reach(j) for j in range(len(self.paths)) if j != i)]
         )
 
     def _reach(self, i: int) -> Array:
-        reach = self._reaches[i]
-        if reach is None:
+        if (key := self.paths[i].tobytes()) not in self._reaches:
             self._progress()
-            reach = self._reaches[i] = reach_edge(self._problem, self.paths[i])
-        return reach
+            self._reaches[key] = reach_edge(self._problem, self.paths[i])
+        return self._reaches[key]
+
+    def shortest_set(self, cut: Array, time_budget: float) -> list[Array]:
+        """Real paths, shortened together as far as a small share of the time budget allows."""
+        problem, allowance = self._problem, _SHARE_OF_BUDGET * time_budget
+
+        def affordable() -> Array | None:
+            near = _within_range(problem, self.paths)
+            return near if work.streets(near.sum()) <= _SHARE_FOR_STREETS * allowance else None
+
+        if len(self.paths) < 2 or (near := affordable()) is None:
+            self.shorten()
+            if len(self.paths) < 2 or (near := affordable()) is None:
+                return self.paths
+        market = Market(problem, Streets(problem, near), self.paths, cut)
+        routes = [market.route(path) for path in self.paths]
+        for _ in market.settle(routes):
+            self._progress.step()
+        market.bill()
+        for _ in _push_in(market, routes):
+            self._progress.step()
+            if (allowance := allowance - market.bill()) < 0:
+                break
+        return [route.half_edges for route in routes]
+
+
+def _within_range(problem: Problem, paths: list[Array]) -> Array:
+    """True for each piece that a route could use which is not much longer than the longest."""
+    terminals, drawing = problem.terminals, problem.drawing
+    via = np.zeros(len(drawing.points))
+    for nodes in (terminals.starts, terminals.ends):
+        middle, radius = smallest_circle(drawing.points[drawing.roads.place[nodes]])
+        via += np.maximum(norm(drawing.points - middle) - radius, 0)
+    return (via <= _HOPELESS * max(map(terminals.router.length, paths)))[drawing.tail[::2]]
+
+
+def _push_in(market: Market, best: Routes) -> Iterator[None]:
+    """Improve the routes in place. Pauses wherever it may be stopped."""
+    tried: set[tuple[Route, float]] = set()
+    for toll, growth in _TERMS:
+        for i, offer in _offers(market, best, toll)[:_PUSHES]:
+            yield
+            if (offer, growth) in tried or best[i].length - offer.length < _least_gain(best):
+                continue
+            tried.add((offer, growth))
+            routes = [*best[:i], offer, *best[i + 1 :]]
+            for _ in islice(market.bargain(routes, toll, growth, i), _PATIENCE * len(routes)):
+                yield
+                if _total(routes) > _HOPELESS * _total(best):
+                    break
+            if all(market.fits(routes, j) for j in range(len(routes))):
+                deque(market.settle(routes), maxlen=0)
+                best[:] = min(best, routes, key=_total)
+        yield
+
+
+def _offers(market: Market, routes: Routes, toll: float) -> list[tuple[int, Route]]:
+    """Each route's number and its cheapest way at this toll. The greatest gain comes first."""
+    asked = np.full(len(routes), toll)
+    offers = [
+        market.cheaper(route, market.tolls(routes, i, asked), _least_gain(routes))
+        for i, route in enumerate(routes)
+    ]
+    return sorted(enumerate(offers), key=lambda offer: offer[1].length - routes[offer[0]].length)
+
+
+def _least_gain(routes: Routes) -> float:
+    return _WORTH_A_PUSH * _total(routes)
+
+
+def _total(routes: Routes) -> float:
+    return sum(route.length for route in routes)

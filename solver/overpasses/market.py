@@ -1,0 +1,210 @@
+"""Routes that bargain for room.
+
+A route may run through another's reach, but pays a toll, and takes the cheapest way. Two that cross
+exchange their tails, so that a route which cuts through several moves each over by one, as an
+augmenting path does. A route asks more each time that it has moved, and wherever two still clash
+the price goes up. In the end one of them finds it cheaper to go round, or to crowd a third.
+
+High tolls look for any routes that share no hole. Low ones let a long route push in, which may
+shorten the whole set.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ..base.arrays import Array, distinct, run_starts, without_loops
+from ..model.problem import Problem
+from ..planar.reach import whole_reach
+from . import work
+from .streets import Streets
+
+_RAISE = 2
+_DEAREST = 1e6
+_LONG_LINK = 300  # pieces. The reach of such a link is worked out only once
+_REMEMBERED = 64  # routes
+# A route that gains less than this share of its length does not make the others try again.
+WORTH_A_ROUND = 0.002
+
+
+class Route:
+    def __init__(self, market: Market, half_edges: Array) -> None:
+        problem = market.problem
+        self.half_edges, self._market = half_edges, market
+        self.links = market.streets.link_of[half_edges >> 1]  # one for each half-edge
+        self.length = problem.terminals.router.length(half_edges)
+        self.is_real = problem.terminals.is_route(half_edges)
+
+    @cached_property
+    def reach(self) -> Array:
+        """For each link, about how much of it is within reach. 0 only if none is."""
+        return self._market.reach_of(self.half_edges)
+
+    def paid(self, tolls: Array) -> float:
+        return float(tolls[distinct(self.links)].sum())
+
+
+Routes = list[Route]
+
+
+class Market:
+    def __init__(self, problem: Problem, streets: Streets, paths: list[Array], cut: Array) -> None:
+        """For these paths, which the streets must hold. `cut` has the centres of any cut."""
+        self.problem, self.streets = problem, streets
+        self._unpaid = 0.0
+        self._known: dict[bytes, Route] = {}
+        self._reach_of_link: dict[int, Array] = {}
+        self._barred = self._others_holes(paths, cut)
+
+    def bill(self) -> float:
+        """The work done since this was last asked."""
+        cost, self._unpaid = self._unpaid, 0
+        return cost
+
+    def route(self, half_edges: Array) -> Route:
+        if len(self._known) > _REMEMBERED:
+            del self._known[next(iter(self._known))]
+        key = half_edges.astype(np.int64).tobytes()
+        self._known[key] = self._known.pop(key, None) or Route(self, half_edges)
+        return self._known[key]
+
+    def tolls(self, routes: Routes, i: int, asked: Array) -> Array:
+        """What one route pays for each link, if each other asks so much for a unit of length."""
+        others = (asked[j] * route.reach for j, route in enumerate(routes) if j != i)
+        return sum(others, self._barred[i])
+
+    def cheaper(self, old: Route, tolls: Array, saving: float = 0) -> Route:
+        """The cheapest route, if it saves this much on the old one, which is returned if not."""
+        limit = (old.length + old.paid(tolls)) * (1 - 1e-9) - saving if old.is_real else np.inf
+        # Most ways cost little more than the old one's length, and a low limit is quick.
+        for bound in sorted({limit, min(limit, 1.5 * old.length)}):
+            self._unpaid += work.street_route(self.streets.count)
+            if (found := self.streets.cheapest(tolls, bound)) is not None:
+                return self.route(found)
+        return old
+
+    def clashes(self, routes: Routes, i: int) -> Array:
+        """The half-edges of one route whose links the others reach."""
+        reached = np.zeros(len(routes[i].links), bool)
+        for other in routes[:i] + routes[i + 1 :]:
+            reached |= other.reach[routes[i].links] > 0
+        return routes[i].half_edges[reached]
+
+    def fits(self, routes: Routes, i: int) -> bool:
+        return routes[i].is_real and not len(self.clashes(routes, i))
+
+    def bargain(self, routes: Routes, asked: float, growth: float, mover: int) -> Iterator[None]:
+        """Move routes in place, pausing after each move, until all fit. `mover` has just moved."""
+        everyone = range(len(routes))
+        turns = sorted(everyone, key=lambda i: (routes[i].is_real, -routes[i].length))
+        moves, price = np.zeros(len(routes), int), np.ones(self.streets.count + 1)
+        while True:
+            moves[mover] += 1
+            turns.remove(mover)
+            turns.append(mover)
+            self._uncross(routes, mover)
+            if (mover := next((i for i in turns if not self.fits(routes, i)), -1)) < 0:
+                return
+            asking = np.minimum(asked * growth ** moves.clip(0, 20), _DEAREST)
+            routes[mover] = self.cheaper(routes[mover], self.tolls(routes, mover, asking) * price)
+            yield
+            if moves[mover]:
+                contested = self.reach_of(self.clashes(routes, mover)) > 0
+                price[contested] = np.minimum(price[contested] * _RAISE, _DEAREST)
+
+    def settle(self, routes: Routes) -> Iterator[None]:
+        """Give each route in turn the shortest way out of the others' reach, until none gains."""
+        everyone = range(len(routes))
+        waiting = sorted(everyone, key=lambda i: -routes[i].length)
+        while waiting:
+            old = routes[i := waiting.pop(0)]
+            shut = np.where(self.tolls(routes, i, np.ones(len(routes))) > 0, np.inf, 0)
+            routes[i] = self.cheaper(old, shut)
+            if routes[i].length < old.length * (1 - WORTH_A_ROUND):
+                waiting += [j for j in everyone if j != i and j not in waiting]
+            yield
+
+    def reach_of(self, half_edges: Array) -> Array:
+        links = self.streets.link_of[half_edges >> 1]
+        starts = np.flatnonzero(run_starts(links))
+        sizes = np.diff(starts, append=len(links))
+        long = (sizes >= _LONG_LINK) & (sizes == self.streets.sizes[links[starts]])
+        reach = self._reach_of_pieces(half_edges[~np.repeat(long, sizes)])
+        for start, size in zip(starts[long], sizes[long]):
+            if (link := int(links[start])) not in self._reach_of_link:
+                self._reach_of_link[link] = self._reach_of_pieces(half_edges[start : start + size])
+            reach = np.maximum(reach, self._reach_of_link[link])
+        return reach
+
+    def _reach_of_pieces(self, half_edges: Array) -> Array:
+        if not len(half_edges):
+            return np.zeros(self.streets.count + 1)
+        self._unpaid += work.reach(half_edges)
+        within = self.streets.length_within(whole_reach(self.problem, half_edges))
+        return within + (within > 0) * self.problem.hole.body.extent / 20
+
+    def _uncross(self, routes: Routes, mover: int) -> None:
+        changed = [mover]
+        for _ in range(2 * len(routes)):
+            while changed and (other := self._exchange(routes, changed[-1])) is None:
+                changed.pop()
+            if not changed:
+                return
+            changed.append(other)
+
+    def _exchange(self, routes: Routes, i: int) -> int | None:
+        """Exchange one route's tail with that of another which it crosses, and tell which."""
+        for j in range(len(routes)):
+            pair = [] if j == i else _uncrossed(self.problem, routes[i], routes[j])
+            new = [self.route(path) for path in pair]
+            for first, second in (new, new[::-1]) if new else ():
+                if not first.paid(self._barred[i]) and not second.paid(self._barred[j]):
+                    routes[i], routes[j] = first, second
+                    return j
+        return None
+
+    def _others_holes(self, paths: list[Array], cut: Array) -> list[Array]:
+        """Infinite tolls for each path. If the cut has one hole for each, each keeps to its own."""
+        if len(cut) != len(paths):
+            return [np.zeros(self.streets.count + 1)] * len(paths)
+        hit = [self.problem.hit_by(centre)[0] for centre in cut]
+        in_hole = np.array([self.streets.length_within(pieces) > 0 for pieces in hit])
+        free, barred = list(range(len(cut))), []
+        for path in paths:
+            passes = in_hole[:, self.streets.link_of[path >> 1]].any(axis=1)
+            free.remove(own := max(free, key=passes.__getitem__))
+            barred.append(np.where(np.delete(in_hole, own, axis=0).any(axis=0), np.inf, 0))
+        return barred
+
+
+def _uncrossed(problem: Problem, first: Route, second: Route) -> list[Array]:
+    """The two with their tails exchanged, if one ends up on the other's far side. Else nothing."""
+    drawing, one, other = problem.drawing, first.half_edges, second.half_edges
+    nodes, other_nodes = drawing.nodes(one), drawing.nodes(other)
+    _, there, here = np.intersect1d(other_nodes[1:-1], nodes[1:-1], return_indices=True)
+    if not len(here):
+        return []
+    order = np.argsort(there)
+    here, there = here[order] + 1, there[order] + 1
+    # The second joins the first, runs with it for a while, and parts from it, perhaps often.
+    joins = np.flatnonzero(np.diff(there, prepend=-1) > 1)
+    parts = np.append(joins[1:], len(there)) - 1
+
+    def is_left(places: Array, neighbours: Array) -> Array:
+        behind, at, ahead = (drawing.points[nodes[places + step]] for step in (-1, 0, 1))
+        rays = np.array([drawing.points[neighbours], behind]) - at
+        bearings = np.angle(rays * (ahead - at).conj()) % (2 * np.pi)
+        return bearings[0] < bearings[1]
+
+    from_left = is_left(here[joins], other_nodes[there[joins] - 1])
+    to_left = is_left(here[parts], other_nodes[there[parts] + 1])
+    exposed = problem.ground.allows(drawing.points[nodes[here[joins]]])
+    crossings = joins[(from_left != to_left) & exposed]
+    if len(crossings) % 2 == 0:
+        return []
+    i, j = here[middle := crossings[len(crossings) // 2]], there[middle]
+    walks = np.append(one[:i], other[j:]), np.append(other[:j], one[i:])
+    return [walk[without_loops(drawing.roads.tail[walk])] for walk in walks]
