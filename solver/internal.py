@@ -3,6 +3,7 @@
 from .analyses.hazard_safety import safe_by_hazard
 from .analyses.planning.plan import SOLVES_PER_PLAN
 from .analyses.renumbering import renumbered
+from .analyses.seating import edges_cut, seated
 from .analyses.sliding import protection_for
 from .analyses.town.isolation import decide_places
 from .analyses.town.places import Lengths, spots_at
@@ -24,6 +25,6 @@ from .inputs.joining import DEFAULT_TOLERANCE, Joined, Junctions, Lines, is_coar
 from .inputs.nearby import foot
 from .inputs.survey import Pieces
 from .model import shapes
-from .model.ends import outside, unusable_parts
+from .model.ends import exits, outside, unusable_parts
 from .network.edits import edits_of
 from .network.prepared import Prepared

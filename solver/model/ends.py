@@ -151,6 +151,18 @@ def outside(network: Network, areas: Any) -> Any:
     return polygons.union([polygons.mapped(p, prepared.coordinates.points_out) for p in wide])
 
 
+def exits(network: Network, area: Any) -> tuple[int, float]:
+    """How often roads cross the outline of some polygons, and the share of their length outside."""
+    prepared = network._prepared
+    inside = polygons.union(read_item(area, "boundary", ("polygon",), prepared.coordinates).areas)
+    roads = prepared.roads
+    starts, ends = roads.segments(np.arange(len(roads)))
+    length, is_out = norm(ends - starts), ~polygons.contains(inside, (starts + ends) / 2)
+    return len(roads.crossings(*polygons.sides(inside))[0]), float(
+        length[is_out].sum() / length.sum()
+    )
+
+
 def _parts(
     network: Prepared, place: Place, name: str
 ) -> tuple[dict[int, Contents], dict[int, str]]:

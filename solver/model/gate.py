@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from copy import copy
+from typing import Callable
 
 import numpy as np
 from scipy.sparse import coo_matrix
@@ -10,7 +11,11 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from ..base.arrays import NO_INDICES, Array, components, distinct
 from ..base.geometry import between, distance_to
+from ..drawing.road_graph import trace
 from .problem import Problem
+
+# Says of some pieces which are bridges or tunnels: a reader would rather hear of those.
+Favour = Callable[[Array], Array]
 
 
 class Gate:
@@ -50,7 +55,24 @@ class Gate:
             levels = levels[half:] if self._cut_by(depths >= levels[half]) else levels[:half]
         return float(levels[0])
 
-    def needed_by(self, centre: complex) -> Array | None:
+    def way_past(self, centres: Array, spares: Array) -> tuple[Array, Array] | None:
+        """The starts and ends of pieces by which a route passes these holes, each shrunk by its
+        spare, if any route does.
+        """
+        is_missed = [self._depths(centre) < spare for centre, spare in zip(centres, spares)]
+        standing = np.flatnonzero(np.all(is_missed, axis=0))
+        # Each piece is a node of its own, between the two that it joins.
+        middles = np.tile(self._count + np.arange(len(standing)), 2)
+        arcs, size = (self._ends[standing].T.ravel(), middles), self._count + len(standing)
+        graph = coo_matrix((np.ones(len(middles)), arcs), shape=(size, size))
+        source, target = self._terminals.tolist()
+        before = breadth_first_order(graph.tocsr(), source, directed=False)[1]
+        if source != target and before[target] < 0:
+            return None
+        way = standing[trace(before, target)[1::2] - self._count]
+        return self._segments[0][way], self._segments[1][way]
+
+    def needed_by(self, centre: complex, is_favoured: Favour | None = None) -> Array | None:
         """A few pieces that a hole here hits and that cut the gate, or None if it does not cut."""
         hit = self._depths(centre) >= 0
         node = np.unique(components(self._ends[~hit], self._count), return_inverse=True)[1]
@@ -60,6 +82,8 @@ class Gate:
         starts, ends = (points[hit] for points in self._segments)
         distance = distance_to(centre, starts, ends)
         cost = 1000 + 500 * distance / self._body.extent
+        if is_favoured:
+            cost[is_favoured(self.pieces[hit])] /= 10
         return self.pieces[hit][_cheapest_cut(node[self._ends[hit]], cost, source, target)]
 
     def _depths(self, centre: complex) -> Array:
@@ -72,7 +96,7 @@ class Gate:
         return bool(source != target)
 
 
-def roads_cut(problem: Problem, centres: Array) -> list[Array]:
+def roads_cut(problem: Problem, centres: Array, is_favoured: Favour | None = None) -> list[Array]:
     """For each hole of a cut, the few pieces that it has to destroy, nearest first."""
     if not len(centres):
         return []
@@ -81,7 +105,7 @@ def roads_cut(problem: Problem, centres: Array) -> list[Array]:
     needed: list[Array] = []
     for i, centre in enumerate(centres):
         gone = np.concatenate([NO_INDICES, *needed, *hit[i + 1 :]])
-        pieces = gate.without(gone).needed_by(centre)
+        pieces = gate.without(gone).needed_by(centre, is_favoured)
         pieces = hit[i] if pieces is None else pieces
         distance = distance_to(centre, *problem.drawing.segments(pieces))
         needed.append(pieces[np.argsort(distance, kind="stable")])
