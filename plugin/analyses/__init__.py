@@ -7,7 +7,7 @@ from collections.abc import Hashable
 
 from ..model.stored_json import Fields
 from . import sentences
-from .analysis import Analysis, Entry, Finding, Offer, Output, Question
+from .analysis import Analysis, Entry, Finding, Offer, Output, Question, Remedy
 from .changes import comparison_figure, describe_change, gained_nothing
 from .disaster_sizes import DisasterSizes
 from .fewest_disasters import SOLVE, total_length
@@ -46,6 +46,7 @@ __all__ = [
     "Offer",
     "Output",
     "Question",
+    "Remedy",
     "comparison_figure",
     "describe_change",
     "find",

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 # The parts of a scenario that an analysis can depend on.
 EVERYTHING: frozenset[str | Role] = frozenset((*SETTINGS, *Role))
+_MOST_LABELS = 10
 
 
 class Output(NamedTuple):
@@ -97,6 +98,19 @@ class Analysis:
         """Values for the inputs that suit a scenario better than their defaults."""
         return {}
 
+    def missing(self, question: Question) -> str:
+        """What must be given before it can be answered, if anything."""
+        has_target = Role.TARGET in self.depends
+        sources = (Role.SOURCE,) if has_target else (Role.SOURCE, Role.OUTSIDE)
+        if Role.SOURCE in self.depends and not question.asked.active(*sources):
+            return tr("There is no source. Place one on the roads.")
+        if has_target and not question.asked.active(*TARGETS):
+            return tr("There is no target. Place one on the roads.")
+        for each in self.inputs:
+            if each.kind is Kind.LAYER and not (each.is_optional or question[each.name]):
+                return tr("Choose a layer for “{input}”.").format(input=each.title)
+        return ""
+
     def run(self, inquiry: Inquiry) -> Finding:
         """Work the answer out, in any thread, and end with `inquiry.finding`."""
         raise NotImplementedError
@@ -153,16 +167,7 @@ class Question:
 
     @property
     def missing(self) -> str:
-        """What must be given before it can be answered, if anything."""
-        depends = self.analysis.depends
-        if Role.SOURCE in depends and not self.asked.active(Role.SOURCE):
-            return tr("There is no source. Place one on the roads.")
-        if Role.TARGET in depends and not self.asked.active(*TARGETS):
-            return tr("There is no target. Place one on the roads.")
-        for each in self.analysis.inputs:
-            if each.kind is Kind.LAYER and not (each.is_optional or self[each.name]):
-                return tr("Choose a layer for “{input}”.").format(input=each.title)
-        return ""
+        return self.analysis.missing(self)
 
 
 class Naming(NamedTuple):
@@ -193,7 +198,7 @@ class Finding:
     remedies: tuple[Remedy, ...] = ()
     faults: tuple[tuple[int, str], ...] = ()  # an index into `question.asked.items`, and a doubt
     namings: tuple[Naming, ...] = ()
-    is_quick: bool = False  # its routes are not yet shortened
+    is_quick: bool = False  # it has its numbers and words, but maybe no tables yet
     # These two are not stored. They only save work, for the next `find` and for a slow offer.
     solution: Solution | None = None  # in the working plane
     inquiry: Inquiry | None = None
@@ -230,7 +235,15 @@ class Finding:
     @property
     def doubts(self) -> list[Remedy]:
         """All that its reader should be warned of."""
-        named = [Remedy(f"{label_of(self.scenario, i)}: {text}") for i, text in self.faults]
+        items: dict[str, list[int]] = {}
+        for index, text in self.faults:
+            items.setdefault(text, []).append(index)
+        named = []
+        for text, indices in items.items():
+            labels = ", ".join(label_of(self.scenario, index) for index in indices[:_MOST_LABELS])
+            if (more := len(indices) - _MOST_LABELS) > 0:
+                labels = tr("{names} and {count} more").format(names=labels, count=more)
+            named.append(Remedy(f"{labels}: {text}"))
         return [*self.remedies, *named]
 
     @property
@@ -277,10 +290,10 @@ class Finding:
     def _renamed(self, table: Table, scenario: Scenario) -> Table:
         namings = [naming for naming in self.namings if naming.table == table.name]
         rows = [(geometry, list(values)) for geometry, values in table.rows] if namings else []
+        names = names_in(scenario) if namings else {}
         for _, column, items in namings:
             for (_, values), index in zip(rows, items):
-                if index is not None:
-                    values[column] = scenario.items[index].name
+                values[column] = names[index]
         return replace(table, rows=tuple(rows)) if namings else table
 
 
@@ -292,6 +305,21 @@ def label_of(scenario: Scenario, index: int) -> str:
         return tr("{role} “{name}”").format(role=role, name=item.name)
     number = sum(other.role is item.role for other in scenario.items[: index + 1])
     return f"{role} {number}" if len(scenario.active(item.role)) > 1 else role
+
+
+def names_in(scenario: Scenario) -> dict[int | None, str]:
+    """For tables: each item's name by its index. One of several unnamed ends has its number."""
+    names: dict[int | None, str] = {None: "", **{i: x.name for i, x in enumerate(scenario.items)}}
+    for role in (Role.SOURCE, Role.TARGET):
+        parts = [index for index, item in enumerate(scenario.items) if item.role is role]
+        for number, index in enumerate(parts if len(parts) > 1 else (), 1):
+            names[index] = names[index] or f"{title_of(role)} {number}"
+    return names
+
+
+def extents(table: Table) -> list[QgsRectangle]:
+    """Of each feature, for its `Entry`."""
+    return [feature.geometry().boundingBox() for feature in table.features]
 
 
 def bounded(count: float) -> int | None:

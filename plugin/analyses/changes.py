@@ -12,8 +12,8 @@ from ..figure import Figure, Panel
 from ..layers import Look
 from ..model.scenario import Role, Scenario, is_default_name
 from .analysis import Finding
-from .fewest_disasters import SOLVE, details
-from .sentences import cut, few, fewest_holes
+from .fewest_disasters import asking, details
+from .sentences import cut, few, fewest_holes, sides
 
 _HELPING = (Role.PROTECTED, Role.ADDED)
 
@@ -21,14 +21,19 @@ _HELPING = (Role.PROTECTED, Role.ADDED)
 def describe_change(before: Finding, after: Finding) -> str:
     """Such as "4 → 5: ...", or that it gained nothing and where the cut went."""
     arrow = f"{cut(before)} → {cut(after)}"
+    words = {"change": arrow, "place": sides(after.scenario)[0]}
     if fewest_holes(after) > before.min_cut:
+        if after.numbers.get("safe_by") == "ends":
+            return tr("{change}: the protection round the two ends now overlaps.").format(**words)
         if math.isinf(after.min_cut):
-            return tr("{change}: the target can no longer be cut off.").format(change=arrow)
-        return tr("{change}: the target is harder to cut off.").format(change=arrow)
+            return tr("{change}: {place} can no longer be cut off.").format(**words)
+        if before.min_cut == 0:
+            return tr("{change}: there is a route now.").format(**words)
+        return tr("{change}: {place} is harder to cut off.").format(**words)
     if after.min_cut == 0 < before.min_cut:
-        return tr("{change}: no route is left.").format(change=arrow)
+        return tr("{change}: no route is left.").format(**words)
     if after.min_cut < fewest_holes(before):
-        return tr("{change}: the target is easier to cut off.").format(change=arrow)
+        return tr("{change}: {place} is easier to cut off.").format(**words)
     if not (before.proven and after.proven):
         text = tr("{change}: no change is proven.")
     elif not gained_nothing(before, after):
@@ -57,7 +62,7 @@ def comparison_figure(before: Finding, after: Finding) -> Figure:
         ]
     return Figure(
         kind=tr("Before and after"),
-        title=SOLVE.asks if first != second or is_default_name(first) else first,
+        title=asking(after.scenario) if first != second or is_default_name(first) else first,
         subtitle=tr("Disasters needed, {change}").format(change=describe_change(before, after)),
         credit="; ".join(dict.fromkeys(filter(None, (before.credit, after.credit)))),
         panels=tuple(
@@ -76,7 +81,12 @@ def _has_new_works(before: Scenario, after: Scenario) -> bool:
 def _move(before: Finding, after: Finding) -> str:
     """Where one hole went: one that the protection has pushed away, or else the farthest."""
     old, new = before.numbers.get("centres"), after.numbers.get("centres")
-    if not (old and new) or before.numbers["plane"] != after.numbers["plane"]:
+    if (
+        not (old and new)
+        or before.is_quick
+        or after.is_quick
+        or before.numbers["plane"] != after.numbers["plane"]
+    ):
         return ""
     near = after.scenario.hole_radius / 10
     vacated = [place for place in old if all(math.dist(place, other) > near for other in new)]
@@ -96,9 +106,9 @@ def _move(before: Finding, after: Finding) -> str:
 
 
 def _is_protected(before: Finding, hole: int, after: Finding) -> bool:
-    centre = before.table(Look.HOLES.value).rows[hole][0].centroid()
-    covers = after.table(Look.PROTECTION.value).rows
-    return any(cover.contains(centre) for cover, (kind, *_) in covers if kind in ("disk", "ground"))
+    centre = before.table(Look.HOLES.value).features[hole].geometry().centroid()
+    covers = after.table(Look.PROTECTION.value).features
+    return any(f["kind"] in ("disk", "ground") and f.geometry().contains(centre) for f in covers)
 
 
 def _place(names: Sequence[str], east: float, north: float) -> str:

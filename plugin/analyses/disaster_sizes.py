@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 from ... import solver
+from ...solver.internal import safe_by_hazard
 from ..common import lengths
 from ..common.i18n import tr
 from ..figure import Chart, Figure, Pen, Series
@@ -12,9 +14,10 @@ from ..layers import Look
 from ..model.scenario import Scenario
 from ..model.setting import RADIUS, Kind, Setting
 from . import sentences
-from .analysis import EVERYTHING, Analysis, Finding, Output, bounded, unbounded
+from .analysis import EVERYTHING, Analysis, Finding, Output, Remedy, bounded, unbounded
+from .fewest_disasters import explain_no_route, is_false_comfort
 from .inquiry import Inquiry
-from .scene import NUMBERS, doubt_snaps
+from .scene import NUMBERS, doubt_scene
 
 
 class DisasterSizes(Analysis):
@@ -70,12 +73,20 @@ class DisasterSizes(Analysis):
 
     def run(self, inquiry: Inquiry) -> Finding:
         asked = {each.name: inquiry.question[each.name] for each in self.inputs}
-        ends = inquiry.source, inquiry.target
+        doubt_scene(inquiry, asked["smallest"])
         stage = inquiry.progress.part(0, 0.95)
-        found = solver.sweep(inquiry.network, *ends, **asked, **inquiry.terms, progress=stage)
-        doubt_snaps(inquiry, asked["smallest"])
+        found = solver.sweep(
+            inquiry.network,
+            inquiry.source,
+            inquiry.target,
+            **asked,
+            **inquiry.terms,
+            progress=stage,
+        )
         if found.rows[0].min_cut == 0:
-            inquiry.advise(inquiry.roads.why_no_route(*ends, inquiry.progress.rest()))
+            explain_no_route(inquiry)
+        elif math.isinf(found.rows[0].max_flow):
+            _explain_safety(inquiry, found.rows[0].hole_radius)
         dropped = {drop.after.hole_radius for drop in found.drops}
         rows = (
             (None, (float(radius), bounded(flow), bounded(cut), bool(proven), radius in dropped))
@@ -129,10 +140,27 @@ class DisasterSizes(Analysis):
             kind=self.outputs[0].title,
             title=sentences.title(self.asks, finding.scenario),
             lead=finding.sentence,
-            notes=(sentences.conditions(finding),),
+            notes=(
+                *filter(lambda text: "∞" in text, finding.warnings),
+                sentences.conditions(finding),
+            ),
             credit=finding.credit,
             chart=Chart(tr("Radius of a disaster"), tuple(series), marks, x_is_length=True),
         )
+
+
+def _explain_safety(inquiry: Inquiry, radius: float) -> None:
+    safe = solver.solve(*inquiry.query[:3], radius, **inquiry.terms, shorten=False)
+    if is_false_comfort(inquiry, safe, inquiry.target, radius):
+        text = tr(
+            "Where the cut is ∞, that is because the protection round the two ends overlaps. "
+            "A protection radius below {radius} tests the roads between them."
+        )
+        half_way = lengths.measured(math.dist(safe.source, safe.target) / 2)
+        inquiry.remedies.append(Remedy(text.format(radius=half_way)))
+    elif safe_by_hazard(safe):
+        text = tr("Where the cut is ∞, it is the hazard map that keeps one route safe.")
+        inquiry.remedies.append(Remedy(text))
 
 
 class _Step(NamedTuple):

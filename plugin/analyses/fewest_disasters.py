@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import math
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ... import solver
-from ...solver.internal import protection_for, renumbered
+from ...solver.internal import edges_cut, protection_for, renumbered, safe_by_hazard, seated, shapes
 from ..common import geometries, lengths
 from ..common.i18n import tr
 from ..figure import Figure, Panel
 from ..layers import Look, Table, palette
-from ..model.scenario import Item, Scenario, is_default_name
+from ..model.edits import distance_between_ends, fitted
+from ..model.scenario import ENDS, TARGETS, WORKS, Item, Role, Scenario, is_default_name
 from . import sentences
-from .analysis import Analysis, Entry, Finding, Offer, Output, Question, bounded
+from .analysis import Analysis, Entry, Finding, Offer, Output, Question, Remedy, bounded, extents
 from .inquiry import Inquiry
-from .scene import doubt_snaps, scene
+from .scene import doubt_scene, scene
 
 NUMBERS = (
     Output("MAX_FLOW", tr("Max-flow: routes that no hole hits two of"), int),
@@ -25,9 +27,10 @@ NUMBERS = (
     Output("PROVEN", tr("Both numbers are proven optimal"), bool),
 )
 
-_SAME_END = 0.1  # metres
+_GROUND = (Role.PROTECTED, Role.HAZARD)
 _LONGEST_NAME = 32  # characters that a label on the map has room for
 _CAPTIONED_HOLES = 8
+_COMPLETION_BUDGET = 3.0  # seconds
 
 
 class FewestDisasters(Analysis):
@@ -52,33 +55,47 @@ class FewestDisasters(Analysis):
         ),
     )
     outputs = (
-        Output("PATHS", tr("Routes (paths)"), "line", Look.PATHS.value),
-        Output("HOLES", tr("Disasters (holes)"), "polygon", Look.HOLES.value),
+        Output("PATHS", tr("Routes"), "line", Look.PATHS.value),
+        Output("HOLES", tr("Disasters"), "polygon", Look.HOLES.value),
         *NUMBERS,
     )
     figure_help = tr("A map of the result, as PNG, PDF or SVG.")
     is_live = True
 
     def run(self, inquiry: Inquiry) -> Finding:
+        doubt_scene(inquiry, inquiry.scenario.hole_radius)
         solution = solver.solve(
             *inquiry.query,
             **inquiry.terms,
             shorten=not inquiry.quick,
-            progress=inquiry.progress.part(0, 0.95),
+            hint=inquiry.earlier.solution if inquiry.earlier else None,
+            progress=inquiry.progress.part(0, 0.9),
         )
         return _describe(inquiry, solution)
 
     def sentence(self, finding: Finding) -> str:
-        holes, size = finding.min_cut, sentences.hole_size(finding.scenario)
+        holes, scenario = finding.min_cut, finding.scenario
         if holes == 0:
-            return tr("No route joins the source to the target, even without a disaster.")
+            return _no_route(scenario)
         if math.isinf(holes) and finding.proven:
-            text = tr("No disasters {size} can cut the target off: one route is safe all the way.")
-            return text.format(size=size)
-        if holes == 1:
-            return tr("1 disaster {size} can cut the target off.").format(size=size)
-        text = tr("{count} disasters {size} can cut the target off.")
-        return f"{text.format(count=sentences.count(holes), size=size)} {_assurance(finding)}"
+            text = {
+                "ends": tr(
+                    "No disasters {size} can {cut}, but that is because the protection round the "
+                    "two ends overlaps. It says nothing of the roads between them."
+                ),
+                "hazard": tr(
+                    "No disasters {size} can {cut}: it is the hazard map that keeps one route "
+                    "safe, since no disaster in its zones reaches that route."
+                ),
+            }.get(finding.numbers.get("safe_by", ""))
+            text = text or tr("No disasters {size} can {cut}: one route is safe all the way.")
+        elif holes == 1:
+            text = tr("1 disaster {size} can {cut}.")
+        else:
+            text = tr("{count} disasters {size} can {cut}.")
+        size, cut = sentences.hole_size(scenario), sentences.cutting(scenario)
+        text = text.format(count=sentences.count(holes), size=size, cut=cut)
+        return sentences.joined(text, _assurance(finding) if 1 < holes < math.inf else "")
 
     def terms(self, finding: Finding) -> str:
         text = (
@@ -98,7 +115,7 @@ class FewestDisasters(Analysis):
         name = finding.scenario.name
         return Figure(
             kind=tr("The result"),
-            title=self.asks if is_default_name(name) else name,
+            title=asking(finding.scenario) if is_default_name(name) else name,
             lead=finding.sentence,
             notes=(_where(finding), details(finding)),
             credit=finding.credit,
@@ -107,29 +124,18 @@ class FewestDisasters(Analysis):
 
     def entries(self, finding: Finding) -> list[Entry]:
         holes, paths = finding.table(Look.HOLES.value), finding.table(Look.PATHS.value)
-        disasters = [
-            Entry(
-                tr("Disaster {number}").format(number=number),
-                roads or tr("unnamed roads"),
-                palette.HOLE,
-                geometry.boundingBox(),
-                Offer(tr("Protect this"), partial(_protecting, finding, number - 1), is_slow=True),
-            )
-            for number, ((geometry, _), roads) in enumerate(
-                zip(holes.rows, holes.column("roads")), 1
-            )
-        ]
-        lengths_m = paths.column("length_m")
-        routes = [
-            Entry(
-                tr("Route {number}").format(number=number),
-                lengths.measured(length),
-                palette.route_colour(number),
-                geometry.boundingBox(),
-            )
-            for number, ((geometry, _), length) in enumerate(zip(paths.rows, lengths_m), 1)
-        ]
-        return disasters + routes
+        entries = []
+        for index, (roads, box) in enumerate(zip(holes.column("roads"), extents(holes))):
+            title = tr("Disaster {number}").format(number=index + 1)
+            protect = Offer(tr("Protect this"), partial(_protecting, finding, index), is_slow=True)
+            entries.append(Entry(title, roads or tr("unnamed roads"), palette.HOLE, box, protect))
+        has_choice = len(finding.scenario.active(*TARGETS)) > 1
+        routes = zip(*map(paths.column, ("length_m", "detour", "target")), extents(paths))
+        for number, (length, detour, target, box) in enumerate(routes, 1):
+            title = tr("Route {number}").format(number=number)
+            text = _route(length, detour, target if has_choice else "")
+            entries.append(Entry(title, text, palette.route_colour(number), box))
+        return entries
 
 
 SOLVE = FewestDisasters()
@@ -140,7 +146,13 @@ def described(
 ) -> Finding:
     """A solution that another analysis came by, for its scenario with these items added."""
     question = Question(SOLVE, inquiry.scenario.adding(*added))
-    return _describe(inquiry.about(question, earlier), solution)
+    other = inquiry.about(question, earlier)
+    doubt_scene(other, other.scenario.hole_radius)
+    return _describe(other, solution)
+
+
+def asking(scenario: Scenario) -> str:
+    return tr("How many disasters {cut}?").format(cut=sentences.cutting(scenario))
 
 
 def details(finding: Finding) -> str:
@@ -155,53 +167,177 @@ def total_length(finding: Finding) -> float:
     return math.fsum(finding.table(Look.PATHS.value).column("length_m"))
 
 
+def explain_no_route(inquiry: Inquiry) -> None:
+    ends = [inquiry.indices(role) for role in (Role.SOURCE, Role.TARGET)]
+    if inquiry.indices(Role.CLOSED) and _is_joined_when_open(inquiry):
+        inquiry.remedies.append(Remedy(tr("It is the closed roads that leave no route.")))
+    elif all(ends):
+        points = [inquiry.geometry(first).pointOnSurface().asPoint() for first, *_ in ends]
+        source, target = ((at.x(), at.y()) for at in points)
+        inquiry.advise(inquiry.roads.why_no_route(source, target, inquiry.progress.rest()))
+
+
+def is_false_comfort(inquiry: Inquiry, safe: solver.Solution, target: Any, radius: float) -> bool:
+    """Whether the protection round the ends is enough to make a route safe, as it overlaps."""
+    if not inquiry.scenario.active(*_GROUND):
+        return True
+    if math.dist(safe.source, safe.target) > 2 * inquiry.scenario.protection_radius:
+        return False
+    terms: dict[str, Any] = {**inquiry.terms, "protected": (), "hazard": None, "time_budget": 0}
+    query = inquiry.network, inquiry.source, target, radius
+    bare = solver.solve(*query, **terms, shorten=False, progress=inquiry.progress.part(0, 0))
+    return math.isinf(bare.max_flow)
+
+
+def _is_joined_when_open(inquiry: Inquiry) -> bool:
+    opened = inquiry.about(Question(SOLVE, inquiry.scenario.without(Role.CLOSED, *_GROUND)))
+    terms = {**opened.terms, "time_budget": 0}
+    query = opened.network, inquiry.source, inquiry.target, inquiry.scenario.protection_radius / 2
+    return solver.solve(*query, **terms, shorten=False, progress=opened.progress).max_flow > 0
+
+
 def _describe(inquiry: Inquiry, solution: solver.Solution) -> Finding:
-    scenario, roads = inquiry.scenario, inquiry.roads
-    solution = _numbered_as_before(inquiry, solution)
+    """A quick finding has only its words."""
     numbers = bounded(solution.max_flow), bounded(solution.min_cut), bool(solution.proven)
-    names = [roads.names_of(edges) for edges in solution.cut_edges]
-    radius, shape = scenario.hole_radius, scenario.outline
-    holes = [
-        (inquiry.outline(centre, radius, shape), (number, radius, sentences.for_field(cut)))
-        for number, (centre, cut) in enumerate(zip(solution.holes, names), 1)
-    ]
-    paths = [
-        (inquiry.line(path), (number, float(length)))
-        for number, (path, length) in enumerate(zip(solution.paths, solution.lengths), 1)
-    ]
-    doubt_snaps(inquiry, radius)
-    setting = scene(inquiry, numbers)
     if solution.min_cut == 0:
-        inquiry.advise(roads.why_no_route(inquiry.source, inquiry.target, inquiry.progress.rest()))
+        explain_no_route(inquiry)
+    safe_by = _why_safe(inquiry, solution) if math.isinf(solution.max_flow) else ""
+    content: list[Table] = []
+    names: list[list[str]] = []
+    if not inquiry.quick:
+        solution = _seated(inquiry, _numbered_as_before(inquiry, solution))
+        names = _roads_cut(inquiry, solution)
+        content = [_holes(inquiry, solution, names), _paths(inquiry, solution)]
+        content += scene(inquiry, numbers)
     return inquiry.finding(
-        inquiry.table(Look.HOLES, "Polygon", {"hole": int, "radius_m": float, "roads": str}, holes),
-        inquiry.table(Look.PATHS, "LineString", {"path": int, "length_m": float}, paths),
-        *setting,
+        *content,
         numbers={
             **dict(zip(("MAX_FLOW", "MIN_CUT", "PROVEN"), numbers)),
-            "plane": roads.plane.crs.toProj(),
+            "plane": inquiry.roads.plane.crs.toProj(),
             "centres": solution.holes.tolist(),
             "roads": names,
+            "safe_by": safe_by,
         },
         is_quick=inquiry.quick,
         solution=solution,
     )
 
 
+def _holes(inquiry: Inquiry, solution: solver.Solution, names: list[list[str]]) -> Table:
+    radius, shape = inquiry.scenario.hole_radius, inquiry.scenario.outline
+    rows = (
+        (inquiry.outline(centre, radius, shape), (number, radius, sentences.for_field(cut)))
+        for number, (centre, cut) in enumerate(zip(solution.holes, names), 1)
+    )
+    return inquiry.table(
+        Look.HOLES, "Polygon", {"hole": int, "radius_m": float, "roads": str}, rows
+    )
+
+
+def _paths(inquiry: Inquiry, solution: solver.Solution) -> Table:
+    """Each says which part of the source it leaves, and which of the target it reaches."""
+    sources, targets = inquiry.indices(Role.SOURCE), inquiry.indices(Role.TARGET, Role.OUTSIDE)
+    facts = zip(solution.lengths, solution.detours, solution.source_parts, solution.target_parts)
+    rows = (
+        (inquiry.line(path), (number, float(length), detour, sources[source], targets[target]))
+        for number, (path, (length, detour, source, target)) in enumerate(
+            zip(solution.paths, facts), 1
+        )
+    )
+    columns = {"path": int, "length_m": float, "detour": float, "source": Item, "target": Item}
+    return inquiry.table(Look.PATHS, "LineString", columns, rows)
+
+
+def _seated(inquiry: Inquiry, solution: solver.Solution) -> solver.Solution:
+    """With each disaster where it was before, or else on a bridge, if it cuts as well there."""
+    scenario, stage, shown = inquiry.scenario, inquiry.progress.rest(), inquiry.finished
+    known = shown.numbers if shown else {}
+    before = known["centres"] if known.get("plane") == inquiry.roads.plane.crs.toProj() else []
+    rim = shapes.outline(scenario.outline, scenario.hole_radius)
+
+    def complete(centres: np.ndarray) -> np.ndarray:
+        if shown and _frame(shown.scenario) != _frame(scenario):
+            return np.zeros((0, 2))  # another question, and no what-if: not worth a solve
+        holes = [{"type": "Polygon", "coordinates": [(rim + at).tolist()]} for at in centres]
+        terms = {**inquiry.terms, "time_budget": min(scenario.time_budget, _COMPLETION_BUDGET)}
+        query = inquiry.network.edited(closed=holes), *inquiry.query[1:]
+        return solver.solve(*query, **terms, shorten=False, progress=stage).holes
+
+    return seated(solution, _structures(inquiry), np.reshape(before, (-1, 2)), complete, stage)
+
+
+def _roads_cut(inquiry: Inquiry, solution: solver.Solution) -> list[list[str]]:
+    """For each disaster, the names of the roads that it has to destroy."""
+    structures = _structures(inquiry)
+    new_road = [tr("new road")]
+    return [
+        inquiry.roads.names_of(edges) + new_road * bool((edges >= len(structures)).any())
+        for edges in edges_cut(solution, structures)
+    ]
+
+
+def _structures(inquiry: Inquiry) -> np.ndarray:
+    return inquiry.memo.get("structures", lambda: inquiry.roads.on_structure)
+
+
+def _why_safe(inquiry: Inquiry, solution: solver.Solution) -> str:
+    scenario = inquiry.scenario
+    if not is_false_comfort(inquiry, solution, inquiry.target, scenario.hole_radius):
+        return "hazard" if safe_by_hazard(solution) else ""
+    apart = min(
+        math.dist(solution.source, solution.target), distance_between_ends(scenario) or math.inf
+    )
+    fitting = fitted(scenario, apart)
+    if fitting.hole_radius > scenario.hole_radius:
+        fitting = fitted(scenario, apart, {"protection_radius"})
+    text = tr(
+        "The ends are {distance} apart, and no disaster is centred within {radius} of either, so "
+        "their protection overlaps. Smaller radii test the roads between them."
+    ).format(distance=lengths.measured(apart), radius=lengths.given(scenario.protection_radius))
+    radii = {"hole_radius": fitting.hole_radius, "protection_radius": fitting.protection_radius}
+    label = tr("Use radii of {hole_radius} and {protection_radius}")
+    shown = {name: lengths.given(radius) for name, radius in radii.items()}
+    inquiry.remedies.append(Remedy(text, label.format(**shown), radii))
+    return "ends"
+
+
 def _numbered_as_before(inquiry: Inquiry, solution: solver.Solution) -> solver.Solution:
     """With each route under the number, and so the colour, of its like in the earlier finding."""
-    if inquiry.earlier is None:
+    earlier = inquiry.finished
+    if earlier is None or _ends(earlier.scenario) != _ends(inquiry.scenario):
         return solution
-    routes = inquiry.earlier.table(Look.PATHS.value)
+    routes, plane = earlier.table(Look.PATHS.value), inquiry.roads.plane
     try:
-        plane = inquiry.roads.plane
-        earlier = [plane.to_plane(geometries.vertices(line), routes.crs) for line, _ in routes.rows]
+        lines = [plane.to_plane(geometries.vertices(line), routes.crs) for line, _ in routes.rows]
     except solver.QueryError:
         return solution
-    ends = np.array([solution.source, solution.target])
-    if any(np.hypot(*(xy[[0, -1]] - ends).T).sum() > _SAME_END for xy in earlier):
-        return solution
-    return renumbered(solution, earlier)[0]
+    return renumbered(solution, lines)[0]
+
+
+def _ends(scenario: Scenario) -> list[str]:
+    return [item.wkt for item in scenario.active(*ENDS)]
+
+
+def _frame(scenario: Scenario) -> Scenario:
+    return scenario.without(*WORKS).nameless()
+
+
+def _no_route(scenario: Scenario) -> str:
+    stranded, other = sentences.sides(scenario)
+    if not other and stranded == tr("the target"):
+        return tr("No route joins the source to the target, even without a disaster.")
+    text = tr("No route is open: even without a disaster, {place} is cut off from {other}.")
+    return text.format(place=stranded, other=other or tr("the source"))
+
+
+def _route(length: float, detour: float | None, target: str) -> str:
+    parts = [lengths.measured(length)]
+    if target:
+        parts.append(tr("to {target}").format(target=target))
+    if detour is not None:
+        longer = tr("detour {share:+.0%}").format(share=detour - 1)
+        parts.append(tr("no detour") if detour < 1.005 else longer)
+    return ", ".join(parts)
 
 
 def _protecting(finding: Finding, index: int, scenario: Scenario) -> Scenario:

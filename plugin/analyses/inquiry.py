@@ -5,24 +5,29 @@ from __future__ import annotations
 import json
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Callable, TypeVar
 
 import numpy as np
 from qgis.core import QgsFeature, QgsGeometry, QgsLineString, QgsPointXY, QgsPolygon
 
 from ...solver import Network, QueryError
-from ...solver.internal import Callback, Progress, shapes
+from ...solver.internal import Callback, Progress, outside, shapes, unusable_parts
 from ..common import geometries, lengths
-from ..common.crs import Crs
+from ..common.crs import Crs, label
 from ..common.features import Features, Point
 from ..common.i18n import tr
 from ..layers import Look, Table
 from ..model.scenario import Item, Role, Scenario
 from ..road_layer import Advice, Roads
-from .analysis import Finding, Naming, Question, Remedy, label_of
+from .analysis import Finding, Naming, Question, Remedy, label_of, names_in
 
 T = TypeVar("T")
+
+_SLIVER = 1.0  # metres
+# Metres. One of several points that is farther off would snap to the map's edge, and count as a
+# place that can be reached there.
+_FAR_POINT = 1000.0
 
 
 def find(
@@ -33,17 +38,19 @@ def find(
     layers: Mapping[str, Features] | None = None,
     earlier: Finding | None = None,
     quick: bool = False,
+    tell: Callable[[str], object] = lambda news: None,
 ) -> Finding:
     """Answer a question, in any thread. Raises `HoleCutError` for bad input, and `Cancelled`.
 
     `layers` holds the inputs that are layers, by name. An `earlier` finding of the same analysis
     saves work, and lends the new one its order; it never changes a number. A `quick` finding
-    leaves its routes unshortened.
+    may leave out its tables. A long run may `tell` how it is getting on, and if it is
+    cancelled, put a partial finding into the `results` of `Cancelled`.
     """
     if question.missing:
         raise QueryError(question.missing)
     memo = Memo(roads.network, earlier.inquiry.memo if earlier and earlier.inquiry else None)
-    inquiry = Inquiry(question, roads, Progress(progress), layers or {}, earlier, quick, memo)
+    inquiry = Inquiry(question, roads, Progress(progress), layers or {}, earlier, quick, tell, memo)
     inquiry.check_radii()
     return question.analysis.run(inquiry)
 
@@ -77,10 +84,12 @@ class Inquiry:
     layers: Mapping[str, Features]
     earlier: Finding | None
     quick: bool
+    tell: Callable[[str], object]
     memo: Memo
     remedies: list[Remedy] = field(default_factory=list, init=False)
     faults: list[tuple[int, str]] = field(default_factory=list, init=False)
     _namings: list[Naming] = field(default_factory=list, init=False)
+    _known: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @property
     def scenario(self) -> Scenario:
@@ -96,6 +105,14 @@ class Inquiry:
             message = tr("QGIS does not know the scenario's CRS, {crs}. Place its points again.")
             raise QueryError(message.format(crs=self.scenario.crs[:60]))
         return crs
+
+    @property
+    def finished(self) -> Finding | None:
+        """The last earlier finding that was not quick: what the user has seen on the map."""
+        earlier = self.earlier
+        if earlier and earlier.is_quick:
+            return earlier.inquiry.earlier if earlier.inquiry else None
+        return earlier
 
     def about(self, question: Question, earlier: Finding | None = None) -> Inquiry:
         """Another question on the same roads."""
@@ -128,19 +145,16 @@ class Inquiry:
     # To the solver
 
     def indices(self, *roles: Role) -> list[int]:
-        return [i for i, item in enumerate(self.scenario.items) if item.role in roles]
+        """The items of these roles that can be used. Each of the others is named in `faults`."""
+        return [index for role in roles for index in self._once(role, partial(self._usable, role))]
 
     def geometry(self, index: int) -> QgsGeometry:
         """An item, in the plane."""
         item = self.scenario.items[index]
-
-        def place() -> QgsGeometry:
-            if (geometry := item.geometry()).isEmpty():
-                message = tr("{item} has no geometry. Remove it and add it again.")
-                raise QueryError(message.format(item=label_of(self.scenario, index)))
-            return self.roads.plane.geometry_to_plane(geometry, self.crs)
-
-        return self.memo.get(("geometry", item.wkt, self.scenario.crs), place)
+        key = ("geometry", item.wkt, self.scenario.crs)
+        return self.memo.get(
+            key, lambda: self.roads.plane.geometry_to_plane(item.geometry(), self.crs)
+        )
 
     def argument(self, index: int) -> Any:
         """An item as the solver takes it: (x, y), (x, y, radius), or GeoJSON."""
@@ -151,17 +165,117 @@ class Inquiry:
         at = geometry.asPoint()
         return (at.x(), at.y(), item.radius) if item.role is Role.PROTECTED else (at.x(), at.y())
 
-    @property
+    @cached_property
     def network(self) -> Network:
-        return self.roads.network
+        """With the scenario's roads closed and built."""
+        closed, added = self.indices(Role.CLOSED), self.indices(Role.ADDED)
+
+        def edit() -> Network:
+            lists = {"closed": closed, "added": added}
+            edits = {name: [self.argument(i) for i in items] for name, items in lists.items()}
+            return self.roads.network.edited(**edits)
+
+        return self.kept("network", edit) if closed or added else self.roads.network
 
     @cached_property
     def source(self) -> Any:
-        return self.argument(self.indices(Role.SOURCE)[0])
+        return self._place(Role.SOURCE)
 
     @cached_property
     def target(self) -> Any:
-        return self.argument(self.indices(Role.TARGET)[0])
+        """Its parts are the targets' `indices`, and then any way out."""
+        if not self.indices(Role.OUTSIDE):
+            return self._place(Role.TARGET)
+        way_out = self.kept("way out", self._way_out, Role.OUTSIDE)
+        return [*map(self.argument, self.indices(Role.TARGET)), way_out]
+
+    def boundary(self, inset: float) -> QgsGeometry:
+        """The area that any way out leaves, drawn in by so many metres."""
+        parts = [self.geometry(index).makeValid() for index in self.indices(Role.OUTSIDE)]
+        area = QgsGeometry.unaryUnion([part.buffer(0, 1) for part in parts])
+        # Slivers between adjoining polygons must not grow into gaps.
+        return area.buffer(_SLIVER, 2).buffer(-_SLIVER - inset, 4) if inset else area
+
+    def kept(self, what: str, make: Callable[[], T], *roles: Role) -> T:
+        """What depends on nothing but the edited roads, the boundary's inset, and these roles."""
+        items = self.scenario.active(Role.CLOSED, Role.ADDED, *roles)
+        places = tuple((item.role, item.wkt) for item in items)
+        inset = self.scenario.inset if Role.OUTSIDE in roles else 0
+        return self.memo.get((what, self.scenario.crs, places, inset), make)
+
+    def _once(self, key: Hashable, make: Callable[[], T]) -> T:
+        if key not in self._known:
+            self._known[key] = make()
+        return self._known[key]
+
+    def _usable(self, role: Role) -> list[int]:
+        every = [index for index, item in enumerate(self.scenario.items) if item.role is role]
+        reasons = {index: self._flaw(index) for index in every}
+        if role in (Role.SOURCE, Role.TARGET):
+            reasons.update(self._off_the_roads(role, [i for i in every if not reasons[i]]))
+        usable = [index for index in every if not reasons[index]]
+        if every and not usable or (role is Role.PROTECTED and usable != every):
+            first = next(index for index in every if reasons[index])
+            raise QueryError(f"{label_of(self.scenario, first)}: {reasons[first]}")
+        left_out = tr("It is left out.")
+        self.faults += ((i, f"{reason} {left_out}") for i, reason in reasons.items() if reason)
+        return usable
+
+    def _flaw(self, index: int) -> str:
+        """Why an item cannot be used, if that shows without the roads."""
+        role, crs = self.scenario.items[index].role, self.crs
+        try:
+            geometry = self.geometry(index)
+        except QueryError:
+            text = tr("It cannot be in {crs}, or lies too far from the roads. Check its CRS.")
+            return text.format(crs=label(crs))
+        if geometry.isEmpty():
+            return tr("It has no geometry. Remove it and add it again.")
+        dimension = geometry.constGet().dimension()
+        if dimension == 2 and not geometry.area() and not geometry.makeValid().area():
+            return tr("It has no area. Draw it again.")
+        if role is Role.ADDED and not geometry.length():
+            return tr("It has no length. Draw it between two places.")
+        return ""
+
+    def _off_the_roads(self, role: Role, indices: list[int]) -> dict[int, str]:
+        """Areas that no road touches, and among several places, points that are far from all."""
+        points = [index for index in indices if self.scenario.items[index].point is not None]
+        areas = sorted(set(indices) - set(points))
+
+        def untouched() -> list[int]:
+            try:
+                return list(unusable_parts(self.network, [self.argument(i) for i in areas]))
+            except QueryError:
+                return list(range(len(areas)))
+
+        text = tr("No road touches it. Move it, or make it larger.")
+        reasons = {areas[n]: text for n in self.kept("untouched", untouched, role)} if areas else {}
+        if len(indices) > 1:
+            far = max(self.scenario.protection_radius, _FAR_POINT)
+            text = tr("It is more than {distance} from every road.")
+            beyond = [index for index in points if self.snap(index).distance > far]
+            if len(beyond) + len(reasons) < len(indices):
+                reasons.update(dict.fromkeys(beyond, text.format(distance=lengths.given(far))))
+        return reasons
+
+    def snap(self, index: int) -> Any:
+        """Where a point meets the roads."""
+        point = self.argument(index)
+        return self.memo.get(("snap", point), lambda: self.roads.network.snap(point))
+
+    def _place(self, role: Role) -> Any:
+        parts = [self.argument(index) for index in self.indices(role)]
+        return parts[0] if len(parts) == 1 and isinstance(parts[0], tuple) else parts
+
+    def _way_out(self) -> Any:
+        town = self.boundary(self.scenario.inset)
+        if town.isEmpty():
+            message = tr(
+                "Nothing is left of the boundary once it is drawn in by {inset}. Use less."
+            )
+            raise QueryError(message.format(inset=lengths.given(self.scenario.inset)))
+        return outside(self.network, [json.loads(town.asJson())])
 
     @cached_property
     def terms(self) -> dict[str, Any]:
@@ -169,6 +283,7 @@ class Inquiry:
         return {
             "protection_radius": self.scenario.protection_radius,
             "protected": [self.argument(i) for i in self.indices(Role.PROTECTED)],
+            "hazard": [self.argument(i) for i in self.indices(Role.HAZARD)] or None,
             "shape": self.scenario.outline,
             "time_budget": self.scenario.time_budget,
         }
@@ -179,6 +294,13 @@ class Inquiry:
         return self.network, self.source, self.target, self.scenario.hole_radius
 
     # Back to the map
+
+    def on_map(self, index: int) -> QgsGeometry:
+        """An item, in the road layer's CRS."""
+        key = ("on map", self.scenario.items[index].wkt, self.scenario.crs)
+        return self.memo.get(
+            key, lambda: self.roads.plane.geometry_from_plane(self.geometry(index))
+        )
 
     def point(self, xy: Any) -> QgsGeometry:
         return QgsGeometry.fromPointXY(QgsPointXY(*self.roads.plane.from_plane([xy])[0].tolist()))
@@ -212,12 +334,13 @@ class Inquiry:
     ) -> Table:
         """A column of the type `Item` is given indices of items, or None, and holds their names."""
         filled = [(geometry, list(values)) for geometry, values in rows]
+        names = self._once("names", lambda: names_in(self.scenario))
         for column, kind in enumerate(columns.values()):
             if kind is Item:
                 items = [values[column] for _, values in filled]
                 self._namings.append(Naming(name or look.value, column, items))
                 for (_, values), index in zip(filled, items):
-                    values[column] = "" if index is None else self.scenario.items[index].name
+                    values[column] = names[index]
         kinds = {column: str if kind is Item else kind for column, kind in columns.items()}
         return Table.of(look, geometry_type, self.roads.crs, kinds, filled, name, title)
 
@@ -243,6 +366,12 @@ class Inquiry:
             remedies=tuple({remedy.text: remedy for remedy in remedies}.values()),
             faults=tuple(dict.fromkeys(faults)),
             namings=tuple(self._namings),
-            inquiry=replace(self, earlier=None, layers={}, progress=Progress()),
+            inquiry=replace(
+                self,
+                earlier=self.finished if self.quick else None,
+                layers={},
+                progress=Progress(),
+                tell=str,
+            ),
             **more,
         )

@@ -18,7 +18,7 @@ from ..road_layer import name_field
 from . import sentences
 from .analysis import EVERYTHING, Analysis, Finding, Output, bounded, unbounded
 from .inquiry import Inquiry
-from .scene import NUMBERS, doubt_snaps, scene
+from .scene import NUMBERS, doubt_scene, scene
 
 _COLUMNS = {**NUMBERS, "snap_m": float, "problem": str}
 
@@ -50,7 +50,7 @@ class ManyTargets(Analysis):
             shapes=("point",),
         ),
     )
-    depends = EVERYTHING - set(TARGETS)
+    depends = EVERYTHING - {*TARGETS, "inset"}
     outputs = (Output("OUTPUT", tr("Targets by cut"), "point", Look.TARGETS.value),)
     figure_help = tr("A map of the targets, as PNG, PDF or SVG.")
 
@@ -69,7 +69,7 @@ class ManyTargets(Analysis):
             _values(inquiry, place, place if isinstance(place, str) else next(answers))
             for place in places
         ]
-        doubt_snaps(inquiry, radius)
+        doubt_scene(inquiry, radius)
         targets = with_columns(Look.TARGETS, layer, features, _COLUMNS, values)
         return inquiry.finding(targets, *scene(inquiry))
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from ..common import lengths
 from ..common.i18n import tr
-from ..model.scenario import Role, Scenario, ShapeKind, is_default_name
+from ..model.scenario import TARGETS, Role, Scenario, ShapeKind, is_default_name
 from .analysis import Finding
 
 MOST_NAMES = 3
@@ -48,6 +48,44 @@ def hole_size(scenario: Scenario) -> str:
     return text.format(radius=lengths.given(radius), long=long, short=short)
 
 
+def end_name(scenario: Scenario, *roles: Role) -> str:
+    """Such as "West Hospital", "every hospital", "the target" or "every way out"."""
+    places = [item for item in scenario.active(*roles) if item.role is not Role.OUTSIDE]
+    is_source = Role.SOURCE in roles
+    if len(places) == 1:
+        name = places[0].name or (tr("the source") if is_source else tr("the target"))
+    else:
+        kind = _shared_word([item.name for item in places])
+        name = tr("every {kind}").format(kind=kind) if kind else ""
+        name = name or (tr("every source") if is_source else tr("every target"))
+    if len(places) == len(scenario.active(*roles)):
+        return name
+    both = tr("{places} and every way out").format(places=name)
+    return both if places else tr("every way out")
+
+
+def sides(scenario: Scenario) -> tuple[str, str]:
+    """Who is cut off, and from what. The second is empty if it goes without saying."""
+    source, target = end_name(scenario, Role.SOURCE), end_name(scenario, *TARGETS)
+    if len(scenario.active(Role.TARGET)) != 1 or scenario.active(Role.OUTSIDE):
+        return source, target
+    return target, "" if source == tr("the source") else source
+
+
+def _shared_word(names: Sequence[str]) -> str:
+    """The last word of all these names, which mostly says what kind of place they are."""
+    words = {name.split()[-1].lower() if " " in name.strip() else "" for name in names}
+    word = words.pop() if len(words) == 1 else ""
+    return word if word.isalpha() and len(word) > 3 else ""
+
+
+def cutting(scenario: Scenario) -> str:
+    """What disasters can do: "cut the target off", or "cut Hillside off from every way out"."""
+    stranded, other = sides(scenario)
+    text = tr("cut {place} off from {other}") if other else tr("cut {place} off")
+    return text.format(place=stranded, other=other)
+
+
 def few(names: Sequence[str]) -> str:
     """The first few names, and how many more there are."""
     first = ", ".join(names[:MOST_NAMES])
@@ -78,10 +116,13 @@ def conditions(finding: Finding) -> str:
     scenario = finding.scenario
     ends = tr("No disaster is centred within {radius} of the source or the target.")
     bearing = tr("Disasters lie on a bearing of {degrees}°.")
+    inset = tr("The boundary is drawn in by {inset}.")
+    is_drawn_in = scenario.inset and scenario.active(Role.OUTSIDE)
     hazard = tr("Disasters are centred only in the hazard zones.")
     return joined(
         "" if scenario.shape is ShapeKind.DISK else bearing.format(degrees=f"{scenario.bearing:g}"),
         ends.format(radius=lengths.given(scenario.protection_radius)),
+        inset.format(inset=lengths.given(scenario.inset)) if is_drawn_in else "",
         hazard if scenario.active(Role.HAZARD) else "",
         _listed(tr("Protected: {places}."), _protected(scenario)),
         _listed(tr("Closed: {places}."), _names(scenario, Role.CLOSED, tr("chosen roads"))),

@@ -19,6 +19,7 @@ from .analysis import Analysis, Finding, Offer, Output, bounded
 from .changes import comparison_figure
 from .fewest_disasters import NUMBERS, SOLVE, described
 from .inquiry import Inquiry
+from .scene import doubt_scene
 
 
 class SuggestedProtection(Analysis):
@@ -69,6 +70,7 @@ class SuggestedProtection(Analysis):
 
     def run(self, inquiry: Inquiry) -> Finding:
         count, radius = inquiry.question["count"], float(inquiry.question["radius"])
+        doubt_scene(inquiry, inquiry.scenario.hole_radius)
         stage = inquiry.progress.part(0, 0.95)
         found = solver.suggest(
             *inquiry.query, **inquiry.terms, count=count, radius=radius, progress=stage
@@ -97,7 +99,7 @@ class SuggestedProtection(Analysis):
         if before.min_cut == 0:
             return tr("No protection can help: no route joins the source to the target.")
         if math.isinf(before.min_cut):
-            return tr("No protection is needed: one route is already safe all the way.")
+            return sentences.joined(tr("There is no cut to raise."), before.sentence)
         if not count:
             text = tr(
                 "No way was found to raise the cut with disks of {radius} radius ({most} at most). "

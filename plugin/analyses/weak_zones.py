@@ -12,9 +12,10 @@ from ..figure import Figure, Panel
 from ..layers import Look, palette
 from ..model.setting import RADIUS, Kind, Setting
 from . import sentences
-from .analysis import Analysis, Entry, Finding, Output
+from .analysis import Analysis, Entry, Finding, Output, extents
 from .fewest_disasters import NUMBERS, SOLVE, described
 from .inquiry import Inquiry
+from .scene import doubt_scene
 
 
 class WhereWeak(Analysis):
@@ -52,6 +53,7 @@ class WhereWeak(Analysis):
     figure_help = tr("A map of the zones and one cut, as PNG, PDF or SVG.")
 
     def run(self, inquiry: Inquiry) -> Finding:
+        doubt_scene(inquiry, inquiry.scenario.hole_radius)
         found = solver.weak_zones(
             *inquiry.query,
             **inquiry.terms,
@@ -74,7 +76,8 @@ class WhereWeak(Analysis):
     def sentence(self, finding: Finding) -> str:
         count, size = len(finding.content[0].rows), lengths.measured(finding.numbers["resolution"])
         if finding.min_cut in (0, math.inf):
-            return tr("There are no weak zones, because there is no cut to make.")
+            text = tr("There are no weak zones, because there is no cut to make.")
+            return sentences.joined(text, finding.cuts[0].sentence)
         if not count:
             return tr("No weak zone is wider than about {size}.").format(size=size)
         text = tr(
@@ -97,6 +100,6 @@ class WhereWeak(Analysis):
     def entries(self, finding: Finding) -> list[Entry]:
         title = tr("Zone {number}")
         return [
-            Entry(title.format(number=number), "", palette.WEAK_ZONE, zone.boundingBox())
-            for zone, (number, *_) in finding.content[0].rows
+            Entry(title.format(number=number), "", palette.WEAK_ZONE, box)
+            for number, box in enumerate(extents(finding.content[0]), 1)
         ]

@@ -1,28 +1,19 @@
-"""From a run's parameters to the values and the items that the dock would have asked with."""
+"""From a run's parameters to the values of settings, checked before any road is read."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 from qgis.core import (
-    QgsFeature,
-    QgsGeometry,
-    QgsPoint,
-    QgsProcessingContext,
-    QgsProcessingParameters,
     QgsProperty,
 )
 
 from ...solver import QueryError
 from ..analyses import Analysis
-from ..common.crs import Crs
-from ..common.features import Mover, Point
 from ..common.i18n import tr
-from ..model.scenario import Item, Role
+from ..model.scenario import Role
 from ..model.setting import Kind, Setting
-from ..road_layer import name_of
 from . import parameters
 from .call import Call
 
@@ -35,8 +26,9 @@ def values(call: Call, analysis: Analysis) -> dict[str, Any]:
     """
     settings = {each.name: each for each in parameters.settings_of(analysis)}
     found = {name: _value(call, each) for name, each in settings.items()}
-    if Role.PROTECTED in analysis.depends and not _is_each_its_own(call):
-        _number(call, parameters.PROTECTED_RADIUS)
+    radius = call.parameters.get("PROTECTED_RADIUS")
+    if Role.PROTECTED in analysis.depends and not isinstance(radius, QgsProperty):
+        number(call, parameters.PROTECTED_RADIUS)
     rising = [name for name in analysis.rising if name in found]
     for low, high in zip(rising, rising[1:]):
         if found[low] >= found[high]:
@@ -49,20 +41,10 @@ def values(call: Call, analysis: Analysis) -> dict[str, Any]:
     return found
 
 
-def items(call: Call, analysis: Analysis, crs: Crs) -> Iterator[Item]:
-    """In this CRS."""
-    for role, (name, _) in parameters.POINTS.items():
-        if role in analysis.depends:
-            yield Item.at(role, _point(call, name, crs))
-    for role, layer in parameters.LAYERS.items():
-        if role in analysis.depends and call.raw(layer.parameter) is not None:
-            yield from _protected(call, crs)
-
-
 def _value(call: Call, setting: Setting) -> Any:
     name, given = setting.parameter, call.raw(setting.parameter)
     if setting.is_number:
-        return _number(call, setting)
+        return number(call, setting)
     if setting.kind is Kind.FLAG:
         return call.get("Boolean", name)
     if setting.kind is not Kind.CHOICE:
@@ -76,7 +58,7 @@ def _value(call: Call, setting: Setting) -> Any:
     return list(setting.choices)[call.get("Enum", name)]
 
 
-def _number(call: Call, setting: Setting) -> float | None:
+def number(call: Call, setting: Setting) -> float | None:
     given = call.raw(setting.parameter)
     if given is None:
         return setting.default
@@ -112,54 +94,3 @@ def _wanted(setting: Setting, value: float) -> str:
 def _label(call: Call, setting: Setting) -> str:
     description = call.algorithm.parameterDefinition(setting.parameter).description()
     return f"“{description}” ({setting.parameter})"
-
-
-def _point(call: Call, name: str, crs: Crs) -> Point:
-    value, definition = call.raw(name), call.algorithm.parameterDefinition(name)
-    if value is None or not definition.checkValueIsAcceptable(value):
-        raise QueryError(tr("{name} is not a point. Give it as x,y.").format(name=name))
-    # With no project in the context, a bare x,y is not taken to be in the project's CRS.
-    given = QgsProcessingParameters.parameterAsPointCrs(definition, value, QgsProcessingContext())
-    if not given.isValid() and isinstance(value, str) and "[" in value.replace("[]", ""):
-        message = tr("QGIS does not know the CRS of {name}. Write it as in x,y [EPSG:4326].")
-        raise QueryError(message.format(name=name))
-    point = QgsProcessingParameters.parameterAsPoint(definition, value, call.context)
-    mover = Mover(given if given.isValid() else crs, crs, call.context.transformContext())
-    return mover.point(QgsGeometry(QgsPoint(point.x(), point.y())), name)
-
-
-def _protected(call: Call, crs: Crs) -> Iterator[Item]:
-    layer = call.layer("PROTECTED")
-    source = call.get("Source", "PROTECTED")
-    expressions = call.algorithm.createExpressionContext(call.parameters, call.context, source)
-    mover = Mover(layer.crs, crs, call.context.transformContext())
-    used = skipped = 0
-    for feature in layer.read():
-        if feature.geometry().isEmpty():
-            skipped += 1
-            continue
-        used += 1
-        what = tr("Feature {id} of PROTECTED").format(id=feature.id())
-        parts, name = mover.parts(feature.geometry(), what), name_of(feature)
-        for centre in parts.points:
-            yield Item.at(Role.PROTECTED, centre, name, _radius(call, feature, expressions, what))
-        yield from (Item(Role.PROTECTED, p.asWkt(), name) for p in parts.lines + parts.polygons)
-    if skipped:
-        call.warn(tr("Protected features with no geometry, left out: {n}.").format(n=skipped))
-    if not used:
-        call.warn(tr("PROTECTED has no features, so only source and target are protected."))
-
-
-def _is_each_its_own(call: Call) -> bool:
-    return isinstance(call.parameters.get("PROTECTED_RADIUS"), QgsProperty)
-
-
-def _radius(call: Call, feature: QgsFeature, expressions: Any, what: str) -> float:
-    if not _is_each_its_own(call):
-        return _number(call, parameters.PROTECTED_RADIUS) or call.get("Double", "PROTECTION_RADIUS")
-    expressions.setFeature(feature)
-    radius = call.parameters["PROTECTED_RADIUS"].valueAsDouble(expressions, math.nan)[0]
-    if not 0 < radius < math.inf:
-        message = tr("{what} has no radius above 0. Correct it, or PROTECTED_RADIUS.")
-        raise QueryError(message.format(what=what))
-    return radius

@@ -30,6 +30,7 @@ class Call:
     parameters: dict[str, Any]
     context: Any
     feedback: Any
+    is_stoppable: bool = True  # false while what a cancelled run has found is written
 
     def get(self, reader: str, name: str) -> Any:
         """A parameter, as read by the algorithm's method `parameterAs<reader>`."""
@@ -42,9 +43,9 @@ class Call:
             value = value.value(self.context.expressionContext())[0]
         return None if compat.is_null(value) or (isinstance(value, str) and not value) else value
 
-    def layer(self, name: str) -> Features:
+    def layer(self, name: str, called: str = "") -> Features:
         """All features: a geometry that QGIS calls invalid is ours to use or to explain."""
-        source = self.get("Source", name)
+        source, name = self.get("Source", name), called or name
         if source is None:
             message = tr("The layer given as {name} cannot be opened. Check its file.")
             raise QueryError(message.format(name=name))

@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingFeatureSourceDefinition
 
-from ...solver import HoleCutError
+from ...solver import Cancelled, HoleCutError
 from .. import figure
 from ..analyses import Analysis, Finding, Output, Question, find
 from ..common.crs import crs_text
@@ -16,7 +16,7 @@ from ..common.i18n import tr
 from ..model.scenario import Scenario
 from ..model.setting import Kind
 from ..road_layer import RoadRequest, unreadable
-from . import arguments, parameters
+from . import arguments, given_items, parameters
 from .base import Algorithm
 from .call import Call
 
@@ -75,13 +75,20 @@ class Generated(Algorithm):
         analysis = self._analysis
         call.feedback.setProgressText(tr("Reading the roads"))
         roads = self._request.prepare(call.progress(0, _READ))
-        items = tuple(arguments.items(call, analysis, roads.crs))
+        items = tuple(given_items.items(call, analysis, roads.crs))
         scenario = replace(self._scenario, crs=crs_text(roads.crs), items=items)
         call.feedback.setProgressText(tr("Solving"))
         question = Question(analysis, scenario, self._values)
-        finding = find(question, roads, call.progress(_READ, 0.95), layers=self._layers)
-        for said in (*finding.cuts[:1], finding):
-            call.say(said.sentence, said.terms)
+        stage, tell = call.progress(_READ, 0.95), call.feedback.setProgressText
+        try:
+            finding = find(question, roads, stage, layers=self._layers, tell=tell)
+        except Cancelled as stop:
+            if not (partial := getattr(stop, "results", ())):
+                raise
+            finding, call, self._figure = partial[0], replace(call, is_stoppable=False), None
+        for cut in finding.cuts[:1]:
+            call.say("" if cut.sentence in finding.sentence else cut.sentence, cut.terms)
+        call.say(finding.sentence, finding.terms)
         call.say(tr("Roads: {basis}").format(basis=finding.basis))
         call.warn(*(doubt.for_scripts() for doubt in finding.doubts))
         results = {each.parameter: _output(call, each, finding) for each in analysis.outputs}

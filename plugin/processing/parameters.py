@@ -48,6 +48,24 @@ def _layer(name: str, title: str, text: str, *shapes: str) -> Setting:
 
 # The layer that gives a scenario its items of each role.
 LAYERS = {
+    Role.SOURCE: _layer(
+        "SOURCE_LAYER",
+        tr("Or sources from a layer"),
+        tr("Points or areas, in place of the source. Starting from any of them counts."),
+        *("point", "polygon"),
+    ),
+    Role.TARGET: _layer(
+        "TARGET_LAYER",
+        tr("Or targets from a layer"),
+        tr("Points or areas, in place of the target. Reaching any of them counts."),
+        *("point", "polygon"),
+    ),
+    Role.HAZARD: _layer(
+        "HAZARD",
+        tr("Hazard zones"),
+        tr("Polygons. If they are given, disasters are centred only inside them."),
+        "polygon",
+    ),
     Role.PROTECTED: _layer(
         "PROTECTED",
         tr("Protected places"),
@@ -56,6 +74,18 @@ LAYERS = {
             "a polygon, and none touches a line."
         ),
         *("point", "line", "polygon"),
+    ),
+    Role.CLOSED: _layer(
+        "CLOSED",
+        tr("Closed roads"),
+        tr("A line closes the roads that run along it, and a polygon those within it."),
+        *("line", "polygon"),
+    ),
+    Role.ADDED: _layer(
+        "ADDED",
+        tr("New roads"),
+        tr("Each line joins the nearest road at both ends, and passes over whatever it crosses."),
+        "line",
     ),
 }
 POINTS = {Role.SOURCE: ("SOURCE", tr("Source")), Role.TARGET: ("TARGET", tr("Target"))}
@@ -75,6 +105,19 @@ def settings_of(analysis: Analysis) -> list[Setting]:
     return [each for each in (*shared, *analysis.inputs) if each.parameter]
 
 
+def outer_end(analysis: Analysis) -> Role | None:
+    """The end that can be any way out."""
+    if Role.OUTSIDE not in analysis.depends:
+        return None
+    return Role.TARGET if Role.TARGET in analysis.depends else Role.SOURCE
+
+
+def _outside(end: Role) -> Setting:
+    title = tr("Any way out: take all that lies outside that layer's polygons")
+    text = tr("Give the town's boundary as the layer above. A script may also give it here.")
+    return Setting("outside", Kind.FLAG, title, text, False, parameter=f"{POINTS[end][0]}_OUTSIDE")
+
+
 def inputs(analysis: Analysis) -> list[Parameter]:
     """In the order of the dialog: where, how large, and then what else is on the map."""
     roads = QgsProcessingParameterFeatureSource("INPUT", tr("Roads"), [LINES])
@@ -82,10 +125,13 @@ def inputs(analysis: Analysis) -> list[Parameter]:
     text = tr("Snaps to the nearest road. In the roads' CRS, unless written as x,y [EPSG:4326].")
     for role, (name, title) in POINTS.items():
         if role in analysis.depends:
-            made.append(helped(QgsProcessingParameterPoint(name, title), text))
-    made += (_parameter(each, analysis) for each in settings_of(analysis))
+            made.append(helped(QgsProcessingParameterPoint(name, title, optional=True), text))
+            made.append(_parameter(LAYERS[role], analysis))
+            made += [_parameter(_outside(role), analysis)] if role is outer_end(analysis) else []
+    own = sorted(settings_of(analysis), key=lambda each: each.kind not in (Kind.LAYER, Kind.FIELD))
+    made += (_parameter(each, analysis) for each in own)
     for role, layer in LAYERS.items():
-        if role in analysis.depends:
+        if role in analysis.depends and role not in POINTS:
             made.append(_parameter(layer, analysis))
             made += [_protected_radius()] if role is Role.PROTECTED else []
     return made

@@ -54,7 +54,7 @@ def write(
             return None
         count = 0
         for feature in features:
-            if call.feedback.isCanceled():
+            if call.is_stoppable and call.feedback.isCanceled():
                 raise Cancelled
             if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
                 raise _failure(name, sink.lastError())

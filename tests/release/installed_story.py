@@ -55,5 +55,5 @@ def solve_in_the_toolbox(desktop):
     desktop.wait_until(dialog.wasExecuted)
     dialog.close()
     desktop.screenshot("toolbox")
-    layers = [project.mapLayersByName(name)[0] for name in ("Holes", "Paths")]
+    layers = [project.mapLayer(dialog.results()[name]) for name in ("HOLES", "PATHS")]
     return {layer.name(): [layer.featureCount(), is_result(layer)] for layer in layers}

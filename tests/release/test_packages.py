@@ -82,7 +82,7 @@ def test_the_zip_solves_the_example_in_an_empty_profile(plugin_zip, tmp_path):
     assert Path(seen["folder"]).resolve().is_relative_to(tmp_path.resolve())
     assert seen["sentence"].startswith("3 disasters of 200 m radius can cut the target off.")
     assert seen["dialogs"] == 7
-    assert seen["loaded"] == {"Holes": [3, True], "Paths": [3, True]}
+    assert seen["loaded"] == {"Disasters": [3, True], "Routes": [3, True]}
 
 
 def test_without_scipy_the_plugin_loads_and_says_what_to_install(plugin_zip, tmp_path):

@@ -57,16 +57,17 @@ RESULTS = {
 ROADS = "INPUT TOLERANCE JUNCTIONS EXPRESSION LEVEL PROFILE"
 TERMS = (
     f"{ROADS} SOURCE PROTECTION_RADIUS PROTECTED PROTECTED_RADIUS SHAPE ASPECT BEARING TIME_BUDGET"
-    " INSET"
+    " SOURCE_LAYER HAZARD CLOSED ADDED"
 )
-SOLVE = f"{TERMS} TARGET HOLE_RADIUS"
+TARGET = "TARGET TARGET_LAYER TARGET_OUTSIDE INSET"
+SOLVE = f"{TERMS} {TARGET} HOLE_RADIUS"
 NUMBERS = "MAX_FLOW MIN_CUT PROVEN"
 # Each algorithm: its inputs, its plain outputs, and the fields of each output layer.
 ALGORITHMS = {
     "solve": (
         SOLVE,
         f"{NUMBERS} FIGURE",
-        {"PATHS": "path length_m", "HOLES": "hole radius_m roads"},
+        {"PATHS": "path length_m detour source target", "HOLES": "hole radius_m roads"},
     ),
     "weakzones": (
         f"{SOLVE} RESOLUTION",
@@ -79,7 +80,7 @@ ALGORITHMS = {
         {"PROTECTION": "rank radius_m min_cut"},
     ),
     "sweep": (
-        f"{TERMS} TARGET MIN_RADIUS MAX_RADIUS PRECISION",
+        f"{TERMS} {TARGET} MIN_RADIUS MAX_RADIUS PRECISION",
         "FIGURE",
         {"OUTPUT": "radius_m max_flow min_cut proven drop"},
     ),

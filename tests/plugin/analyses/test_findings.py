@@ -159,3 +159,23 @@ def test_routes_keep_their_numbers_in_a_what_if(block):
     again = block.solve(hole_radius=101, earlier=turned)
 
     assert again.table("paths").column("length_m") == pytest.approx(paths.column("length_m")[::-1])
+
+
+def test_a_quick_finding_hands_on_what_was_last_shown(block):
+    first = block.solve(hole_radius=100)
+    moved = [[x - 150, y] for x, y in first.numbers["centres"]]
+    shown = replace(first, numbers={**first.numbers, "centres": moved})
+    question = Question(ANALYSES["solve"], block.scenario(disk(0.02, 60.02, 200), hole_radius=100))
+
+    quick = find(question, block.roads, earlier=shown, quick=True)
+    full = find(
+        question, block.roads, earlier=find(question, block.roads, earlier=quick, quick=True)
+    )
+
+    assert (
+        quick.is_quick
+        and not quick.tables
+        and quick.sentence == full.sentence
+        and not full.is_quick
+    )
+    assert sum(full.numbers["centres"], []) == pytest.approx(sum(moved, []))

@@ -105,7 +105,10 @@ def test_protection_that_does_nothing_is_pointed_out(lanes):
 
     run("solve", lanes, log, PROTECTED=points, PROTECTED_RADIUS=40)
 
-    assert "no geometry" in log.warnings[0] and "too small" in log.warnings[1]
+    assert (
+        "Feature 2 of PROTECTED has no geometry" in log.warnings[0]
+        and "too small" in log.warnings[1]
+    )
 
 
 @pytest.mark.parametrize(("bearing", "cut"), [(0, 1), (90, 2)])
