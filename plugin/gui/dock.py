@@ -27,7 +27,6 @@ from .result_panel import ResultPanel
 from .scenario_bar import ScenarioBar
 from .widgets import Scroller, button, column, deferred, holding, padded, row
 
-LETTERS = 56  # the width that it opens with
 TAB_LINES = 8  # the least room for the tabs; with less, the whole dock scrolls
 
 
@@ -41,9 +40,7 @@ class _Tabs(QTabWidget):
         return QSize(super().minimumSizeHint().width(), TAB_LINES * self.fontMetrics().height())
 
     def sizeHint(self) -> QSize:
-        return QSize(
-            LETTERS * self.fontMetrics().averageCharWidth(), self.minimumSizeHint().height()
-        )
+        return self.minimumSizeHint()
 
 
 class Dock(QgsDockWidget):

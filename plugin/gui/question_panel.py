@@ -85,6 +85,7 @@ class QuestionPanel(QWidget):
         self._line.addWidget(holding(row(self.progress, self.cancel, grow=self.progress)))
         self._line.setFixedHeight(self.cancel.sizeHint().height())
         runner.working.connect(self._show_progress)
+        runner.told.connect(self.progress.setFormat)
         runner.advanced.connect(self.progress.setValue)
         runner.rested.connect(partial(self._line.setCurrentIndex, 0))
         top = row(self.question, self.run, grow=self.question)

@@ -138,9 +138,6 @@ class Scroller(QScrollArea):
         )
         return QSize(width, super().minimumSizeHint().height())
 
-    def sizeHint(self) -> QSize:
-        return self.widget().sizeHint()
-
 
 @lru_cache(8192)  # the list of disks is compared with its rows at each move of a drag
 def number_text(value: float, decimals: int) -> str:

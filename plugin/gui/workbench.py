@@ -18,6 +18,8 @@ from .guide_window import GuideWindow
 from .project_link import ProjectLink
 from .widgets import deferred
 
+LINES_WIDE = 24  # the dock's first width, in heights of a line of text: room for a bridge's name
+
 
 class Workbench:
     """Whatever it sets up in QGIS goes on a stack, which `unload` takes down in reverse."""
@@ -25,6 +27,7 @@ class Workbench:
     def __init__(self, iface: Any) -> None:
         self._iface = iface
         self._cleanup = ExitStack()
+        self._was_open = False
         self.guide: GuideWindow | None = None
         self.dock = self._add_dock()
         self._follow_qgis()
@@ -34,6 +37,10 @@ class Workbench:
     def open(self) -> None:
         """Show the dock, and ask for the first click."""
         self.dock.setUserVisible(True)
+        if not self._was_open:
+            self._was_open = True
+            width = LINES_WIDE * self.dock.fontMetrics().height()
+            self._iface.mainWindow().resizeDocks([self.dock], [width], Qt.Orientation.Horizontal)
         self.dock.follow_project()
         self.dock.layer.setFocus()
         self.dock.placing.invite()

@@ -6,7 +6,7 @@ asks that question now.
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Callable
 
@@ -172,7 +172,8 @@ class Findings(QObject):
         is_asked = self.while_asked(case, analysis)
 
         def work(roads: Roads, progress: Progress) -> Finding:
-            return find(question, roads, progress, layers=layers, earlier=earlier, quick=is_quick)
+            given: dict[str, Any] = {"layers": layers, "earlier": earlier, "quick": is_quick}
+            return find(question, roads, progress, tell=self._jobs.runner.told.emit, **given)
 
         def is_wanted() -> bool:
             """A quick run in a drag goes on, or a mouse that never rests would get no number."""
@@ -185,8 +186,12 @@ class Findings(QObject):
             else:
                 self._keep(key, found)
 
+        def salvage(results: Sequence[Any]) -> None:
+            if isinstance(results[0], Finding):  # as far as it got, which its sentence says
+                self._keep(key, results[0])
+
         title = tr("Counting") if is_quick else tr("Working it out")
-        return self._jobs.submit(case, title, work, keep, is_wanted, fail, is_quick)
+        return self._jobs.submit(case, title, work, keep, is_wanted, is_quick, fail=fail, salvage=salvage)
 
     def _keep(self, key: Key, found: Finding) -> None:
         last, before, drawn = self._kept.get(key), None, None

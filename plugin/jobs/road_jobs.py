@@ -82,13 +82,14 @@ class RoadJobs(QObject):
         work: Callable[[Roads, Progress], Any],
         deliver: Callable[[Any], None],
         is_wanted: Condition,
-        fail: Callable[[str], None] | None = None,
         is_hasty: bool = False,
+        **endings: Any,
     ) -> Job:
         """Queue work on the case's roads. Raises `HoleCutError` if the layer cannot be used.
 
         The layer is asked again each time, since a database changes without a sign. Only hasty
-        work, which other work will follow, takes the roads as they were last read.
+        work, which other work will follow, takes the roads as they were last read. `endings` are
+        a `Job`'s `fail` and `salvage`.
         """
         held = self.roads(case) if is_hasty else None
         prepare = (lambda _: held) if held else _request(case).prepare
@@ -107,7 +108,7 @@ class RoadJobs(QObject):
                 self._keep(identity, done[0])
             deliver(done[1])
 
-        job = Job(title, work_on_roads, take, is_wanted, fail)
+        job = Job(title, work_on_roads, take, is_wanted, **endings)
         self.runner.submit(job)
         return job
 

@@ -1,14 +1,15 @@
 """Jobs, run one after another in a QThread.
 
 A job's `work` runs in the thread and must not touch the project, a layer or the canvas. All else
-happens on the GUI thread. A job that has been cancelled is never heard of again, even if its work
-had already ended: that is what keeps a stale answer off the screen.
+happens on the GUI thread. A job that has been cancelled is never delivered, even if its work had
+already ended.
 """
 
 from __future__ import annotations
 
 import atexit
 import traceback
+from collections.abc import Sequence
 from dataclasses import dataclass
 from queue import SimpleQueue
 from typing import Any, Callable
@@ -31,6 +32,7 @@ class Job:
     deliver: Callable[[Any], None]
     is_wanted: Callable[[], bool]  # false once the question that it answers has changed
     fail: Callable[[str], None] | None = None  # takes the reason, in place of the signal `failed`
+    salvage: Callable[[Sequence[Any]], None] = lambda results: None  # of `Cancelled`
 
 
 @dataclass(eq=False)
@@ -43,12 +45,13 @@ class _Run:
     is_cancelled: bool = False
     result: Any = None
     failure: str | None = None
+    remains: Sequence[Any] = ()
 
     def perform(self) -> None:
         try:
             self.result = self.job.work(Progress(self._report))
-        except Cancelled:
-            self.is_cancelled = True
+        except Cancelled as stop:
+            self.is_cancelled, self.remains = True, stop.results
         except Exception as error:
             self.failure = explain(error)
 
@@ -97,6 +100,7 @@ class Runner(QObject):
     working = pyqtSignal(str, int)  # the title of the job that is due, and its percentage done
     # Connect this to a slot of Qt's own: one in Python would make the window wait for the solver.
     advanced = pyqtSignal(int)
+    told = pyqtSignal(str)  # how a long job is getting on. Its work may emit this
     rested = pyqtSignal()  # no job is left
     failed = pyqtSignal(str)
 
@@ -162,14 +166,16 @@ class Runner(QObject):
         run, self._run = self._run, None
         if run is None:  # shut down with this signal already on its way
             return
-        if not run.is_cancelled and run.job.is_wanted():
+        if (not run.is_cancelled or run.remains) and run.job.is_wanted():
             self._deliver(run)
         self._start_next()
         self._report()
 
     def _deliver(self, run: _Run) -> None:
         try:
-            if run.failure is None:
+            if run.is_cancelled:
+                run.job.salvage(run.remains)
+            elif run.failure is None:
                 run.job.deliver(run.result)
             else:
                 (run.job.fail or self.failed.emit)(run.failure)

@@ -3,7 +3,7 @@ import threading
 import pytest
 
 from holecut.plugin.jobs.runner import Job, Runner
-from holecut.solver import QueryError
+from holecut.solver import Cancelled, QueryError
 
 
 @pytest.fixture
@@ -67,3 +67,18 @@ def test_shutting_down_ends_a_job_that_is_under_way(runner, qtbot):
     runner.shut_down()
     qtbot.wait(10)
     assert not runner.is_busy and runner.delivered == []
+
+
+def test_what_a_cancelled_job_had_done_is_salvaged(runner, qtbot):
+    def work(progress):
+        try:
+            until_cancelled(progress)
+        except Cancelled as stop:
+            stop.results = ("half",)
+            raise
+
+    saved = []
+    runner.submit(Job("Working", work, runner.delivered.append, lambda: True, salvage=saved.extend))
+    runner.cancel()
+    qtbot.waitUntil(lambda: not runner.is_busy)
+    assert (saved, runner.delivered) == (["half"], [])
