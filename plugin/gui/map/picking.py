@@ -51,10 +51,13 @@ def name_of_disk(roads: Roads, crs: Crs, disk: Item) -> str:
 
 
 def closure_at(roads: Roads, crs: Crs, point: Point, reach: float) -> Item:
-    """All of the bridge or tunnel within so many metres, or else the road between two junctions."""
+    """The road within so many metres, between two junctions.
+
+    A bridge or a tunnel that is about as near is likelier to be meant, and is taken whole.
+    """
     place = roads.plane.to_plane([point], crs)[0]
     snap = roads.network.snap(place)
-    if structure := roads.structure_at(place, reach):
+    if structure := roads.structure_at(place, min(reach, snap.distance + reach / 3)):
         name, lines = structure.name, structure.geometry
     elif snap.distance <= 2 * reach:
         edges = _stretch(roads, snap.edge)
