@@ -237,7 +237,8 @@ def _links(graph: Any, places: Mapping[Any, Point], progress: Progress) -> list[
 
     edges = [edge for edge in graph.edges(data=True) if edge[0] in places and edge[1] in places]
     has_names = any("name" in _lowered(data) for *_, data in edges)
-    same, links = UnionFind(), {}
+    same = UnionFind()
+    links: dict[object, Link] = {}
     for u, v, data in edges:
         if places[u] == places[v] and "geometry" not in data:
             same.union(u, v)

@@ -32,6 +32,7 @@ from .watcher import FileState, file_state, forget_edits, is_settled
 
 _READ_ATTEMPTS = 3
 _MAX_ENTRIES = 4
+_MAX_STAMPS = 2
 _MAX_OLDER_SEGMENTS = 2_000_000  # besides those of the newest network, which is always kept
 
 
@@ -108,7 +109,7 @@ class RoadRequest:
 @dataclass(frozen=True)
 class _Entry:
     content: Hashable
-    stamp: Hashable | None
+    stamps: tuple[Hashable, ...]  # newest first: a layer and its copy have the same content
     roads: Roads
 
 
@@ -120,7 +121,7 @@ def _find(key: Hashable) -> Roads | None:
     """The roads that were stored with this content or this stamp."""
     with _lock:
         for index, entry in enumerate(_entries):
-            if key in (entry.content, entry.stamp):
+            if key in (entry.content, *entry.stamps):
                 _entries.insert(0, _entries.pop(index))
                 return entry.roads
     return None
@@ -128,10 +129,12 @@ def _find(key: Hashable) -> Roads | None:
 
 def _store(content: Hashable, stamp: Hashable | None, roads: Roads) -> None:
     with _lock:
+        earlier = next((entry.stamps for entry in _entries if entry.content == content), ())
+        stamps = earlier if stamp is None else (stamp, *earlier)[:_MAX_STAMPS]
         older = [entry for entry in _entries if entry.content != content][: _MAX_ENTRIES - 1]
         while sum(len(entry.roads.joined.edges) for entry in older) > _MAX_OLDER_SEGMENTS:
             older.pop()
-        _entries[:] = [_Entry(content, stamp, roads), *older]
+        _entries[:] = [_Entry(content, stamps, roads), *older]
 
 
 def clear_cache() -> None:
