@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,11 +11,10 @@ from ...solver import Cancelled, HoleCutError
 from ...solver.internal import Joined, Junctions, Progress, components, join, survey
 from ..common import lengths
 from ..common.i18n import tr
+from .expressions import null_warning
+from .joined_layer import JoinedLayer, Point
 from .profiles import Reason
 from .settings import Profile, RoadSettings
-
-if TYPE_CHECKING:
-    from .prepared import Point, Roads
 
 # Metres. A snap is far if it is longer than the hole's radius, kept within these bounds.
 _FAR_SNAP = (25.0, 200.0)
@@ -53,7 +51,7 @@ def offer(text: str, old: RoadSettings, new: RoadSettings) -> Advice:
     return Advice(text, new, action)
 
 
-def doubts(roads: Roads, progress: Progress) -> list[str]:
+def doubts(roads: JoinedLayer, progress: Progress) -> list[str]:
     """What any answer on these roads should be read with."""
     now, found = roads.settings, []
     if roads.linework.without_lines:
@@ -76,7 +74,7 @@ def doubts(roads: Roads, progress: Progress) -> list[str]:
         text = tr("Lines were taken as drawn, and a car cannot use {count:,} of them: {kinds}.")
         kinds = ", ".join(why.text() for why in tally if Reason.NONE < why < Reason.FILTERED)
         found.append(f"{text.format(count=count, kinds=kinds)} {mend}")
-    elif meets_otherwise(roads, progress):
+    elif _meets_otherwise(roads, progress):
         text = tr(
             "Lines were taken as drawn, but the layer's bridges, levels, heights or node ids say "
             "otherwise of where they meet."
@@ -85,15 +83,7 @@ def doubts(roads: Roads, progress: Progress) -> list[str]:
     return found
 
 
-def null_warning(what: str, count: int) -> str:
-    text = tr(
-        "{what} is NULL, neither true nor false, for {count:,} of the lines, so they were left "
-        "out. A comparison with an empty field is NULL: write IS NOT in place of <> to keep them."
-    )
-    return text.format(what=what, count=count)
-
-
-def meets_otherwise(roads: Roads, progress: Progress) -> bool:
+def _meets_otherwise(roads: JoinedLayer, progress: Progress) -> bool:
     """Whether driving would join the same lines differently."""
     ways = roads.ways
     unused = (ways.end_heights, ways.node_ids, roads.linework.z)
@@ -103,7 +93,9 @@ def meets_otherwise(roads: Roads, progress: Progress) -> bool:
     return other is not None and _size(other[1]) != _size(roads.joined)
 
 
-def snap_warnings(roads: Roads, source: Point, target: Point, hole_radius: float) -> list[str]:
+def snap_warnings(
+    roads: JoinedLayer, source: Point, target: Point, hole_radius: float
+) -> list[str]:
     warnings = []
     for point, end in ((source, tr("The source")), (target, tr("The target"))):
         snap = roads.network.snap(point)
@@ -132,7 +124,7 @@ def snap_warnings(roads: Roads, source: Point, target: Point, hole_radius: float
     return warnings
 
 
-def why_no_route(roads: Roads, source: Point, target: Point, progress: Progress) -> Advice:
+def why_no_route(roads: JoinedLayer, source: Point, target: Point, progress: Progress) -> Advice:
     """Each change of settings is offered only after it was seen to work, the mildest first."""
     edges = [roads.network.snap(point).edge for point in (source, target)]
     first, second = (_piece(roads, edge) for edge in edges)
@@ -175,7 +167,7 @@ def why_no_route(roads: Roads, source: Point, target: Point, progress: Progress)
     return Advice(f"{apart} {hint}")
 
 
-def _mends(roads: Roads, gap: float, sure_gap: float) -> list[tuple[list[RoadSettings], str]]:
+def _mends(roads: JoinedLayer, gap: float, sure_gap: float) -> list[tuple[list[RoadSettings], str]]:
     """The other ways to pick and join the lines, each with what it would show."""
     now, mends = roads.settings, []
     if now.expression:
@@ -213,7 +205,7 @@ def _mends(roads: Roads, gap: float, sure_gap: float) -> list[tuple[list[RoadSet
 
 
 def _rejoined(
-    roads: Roads, settings: RoadSettings, progress: Progress
+    roads: JoinedLayer, settings: RoadSettings, progress: Progress
 ) -> tuple[np.ndarray, Joined] | None:
     """The rows of the lines that other settings keep, and their network, if they make one."""
     rows, lines = roads.ways.lines(roads.linework, settings)
@@ -228,14 +220,14 @@ def _rejoined(
         return None
 
 
-def _is_affordable(roads: Roads, tolerance: float) -> bool:
+def _is_affordable(roads: JoinedLayer, tolerance: float) -> bool:
     """A tolerance that spans whole blocks takes long to try, and leaves no network worth having."""
     count = len(roads.joined.edges)
     spanned = tolerance * count / roads.pieces.length.sum()  # segments of the usual length
     return tolerance <= _TOLERANCES[-1] or count * spanned**2 <= _MAX_GATHERED
 
 
-def _passed_over(roads: Roads, point: Point, distance: float) -> str:
+def _passed_over(roads: JoinedLayer, point: Point, distance: float) -> str:
     """What lay nearer to a place than the street that a profile put it on."""
     if not roads.settings.profile or distance <= _SLIGHT:
         return ""
@@ -249,7 +241,7 @@ def _passed_over(roads: Roads, point: Point, distance: float) -> str:
     return tr("road above or below it")
 
 
-def _would_move(roads: Roads, point: Point, edge: int) -> bool:
+def _would_move(roads: JoinedLayer, point: Point, edge: int) -> bool:
     """Whether a profile would put a place elsewhere than on this edge, its nearest."""
     if not roads.handicap[edge]:
         return False
@@ -257,11 +249,11 @@ def _would_move(roads: Roads, point: Point, edge: int) -> bool:
     return bool(distances[np.argmin(distances + roads.handicap)] > distances[edge] + _SLIGHT)
 
 
-def _structure(roads: Roads, edge: int) -> int:
+def _structure(roads: JoinedLayer, edge: int) -> int:
     return int(roads.ways.structure[roads.linework.feature[roads.line_of_edge[edge]]])
 
 
-def _piece(roads: Roads, edge: int) -> int:
+def _piece(roads: JoinedLayer, edge: int) -> int:
     return int(roads.pieces.of_node[roads.joined.edges[edge, 0]])
 
 

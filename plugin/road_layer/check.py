@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsPointXY
@@ -13,10 +12,8 @@ from ..common import lengths, wkb
 from ..common.geometries import from_wkb, line
 from ..common.i18n import tr
 from .advice import Advice, offer
+from .joined_layer import JoinedLayer
 from .settings import Profile
-
-if TYPE_CHECKING:
-    from .prepared import Roads
 
 # Metres: about the width of a road. If it grew with the tolerance, each offer would bring another.
 _NEAR = 5.0
@@ -51,7 +48,7 @@ class Check:
     advice: list[Advice]
 
 
-def check(roads: Roads, progress: Progress) -> Check:
+def check(roads: JoinedLayer, progress: Progress) -> Check:
     joined, plane = roads.joined, roads.plane
     level = roads.ways.levels_for(roads.linework, roads.settings)[roads.feature_of_edge]
     misses = survey.near_misses(joined, level, roads.pieces, _NEAR, progress.part(0, 0.3))
@@ -77,7 +74,7 @@ def check(roads: Roads, progress: Progress) -> Check:
     )
 
 
-def _pieces(roads: Roads, progress: Progress) -> list[Piece]:
+def _pieces(roads: JoinedLayer, progress: Progress) -> list[Piece]:
     piece_of_edge = roads.pieces.of_node[roads.joined.edges[:, 0]]
     xy = roads.plane.from_plane(roads.joined.xy)
     segments = xy[roads.joined.edges[np.argsort(piece_of_edge, kind="stable")]]
@@ -91,7 +88,7 @@ def _pieces(roads: Roads, progress: Progress) -> list[Piece]:
     return pieces
 
 
-def _gap_advice(roads: Roads, misses: survey.NearMisses) -> list[Advice]:
+def _gap_advice(roads: JoinedLayer, misses: survey.NearMisses) -> list[Advice]:
     now = roads.settings
     if not len(misses.gap) or (tolerance := misses.tolerance()) <= now.tolerance:
         return []
@@ -106,7 +103,7 @@ def _gap_advice(roads: Roads, misses: survey.NearMisses) -> list[Advice]:
     return [offer(text, now, replace(now, tolerance=tolerance))]
 
 
-def _crossing_advice(roads: Roads, crossings: survey.Crossings) -> list[Advice]:
+def _crossing_advice(roads: JoinedLayer, crossings: survey.Crossings) -> list[Advice]:
     now, advice = roads.settings, []
     has_levels = bool(now.level_expression or (now.profile and roads.ways.level.any()))
     shared = int(crossings.at_vertex.sum()) if now.junctions is Junctions.ENDS else 0

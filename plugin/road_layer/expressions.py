@@ -38,6 +38,14 @@ def is_true(value: object) -> bool:
         return bool(value) and str(value).lower() != "false"
 
 
+def null_warning(what: str, count: int) -> str:
+    text = tr(
+        "{what} is NULL, neither true nor false, for {count:,} of the lines, so they were left "
+        "out. A comparison with an empty field is NULL: write IS NOT in place of <> to keep them."
+    )
+    return text.format(what=what, count=count)
+
+
 class Formula:
     """A user's expression, with errors that say which one is wrong."""
 

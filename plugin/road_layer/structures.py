@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections import Counter
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from qgis.core import QgsGeometry
@@ -13,9 +12,7 @@ from scipy.spatial import cKDTree
 
 from ...solver.internal import number_rows, ranges
 from ..common.i18n import tr
-
-if TYPE_CHECKING:
-    from .prepared import Roads
+from .joined_layer import JoinedLayer
 
 _BESIDE = 35.0  # metres between the carriageways, or the spans, of one work
 _STEP = 15.0  # metres between the points that are compared
@@ -40,7 +37,7 @@ class Structure:
     geometry: QgsGeometry  # lines, in the layer's CRS
 
 
-def structures_of(roads: Roads) -> list[Structure]:
+def structures_of(roads: JoinedLayer) -> list[Structure]:
     """Those of main roads first, and the longest first among equals."""
     edges = np.flatnonzero(roads.on_structure)
     if not len(edges):
@@ -90,7 +87,7 @@ def _described(road: str, is_tunnel: bool) -> str:
     return (tr("Tunnel on {road}") if is_tunnel else tr("Bridge on {road}")).format(road=road)
 
 
-def _touching(roads: Roads, edges: np.ndarray, part: np.ndarray) -> list[tuple[int, int]]:
+def _touching(roads: JoinedLayer, edges: np.ndarray, part: np.ndarray) -> list[tuple[int, int]]:
     """Pairs of parts that share a node."""
     node, part = roads.joined.edges[edges].ravel(), np.repeat(part, 2)
     order = np.argsort(node, kind="stable")
@@ -98,7 +95,7 @@ def _touching(roads: Roads, edges: np.ndarray, part: np.ndarray) -> list[tuple[i
     return _distinct(part[order[:-1][shared]], part[order[1:][shared]])
 
 
-def _beside(roads: Roads, edges: np.ndarray, part: np.ndarray) -> list[tuple[int, int]]:
+def _beside(roads: JoinedLayer, edges: np.ndarray, part: np.ndarray) -> list[tuple[int, int]]:
     """Pairs of parts that somewhere run close by each other, the same way."""
     start, end = roads.joined.xy[roads.joined.edges[edges].T]
     step = end - start
