@@ -23,7 +23,7 @@ from .inputs import frame, survey
 from .inputs.dimacs import parse_dimacs
 from .inputs.joining import DEFAULT_TOLERANCE, Joined, Junctions, Lines, is_coarse, join
 from .inputs.nearby import foot
-from .inputs.survey import Pieces
+from .inputs.survey import Components
 from .model import shapes
 from .model.ends import exits, outside, unusable_parts
 from .network.edits import edits_of

@@ -11,7 +11,7 @@ from ...solver import Cancelled, HoleCutError
 from ...solver.internal import Joined, Junctions, Progress, components, join, survey
 from ..common import lengths
 from ..common.i18n import tr
-from .expressions import null_warning
+from .formulas import null_warning
 from .joined_layer import JoinedLayer, Point
 from .profiles import Reason
 from .settings import Profile, RoadSettings
@@ -93,34 +93,31 @@ def _meets_otherwise(roads: JoinedLayer, progress: Progress) -> bool:
     return other is not None and _size(other[1]) != _size(roads.joined)
 
 
-def snap_warnings(
-    roads: JoinedLayer, source: Point, target: Point, hole_radius: float
-) -> list[str]:
-    warnings = []
-    for point, end in ((source, tr("The source")), (target, tr("The target"))):
-        snap = roads.network.snap(point)
-        distance = lengths.measured(snap.distance)
-        if passed_over := _passed_over(roads, point, snap.distance):
-            text = tr("{end} was put on a street {distance} away, not on the nearer {other}.")
-            warnings.append(text.format(end=end, distance=distance, other=passed_over))
-        elif snap.distance > np.clip(hole_radius, *_FAR_SNAP):
-            text = tr("{end} is {distance} from the nearest road, and was moved there.")
-            warnings.append(text.format(end=end, distance=distance))
-        if not roads.settings.profile and _would_move(roads, point, snap.edge):
-            text = tr(
-                "{end} was put on a tunnel, a bridge or a stray line, though a street is near. To "
-                "put it on the street, choose driving, which is PROFILE=1 in Processing."
-            )
-            warnings.append(text.format(end=end))
-        length = roads.pieces.length[_piece(roads, snap.edge)]
-        if length < _ISLAND_SHARE * roads.pieces.length[0]:
-            main = np.flatnonzero(roads.pieces.of_node[roads.joined.edges[:, 0]] == 0)
-            gap = lengths.measured(roads.distances(snap.point, main).min())
-            text = tr(
-                "{end} is on a small island of roads ({length} in all), {distance} from the main "
-                "network."
-            )
-            warnings.append(text.format(end=end, length=lengths.measured(length), distance=gap))
+def snap_doubts(roads: JoinedLayer, point: Point, hole_radius: float, is_source: bool) -> list[str]:
+    warnings, end = [], tr("The source") if is_source else tr("The target")
+    snap = roads.network.snap(point)
+    distance = lengths.measured(snap.distance)
+    if passed_over := _passed_over(roads, point, snap.distance):
+        text = tr("{end} was put on a street {distance} away, not on the nearer {other}.")
+        warnings.append(text.format(end=end, distance=distance, other=passed_over))
+    elif snap.distance > np.clip(hole_radius, *_FAR_SNAP):
+        text = tr("{end} is {distance} from the nearest road, and was moved there.")
+        warnings.append(text.format(end=end, distance=distance))
+    if not roads.settings.profile and _would_move(roads, point, snap.edge):
+        text = tr(
+            "{end} was put on a tunnel, a bridge or a stray line, though a street is near. To "
+            "put it on the street, choose driving, which is PROFILE=1 in Processing."
+        )
+        warnings.append(text.format(end=end))
+    length = roads.pieces.length[_piece(roads, snap.edge)]
+    if length < _ISLAND_SHARE * roads.pieces.length[0]:
+        main = np.flatnonzero(roads.pieces.of_node[roads.joined.edges[:, 0]] == 0)
+        gap = lengths.measured(roads.distances(snap.point, main).min())
+        text = tr(
+            "{end} is on a small island of roads ({length} in all), {distance} from the main "
+            "network."
+        )
+        warnings.append(text.format(end=end, length=lengths.measured(length), distance=gap))
     return warnings
 
 

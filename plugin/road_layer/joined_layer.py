@@ -9,8 +9,8 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
 
 from ...solver import Network, NetworkError
 from ...solver.internal import (
+    Components,
     Joined,
-    Pieces,
     Prepared,
     Progress,
     foot,
@@ -48,7 +48,7 @@ class JoinedLayer:
     ways: Ways
     joined: Joined
     line_of_edge: np.ndarray  # (edges,) its row in `linework`
-    pieces: Pieces
+    pieces: Components
     handicap: np.ndarray  # (edges,) that a profile adds to its distance from a place
 
     @classmethod
@@ -81,7 +81,7 @@ class JoinedLayer:
                 "and may join some that only pass each other. Try a smaller one."
             )
             warnings.append(message.format(length=lengths.given(settings.tolerance)))
-        pieces, line_of_edge = Pieces.of(joined), rows[joined.line_of_edge]
+        pieces, line_of_edge = Components.of(joined), rows[joined.line_of_edge]
         handicap = _handicap(ways, linework, settings, joined, pieces, line_of_edge)
         applied = handicap if settings.profile and handicap.any() else None
         drawing = progress.part(0.55, 1)
@@ -143,7 +143,7 @@ def _handicap(
     linework: Linework,
     settings: RoadSettings,
     joined: Joined,
-    pieces: Pieces,
+    pieces: Components,
     line_of_edge: np.ndarray,
 ) -> np.ndarray:
     """A place lies on a street: not in a tunnel below, on a bridge above, or on a stray line."""

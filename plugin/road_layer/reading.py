@@ -16,7 +16,7 @@ from ...solver import NetworkError
 from ...solver.internal import Progress, check_size
 from ..common.compat import is_null
 from ..common.i18n import tr
-from .expressions import is_true, level_of, null_warning
+from .formulas import is_true, level_of, null_warning
 from .gdal_errors import gdal_failures
 from .geopackage import read_geopackage
 from .linework import Batch, Linework, LineworkBuilder, spans_of

@@ -107,14 +107,14 @@ class RoadRequest:
 
 
 @dataclass(frozen=True)
-class _Entry:
+class _Stored:
     content: Hashable
     stamps: tuple[Hashable, ...]  # newest first: a layer and its copy have the same content
     roads: Roads
 
 
 _lock = threading.Lock()
-_entries: list[_Entry] = []  # newest first
+_entries: list[_Stored] = []  # newest first
 
 
 def _find(key: Hashable) -> Roads | None:
@@ -134,7 +134,7 @@ def _store(content: Hashable, stamp: Hashable | None, roads: Roads) -> None:
         older = [entry for entry in _entries if entry.content != content][: _MAX_ENTRIES - 1]
         while sum(len(entry.roads.joined.edges) for entry in older) > _MAX_OLDER_SEGMENTS:
             older.pop()
-        _entries[:] = [_Entry(content, stamps, roads), *older]
+        _entries[:] = [_Stored(content, stamps, roads), *older]
 
 
 def clear_cache() -> None:

@@ -20,7 +20,7 @@ from qgis.core import (
 from ...solver import NetworkError
 from ..common.crs import in_degrees, lasting
 from ..common.i18n import tr
-from .expressions import Formula
+from .formulas import Formula
 from .linework import LineworkBuilder
 from .plane import site_unit
 from .scratch import scratch_mark

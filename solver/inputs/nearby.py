@@ -50,7 +50,7 @@ def beside(
     return point[distinct], edge[distinct]
 
 
-class _Cells:
+class _PointGrid:
     """Points by grid cell. Cells that share a slot of the table only add candidates."""
 
     def __init__(self, xy: Array, points: Array, side: float) -> None:
@@ -88,11 +88,11 @@ class _Segments:
     def __getitem__(self, rows: slice) -> _Segments:
         return _Segments(self.start[rows], self.step[rows], self.length[rows], self.reach[rows])
 
-    def piece_count(self, cells: _Cells) -> Array:
+    def piece_count(self, cells: _PointGrid) -> Array:
         longest = np.maximum(cells.side, self.reach)
         return np.ceil(self.length / longest).astype(np.int64).clip(min=1)
 
-    def visits(self, cells: _Cells) -> tuple[Array, Array]:
+    def visits(self, cells: _PointGrid) -> tuple[Array, Array]:
         """Pairs of a segment and a slot that it must look in."""
         piece_count = self.piece_count(cells)
         segment, place = repeats(piece_count)
@@ -122,13 +122,13 @@ def _candidates(
             yield cells.points[place], batch.start + segment[part][visit]
 
 
-def _fitting_cells(xy: Array, points: Array, segments: _Segments, progress: Progress) -> _Cells:
+def _fitting_cells(xy: Array, points: Array, segments: _Segments, progress: Progress) -> _PointGrid:
     """Cells about a segment wide, or smaller if a sample finds them crowded. Refuses early."""
     stride = len(segments.length) // _SAMPLE + 1
     least_side = 2 * segments.reach.mean()
     for shrink in (1, 4, 16, 64):
         progress()
-        cells = _Cells(xy, points, max(segments.length.mean() / shrink, least_side))
+        cells = _PointGrid(xy, points, max(segments.length.mean() / shrink, least_side))
         slots = segments[::stride].visits(cells)[1]
         tests = int(cells.count[slots].sum(dtype=np.int64))
         if tests < 16 * len(slots) or cells.side == least_side:

@@ -23,14 +23,14 @@ _MAX_HOPS = 100  # of the search round a dead end, which only very fine drawing 
 
 
 @dataclass(frozen=True)
-class Pieces:
+class Components:
     """The parts of a network that no road joins, longest first."""
 
     of_node: Array  # (n,) its piece
     length: Array  # (p,) 0 for a node without edges
 
     @classmethod
-    def of(cls, joined: Joined) -> Pieces:
+    def of(cls, joined: Joined) -> Components:
         piece = components(joined.edges, len(joined.xy))
         length = np.bincount(piece[joined.edges[:, 0]], joined.lengths(), piece.max() + 1)
         order = np.argsort(-length, kind="stable")
@@ -65,7 +65,7 @@ class Crossings:
 
 
 def near_misses(
-    joined: Joined, level: Array, pieces: Pieces, reach: float, progress: Progress
+    joined: Joined, level: Array, pieces: Components, reach: float, progress: Progress
 ) -> NearMisses:
     """The dead ends within reach of a road on their level that they do not join nearby.
 
@@ -106,7 +106,7 @@ def bare_crossings(joined: Joined, level: Array, progress: Progress) -> Crossing
     return Crossings(points[distinct], np.append(at_vertex, np.zeros(len(crossed), bool))[distinct])
 
 
-def widest_gap(joined: Joined, pieces: Pieces, first: int, second: int) -> tuple[float, float]:
+def widest_gap(joined: Joined, pieces: Components, first: int, second: int) -> tuple[float, float]:
     """The widest gap on the way from one piece to another, if the narrowest gaps are taken.
 
     Also the distance that joins them for sure: the same gaps, measured between vertices.

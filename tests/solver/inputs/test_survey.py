@@ -15,7 +15,7 @@ def surveyed(lines, levels=None, junctions=Junctions.VERTICES):
     level = np.array(levels or [0] * len(lines))
     drawing = Lines.of(np.vstack(lines).astype(float), [len(line) for line in lines], level)
     joined = join(drawing, 0.01, junctions, Progress())
-    pieces, level = survey.Pieces.of(joined), level[joined.line_of_edge]
+    pieces, level = survey.Components.of(joined), level[joined.line_of_edge]
     misses = survey.near_misses(joined, level, pieces, 5, Progress())
     return pieces, misses, survey.bare_crossings(joined, level, Progress())
 
@@ -58,7 +58,7 @@ def test_the_widest_gap_is_that_of_the_best_chain_of_pieces(seed):
     corners = 100.0 * np.column_stack([cells // 5, cells % 5])
     lines = corners[:, None] + chance.uniform(0, 95, (8, 2, 2))
     joined = join(Lines.of(lines.reshape(-1, 2), [2] * 8), 0, Junctions.VERTICES, Progress())
-    pieces = survey.Pieces.of(joined)
+    pieces = survey.Components.of(joined)
     widest = np.array([[LineString(a).distance(LineString(b)) for a in lines] for b in lines])
     for via in range(8):
         widest = np.minimum(widest, np.maximum(widest[:, via, None], widest[via]))

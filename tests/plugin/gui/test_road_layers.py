@@ -1,0 +1,39 @@
+"""Odd and changing road layers, by clicks."""
+
+import pytest
+from qgis.core import QgsVectorLayer
+
+from holecut.tests.plugin.processing.test_odd_layers import CASES, question
+from holecut.tests.plugin.road_layer.drawings import LADDER, save, scratch
+
+
+def place_ends(planner, project, layer, source, target):
+    project.addMapLayer(layer)
+    project.setCrs(layer.crs())
+    planner.desktop.canvas.setExtent(layer.extent().scaled(1.3))
+    planner.settle()
+    for name, point in (("Source", source), ("Target", target)):
+        planner.use(name)
+        planner.desktop.click(point)
+
+
+@pytest.mark.parametrize("name", ["site_grid", "unlisted_degrees", "point_first", "footway"])
+def test_layer_two_clicks_run(open_planner, project, name):
+    planner, given = open_planner(), question(name)
+    ends = [tuple(map(float, given[end].split(","))) for end in ("SOURCE", "TARGET")]
+    place_ends(planner, project, QgsVectorLayer(given["INPUT"], name), *ends)
+    assert planner.run() == str(CASES[name]["min_cut"])
+    assert 200 < planner.scenario.hole_radius < 500, "the radii suit ends 6 km apart"
+
+
+def test_run_reads_what_another_program_put_under_a_vrt(open_planner, project, tmp_path):
+    planner, path = open_planner(), tmp_path / "roads.gpkg"
+    save(scratch(), path)
+    source = f'<OGRVRTLayer name="roads"><SrcDataSource>{path}</SrcDataSource></OGRVRTLayer>'
+    path.with_suffix(".vrt").write_text(f"<OGRVRTDataSource>{source}</OGRVRTDataSource>")
+    layer = QgsVectorLayer(str(path.with_suffix(".vrt")), "roads")
+    place_ends(planner, project, layer, (0, 0), (0, 600))
+    assert planner.run() == "3"
+    save(scratch(dict(list(LADDER.items())[:-1])), tmp_path / "new" / path.name)
+    (tmp_path / "new" / path.name).replace(path)
+    assert planner.run() == "2"
