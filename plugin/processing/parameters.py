@@ -113,8 +113,11 @@ def outer_end(analysis: Analysis) -> Role | None:
 
 
 def _outside(end: Role) -> Setting:
-    title = tr("Any way out: take all that lies outside that layer's polygons")
-    text = tr("Give the town's boundary as the layer above. A script may also give it here.")
+    title = tr("Any way out of its polygons")
+    text = tr(
+        "Takes all that lies outside the polygons of the layer above, such as the town's boundary. "
+        "A script may also give that layer here."
+    )
     return Setting("outside", Kind.FLAG, title, text, False, parameter=f"{POINTS[end][0]}_OUTSIDE")
 
 

@@ -16,6 +16,7 @@ from qgis.core import (
     QgsFields,
     QgsProcessingException,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingOutputLayerDefinition,
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
@@ -45,7 +46,7 @@ def write(
     """The destination, or None if the output was skipped."""
     if fields.count():
         features = list(features)
-        fields, features = _suited(call.get("OutputLayer", name), fields, features)
+        fields, features = _suited(_destination(call, name), fields, features)
     try:
         sink, destination = call.algorithm.parameterAsSink(
             call.parameters, name, call.context, fields, wkb_type, crs
@@ -72,6 +73,17 @@ def write(
     if count and _is_short(destination, count):
         raise _failure(name, tr("the file is incomplete, and the disk may be full"))
     return destination
+
+
+def _destination(call: Call, name: str) -> str:
+    """As it was given. QGIS's own reader would also queue it for loading, a second time."""
+    given = call.raw(name)
+    if isinstance(given, QgsProcessingOutputLayerDefinition):
+        given = given.sink.valueAsString(call.context.expressionContext())[0]
+    path = str(given or "")
+    if path in ("", "TEMPORARY_OUTPUT") or ":" in path[2:] or os.path.splitext(path)[1]:
+        return path
+    return f"{path}.{call.algorithm.parameterDefinition(name).defaultFileExtension()}"
 
 
 def _suited(

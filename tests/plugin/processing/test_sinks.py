@@ -77,6 +77,7 @@ def test_an_output_does_not_stay_in_a_hidden_group(qtbot, lanes, project, is_hid
     context.setProject(project)
     holes = QgsProcessingOutputLayerDefinition("memory:", project)
     output = algorithm("solve").run({**lanes, "HOLES": holes}, context, Log())[0]["HOLES"]
+    assert list(context.layersToLoadOnCompletion()) == [output]
     layer = context.takeResultLayer(QgsProcessingUtils.mapLayerFromString(output, context).id())
     group = root.addGroup("Outer").addGroup("Inner")
     group.parent().setItemVisibilityChecked(not is_hidden)
