@@ -64,6 +64,7 @@ def refill(
     QgsProxyFeatureSink(provider).addFeatures(features)  # the provider would return copies of all
     layer.updateExtents()
     layer.reload()  # for an open attribute table
+    layer.triggerRepaint()
 
 
 def take_in(layer: QgsVectorLayer) -> None:

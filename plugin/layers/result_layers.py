@@ -95,7 +95,8 @@ class ResultLayers:
         is_restyled = group.set("beside", "yes" if shown.is_beside else "")
         if shown.tables is not None and (is_refilled or not shown.tables):
             group.mark(shown.scenario, shown.analysis)
-            group.fill(shown.tables, shown.is_beside)
+            drawn = before.tables if before and not is_restyled else None
+            group.fill(shown.tables, shown.is_beside, drawn or ())
             self._project.setDirty(True)
         elif is_restyled:
             for layer in filter(QgsVectorLayer.isValid, group.layers().values()):
@@ -142,11 +143,13 @@ class _Group:
         layers = [(key[len(_LAYER) :], layer) for key, layer in found if layer is not None]
         return dict(sorted(layers, key=lambda named: look_of(named[1]).depth))
 
-    def fill(self, tables: Sequence[Table], beside: bool) -> None:
-        """Show the tables, in the layers that are there already where possible."""
+    def fill(self, tables: Sequence[Table], beside: bool, drawn: Sequence[Table]) -> None:
+        """Show the tables, in the layers that are there where possible. Those `drawn` stay."""
         old, new = self.layers(), []
         for table in tables:
-            if table.name in old:
+            if table.name in old and table in drawn:
+                del old[table.name]
+            elif table.name in old:
                 table.fill(old.pop(table.name), beside)
             else:
                 new.append(table.layer(beside))
@@ -158,7 +161,6 @@ class _Group:
             if layer in new:
                 node = self.node.insertLayer(min(place, len(self.node.children())), layer)
                 node.setExpanded(look_of(layer) in _NEEDING_A_LEGEND)
-            layer.triggerRepaint()
 
     def describe(self, title: str, is_outdated: bool) -> None:
         title = storable(title)

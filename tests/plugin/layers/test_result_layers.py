@@ -49,6 +49,16 @@ def test_running_again_replaces_that_result_and_no_other(project, results):
     assert not results.layers(*A) and len(project.layerTreeRoot().children()) == 2
 
 
+def test_a_table_that_a_run_hands_on_is_not_drawn_again(results):
+    paths, _, holes, _ = answer()
+    results.show([shown([paths, holes])])
+    repainted = []
+    for name, layer in results.layers(*A).items():
+        layer.repaintRequested.connect(lambda *_, name=name: repainted.append(name))
+    results.show([shown([answer()[0], holes])])
+    assert set(repainted) == {"paths"}
+
+
 def test_the_users_own_styling_outlasts_a_run(results):
     results.show([shown(answer(3))])
     holes = results.layers(*A)["holes"]
