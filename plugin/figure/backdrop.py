@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-
 import numpy as np
 from qgis.core import (
     QgsCoordinateTransform,
@@ -14,6 +12,9 @@ from qgis.core import (
     QgsMultiLineString,
     QgsProject,
     QgsRectangle,
+    QgsSimpleFillSymbolLayer,
+    QgsSingleSymbolRenderer,
+    QgsVectorLayer,
 )
 
 from ...solver.internal import Progress
@@ -80,12 +81,27 @@ def _trails(edges: np.ndarray) -> tuple[np.ndarray, list[int]]:
     return nodes[passed], starts
 
 
-def other_layers(project: QgsProject, roads: Roads, left_out: Collection[str]) -> list[QgsMapLayer]:
-    """Those that are visible, topmost first. None can be drawn on a site's own grid."""
-    tree = project.layerTreeRoot()
-    visible = {layer.id() for layer in tree.checkedLayers()} - set(left_out)
-    layers = [each for each in tree.layerOrder() if each.id() in visible and not is_result(each)]
-    return [] if roads.plane.is_local else layers
+def visible_layers() -> list[QgsMapLayer]:
+    """The project's, but for results. Topmost first."""
+    tree = QgsProject.instance().layerTreeRoot()
+    visible = {layer.id() for layer in tree.checkedLayers()}
+    return [each for each in tree.layerOrder() if each.id() in visible and not is_result(each)]
+
+
+def is_unstyled_area(layer: QgsMapLayer) -> bool:
+    """Whether its polygons still have QGIS's solid fill of a random colour, and its black rim.
+
+    Such a layer was loaded as data, and would drown the map.
+    """
+    renderer = layer.renderer() if isinstance(layer, QgsVectorLayer) else None
+    if not isinstance(renderer, QgsSingleSymbolRenderer):
+        return False
+    fill, default = renderer.symbol().symbolLayer(0).properties(), QgsSimpleFillSymbolLayer()
+    keys = ("style", "outline_color", "outline_style", "outline_width")
+    is_opaque = (
+        layer.opacity() == renderer.symbol().opacity() == renderer.symbol().color().alphaF() == 1
+    )
+    return is_opaque and all(fill.get(key) == default.properties()[key] for key in keys)
 
 
 def credits_of(layer: QgsMapLayer, roads: Roads) -> list[str]:

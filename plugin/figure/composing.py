@@ -26,7 +26,7 @@ from ..layers import Table
 from . import backdrop, labelling, legend, maps
 from .chart import add_chart
 from .description import Figure, Panel
-from .extents import extents, in_plane, roads_of
+from .extents import close_up, extents, in_plane, roads_of
 from .page import BODY, CREDIT, HEADING, LEAD, NOTE, SUBTITLE, TITLE, Box, Page, Sheet
 
 _MARGIN = 11.0  # like the next three, in millimetres on A4
@@ -60,10 +60,23 @@ def compose(
     if (chart := figure.chart) is not None:
         step(lambda: add_chart(sheet, chart, _enough(room.inset(bottom=3))))
         return composition
-    frames = step(lambda: _add_panel_texts(sheet, panels, _add_legend(sheet, results, room)))
-    views = zip(panels, results, frames, extents(panels, frames[0]))
+    room, corner = step(lambda: _add_legend(sheet, results, room))
+    frames = step(lambda: _add_panel_texts(sheet, panels, room))
+    views = list(zip(panels, results, frames, extents(panels, frames[0])))
+    if corner and (detail := close_up(panels[0], views[0][-1], corner)):
+        corner = corner._replace(y=frames[0].bottom - corner.height)
+        step(
+            lambda: sheet.text_below(
+                "heading",
+                tr("Close-up"),
+                HEADING,
+                corner.inset(top=-9, bottom=corner.height + 1),
+                0,
+            )
+        )
+        views.append((panels[0], [step(table.layer) for table in panels[0].tables], corner, detail))
     for done, (panel, layers, frame, extent) in enumerate(views):
-        progress(0.3 + 0.7 * done / len(panels))
+        progress(0.3 + 0.7 * done / len(views))
         labelled = labelling.with_places(panel.tables, extent, frame, progress)
         for layer, plain, table in zip(layers, panel.tables, labelled):
             if table is not plain:
@@ -91,27 +104,30 @@ def _add_map(
     extent: QgsRectangle,
 ) -> QgsLayoutItemMap:
     plane = roads_of(panel).plane
-    item = maps.add_map(
-        sheet, plane.crs, [*layers, *_under(figure, panel, left_out)], frame, extent
-    )
+    under = [each for each in _under(figure, panel) if each.id() not in left_out]
+    under = [each for each in under if not backdrop.is_unstyled_area(each)]
+    item = maps.add_map(sheet, plane.crs, [*layers, *under], frame, extent)
     if not plane.is_local:
         maps.add_north_arrow(sheet, item, frame)
     return item
 
 
-def _under(figure: Figure, panel: Panel, left_out: Collection[str]) -> list[QgsMapLayer]:
-    roads, project = roads_of(panel), QgsProject.instance()
-    return backdrop.other_layers(project, roads, left_out) if figure.has_backdrop else []
+def _under(figure: Figure, panel: Panel) -> list[QgsMapLayer]:
+    is_drawn = figure.has_backdrop and not roads_of(panel).plane.is_local
+    return backdrop.visible_layers() if is_drawn else []
 
 
 def _credit(figure: Figure, left_out: Collection[str]) -> str:
-    others = [
-        text
-        for panel in figure.panels
-        for layer in _under(figure, panel, left_out)
-        for text in backdrop.credits_of(layer, roads_of(panel))
-    ]
-    sources = [figure.credit, *(text for text in others if text not in figure.credit)]
+    """The figure's own stands for the roads', perhaps as edited. All other layers add theirs."""
+    sources, inputs = (
+        [figure.credit],
+        list(filter(None, map(QgsProject.instance().mapLayer, left_out))),
+    )
+    for panel in figure.panels:
+        roads = roads_of(panel)
+        for layer in (*inputs, *_under(figure, panel)):
+            texts = backdrop.credits_of(layer, roads)
+            sources += [text for text in texts if text not in figure.credit + roads.credit]
     listed = "; ".join(dict.fromkeys(filter(None, sources)))
     return tr("Data: {sources}").format(sources=listed) if listed else ""
 
@@ -128,24 +144,31 @@ def _add_texts(sheet: Sheet, figure: Figure, credit: str) -> Box:
     return sheet.text_below("caption", figure.lead, LEAD, room, 1.5)
 
 
-def _add_legend(sheet: Sheet, results: Sequence[Sequence[QgsVectorLayer]], room: Box) -> Box:
-    """Beside a single map on a wide page if it fits there, and otherwise in a band below."""
+def _add_legend(
+    sheet: Sheet, results: Sequence[Sequence[QgsVectorLayer]], room: Box
+) -> tuple[Box, Box | None]:
+    """Beside a single map on a wide page if it fits there, and otherwise in a band below.
+
+    Gives the room that is left for the maps, and any that is free under the legend.
+    """
     entries = legend.entries_of(results)
     width = _LEGEND_COLUMN * sheet.page.type_scale
     if not entries:
-        return room
+        return room, None
     if len(results) == 1 and not sheet.page.portrait:
         (column,) = legend.add_columns(sheet, entries, 1, width)
         if column.height <= room.height:
-            column.place(room.right - column.width, room.y)
-            return room.inset(right=column.width + _GUTTER)
+            column.place(room.right - width, room.y)
+            free = min(room.height - column.height - maps.SCALE_STRIP - 2 * _GUTTER, 1.2 * width)
+            corner = Box(room.right - width, 0, width, free) if free > 0.7 * width else None
+            return room.inset(right=width + _GUTTER), corner
         sheet.layout.removeLayoutItem(column.item)
     cells = room.columns(round(room.width / (width + _GUTTER)), _GUTTER)
     columns = legend.add_columns(sheet, entries, len(cells), cells[0].width)
     room = room.inset(bottom=max(column.height for column in columns) + 4)
     for column, cell in zip(columns, cells):
         column.place(cell.x, room.bottom + 1.5)
-    return room
+    return room, None
 
 
 def _add_panel_texts(sheet: Sheet, panels: Sequence[Panel], room: Box) -> list[Box]:

@@ -11,7 +11,7 @@ from qgis.core import QgsGeometry, QgsRectangle
 
 from ...solver import QueryError
 from ...solver.internal import Progress
-from ..layers import Table
+from ..layers import Look, Table
 from ..layers.table import extent_of
 from ..road_layer import Plane, Roads
 from .description import Figure, Panel
@@ -19,6 +19,9 @@ from .page import Box
 
 _MARGIN = 10.0  # millimetres round the result, for its labels
 _SMALLEST = 200.0  # metres across
+_SPARED = 1.4  # times the result's own size
+_HEAP = 0.12  # of a map's size
+_PLACES = (Look.TARGETS, Look.PLACES_AT_RISK)
 
 
 def roads_of(panel: Panel) -> Roads:
@@ -59,17 +62,52 @@ def extents(panels: Sequence[Panel], frame: Box) -> list[QgsRectangle]:
     return [QgsRectangle.fromCenterAndSize(extent.center(), *size) for extent in wanted]
 
 
+def close_up(panel: Panel, extent: QgsRectangle, frame: Box) -> QgsRectangle | None:
+    """What a second frame should show, if the disasters lie in a heap on a map of this extent."""
+    holes = [table for table in panel.tables if table.look is Look.HOLES and len(table.rows) > 1]
+    if not holes or _size(holes[0].extent()) > _HEAP * _size(extent):
+        return None
+    box = holes[0].extent()
+    scale = 1.9 * max(box.width() / frame.width, box.height() / frame.height)
+    return QgsRectangle.fromCenterAndSize(box.center(), scale * frame.width, scale * frame.height)
+
+
 def _wanted(panel: Panel) -> QgsRectangle:
-    """What must be seen, in the plane: the result, or all the roads if it has no place."""
-    roads, boxes = roads_of(panel), []
+    """What must be seen, in the plane: the result, and as much of its ends as costs little room.
+
+    So neither a town's whole boundary nor a far target that no route leads to shrinks the rest.
+    """
+    roads, needed, welcome = roads_of(panel), [], []
+    all_roads = QgsRectangle(*np.min(roads.joined.xy, 0), *np.max(roads.joined.xy, 0))
+    has_routes = any(table.look is Look.PATHS and table.rows for table in panel.tables)
     for table in panel.tables:
-        if not table.look.is_setting and table.box is not None:
-            with suppress(QueryError):
-                corners = QgsGeometry.fromRect(table.box)
-                boxes.append(roads.plane.geometry_to_plane(corners, table.crs).boundingBox())
-    xy = roads.joined.xy
-    found = extent_of(boxes) if boxes else QgsRectangle(*np.min(xy, 0), *np.max(xy, 0))
-    return found.buffered(max(0.0, _SMALLEST - max(found.width(), found.height())) / 2)
+        if table.look in (Look.ENDS, Look.END_AREAS, Look.PROTECTION):
+            parts = table.column("kind" if table.look is Look.PROTECTION else "role")
+            musts = ("source", "disk", "ground", *["target"] * (not has_routes))
+            for (shape, _), part in zip(table.rows, parts):
+                boxes = _box_in_plane(shape.boundingBox(), table, roads) if shape else []
+                (needed if part in musts else welcome).extend(boxes)
+        elif table.box is not None and not table.look.is_setting:
+            boxes = _box_in_plane(table.box, table, roads)
+            if table.look in _PLACES and table.dimension == 2:  # a district may run out to sea
+                boxes = [box.intersect(all_roads) for box in boxes if box.intersects(all_roads)]
+            needed += boxes
+    core = extent_of(needed or [all_roads])
+    found = extent_of(
+        [core, *(b for b in welcome if _size(extent_of([core, b])) < _SPARED * _size(core))]
+    )
+    return found.buffered(max(0.0, _SMALLEST - _size(found)) / 2)
+
+
+def _box_in_plane(box: QgsRectangle, table: Table, roads: Roads) -> list[QgsRectangle]:
+    """Nothing if it has no place there."""
+    with suppress(QueryError):
+        return [roads.plane.geometry_to_plane(QgsGeometry.fromRect(box), table.crs).boundingBox()]
+    return []
+
+
+def _size(box: QgsRectangle) -> float:
+    return max(box.width(), box.height())
 
 
 def _moved(table: Table, plane: Plane, progress: Progress) -> Table:

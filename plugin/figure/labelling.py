@@ -43,6 +43,7 @@ _MOST_SHAPES = 3000  # more are a texture, which a label may cover
 _LINE_COST = 60.0  # covering 1% of a label with lines is as bad as 0.6 mm more of distance
 _LEADER_COST = 5.0
 _X, _Y = "label_x", "label_y"
+_SLEEVES = (Look.ADDED_ROADS, Look.WORKS, Look.PROTECTED_LINES)
 _GROUND = (Look.HAZARD, Look.CLOSED_AREAS, Look.TARGETS, Look.PLACES_AT_RISK, Look.END_AREAS)
 
 
@@ -121,6 +122,8 @@ class _LabelGrid:
                 continue
             if table.dimension == 0 and len(shapes) <= _MOST_LABELS:
                 self._taken |= self._mask(shapes, 5 if table.look in _GROUND else 4)
+            elif table.look in _SLEEVES:
+                self._taken |= self._mask(shapes, 3.5)
             else:
                 weight = 0.2 if table.look in (*_GROUND, Look.ROADS_AT_RISK, Look.PROTECTION) else 1
                 self._lines += weight * self._mask(shapes, 1.5)

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any, Callable
 
 from qgis.core import (
     QgsExpression,
-    QgsGeometryGeneratorSymbolLayer,
     QgsLabelObstacleSettings,
     QgsLineSymbol,
     QgsPalLayerSettings,
@@ -28,7 +27,6 @@ from ..common.i18n import tr
 from . import grades, palette
 from .looks import Look
 from .symbols import (
-    MIDDLE,
     Rule,
     Style,
     along,
@@ -193,21 +191,16 @@ def _closed_roads(table: Table, beside: bool) -> Style:
     if len(table.rows) > _MOST_MARKED_CLOSURES:
         return Style([Rule(tr("Closed roads"), line(stroke(ink, 0.4, "0.8;0.5")))])
     sign = marker(dot("circle", 3.4, ink, rim_width=0.3), dot("cross2", 1.5, paper, paper, 0.45))
-    cross = QgsGeometryGeneratorSymbolLayer.create(
-        {
-            "SymbolType": "Marker",
-            "geometryModifier": MIDDLE,
-        }
-    )
-    cross.setSubSymbol(sign)
-    cross.setRenderingPass(2)
+    cross = along("centralpoint", sign, 2)
+    is_first = QgsProperty.fromExpression("coalesce(@geometry_part_num, 1) = 1")
+    cross.setDataDefinedProperty(cross.Property.PropertyLayerEnabled, is_first)
     symbol = line(stroke(paper, 1.3), stroke(ink, 0.8, "0.8;0.5", level=1), cross)
     return _named_style(tr("Closed road"), symbol, table, ink)
 
 
 def _closed_areas(table: Table, beside: bool) -> Style:
     symbol = area(wash("#5b7fa3", 0.28), stroke(palette.INK, 0.2, "0.8;0.5"))
-    return Style([Rule(_named(tr("Roads closed within"), table.column("name")), symbol)])
+    return _named_style(tr("Roads closed within"), symbol, table, palette.INK)
 
 
 def _hazard(table: Table, beside: bool) -> Style:
@@ -289,7 +282,7 @@ def _left_out(table: Table, beside: bool) -> Style:
 def _roads(table: Table, beside: bool) -> Style:
     """The denser the roads, the finer the line, or they would merge into a grey mass."""
     density = max([*table.column("density"), 0.1])
-    width = min(max(0.11 / density, 0.06), 0.2)
+    width = min(max(0.11 / density, 0.06), 0.28)
     minor = line(stroke(palette.ROAD, width))
     main = line(stroke(palette.MAIN_ROAD, 0.08 + 1.7 * width, level=1))
     return Style([Rule(tr("Main road"), main, '"main"'), Rule(tr("Road"), minor, "ELSE")])

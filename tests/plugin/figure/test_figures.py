@@ -284,8 +284,33 @@ def test_the_backdrop_is_what_is_visible_and_is_credited(project, roads, tmp_pat
     ids = {layer.name(): layer.id() for layer in project.mapLayers().values()}
     project.layerTreeRoot().findLayer(ids["Hidden"]).setItemVisibilityChecked(False)
     drawn = replace(figure_of(answer(), roads), credit="Mine")
-    assert "Data: Mine; © Seen" in printed(drawn, tmp_path, ids["Input"])
+    assert "Data: Mine; © Input; © Seen" in printed(drawn, tmp_path, ids["Input"])
     assert "Data: Mine" in printed(replace(drawn, has_backdrop=False), tmp_path)
+
+
+def test_polygons_in_a_random_colour_stay_out_of_the_backdrop(project, roads):
+    layer = project.addMapLayer(QgsVectorLayer("Polygon?crs=EPSG:32630", "Districts", "memory"))
+    for is_styled in (False, True):
+        composition = composed(figure_of(answer(), roads))
+        assert (layer in composition.maps[0].layers()) == is_styled
+        layer.setOpacity(0.3)
+
+
+def test_a_wide_boundary_and_a_far_target_are_not_framed_but_a_heap_gets_a_close_up(roads):
+    ends = (point(0, 0), "source"), (point(4000, 0), "target"), (point(0, 30_000), "target")
+    tables = [
+        table(Look.ENDS, "role", *ends),
+        table(Look.END_AREAS, "role", (disk(0, 0, 20_000), "outside")),
+        table(Look.PATHS, "path length_m", (shape("LineString(0 0, 4000 0)"), 1, 4e3)),
+        table(Look.HOLES, "hole", (disk(100, 0, 40), 1), (disk(0, 100, 40), 2)),
+    ]
+    composition = composed(figure_of(tables, roads))
+    whole, detail = composition.maps
+    assert 4000 < whole.extent().width() < 5000 and 180 < detail.extent().width() < 500
+    boxes = [
+        each.mapRectToScene(each.rect()) for each in (whole, *items(composition.layout, "legend"))
+    ]
+    assert not any(map(detail.mapRectToScene(detail.rect()).intersects, boxes))
 
 
 def test_a_tall_result_gets_an_upright_page(roads, tmp_path):
