@@ -6,13 +6,14 @@ from .analyses.renumbering import renumbered
 from .analyses.seating import edges_cut, seated
 from .analyses.sliding import protection_for
 from .analyses.town.isolation import decide_places
-from .analyses.town.places import Lengths, spots_at
+from .analyses.town.places import Favouring, Lengths, spots_at
 from .base.arrays import batches, components, number_rows, ranges
 from .base.limits import (
     MAX_COORDINATE,
     MAX_DISTORTION,
     MAX_GROUND_PARTS,
     MAX_OPTIONS,
+    MAX_PATHS,
     MAX_RANKED_HOLES,
     MAX_SUGGESTIONS,
     WARN_DISTORTION,

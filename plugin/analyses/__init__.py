@@ -17,16 +17,18 @@ from .road_check import RoadCheck
 from .storing import decode, finding_to_json
 from .suggested_protection import SuggestedProtection
 from .weak_zones import WhereWeak
+from .worst_disaster import WorstDisaster
 
 # In the order of the dock's list.
 ANALYSES: dict[str, Analysis] = {
     analysis.name: analysis
     for analysis in (
         SOLVE,
+        WorstDisaster(),
+        ManyTargets(),
         WhereWeak(),
         SuggestedProtection(),
         DisasterSizes(),
-        ManyTargets(),
         RoadCheck(),
     )
 }

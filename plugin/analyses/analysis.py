@@ -98,6 +98,10 @@ class Analysis:
         """Values for the inputs that suit a scenario better than their defaults."""
         return {}
 
+    def asked(self, scenario: Scenario) -> Scenario:
+        """The part of a scenario that plays a part."""
+        return scenario.ignoring(EVERYTHING - self.depends)
+
     def missing(self, question: Question) -> str:
         """What must be given before it can be answered, if anything."""
         has_target = Role.TARGET in self.depends
@@ -155,7 +159,7 @@ class Question:
     @cached_property
     def asked(self) -> Scenario:
         """The scenario without what the analysis does not depend on, or what is switched off."""
-        return self.scenario.ignoring(EVERYTHING - self.analysis.depends)
+        return self.analysis.asked(self.scenario)
 
     @cached_property
     def key(self) -> Hashable:

@@ -85,9 +85,21 @@ ALGORITHMS = {
         {"OUTPUT": "radius_m max_flow min_cut proven drop"},
     ),
     "solvemany": (
-        f"{TERMS} TARGETS HOLE_RADIUS",
+        f"{TERMS} TARGETS HOLE_RADIUS WEIGHT UP_TO SOURCE_OUTSIDE INSET",
         "FIGURE",
-        {"OUTPUT": "name max_flow min_cut proven snap_m problem"},
+        {
+            "OUTPUT": "name max_flow min_cut proven snap_m problem or_more false_comfort",
+            "BY_CUT": "min_cut proven or_more false_comfort places weight",
+        },
+    ),
+    "isolation": (
+        " ".join(name for name in SOLVE.split() if "SOURCE" not in name) + " PLACES WEIGHT COUNT",
+        "WORST CEILING PROVEN AT_RISK UNDECIDED STRUCK NO_ROUTE TOTAL FIGURE",
+        {
+            "HOLES": "rank roads loss cut_off proven radius_m label",
+            "ROADS": "state rank length_m",
+            "OUTPUT": "state weight at_risk struck no_route rank",
+        },
     ),
     "check": (
         ROADS,

@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QDockWidget
 from holecut.plugin import figure
 from holecut.plugin.analyses import ANALYSES, Question, comparison_figure, find
 from holecut.plugin.common.features import Features
-from holecut.plugin.model.scenario import ShapeKind
+from holecut.plugin.model.scenario import Item, Role, ShapeKind
 from holecut.tools.driving.inside_desktop import Desktop
 from holecut.tools.driving.planner import Planner
 from holecut.tools.driving.town import BRIDGES, Town
@@ -57,7 +57,15 @@ def figures(town: Town) -> dict[str, figure.Figure | None]:
         hole_radius=650, protection_radius=1000, shape=ShapeKind.ELLIPSE, aspect=0.2
     )
     villages = town.example.villages
-    question = Question(ANALYSES["solvemany"], town.scenario(), {"targets": villages.id()})
+    question = Question(
+        ANALYSES["solvemany"], town.scenario(), {"targets": villages.id(), "up_to": 3}
+    )
+    (hospitals,), (people,) = map(QgsProject.instance().mapLayersByName, ("Hospitals", "People"))
+    ends = (Item(Role.TARGET, f.geometry().asWkt(), f["name"]) for f in hospitals.getFeatures())
+    to_hospitals = town.scenario().without(Role.TARGET).adding(*ends)
+    worst = Question(
+        ANALYSES["isolation"], to_hospitals, {"places": people.id(), "weight": "people"}
+    )
     pair = comparison_figure(plain, find(protected.question, town.roads, earlier=plain))
     return {
         "figure": plain.figure(),
@@ -67,5 +75,6 @@ def figures(town: Town) -> dict[str, figure.Figure | None]:
         "weak-zones": town.ask("weakzones").figure(),
         "suggestion": town.ask("suggest", count=1, radius=400).figure(),
         "sweep": town.ask("sweep", smallest=50, largest=450).figure(),
+        "worst": find(worst, town.roads, layers={"places": Features.of(people)}).figure(),
         "villages": find(question, town.roads, layers={"targets": Features.of(villages)}).figure(),
     }

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...base.arrays import NO_INDICES, Array
+from ...base.geometry import between, nearest_share, norm
 from ...base.progress import Progress
 from ...base.tolerances import TIE
 from ...model.ground import Ground
@@ -32,6 +33,9 @@ _CORNERED = 1 / 128
 _FINEST = 1e-6
 # Holes are tried this far inside a tie first, where no rounding can undo them.
 _COMFORT = 1e-5
+# So many places on roads are tried for the worst hole, these many radii along from its nearest.
+_FAVOURED_SEATS, _OTHER_SEATS = 200, 24
+_STEPS = np.array([[-2], [0], [2]])
 # Sums of the same weights in another order differ by less than this share.
 _SAME_WEIGHT = 1e-12
 
@@ -68,12 +72,33 @@ class Hunt:
         self._tiles = tiles
 
     def worst(
-        self, weights: Array, budget: float, progress: Progress
+        self, weights: Array, favoured: Array, budget: float, progress: Progress
     ) -> tuple[complex | None, float, float]:
-        """The hole that cuts off most, if any does; its loss; and what no hole's loss exceeds."""
+        """The hole that cuts off most, if any does; its loss; and what no hole's loss exceeds.
+
+        Where it loses nothing by that, the hole sits on one of the favoured edges, or else on the
+        road that it cuts.
+        """
         search = _Worst(self, self._tally.reweighed(weights), budget)
         search.run(self._tiles, progress)
+        if search.centre is not None:
+            search.move_to(self._tiles, self._seats(search.centre, favoured))
         return search.centre, search.best, max(search.best, search.ceiling)
+
+    def _seats(self, centre: complex, favoured: Array) -> Array:
+        """Centres on roads near this one, best first: favoured, or else hitting few roads."""
+        hole, (starts, ends) = self.tree.hole, self.tree.streets.segments
+        reach, middles = hole.body.extent, self.tree.streets.boxes[0][favoured]
+        on_favoured = middles[np.argsort(norm(middles - centre), kind="stable")[:_FAVOURED_SEATS]]
+        near = np.flatnonzero(norm(starts - centre) <= norm(ends - starts) + 4 * reach)
+        starts, ends = starts[near], ends[near]
+        share = nearest_share(centre, starts, ends) + _STEPS * reach / (
+            norm(ends - starts) + 1e-300
+        )
+        seats = np.unique(between(starts, ends, share.clip(0, 1)))
+        seats = seats[np.argsort(norm(seats - centre), kind="stable")[:_OTHER_SEATS]]
+        hits = [np.count_nonzero(hole.hits(seat, starts, ends)[0]) for seat in seats]
+        return np.append(on_favoured, seats[np.argsort(hits, kind="stable")])
 
     def each(self, wanted: Array, budget: float, progress: Progress) -> tuple[Array, Array]:
         """A hole for each wanted place, or NaN; and the places that are left undecided."""
@@ -198,6 +223,24 @@ class _Worst(_Search):
             self.centre, self.best = complex(holes.middle[worst]), float(losses[worst])
             if self.ceiling <= self.best * (1 + _SAME_WEIGHT):
                 self.ceiling = 0.0
+
+    def move_to(self, tiles: Boxes, centres: Array) -> None:
+        """Take the first of these holes that is allowed and as bad as the worst."""
+        enough, half = self.best * (1 - _SAME_WEIGHT), tiles.half
+        some = np.flatnonzero(tiles.weights(self.tally) >= enough)
+        centres = centres[self._hunt.ground.allows(centres)]
+        off = centres[:, None] - tiles.middle[some]
+        row, tile = np.nonzero((abs(off.real) <= half.real) & (abs(off.imag) <= half.imag))
+        for batch in _runs(tiles.sizes[some[tile]]):
+            parents, tried = some[tile[batch]], centres[row[batch]]
+            losses = self._hunt.tree.parts(tiles, parents, tried, 0j, self.tally).weights(
+                self.tally
+            )
+            if len(equal := np.flatnonzero(losses >= enough)):
+                self.centre = complex(tried[equal[0]])
+                if losses[equal[0]] > self.best * (1 + _SAME_WEIGHT):  # the search was cut short
+                    self.best = float(losses[equal[0]])
+                return
 
     def give_up(self, boxes: Boxes, which: Array) -> None:
         self.ceiling = max(self.ceiling, float(boxes.weights(self.tally)[which].max()))

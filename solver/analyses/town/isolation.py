@@ -27,7 +27,7 @@ from ...network.network import Network
 from ...network.snapping import Spots
 from ...solving.solve import DEFAULT_TIME_BUDGET
 from .hunt import Hunt
-from .places import Lengths, read_weights, spots_at
+from .places import Favouring, Lengths, read_weights, spots_at
 from .streets import Streets
 
 # The search for every place's hole has the time budget once for every so many places.
@@ -121,7 +121,9 @@ def isolation(
         raise LimitError(f"The count is {count}. Ask for {MAX_RANKED_HOLES} holes or fewer.")
     report = Progress(progress)
     report(0)
-    return isolation_of(query, *read_places(network, query, places, weights), count, report)
+    places, favoured = places if isinstance(places, Favouring) else (places, NO_INDICES)
+    spots, weights = read_places(network, query, places, weights)
+    return isolation_of(query, spots, weights, count, report, favoured)
 
 
 def read_places(network: Network, query: Query, places: Any, weights: Any) -> tuple[Spots, Array]:
@@ -138,10 +140,15 @@ def read_places(network: Network, query: Query, places: Any, weights: Any) -> tu
 
 
 def isolation_of(
-    query: Query, spots: Spots, weights: Array, count: int, progress: Progress
+    query: Query,
+    spots: Spots,
+    weights: Array,
+    count: int,
+    progress: Progress,
+    favoured: Array = NO_INDICES,
 ) -> Isolation:
     town = _Town(query, Streets.of(query.network.roads, query.target, spots))
-    found = _ranked(town, weights, count, progress.part(0.05, 1))
+    found = _ranked(town, weights, count, favoured, progress.part(0.05, 1))
     progress(1)
     return found
 
@@ -214,14 +221,17 @@ class _Town:
         return self._decided
 
 
-def _ranked(town: _Town, weights: Array, count: int, progress: Progress) -> Isolation:
+def _ranked(
+    town: _Town, weights: Array, count: int, favoured: Array, progress: Progress
+) -> Isolation:
     query, streets = town.query, town.streets
     hunt, points = town.hunt(progress.part(0, 0.4)), streets.points[streets.stops]
     left, struck = weights.copy(), np.zeros(len(weights), bool)
+    seats = np.flatnonzero(np.isin(query.network.given_edge, favoured)[streets.parent])
     losses, ceilings, cut_edges = [], [], []
     for rank in range(count):
         stage = progress.part(0.4 + 0.6 * rank / count, 0.4 + 0.6 * (rank + 1) / count)
-        centre, claimed, ceiling = hunt.worst(town.by_node(left), query.time_budget, stage)
+        centre, claimed, ceiling = hunt.worst(town.by_node(left), seats, query.time_budget, stage)
         if centre is None:
             ceilings.append(ceiling)
             break

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -69,6 +69,13 @@ class Lengths:
             original.given_edge[edge],
             _inside(shapes, spots.point, hair, report.part(0.4, 1)),
         )
+
+
+class Favouring(NamedTuple):
+    """Places, with the edges on which a hole is to sit wherever that is as bad, such as bridges."""
+
+    places: Any
+    edges: Array  # the caller's rows
 
 
 def spots_at(network: Network, places: Any) -> Spots:

@@ -19,3 +19,7 @@ def test_story(story, settings, tmp_path):
 
 def test_new_york_by_clicks(data_dir, tmp_path):
     run_desktop(HERE / "new_york.py", tmp_path)
+
+
+def test_berkeley_s_fires_by_clicks(data_dir, tmp_path):
+    run_desktop(HERE / "berkeley.py", tmp_path)

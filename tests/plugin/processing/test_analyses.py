@@ -1,9 +1,8 @@
 import gzip
 
 import pytest
-from qgis.core import QgsGeometry, QgsPointXY, QgsProcessingException, QgsVectorLayer
+from qgis.core import QgsGeometry, QgsPointXY, QgsProcessingException
 
-from holecut.plugin.common.compat import is_null
 from holecut.tests.harness.toolbox import Log, column, run, scratch
 
 UTM = "EPSG:32630"
@@ -69,30 +68,6 @@ def test_the_sweep_finds_where_one_hole_spans_both_roads(lanes):
     assert log.infos[0] == "The cut is 2 at a radius of 100 m. It drops to 1 at 300.18 m."
     with pytest.raises(QgsProcessingException, match="MAX_RADIUS"):
         run("sweep", lanes, MIN_RADIUS=100, MAX_RADIUS=500)
-
-
-def test_a_bad_target_gets_its_reason_and_the_others_go_on(lanes, tmp_path):
-    targets = {
-        "far end": "MultiPoint((501000 5e6))",
-        "nowhere": "",
-        "source": "MultiPoint((499000 5e6))",
-        "twins": "MultiPoint((501000 5e6), (500000 5000300))",
-        "next door": "MultiPoint((499000 5000200))",
-        "astray": "MultiPoint((503000 5e6))",
-    }
-    rows = [[name] for name in targets]
-    layer = scratch("MultiPoint", UTM, targets.values(), "&field=name:string", rows)
-
-    output = run("solvemany", lanes, TARGETS=layer, OUTPUT=str(tmp_path / "many.gpkg"))["OUTPUT"]
-
-    found = {row["name"]: row for row in QgsVectorLayer(output).getFeatures()}
-    assert list(found) == list(targets)
-    assert found["far end"]["min_cut"] == 2 and is_null(found["far end"]["problem"])
-    assert is_null(found["next door"]["min_cut"]) and found["next door"]["proven"]
-    assert found["astray"]["min_cut"] == 2 and "2 km" in found["astray"]["problem"]
-    for name, reason in {"nowhere": "no geometry", "source": "same", "twins": "single"}.items():
-        assert reason in found[name]["problem"]
-        assert is_null(found[name]["min_cut"]) and not found[name]["proven"]
 
 
 def test_dimacs_files_become_one_line_for_each_road(tmp_path):

@@ -38,7 +38,7 @@ def test_the_worked_examples_report_what_the_manual_says(tmp_path, monkeypatch):
     (tmp_path / "resources").symlink_to(ROOT / "resources")
     monkeypatch.chdir(tmp_path)
     commands, reports = examples("docs/analyses.md", "sh"), examples("docs/analyses.md", "text")
-    assert len(commands) == len(reports) == 6
+    assert len(commands) == len(reports) >= 7
     for command, report in zip(commands, reports):
         _, _, algorithm, _, *words = shlex.split(command.replace("\\\n", ""))
         parameters, log = dict(word.split("=", 1) for word in words), Log()

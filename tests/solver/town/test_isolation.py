@@ -9,7 +9,7 @@ from shapely.geometry import LineString, MultiPoint, Point, box
 from holecut.solver import Cancelled, LimitError, Network, QueryError, isolation, solve
 from holecut.solver.analyses.town import hunt, quadtree
 from holecut.solver.base.errors import CheckError
-from holecut.solver.internal import Lengths
+from holecut.solver.internal import Favouring, Lengths
 
 from ..cases import degenerate
 from ..certify import distances
@@ -32,10 +32,18 @@ def test_the_worst_holes_come_first_and_each_adds_its_own():
     assert found.losses.tolist() == found.ceilings.tolist() == [38, 20]
     assert (found.ceiling, found.proven) == (38, True)
     assert [places.tolist() for places in found.cut_off] == [[0, 1], [2]]
-    assert 4 in found.cut_edges[0] and 6 in found.cut_edges[1]
+    assert [edges.tolist() for edges in found.cut_edges] == [[4], [6]]
     assert found.no_route.tolist() == [False, False, False, True, False]
     assert np.isnan(found.cut_off_by[:, 0]).tolist() == [False, False, False, True, True]
     assert found.places[0].tolist() == [200, 0] and not found.undecided.any()
+
+
+def test_a_hole_sits_on_a_favoured_edge_only_where_that_is_as_bad():
+    def centre(places, edge):
+        return ask(places=Favouring(places, np.array([edge])), count=1).centres[0]
+
+    assert centre([(300, 0)], 5).tolist() == [250, 0]
+    assert centre([(300, 0), (200, 0)], 5)[0] <= 180
 
 
 def test_a_place_beside_the_hole_is_struck_and_not_counted():

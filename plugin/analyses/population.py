@@ -1,0 +1,270 @@
+"""The user's places, and how many people or homes each stands for."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsFeature, QgsGeometry
+
+from ...solver import Network, QueryError
+from ...solver.internal import Lengths, spots_at
+from ..common import compat, lengths
+from ..common.features import Mover
+from ..common.i18n import tr
+from ..model.setting import Kind, Setting
+from ..road_layer import name_of
+from . import sentences
+from .analysis import Remedy
+from .inquiry import Inquiry
+
+# What is counted, if not a field whose name says nothing.
+ROAD, FEATURES, PEOPLE, HOMES = "/road", "/places", "/people", "/homes"
+
+_PEOPLE = ("people", "pop", "inhabit", "resident", "person", "einwohner", "habitant")
+_HOMES = ("home", "hous", "dwelling")
+_PLAIN_NUMBER = re.compile(r"\s*\+?\d+(\.\d+)?\s*")  # "1,200" is 1.2 in half the world
+_FAR = (100.0, 500.0)  # metres from a road, at least and at most: between them, a hole's radius
+
+PLACES = Setting(
+    "places",
+    Kind.LAYER,
+    tr("Places"),
+    tr(
+        "Points or polygons where people live. A polygon's number is spread over its roads by "
+        "length. With no places, the length of road is counted."
+    ),
+    default="",
+    parameter="PLACES",
+    shapes=("point", "polygon"),
+    is_optional=True,
+)
+WEIGHT = Setting(
+    "weight",
+    Kind.FIELD,
+    tr("People or homes"),
+    tr("The field that has each place's number."),
+    default="",
+    parameter="WEIGHT",
+    of=PLACES.name,
+    likely=(*_PEOPLE, *_HOMES),
+    is_optional=True,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """Spots on the roads: first one for each of the `lengths`, and then the points."""
+
+    lengths: Lengths
+    spots: Any  # as `isolation` takes its places
+    unit: str
+    features: list[QgsFeature]
+    points: np.ndarray  # (points, 2) in the plane, as they were given
+    # Each feature has its number in shares, each at one spot.
+    owner: np.ndarray  # (shares,) the feature
+    spot: np.ndarray
+    number: np.ndarray
+    size: np.ndarray  # 1 for a point, or a length of road: it tells even where the number is 0
+
+    @classmethod
+    def of(cls, inquiry: Inquiry, network: Network | None = None) -> Population:
+        """From the inputs `PLACES` and `WEIGHT`, on the scenario's network unless one is given."""
+        network, radius = network or inquiry.network, inquiry.scenario.hole_radius
+        features = inquiry.features(PLACES.name) if inquiry.question[PLACES.name] else []
+        field = inquiry.question[WEIGHT.name] if features else ""
+        shapes = shapes_of(inquiry, PLACES.name, features) if features else []
+        _leave_out(inquiry, features, shapes)
+        points = [(i, xy) for i, s in enumerate(shapes) if not isinstance(s, str) for xy in s[0]]
+        areas = {i: s[1] for i, s in enumerate(shapes) if not isinstance(s, str) and s[1]}
+        geojson = [as_geojson(polygons) for polygons in areas.values()]
+        roads = Lengths.of(network, radius, geojson, inquiry.progress.part(0, 0.1))
+        inside = dict(zip(areas, roads.inside))
+        roadless = [i for i, rows in inside.items() if not len(rows)]
+        for index in roadless:
+            middle = areas[index][0].centroid().asPoint()
+            points.append((index, (middle.x(), middle.y())))
+        xy = np.array([at for _, at in points], float).reshape(-1, 2)
+        spots = roads.spots + spots_at(network, xy)
+
+        counts = [*map(len, inside.values()), *[1] * len(points)]
+        owner = np.repeat(np.array([*inside, *(i for i, _ in points)], np.intp), counts)
+        spot = np.concatenate([*inside.values(), len(roads.length) + np.arange(len(xy))])
+        size = np.append(roads.length, np.ones(len(xy)))[spot]
+        if field:
+            numbers = np.nan_to_num(numbers_of(inquiry, PLACES.name, features, field))
+        else:
+            numbers = np.ones(len(features))
+        number = numbers[owner] * size / np.bincount(owner, size, len(features))[owner]
+        unit = unit_of(field) if field or points[: len(points) - len(roadless)] else ROAD
+        if unit == ROAD:
+            number = np.where(spot < len(roads.length), size, 0)
+        text = tr("No road runs through {names}. Each is counted at the road nearest its middle.")
+        _doubt(inquiry, text, [features[index] for index in roadless if numbers[index]])
+        return cls(roads, spots, unit, features, xy, owner, spot, number, size)
+
+    @property
+    def weights(self) -> np.ndarray:
+        """Of each spot."""
+        if not self.features:
+            return self.lengths.length
+        weights = np.bincount(self.spot, self.number, len(self.spots))
+        if self.unit == ROAD:  # a road between two polygons is still one road
+            return np.minimum(weights, np.append(self.lengths.length, np.zeros(len(self.points))))
+        return weights
+
+    def by_feature(self, chosen: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """For each feature, the sum of `number` or `size` over the spots that a mask marks."""
+        return np.bincount(self.owner, values * chosen[self.spot], len(self.features))
+
+    def amount(self, number: float) -> str:
+        return amount(number, self.unit)
+
+    def doubt_snaps(self, inquiry: Inquiry, snapped: np.ndarray) -> None:
+        """Warn of the points that had far to go, given where all spots are in the plane."""
+        first, limit = len(self.lengths.length), far(inquiry)
+        is_far = np.zeros(len(snapped), bool)
+        is_far[first:] = np.hypot(*(snapped[first:] - self.points).T) > limit
+        moved = np.flatnonzero(self.by_feature(is_far, self.number))
+        text = tr("More than {distance} from a road, and counted at the nearest: {names}.")
+        features = [self.features[index] for index in moved]
+        _doubt(inquiry, text, features, distance=lengths.given(limit))
+
+
+def amount(number: float, unit: str) -> str:
+    """Such as "3,140 people"."""
+    if unit == ROAD:
+        return tr("{length} of road").format(length=lengths.measured(number))
+    count = f"{number:,.0f}" if number >= 10 or number == round(number) else f"{number:.2g}"
+    one, many = {
+        FEATURES: (tr("1 place"), tr("{count} places")),
+        PEOPLE: (tr("1 person"), tr("{count} people")),
+        HOMES: (tr("1 home"), tr("{count} homes")),
+    }.get(unit, [tr("{count} of “{field}”")] * 2)
+    return (one if count == "1" else many).format(count=count, field=unit)
+
+
+def percent(part: float, whole: float) -> str:
+    share = part / whole if whole else 0
+    if 0 < share < 0.005 or 0.995 <= share < 1 - 1e-9:
+        return tr("under 1%") if share < 0.5 else tr("over 99%")
+    return f"{share:.0%}"
+
+
+def unit_of(field: str) -> str:
+    for unit, words in ((HOMES, _HOMES), (PEOPLE, _PEOPLE)):
+        if any(word in field.lower() for word in words):
+            return unit
+    return field or FEATURES
+
+
+def far(inquiry: Inquiry) -> float:
+    return float(np.clip(inquiry.scenario.hole_radius, *_FAR))
+
+
+def numbers_of(
+    inquiry: Inquiry, layer: str, features: Sequence[QgsFeature], field: str
+) -> np.ndarray:
+    """Each feature's number, or NaN, of which the user is told. Raises if none has one."""
+    column = inquiry.layers[layer].fields.lookupField(field)
+    if column < 0:
+        message = tr("“{layer}” has no field “{field}”. Choose one of its fields.")
+        raise QueryError(message.format(layer=inquiry.layers[layer].name, field=field))
+    read = [_number(feature[column]) for feature in features]
+    numbers = np.array([math.nan if isinstance(each, str) else each for each in read])
+    faults: dict[str, list[QgsFeature]] = {}
+    for feature, each in zip(features, read):
+        if isinstance(each, str):
+            faults.setdefault(each, []).append(feature)
+    if not np.nansum(numbers):
+        message = tr("“{field}” is {fault} for every place. Choose a field of numbers above 0.")
+        fault = tr(" or ").join([*faults, *["0"] * bool((numbers == 0).any())])
+        raise QueryError(message.format(field=field, fault=fault))
+    for fault, some in faults.items():
+        text = tr("“{field}” is {fault} for {names}. Nobody is counted there: correct the numbers.")
+        _doubt(inquiry, text, some, field=field, fault=fault)
+    if not inquiry.layers[layer].fields.at(column).isNumeric():
+        text = tr("“{field}” is a field of text. Its plain numbers, such as 1200, were read.")
+        inquiry.remedies.append(Remedy(text.format(field=field)))
+    return numbers
+
+
+def shapes_of(
+    inquiry: Inquiry, layer: str, features: Sequence[QgsFeature]
+) -> list[tuple[list[Any], list[QgsGeometry]] | str]:
+    """Each feature's points and polygons in the plane, or the reason why it has none."""
+    crs, plane = inquiry.layers[layer].crs, inquiry.roads.plane
+    mover = Mover(crs, crs, plane.context)
+    found: list[Any] = []
+    for feature in features:
+        inquiry.progress()
+        geometry, what = feature.geometry(), tr("The place")
+        try:
+            if geometry.isEmpty():
+                raise QueryError(tr("The place has no geometry. Give it a point or a polygon."))
+            parts = mover.parts(geometry, what)
+            if parts.lines:
+                raise QueryError(tr("The place is a line. Give it a point or a polygon."))
+            polygons = [plane.geometry_to_plane(polygon, crs) for polygon in parts.polygons]
+            found.append((parts.points, polygons))
+        except QueryError as error:
+            found.append(str(error))
+    _move_points(inquiry, crs, found, [i for i, f in enumerate(found) if not isinstance(f, str)])
+    return found
+
+
+def as_geojson(polygons: list[QgsGeometry]) -> dict[str, Any]:
+    return json.loads(QgsGeometry.collectGeometry(polygons).asJson())
+
+
+def _move_points(inquiry: Inquiry, crs: Any, shapes: list[Any], some: list[int]) -> None:
+    """Into the plane, all at once. If one of them cannot go, the rest go in halves."""
+    try:
+        xy = inquiry.roads.plane.to_plane([at for index in some for at in shapes[index][0]], crs)
+    except QueryError as error:
+        if len(some) == 1:
+            shapes[some[0]] = str(error)
+        else:
+            _move_points(inquiry, crs, shapes, some[: len(some) // 2])
+            _move_points(inquiry, crs, shapes, some[len(some) // 2 :])
+        return
+    moved = map(tuple, xy.tolist())
+    for index in some:
+        shapes[index][0][:] = [next(moved) for _ in shapes[index][0]]
+
+
+def _leave_out(inquiry: Inquiry, features: list[QgsFeature], shapes: list[Any]) -> None:
+    bad = [(feature, why) for feature, why in zip(features, shapes) if isinstance(why, str)]
+    if bad and len(bad) == len(features):
+        raise QueryError(tr("No place can be used. {why}").format(why=bad[0][1]))
+    if bad:
+        text = tr("Left out: {names}. {why}")
+        _doubt(inquiry, text, [feature for feature, _ in bad], why=bad[0][1])
+
+
+def _number(value: Any) -> float | str:
+    """Or what it is instead."""
+    if compat.is_null(value) or (isinstance(value, str) and not value.strip()):
+        return tr("empty")
+    if isinstance(value, str) and _PLAIN_NUMBER.fullmatch(value):
+        value = float(value)
+    if isinstance(value, bool) or not isinstance(value, (int, float)) or not math.isfinite(value):
+        return tr("not a plain number")
+    return tr("negative") if value < 0 else float(value)
+
+
+def _doubt(inquiry: Inquiry, text: str, features: Sequence[QgsFeature], **more: str) -> None:
+    if features:
+        inquiry.remedies.append(Remedy(text.format(names=named(features), **more)))
+
+
+def named(features: Sequence[QgsFeature]) -> str:
+    """The first few, and how many more."""
+    first = features[: sentences.MOST_NAMES]
+    names = [name_of(each) or tr("feature {id}").format(id=each.id()) for each in first]
+    return sentences.few(names + [""] * (len(features) - len(first)))

@@ -1,0 +1,306 @@
+"""`isolation`: whom one disaster can cut off, and which disaster is the worst."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import QgsGeometry, QgsPointXY
+
+from ... import solver
+from ...solver.internal import MAX_RANKED_HOLES, Favouring, decide_places
+from ..common import wkb
+from ..common.geometries import from_wkb
+from ..common.i18n import tr
+from ..figure import Figure, Panel
+from ..layers import Look, Table, palette
+from ..layers.table import extent_of
+from ..model.scenario import TARGETS, Role
+from ..model.setting import Kind, Setting
+from . import sentences
+from .analysis import EVERYTHING, Analysis, Entry, Finding, Output
+from .inquiry import Inquiry
+from .many_targets import with_columns
+from .population import PEOPLE, PLACES, WEIGHT, Population, amount, percent
+from .scene import doubt_scene, scene
+
+# For each listed disaster, all that it cuts off. They are on the map only while it is picked.
+_ITS_ROADS, _ITS_PLACES = "roads_of_disaster", "places_of_disaster"
+
+
+class WorstDisaster(Analysis):
+    name = "isolation"
+    title = tr("Find the worst single disaster")
+    asks = tr("Who can one disaster cut off?")
+    about = (
+        tr("Finds everyone whom one disaster can cut off from the target, and the worst ones."),
+        tr(
+            "Give hospitals, or any way out of town, as the target. A disaster cuts a place off "
+            "if the place could reach the target before and cannot after. One that is centred "
+            "within the protection radius of the place strikes it directly, and is counted apart."
+        ),
+        tr(
+            "Every position of a disaster is searched, so the first is proven to be the worst. "
+            "Each later one is the worst for those whom no earlier one cuts off."
+        ),
+    )
+    inputs = (
+        PLACES,
+        WEIGHT,
+        Setting(
+            "count",
+            Kind.COUNT,
+            tr("Disasters to list"),
+            tr("How many of the worst disasters are listed, at most."),
+            default=5,
+            limits=(1, MAX_RANKED_HOLES),
+            parameter="COUNT",
+            is_advanced=True,
+        ),
+    )
+    depends = EVERYTHING - {Role.SOURCE}
+    outputs = (
+        Output("HOLES", tr("Worst disasters"), "polygon", Look.RANKED_HOLES.value),
+        Output(
+            "ROADS", tr("Roads that one disaster can cut off"), "line", Look.ROADS_AT_RISK.value
+        ),
+        Output("OUTPUT", tr("Places, with who can be cut off"), "any", Look.PLACES_AT_RISK.value),
+        Output("WORST", tr("The number that the worst disaster cuts off"), float),
+        Output("CEILING", tr("No disaster cuts off more than this"), float),
+        Output("PROVEN", tr("The worst is proven to be the worst"), bool),
+        Output("AT_RISK", tr("The number that some one disaster can cut off"), float),
+        Output("UNDECIDED", tr("The number for which time ran out"), float),
+        Output("STRUCK", tr("The number that the listed disasters strike directly"), float),
+        Output("NO_ROUTE", tr("The number with no route even now"), float),
+        Output("TOTAL", tr("The number in all places"), float),
+    )
+    figure_help = tr("A map of the roads at risk and the worst disasters, as PNG, PDF or SVG.")
+
+    def run(self, inquiry: Inquiry) -> Finding:
+        radius = inquiry.scenario.hole_radius
+        doubt_scene(inquiry, radius)
+        town = Population.of(inquiry)
+        found = solver.isolation(
+            *(inquiry.network, inquiry.target, radius),
+            **inquiry.terms,
+            places=Favouring(town.spots, np.flatnonzero(inquiry.roads.on_structure)),
+            weights=town.weights,
+            count=inquiry.question["count"],
+            progress=inquiry.progress.part(0.1, 0.45),
+        )
+        decide_places(found, inquiry.progress.part(0.45, 0.95))
+        town.doubt_snaps(inquiry, found.places)
+        at_risk = ~np.isnan(found.cut_off_by[:, 0])
+        rank = np.zeros(len(at_risk), int)
+        for number, places in reversed(list(enumerate(found.cut_off, 1))):
+            rank[places] = number
+        masks = {
+            "AT_RISK": at_risk,
+            "UNDECIDED": found.undecided,
+            "STRUCK": found.struck,
+            "NO_ROUTE": found.no_route,
+        }
+        names = [inquiry.roads.names_of(edges) for edges in found.cut_edges]
+        return inquiry.finding(
+            _disasters(inquiry, town, found, names),
+            _roads(inquiry, town, found, rank, at_risk),
+            _places(inquiry, town, found, rank, at_risk),
+            *_of_each_disaster(inquiry, town, found),
+            *scene(inquiry),
+            numbers={
+                "WORST": float(found.losses[:1].sum()),
+                "CEILING": float(found.ceiling),
+                "PROVEN": bool(found.proven),
+                **{name: float(found.weights[mask].sum()) for name, mask in masks.items()},
+                "TOTAL": float(found.weights.sum()),
+                "unit": town.unit,
+                "roads": [some[: sentences.MOST_NAMES] for some in names],
+            },
+        )
+
+    def sentence(self, finding: Finding) -> str:
+        numbers, scenario = finding.numbers, finding.scenario
+        words = {
+            "size": sentences.hole_size(scenario),
+            "end": sentences.end_name(scenario, *TARGETS),
+        }
+        if numbers["WORST"]:
+            worst = tr("One disaster {size} can cut {amount} off from {end}.")
+            at_risk = tr("One disaster is enough for {amount} in all ({share}).")
+            if numbers["unit"] == PEOPLE and round(numbers["AT_RISK"]) > 1:
+                at_risk = tr("{amount} ({share}) live where one disaster is enough.")
+        elif numbers["NO_ROUTE"] == numbers["TOTAL"]:
+            return tr("No place has a route to the target, even without a disaster.")
+        elif numbers["PROVEN"]:
+            worst, at_risk = tr("No single disaster {size} cuts anyone off from {end}."), ""
+        else:
+            worst, at_risk = tr("No disaster {size} was found that cuts anyone off from {end}."), ""
+        return sentences.joined(
+            worst.format(amount=amount(numbers["WORST"], numbers["unit"]), **words),
+            _counted(finding, "AT_RISK", at_risk),
+            _counted(finding, "NO_ROUTE", tr("No route even now: {amount} ({share}).")),
+        )
+
+    def terms(self, finding: Finding) -> str:
+        if finding.proven:
+            proof = tr("Proven the worst.") * bool(finding.numbers["WORST"])
+        else:
+            text = tr("Not proven: in more time, one might be found that cuts off {amount}.")
+            proof = _counted(finding, "CEILING", text)
+        return sentences.joined(
+            proof,
+            _counted(finding, "UNDECIDED", tr("Time ran out to decide for {amount}.")),
+            _counted(
+                finding,
+                "STRUCK",
+                tr("Struck by those listed, or too near them to count: {amount}."),
+            ),
+        )
+
+    def tables(self, finding: Finding) -> list[Table]:
+        return [table for table in super().tables(finding) if table.look is not Look.SELECTION]
+
+    def figure(self, finding: Finding) -> Figure:
+        text = tr("Disaster {number} cuts {roads}.")
+        places = [
+            text.format(number=number, roads=", ".join(roads))
+            for number, roads in enumerate(finding.numbers["roads"][:8], 1)
+            if roads
+        ]
+        later = tr("Each later disaster counts only those whom no earlier one cuts off.")
+        # A polygon is rarely cut off whole, and its roads show which part is.
+        drawn = (t for t in finding.tables if t.look is not Look.PLACES_AT_RISK or not t.dimension)
+        return Figure(
+            kind=tr("Who one disaster can cut off"),
+            title=sentences.title(self.asks, finding.scenario),
+            lead=finding.sentence,
+            notes=(
+                sentences.joined(*places, later * (len(finding.numbers["roads"]) > 1)),
+                sentences.joined(finding.terms, sentences.conditions(finding)),
+            ),
+            credit=finding.credit,
+            panels=(Panel(tuple(drawn)),),
+        )
+
+    def entries(self, finding: Finding) -> list[Entry]:
+        holes, entries = finding.table(Look.RANKED_HOLES.value), []
+        whom = [finding.table(name) for name in (_ITS_ROADS, _ITS_PLACES)]
+        for index, (label, roads) in enumerate(zip(holes.column("label"), holes.column("roads"))):
+            shows = tuple(
+                Table.of(table.look, table.wkb_type, table.crs, {}, [row], table.name)
+                for table in whom
+                if (row := table.rows[index])[0]
+            )
+            boxes = [holes.features[index].geometry().boundingBox(), *(table.extent() for table in shows)]
+            title = tr("Disaster {number}").format(number=index + 1)
+            text = f"{label}: {roads or tr('unnamed roads')}"
+            entries.append(Entry(title, text, palette.HOLE, extent_of(boxes), shows=shows))
+        return entries
+
+
+def _counted(finding: Finding, name: str, text: str) -> str:
+    number, numbers = finding.numbers[name], finding.numbers
+    shown = amount(number, numbers["unit"]), percent(number, numbers["TOTAL"])
+    return text.format(amount=shown[0], share=shown[1]) if number else ""
+
+
+def _disasters(
+    inquiry: Inquiry, town: Population, found: solver.Isolation, names: list[list[str]]
+) -> Table:
+    radius, rows = inquiry.scenario.hole_radius, []
+    for index, (centre, loss) in enumerate(zip(found.centres, found.losses.tolist())):
+        alone = float(found.weights[found.cut_off[index]].sum())
+        label = town.amount(loss)
+        label = (
+            label if alone <= loss * (1 + 1e-9) else tr("a further {amount}").format(amount=label)
+        )
+        proven = bool(found.ceilings[index] == loss)
+        values = index + 1, sentences.for_field(names[index]), loss, alone, proven, radius, label
+        rows.append((inquiry.outline(centre, radius, inquiry.scenario.outline), values))
+    columns = {
+        **{"rank": int, "roads": str, "loss": float, "cut_off": float},
+        **{"proven": bool, "radius_m": float, "label": str},
+    }
+    return inquiry.table(Look.RANKED_HOLES, "Polygon", columns, rows)
+
+
+def _roads(
+    inquiry: Inquiry,
+    town: Population,
+    found: solver.Isolation,
+    rank: np.ndarray,
+    at_risk: np.ndarray,
+) -> Table:
+    """One feature for each listed disaster, and one for each other kind of road."""
+    kinds: list[tuple[str, int | None, np.ndarray]] = [
+        *(("cut_off", number, rank == number) for number in range(1, len(found.losses) + 1)),
+        ("cut_off", None, at_risk & (rank == 0)),
+        ("undecided", None, found.undecided),
+        ("no_route", None, found.no_route & (town.spots.edge >= 0)),  # closed roads are drawn so
+    ]
+    rows, length = [], town.lengths.length
+    for state, number, mask in kinds:
+        if len(some := np.flatnonzero(mask[: len(length)])):
+            rows.append((_lines(inquiry, town, some), (state, number, float(length[some].sum()))))
+    columns = {"state": str, "rank": int, "length_m": float}
+    return inquiry.table(Look.ROADS_AT_RISK, "MultiLineString", columns, rows)
+
+
+def _places(
+    inquiry: Inquiry,
+    town: Population,
+    found: solver.Isolation,
+    rank: np.ndarray,
+    at_risk: np.ndarray,
+) -> Table:
+    """The user's features, each with how much of it is in which state."""
+    columns = {
+        **{"state": str, "weight": float, "at_risk": float, "struck": float},
+        **{"no_route": float, "rank": int},
+    }
+    if not town.features:
+        return inquiry.table(Look.PLACES_AT_RISK, "Point", columns, [])
+    masks = np.ones(len(rank), bool), at_risk, found.struck, found.no_route, found.undecided
+    numbers = np.column_stack([town.by_feature(mask, town.number) for mask in masks[:4]])
+    sizes = np.column_stack([town.by_feature(mask, town.size) for mask in masks])
+    first = np.full(len(town.features), MAX_RANKED_HOLES + 1)
+    listed = np.flatnonzero(rank[town.spot])
+    np.minimum.at(first, town.owner[listed], rank[town.spot[listed]])
+    values = [
+        (_state(*size), *number, best if best <= MAX_RANKED_HOLES else None)
+        for size, number, best in zip(sizes.tolist(), numbers.tolist(), first.tolist())
+    ]
+    layer = inquiry.layers[PLACES.name]
+    return with_columns(Look.PLACES_AT_RISK, layer, town.features, columns, values)
+
+
+def _state(
+    whole: float, at_risk: float, struck: float, no_route: float, undecided: float
+) -> str | None:
+    if not whole:
+        return None
+    if no_route > whole / 2:
+        return "no_route"
+    if at_risk:
+        return "cut_off" if at_risk == whole else "mostly" if at_risk >= whole / 2 else "partly"
+    return "struck" if struck > whole / 2 else "undecided" if undecided else "safe"
+
+
+def _of_each_disaster(inquiry: Inquiry, town: Population, found: solver.Isolation) -> list[Table]:
+    count, roads, places = len(town.lengths.length), [], []
+    for spots in found.cut_off:
+        lengths, points = spots[spots < count], town.points[spots[spots >= count] - count]
+        xy = [QgsPointXY(*at) for at in inquiry.roads.plane.from_plane(points).tolist()]
+        roads.append((_lines(inquiry, town, lengths) if len(lengths) else None, ()))
+        places.append((QgsGeometry.fromMultiPointXY(xy) if xy else None, ()))
+    return [
+        inquiry.table(Look.SELECTION, "MultiLineString", {}, roads, _ITS_ROADS),
+        inquiry.table(Look.SELECTION, "MultiPoint", {}, places, _ITS_PLACES),
+    ]
+
+
+def _lines(inquiry: Inquiry, town: Population, rows: np.ndarray) -> QgsGeometry:
+    """These lengths of road, with those that follow each other on one edge as one."""
+    segments, edge = town.lengths.segments[rows], town.lengths.row[rows]
+    opens = np.append(True, (np.diff(rows) != 1) | (np.diff(edge) != 0))
+    ends = np.stack([segments[opens, 0], segments[np.roll(opens, -1), 1]], axis=1)
+    xy = inquiry.roads.plane.from_plane(ends)
+    return from_wkb(wkb.encode_lines(xy, np.full(len(ends), 2))).mergeLines()

@@ -1,0 +1,201 @@
+"""`holecut:isolation` and `holecut:solvemany`."""
+
+import pytest
+from qgis.core import QgsProcessingException, QgsVectorLayer
+
+from holecut.plugin.analyses import many_targets
+from holecut.plugin.common.compat import is_null
+from holecut.tests.harness.toolbox import EXAMPLE, Log, column, run, scratch
+
+UTM = "EPSG:32630"
+NUMBER = "&field=name:string&field=people:double"
+
+
+@pytest.fixture
+def valleys():
+    """A ring with the hospital on its west side, and dead ends of 3 km and 1 km."""
+    lines = {
+        "Ring Road": "LineString(499000 5e6, 499000 5000600, 501000 5000600, 501000 5e6, "
+        "501000 4999400, 499000 4999400, 499000 5e6)",
+        "Long Valley": "LineString(501000 5e6, 504000 5e6)",
+        "Short Valley": "LineString(501000 5000600, 501000 5001600)",
+        "Island Road": "LineString(503000 5002000, 503500 5002000)",
+    }
+    rows = [[name] for name in lines]
+    roads = scratch("LineString", UTM, lines.values(), "&field=name:string", rows)
+    return {"INPUT": roads, "TARGET": "499000,5000000", "HOLE_RADIUS": 50, "PROTECTION_RADIUS": 200}
+
+
+def villages(*numbers, fields=NUMBER):
+    places = {
+        "Top": "Point(504000 5000010)",
+        "Midway": "Point(502500 5e6)",
+        "North": "Point(501000 5001600)",
+        "Ring": "Point(500000 4999400)",
+        "Isle": "Point(503200 5002000)",
+    }
+    return scratch("Point", UTM, places.values(), fields, list(zip(places, numbers)))
+
+
+def test_the_worst_disasters_are_ranked_named_and_counted(valleys, tmp_path):
+    log, figure = Log(), tmp_path / "town.png"
+    places = villages(3000, 140, 500, 6000, 360)
+
+    found = run("isolation", valleys, log, PLACES=places, WEIGHT="people", FIGURE=str(figure))
+
+    assert log.infos[0] == (
+        "One disaster of 50 m radius can cut 3,140 people off from the target. 3,640 people (36%) "
+        "live where one disaster is enough. No route even now: 360 people (4%)."
+    )
+    numbers = [found[name] for name in ("WORST", "CEILING", "PROVEN", "AT_RISK", "TOTAL")]
+    assert numbers == [3140, 3140, True, 3640, 10000]
+    assert column(found["HOLES"], "loss") == [3140, 500]
+    first, second = column(found["HOLES"], "roads")
+    assert "Long Valley" in first and "Short Valley" in second
+    assert column(found["OUTPUT"], "state") == ["cut_off"] * 3 + ["safe", "no_route"]
+    assert column(found["OUTPUT"], "rank")[:3] == [1, 1, 2]
+    assert figure.stat().st_size > 10_000
+
+
+def test_with_no_places_road_length_stands_in(valleys):
+    log = Log()
+
+    found = run("isolation", valleys, log)
+
+    assert found["WORST"] == pytest.approx(3000 - 150, abs=20)
+    assert found["AT_RISK"] == pytest.approx(4000 - 2 * 150, abs=40)
+    assert "km of road off from the target" in log.infos[0]
+    lengths = {row["state"]: row["length_m"] for row in found["ROADS"].getFeatures()}
+    assert lengths["no_route"] == pytest.approx(500, abs=1)
+
+
+def test_a_polygon_s_number_is_spread_over_its_roads_by_length(valleys):
+    box = "(({0} {1}, {2} {1}, {2} {3}, {0} {3}, {0} {1}))".format
+    shapes = [  # 300 m of the long valley with 900 m of the ring; and a field with no road
+        f"MultiPolygon({box(503010, 4999900, 503310, 5000100)}, "
+        f"{box(499500, 4999300, 500400, 4999500)})",
+        f"MultiPolygon({box(501100, 5001500, 501200, 5001600)})",
+    ]
+    rows = [["Split", 1000], ["Field", 7]]
+    places = scratch("MultiPolygon", UTM, shapes, "&field=name:string&field=homes:int", rows)
+    log = Log()
+
+    found = run("isolation", valleys, log, PLACES=places, WEIGHT="homes")
+
+    assert column(found["OUTPUT"], "at_risk") == pytest.approx([250, 7], abs=0.01)
+    assert column(found["OUTPUT"], "state") == ["partly", "cut_off"]
+    assert "250 homes" in log.infos[0] and "No road runs through Field" in " ".join(log.warnings)
+
+
+def test_bad_numbers_are_never_a_silent_zero(valleys):
+    log, text = Log(), "&field=name:string&field=people:string"
+    places = villages("1200", "1,200", None, "-5", "8", fields=text)
+
+    found = run("isolation", valleys, log, PLACES=places, WEIGHT="people")
+    run("isolation", valleys, log, PLACES=villages(1, -2, 3, 4, 5), WEIGHT="people")
+
+    said = " ".join(log.warnings)
+    assert found["TOTAL"] == 1208 and "field of text" in said
+    for fault in ("not a plain number for Midway, Ring", "empty for North", "negative for Midway"):
+        assert fault in said
+    for field, message in (("name", "not a plain number for every"), ("gone", "no field")):
+        with pytest.raises(QgsProcessingException, match=message):
+            run("isolation", valleys, PLACES=places, WEIGHT=field)
+
+
+def test_places_in_another_crs_and_unusable_ones(valleys):
+    shapes = ["Point(-2.9495 45.1535)", "", "Point(7 999)", "Point(-2.95 45.16)"]
+    rows = [["Top", 5], ["Lost", 1], ["Nonsense", 1], ["Hut", 2]]
+    places, log = scratch("Point", "EPSG:4326", shapes, NUMBER, rows), Log()
+
+    found = run("isolation", valleys, log, PLACES=places, WEIGHT="people")
+
+    assert found["TOTAL"] == found["WORST"] == 7
+    assert "Left out: Lost, Nonsense" in log.warnings[-2] and "Hut" in log.warnings[-1]
+
+
+@pytest.fixture
+def from_hospital(valleys):
+    return {**{k: v for k, v in valleys.items() if k != "TARGET"}, "SOURCE": valleys["TARGET"]}
+
+
+def test_weights_are_summed_by_cut(from_hospital):
+    log, places = Log(), villages(3000, 140, 500, 6000, 360)
+
+    found = run("solvemany", from_hospital, log, TARGETS=places, WEIGHT="people", UP_TO=2)
+
+    sums = [row.attributes() for row in found["BY_CUT"].getFeatures()]
+    assert sums == [
+        [0, True, False, False, 1, 360],
+        [1, True, False, False, 3, 3640],
+        [2, True, True, False, 1, 6000],
+    ]
+    assert log.infos[0] == (
+        "1 disaster of 50 m radius can cut 3,640 people in 3 places (Top, Midway, North) off from "
+        "the source. No route even now: 360 people in 1 place (Isle). 2 or more disasters: 6,000 "
+        "people in 1 place (Ring)."
+    )
+
+
+@pytest.mark.parametrize("up_to", [None, 3])
+def test_a_place_that_is_safe_only_for_being_near_is_marked(from_hospital, up_to):
+    places = scratch("Point", UTM, ["Point(499000 5000250)", "Point(500000 4999400)"])
+
+    found = run("solvemany", from_hospital, TARGETS=places, UP_TO=up_to)["OUTPUT"]
+
+    assert column(found, "false_comfort") == [True, False]
+
+
+def test_areas_are_places_and_any_way_out_stands_in_for_the_source():
+    boundary = "Polygon((497500 5017500, 501000 5017500, 501000 5022500, 497500 5022500))"
+    given = {"INPUT": str(EXAMPLE / "roads.geojson"), "HOLE_RADIUS": 100, "PROTECTION_RADIUS": 250}
+    crs = QgsVectorLayer(given["INPUT"]).crs().authid()
+    area = "Polygon((498400 5020100, 498600 5020100, 498600 5020300, 498400 5020300))"
+    given.update(TARGETS=scratch("Polygon", crs, [area]), UP_TO=2, SOURCE_OUTSIDE=True)
+    log = Log()
+
+    found = run("solvemany", given, log, SOURCE_LAYER=scratch("Polygon", crs, [boundary]))["OUTPUT"]
+
+    assert column(found, "or_more") == [True] and "every way out" in log.infos[0]
+
+
+def test_cancel_keeps_what_is_done_and_the_time_left_is_told(from_hospital, monkeypatch):
+    class Impatient(Log):
+        def setProgressText(self, text):  # noqa: N802
+            if "left" in text:
+                self.infos.append(text)
+                self.cancel()
+
+    clock = iter(range(0, 10**6, 10))
+    monkeypatch.setattr(many_targets, "monotonic", lambda: next(clock))
+    log = Impatient()
+
+    found = run("solvemany", from_hospital, log, TARGETS=villages(1, 1, 1, 1, 1))["OUTPUT"]
+
+    assert log.infos[0].startswith("2 of 5, about") and "only 2 of 5" in log.infos[1]
+    assert [is_null(cut) for cut in column(found, "min_cut")] == [False] * 2 + [True] * 3
+
+
+def test_a_bad_target_gets_its_reason_and_the_others_go_on(lanes, tmp_path):
+    targets = {
+        "far end": "MultiPoint((501000 5e6))",
+        "nowhere": "",
+        "source": "MultiPoint((499000 5e6))",
+        "twins": "MultiPoint((501000 5e6), (500000 5000300))",
+        "next door": "MultiPoint((499000 5000200))",
+        "astray": "MultiPoint((503000 5e6))",
+    }
+    rows = [[name] for name in targets]
+    layer = scratch("MultiPoint", UTM, targets.values(), "&field=name:string", rows)
+
+    output = run("solvemany", lanes, TARGETS=layer, OUTPUT=str(tmp_path / "many.gpkg"))["OUTPUT"]
+
+    found = {row["name"]: row for row in QgsVectorLayer(output).getFeatures()}
+    assert list(found) == list(targets)
+    assert found["far end"]["min_cut"] == 2 and is_null(found["far end"]["problem"])
+    assert is_null(found["next door"]["min_cut"]) and found["next door"]["proven"]
+    assert found["astray"]["min_cut"] == 2 and "2 km" in found["astray"]["problem"]
+    assert found["twins"]["min_cut"] == 2
+    for name, reason in {"nowhere": "no geometry", "source": "same"}.items():
+        assert reason in found[name]["problem"]
+        assert is_null(found[name]["min_cut"]) and not found[name]["proven"]
