@@ -27,7 +27,8 @@ from .result_panel import ResultPanel
 from .scenario_bar import ScenarioBar
 from .widgets import Scroller, button, column, deferred, holding, padded, row
 
-TAB_LINES = 8  # the least room for the tabs; with less, the whole dock scrolls
+TAB_LINES = 6  # the least room for the tabs; with less, the whole dock scrolls
+COMPARE_LINES = 13
 
 
 class _Tabs(QTabWidget):
@@ -37,7 +38,8 @@ class _Tabs(QTabWidget):
         return False
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(super().minimumSizeHint().width(), TAB_LINES * self.fontMetrics().height())
+        lines = COMPARE_LINES if isinstance(self.currentWidget(), ComparePanel) else TAB_LINES
+        return QSize(super().minimumSizeHint().width(), lines * self.fontMetrics().height())
 
     def sizeHint(self) -> QSize:
         return self.minimumSizeHint()
@@ -92,11 +94,12 @@ class Dock(QgsDockWidget):
             self.compare.refresh()
         self.item_buttons.refresh(layer is not None)
         self.question.hint.setText(self._hint())
-        roads, switch = self.jobs.roads(case), self.result.verdict.left_out
-        has_left_out = roads is None or roads.left_out_count > 0
-        switch.setVisible(bool(self.result.verdict.basis.text()) and has_left_out)
-        switch.setChecked(self.on_map.shows_left_out)
-        self.framing.advise(layer if is_open else None)
+        if not self.document.is_previewing:
+            roads, switch = self.jobs.roads(case), self.result.verdict.left_out
+            has_left_out = roads is None or roads.left_out_count > 0
+            switch.setVisible(bool(self.result.verdict.basis.text()) and has_left_out)
+            switch.setChecked(self.on_map.shows_left_out)
+            self.framing.advise(layer if is_open else None)
 
     def follow_project(self) -> None:
         """After layers have come or gone."""
@@ -126,6 +129,7 @@ class Dock(QgsDockWidget):
 
     def _lay_out(self) -> None:
         self.tabs = _Tabs()
+        self.tabs.currentChanged.connect(self.tabs.updateGeometry)
         self.tabs.setDocumentMode(True)
         self.tabs.setUsesScrollButtons(False)
         self.tabs.addTab(self.result, tr("Result"))

@@ -24,7 +24,7 @@ from .widgets import number_text, plain_table, silenced, tooltip
 ROLE, NAME, RADIUS_COLUMN, X, Y = range(5)
 
 
-class _Row(NamedTuple):
+class _Listed(NamedTuple):
     number: int  # among the scenario's items
     texts: tuple[str, ...]  # by column; lines and polygons have only a role and a name
     enabled: bool
@@ -37,7 +37,7 @@ class ItemTable(QTableWidget):
     def __init__(self, document: Document, board: NoticeBoard) -> None:
         super().__init__(0, 5)
         self._document, self._board = document, board
-        self._rows: list[_Row] = []
+        self._rows: list[_Listed] = []
         plain_table(self, tr("Places and works"))
         self.setHorizontalHeaderLabels(["", tr("Name"), tr("Radius (m)"), tr("X"), tr("Y")])
         self.horizontalHeader().setSectionResizeMode(NAME, QHeaderView.ResizeMode.Interactive)
@@ -93,7 +93,7 @@ class ItemTable(QTableWidget):
         else:
             super().keyPressEvent(event)
 
-    def _write(self, place: int, row: _Row) -> None:
+    def _write(self, place: int, row: _Listed) -> None:
         flag = Qt.ItemFlag
         for column in range(self.columnCount()):
             if self.item(place, column) is None:
@@ -124,11 +124,11 @@ class ItemTable(QTableWidget):
         self.selected.emit(self.selection)
 
 
-def _row(number: int, item: Item, role: str, radius: float, decimals: int, reach: float) -> _Row:
+def _row(number: int, item: Item, role: str, radius: float, decimals: int, reach: float) -> _Listed:
     if item.point is None:
-        return _Row(number, (role, item.name), item.enabled)
+        return _Listed(number, (role, item.name), item.enabled)
     x, y = (number_text(value, decimals) for value in item.point)
-    return _Row(
+    return _Listed(
         number, (role, item.name, number_text(radius, 2), x, y), item.enabled, radius <= reach
     )
 

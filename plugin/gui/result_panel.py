@@ -21,7 +21,7 @@ from ..jobs.road_jobs import RoadJobs
 from ..model.document import Document
 from ..model.edits import numbered
 from ..model.ruler import Ruler
-from ..model.scenario import Scenario
+from ..model.scenario import ENDS, Role, Scenario
 from .chart_window import ChartWindow
 from .notices import Action, Notice, NoticeBoard, Tone
 from .widgets import Text, button, column, holding, link_button, padded, row, tooltip
@@ -31,7 +31,7 @@ _MOST_ENTRIES = 200
 _WAYS_ON = ("weakzones", "suggest")  # what to ask when protection has gained nothing
 
 
-class Verdict(QWidget):
+class VerdictBox(QWidget):
     """The answer in one plain sentence, what it rests on, and what the last change did to it."""
 
     def __init__(self) -> None:
@@ -70,7 +70,7 @@ class ResultPanel(QWidget):
         self._listed: Finding | None = None
         self._entries: list[Entry] = []
         self._change: tuple[Kept | None, str] = (None, "")
-        self.verdict = Verdict()
+        self.verdict = VerdictBox()
         self.about = Text()
         self.chart: ChartWindow | None = None
         self.buttons: list[QPushButton] = []  # of the entries and the offers
@@ -92,7 +92,12 @@ class ResultPanel(QWidget):
         kept, found = self._findings.last(case, analysis), self._findings.current(case, analysis)
         if kept is not self._change[0]:
             self._change = (kept, "")
-            if kept and kept.before and analysis is SOLVE:
+            if (
+                kept
+                and kept.before
+                and analysis is SOLVE
+                and _is_what_if(kept.before, kept.finding)
+            ):
                 self._change = (kept, describe_change(kept.before, kept.finding))
         shown = kept.finding if kept else None
         self.verdict.say(shown, self._change[1], self._caveat(kept, found), found is None)
@@ -196,7 +201,7 @@ class ResultPanel(QWidget):
         if plain:
             notices.append(Notice(Tone.WARNING, "\n".join(plain)))
         is_futile = analysis is SOLVE and kept.before and gained_nothing(kept.before, found)
-        if is_futile:
+        if is_futile and _protection(found) - _protection(kept.before or found):
             ways = tuple(Action(ANALYSES[name].asks, partial(self._ask, name)) for name in _WAYS_ON)
             text = tr("HoleCut can look for protection that does gain.")
             notices.append(Notice(Tone.HINT, text, ways))
@@ -254,3 +259,13 @@ class ResultPanel(QWidget):
         self.chart = ChartWindow(found, figure, self)
         self.chart.export.clicked.connect(self.chart_export_asked)
         self.chart.show()
+
+
+def _is_what_if(before: Finding, after: Finding) -> bool:
+    """Not if the radii have followed other ends: the two numbers then count different things."""
+    first, second = before.scenario.nameless(), after.scenario.nameless()
+    return first.hole_radius == second.hole_radius or first.active(*ENDS) == second.active(*ENDS)
+
+
+def _protection(found: Finding) -> set[object]:
+    return set(found.scenario.nameless().active(Role.PROTECTED))

@@ -21,6 +21,7 @@ RADII = frozenset({"hole_radius", "protection_radius"})
 # Radii that fit leave most of the way between the ends open to disasters.
 HOLES_BETWEEN_ENDS = 16
 PROTECTION_PER_HOLE = 2.5
+_BLOCK = 50.0  # metres: a smaller disaster is proposed only where the ends leave no room
 
 
 def title_of(role: Role) -> str:
@@ -96,7 +97,8 @@ def resized(scenario: Scenario, index: int, radius: float) -> Scenario:
 
 def fitted(scenario: Scenario, distance: float, free: Collection[str] = RADII) -> Scenario:
     """With radii that suit ends so many metres apart. Only the `free` ones change."""
-    hole = _round(distance / HOLES_BETWEEN_ENDS) if "hole_radius" in free else scenario.hole_radius
+    suited = max(distance / HOLES_BETWEEN_ENDS, min(_BLOCK, 2 * distance / HOLES_BETWEEN_ENDS))
+    hole = _round(suited) if "hole_radius" in free else scenario.hole_radius
     if "protection_radius" in free:
         protection = min(round(PROTECTION_PER_HOLE * hole, 2), RADIUS[1])
         return replace(scenario, hole_radius=hole, protection_radius=max(protection, RADIUS[0]))

@@ -35,7 +35,7 @@ class Grip(NamedTuple):
     part: Part
 
 
-class Circle(NamedTuple):
+class DrawnDisk(NamedTuple):
     centre: Point
     radius: float
 
@@ -47,19 +47,19 @@ class View:
     snap: RoadSnap
 
     @cached_property
-    def circles(self) -> dict[int, Circle]:
+    def circles(self) -> dict[int, DrawnDisk]:
         """Round each item that is a point, by its index."""
         may_snap = len(self.scenario.active(*ENDS)) <= MOST_SNAPPED
         items = enumerate(self.scenario.items)
         return {index: self.circle(item, may_snap) for index, item in items if item.point}
 
-    def circle(self, item: Item, may_snap: bool = True) -> Circle:
+    def circle(self, item: Item, may_snap: bool = True) -> DrawnDisk:
         """Round an end it is centred on the nearest road."""
         assert item.point is not None
         on_road = self.snap(item.point) if may_snap and item.role in ENDS else None
-        return Circle(on_road or item.point, edits.radius_of(self.scenario, item))
+        return DrawnDisk(on_road or item.point, edits.radius_of(self.scenario, item))
 
-    def inner_ring(self, circle: Circle) -> QgsGeometry | None:
+    def inner_ring(self, circle: DrawnDisk) -> QgsGeometry | None:
         """Round the ground where a disk keeps roads safe, if there is any."""
         return self.ruler.ring(circle.centre, circle.radius - self.scenario.hole_reach)
 
