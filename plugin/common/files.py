@@ -52,7 +52,7 @@ def replacing(path: Path, suffix: str) -> Iterator[Path]:
     finally:
         with suppress(OSError):  # Windows keeps a file that is still open
             for leftover in real.parent.glob(f"{draft.stem}*"):  # SQLite's journals too
-                leftover.unlink()
+                os.remove(leftover)
 
 
 def _copy_access(real: Path, old: os.stat_result, draft: Path) -> None:

@@ -1,3 +1,4 @@
+import shutil
 import zipfile
 from dataclasses import replace
 
@@ -73,8 +74,9 @@ def test_one_geopackage_holds_the_layers_and_their_styles(results, tmp_path):
     results.show([first])
     results.save_geopackage([A], path)
     assert table_names(path) == {"ends", "holes", "paths", "protection"}
+    copy = shutil.copy(path, tmp_path / "copy.gpkg")  # QGIS keeps open what it has read
     for name, layer in results.layers(*A).items():
-        saved = QgsVectorLayer(f"{path}|layername={name}", layer.name())
+        saved = QgsVectorLayer(f"{copy}|layername={name}", layer.name())
         assert content([saved]) == content([layer])
 
     results.show([first, Shown("b", "solve", AWKWARD_NAME, answer(), is_outdated=True)])
