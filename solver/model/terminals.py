@@ -22,6 +22,7 @@ from .ends import End
 from .outlines import Outlines
 from .router import Router
 from .sheets import Sheets
+from .streets import Streets
 
 
 class Walk(NamedTuple):
@@ -81,6 +82,14 @@ class Terminals:
         """A route as a path from `source` to `target`, along outlines and tethers where needed."""
         roads = self.drawing.roads
         return roads.extended(route, self.source, self.target) if len(roads.unreal) else route
+
+    @cached_property
+    def streets(self) -> Streets:
+        """All roads. Making them costs about as much as one or two of the router's searches."""
+        return self.streets_of(np.ones(len(self.drawing.edge), bool))
+
+    def streets_of(self, chosen: Array) -> Streets:
+        return Streets(self.drawing.roads, self.starts, self.ends, self.router.lengths, chosen)
 
     def is_route(self, path: Array) -> bool:
         """Whether a path of the plane drawing is a real route from source to target."""

@@ -11,26 +11,21 @@ from .evidence import lower_cut
 from .negotiation import raise_flow
 from .real_cuts import without_needless
 
-# Below this many pieces, branching gets more of the time than the other searches; above, less.
-_SMALL_NETWORK = 500
-
 
 def close_gap(
     problem: Problem, bounds: Bounds, seeds: list[Array], time_budget: float, progress: Progress
 ) -> None:
     """Narrow the bounds in place. `seeds` are paths to start from, which need not be real."""
     bounds.centres = without_needless(problem, bounds.centres, progress)
-    # Each search, what it has spent, and how dearly its work is counted when taking turns.
     searches = [
         raise_flow(problem, bounds, seeds),
         lower_cut(problem, bounds),
         decide_flow(problem, bounds),
     ]
     spent = dict.fromkeys(searches, 0.0)
-    price = dict(zip(searches, (1, 1, min(len(problem.drawing.edge) / _SMALL_NETWORK, 4))))
     while searches and not bounds.closed and (total := sum(spent.values())) < time_budget:
         progress(total / time_budget)
-        search = min(searches, key=lambda search: spent[search] * price[search])
+        search = min(searches, key=spent.__getitem__)
         cost = next(search, None)
         if cost is None:
             searches.remove(search)

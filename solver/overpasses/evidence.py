@@ -37,7 +37,9 @@ def lower_cut(problem: Problem, bounds: Bounds) -> work.Search:
             if (survivor := evidence.survivor(centres)) is None:
                 bounds.centres = centres
             else:
-                yield evidence.add(survivor) + work.shortest_route(problem)
+                yield evidence.add(survivor) + 2 * work.street_route(
+                    problem.terminals.streets.count
+                )
         elif (yield from evidence.possible_holes(False, count)) is None:
             bounds.proven_floor = count + 1
         elif cost := evidence.sharpen():
@@ -68,9 +70,12 @@ class Evidence:
 
     def survivor(self, centres: Array) -> Array | None:
         """A route that the holes miss, as far as can be from the others, so that it tells most."""
-        problem, router = self._problem, self._problem.terminals.router
-        tolls = (router.lengths + problem.hole.body.extent / 20) * 10 * self._crowd**2
-        return router.shortest(problem.destroyed(centres), tolls=tolls)
+        problem, terminals = self._problem, self._problem.terminals
+        tolls = (terminals.router.lengths + problem.hole.body.extent / 20) * 10 * self._crowd**2
+        tolls[problem.destroyed(centres)] = np.inf
+        link_tolls = np.bincount(terminals.streets.link_of, tolls, terminals.streets.count + 1)
+        link_tolls[-1] = 0
+        return terminals.streets.cheapest(link_tolls)
 
     def hit_by(self, centres: Array) -> Array:
         """Which routes these holes hit."""

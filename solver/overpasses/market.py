@@ -11,6 +11,7 @@ shorten the whole set.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -18,9 +19,9 @@ import numpy as np
 
 from ..base.arrays import Array, distinct, run_starts, without_loops
 from ..model.problem import Problem
+from ..model.streets import Streets
 from ..planar.reach import whole_reach
 from . import work
-from .streets import Streets
 
 _RAISE = 2
 _DEAREST = 1e6
@@ -51,13 +52,25 @@ Routes = list[Route]
 
 
 class Market:
-    def __init__(self, problem: Problem, streets: Streets, paths: list[Array], cut: Array) -> None:
-        """For these paths, which the streets must hold. `cut` has the centres of any cut."""
+    def __init__(self, problem: Problem, streets: Streets) -> None:
         self.problem, self.streets = problem, streets
         self._unpaid = 0.0
         self._known: dict[bytes, Route] = {}
         self._reach_of_link: dict[int, Array] = {}
-        self._barred = self._others_holes(paths, cut)
+        self._barred: dict[int, Array] = defaultdict(lambda: np.zeros(streets.count + 1))
+
+    def admit(self, paths: list[Array], cut: Array) -> Routes:
+        """The paths as routes. If the cut has one hole for each, each will keep to its own."""
+        routes = [self.route(path) for path in paths]
+        if len(cut) == len(paths):
+            hit = [self.problem.hit_by(centre)[0] for centre in cut]
+            in_hole = np.array([self.streets.length_within(pieces) > 0 for pieces in hit])
+            free = list(range(len(cut)))
+            for i, route in enumerate(routes):
+                passes = in_hole[:, route.links].any(axis=1)
+                free.remove(own := max(free, key=passes.__getitem__))
+                self._barred[i] = np.where(np.delete(in_hole, own, 0).any(axis=0), np.inf, 0)
+        return routes
 
     def bill(self) -> float:
         """The work done since this was last asked."""
@@ -95,6 +108,9 @@ class Market:
 
     def fits(self, routes: Routes, i: int) -> bool:
         return routes[i].is_real and not len(self.clashes(routes, i))
+
+    def all_fit(self, routes: Routes) -> bool:
+        return all(self.fits(routes, i) for i in range(len(routes)))
 
     def bargain(self, routes: Routes, asked: float, growth: float, mover: int) -> Iterator[None]:
         """Move routes in place, pausing after each move, until all fit. `mover` has just moved."""
@@ -165,19 +181,6 @@ class Market:
                     routes[i], routes[j] = first, second
                     return j
         return None
-
-    def _others_holes(self, paths: list[Array], cut: Array) -> list[Array]:
-        """Infinite tolls for each path. If the cut has one hole for each, each keeps to its own."""
-        if len(cut) != len(paths):
-            return [np.zeros(self.streets.count + 1)] * len(paths)
-        hit = [self.problem.hit_by(centre)[0] for centre in cut]
-        in_hole = np.array([self.streets.length_within(pieces) > 0 for pieces in hit])
-        free, barred = list(range(len(cut))), []
-        for path in paths:
-            passes = in_hole[:, self.streets.link_of[path >> 1]].any(axis=1)
-            free.remove(own := max(free, key=passes.__getitem__))
-            barred.append(np.where(np.delete(in_hole, own, axis=0).any(axis=0), np.inf, 0))
-        return barred
 
 
 def _uncrossed(problem: Problem, first: Route, second: Route) -> list[Array]:

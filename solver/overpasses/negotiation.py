@@ -12,10 +12,10 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..model.problem import Problem
+from ..model.streets import Streets
 from . import work
 from .bounds import Bounds
 from .market import Market
-from .streets import Streets
 
 _FIRST_RADII = 8, 24  # of the roads let in round each conflict, in holes' radii. Then come all
 _TERMS = (2, 2), (20, 1.3), (0.3, 2), (5, 1.1)  # the first toll, and its growth with each move
@@ -37,7 +37,6 @@ def raise_flow(problem: Problem, bounds: Bounds, seeds: list[Array]) -> work.Sea
 class _Negotiation:
     def __init__(self, problem: Problem, bounds: Bounds) -> None:
         self._problem, self._bounds = problem, bounds
-        self._all_streets: Streets | None = None
 
     def make_room(self, start: list[Array]) -> work.Search:
         """Go on until the bounds have as many routes as this, or rule that out."""
@@ -48,12 +47,9 @@ class _Negotiation:
                 streets = self._streets_round(conflicts, _FIRST_RADII[attempt], paths)
                 yield work.streets(streets.sizes.sum())
             else:
-                if not self._all_streets:
-                    self._all_streets = Streets(problem, np.ones(len(problem.drawing.edge), bool))
-                    yield work.streets(len(problem.drawing.edge))
-                streets = self._all_streets
-            market = Market(problem, streets, paths, bounds.centres)
-            routes = [market.route(path) for path in paths]
+                streets = problem.terminals.streets
+            market = Market(problem, streets)
+            routes = market.admit(paths, bounds.centres)
             moves = market.bargain(
                 routes, *_TERMS[attempt % len(_TERMS)], attempt % (len(start) - 1)
             )
@@ -62,7 +58,7 @@ class _Negotiation:
                 if not bounds.flow_open or len(bounds.routes) >= len(start):
                     return
             paths = [route.half_edges for route in routes]
-            if all(market.fits(routes, i) for i in range(len(routes))):
+            if market.all_fit(routes):
                 bounds.routes = paths
                 return
             clashes = [market.clashes(routes, i) for i in range(len(routes))]
@@ -75,7 +71,7 @@ class _Negotiation:
         spacing = radius / 2
         for place in np.unique(np.round(drawing.points[drawing.tail[conflicts]] / spacing)):
             chosen[drawing.near(place * spacing, radius)] = True
-        return Streets(self._problem, chosen)
+        return self._problem.terminals.streets_of(chosen)
 
 
 def _false_turns(problem: Problem, path: Array) -> Array:

@@ -22,7 +22,6 @@ from ..base.progress import Progress
 from ..model.problem import Problem
 from ..overpasses import work
 from ..overpasses.market import WORTH_A_ROUND, Market, Route, Routes
-from ..overpasses.streets import Streets
 from ..planar.reach import reach_edge
 
 _MOST_ROUNDS = 12
@@ -129,8 +128,8 @@ class Bundle:
             self.shorten()
             if len(self.paths) < 2 or (near := affordable()) is None:
                 return self.paths
-        market = Market(problem, Streets(problem, near), self.paths, cut)
-        routes = [market.route(path) for path in self.paths]
+        market = Market(problem, problem.terminals.streets_of(near))
+        routes = market.admit(self.paths, cut)
         for _ in market.settle(routes):
             self._progress.step()
         market.bill()
@@ -165,7 +164,7 @@ def _push_in(market: Market, best: Routes) -> Iterator[None]:
                 yield
                 if _total(routes) > _HOPELESS * _total(best):
                     break
-            if all(market.fits(routes, j) for j in range(len(routes))):
+            if market.all_fit(routes):
                 deque(market.settle(routes), maxlen=0)
                 best[:] = min(best, routes, key=_total)
         yield

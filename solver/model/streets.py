@@ -12,19 +12,19 @@ import numpy as np
 from scipy.sparse.csgraph import depth_first_order, dijkstra
 
 from ..base.arrays import Array, adjacency, least_in_groups, ranges
-from ..drawing.road_graph import trace
-from ..model.problem import Problem
+from ..drawing.road_graph import RoadGraph, trace
 
 _PRUNINGS = 4
 _FAR = 1e300
 
 
 class Streets:
-    def __init__(self, problem: Problem, chosen: Array) -> None:
+    def __init__(
+        self, roads: RoadGraph, starts: Array, ends: Array, piece_lengths: Array, chosen: Array
+    ) -> None:
         """`chosen` is true for the pieces to keep, which must hold a route."""
-        roads, terminals = problem.drawing.roads, problem.terminals
         is_end = np.zeros(len(roads.place), bool)
-        is_end[terminals.starts] = is_end[terminals.ends] = True
+        is_end[starts] = is_end[ends] = True
         chosen = chosen.copy()
         chosen[roads.unreal] = False
         chosen[_dead_ends(_Rows.of(roads.tail, chosen, is_end), roads.tail, is_end)] = False
@@ -36,27 +36,35 @@ class Streets:
         self.count = len(links)
         self.link_of = np.full(len(chosen), self.count, np.int32)
         self.link_of[rows.half_edges >> 1] = np.repeat(self._link, rows.sizes)
-        self._piece_lengths = terminals.router.lengths
+        self._piece_lengths = piece_lengths
         self.sizes = np.zeros(self.count + 1, np.intp)  # in pieces
         self.sizes[self._link] = rows.sizes
         lengths = self.length_within(np.flatnonzero(chosen))
 
         # Each row is an arc. Two last nodes, the hubs, lead to the starts and to the ends.
-        named = *roads.tail[rows.outer], terminals.starts, terminals.ends
+        named = *roads.tail[rows.outer], starts, ends
         nodes, numbers = np.unique(np.concatenate(named), return_inverse=True)
         tail, head, starts, self._ends = np.split(numbers, np.cumsum([*map(len, named[:3])]))
-        self._hub = len(nodes)
-        tail = np.append(tail, np.repeat([self._hub, self._hub + 1], [*map(len, named[2:])]))
+        self.start, self.end = len(nodes), len(nodes) + 1
+        tail = np.append(tail, np.repeat([self.start, self.end], [*map(len, named[2:])]))
         self._row = np.argsort(tail, kind="stable")
-        self._first_arc = np.searchsorted(tail[self._row], np.arange(self._hub + 3))
+        self._first_arc = np.searchsorted(tail[self._row], np.arange(self.end + 2))
         self._head = np.concatenate([head, starts, self._ends])[self._row].astype(np.int32)
         self._link = np.append(self._link, np.full(len(tail) - len(head), self.count))[self._row]
 
+        self._tail = tail[self._row]
+
         # Costs are reduced by the distance still to go, which makes the search A*.
         graph = adjacency(self._first_arc, self._head, lengths[self._link])
-        ahead = np.nan_to_num(dijkstra(graph, indices=self._hub + 1), posinf=_FAR)
-        self._least = ahead[self._hub] = ahead[starts].min()
-        self._excess = np.maximum(graph.data + ahead[self._head] - ahead[tail[self._row]], 0)
+        ahead = np.nan_to_num(dijkstra(graph, indices=self.end), posinf=_FAR)
+        self._least = ahead[self.start] = ahead[starts].min()
+        self._excess = np.maximum(graph.data + ahead[self._head] - ahead[self._tail], 0)
+
+    @property
+    def arcs(self) -> tuple[Array, Array]:
+        """The two nodes of each arc, (arcs, 2), and its link. Here arcs lead into the hubs too."""
+        ends, of_hub = np.column_stack([self._tail, self._head]), self._tail >= self.start
+        return np.vstack([ends, ends[of_hub, ::-1]]), np.append(self._link, self._link[of_hub])
 
     def length_within(self, pieces: Array) -> Array:
         """For each link, the length of those of its pieces that are among these. Never 0 if any."""
@@ -72,7 +80,7 @@ class Streets:
         costs = self._excess + tolls[self._link]
         cost, predecessor = dijkstra(
             adjacency(self._first_arc, self._head, costs),
-            indices=self._hub,
+            indices=self.start,
             return_predecessors=True,
             limit=min(limit, _FAR / 2) - self._least,
         )
