@@ -6,7 +6,7 @@ import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, Callable, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 from qgis.core import QgsRectangle
 
@@ -18,9 +18,6 @@ from ..layers import Look, Table
 from ..model.edits import title_of
 from ..model.scenario import SETTINGS, TARGETS, Item, Role, Scenario
 from ..model.setting import Kind, Setting
-
-if TYPE_CHECKING:
-    from .inquiry import Inquiry
 
 # The parts of a scenario that an analysis can depend on.
 EVERYTHING: frozenset[str | Role] = frozenset((*SETTINGS, *Role))
@@ -115,8 +112,8 @@ class Analysis:
                 return tr("Choose a layer for “{input}”.").format(input=each.title)
         return ""
 
-    def run(self, inquiry: Inquiry) -> Finding:
-        """Work the answer out, in any thread, and end with `inquiry.finding`."""
+    def run(self, inquiry: Any) -> Finding:
+        """Work the answer out from an `Inquiry`, in any thread, and end with its `finding`."""
         raise NotImplementedError
 
     def sentence(self, finding: Finding) -> str:
@@ -205,7 +202,7 @@ class Finding:
     is_quick: bool = False  # it has its numbers and words, but maybe no tables yet
     # These two are not stored. They only save work, for the next `find` and for a slow offer.
     solution: Solution | None = None  # in the working plane
-    inquiry: Inquiry | None = None
+    inquiry: Any = None  # the `Inquiry` that found it
 
     @property
     def scenario(self) -> Scenario:

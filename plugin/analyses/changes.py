@@ -12,7 +12,7 @@ from ..figure import Figure, Panel
 from ..layers import Look
 from ..model.scenario import Role, Scenario, is_default_name
 from .analysis import Finding
-from .fewest_disasters import asking, details
+from .fewest_disasters import asking, details, roads_cut
 from .sentences import cut, few, fewest_holes, sides
 
 _HELPING = (Role.PROTECTED, Role.ADDED)
@@ -91,7 +91,7 @@ def _move(before: Finding, after: Finding) -> str:
     near = after.scenario.hole_radius / 10
     vacated = [place for place in old if all(math.dist(place, other) > near for other in new)]
     moves = []
-    for centre, roads in zip(new, after.numbers["roads"]):
+    for centre, roads in zip(new, roads_cut(after)):
         if all(math.dist(centre, place) > near for place in old):
             origin = min(vacated or old, key=lambda place: math.dist(centre, place))
             is_pushed = _is_protected(before, old.index(origin), after)

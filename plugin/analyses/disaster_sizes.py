@@ -99,7 +99,7 @@ class DisasterSizes(Analysis):
         )
 
     def sentence(self, finding: Finding) -> str:
-        rows = _steps(finding)
+        rows = _trials(finding)
         changes = [row for last, row in zip(rows, rows[1:]) if row.cut != last.cut]
         text = tr("The cut is {cut} for every radius from {smallest} to {largest}.")
         if changes:
@@ -120,7 +120,7 @@ class DisasterSizes(Analysis):
         return " ".join(parts)
 
     def figure(self, finding: Finding) -> Figure:
-        rows = _steps(finding)
+        rows = _trials(finding)
         radii, flows, cuts, _, _ = zip(*rows)
         series = [
             Series(tr("Disasters needed to cut the target off (min-cut)"), radii, cuts, Pen.BROAD),
@@ -163,7 +163,7 @@ def _explain_safety(inquiry: Inquiry, radius: float) -> None:
         inquiry.remedies.append(Remedy(text))
 
 
-class _Step(NamedTuple):
+class _Trial(NamedTuple):
     radius: float
     flow: float
     cut: float
@@ -171,8 +171,8 @@ class _Step(NamedTuple):
     is_drop: bool  # the first radius known to have a lower cut than the one before
 
 
-def _steps(finding: Finding) -> list[_Step]:
+def _trials(finding: Finding) -> list[_Trial]:
     return [
-        _Step(radius, unbounded(flow), unbounded(cut), proven, is_drop)
+        _Trial(radius, unbounded(flow), unbounded(cut), proven, is_drop)
         for _, (radius, flow, cut, proven, is_drop) in finding.content[0].rows
     ]

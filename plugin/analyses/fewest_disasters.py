@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -109,7 +110,8 @@ class FewestDisasters(Analysis):
     def tables(self, finding: Finding) -> list[Table]:
         """Some stay when they are empty, and so keep the style that the user gave them."""
         always = (Look.ENDS, Look.HOLES, Look.PATHS, Look.PROTECTION)
-        return [table for table in finding.content if table.rows or table.look in always]
+        content = (_holes_of(finding) if t.look is Look.HOLES else t for t in finding.content)
+        return [table for table in content if table.rows or table.look in always]
 
     def figure(self, finding: Finding) -> Figure:
         name = finding.scenario.name
@@ -123,7 +125,7 @@ class FewestDisasters(Analysis):
         )
 
     def entries(self, finding: Finding) -> list[Entry]:
-        holes, paths = finding.table(Look.HOLES.value), finding.table(Look.PATHS.value)
+        holes, paths = _holes_of(finding), finding.table(Look.PATHS.value)
         entries = []
         for index, (roads, box) in enumerate(zip(holes.column("roads"), extents(holes))):
             title = tr("Disaster {number}").format(number=index + 1)
@@ -161,6 +163,11 @@ def details(finding: Finding) -> str:
     text = tr("The {count} routes are {length} long in all, and no disaster can hit two of them.")
     routes = text.format(count=count, length=lengths.measured(total_length(finding)))
     return sentences.joined(finding.terms, routes * (count > 1), sentences.conditions(finding))
+
+
+def roads_cut(finding: Finding) -> list[list[str]]:
+    """For each disaster, the names of the roads that it has to destroy."""
+    return [_named(finding.scenario, cut) for cut in finding.numbers.get("roads", ())]
 
 
 def total_length(finding: Finding) -> float:
@@ -203,10 +210,10 @@ def _describe(inquiry: Inquiry, solution: solver.Solution) -> Finding:
         explain_no_route(inquiry)
     safe_by = _why_safe(inquiry, solution) if math.isinf(solution.max_flow) else ""
     content: list[Table] = []
-    names: list[list[str]] = []
+    names: list[list[str | int]] = []
     if not inquiry.quick:
         solution = _seated(inquiry, _numbered_as_before(inquiry, solution))
-        names = _roads_cut(inquiry, solution)
+        names = _to_destroy(inquiry, solution)
         content = [_holes(inquiry, solution, names), _paths(inquiry, solution)]
         content += scene(inquiry, numbers)
     return inquiry.finding(
@@ -223,15 +230,31 @@ def _describe(inquiry: Inquiry, solution: solver.Solution) -> Finding:
     )
 
 
-def _holes(inquiry: Inquiry, solution: solver.Solution, names: list[list[str]]) -> Table:
+def _holes(inquiry: Inquiry, solution: solver.Solution, names: list[list[str | int]]) -> Table:
     radius, shape = inquiry.scenario.hole_radius, inquiry.scenario.outline
     rows = (
-        (inquiry.outline(centre, radius, shape), (number, radius, sentences.for_field(cut)))
-        for number, (centre, cut) in enumerate(zip(solution.holes, names), 1)
+        (inquiry.outline(centre, radius, shape), (number, radius, listed))
+        for number, (centre, listed) in enumerate(
+            zip(solution.holes, _listed(inquiry.scenario, names)), 1
+        )
     )
     return inquiry.table(
         Look.HOLES, "Polygon", {"hole": int, "radius_m": float, "roads": str}, rows
     )
+
+
+def _holes_of(finding: Finding) -> Table:
+    """With the names that new roads have now."""
+    holes = finding.table(Look.HOLES.value)
+    if not finding.scenario.active(Role.ADDED):
+        return holes
+    listed = _listed(finding.scenario, finding.numbers["roads"])
+    rows = ((hole, (*values[:-1], roads)) for (hole, values), roads in zip(holes.rows, listed))
+    return replace(holes, rows=tuple(rows))
+
+
+def _listed(scenario: Scenario, cuts: list[list[str | int]]) -> list[str]:
+    return [sentences.for_field(_named(scenario, cut)) for cut in cuts]
 
 
 def _paths(inquiry: Inquiry, solution: solver.Solution) -> Table:
@@ -266,14 +289,22 @@ def _seated(inquiry: Inquiry, solution: solver.Solution) -> solver.Solution:
     return seated(solution, _structures(inquiry), np.reshape(before, (-1, 2)), complete, stage)
 
 
-def _roads_cut(inquiry: Inquiry, solution: solver.Solution) -> list[list[str]]:
-    """For each disaster, the names of the roads that it has to destroy."""
-    structures = _structures(inquiry)
-    new_road = [tr("new road")]
-    return [
-        inquiry.roads.names_of(edges) + new_road * bool((edges >= len(structures)).any())
-        for edges in edges_cut(solution, structures)
-    ]
+def _to_destroy(inquiry: Inquiry, solution: solver.Solution) -> list[list[str | int]]:
+    """For each disaster, the roads that it has to destroy: names, and new roads' item indices."""
+    structures, added = _structures(inquiry), inquiry.indices(Role.ADDED)
+    cuts: list[list[str | int]] = []
+    for edges in edges_cut(solution, structures):
+        new = [added[row - len(structures)] for row in edges.tolist() if row >= len(structures)]
+        cuts.append([*new, *inquiry.roads.names_of(edges)])
+    return cuts
+
+
+def _named(scenario: Scenario, cut: list[str | int]) -> list[str]:
+    names = (
+        road if isinstance(road, str) else scenario.items[road].name or tr("a new road")
+        for road in cut
+    )
+    return list(dict.fromkeys(names))
 
 
 def _structures(inquiry: Inquiry) -> np.ndarray:
@@ -346,7 +377,7 @@ def _protecting(finding: Finding, index: int, scenario: Scenario) -> Scenario:
     x, y, radius = protection_for(finding.solution, index)
     step = 10 ** (math.floor(math.log10(radius)) - 1)
     radius = float(math.ceil(round(radius / step, 4)) * step)  # up, to two figures
-    name = _disk_name(finding.numbers["roads"][index])
+    name = _disk_name(roads_cut(finding)[index])
     return scenario.adding(finding.inquiry.disk((x, y), radius, name))
 
 
@@ -372,7 +403,7 @@ def _assurance(finding: Finding) -> str:
 
 def _where(finding: Finding) -> str:
     """The roads that each disaster cuts, where the layer has names."""
-    names = finding.numbers.get("roads", ())
+    names = roads_cut(finding)
     text = tr("Disaster {number} cuts {roads}.")
     places = (
         text.format(number=number, roads=sentences.few(roads) or tr("unnamed roads"))

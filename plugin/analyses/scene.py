@@ -78,9 +78,8 @@ def doubt_scene(inquiry: Inquiry, hole_radius: float) -> None:
 
 def _snap_doubts(inquiry: Inquiry, index: int, hole_radius: float) -> list[str]:
     point, role = inquiry.argument(index), inquiry.scenario.items[index].role
-    key = ("snap doubts", point, hole_radius)
-    both = inquiry.memo.get(key, lambda: inquiry.roads.snap_warnings(point, point, hole_radius))
-    return both[: len(both) // 2] if role is Role.SOURCE else both[len(both) // 2 :]
+    asked = point, hole_radius, role is Role.SOURCE
+    return inquiry.memo.get(("snap doubts", *asked), lambda: inquiry.roads.snap_doubts(*asked))
 
 
 def _clipped(inquiry: Inquiry) -> list[Remedy]:

@@ -53,7 +53,7 @@ def solve_in_the_toolbox(desktop):
     dialog.grab().save(str(desktop.folder / "dialog.png"))
     desktop.press(dialog.runButton())
     desktop.wait_until(dialog.wasExecuted)
+    layers = [project.mapLayer(dialog.results()[name]) for name in ("HOLES", "PATHS")]
     dialog.close()
     desktop.screenshot("toolbox")
-    layers = [project.mapLayer(dialog.results()[name]) for name in ("HOLES", "PATHS")]
     return {layer.name(): [layer.featureCount(), is_result(layer)] for layer in layers}

@@ -179,3 +179,17 @@ def test_a_quick_finding_hands_on_what_was_last_shown(block):
         and not full.is_quick
     )
     assert sum(full.numbers["centres"], []) == pytest.approx(sum(moved, []))
+
+
+def test_a_disaster_names_a_new_road_as_it_is_called_now(block):
+    road = Item(Role.ADDED, "LineString(0 60.005, 0 60.02, 0.04 60.02, 0.04 60.005)", "Bypass")
+    found = block.solve(road, hole_radius=100)
+
+    scenario = block.scenario(replace(road, name="Ring Road"), hole_radius=100)
+    renamed = reopened(finding_to_json(found)).answering(
+        Question(ANALYSES["solve"], scenario, {}, 1)
+    )
+
+    assert "Bypass" in found.table("holes").column("roads")
+    assert "Ring Road" in [entry.text for entry in renamed.entries()]
+    assert "Bypass" not in str([[table.rows for table in renamed.tables], renamed.figure().notes])
