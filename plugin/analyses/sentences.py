@@ -114,14 +114,22 @@ def title(asks: str, scenario: Scenario) -> str:
 def conditions(finding: Finding) -> str:
     """What was asked, but for the size of a disaster, so that a figure can be read by itself."""
     scenario = finding.scenario
-    ends = tr("No disaster is centred within {radius} of the source or the target.")
+    ends = tr("No disaster is centred within {radius} of {first} or {second}.")
+    first = tr("a source") if len(scenario.active(Role.SOURCE)) > 1 else tr("the source")
+    second = tr("the target") if len(scenario.active(Role.TARGET)) == 1 else tr("a target")
+    if scenario.active(Role.OUTSIDE):
+        second = (
+            tr("a target or the boundary") if scenario.active(Role.TARGET) else tr("the boundary")
+        )
+    if not scenario.active(Role.SOURCE):
+        first = tr("the place that it cuts off")
     bearing = tr("Disasters lie on a bearing of {degrees}°.")
     inset = tr("The boundary is drawn in by {inset}.")
     is_drawn_in = scenario.inset and scenario.active(Role.OUTSIDE)
     hazard = tr("Disasters are centred only in the hazard zones.")
     return joined(
         "" if scenario.shape is ShapeKind.DISK else bearing.format(degrees=f"{scenario.bearing:g}"),
-        ends.format(radius=lengths.given(scenario.protection_radius)),
+        ends.format(radius=lengths.given(scenario.protection_radius), first=first, second=second),
         inset.format(inset=lengths.given(scenario.inset)) if is_drawn_in else "",
         hazard if scenario.active(Role.HAZARD) else "",
         _listed(tr("Protected: {places}."), _protected(scenario)),

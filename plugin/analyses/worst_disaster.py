@@ -189,7 +189,10 @@ class WorstDisaster(Analysis):
                 for table in whom
                 if (row := table.rows[index])[0]
             )
-            boxes = [holes.features[index].geometry().boundingBox(), *(table.extent() for table in shows)]
+            boxes = [
+                holes.features[index].geometry().boundingBox(),
+                *(table.extent() for table in shows),
+            ]
             title = tr("Disaster {number}").format(number=index + 1)
             text = f"{label}: {roads or tr('unnamed roads')}"
             entries.append(Entry(title, text, palette.HOLE, extent_of(boxes), shows=shows))
