@@ -77,7 +77,9 @@ def _wanted(panel: Panel) -> QgsRectangle:
 
     So neither a town's whole boundary nor a far target that no route leads to shrinks the rest.
     """
-    roads, needed, welcome = roads_of(panel), [], []
+    roads = roads_of(panel)
+    needed: list[QgsRectangle] = []
+    welcome: list[QgsRectangle] = []
     all_roads = QgsRectangle(*np.min(roads.joined.xy, 0), *np.max(roads.joined.xy, 0))
     has_routes = any(table.look is Look.PATHS and table.rows for table in panel.tables)
     for table in panel.tables:

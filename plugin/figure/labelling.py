@@ -36,7 +36,7 @@ from .page import Box, text_size
 _CELL = 0.5  # millimetres, like the next three
 _HALO = 0.5
 _FARTHEST = 35.0
-_SHORTEST_LEADER = 2.0
+_SHORTEST_LEADER = 1.2
 _BORDER = 3  # cells: QGIS drops a label that comes near the frame
 _MOST_LABELS = 40  # of one table
 _MOST_SHAPES = 3000  # more are a texture, which a label may cover
@@ -127,6 +127,9 @@ class _LabelGrid:
             else:
                 weight = 0.2 if table.look in (*_GROUND, Look.ROADS_AT_RISK, Look.PROTECTION) else 1
                 self._lines += weight * self._mask(shapes, 1.5)
+            if table.look is Look.ROADS_AT_RISK:  # what a numbered disaster cuts off must be seen
+                ranked = (shape for shape, rank in zip(shapes, table.column("rank")) if rank)
+                self._taken |= self._mask(ranked, 0.8)
             if table.dimension == 2 and table.look not in _GROUND:
                 self._areas += shapes
         self._covered = self._mask(self._areas, 0.5, is_filled=True)

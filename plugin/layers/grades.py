@@ -66,7 +66,7 @@ def by_state(table: Table, beside: bool) -> Style:
     """Areas are pale, since the roads at risk lie on them."""
     red, orange, blue = palette.CUTS[:3]
     grades: dict[str, tuple[str, str, str, float, str, float]] = {
-        "no_route": (tr("No route even now"), "0", palette.INK, 0.8, "square", 0.25),
+        "no_route": (tr("No route even now"), "0", palette.INK, 1, "pentagon", 0.25),
         "struck": (tr("Struck by a numbered disaster"), "!", orange, 0.9, "diamond", 0.4),
         "cut_off": (tr("One disaster can cut it off"), "1", red, 1, "circle", 0.36),
         "mostly": (tr("One disaster can cut off half or more"), "1", red, 0.9, "circle", 0.22),
@@ -100,7 +100,7 @@ def _grade(
     if cut is None:
         return _Grade(tr("No answer"), where, "?", palette.PAPER, 0.5)
     if cut == 0:
-        return _Grade(tr("No route even now"), where, "0", palette.INK, 0.8, "square")
+        return _Grade(tr("No route even now"), where, "0", palette.INK, 1, "pentagon")
     step = min(int(cut), len(palette.CUTS)) - 1
     colour, weight = palette.CUTS[step], (1, 0.78, 0.6, 0.55)[step]
     if or_more:
@@ -135,7 +135,7 @@ def _style(table: Table, grades: list[_Grade]) -> Style:
 
 
 def _badge(grade: _Grade) -> QgsSymbol:
-    size = {"circle": 5.4, "square": 4.8, "diamond": 6.8}[grade.shape]
+    size = {"circle": 5.4, "square": 4.8, "pentagon": 6, "diamond": 6.8}[grade.shape]
     ink = palette.PAPER if QColor(grade.colour).lightnessF() < 0.4 else palette.INK
     sign = character(grade.sign, 3.3 if len(grade.sign) == 1 else 2.7, ink)
     return marker(dot(grade.shape, size, grade.colour, palette.INK, 0.25), sign)

@@ -145,7 +145,7 @@ class _Group:
 
     def fill(self, tables: Sequence[Table], beside: bool, drawn: Sequence[Table]) -> None:
         """Show the tables, in the layers that are there where possible. Those `drawn` stay."""
-        old, new = self.layers(), []
+        old, new, hidden = self.layers(), [], []
         for table in tables:
             if table.name in old and table in drawn:
                 del old[table.name]
@@ -155,12 +155,15 @@ class _Group:
                 new.append(table.layer(beside))
                 new[-1].setReadOnly(True)
                 self.node.setCustomProperty(_LAYER + table.name, new[-1].id())
+                if table.look is Look.PLACES_AT_RISK and table.dimension == 2:
+                    hidden.append(new[-1].id())  # its roads tell better which part is at risk
         self._project.removeMapLayers([layer.id() for layer in old.values()])
         self._project.addMapLayers(new, False)
         for place, layer in enumerate(self.layers().values()):
             if layer in new:
                 node = self.node.insertLayer(min(place, len(self.node.children())), layer)
                 node.setExpanded(look_of(layer) in _NEEDING_A_LEGEND)
+                node.setItemVisibilityChecked(layer.id() not in hidden)
 
     def describe(self, title: str, is_outdated: bool) -> None:
         title = storable(title)

@@ -8,6 +8,7 @@ at every close that it is about to be lost.
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 
 from qgis.core import (
@@ -116,7 +117,12 @@ def _is_open(path: Path, project: QgsProject) -> bool:
     decode = QgsProviderRegistry.instance().decodeUri
     layers = project.mapLayers().values()
     files = (decode(layer.providerType(), layer.source()).get("path") for layer in layers)
-    return any(file and Path(file).resolve() == path.resolve() for file in files)
+    return _real(path) in map(_real, filter(None, files))
+
+
+def _real(path: str | Path) -> str:
+    """`Path.resolve` raises for a URL on Windows."""
+    return os.path.normcase(os.path.realpath(path))
 
 
 class Keeper:

@@ -107,7 +107,7 @@ def _ranked_holes(table: Table, beside: bool) -> Style:
     name = numbered(tr("Disaster {number}"), "rank")
     if "label" in table.fields.names():
         name += " || coalesce(': ' || nullif(\"label\", ''), '')"
-    return _disasters(tr("Disaster, numbered from the worst"), name, table, beside)
+    return _disasters(tr("Disaster: 1 is the worst"), name, table, beside)
 
 
 def _disasters(text: str, name: str, table: Table, beside: bool) -> Style:
@@ -152,7 +152,7 @@ def _protection(table: Table, beside: bool) -> Style:
     dashes, opacity = ("0.6;0.6", 0.05) if beside else ("2.2;1.1", 0.13)
     signs = {
         ("end",): (
-            tr("Protection round source and target"),
+            tr("Protection round source or target"),
             area(wash(grey, opacity / 2), stroke(grey, 0.3, dashes)),
         ),
         ("disk", "ground"): (
@@ -241,10 +241,10 @@ def _roads_at_risk(table: Table, beside: bool) -> Style:
         symbol = line(stroke(palette.CUTS[0], 0.6, level=1))
         rules.append(Rule(tr("Road cut off by a numbered disaster"), symbol, '"rank" IS NOT NULL'))
     if None in ranks:
-        symbol = line(stroke(palette.CUTS[1], 0.35))
+        symbol = line(stroke(palette.CUTS[1], 0.45))
         rules.append(Rule(tr("Road that one disaster can cut off"), symbol, "ELSE"))
     if any(state == "no_route" for state, _ in kinds):
-        symbol = line(stroke(palette.INK, 0.3))
+        symbol = line(stroke(palette.QUIET_INK, 0.3))
         rules.append(Rule(tr("Road with no route even now"), symbol, equals("state", "no_route")))
     return Style(rules)
 
