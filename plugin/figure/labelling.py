@@ -28,7 +28,7 @@ from scipy import ndimage
 
 from ...solver.internal import Progress
 from ..common import compat
-from ..layers import Look, Table
+from ..layers import Look, Table, palette
 from ..layers.styles import style_of
 from ..layers.symbols import line, stroke
 from .page import Box, text_size
@@ -84,7 +84,7 @@ def pin_labels(layer: QgsVectorLayer) -> None:
     properties.setProperty(key.Show, QgsProperty.fromExpression(f'"{_X}" IS NOT NULL'))
     leader = QgsSimpleLineCallout()
     leader.setEnabled(True)
-    leader.setLineSymbol(line(stroke(settings.format().color().name(), 0.25)))
+    leader.setLineSymbol(line(stroke(palette.PAPER, 0.7), stroke(palette.INK, 0.25)))
     leader.setAnchorPoint(QgsCallout.AnchorPoint.PointOnExterior)
     leader.setMinimumLength(settings.dist + _HALO + _SHORTEST_LEADER)
     leader.setOffsetFromLabel(_HALO)
@@ -125,7 +125,7 @@ class _LabelGrid:
             elif table.look in _SLEEVES:
                 self._taken |= self._mask(shapes, 3.5)
             else:
-                weight = 0.2 if table.look in (*_GROUND, Look.ROADS_AT_RISK, Look.PROTECTION) else 1
+                weight = 0.2 if table.look in (*_GROUND, Look.PROTECTION) else 1
                 self._lines += weight * self._mask(shapes, 1.5)
             if table.look is Look.ROADS_AT_RISK:  # what a numbered disaster cuts off must be seen
                 ranked = (shape for shape, rank in zip(shapes, table.column("rank")) if rank)
