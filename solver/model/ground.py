@@ -77,6 +77,18 @@ class Ground:
         """Where the clearance is 0, protected ground is at most this far."""
         return max((raster.blur for raster in self._rasters), default=0.0)
 
+    def bars_all(self, centres: Array, radii: Array) -> Array:
+        """Whether all of each disk is barred, however small it is against the raster's cells."""
+        clearance = self.clearance(centres)
+        barred = clearance < -radii
+        some = np.flatnonzero(~barred & (clearance <= 0))
+        some = some[~self.allows(centres[some])]
+        row, rim = self._rim_tree.meeting(centres[some], radii[some])
+        points = centres[some[row]]
+        gap = norm(self.rims.at(rim, self.rims.nearest(rim, points)) - points)
+        barred[np.delete(some, row[gap <= radii[some[row]] + self.barred.rounding])] = True
+        return barred
+
     def nearest_allowed(self, centres: Array) -> Array:
         """The centres, with each one that is not allowed moved to the rim nearby.
 

@@ -59,7 +59,7 @@ class Cells:
         quarters = self[np.repeat(cells, 4)]
         quarters.middle[:] += np.tile(_QUARTERS, len(cells)) * quarters.radius
         quarters.radius[:] /= 2
-        quarters = quarters[problem.ground.clearance(quarters.middle) >= -quarters.radius]
+        quarters = quarters[~problem.ground.bars_all(quarters.middle, quarters.radius)]
         quarters.centre[:], quarters.mark[:] = problem.ground.nearest_allowed(quarters.middle), 0
         cost = work.array_steps(self.real.size // 4)
         for i, route in enumerate(routes):
@@ -84,7 +84,10 @@ class Cells:
 
 
 def short_segments(problem: Problem, route: Array) -> Segments:
+    """Of the route, but for its safe pieces: cells on a rim would seem to hit a protected road."""
     starts, ends = problem.drawing.segments(route >> 1)
+    exposed = ~problem.ground.shelters(problem.hole, starts, ends)
+    starts, ends = starts[exposed], ends[exposed]
     row, low, high = chop(norm(ends - starts), problem.drawing.index.stub_length)
     return between(starts[row], ends[row], low), between(starts[row], ends[row], high)
 

@@ -76,6 +76,10 @@ def test_points_are_judged_as_by_their_distances(seed):
     points, rooms = to_points(xy), np.array([room(point, cores, allowed) for point in xy])
     assert (ground.allows(points) == (rooms > 0)).all()
     assert (ground.forbids(points, 1e-7) == (rooms < 0)).all()
+    for radius in (1e-3, 0.3):
+        barred = ground.bars_all(points, np.full(len(points), radius))
+        assert barred[rooms < -radius - 1e-5].all() and (rooms[barred] < 0).all()
+        assert (abs(ground.nearest_allowed(points) - points)[barred] > radius).all()
     clearance = ground.clearance(points)
     assert (clearance * rooms >= 0).all()
     assert (clearance[rooms > 0] <= rooms[rooms > 0] + 1e-5).all()
