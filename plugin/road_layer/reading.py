@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import gzip
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -34,8 +36,10 @@ Judged = tuple[QgsFeature, "bool | None"]  # with the expression's verdict: None
 def read(snapshot: Snapshot, progress: Progress) -> Linework:
     """The lines as they are now."""
     is_text = snapshot.provider == "delimitedtext" or snapshot.storage in _PARSED_WHOLE
-    if is_text and snapshot.is_source_alone and snapshot.is_pure:
-        return run_aside(partial(_read, snapshot), progress)
+    is_self_contained = snapshot.is_source_alone and snapshot.is_pure
+    # GDAL shares the files under a VRT within a thread, so the window's handles must be avoided.
+    if (is_text and is_self_contained) or "VRT" in snapshot.storage:
+        return run_aside(partial(_read, snapshot), progress, serving=not is_self_contained)
     return _read(snapshot, progress)
 
 
@@ -47,6 +51,8 @@ def _read(snapshot: Snapshot, progress: Progress) -> Linework:
         if snapshot.must_reopen:
             warnings += _read_afresh(builder, snapshot, progress)
         else:
+            for uri in snapshot.beneath:
+                _drop_handles(uri)
             _read_features(builder, snapshot.features, snapshot.fields, -1, snapshot, progress)
         linework = builder.linework()
     if count := _null_count(snapshot, progress):
@@ -92,10 +98,7 @@ def _reopened(
     QGIS pools its handles to a file, and they go on showing the old data after another program has
     replaced it. Reloading this layer drops them, for the snapshot's features too.
     """
-    _forget_downloads(uri)
-    options = QgsVectorLayer.LayerOptions(False, False)
-    options.skipCrsValidation = True
-    layer = QgsVectorLayer(uri, "", snapshot.provider, options)
+    layer = _private_layer(uri, snapshot.provider)
     try:
         progress()
         provider = layer.dataProvider()
@@ -114,13 +117,27 @@ def _reopened(
         sip.delete(layer)  # here, in the thread that made it
 
 
-def _forget_downloads(uri: str) -> None:
-    """GDAL keeps what it has fetched of a file on a server."""
-    if "://" in uri or "/vsi" in uri:
-        with suppress(ImportError):
-            from osgeo import gdal
+def _drop_handles(uri: str) -> None:
+    layer = _private_layer(uri, "ogr")
+    if layer.isValid():
+        layer.dataProvider().reloadData()
+    sip.delete(layer)
 
+
+def _private_layer(uri: str, provider: str) -> QgsVectorLayer:
+    with suppress(ImportError):
+        from osgeo import gdal
+
+        if "://" in uri or "/vsi" in uri:  # GDAL keeps what it has fetched from a server,
             gdal.VSICurlClearCache()
+        if "/vsigzip/" in uri or "/vsitar/" in uri:  # and its place in the last gzipped file
+            other = f"/vsimem/holecut-{threading.get_ident()}.gz"
+            gdal.FileFromMemBuffer(other, gzip.compress(b"0"))
+            gdal.VSIFCloseL(gdal.VSIFOpenL(f"/vsigzip/{other}", "rb"))
+            gdal.Unlink(other)
+    options = QgsVectorLayer.LayerOptions(False, False)
+    options.skipCrsValidation = True
+    return QgsVectorLayer(uri, "", provider, options)
 
 
 def _null_count(snapshot: Snapshot, progress: Progress) -> int:

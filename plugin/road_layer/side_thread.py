@@ -22,8 +22,8 @@ _lock = threading.Lock()
 _pools: list[ThreadPoolExecutor] = []  # at most one, made when first needed
 
 
-def run_aside(job: Callable[[Progress], Result], progress: Progress) -> Result:
-    """The job's result."""
+def run_aside(job: Callable[[Progress], Result], progress: Progress, *, serving: bool) -> Result:
+    """The job's result. `serving` is for one that may wait for this thread: see `wait_serving`."""
     cancelled, share = threading.Event(), [0.0]
 
     def note(done: float) -> bool:
@@ -37,6 +37,8 @@ def run_aside(job: Callable[[Progress], Result], progress: Progress) -> Result:
     try:
         while not wait([future], _POLL_SECONDS).done:
             progress(share[0])
+            if serving:
+                _serve()
         return future.result()
     finally:
         cancelled.set()
@@ -60,7 +62,11 @@ def wait_serving(ends_within: Callable[[int], bool]) -> None:
     and waits. Were the main thread simply to wait in turn, neither would ever go on.
     """
     while not ends_within(10):
-        QCoreApplication.sendPostedEvents(None, QEvent.Type.MetaCall)
+        _serve()
+
+
+def _serve() -> None:
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.MetaCall)
 
 
 def _ends_within(future: Future[int], milliseconds: int) -> bool:

@@ -10,12 +10,15 @@ from qgis.core import (
     QgsExpressionContext,
     QgsExpressionContextUtils,
     QgsFields,
+    QgsProject,
     QgsProviderRegistry,
     QgsUnitTypes,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
+    QgsVirtualLayerDefinition,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QUrl
 
 from ...solver import NetworkError
 from ..common.crs import in_degrees, lasting
@@ -83,6 +86,7 @@ class Snapshot:
 
         # A handle on a file goes on showing the old data once another program has replaced it.
         self.must_reopen = self.provider in _FILE_PROVIDERS
+        self.beneath = _files_beneath(layer) if self.provider == "virtual" else []
         self.path = _watched_path(self)
         only_stored = self.columns <= set(stored) and provider.transaction() is None
         # Then opening the source afresh gives just what the layer stands for.
@@ -167,11 +171,14 @@ def _check(layer: QgsVectorLayer | None) -> None:
     if not layer.isValid():
         raise unreadable(layer.name(), layer.publicSource())
     if not may_hold_lines(layer):
-        message = tr(
-            "The layer “{name}” has no lines. Choose a layer of lines. If its file holds several "
-            "layers, name the one with the roads, as in “roads.gpkg|layername=edges”."
-        )
-        raise NetworkError(message.format(name=layer.name()))
+        message = tr("The layer “{name}” has no lines. Choose a layer of lines.")
+        message = message.format(name=layer.name())
+        path = layer.source().partition("|")[0]
+        others = line_layers(layer) if layer.providerType() == "ogr" else {}
+        if others:
+            source = f'"{path}|layername={others[min(others)]}"'
+            message += " " + tr("Its file has one, which is {source}").format(source=source)
+        raise NetworkError(message)
     # A GeoPackage without a CRS names an “Undefined Cartesian SRS”, whose unit is a guess.
     if not layer.crs().isValid() or layer.crs().description().lower().startswith("undefined cart"):
         message = tr(
@@ -193,6 +200,17 @@ def _watched_path(snapshot: Snapshot) -> str:
         return path if prefix in ("/vsizip/", "/vsitar/") and os.path.isfile(path) else ""
     is_driver_or_url = re.match(r"\w\w+:|/vsi|\s*[{<]", path)  # one letter is a drive
     return "" if is_driver_or_url and not os.path.exists(path) else path
+
+
+def _files_beneath(layer: QgsVectorLayer) -> list[str]:
+    """The sources that a virtual layer reads through GDAL."""
+    definition = QgsVirtualLayerDefinition.fromUrl(QUrl.fromEncoded(layer.source().encode()))
+    project = layer.project() or QgsProject.instance()
+    used = (project.mapLayer(dependency.layerId()) for dependency in layer.dependencies())
+    return [
+        *(each.source() for each in definition.sourceLayers() if each.provider() == "ogr"),
+        *(each.source() for each in used if each is not None and each.providerType() == "ogr"),
+    ]
 
 
 def _unfiltered(layer: QgsVectorLayer) -> QgsVectorLayerFeatureSource:

@@ -1,8 +1,12 @@
 """Odd and changing road layers, by clicks."""
 
+import threading
+
 import pytest
 from qgis.core import QgsVectorLayer
 
+from holecut.plugin.jobs.runner import Job, Runner
+from holecut.plugin.road_layer import RoadRequest, RoadSettings
 from holecut.tests.plugin.processing.test_odd_layers import CASES, question
 from holecut.tests.plugin.road_layer.drawings import LADDER, save, scratch
 
@@ -37,3 +41,17 @@ def test_run_reads_what_another_program_put_under_a_vrt(open_planner, project, t
     save(scratch(dict(list(LADDER.items())[:-1])), tmp_path / "new" / path.name)
     (tmp_path / "new" / path.name).replace(path)
     assert planner.run() == "2"
+
+
+def test_stopping_a_reader_whose_expression_waits_for_the_window(project):
+    layer, runner, reading = project.addMapLayer(scratch()), Runner(), threading.Event()
+    expression = f"get_feature('{layer.id()}', 'name', name) IS NOT NULL"
+    request, shares = RoadRequest(layer, RoadSettings(expression=expression)), []
+
+    def work(_):
+        request.prepare(lambda share: reading.set() or shares.append(share))
+
+    runner.submit(Job("Reading", work, print, lambda: True))
+    assert reading.wait(30)
+    runner.shut_down()
+    assert shares[-1] == 1

@@ -1,5 +1,6 @@
 """A prepared network is used again, but never once it is stale."""
 
+import gzip
 import os
 import subprocess
 import sys
@@ -26,7 +27,6 @@ from holecut.plugin.road_layer import (
     clear_cache,
     reading,
     request,
-    wait_serving,
 )
 from holecut.solver.base.errors import Cancelled, NetworkError
 from holecut.tests.plugin.road_layer.drawings import (
@@ -174,12 +174,21 @@ def in_memory(path, roads):
     gdal.FileFromMemBuffer(f"/vsimem/{path.parent.name}.gpkg", path.read_bytes())
 
 
-def behind_a_vrt(path, roads):
+def behind_a_vrt(path, roads, query=""):
     translated(path, roads)
     if not path.with_suffix(".vrt").exists():
-        source = f"<SrcDataSource>{path}</SrcDataSource>"
+        source = f"<SrcDataSource>{path}</SrcDataSource>{query}"
         vrt = f'<OGRVRTDataSource><OGRVRTLayer name="roads">{source}</OGRVRTLayer>'
         path.with_suffix(".vrt").write_text(f"{vrt}</OGRVRTDataSource>")
+
+
+def behind_a_query(path, roads):
+    behind_a_vrt(path, roads, "<SrcSQL>SELECT * FROM roads</SrcSQL>")
+
+
+def gzipped(path, roads):
+    translated(path, roads)
+    path.with_suffix(".geojson.gz").write_bytes(gzip.compress(path.read_bytes()))
 
 
 @pytest.mark.parametrize("is_edited", [False, True])
@@ -189,6 +198,9 @@ def behind_a_vrt(path, roads):
         (translated, "roads.gdb", "{path}", "ogr"),
         (behind_a_vrt, "roads.gpkg", "{path.parent}/roads.vrt", "ogr"),
         (behind_a_vrt, "roads.geojson", "{path.parent}/roads.vrt", "ogr"),
+        (behind_a_query, "roads.gpkg", "{path.parent}/roads.vrt", "ogr"),
+        (gzipped, "roads.geojson", "/vsigzip/{path}.gz", "ogr"),
+        (translated, "roads.gpkg", "?layer=ogr:{path}:r&query=SELECT * FROM r", "virtual"),
         (translated, "roads.gpkg", "GPKG:{path}:roads", "ogr"),
         (zipped, "roads.gpkg", "/vsizip/{{{path.parent}/a.zip}}/roads.gpkg", "ogr"),
         (zipped, "roads.geojson", "/vsizip/{path.parent}/a.zip/roads.geojson", "ogr"),
@@ -232,22 +244,6 @@ def test_a_commit_to_the_log_of_a_linked_geopackage_counts(tmp_path, monkeypatch
         assert "North" in all_names(prepare(layer))
         execute("DELETE FROM roads WHERE name = 'North'")
         assert "North" not in all_names(prepare(layer))
-
-
-def test_waiting_for_a_reader_that_waits_for_the_main_thread(project):
-    other = scratch()
-    project.addMapLayer(other)
-    expression = f"get_feature('{other.id()}', 'name', name) IS NOT NULL"
-    asked = RoadRequest(scratch(), RoadSettings(expression=expression))
-
-    class Worker(QThread):
-        def run(self):
-            self.shape = shape_of(asked.prepare())
-
-    worker = Worker()
-    worker.start()
-    wait_serving(worker.wait)
-    assert worker.shape == LADDER_SHAPE
 
 
 def test_filter_selection_settings_crs_and_credit(layer):

@@ -1,5 +1,7 @@
 """A layer is read as its source means it, in any spelling, letter case and format."""
 
+from pathlib import Path
+
 import pytest
 from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
@@ -318,6 +320,11 @@ def test_a_file_whose_first_feature_is_no_line(tmp_path, first, suffix):
     gdal.VectorTranslate(str(path), str(tmp_path / "all.gpkg"), dstSRS="EPSG:4326")
     assert shape_of(prepare(QgsVectorLayer(str(path)), tolerance=0.1))[::2] == LADDER_SHAPE[::2]
     assert not may_hold_lines(QgsVectorLayer(f"{path}|geometrytype=Point"))
+
+
+def test_the_layer_with_the_lines_is_named():
+    with pytest.raises(NetworkError, match=r'has one, which is ".*river.osm\|layername=lines"$'):
+        prepare(QgsVectorLayer(str(Path(__file__).parents[2] / "fixtures/odd_layers/river.osm")))
 
 
 def test_the_folders_of_a_kml(tmp_path):
