@@ -7,7 +7,7 @@ from typing import Any
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import QEvent, QSize, Qt
 from qgis.PyQt.QtGui import QKeySequence
-from qgis.PyQt.QtWidgets import QTabWidget
+from qgis.PyQt.QtWidgets import QStackedWidget, QTabWidget
 
 from ..common.i18n import tr
 from ..jobs.findings import Findings
@@ -27,7 +27,7 @@ from .result_panel import ResultPanel
 from .scenario_bar import ScenarioBar
 from .widgets import Scroller, button, column, deferred, holding, padded, row
 
-TAB_LINES = 6  # the least room for the tabs; with less, the whole dock scrolls
+TAB_LINES = 5  # the least room for the tabs; with less, the whole dock scrolls
 COMPARE_LINES = 13
 
 
@@ -99,7 +99,8 @@ class Dock(QgsDockWidget):
             has_left_out = roads is None or roads.left_out_count > 0
             switch.setVisible(bool(self.result.verdict.basis.text()) and has_left_out)
             switch.setChecked(self.on_map.shows_left_out)
-            self.framing.advise(layer if is_open else None)
+            is_skewed = self.framing.advise(layer if is_open else None)
+            self._corner.setCurrentIndex(int(is_skewed))  # the plugin's menu has the example too
 
     def follow_project(self) -> None:
         """After layers have come or gone."""
@@ -133,7 +134,7 @@ class Dock(QgsDockWidget):
         self.tabs.setDocumentMode(True)
         self.tabs.setUsesScrollButtons(False)
         self.tabs.addTab(self.result, tr("Result"))
-        self.tabs.addTab(self.items, tr("Places"))
+        self.tabs.addTab(self.items, tr("On the map"))
         self.tabs.addTab(self.compare, tr("Compare"))
         fine_points = column(self.question.fine_points, self.settings.advanced, None)
         self.tabs.addTab(Scroller(holding(padded(fine_points))), tr("Settings"))
@@ -141,7 +142,10 @@ class Dock(QgsDockWidget):
         asked = self.scenario_bar, self.settings.main, self.item_buttons, self.question
         content = column(*asked, self.result.verdict, self.tabs, self.board, grow=self.tabs)
         self.scroller = Scroller(holding(padded(content)))
-        below = padded(row(self.load_example, self.export, grow=self.export))
+        self._corner = QStackedWidget()
+        self._corner.addWidget(self.load_example)
+        self._corner.addWidget(self.framing.north_up)
+        below = padded(row(self._corner, self.export, grow=self.export))
         self.setWidget(holding(column(self.scroller, below, grow=self.scroller)))
 
     def _connect(self) -> None:

@@ -14,17 +14,19 @@ from ..common.i18n import tr
 from ..jobs.revisions import find_layer
 from ..layers import is_result
 from ..model.document import Document
-from ..model.edits import HOLES_BETWEEN_ENDS, fitted
+from ..model.edits import fitted
 from ..model.from_layers import carried_to
 from ..model.ruler import metres_between
-from ..model.scenario import SETTINGS, Scenario
+from ..model.scenario import SETTINGS
 from ..model.study import Case, Study
 from ..road_layer import may_hold_lines
 from .example import load_example
 from .map.framing import Framing
 from .widgets import Choice, deferred
 
-_ENDS_APART = 0.3  # of a layer's diagonal: a guess, until both ends are placed
+# Until both ends are placed, and for questions that have only one, the radii suit a neighbourhood.
+_ENDS_APART = 0.15  # of the layer's diagonal
+_FARTHEST = 3200.0  # metres
 
 
 class LayerChoice(Choice):
@@ -127,6 +129,6 @@ def _blank_on(case: Case, layer: QgsVectorLayer) -> Case:
     box = layer.extent()
     corners = (box.xMinimum(), box.yMinimum()), (box.xMaximum(), box.yMaximum())
     if diagonal := not box.isNull() and metres_between(layer.crs(), *corners):
-        distance = min(_ENDS_APART * diagonal, Scenario.hole_radius * HOLES_BETWEEN_ENDS)
+        distance = min(_ENDS_APART * diagonal, _FARTHEST)
         scenario = fitted(scenario, distance, case.free_radii)
     return replace(case, scenario=scenario, layer_id=layer.id())

@@ -57,7 +57,7 @@ class SettingPanels:
 class QuestionPanel(QWidget):
     def __init__(self, document: Document, findings: Findings, runner: Runner) -> None:
         super().__init__()
-        self._document, self._findings = document, findings
+        self._document, self._findings, self._runner = document, findings, runner
         self.question = Choice(
             [(each.asks, name) for name, each in ANALYSES.items()], tr("Question")
         )
@@ -109,6 +109,9 @@ class QuestionPanel(QWidget):
 
     def ask(self) -> None:
         """Where only one layer can be meant, it need not be chosen."""
+        if any(job.is_edit for job in self._runner.jobs):  # it would drop the run when it ends
+            self._runner.afterwards(self.ask, lambda: True)
+            return
         analysis, case = self.analysis, self._document.case
         values = values_of(case, analysis)
         for each in analysis.inputs:

@@ -215,7 +215,7 @@ class ResultPanel(QWidget):
         self._listed, self.buttons = found, []
         self._entries = found.entries()[:_MOST_ENTRIES] if found else []
         self.list.clear()
-        self.list.setColumnWidth(ACTION, 0)
+        self.list.setColumnHidden(ACTION, not any(entry.action for entry in self._entries))
         for entry in self._entries:
             self._add(entry)
         while item := self._offers.layout().takeAt(0):

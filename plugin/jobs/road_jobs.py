@@ -83,13 +83,13 @@ class RoadJobs(QObject):
         deliver: Callable[[Any], None],
         is_wanted: Condition,
         is_hasty: bool = False,
-        **endings: Any,
+        **more: Any,
     ) -> Job:
         """Queue work on the case's roads. Raises `HoleCutError` if the layer cannot be used.
 
         The layer is asked again each time, since a database changes without a sign. Only hasty
-        work, which other work will follow, takes the roads as they were last read. `endings` are
-        a `Job`'s `fail` and `salvage`.
+        work, which other work will follow, takes the roads as they were last read. `more` are
+        further fields of the `Job`.
         """
         held = self.roads(case) if is_hasty else None
         prepare = (lambda _: held) if held else _request(case).prepare
@@ -108,7 +108,7 @@ class RoadJobs(QObject):
                 self._keep(identity, done[0])
             deliver(done[1])
 
-        job = Job(title, work_on_roads, take, is_wanted, **endings)
+        job = Job(title, work_on_roads, take, is_wanted, **more)
         self.runner.submit(job)
         return job
 

@@ -33,6 +33,7 @@ class Job:
     is_wanted: Callable[[], bool]  # false once the question that it answers has changed
     fail: Callable[[str], None] | None = None  # takes the reason, in place of the signal `failed`
     salvage: Callable[[Sequence[Any]], None] = lambda results: None  # of `Cancelled`
+    is_edit: bool = False  # its result changes the scenario
 
 
 @dataclass(eq=False)

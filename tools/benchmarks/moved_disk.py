@@ -20,7 +20,7 @@ def story(desktop: Desktop) -> dict[str, float]:
     planner = ask_jfk_to_newark(desktop)
     planner.run()
     planner.use("Protect")
-    planner.show_tab("Places")
+    planner.show_tab("On the map")
     planner.type_into(planner.dock.items.radius, 3000)
     planner.show_tab("Result")
     desktop.click(START, DEGREES)

@@ -117,7 +117,7 @@ class Planner:
             self.type_into(getattr(box, "line", box), value)
 
     def type_cell(self, row: int, column: int, text: object) -> None:
-        self.show_tab("Places")
+        self.show_tab("On the map")
         table = self.dock.items.table
         table.setFocus()
         table.setCurrentCell(row, column)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from functools import partial
 
 from qgis.core import (
     QgsCoordinateTransform,
@@ -17,13 +16,22 @@ from qgis.gui import QgsMapCanvas
 from ...common.crs import Crs
 from ...common.i18n import tr
 from ...model.ruler import Ruler
-from ..notices import Action, Notice, NoticeBoard, Tone
+from ..notices import NoticeBoard, Tone
+from ..widgets import button
 
 
 class Framing:
     def __init__(self, canvas: QgsMapCanvas, board: NoticeBoard) -> None:
         self._canvas, self._board = canvas, board
         self._better_crs: dict[Hashable, Crs | None] = {}  # by the layer and both CRSs
+        self._advised: Crs | None = None
+        tip = tr(
+            "The project's CRS turns the map, or makes disks look oval. This gives it one that "
+            "suits the roads. The answers do not depend on it."
+        )
+        self.north_up = button(tr("Straighten the map"), tip)
+        self.north_up.setStyleSheet(f"QPushButton {{ background: rgba({Tone.HINT.value}, 60); }}")
+        self.north_up.clicked.connect(self._use_advised)
 
     def zoom_to(self, extent: QgsRectangle, crs: Crs, scale: float) -> None:
         """Show the extent, `scale` times as large."""
@@ -49,29 +57,20 @@ class Framing:
             if not shown.intersects(self._canvas.extent()):
                 self.zoom_to(layer.extent(), layer.crs(), 1.05)
 
-    def advise(self, layer: QgsVectorLayer | None) -> None:
-        """Keep up the offer of a better CRS for these roads, until it is taken or closed."""
-        if layer is None or not (layer.isValid() and layer.crs().isValid()):
-            self._board.post("crs")
-            return
-        on_canvas = self._canvas.mapSettings().destinationCrs()
-        key = layer.id(), *(crs.authid() or crs.toWkt() for crs in (layer.crs(), on_canvas))
-        if key not in self._better_crs:
-            middle = layer.extent().center()
-            self._better_crs[key] = Ruler(layer.crs(), on_canvas).better_crs(tuple(middle))
-        if (crs := self._better_crs[key]) is None:
-            self._board.post("crs")
-            return
-        text = tr("The map's CRS turns or stretches these roads. The answers do not depend on it.")
-        use = Action(tr("Show north up, with round disks"), partial(self._use, crs))
-        self._board.post("crs", Notice(Tone.HINT, text, (use,), partial(self._decline, key)))
+    def advise(self, layer: QgsVectorLayer | None) -> bool:
+        """Whether the map turns or stretches these roads, so that the button is of use."""
+        self._advised = None
+        if layer is not None and layer.isValid() and layer.crs().isValid():
+            on_canvas = self._canvas.mapSettings().destinationCrs()
+            key = layer.id(), *(crs.authid() or crs.toWkt() for crs in (layer.crs(), on_canvas))
+            if key not in self._better_crs:
+                middle = layer.extent().center()
+                self._better_crs[key] = Ruler(layer.crs(), on_canvas).better_crs(tuple(middle))
+            self._advised = self._better_crs[key]
+        return self._advised is not None
 
-    def _decline(self, key: Hashable) -> None:
-        self._better_crs[key] = None
-        self._board.post("crs")
-
-    def _use(self, crs: Crs) -> None:
+    def _use_advised(self) -> None:
         """The same ground stays in view."""
         extent, old = self._canvas.extent(), self._canvas.mapSettings().destinationCrs()
-        QgsProject.instance().setCrs(crs)
+        QgsProject.instance().setCrs(self._advised)
         self.zoom_to(extent, old, 1)

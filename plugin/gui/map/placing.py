@@ -60,7 +60,8 @@ class Placing(QObject):
     def missing_end(self) -> Role | None:
         """The first that the chosen question needs."""
         scenario, needs = self._document.scenario, ANALYSES[self._document.study.analysis].depends
-        if Role.SOURCE in needs and not scenario.active(Role.SOURCE):
+        sources = (Role.SOURCE,) if Role.TARGET in needs else (Role.SOURCE, Role.OUTSIDE)
+        if Role.SOURCE in needs and not scenario.active(*sources):
             return Role.SOURCE
         return Role.TARGET if Role.TARGET in needs and not scenario.active(*TARGETS) else None
 
@@ -128,7 +129,8 @@ class Placing(QObject):
             mover = Mover(features.crs, lasting(Crs(crs)), QgsProject.instance().transformContext())
             work = partial(items_from, features, role, mover, self.tool.disk_radius)
             take = partial(self._take_layer, crs)
-            self._jobs.runner.submit(Job(tr("Reading the layer"), work, take, self._while_here()))
+            job = Job(tr("Reading the layer"), work, take, self._while_here(), is_edit=True)
+            self._jobs.runner.submit(job)
 
     def _take_layer(self, crs: str, found: tuple[list[Item], list[str]]) -> None:
         items, left_out = found
@@ -185,7 +187,9 @@ class Placing(QObject):
 
         with self._board.complaining():
             title = tr("Finding the road")
-            self._jobs.submit(case, title, work, add, self._while_here(), is_hasty=True)
+            self._jobs.submit(
+                case, title, work, add, self._while_here(), is_hasty=True, is_edit=True
+            )
 
     def _drop(self, scenario: Scenario, index: int) -> None:
         item = scenario.items[index]

@@ -1,46 +1,45 @@
-"""Whom one fire in the fire zones can cut off from every way out of Berkeley, by clicks."""
+"""A hill neighbourhood, the fire zones and any way out, by clicks, through to the figures."""
 
-from qgis.core import QgsProject, QgsVectorLayer
-from qgis.PyQt.QtTest import QTest
+from qgis.core import QgsProject, QgsRectangle
 
-from holecut.tools.driving.planner import LEFT, NO_KEY, Planner
+from holecut.plugin.model.scenario import Role
+from holecut.tools.driving.planner import DEGREES, Planner
 from holecut.tools.folders import DATA
+
+HILLS = QgsRectangle(-122.262, 37.860, -122.238, 37.877)
+PANORAMIC_HILL = (-122.2480, 37.8686)
+NEW_ROAD = PANORAMIC_HILL, (-122.2475, 37.8660)  # down to the streets of Claremont
 
 
 def story(desktop):
-    for name in ("block_groups", "fire_zones", "boundary", "roads"):
-        layer = QgsVectorLayer(f"{DATA / 'berkeley.gpkg'}|layername={name}", name)
-        QgsProject.instance().addMapLayer(layer)
-        QgsProject.instance().layerTreeRoot().findLayer(layer).setItemVisibilityChecked(
-            name == "roads"
-        )
-    desktop.wait(0.2)
-    desktop.canvas.setExtent(
-        desktop.canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
-    )
+    for name in ("boundary", "block_groups", "fire_zones", "roads"):
+        layer = desktop.iface.addVectorLayer(f"{DATA}/berkeley.gpkg|layername={name}", name, "ogr")
+        layer.setName(name)
+        node = QgsProject.instance().layerTreeRoot().findLayer(layer)
+        node.setItemVisibilityChecked(name == "roads")
+        desktop.wait_until(lambda: QgsProject.instance().crs().isValid())
     planner = Planner(desktop)
     planner.open_dock()
-    planner.turn_to("isolation")
-    desktop.screenshot("berkeley-start")
-    planner.choose_in_menu("Target", "way out of “boundary”")
-    planner.choose_in_menu("Hazard", "fire_zones")
-    planner.set("hole_radius", 150)
-    planner.set("protection_radius", 250)
-    planner.set("places", "block_groups")
-    desktop.wait(0.5)
-    planner.ask()
-    desktop.screenshot("berkeley-clipped")
-    planner.press_text("Draw the boundary in")
+    planner.press_text("Straighten")
+    planner.dock.framing.zoom_to(HILLS, DEGREES, 1)
 
-    sentence, found = planner.answer(), planner.finding
-    assert "homes off from every way out" in sentence and found.proven
-    assert 0 < found.numbers["WORST"] < found.numbers["AT_RISK"] < found.numbers["TOTAL"] / 5
-    desktop.wait(1)
-    desktop.screenshot("berkeley")
-    listed = planner.dock.result.list
-    first = listed.visualItemRect(listed.topLevelItem(0)).center()
-    QTest.mouseClick(listed.viewport(), LEFT, NO_KEY, first)
-    desktop.wait(1)
-    desktop.screenshot("berkeley-worst")
-    planner.export_figure(desktop.folder / "berkeley-figure.png")
-    return sentence
+    desktop.click(PANORAMIC_HILL, DEGREES)
+    planner.choose_in_menu("Target", "Any way out of “boundary”")
+    planner.choose_in_menu("Hazard", "fire_zones")
+    planner.set("hole_radius", 50)
+    assert planner.run() == "1" and "clipped" in planner.notices
+    planner.press_text("Draw the boundary in")
+    assert planner.cut() == "1" and "every way out" in planner.answer()
+    planner.use("Build")
+    for end in NEW_ROAD:
+        desktop.click(end, DEGREES)
+    assert planner.cut() == "2" and planner.verdict.change.text().startswith("1 → 2")
+    desktop.screenshot("new-road")
+    assert not planner.dock.scroller.verticalScrollBar().isVisible()
+    planner.export_figure(desktop.folder / "new-road-figure.png", choice=1)
+
+    planner.undo()
+    assert not planner.scenario.active(Role.ADDED)
+    assert "homes off from every way out" in planner.ask("isolation", places="block_groups")
+    desktop.screenshot("who")
+    assert not planner.dock.scroller.verticalScrollBar().isVisible()

@@ -16,7 +16,7 @@ def story(desktop):
     desktop.screenshot("new-york")
 
     planner.use("Protect")
-    planner.show_tab("Places")
+    planner.show_tab("On the map")
     planner.type_into(planner.dock.items.radius, 3000)
     region = desktop.canvas.extent()
     desktop.canvas.setExtent(QgsRectangle(586_800, 4_521_300, 589_800, 4_524_300))

@@ -87,7 +87,7 @@ def compare_four_scenarios(desktop, planner):
     desktop.screenshot("3-compare")
     assert not planner.dock.compare.table.verticalScrollBar().isVisible()
     assert_fits(planner)
-    planner.show_tab("Places")
+    planner.show_tab("On the map")
     desktop.screenshot("4-places")
     planner.undo()
     planner.show_tab("Settings")

@@ -110,3 +110,10 @@ def test_a_street_is_closed_between_two_junctions(planner, desktop):
     planner.cut()
     (closure,) = planner.scenario.active(Role.CLOSED)
     assert closure.name == "West Quay" and 0 < closure.geometry().length() <= street.length() + 1e-3
+
+
+def test_a_run_waits_for_the_layer_that_is_still_being_taken(planner, project):
+    planner.dock.question.live.click()
+    planner.dock.placing.add_from(Role.HAZARD, project.mapLayersByName("Flood plain")[0].id())
+    planner.dock.question.run.click()
+    assert planner.cut() == "3" and planner.finding.scenario.active(Role.HAZARD)

@@ -126,8 +126,8 @@ def test_a_new_scenario_drives_and_says_what_it_left_out(open_planner, project):
     assert planner.cut() == "2" and not planner.dock.on_map.layers.layers("", "left_out")
 
     width = planner.canvas.extent().width() * 85_400  # metres in a degree there
-    planner.press_text("Show north up")
-    assert project.crs().authid() == "EPSG:32618" and "stretches" not in planner.notices
+    planner.press_text("Straighten")
+    assert project.crs().authid() == "EPSG:32618" and planner.dock.framing.north_up.isHidden()
     assert 0.9 * width < planner.canvas.extent().width() < 1.5 * width
 
 
