@@ -361,7 +361,7 @@ class Inquiry:
             self.question,
             self.roads.crs,
             content,
-            basis=self.roads.basis,
+            basis=self.memo.get("basis", lambda: self.roads.basis),
             credit=self.roads.credit,
             remedies=tuple({remedy.text: remedy for remedy in remedies}.values()),
             faults=tuple(dict.fromkeys(faults)),

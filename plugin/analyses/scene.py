@@ -119,10 +119,13 @@ def _doubt_edits(inquiry: Inquiry) -> None:
     if inquiry.network is inquiry.roads.network:
         return
     edits = edits_of(inquiry.network)
-    for index, segments in zip(inquiry.indices(Role.CLOSED), edits.closed):
-        if not len(segments):
-            text = tr("It closes no road. A line must run along one, and an area must cover one.")
-            inquiry.faults.append((index, text))
+    closed = inquiry.indices(Role.CLOSED)
+    idle = [index for index, segments in zip(closed, edits.closed) if not len(segments)]
+    areas = {index for index in closed if inquiry.geometry(index).constGet().dimension() == 2}
+    if areas - set(idle):  # a flood's map has many pieces, and not all of them lie on roads
+        idle = [index for index in idle if index not in areas]
+    text = tr("It closes no road. A line must run along one, and an area must cover one.")
+    inquiry.faults += ((index, text) for index in idle)
     for index, road in zip(inquiry.indices(Role.ADDED), edits.added):
         if max(road.gaps) > _FAR_JOIN:
             text = tr("It ends {distance} from the nearest road, and was lengthened to join it.")

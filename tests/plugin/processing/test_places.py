@@ -117,7 +117,7 @@ def test_closed_roads_are_gone_and_added_ones_count(lanes):
     assert solve(lanes, CLOSED=layer(NORTH))[0]["MIN_CUT"] == 1
     built, _, warned = solve(lanes, ADDED=middle)
     assert built["MIN_CUT"] == 3 and "a new road" in column(built["HOLES"], "roads") and not warned
-    flooded, _, warned = solve(lanes, CLOSED=layer(box(-100, -500, 100, 500)))
+    flooded, _, warned = solve(lanes, CLOSED=layer(box(-100, -500, 100, 500), box(300, 0, 400, 50)))
     assert (flooded["MIN_CUT"], warned) == (0, "It is the closed roads that leave no route.")
     assert lanes["INPUT"].featureCount() == 2
 
