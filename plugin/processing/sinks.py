@@ -6,17 +6,19 @@ import os
 import re
 from collections.abc import Iterable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from osgeo import gdal, ogr
 from qgis.core import (
     QgsFeature,
+    QgsFeatureRequest,
     QgsFeatureSink,
     QgsField,
     QgsFields,
     QgsProcessingException,
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingOutputLayerDefinition,
+    QgsVectorLayer,
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
@@ -27,23 +29,21 @@ from ..common.crs import Crs
 from ..common.i18n import tr
 from ..layers import VERSION_KEY, Look, apply_style
 
-if TYPE_CHECKING:
-    from .call import Call
-
 _READ_BACK = (".csv", ".fgb", ".geojson", ".gml", ".gpkg", ".json", ".kml", ".sqlite")
+_DATABASE = re.compile(r"(postgis|postgres|spatialite|mssql|oracle|hana):(?://)?(.+)", re.DOTALL)
 # The context owns each finisher, but does not keep its Python half alive.
 _finishers: list[_Finisher] = []
 
 
 def write(
-    call: Call,
+    call: Any,
     name: str,
     features: Iterable[QgsFeature],
     fields: QgsFields,
     wkb_type: Any,
     crs: Crs,
 ) -> str | None:
-    """The destination, or None if the output was skipped."""
+    """For a `Call`. Gives the destination, or None if the output was skipped."""
     if fields.count():
         features = list(features)
         fields, features = _suited(_destination(call, name), fields, features)
@@ -72,10 +72,13 @@ def write(
         raise _failure(name, gdal.GetLastErrorMsg())
     if count and _is_short(destination, count):
         raise _failure(name, tr("the file is incomplete, and the disk may be full"))
+    if (arrived := _rows_in_database(destination, count)) < count:
+        reason = tr("the database took {arrived} of {count} rows, perhaps because its key repeats")
+        raise _failure(name, reason.format(arrived=arrived, count=count))
     return destination
 
 
-def _destination(call: Call, name: str) -> str:
+def _destination(call: Any, name: str) -> str:
     """As it was given. QGIS's own reader would also queue it for loading, a second time."""
     given = call.raw(name)
     if isinstance(given, QgsProcessingOutputLayerDefinition):
@@ -138,6 +141,17 @@ def _is_short(destination: str, count: int) -> bool:
         return not any(layer is not None and len(layer) >= count for layer in layers)
     except RuntimeError:
         return True
+
+
+def _rows_in_database(destination: str, count: int) -> int:
+    """Before QGIS 3.42 the last rows are sent as the sink is freed, and no failure is told."""
+    if not (database := _DATABASE.fullmatch(destination)):
+        return count
+    layer = QgsVectorLayer(database[2], "", database[1].replace("postgis", "postgres"))
+    if not layer.isValid():  # such as for a user who may write but not read
+        return count
+    request = QgsFeatureRequest().setNoAttributes().setLimit(count)
+    return sum(1 for _ in layer.getFeatures(request))
 
 
 def _failure(name: str, reason: str) -> HoleCutError:

@@ -4,7 +4,7 @@ import pytest
 from qgis.core import QgsPointXY, QgsVectorLayer
 
 from holecut.tests.harness.command_line import QgisProcess
-from holecut.tests.harness.toolbox import column, run, scratch
+from holecut.tests.harness.toolbox import Log, column, run, scratch
 from holecut.tools.real_data import (
     ANSWERS,
     JFK,
@@ -87,3 +87,38 @@ def test_new_york_through_qgis_process(data_dir, tmp_path):
     raised = run("solve", question, PROTECTED=protected, PROTECTED_RADIUS=3000)
     assert (raised["MAX_FLOW"], raised["MIN_CUT"], raised["PROVEN"]) == (5, 5, True)
     assert run("suggest", question, COUNT=1, RADIUS=3000)["MIN_CUT"] == 5
+
+
+@pytest.mark.parametrize(("radius", "protection", "cut"), [(300, 750, 3), (700, 1000, 2)])
+def test_the_rhine_s_bridges_are_named(data_dir, radius, protection, cut):
+    """A ring round Mannheim cuts as well, and is what the solver finds first."""
+    ends = {"SOURCE": "8.489,49.488 [EPSG:4326]", "TARGET": "8.42,49.477 [EPSG:4326]"}
+    roads = {"INPUT": str(data_dir / "rhein_neckar.gpkg"), "PROFILE": 1}
+
+    found = run("solve", {**roads, **ends}, HOLE_RADIUS=radius, PROTECTION_RADIUS=protection)
+
+    names = column(found["HOLES"], "roads")
+    assert len(names) == cut and all(name.split(", ")[0].endswith("Brücke") for name in names)
+    assert all(bridge in str(names) for bridge in ("Adenauer", "Schumacher", "Heuss"))
+
+
+def test_berkeley_s_ways_out_through_qgis_process(data_dir, tmp_path):
+    layer = f"{data_dir / 'berkeley.gpkg'}|layername="
+    question = {
+        "INPUT": f"{layer}roads",
+        "PROFILE": 1,
+        "SOURCE": "-122.256,37.888 [EPSG:4326]",
+        "TARGET_LAYER": f"{layer}boundary",
+        "TARGET_OUTSIDE": "true",
+        "HOLE_RADIUS": 150,
+        "PROTECTION_RADIUS": 300,
+    }
+    log = Log()
+
+    clipped = run("solve", question, log)
+
+    name, inset = log.warnings[-1].split("Try: ")[1].split("=")
+    question.update({name: inset, "HAZARD": f"{layer}fire_zones"})
+    found = QgisProcess(tmp_path).run("holecut:solve", **question, HOLES="fires.gpkg")
+    assert (clipped["MIN_CUT"], found["MIN_CUT"], found["PROVEN"]) == (3, 4, True)
+    assert QgsVectorLayer(str(tmp_path / "fires.gpkg")).featureCount() == 4
