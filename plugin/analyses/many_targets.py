@@ -265,8 +265,7 @@ def _values(inquiry: Inquiry, place: Any, found: Any, is_one_of_few: bool) -> tu
     radius, gap = inquiry.scenario.hole_radius, float(found.snap_distances[1])
     doubts = []
     if isinstance(place, tuple) and is_one_of_few:
-        both = inquiry.roads.snap_warnings(place, place, radius)
-        doubts = both[len(both) // 2 :]
+        doubts = inquiry.roads.snap_doubts(place, radius, is_source=False)
     elif gap > population.far(inquiry):
         text = tr("The place is {distance} from the nearest road, and was moved there.")
         doubts = [text.format(distance=lengths.measured(gap))]

@@ -115,11 +115,6 @@ class Roads(JoinedLayer):
             return None
         return self._structure_of_edge(edges[[distances.argmin()]])[0]
 
-    def snap_warnings(self, source: Point, target: Point, hole_radius: float) -> list[str]:
-        """What is suspicious about where two clicks, in the plane, meet the roads."""
-        ends = (source, True), (target, False)
-        return [text for at, first in ends for text in self.snap_doubts(at, hole_radius, first)]
-
     def snap_doubts(self, point: Point, hole_radius: float, is_source: bool) -> list[str]:
         """What is suspicious about where a point of the plane meets the roads."""
         return advice.snap_doubts(self, point, hole_radius, is_source)

@@ -22,10 +22,14 @@ def clicks(roads, *points):
 
 def test_far_snaps_and_islands_are_pointed_out_with_the_distance():
     roads = prepare(scratch({**LADDER, "yard": "LINESTRING (0 -40, 80 -40)"}))
-    assert not roads.snap_warnings(*clicks(roads, (0, 5), (10, 620)), 100)
-    assert roads.snap_warnings(*clicks(roads, (10, -45), (0, 2100)), 100)[1:] == [
-        "The source is on a small island of roads (80 m in all), 40 m from the main network.",
-        "The target is 1.5 km from the nearest road, and was moved there.",
+    near, in_yard, far = clicks(roads, (10, 620), (10, -45), (0, 2100))
+    assert not roads.snap_doubts(near, 100, True)
+    profile, island = roads.snap_doubts(in_yard, 100, True)
+    assert "PROFILE=1" in profile and island == (
+        "The source is on a small island of roads (80 m in all), 40 m from the main network."
+    )
+    assert roads.snap_doubts(far, 100, False) == [
+        "The target is 1.5 km from the nearest road, and was moved there."
     ]
 
 

@@ -268,9 +268,9 @@ def test_where_a_place_lies(tmp_path, line, tags, gap, on_street):
     point = place(roads, (10, gap))
     assert as_drawn.network.snap(point).distance < 0.1
     assert roads.network.snap(point).distance == pytest.approx(gap * on_street, abs=0.1)
-    warnings = roads.snap_warnings(point, place(roads, (-8000, 0)), 500)
+    warnings = roads.snap_doubts(point, 500, True)
     assert any(f"put on a street {gap} m away" in text for text in warnings) == on_street
-    warnings = as_drawn.snap_warnings(point, place(roads, (-8000, 0)), 500)
+    warnings = as_drawn.snap_doubts(point, 500, True)
     assert any("PROFILE=1" in text for text in warnings) == on_street
 
 
