@@ -12,7 +12,8 @@ from ..figure import Figure, Panel
 from ..layers import Look
 from ..model.scenario import Role, Scenario, is_default_name
 from .analysis import Finding
-from .fewest_disasters import asking, details, roads_cut
+from .describing import roads_cut
+from .fewest_disasters import asking, details
 from .sentences import cut, few, fewest_holes, sides
 
 _HELPING = (Role.PROTECTED, Role.ADDED)

@@ -15,8 +15,8 @@ from ..model.scenario import Scenario
 from ..model.setting import RADIUS, Kind, Setting
 from . import sentences
 from .analysis import EVERYTHING, Analysis, Finding, Output, Remedy, bounded, unbounded
-from .fewest_disasters import explain_no_route, is_false_comfort
 from .inquiry import Inquiry
+from .reasons import explain_no_route, is_false_comfort
 from .scene import NUMBERS, doubt_scene
 
 

@@ -18,7 +18,7 @@ from ..common.crs import Crs, label
 from ..common.features import Features, Point
 from ..common.i18n import tr
 from ..layers import Look, Table
-from ..model.scenario import Item, Role, Scenario
+from ..model.scenario import SETTINGS, Item, Role, Scenario
 from ..road_layer import Advice, Roads
 from .analysis import Finding, Naming, Question, Remedy, label_of, names_in
 
@@ -121,8 +121,21 @@ class Inquiry:
 
     def check_radii(self) -> None:
         """The solver would refuse too, but it knows no units."""
-        protection, reach = self.scenario.protection_radius, self.scenario.hole_reach
-        if "hole_radius" in self.question.analysis.depends and protection <= reach:
+        scenario, analysis = self.scenario, self.question.analysis
+        given = {each.name: (each, self.question[each.name]) for each in analysis.inputs}
+        given["protection_radius"] = SETTINGS["protection_radius"], scenario.protection_radius
+        rising = [given[name] for name in analysis.rising if name in given]
+        for (low, small), (high, large) in zip(rising, rising[1:]):
+            if small >= large:
+                message = tr(
+                    "“{low}” is {small}, but must be less than “{high}”, which is {large}."
+                )
+                words = {"low": low.title, "high": high.title}
+                raise QueryError(
+                    message.format(**words, small=low.text(small), large=high.text(large))
+                )
+        protection, reach = scenario.protection_radius, scenario.hole_reach
+        if "hole_radius" in analysis.depends and protection <= reach:
             message = tr(
                 "The protection radius is {protection}, but a disaster reaches {reach} from its "
                 "centre, so one could strike the source itself. Raise the protection radius, or "

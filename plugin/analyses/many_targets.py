@@ -24,8 +24,8 @@ from ..model.setting import Kind, Setting
 from ..road_layer import name_field
 from . import population, sentences
 from .analysis import EVERYTHING, Analysis, Entry, Finding, Output, bounded
-from .fewest_disasters import is_false_comfort
 from .inquiry import Inquiry
+from .reasons import is_false_comfort
 from .scene import NUMBERS, doubt_scene, scene
 
 _COLUMNS = {**NUMBERS, "snap_m": float, "problem": str, "or_more": bool, "false_comfort": bool}

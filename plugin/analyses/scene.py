@@ -40,9 +40,9 @@ def scene(inquiry: Inquiry, numbers: tuple[Any, ...] = (None, None, None)) -> li
         (inquiry.on_map(i), (items[i].role.value, i)) for i in ends if i not in snaps
     ]
     rims = [_rim(inquiry, index) for index in ends if index not in snaps]
-    if outer := inquiry.indices(Role.OUTSIDE):
+    if inquiry.indices(Role.OUTSIDE):
         town, rim = _town(inquiry)
-        areas.append((town, (Role.OUTSIDE.value, outer[0] if len(outer) == 1 else None)))
+        areas.append((town, (Role.OUTSIDE.value, None)))
         rims.append(rim)
     zones = ((inquiry.on_map(index), ()) for index in inquiry.indices(Role.HAZARD))
     columns = {"role": str, "snap_m": float, **NUMBERS, "name": Item}

@@ -135,6 +135,7 @@ def conditions(finding: Finding) -> str:
         _listed(tr("Protected: {places}."), _protected(scenario)),
         _listed(tr("Closed: {places}."), _names(scenario, Role.CLOSED, tr("chosen roads"))),
         _listed(tr("Built: {places}."), _names(scenario, Role.ADDED, tr("a new road"))),
+        *(remedy.text for remedy in finding.remedies if "inset" in remedy.settings),
         tr("Roads: {basis}").format(basis=finding.basis) if finding.basis else "",
     )
 

@@ -6,6 +6,7 @@ import pytest
 from holecut.plugin.analyses import ANALYSES, Question, describe_change, find
 from holecut.plugin.common import lengths
 from holecut.plugin.model.scenario import Item, Role
+from holecut.solver import QueryError
 
 
 def with_numbers(found, *numbers):
@@ -75,3 +76,24 @@ def test_lengths_keep_what_the_user_typed():
     assert given == ["0.5 m", "175 m", "2 km", "12.345 km", "5000 km"]
     assert (lengths.given(201.37), lengths.given(12_345.67)) == ("201.37 m", "12.34567 km")
     assert (lengths.measured(999.7), lengths.measured(291_432)) == ("1 km", "291 km")
+
+
+def test_a_sweep_past_the_protection_is_refused_in_the_dock_s_words(block):
+    question = Question(ANALYSES["sweep"], block.scenario(), {"largest": 1000})
+
+    with pytest.raises(QueryError, match="“Largest radius” is 1 km.*“Protection radius”.*900 m"):
+        find(question, block.roads)
+
+
+def test_named_ends_are_in_the_sentence_and_a_way_out_is_no_target_s_name(block):
+    source, target = (replace(end, name=name) for end, name in zip(block.ENDS, ("Home", "Work")))
+    town = Item(
+        Role.OUTSIDE,
+        "Polygon((-.1 59.9, .1 59.9, .1 60.003, .03 60.003, .03 60.1, -.1 60.1, -.1 59.9))",
+        "Town",
+    )
+
+    assert "can cut Work off from Home." in block.solve(items=(source, target)).sentence
+    found = block.solve(items=(source, target, town), hole_radius=50, protection_radius=100)
+    assert "can cut Home off from Work and every way out." in found.sentence
+    assert set(found.table("paths").column("target")) == {"Work", "a way out"}

@@ -1,0 +1,149 @@
+"""From the solver's solution to a finding: placed and numbered as before, and named."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from itertools import count, repeat
+
+import numpy as np
+
+from ... import solver
+from ...solver.internal import edges_cut, renumbered, seated, shapes
+from ..common import geometries
+from ..common.i18n import tr
+from ..layers import Look, Table
+from ..model.scenario import ENDS, WORKS, Item, Role, Scenario
+from . import sentences
+from .analysis import Finding, bounded
+from .inquiry import Inquiry
+from .reasons import explain_no_route, why_safe
+from .scene import scene
+
+_COMPLETION_BUDGET = 3.0  # seconds
+
+
+def describe(inquiry: Inquiry, solution: solver.Solution) -> Finding:
+    """A quick finding has only its words."""
+    numbers = bounded(solution.max_flow), bounded(solution.min_cut), bool(solution.proven)
+    if solution.min_cut == 0:
+        explain_no_route(inquiry)
+    safe_by = why_safe(inquiry, solution) if math.isinf(solution.max_flow) else ""
+    content: list[Table] = []
+    names: list[list[str | int]] = []
+    if not inquiry.quick:
+        solution = _seated(inquiry, _numbered_as_before(inquiry, solution))
+        names = _to_destroy(inquiry, solution)
+        content = [_holes(inquiry, solution, names), _paths(inquiry, solution)]
+        content += scene(inquiry, numbers)
+    return inquiry.finding(
+        *content,
+        numbers={
+            **dict(zip(("MAX_FLOW", "MIN_CUT", "PROVEN"), numbers)),
+            "plane": inquiry.roads.plane.crs.toProj(),
+            "centres": solution.holes.tolist(),
+            "roads": names,
+            "safe_by": safe_by,
+        },
+        is_quick=inquiry.quick,
+        solution=solution,
+    )
+
+
+def roads_cut(finding: Finding) -> list[list[str]]:
+    """For each disaster, the names of the roads that it has to destroy."""
+    return [_named(finding.scenario, cut) for cut in finding.numbers.get("roads", ())]
+
+
+def holes_of(finding: Finding) -> Table:
+    """With the names that new roads have now."""
+    holes = finding.table(Look.HOLES.value)
+    if not finding.scenario.active(Role.ADDED):
+        return holes
+    listed = _listed(finding.scenario, finding.numbers["roads"])
+    rows = ((hole, (*values[:-1], roads)) for (hole, values), roads in zip(holes.rows, listed))
+    return replace(holes, rows=tuple(rows))
+
+
+def _numbered_as_before(inquiry: Inquiry, solution: solver.Solution) -> solver.Solution:
+    """With each route under the number, and so the colour, of its like in the earlier finding."""
+    earlier = inquiry.finished
+    if earlier is None or _ends(earlier.scenario) != _ends(inquiry.scenario):
+        return solution
+    routes, plane = earlier.table(Look.PATHS.value), inquiry.roads.plane
+    try:
+        lines = [plane.to_plane(geometries.vertices(line), routes.crs) for line, _ in routes.rows]
+    except solver.QueryError:
+        return solution
+    return renumbered(solution, lines)[0]
+
+
+def _seated(inquiry: Inquiry, solution: solver.Solution) -> solver.Solution:
+    """With each disaster where it was before, or else on a bridge, if it cuts as well there."""
+    scenario, stage, shown = inquiry.scenario, inquiry.progress.rest(), inquiry.finished
+    known = shown.numbers if shown else {}
+    before = known["centres"] if known.get("plane") == inquiry.roads.plane.crs.toProj() else []
+    rim = shapes.outline(scenario.outline, scenario.hole_radius)
+
+    def complete(centres: np.ndarray) -> np.ndarray:
+        if shown and _frame(shown.scenario) != _frame(scenario):
+            return np.zeros((0, 2))  # another question, and no what-if: not worth a solve
+        holes = [{"type": "Polygon", "coordinates": [(rim + at).tolist()]} for at in centres]
+        terms = {**inquiry.terms, "time_budget": min(scenario.time_budget, _COMPLETION_BUDGET)}
+        query = inquiry.network.edited(closed=holes), *inquiry.query[1:]
+        return solver.solve(*query, **terms, shorten=False, progress=stage).holes
+
+    return seated(solution, _structures(inquiry), np.reshape(before, (-1, 2)), complete, stage)
+
+
+def _to_destroy(inquiry: Inquiry, solution: solver.Solution) -> list[list[str | int]]:
+    """For each disaster, the roads that it has to destroy: names, and new roads' item indices."""
+    structures, added = _structures(inquiry), inquiry.indices(Role.ADDED)
+    cuts: list[list[str | int]] = []
+    for edges in edges_cut(solution, structures):
+        new = [added[row - len(structures)] for row in edges.tolist() if row >= len(structures)]
+        cuts.append([*new, *inquiry.roads.names_of(edges)])
+    return cuts
+
+
+def _holes(inquiry: Inquiry, solution: solver.Solution, names: list[list[str | int]]) -> Table:
+    radius, shape = inquiry.scenario.hole_radius, inquiry.scenario.outline
+    outlines = [inquiry.outline(centre, radius, shape) for centre in solution.holes]
+    values = zip(count(1), repeat(radius), _listed(inquiry.scenario, names))
+    columns = {"hole": int, "radius_m": float, "roads": str}
+    return inquiry.table(Look.HOLES, "Polygon", columns, zip(outlines, values))
+
+
+def _paths(inquiry: Inquiry, solution: solver.Solution) -> Table:
+    """Each says which part of the source it leaves, and which of the target it reaches."""
+    sources, targets = inquiry.indices(Role.SOURCE), inquiry.indices(Role.TARGET, Role.OUTSIDE)
+    leaves = [sources[part] for part in solution.source_parts]
+    reaches = [targets[part] for part in solution.target_parts]
+    values = zip(count(1), solution.lengths, solution.detours, leaves, reaches)
+    rows = zip(map(inquiry.line, solution.paths), values)
+    columns = {"path": int, "length_m": float, "detour": float, "source": Item, "target": Item}
+    return inquiry.table(Look.PATHS, "LineString", columns, rows)
+
+
+def _listed(scenario: Scenario, cuts: list[list[str | int]]) -> list[str]:
+    return [sentences.for_field(_named(scenario, cut)) for cut in cuts]
+
+
+def _named(scenario: Scenario, cut: list[str | int]) -> list[str]:
+    names = (
+        road if isinstance(road, str) else scenario.items[road].name or tr("a new road")
+        for road in cut
+    )
+    return list(dict.fromkeys(names))
+
+
+def _structures(inquiry: Inquiry) -> np.ndarray:
+    return inquiry.memo.get("structures", lambda: inquiry.roads.on_structure)
+
+
+def _ends(scenario: Scenario) -> list[str]:
+    return [item.wkt for item in scenario.active(*ENDS)]
+
+
+def _frame(scenario: Scenario) -> Scenario:
+    return scenario.without(*WORKS).nameless()
