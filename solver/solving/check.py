@@ -101,14 +101,15 @@ def _is_cut(problem: Problem, centres: Array) -> bool:
         while len(rows := roads.in_box(known, margin)) <= _NEARBY_SHARE * len(roads):
             some = EdgeList(roads.points, roads.edges[rows])
             label, ends = _sides(problem, centres, some, find(rows, doors.edge)[1])
-            if np.isin(*ends).any():
+            if np.isin(ends[0], ends[1]).any():
                 return False
             used = some.edges.ravel()
             beyond = label[used[_is_beyond(roads.points[used], known, margin)]]
             if not all(np.isin(end, beyond).any() for end in ends):
                 return True
             margin *= 3
-    return not np.isin(*_sides(problem, centres, roads, doors.edge)[1]).any()
+    source, target = _sides(problem, centres, roads, doors.edge)[1]
+    return not np.isin(source, target).any()
 
 
 def _sides(
