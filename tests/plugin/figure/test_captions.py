@@ -1,0 +1,49 @@
+"""What the pages of real findings say."""
+
+from dataclasses import replace
+
+from holecut.plugin import figure
+from holecut.plugin.analyses import comparison_figure
+from holecut.plugin.model.scenario import Item, Role, ShapeKind
+from holecut.tests.harness.svg import lines_of_text
+
+
+def page_of(drawn, town, folder):
+    figure.export(drawn.on(town.roads), folder / "figure.svg", town.layer)
+    return " ".join(lines_of_text(folder / "figure.svg"))
+
+
+def test_the_page_says_all_that_a_report_needs(example_town, tmp_path):
+    page = page_of(example_town.protecting("Ferry Bridge").figure(), example_town, tmp_path)
+    for words in (
+        "Hospital to station",
+        "4 disasters of 200 m radius can cut",
+        "within 500 m of",
+        "Ferry Bridge (400 m radius)",
+        "Route 4: ",
+        "lines for driving",
+        "Data: Aldermouth",
+    ):
+        assert words in page
+    assert page.count("Aldermouth") == 1 and page.count("Mill Bridge") == 2  # label and caption
+
+
+def test_shapes_and_changed_roads_are_in_the_legend_and_the_caption(example_town, tmp_path):
+    scenario = example_town.scenario(
+        example_town.road("Mill Bridge"),
+        example_town.road("Old Bridge", Role.CLOSED),
+        Item(Role.ADDED, "LineString(499800 5019400, 500300 5019400)", "Link"),
+        shape=ShapeKind.ELLIPSE,
+        bearing=30,
+    )
+    page = page_of(example_town.ask("solve", scenario).figure(), example_town, tmp_path)
+    for words in ("400 m by 200 m", "bearing of 30°", "Protected road: Mill", "Closed road: Old"):
+        assert words in page
+    assert page.count("Link") == 3  # label, legend and caption
+
+
+def test_an_unproven_answer_says_so(example_town, tmp_path):
+    found = example_town.ask()
+    doubtful = replace(found, numbers={**found.numbers, "MAX_FLOW": 2, "PROVEN": False})
+    for drawn in (doubtful.figure(), comparison_figure(found, doubtful)):
+        assert "Not proven" in page_of(drawn, example_town, tmp_path)
