@@ -22,7 +22,7 @@ from ...solver import HoleCutError
 from ...solver.internal import Progress
 from ..common.i18n import tr
 from ..common.main_thread import on_main_thread
-from ..layers import Table
+from ..layers import Table, layer_of, memory
 from . import backdrop, labelling, legend, maps
 from .chart import add_chart
 from .description import Figure, Panel
@@ -53,7 +53,7 @@ def compose(
     """
     panels = [in_plane(panel, progress.part(0, 0.2)) for panel in figure.panels]
     step = partial(on_main_thread, progress=progress)
-    results = [[step(table.layer) for table in panel.tables] for panel in panels]
+    results = [[step(partial(layer_of, table)) for table in panel.tables] for panel in panels]
     sheet = step(lambda: Sheet(QgsProject.instance(), page))
     composition = Composition(sheet.layout)
     room = step(lambda: _add_texts(sheet, figure, _credit(figure, left_out)))
@@ -74,7 +74,14 @@ def compose(
                 0,
             )
         )
-        views.append((panels[0], [step(table.layer) for table in panels[0].tables], corner, detail))
+        views.append(
+            (
+                panels[0],
+                [step(partial(layer_of, table)) for table in panels[0].tables],
+                corner,
+                detail,
+            )
+        )
     for done, (panel, layers, frame, extent) in enumerate(views):
         progress(0.3 + 0.7 * done / len(views))
         labelled = labelling.with_places(panel.tables, extent, frame, progress)
@@ -82,7 +89,8 @@ def compose(
             if table is not plain:
                 step(partial(_pin_labels, layer, table))
         roads, scale = roads_of(panel), extent.width() / frame.width
-        layers.append(step(backdrop.road_table(roads, extent.scaled(spare), scale, progress).layer))
+        streets = backdrop.road_table(roads, extent.scaled(spare), scale, progress)
+        layers.append(step(partial(layer_of, streets)))
         composition.layers.extend(layers)
         add = partial(_add_map, sheet, figure, panel, layers, left_out, frame, extent)
         composition.maps.append(step(add))
@@ -90,7 +98,7 @@ def compose(
 
 
 def _pin_labels(layer: QgsVectorLayer, table: Table) -> None:
-    table.fill(layer)
+    memory.fill(layer, table)
     labelling.pin_labels(layer)
 
 

@@ -20,8 +20,7 @@ from qgis.core import (
 
 from ..common import compat
 from ..common.i18n import tr
-from ..layers import Look
-from ..layers.table import look_of
+from ..layers import Look, look_of
 from .page import BODY, Sheet, literal, unbroken
 
 Part = compat.moved_enum("LegendComponent", QgsLegendStyle, "Style")

@@ -38,8 +38,7 @@ from ...solver import Cancelled
 from ...solver.internal import Progress
 from ..common import compat
 from ..common.main_thread import POLL_SECONDS, on_main_thread
-from ..layers import Look
-from ..layers.table import look_of
+from ..layers import Look, look_of
 from .composing import Composition
 
 _Flag = compat.moved_enum("LayoutRenderFlag", QgsLayoutRenderContext, "Flag")

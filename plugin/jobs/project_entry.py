@@ -13,8 +13,7 @@ from ..analyses import ANALYSES, SOLVE, Finding, finding_from_json, finding_to_j
 from ..analyses.analysis import Remedy
 from ..common.crs import Crs
 from ..common.i18n import tr
-from ..layers import ResultLayers, Table
-from ..layers.table import look_of
+from ..layers import ResultLayers, Table, look_of
 from ..model import scenario_file
 from ..model.edits import RADII
 from ..model.stored_json import Fields, StorageError, stored_value

@@ -4,10 +4,10 @@ Nothing here knows an analysis. A `Table` holds features and names its `Look`, w
 it takes to draw, list and save them.
 """
 
-from .looks import Look
-from .marks import VERSION_KEY, is_result
+from .looks import VERSION_KEY, Look, is_result, look_of
+from .memory import apply_style, layer_of
 from .result_layers import ResultLayers, Shown
-from .table import Table, apply_style
+from .table import Table
 
 __all__ = [
     "VERSION_KEY",
@@ -17,4 +17,6 @@ __all__ = [
     "Table",
     "apply_style",
     "is_result",
+    "layer_of",
+    "look_of",
 ]

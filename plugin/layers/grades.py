@@ -5,7 +5,7 @@ A few are badges with their numbers. Many are dots, and the worse the larger. Th
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from qgis.core import QgsExpression, QgsSymbol
 from qgis.PyQt.QtGui import QColor
@@ -26,9 +26,7 @@ from .symbols import (
     text_format,
     wash,
 )
-
-if TYPE_CHECKING:
-    from .table import Table
+from .table import Table
 
 _MOST_BADGES = 40
 _MOST_RIMMED = 3000  # among more dots, the rims would hide the colours

@@ -4,7 +4,15 @@ from __future__ import annotations
 
 from enum import Enum
 
+from qgis.core import QgsMapLayer
+
 from ..common.i18n import tr
+
+# The custom properties by which HoleCut knows its layers and groups in a reopened project.
+VERSION = "2"  # of the marks, and of the fields that styles read
+KNOWN_VERSIONS = ("1", VERSION)  # version 1 has one group for a scenario, and names no analysis
+VERSION_KEY = "holecut/version"
+LOOK_KEY = "holecut/output"
 
 
 class Look(Enum):
@@ -76,3 +84,12 @@ class Look(Enum):
             Look.HAZARD: tr("Hazard zones"),
             Look.ROADS: tr("Roads"),
         }[self]
+
+
+def is_result(layer: QgsMapLayer) -> bool:
+    return bool(layer.customProperty(LOOK_KEY))
+
+
+def look_of(layer: QgsMapLayer) -> Look:
+    stored = layer.customProperty(LOOK_KEY)
+    return next((look for look in Look if look.value == stored), Look.PLAIN)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,11 +17,55 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from .looks import LOOK_KEY, VERSION, VERSION_KEY, Look
+from .styles import style_of
+from .table import Table
+
+_LEGEND_KEY = "holecut/legend"
 _KEPT_KEY = "holecut/kept"
 _NO_WARNING_KEY = "skipMemoryLayersCheck"  # QGIS's own
 
 
-def new_layer(
+def layer_of(table: Table, beside: bool = False) -> QgsVectorLayer:
+    """A new, styled layer in memory that belongs to no project."""
+    layer = _new_layer(table.title, table.fields, table.wkb_type, table.crs)
+    keep(layer)
+    fill(layer, table, beside)
+    return layer
+
+
+def fill(layer: QgsVectorLayer, table: Table, beside: bool = False) -> None:
+    """Replace the layer's features with the table's, and style it."""
+    _refill(layer, table.fields, table.wkb_type, table.crs, table.features)
+    _style(layer, table, beside)
+
+
+def _style(layer: QgsVectorLayer, table: Table, beside: bool) -> None:
+    """Style a layer of the table's features, and mark it as a result.
+
+    While the legend would read the same, the layer keeps its style, and so the user's changes.
+    """
+    layer.setCustomProperty(VERSION_KEY, VERSION)
+    layer.setCustomProperty(LOOK_KEY, table.look.value)
+    if table.dimension > 2:
+        return
+    style = style_of(table, beside)
+    legend = json.dumps([beside, style.variant, *(rule.label for rule in style.rules)])
+    if layer.customProperty(_LEGEND_KEY) != legend:
+        layer.setCustomProperty(_LEGEND_KEY, legend)
+        style.put_on(layer)
+        layer.triggerRepaint()
+
+
+def apply_style(layer: QgsVectorLayer, look: Look, beside: bool = False) -> None:
+    """Style a layer whose table is not at hand. `beside` is the look of a second scenario."""
+    columns = {each.name(): each for each in layer.fields()}
+    rows = ((None, feature.attributes()) for feature in layer.getFeatures())
+    table = Table.of(look, layer.wkbType(), layer.crs(), columns, rows, title=layer.name())
+    _style(layer, table, beside)
+
+
+def _new_layer(
     name: str, fields: QgsFields, wkb_type: Any, crs: QgsCoordinateReferenceSystem
 ) -> QgsVectorLayer:
     """Its fields have no length, since the provider drops a feature whose value is too long."""
@@ -48,7 +93,7 @@ def is_kept(layer: QgsMapLayer) -> bool:
     return bool(layer.customProperty(_KEPT_KEY))
 
 
-def refill(
+def _refill(
     layer: QgsVectorLayer,
     fields: QgsFields,
     wkb_type: Any,
@@ -58,7 +103,7 @@ def refill(
     """Replace what the layer holds. If it lies on a file, the file is left as it is."""
     is_alike = (layer.providerType(), layer.crs(), layer.wkbType()) == ("memory", crs, wkb_type)
     if not (is_alike and _columns(layer.dataProvider().fields()) == _columns(fields)):
-        set_source(layer, new_layer("", fields, wkb_type, crs).source(), "memory", crs)
+        set_source(layer, _new_layer("", fields, wkb_type, crs).source(), "memory", crs)
     provider = layer.dataProvider()
     provider.truncate()
     QgsProxyFeatureSink(provider).addFeatures(features)  # the provider would return copies of all
@@ -82,7 +127,7 @@ def take_in(layer: QgsVectorLayer) -> None:
         values = feature.attributes()
         feature.setFields(fields)
         feature.setAttributes([values[index] for index in wanted])
-    refill(layer, fields, layer.wkbType(), layer.crs(), features)
+    _refill(layer, fields, layer.wkbType(), layer.crs(), features)
     layer.setSubsetString(subset)
 
 

@@ -15,10 +15,10 @@ from qgis.core import QgsLayerTreeGroup, QgsProject, QgsVectorLayer
 
 from ..common.i18n import tr
 from ..common.xml_text import storable
-from .looks import Look
-from .marks import KNOWN_VERSIONS, VERSION, VERSION_KEY
+from .looks import KNOWN_VERSIONS, VERSION, VERSION_KEY, Look, look_of
+from .memory import apply_style, fill, layer_of
 from .saving import Keeper, save_geopackage
-from .table import Table, apply_style, look_of
+from .table import Table
 
 OUTDATED_OPACITY = 0.3
 _FIRST_ANALYSIS = "solve"  # that of a group which names none
@@ -150,9 +150,9 @@ class _Group:
             if table.name in old and table in drawn:
                 del old[table.name]
             elif table.name in old:
-                table.fill(old.pop(table.name), beside)
+                fill(old.pop(table.name), table, beside)
             else:
-                new.append(table.layer(beside))
+                new.append(layer_of(table, beside))
                 new[-1].setReadOnly(True)
                 self.node.setCustomProperty(_LAYER + table.name, new[-1].id())
                 if table.look is Look.PLACES_AT_RISK and table.dimension == 2:

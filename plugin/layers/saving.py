@@ -28,7 +28,7 @@ from ...solver import HoleCutError
 from ..common.files import replacing
 from ..common.i18n import tr
 from . import memory
-from .table import apply_style, look_of
+from .looks import look_of
 
 _FILE_NAME = "holecut_layers.gpkg"  # QGIS puts something unique in front
 _STYLE_TEXTS = ["f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column"]
@@ -99,7 +99,7 @@ def _style_table(layers: dict[str, QgsVectorLayer]) -> QgsVectorLayer:
 def _plain_style(layer: QgsVectorLayer) -> str:
     """The look of a current result that is shown alone."""
     copy = layer.materialize(QgsFeatureRequest())
-    apply_style(copy, look_of(layer))
+    memory.apply_style(copy, look_of(layer))
     document = QDomDocument()
     copy.exportNamedStyle(document)
     return document.toString()

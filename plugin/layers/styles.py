@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, Callable
+from typing import Any, Callable
 
 from qgis.core import (
     QgsExpression,
@@ -44,9 +44,7 @@ from .symbols import (
     text_format,
     wash,
 )
-
-if TYPE_CHECKING:
-    from .table import Table
+from .table import Table
 
 MOST_LISTED_ROUTES = 12  # further ones share a line of the legend
 _MOST_LISTED_NAMES = 3

@@ -16,7 +16,6 @@ from qgis.core import (
     QgsFields,
     QgsGeometry,
     QgsRectangle,
-    QgsVectorLayer,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import Qt, QVariant
@@ -26,14 +25,11 @@ from ..common import compat
 from ..common.crs import Crs, crs_text
 from ..common.geometries import from_wkb
 from ..common.i18n import tr
-from . import marks, memory
 from .looks import Look
-from .styles import style_of
 
 Row = tuple[Optional[QgsGeometry], Sequence[Any]]  # a geometry, and a value for each field
 
 _KINDS = {kind.__name__: kind for kind in (bool, int, float, str)}
-_LEGEND_KEY = "holecut/legend"
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,34 +119,6 @@ class Table:
         """Of what should be seen. Null if there is nothing."""
         return QgsRectangle() if self.box is None else QgsRectangle(self.box)
 
-    def layer(self, beside: bool = False) -> QgsVectorLayer:
-        """A new, styled layer in memory that belongs to no project."""
-        layer = memory.new_layer(self.title, self.fields, self.wkb_type, self.crs)
-        memory.keep(layer)
-        self.fill(layer, beside)
-        return layer
-
-    def fill(self, layer: QgsVectorLayer, beside: bool = False) -> None:
-        """Replace the layer's features with these, and style it."""
-        memory.refill(layer, self.fields, self.wkb_type, self.crs, self.features)
-        self.style(layer, beside)
-
-    def style(self, layer: QgsVectorLayer, beside: bool = False) -> None:
-        """Style a layer of these features, and mark it as a result.
-
-        While the legend would read the same, the layer keeps its style, and so the user's changes.
-        """
-        layer.setCustomProperty(marks.VERSION_KEY, marks.VERSION)
-        layer.setCustomProperty(marks.LOOK_KEY, self.look.value)
-        if self.dimension > 2:
-            return
-        style = style_of(self, beside)
-        legend = json.dumps([beside, style.variant, *(rule.label for rule in style.rules)])
-        if layer.customProperty(_LEGEND_KEY) != legend:
-            layer.setCustomProperty(_LEGEND_KEY, legend)
-            style.put_on(layer)
-            layer.triggerRepaint()
-
     @cached_property
     def _packed_rows(self) -> str:
         rows = [
@@ -178,19 +146,6 @@ class Table:
                 geometry.convertToMultiType()
             feature.setGeometry(geometry)
         return feature
-
-
-def apply_style(layer: QgsVectorLayer, look: Look, beside: bool = False) -> None:
-    """Style a layer whose table is not at hand. `beside` is the look of a second scenario."""
-    columns = {each.name(): each for each in layer.fields()}
-    rows = ((None, feature.attributes()) for feature in layer.getFeatures())
-    table = Table.of(look, layer.wkbType(), layer.crs(), columns, rows, title=layer.name())
-    table.style(layer, beside)
-
-
-def look_of(layer: QgsVectorLayer) -> Look:
-    stored = layer.customProperty(marks.LOOK_KEY)
-    return next((look for look in Look if look.value == stored), Look.PLAIN)
 
 
 def extent_of(boxes: Iterable[QgsRectangle]) -> QgsRectangle:

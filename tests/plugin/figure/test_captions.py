@@ -39,7 +39,7 @@ def test_shapes_and_changed_roads_are_in_the_legend_and_the_caption(example_town
     page = page_of(example_town.ask("solve", scenario).figure(), example_town, tmp_path)
     for words in ("400 m by 200 m", "bearing of 30°", "Protected road: Mill", "Closed road: Old"):
         assert words in page
-    assert page.count("Link") == 3  # label, legend and caption
+    assert "New road: Link" in page and "Built: Link" in page
 
 
 def test_an_unproven_answer_says_so(example_town, tmp_path):

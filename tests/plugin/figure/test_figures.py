@@ -25,7 +25,7 @@ from holecut.plugin.figure import Chart, Figure, Page, Panel, Pen, Series
 from holecut.plugin.figure.backdrop import road_table
 from holecut.plugin.figure.composing import compose
 from holecut.plugin.figure.page import SIZES, text_size
-from holecut.plugin.layers import Look, ResultLayers, Shown
+from holecut.plugin.layers import Look, ResultLayers, Shown, layer_of
 from holecut.plugin.layers.symbols import Rule, Style, area, label, text_format, wash
 from holecut.solver import Cancelled, HoleCutError
 from holecut.solver.internal import Progress
@@ -125,7 +125,7 @@ def test_pdf_and_svg_stay_vector_and_png_has_the_chosen_size(roads, tmp_path):
 
 def test_no_ink_of_an_svg_map_leaves_its_frame(project, roads, tmp_path):
     """The sea, the hazard zone and the roads run on past the frame, into the page's margins."""
-    sea = table(Look.PLAIN, "name", (disk(0, 0, 9000), "Sea")).layer()
+    sea = layer_of(table(Look.PLAIN, "name", (disk(0, 0, 9000), "Sea")))
     sea.removeCustomProperty("holecut/output")
     labels = label('"name"', text_format(8), "AroundPoint")
     Style([Rule("", area(wash("#c9e2f0")))], labels).put_on(project.addMapLayer(sea))
@@ -278,7 +278,7 @@ def test_a_layout_keeps_its_own_result_through_runs_and_saving(project, roads, t
 def test_the_backdrop_is_what_is_visible_and_is_credited(project, roads, tmp_path):
     for name in ("Seen", "Input", "Hidden"):
         credited(project, QgsVectorLayer("Point?crs=EPSG:4326", name, "memory"), f"© {name}")
-    far = table(Look.PLAIN, "", (disk(0, -1e6, 9),)).layer()
+    far = layer_of(table(Look.PLAIN, "", (disk(0, -1e6, 9),)))
     far.removeCustomProperty("holecut/output")
     credited(project, far, "© Elsewhere")
     ids = {layer.name(): layer.id() for layer in project.mapLayers().values()}

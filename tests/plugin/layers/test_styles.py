@@ -6,7 +6,7 @@ import pytest
 from qgis.core import QgsRenderContext
 from qgis.PyQt.QtGui import QColor
 
-from holecut.plugin.layers import Look, Table, palette
+from holecut.plugin.layers import Look, Table, layer_of, palette
 from holecut.tests.harness.drawing import CRS, answer, disk, other_looks, point
 
 # Viénot, Brettel and Mollon (1999), on linear RGB.
@@ -55,7 +55,7 @@ def test_every_look_draws_each_of_its_features_by_one_line_of_the_legend():
     tables = (*answer(), *other_looks())
     assert {table.look for table in tables} == set(Look) - {Look.ROADS}
     for table in tables:
-        assert len(drawn_as(table.layer())) == len(table.rows), table.look
+        assert len(drawn_as(layer_of(table))) == len(table.rows), table.look
 
 
 def places(rows, shape=None):
@@ -76,13 +76,13 @@ def test_every_kind_of_place_has_its_sign(shape):
         "Too near to tell: the protection round the ends overlaps": (None, True, False, True),
         "No answer": (None, False, False, False),
     }
-    assert drawn_as(places(kinds.values(), shape).layer()) == list(kinds)
+    assert drawn_as(layer_of(places(kinds.values(), shape))) == list(kinds)
 
 
 def test_the_more_places_the_smaller_they_are_and_the_worst_are_largest_and_on_top():
     worst_sizes = []
     for count in (10, 1000, 10_000):
-        layer = places([(3 - n % 3, True, False, False) for n in range(count)]).layer()
+        layer = layer_of(places([(3 - n % 3, True, False, False) for n in range(count)]))
         symbols = [rule.symbol() for rule in layer.renderer().rootRule().children()]
         passes = [symbol.symbolLayer(0).renderingPass() for symbol in symbols]
         assert passes[0] > passes[1] > passes[2]
@@ -92,6 +92,6 @@ def test_the_more_places_the_smaller_they_are_and_the_worst_are_largest_and_on_t
 
 
 def test_many_routes_are_all_drawn_but_do_not_flood_the_legend():
-    layer = answer(40)[0].layer()
+    layer = layer_of(answer(40)[0])
     assert len(drawn_as(layer)) == 40 and len(set(drawn_as(layer))) == 13
     assert len({palette.route_colour(number) for number in range(1, 41)}) == 40

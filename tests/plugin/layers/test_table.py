@@ -4,7 +4,7 @@ import pytest
 from qgis.core import QgsField
 from qgis.PyQt.QtCore import QDate, QVariant
 
-from holecut.plugin.layers import Look, Table
+from holecut.plugin.layers import Look, Table, layer_of
 from holecut.solver import HoleCutError
 from holecut.tests.harness.drawing import CRS, answer, other_looks, point
 
@@ -29,7 +29,7 @@ def test_the_users_own_kinds_of_value_are_stored_too():
     rows = [(point(0, 0), (QDate(2020, 1, 2), 2**40)), (None, (QVariant(), None))]
     table = reopened(Table.of(Look.PLAIN, "Point", CRS, columns, rows))
     assert (table.column("day"), table.column("big")) == (["2020-01-02", None], [2**40, None])
-    assert table.layer().featureCount() == 2
+    assert layer_of(table).featureCount() == 2
 
 
 @pytest.mark.parametrize("damage", [{"rows": "AAAA"}, {"look": "?"}, {"columns": 3}])
