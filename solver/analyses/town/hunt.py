@@ -73,17 +73,21 @@ class Hunt:
 
     def worst(
         self, weights: Array, favoured: Array, budget: float, progress: Progress
-    ) -> tuple[complex | None, float, float]:
+    ) -> Iterator[tuple[complex | None, float, float]]:
         """The hole that cuts off most, if any does; its loss; and what no hole's loss exceeds.
 
-        Where it loses nothing by that, the hole sits on one of the favoured edges, or else on the
-        road that it cuts.
+        Between two of them the caller may lower `weights` in place, and the next search starts
+        from the boxes at which the last one stopped. Where it loses nothing by that, a hole sits on
+        one of the favoured edges, or else on the road that it cuts.
         """
-        search = _Worst(self, self._tally.reweighed(weights), budget)
-        search.run(self._tiles, progress)
-        if search.centre is not None:
-            search.move_to(self._tiles, self._seats(search.centre, favoured))
-        return search.centre, search.best, max(search.best, search.ceiling)
+        tally, starts = self._tally, [(self._tiles, np.arange(len(self._tiles)))]
+        while True:
+            search = _Worst(self, tally.reweighed(weights), budget)
+            search.run(starts, progress.rest().part(0, 0.6))
+            if search.centre is not None:
+                search.move_to(self._tiles, self._seats(search.centre, favoured))
+            yield search.centre, search.best, max(search.best, search.ceiling)
+            tally, starts = search.tally, search.leaves
 
     def _seats(self, centre: complex, favoured: Array) -> Array:
         """Centres on roads near this one, best first: favoured, or else hitting few roads."""
@@ -103,7 +107,7 @@ class Hunt:
     def each(self, wanted: Array, budget: float, progress: Progress) -> tuple[Array, Array]:
         """A hole for each wanted place, or NaN; and the places that are left undecided."""
         search = _Each(self, self._tally.reweighed(wanted), budget, len(wanted))
-        search.run(self._tiles, progress)
+        search.run([(self._tiles, np.arange(len(self._tiles)))], progress)
         return search.centres, search.tally.places_in(np.concatenate(search.open))
 
     def is_below(self, boxes: Boxes, share: float) -> bool:
@@ -139,14 +143,19 @@ class _Search:
     def give_up(self, boxes: Boxes, which: Array) -> None:
         raise NotImplementedError
 
-    def run(self, tiles: Boxes, progress: Progress) -> None:
+    def set_aside(self, boxes: Boxes, which: Array) -> None:
+        """These boxes are not halved."""
+
+    def run(self, starts: list[tuple[Boxes, Array]], progress: Progress) -> None:
         """Depth first, and the most promising boxes first."""
         hunt, done = self._hunt, 0.0
-        waiting = [(tiles, np.arange(len(tiles)), tiles.weights(self.tally), 1.0)]
+        waiting = [(*start, start[0].weights(self.tally), 1 / len(starts)) for start in starts]
+        waiting.sort(key=lambda entry: entry[2][entry[1]].max(initial=0))
         while waiting:
             progress(done)
-            boxes, which, bounds, share = waiting.pop()
-            which = self._promising(which, bounds)
+            boxes, every, bounds, share = waiting.pop()
+            which = self._promising(every, bounds)
+            self.set_aside(boxes, np.setdiff1d(every[bounds[every] > 0], which, True))
             if len(which) > 1 and boxes.sizes[which].sum() > 2 * _BATCH_ROWS:
                 order = which[np.argsort(-bounds[which], kind="stable")]
                 some = next(_runs(boxes.sizes[order]))
@@ -154,7 +163,9 @@ class _Search:
                     part = share * some.stop / len(order)
                     waiting.append((boxes, order[some.stop :], bounds, share - part))
                     which, share = order[some], part
-            which = self._unsettled(boxes, hunt.allowed(boxes, which))
+            allowed = hunt.allowed(boxes, which)
+            which = self._unsettled(boxes, allowed)
+            self.set_aside(boxes, np.setdiff1d(allowed, which, True))
             if len(which):
                 self._spend(boxes, 2 * boxes.sizes[which].sum())
                 halves = hunt.tree.halves(boxes, which, self.tally)
@@ -213,8 +224,17 @@ class _Search:
 
 
 class _Worst(_Search):
-    centre: complex | None = None
-    ceiling = 0.0  # of the boxes that were given up
+    def __init__(self, hunt: Hunt, tally: Tally, budget: float) -> None:
+        super().__init__(hunt, tally, budget)
+        self.centre: complex | None = None
+        self.ceiling = 0.0  # of the boxes that were given up
+        self.leaves: list[tuple[Boxes, Array]] = []  # they hold every hole that cuts anything off
+
+    def set_aside(self, boxes: Boxes, which: Array) -> None:
+        if self.leaves and self.leaves[-1][0] is boxes:
+            which = np.append(self.leaves.pop()[1], which)
+        if len(which):
+            self.leaves.append((boxes, which))
 
     def note(self, holes: Boxes) -> None:
         losses = holes.weights(self.tally)

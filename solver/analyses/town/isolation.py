@@ -5,6 +5,7 @@ from __future__ import annotations
 import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -229,9 +230,9 @@ def _ranked(
     left, struck = weights.copy(), np.zeros(len(weights), bool)
     seats = np.flatnonzero(np.isin(query.network.given_edge, favoured)[streets.parent])
     losses, ceilings, cut_edges = [], [], []
-    for rank in range(count):
-        stage = progress.part(0.4 + 0.6 * rank / count, 0.4 + 0.6 * (rank + 1) / count)
-        centre, claimed, ceiling = hunt.worst(town.by_node(left), seats, query.time_budget, stage)
+    by_node = town.by_node(left)
+    worst = hunt.worst(by_node, seats, query.time_budget, progress.part(0.4, 1))
+    for centre, claimed, ceiling in islice(worst, count):
         if centre is None:
             ceilings.append(ceiling)
             break
@@ -250,6 +251,7 @@ def _ranked(
         cut_edges.append(first_seen(query.network.given_edge[streets.parent[ways]]))
         town.holes.append((centre, cut_off))
         left[cut_off] = 0
+        by_node[:] = town.by_node(left)
         struck |= lost & ~counted
     coordinates = query.network.coordinates
     return Isolation(

@@ -191,7 +191,7 @@ def test_a_house_on_a_closed_road_has_no_route_and_a_new_road_saves_a_village():
 
 
 def test_a_loss_that_fails_its_check_is_withheld(monkeypatch):
-    monkeypatch.setattr(hunt.Hunt, "worst", lambda *_: (150 + 50j, 2, 2))
+    monkeypatch.setattr(hunt.Hunt, "worst", lambda *_: [(150 + 50j, 2, 2)])
 
     with pytest.raises(CheckError):
         ask()
