@@ -17,6 +17,7 @@ from ...base.progress import Progress
 from ...base.tolerances import TIE
 from ...model.ground import Ground
 from ...model.hole import Hole, make_hole
+from ...model.query import Query
 from ...overpasses import work
 from .corners import curves_in, meeting_points
 from .quadtree import Boxes, Quadtree
@@ -44,17 +45,11 @@ class Hunt:
     """The searches on one set of streets. A place is known by its index in `nodes`."""
 
     def __init__(
-        self,
-        streets: Streets,
-        nodes: Array,
-        ground: Ground,
-        hole: tuple[float, Array | None],
-        protection_radius: float,
-        progress: Progress,
+        self, streets: Streets, nodes: Array, query: Query, ground: Ground, progress: Progress
     ) -> None:
-        """`hole` is its radius and its corners. The nodes all reach the target."""
-        radius, corners = hole
-        spared = protection_radius - TIE * min(radius, protection_radius)
+        """The nodes all reach the target. `ground` leaves out the protection round each."""
+        radius, corners = query.hole_radius, query.corners
+        spared = query.protection_radius - TIE * min(radius, query.protection_radius)
         self.tree = tree = Quadtree(streets, make_hole(radius, corners, TIE), spared)
         self.ground = ground
         self.inner = [

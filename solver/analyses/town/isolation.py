@@ -193,11 +193,8 @@ class _Town:
 
     def hunt(self, progress: Progress) -> Hunt:
         if self._hunt is None:
-            query = self.query
-            hole, radius = (query.hole_radius, query.corners), query.protection_radius
-            self._hunt = Hunt(
-                self.streets, self._nodes, ground_round(query), hole, radius, progress
-            )
+            ground = ground_round(self.query)
+            self._hunt = Hunt(self.streets, self._nodes, self.query, ground, progress)
         return self._hunt
 
     def by_node(self, weights: Array) -> Array:

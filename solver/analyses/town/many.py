@@ -18,9 +18,8 @@ from ...base.errors import Cancelled, CheckError, HoleCutError, QueryError
 from ...base.executors import shared_out
 from ...base.geometry import NO_POINTS, norm, to_xy
 from ...base.progress import Callback, Progress
-from ...base.tolerances import CHECK, TIE
+from ...base.tolerances import CHECK
 from ...model.ends import End, Place, has_parts
-from ...model.hole import make_hole
 from ...model.problem import Problem
 from ...model.query import EACH_PLACE, Query
 from ...model.shapes import Shape
@@ -176,8 +175,7 @@ class _Census:
     def _atlas(self) -> Atlas:
         query = self.query
         streets = Streets.of(query.network.roads, query.source, self.spots)
-        hole = make_hole(query.hole_radius, query.corners, TIE)
-        return Atlas(streets, hole, ground_round(query), query.protection_radius)
+        return Atlas(streets, query, ground_round(query))
 
     @cached_property
     def _served(self) -> Array:

@@ -27,7 +27,8 @@ from ...base.geometry import NO_POINTS, between, chop, norm, to_xy, unit
 from ...base.progress import Progress
 from ...base.tolerances import TIE
 from ...model.ground import Ground
-from ...model.hole import DiskBody, Hole
+from ...model.hole import DiskBody, make_hole
+from ...model.query import Query
 from ...model.shapes import circle
 from .streets import Streets
 
@@ -54,8 +55,9 @@ class Verdict(NamedTuple):
 class Atlas:
     """What all places share. It never changes, so threads may share it too."""
 
-    def __init__(self, streets: Streets, hole: Hole, ground: Ground, spared: float) -> None:
-        """`spared` is the radius of each place's own protection, which `ground` leaves out."""
+    def __init__(self, streets: Streets, query: Query, ground: Ground) -> None:
+        """`ground` leaves out the protection round each place."""
+        hole, spared = make_hole(query.hole_radius, query.corners, TIE), query.protection_radius
         self.streets, self.hole, self.ground, self.spared = streets, hole, ground, spared
         starts, ends = streets.segments
         self.lengths = norm(ends - starts)
@@ -273,14 +275,17 @@ class _Sample:
         """Add the holes beside the last route."""
         if len(self._bare):
             rim = self._place + self._atlas.rim if len(self.routes) == 1 else NO_POINTS
-            self._take(np.append(self._atlas.beside(self._bare), self._atlas.allowed(rim)))
+            centres = np.append(self._atlas.beside(self._bare), self._atlas.allowed(rim))
+            self._take(centres[norm(centres - self._place) >= self._atlas.spared])
             self._bare = NO_INDICES
 
     def add_holes(self, centres: Array) -> None:
-        """A few of these, which may lie on the very rim of the place's protection."""
-        away = centres[:: len(centres) // 32 + 1] - self._place
-        moved = self._place + unit(away) * np.maximum(norm(away), self._atlas.spared * (1 + TIE))
-        self._take(self._atlas.allowed(moved))
+        """A few of these allowed holes. Those on the rim of the place's protection move off it."""
+        centres = centres[:: len(centres) // 32 + 1]
+        away, least = centres - self._place, self._atlas.spared * (1 + TIE)
+        moved = self._place + unit(away) * least
+        on_rim = (norm(away) < least) & self._atlas.ground.allows(moved)
+        self._take(np.where(on_rim, moved, centres))
 
     def misses(self, route: int) -> bool:
         return not self._rivals(route)
@@ -338,7 +343,6 @@ class _Sample:
         return rivals
 
     def _take(self, centres: Array) -> None:
-        centres = centres[norm(centres - self._place) >= self._atlas.spared]
         if len(centres):
             hole, edge = self._atlas.hits(centres)
             victims, used = np.zeros(len(centres), np.int64), np.flatnonzero(self._users[edge])
