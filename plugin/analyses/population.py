@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsFeature, QgsGeometry
+from qgis.core import QgsFeature, QgsGeometry, QgsPoint
 
 from ...solver import Network, QueryError
 from ...solver.internal import Lengths, spots_at
@@ -203,11 +203,15 @@ def shapes_of(
     found: list[Any] = []
     for feature in features:
         inquiry.progress()
-        geometry, what = feature.geometry(), tr("The place")
+        geometry = feature.geometry()
+        at = geometry.constGet()
+        if isinstance(at, QgsPoint) and math.isfinite(at.x() + at.y()):  # many times quicker
+            found.append(([(at.x(), at.y())], []))
+            continue
         try:
             if geometry.isEmpty():
                 raise QueryError(tr("The place has no geometry. Give it a point or a polygon."))
-            parts = mover.parts(geometry, what)
+            parts = mover.parts(geometry, tr("The place"))
             if parts.lines:
                 raise QueryError(tr("The place is a line. Give it a point or a polygon."))
             polygons = [plane.geometry_to_plane(polygon, crs) for polygon in parts.polygons]

@@ -24,6 +24,7 @@ from .scene import doubt_scene, scene
 
 # For each listed disaster, all that it cuts off. They are on the map only while it is picked.
 _ITS_ROADS, _ITS_PLACES = "roads_of_disaster", "places_of_disaster"
+_MOST_DOTS = 500
 
 
 class WorstDisaster(Analysis):
@@ -166,8 +167,7 @@ class WorstDisaster(Analysis):
             if roads
         ]
         later = tr("Each later disaster counts only those whom no earlier one cuts off.")
-        # A polygon is rarely cut off whole, and its roads show which part is.
-        drawn = (t for t in finding.tables if t.look is not Look.PLACES_AT_RISK or not t.dimension)
+        drawn = filter(_is_worth_drawing, finding.tables)
         return Figure(
             kind=tr("Who one disaster can cut off"),
             title=sentences.title(self.asks, finding.scenario),
@@ -197,6 +197,12 @@ class WorstDisaster(Analysis):
             text = f"{label}: {roads or tr('unnamed roads')}"
             entries.append(Entry(title, text, palette.HOLE, extent_of(boxes), shows=shows))
         return entries
+
+
+def _is_worth_drawing(table: Table) -> bool:
+    """Roads tell it better than polygons, which are rarely cut off whole, or a crowd of dots."""
+    is_few_points = table.dimension == 0 and len(table.rows) <= _MOST_DOTS
+    return table.look is not Look.PLACES_AT_RISK or is_few_points
 
 
 def _counted(finding: Finding, name: str, text: str) -> str:

@@ -1,7 +1,11 @@
 """The worst single disaster and every place's number, in the dock."""
 
+import threading
+import time
+
 from qgis.PyQt.QtTest import QTest
 
+from holecut.plugin.analyses import many_targets
 from holecut.plugin.model.scenario import Role
 from holecut.tools.driving.planner import LEFT, NO_KEY
 
@@ -29,3 +33,24 @@ def test_the_dock_counts_up_to_three(planner):
     assert "2 places (Eastwick, Saltby)" in sentence and "3 or more" in sentence
     assert max(planner.finding.content[0].column("min_cut")) == 3
     assert planner.finding.scenario.active(Role.SOURCE)
+
+
+def test_cancel_keeps_the_places_that_are_done(planner, desktop, monkeypatch):
+    def stalling(self, share):
+        while share >= 0.5:  # until Cancel ends it
+            halfway.set()
+            time.sleep(0.01)
+            real(self, share)
+
+    real, halfway = many_targets._Pace.__call__, threading.Event()
+    monkeypatch.setattr(many_targets._Pace, "__call__", stalling)
+    planner.turn_to("solvemany")
+    planner.set("targets", "Villages")
+    planner.press(planner.dock.question.run)
+    desktop.wait_until(halfway.is_set)
+
+    planner.press(planner.dock.question.cancel)
+
+    assert "only 4 of 8 places are done" in planner.answer() and planner.count("targets") == 8
+    monkeypatch.undo()
+    assert "only" not in planner.ask()
