@@ -130,14 +130,15 @@ class ManyTargets(Analysis):
         if finding.numbers["is_partial"]:
             text = tr("Stopped early: only {count:,} of {total:,} places are done.")
             parts.append(text.format(count=answered, total=count))
-        weakest = next((g for g in groups if g.grade.cut and not g.grade.is_strong), None)
+        weakest = next((g for g in groups if g.grade.is_exact), None)
         role = Role.OUTSIDE if scenario.active(Role.OUTSIDE) else Role.SOURCE
         words = {"size": sentences.hole_size(scenario), "end": sentences.end_name(scenario, role)}
         if weakest:
-            one = tr("1 disaster {size} can cut {places} off from {end}.")
-            many = tr("{cut} disasters {size} can cut {places} off from {end}.")
-            text = one if weakest.grade.cut == 1 else many
-            parts.append(text.format(cut=weakest.grade.cut, places=weakest.text, **words))
+            text = tr("{places} can each be cut off from {end} by {disasters} {size}.")
+            if len(weakest.rows) == 1:
+                text = tr("{places} can be cut off from {end} by {disasters} {size}.")
+            disasters = weakest.grade.title
+            parts.append(text.format(disasters=disasters, places=weakest.text, **words))
         elif answered:
             parts.append(tr("Disasters {size} between the places and {end}:").format(**words))
         parts += (f"{g.grade.title}: {g.text}." for g in groups if g is not weakest)
@@ -170,7 +171,7 @@ class ManyTargets(Analysis):
         return entries
 
 
-class _Grade(NamedTuple):
+class _Answer(NamedTuple):
     """The answer that some places share. The names are those of their fields."""
 
     min_cut: int | None
@@ -187,8 +188,8 @@ class _Grade(NamedTuple):
         return self.proven or self.min_cut is not None
 
     @property
-    def is_strong(self) -> bool:
-        return self.or_more or self.false_comfort
+    def is_exact(self) -> bool:
+        return self.cut > 0 and self.proven and not self.or_more
 
     @property
     def title(self) -> str:
@@ -205,8 +206,8 @@ class _Grade(NamedTuple):
         return tr("1 disaster") if self.cut == 1 else tr("{cut} disasters").format(cut=self.cut)
 
 
-class _Group(NamedTuple):
-    grade: _Grade
+class _Band(NamedTuple):
+    grade: _Answer
     rows: list[int]
     text: str  # such as "540 people in 2 places (Eastwick, Saltby)"
 
@@ -275,13 +276,13 @@ def _values(inquiry: Inquiry, place: Any, found: Any, is_one_of_few: bool) -> tu
     return (*numbers, gap, " ".join(doubts) or None, found.or_more, too_near)
 
 
-def _graded(table: Table) -> dict[_Grade, list[int]]:
+def _graded(table: Table) -> dict[_Answer, list[int]]:
     """The rows of each grade, worst first."""
     rows = defaultdict(list)
-    for row, values in enumerate(zip(*map(table.column, _Grade._fields))):
-        rows[_Grade(*values)].append(row)
+    for row, values in enumerate(zip(*map(table.column, _Answer._fields))):
+        rows[_Answer(*values)].append(row)
 
-    def order(grade: _Grade) -> tuple[Any, ...]:
+    def order(grade: _Answer) -> tuple[Any, ...]:
         cut = math.inf if grade.min_cut is None else grade.min_cut
         return not grade.is_answer, grade.false_comfort, cut, grade.or_more, not grade.proven
 
@@ -293,12 +294,12 @@ def _sums(inquiry: Inquiry, table: Table, weights: Any) -> Table:
     for grade, some in _graded(table).items():
         weight = len(some) if weights is None else math.fsum(w for w in weights[some] if w >= 0)
         rows.append((None, (*grade, len(some), float(weight))))
-    columns = {name: _COLUMNS[name] for name in _Grade._fields}
+    columns = {name: _COLUMNS[name] for name in _Answer._fields}
     columns.update(places=int, weight=float)
     return inquiry.table(Look.PLAIN, "NoGeometry", columns, rows, _BY_CUT, tr("Sums for each cut"))
 
 
-def _groups(finding: Finding) -> list[_Group]:
+def _groups(finding: Finding) -> list[_Band]:
     table, unit = finding.content[0], finding.numbers["unit"]
     names = table.column(name_field(table.fields.names()))
     weights, groups = finding.table(_BY_CUT).column("weight"), []
@@ -309,7 +310,7 @@ def _groups(finding: Finding) -> list[_Group]:
             text = tr("{people} in {places}").format(people=people, places=text)
         if len(rows) <= sentences.MOST_NAMES and all(names[row] for row in rows):
             text += f" ({', '.join(str(names[row]) for row in rows)})"
-        groups.append(_Group(grade, rows, text))
+        groups.append(_Band(grade, rows, text))
     return groups
 
 

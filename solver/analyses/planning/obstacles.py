@@ -18,7 +18,7 @@ from ...model.ends import End
 from ...model.hole import Hole
 from ...network.edge_list import EdgeList
 from ...network.snapping import Spots
-from ..town.streets import Streets
+from ..town.town_graph import TownGraph
 from .options import Options, members_of, set_of, size_of
 
 _TARGET = 0  # the part that holds the target
@@ -55,7 +55,7 @@ class Blueprint:
 
     def __init__(self, options: Options, target: End, places: Spots, hole: Hole) -> None:
         network, self._hole = options.all_built, hole
-        self.streets = Streets.of(network.roads, target, places)
+        self.streets = TownGraph.of(network.roads, target, places)
         self._roads = EdgeList(self.streets.points, self.streets.edges)
         self._is_old = np.ones(len(self._roads), bool)
         self._work = self._edge = NO_INDICES  # pairs: two works may share an edge

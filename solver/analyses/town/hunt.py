@@ -21,8 +21,8 @@ from ...model.query import Query
 from ...overpasses import work
 from .corners import curves_in, meeting_points
 from .quadtree import Boxes, Quadtree
-from .streets import Streets
 from .tally import Tally
+from .town_graph import TownGraph
 
 # Every search starts from boxes of about this many edges, which are made once.
 _TILE_EDGES = 2000
@@ -45,7 +45,7 @@ class Hunt:
     """The searches on one set of streets. A place is known by its index in `nodes`."""
 
     def __init__(
-        self, streets: Streets, nodes: Array, query: Query, ground: Ground, progress: Progress
+        self, streets: TownGraph, nodes: Array, query: Query, ground: Ground, progress: Progress
     ) -> None:
         """The nodes all reach the target. `ground` leaves out the protection round each."""
         radius, corners = query.hole_radius, query.corners
@@ -125,7 +125,7 @@ class Hunt:
         return which[kept]
 
 
-class _Search:
+class _Pursuit:
     best = 0.0  # a box must promise more than this
 
     def __init__(self, hunt: Hunt, tally: Tally, budget: float) -> None:
@@ -218,7 +218,7 @@ class _Search:
             self._budget -= 6e-4 + work.array_steps(rows)
 
 
-class _Worst(_Search):
+class _Worst(_Pursuit):
     def __init__(self, hunt: Hunt, tally: Tally, budget: float) -> None:
         super().__init__(hunt, tally, budget)
         self.centre: complex | None = None
@@ -261,7 +261,7 @@ class _Worst(_Search):
         self.ceiling = max(self.ceiling, float(boxes.weights(self.tally)[which].max()))
 
 
-class _Each(_Search):
+class _Each(_Pursuit):
     """A place loses its weight when it has a hole, so boxes are kept only for the others."""
 
     def __init__(self, hunt: Hunt, tally: Tally, budget: float, count: int) -> None:

@@ -29,7 +29,7 @@ from ...network.snapping import Spots
 from ...solving.solve import DEFAULT_TIME_BUDGET
 from .hunt import Hunt
 from .places import Favouring, Lengths, read_weights, spots_at
-from .streets import Streets
+from .town_graph import TownGraph
 
 # The search for every place's hole has the time budget once for every so many places.
 _PLACES_PER_BUDGET = 10_000
@@ -148,7 +148,7 @@ def isolation_of(
     progress: Progress,
     favoured: Array = NO_INDICES,
 ) -> Isolation:
-    town = _Town(query, Streets.of(query.network.roads, query.target, spots))
+    town = _Town(query, TownGraph.of(query.network.roads, query.target, spots))
     found = _ranked(town, weights, count, favoured, progress.part(0.05, 1))
     progress(1)
     return found
@@ -177,7 +177,7 @@ def ground_round(query: Query) -> Ground:
 class _Town:
     """A question and its places. Those that stand at one node are one to the searches."""
 
-    def __init__(self, query: Query, streets: Streets) -> None:
+    def __init__(self, query: Query, streets: TownGraph) -> None:
         self.query, self.streets = query, streets
         self.has_route = streets.served()[streets.stops]
         is_stop = np.zeros(len(streets.points), bool)
@@ -275,7 +275,7 @@ def _hit_by(hunt: Hunt, centre: complex) -> Array:
     return hit
 
 
-def _ways_out(streets: Streets, hit: Array, nodes: Array, weights: Array) -> Array:
+def _ways_out(streets: TownGraph, hit: Array, nodes: Array, weights: Array) -> Array:
     """The hit edges along routes from most of this weight to the target, until none is left."""
     label = components(streets.edges[~hit], len(streets.points)) + 2
     weight = np.bincount(label[nodes], weights, len(label) + 2)

@@ -33,7 +33,7 @@ from ...solving.solution import Solution, solution_of
 from ...solving.solve import DEFAULT_TIME_BUDGET, answer
 from .isolation import ground_round, whole_number
 from .scout import Atlas, Scout
-from .streets import Streets
+from .town_graph import TownGraph
 
 Result = Union[Solution, HoleCutError]
 
@@ -174,7 +174,7 @@ class _Census:
     @cached_property
     def _atlas(self) -> Atlas:
         query = self.query
-        streets = Streets.of(query.network.roads, query.source, self.spots)
+        streets = TownGraph.of(query.network.roads, query.source, self.spots)
         return Atlas(streets, query, ground_round(query))
 
     @cached_property
@@ -243,7 +243,7 @@ def _plain(place: Place) -> Place:
     return place
 
 
-def _clashes(problem: Problem, streets: Streets, routes: list[Array]) -> Array:
+def _clashes(problem: Problem, streets: TownGraph, routes: list[Array]) -> Array:
     """The scout's `Judge`: nothing if the routes pass the final check, or else holes."""
     walks = [streets.walk(route) for route in routes]
     try:
@@ -256,7 +256,7 @@ def _clashes(problem: Problem, streets: Streets, routes: list[Array]) -> Array:
     return NO_POINTS
 
 
-def _check_shut_in(problem: Problem, streets: Streets, centres: Array, side: Array) -> None:
+def _check_shut_in(problem: Problem, streets: TownGraph, centres: Array, side: Array) -> None:
     """As `check_cut`, but many times quicker for knowing which nodes the holes shut in."""
     if problem.ground.forbids(centres, CHECK * problem.hole.radius).any():
         raise CheckError("a hole is centred on protected ground")

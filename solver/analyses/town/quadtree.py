@@ -18,8 +18,8 @@ import numpy as np
 from ...base.arrays import Array, batches, components, ranges
 from ...base.geometry import between, nearest_share, norm
 from ...model.hole import DiskBody, Hole
-from .streets import Streets
 from .tally import Tally
+from .town_graph import TownGraph
 
 # So many places on one node, all far from the box, are carried as one group.
 _CROWD = 48
@@ -63,7 +63,7 @@ class Boxes:
 
 @dataclass(frozen=True)
 class Quadtree:
-    streets: Streets
+    streets: TownGraph
     hole: Hole
     spared: float  # a hole that is nearer to a place than this does not count for it
 

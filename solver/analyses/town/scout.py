@@ -30,7 +30,7 @@ from ...model.ground import Ground
 from ...model.hole import DiskBody, make_hole
 from ...model.query import Query
 from ...model.shapes import circle
-from .streets import Streets
+from .town_graph import TownGraph
 
 _HASTE = 6  # how much the way ahead outweighs the way behind, which keeps a search narrow
 _TOLL = 60  # for an edge in another route's reach, in its own lengths
@@ -43,7 +43,7 @@ _REMEMBERED = 8  # cuts
 _COMFORT = 1e-5  # by this share, sampled holes keep clear of ties
 
 
-class Verdict(NamedTuple):
+class Scouted(NamedTuple):
     """Routes that share no hole. If they are fewer than was wanted, as many holes that cut."""
 
     routes: list[Array]  # half-edges of the streets, from the goal to the place
@@ -55,7 +55,7 @@ class Verdict(NamedTuple):
 class Atlas:
     """What all places share. It never changes, so threads may share it too."""
 
-    def __init__(self, streets: Streets, query: Query, ground: Ground) -> None:
+    def __init__(self, streets: TownGraph, query: Query, ground: Ground) -> None:
         """`ground` leaves out the protection round each place."""
         hole, spared = make_hole(query.hole_radius, query.corners, TIE), query.protection_radius
         self.streets, self.hole, self.ground, self.spared = streets, hole, ground, spared
@@ -132,15 +132,15 @@ class Scout:
         self._users = np.zeros(len(self._cost), np.int64)
         self._cuts: deque[tuple[Array, Collection[int]]] = deque(maxlen=_REMEMBERED)
 
-    def visit(self, node: int, wanted: int, ground: Ground, judge: Judge) -> Verdict | None:
+    def visit(self, node: int, wanted: int, ground: Ground, judge: Judge) -> Scouted | None:
         """This many routes from a node that is not at the goal, or the optimum, or nothing.
 
         `ground` holds the node's own protection too.
         """
         if self._atlas.ahead[node] == inf:
-            return Verdict([])
+            return Scouted([])
         if (route := self._atlas.safe_route(node, ground)) is not None:
-            return Verdict([route], safe=True)
+            return Scouted([route], safe=True)
         sample = _Sample(self._atlas, self._atlas.streets.points[node], self._users)
         try:
             return self._bargain(node, wanted, ground, judge, sample)
@@ -151,7 +151,7 @@ class Scout:
 
     def _bargain(
         self, node: int, wanted: int, ground: Ground, judge: Judge, sample: _Sample
-    ) -> Verdict | None:
+    ) -> Scouted | None:
         cut, side = self._known_cut(node)
         held: list[int] = []  # the most routes that share no hole of the sample
         team: list[int] = []  # those that bargain for room for one more
@@ -174,7 +174,7 @@ class Scout:
                 sample.fill()
                 if sample.misses(team[-1]):
                     if not len(found := self._hitting(route, ground)):
-                        return Verdict([route], safe=True)
+                        return Scouted([route], safe=True)
                     sample.add_holes(found)
             while better := sample.apart(min(len(held) + 1, enough)):
                 held, team = better, list(better)
@@ -182,7 +182,7 @@ class Scout:
                     continue
                 routes = [sample.routes[i] for i in held]
                 if not len(found := judge(routes)):
-                    return Verdict(routes, cut, side) if enough < wanted else Verdict(routes)
+                    return Scouted(routes, cut, side) if enough < wanted else Scouted(routes)
                 sample.fill()
                 sample.add_holes(found)
                 if not sample.clashing(held):

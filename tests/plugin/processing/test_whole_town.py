@@ -131,9 +131,9 @@ def test_weights_are_summed_by_cut(from_hospital):
         [2, True, True, False, 1, 6000],
     ]
     assert log.infos[0] == (
-        "1 disaster of 50 m radius can cut 3,640 people in 3 places (Top, Midway, North) off from "
-        "the source. No route even now: 360 people in 1 place (Isle). 2 or more disasters: 6,000 "
-        "people in 1 place (Ring)."
+        "3,640 people in 3 places (Top, Midway, North) can each be cut off from the source by 1 "
+        "disaster of 50 m radius. No route even now: 360 people in 1 place (Isle). 2 or more "
+        "disasters: 6,000 people in 1 place (Ring)."
     )
 
 

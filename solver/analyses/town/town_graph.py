@@ -16,7 +16,7 @@ from ...network.snapping import Spots
 
 
 @dataclass(frozen=True)
-class Streets:
+class TownGraph:
     points: Array  # (nodes,)
     edges: Array  # (m, 2) nodes
     parent: Array  # (m,) the network's edge that each is part of
@@ -24,7 +24,7 @@ class Streets:
     stops: Array  # (places,) the node of each
 
     @classmethod
-    def of(cls, roads: EdgeList, end: End, places: Spots) -> Streets:
+    def of(cls, roads: EdgeList, end: End, places: Spots) -> TownGraph:
         """A place on a closed road gets a node that no edge meets."""
         spots = end.doors + places
         node = spots.vertex.astype(np.intp)
