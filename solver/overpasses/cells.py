@@ -12,7 +12,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..base.arrays import Array, number_rows
-from ..base.geometry import between, chop, close_pairs, norm
+from ..base.geometry import between, chop, close_pairs, dot, norm, unit
+from ..model.hole import DiskBody
 from ..model.problem import Problem
 from . import work
 
@@ -78,9 +79,25 @@ class Cells:
         row, part = close_pairs(self.middle[cells], margin + body.extent, *parts)
         cell, start, end = cells[row], starts[part], ends[part]
         middle, centre = self.middle[cell], self.centre[cell]
-        possible[cell[body.touch(start - middle, end - middle, self.radius[cell])[0]]] = True
+        may = np.flatnonzero(body.touch(start - middle, end - middle, self.radius[cell])[0])
+        if problem.protection.lines and isinstance(body, DiskBody):
+            pairs = middle[may], self.radius[cell[may]], start[may], end[may]
+            may = may[~_behind_safe_end(problem, *pairs)]
+        possible[cell[may]] = True
         real[cell[body.touch(start - centre, end - centre)[0]]] = True
         return possible, real, work.array_steps(2 * (len(cell) + len(cells) + len(starts)) + 2000)
+
+
+def _behind_safe_end(problem: Problem, middle: Array, radius: Array, a: Array, b: Array) -> Array:
+    """Whether all of each cell is nearest to an end of its segment that no allowed hole touches.
+
+    Where a road leaves a protected line, a whole arc of rim misses it by a hair.
+    """
+    tip = np.where(norm(middle - a) < norm(middle - b), a, b)
+    behind = dot(middle - tip, unit(a + b - 2 * tip)) < -radius
+    tips, which = np.unique(tip[behind], return_inverse=True)
+    behind[behind] = problem.ground.shelters(problem.hole, tips, tips)[which]
+    return behind
 
 
 def short_segments(problem: Problem, route: Array) -> Segments:
