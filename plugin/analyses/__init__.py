@@ -8,6 +8,7 @@ from collections.abc import Hashable
 from ..model.stored_json import Fields
 from . import sentences
 from .analysis import Analysis, Entry, Finding, Offer, Output, Question, Remedy
+from .best_plan import BestPlan
 from .changes import comparison_figure, describe_change, gained_nothing
 from .disaster_sizes import DisasterSizes
 from .fewest_disasters import SOLVE, total_length
@@ -28,6 +29,7 @@ ANALYSES: dict[str, Analysis] = {
         ManyTargets(),
         WhereWeak(),
         SuggestedProtection(),
+        BestPlan(),
         DisasterSizes(),
         RoadCheck(),
     )

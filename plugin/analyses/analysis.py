@@ -40,6 +40,7 @@ class Offer(NamedTuple):
     edit: Callable[[Scenario], Scenario]
     as_new: bool = False  # it makes a scenario of its own
     is_slow: bool = False  # it needs the finding's `solution`, and belongs in the worker
+    then: str = ""  # what is then asked, if not `solve`; it takes over inputs of the same name
 
 
 class Entry(NamedTuple):
@@ -99,6 +100,10 @@ class Analysis:
         """The part of a scenario that plays a part."""
         return scenario.ignoring(EVERYTHING - self.depends)
 
+    def idle(self, values: Mapping[str, Any]) -> list[str | Role]:
+        """The inputs and roles that play no part, given the values of all the inputs."""
+        return []
+
     def missing(self, question: Question) -> str:
         """What must be given before it can be answered, if anything."""
         has_target = Role.TARGET in self.depends
@@ -156,7 +161,8 @@ class Question:
     @cached_property
     def asked(self) -> Scenario:
         """The scenario without what the analysis does not depend on, or what is switched off."""
-        return self.analysis.asked(self.scenario)
+        idle = self.analysis.idle({each.name: self[each.name] for each in self.analysis.inputs})
+        return self.analysis.asked(self.scenario).without(*(role for role in Role if role in idle))
 
     @cached_property
     def key(self) -> Hashable:

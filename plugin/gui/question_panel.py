@@ -105,7 +105,8 @@ class QuestionPanel(QWidget):
         for forms in (self.inputs, self._fine_inputs):
             for name, each in forms.items():
                 each.setVisible(name == analysis.name and bool(each.boxes))
-            forms[analysis.name].show_values(values_of(self._document.case, analysis))
+            values = values_of(self._document.case, analysis)
+            forms[analysis.name].show_values(values, idle=analysis.idle(values))
 
     def ask(self) -> None:
         """Where only one layer can be meant, it need not be chosen."""

@@ -15,7 +15,7 @@ from ..analyses import ANALYSES, SOLVE, Entry, Finding, Offer, describe_change, 
 from ..common.crs import Crs
 from ..common.i18n import tr
 from ..figure import Figure
-from ..jobs.findings import Findings, Kept
+from ..jobs.findings import Findings, Kept, values_of
 from ..jobs.revisions import find_layer
 from ..jobs.road_jobs import RoadJobs
 from ..model.document import Document
@@ -130,7 +130,7 @@ class ResultPanel(QWidget):
         if kept is None or self._findings.current(case, analysis) is None:
             return
         self.setFocus()  # the button is about to go
-        apply = partial(self._apply, offer, then)
+        apply = partial(self._apply, offer, offer.then or then)
         is_asked = self._jobs.while_same(case, lambda now: now.scenario)
 
         def is_wanted() -> bool:
@@ -161,6 +161,10 @@ class ResultPanel(QWidget):
         document = self._document
         with self._board.complaining():
             case = document.case.edited(numbered(scenario))
+            if offer.then:
+                asked = values_of(case, ANALYSES[document.study.analysis])
+                for name in (each.name for each in ANALYSES[then].inputs if each.name in asked):
+                    case = case.with_input(then, name, asked[name])
             if offer.as_new:
                 case = case.copy()
                 self._findings.share(document.case, case)

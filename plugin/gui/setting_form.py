@@ -16,7 +16,7 @@ from ..jobs.revisions import find_layer
 from ..layers import is_result
 from ..model.setting import Kind, Setting
 from .prompts import open_dialog
-from .widgets import Choice, NumberBox, form, icon_button, row, silenced, tooltip
+from .widgets import Choice, NumberBox, form, holding, icon_button, row, silenced, tooltip
 
 _LARGEST = 1e12  # a box needs an end
 
@@ -31,6 +31,7 @@ class SettingForm(QWidget):
         self.settings = {setting.name: setting for setting in settings}
         self.boxes = {name: _box(setting) for name, setting in self.settings.items()}
         self.labels = {name: QLabel(setting.title) for name, setting in self.settings.items()}
+        self._rows: dict[str, QWidget] = {}  # that hold a layer's box and its field's
         for name, box in self.boxes.items():
             box.setToolTip(tooltip(self.settings[name].help))
             box.setAccessibleName(self.settings[name].title)
@@ -38,11 +39,22 @@ class SettingForm(QWidget):
             self.labels[name].setBuddy(box)
 
     def in_rows(self) -> SettingForm:
-        self.setLayout(form(*zip(self.labels.values(), self.boxes.values())))
+        """A field stands beside its layer, if that is here too."""
+        rows = {name: [box] for name, box in self.boxes.items()}
+        for name, setting in self.settings.items():
+            if setting.of in rows:
+                rows[setting.of] += rows.pop(name)
+                self.labels[name].setParent(self)
+                self.labels[name].setFixedSize(0, 0)
+        self._rows = {name: holding(row(*boxes)) for name, boxes in rows.items() if len(boxes) > 1}
+        for each in self._rows.values():
+            each.layout().setStretch(0, 3)
+            each.layout().setStretch(1, 2)
+        self.setLayout(form(*((self.labels[n], self._rows.get(n, rows[n][0])) for n in rows)))
         return self
 
     def show_values(
-        self, values: Mapping[str, Any], layer_id: str = "", idle: Collection[str] = ()
+        self, values: Mapping[str, Any], layer_id: str = "", idle: Collection[object] = ()
     ) -> None:
         """`layer_id` is the road layer's. Settings that are `idle` play no part, and are hidden."""
         for name, setting in self.settings.items():
@@ -50,11 +62,16 @@ class SettingForm(QWidget):
             if setting.kind is Kind.LAYER:
                 layers = user_layers(setting.dimensions)
                 blank = tr("None") if setting.is_optional else tr("Choose a layer")
-                box.offer([(blank, ""), *((layer.name(), layer.id()) for layer in layers)])
+                box.offer(
+                    [
+                        (setting.blank or blank, ""),
+                        *((layer.name(), layer.id()) for layer in layers),
+                    ]
+                )
             elif setting.kind is Kind.FIELD:
                 layer = find_layer(values[setting.of])
                 names = [] if layer is None else layer.fields().names()
-                box.offer([(tr("None"), ""), *zip(names, names)])
+                box.offer([(setting.blank or tr("No field"), ""), *zip(names, names)])
                 is_shown = is_shown and layer is not None
             elif setting.kind is Kind.EXPRESSION:
                 box.layer_id = layer_id
@@ -62,6 +79,7 @@ class SettingForm(QWidget):
             if box.isHidden() == is_shown:
                 box.setVisible(is_shown)
                 self.labels[name].setVisible(is_shown)
+                self._rows.get(name, box).setVisible(is_shown)
 
 
 def user_layers(dimensions: Collection[int]) -> list[QgsVectorLayer]:

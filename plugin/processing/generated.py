@@ -75,7 +75,7 @@ class Generated(Algorithm):
         analysis = self._analysis
         call.feedback.setProgressText(tr("Reading the roads"))
         roads = self._request.prepare(call.progress(0, _READ))
-        items = tuple(given_items.items(call, analysis, roads.crs))
+        items = tuple(given_items.items(call, analysis, self._values, roads.crs))
         scenario = replace(self._scenario, crs=crs_text(roads.crs), items=items)
         call.feedback.setProgressText(tr("Solving"))
         question = Question(analysis, scenario, self._values)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Callable
+from typing import Any, Callable
 
 from qgis.core import (
     QgsFeature,
@@ -31,12 +31,13 @@ _YES, _NO = ("true", "1", "yes"), ("false", "0", "no", "none")
 _MOST_WARNINGS = 20
 
 
-def items(call: Call, analysis: Analysis, crs: Crs) -> Iterator[Item]:
-    """In this CRS."""
+def items(call: Call, analysis: Analysis, values: Mapping[str, Any], crs: Crs) -> Iterator[Item]:
+    """In this CRS. The values are those of the analysis's inputs."""
+    depends = analysis.depends.difference(analysis.idle(values))
     for role, layer in LAYERS.items():
-        if role in POINTS and role in analysis.depends:
+        if role in POINTS and role in depends:
             yield from _end(call, role, crs, role is outer_end(analysis))
-        elif role in analysis.depends and call.raw(layer.parameter) is not None:
+        elif role in depends and call.raw(layer.parameter) is not None:
             yield from _from_layer(call, layer.parameter, role, crs)
 
 

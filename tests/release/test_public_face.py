@@ -101,6 +101,16 @@ ALGORITHMS = {
             "OUTPUT": "state weight at_risk struck no_route rank",
         },
     ),
+    "plan": (
+        f"{SOLVE} GOAL BUDGET PROTECT PROTECT_COST PROTECT_NAME BUILD BUILD_COST BUILD_NAME RADIUS"
+        " PLACES WEIGHT",
+        "CHOSEN COST BEFORE AFTER CEILING PROVEN FIGURE",
+        {
+            "WORKS": "name kind cost without gain",
+            "WORK_AREAS": "name kind cost without gain",
+            "BUDGETS": "cost value works proven",
+        },
+    ),
     "check": (
         ROADS,
         "PIECE_COUNT NEAR_MISS_COUNT CROSSING_COUNT ADVICE",

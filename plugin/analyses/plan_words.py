@@ -1,0 +1,149 @@
+"""A plan's finding in a planner's words. Its `unit` is empty if the goal is the highest cut."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..common.i18n import tr
+from ..layers import Table
+from ..model.scenario import TARGETS
+from . import sentences
+from .analysis import Finding, unbounded
+from .population import amount
+
+_MOST_NAMED = 6
+
+
+def sentence(finding: Finding) -> str:
+    numbers, scenario = finding.numbers, finding.scenario
+    before, after = (_range(finding, *bounds) for bounds in numbers["bounds"])
+    if numbers["unit"]:
+        state = tr("The most that one disaster {size} cuts off from {end}: {change}.")
+    else:
+        state = tr("Disasters {size} needed to {cut}: {change}.")
+    state = state.format(
+        size=sentences.hole_size(scenario),
+        end=sentences.end_name(scenario, *TARGETS),
+        cut=sentences.cutting(scenario),
+        change=f"{before} → {after}" if numbers["names"] else before,
+    )
+    if not numbers["names"]:
+        return sentences.joined(_no_gain(finding), state)
+    text = tr("Best plan {budget}: {works}.")
+    text = text if finding.proven else tr("Best plan found {budget}: {works}.")
+    names = numbers["names"]
+    listed = ", ".join(names) if len(names) <= _MOST_NAMED else sentences.few(names)
+    cost = tr("It costs {cost}.").format(cost=_money(numbers["COST"])) if numbers["priced"] else ""
+    fewer = (
+        not numbers["priced"] and finding.proven and len(names) + 1 <= finding.question["budget"]
+    )
+    cost = tr("The rest would buy no more.") if fewer and len(names) < numbers["count"] else cost
+    return sentences.joined(text.format(budget=_budget(finding), works=listed), cost, state)
+
+
+def proof(finding: Finding) -> str:
+    numbers = finding.numbers
+    if finding.proven:
+        if _is_perfect(finding):
+            return ""
+        text = tr("Proven: no affordable choice among {works} does better.")
+    elif numbers["CEILING"] == numbers["AFTER"]:
+        text = tr("No affordable choice among {works} does better. Not proven to be the cheapest.")
+    elif numbers["CEILING"] is None or (numbers["unit"] and not numbers["CEILING"]):
+        text = tr("Not proven: with more time, another choice among {works} might do better.")
+    else:
+        text = tr("Not proven: with more time, a choice among {works} might reach {ceiling}.")
+    return text.format(works=_candidates(finding), ceiling=_value(finding, numbers["CEILING"]))
+
+
+def work(finding: Finding, kind: str, cost: float, without: float | None) -> str:
+    """For the list."""
+    parts = [tr("Build") if kind == "build" else tr("Protect")]
+    if finding.numbers["priced"]:
+        parts.append(tr("cost {cost}").format(cost=_money(cost)))
+    if without is not None:
+        parts.append(tr("without it {outcome}").format(outcome=outcome(finding, without)))
+    return ", ".join(parts)
+
+
+def outcome(finding: Finding, value: float | None) -> str:
+    text = tr("1 disaster needed") if value == 1 else tr("{amount} disasters needed")
+    text = tr("{amount} cut off") if finding.numbers["unit"] else text
+    return text.format(amount=_value(finding, value))
+
+
+def spending(finding: Finding, cost: float) -> str:
+    if finding.numbers["priced"]:
+        return tr("For a budget of {cost}").format(cost=_money(cost))
+    return tr("With 1 work") if cost == 1 else tr("With {count:g} works").format(count=cost)
+
+
+def smaller_budgets(finding: Finding, budgets: Table) -> str:
+    steps = [
+        f"{spending(finding, cost)}: {outcome(finding, value)} ({names})."
+        for _, (cost, value, names, _) in budgets.rows[1:-1][-_MOST_NAMED:]
+    ]
+    return sentences.joined(*steps)
+
+
+def where(roads: Sequence[str]) -> str:
+    """Of the disasters that no work touches."""
+    text = tr("Disaster {number} cuts {roads}.")
+    places = (
+        text.format(number=number, roads=sentences.few(names.split(", ")))
+        for number, names in enumerate(roads[:_MOST_NAMED], 1)
+        if names
+    )
+    return sentences.joined(*places)
+
+
+def _no_gain(finding: Finding) -> str:
+    numbers = finding.numbers
+    with_all = numbers["with_all"]
+    if _is_perfect(finding):
+        return tr("No work is needed.")
+    if finding.proven and with_all and with_all[1] == numbers["BEFORE"]:
+        text = tr("Nothing among {works} helps, not even all together.")
+        if numbers["BEFORE"]:
+            text += " " + tr("The map shows where disasters can strike that no work prevents.")
+    else:
+        text = tr("No plan {budget} helps.")
+        text = text if finding.proven else tr("No plan was found {budget} that helps.")
+        if with_all and with_all[1] != numbers["BEFORE"]:
+            text += " " + tr("All the works together would reach {all}.")
+    every = _range(finding, *with_all) if with_all else ""
+    return text.format(works=_candidates(finding), budget=_budget(finding), all=every)
+
+
+def _is_perfect(finding: Finding) -> bool:
+    """Whether nothing is at risk even without works."""
+    return finding.numbers["bounds"][0] == ([0, 0] if finding.numbers["unit"] else [None, None])
+
+
+def _budget(finding: Finding) -> str:
+    budget = finding.question["budget"]
+    if finding.numbers["priced"]:
+        return tr("for a budget of {budget}").format(budget=_money(budget))
+    text = tr("of 1 work") if int(budget) == 1 else tr("of up to {count:,} works")
+    return text.format(count=int(budget))
+
+
+def _candidates(finding: Finding) -> str:
+    count = finding.numbers["count"]
+    if finding.numbers["own"]:
+        return tr("the layer's bridges and tunnels ({count:,})").format(count=count)
+    return tr("the listed works ({count:,})").format(count=count)
+
+
+def _money(cost: float) -> str:
+    return f"{cost:,.12g}"
+
+
+def _value(finding: Finding, value: float | None) -> str:
+    unit = finding.numbers["unit"]
+    return amount(value or 0, unit) if unit else sentences.count(unbounded(value))
+
+
+def _range(finding: Finding, bound: float | None, seen: float | None) -> str:
+    low, high = (seen, bound) if finding.numbers["unit"] else (bound, seen)
+    return "–".join(dict.fromkeys(_value(finding, value) for value in (low, high)))

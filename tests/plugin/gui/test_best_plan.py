@@ -1,0 +1,43 @@
+import json
+
+import pytest
+
+from holecut.plugin.analyses import ANALYSES, Question, find, finding_from_json, finding_to_json
+from holecut.plugin.model.stored_json import Fields
+from holecut.solver import Cancelled
+from holecut.tools.driving.town import Town
+
+LISTS = {"protect": "Works to protect", "build": "Works to build"}
+
+
+def test_one_click_makes_the_plan_a_scenario(planner):
+    assert "North Bridge. It costs 10." in planner.ask("plan", budget=11, **LISTS)
+    assert planner.count("works") == 2
+    titles = [entry.title for entry in planner.finding.entries()]
+    assert titles == ["Strengthen Market Bridge", "North Bridge", "For a budget of 4"]
+    planner.press_text("Make it a scenario")
+    assert planner.cut() == "5" and len(planner.study.cases) == 2
+
+
+def test_the_second_goal_asks_for_people_and_leads_to_the_worst_disaster(planner):
+    planner.turn_to("plan")
+    places = planner.dock.question.inputs["plan"].boxes["places"]
+    assert not places.isVisible()
+    sentence = planner.ask(goal="Fewest", places="People", **LISTS)
+    assert "Eastwick to Saltby link" in sentence and "people" in sentence
+    after = planner.finding.numbers["AFTER"]
+    planner.press_text("Make it a scenario")
+    planner.answer()
+    assert planner.finding.numbers["WORST"] == pytest.approx(after)
+
+
+def test_cancel_leaves_the_best_so_far_which_can_be_stored(project):
+    town = Town(project)
+    question = Question(ANALYSES["plan"], town.scenario(), {"budget": 2.0})
+    with pytest.raises(Cancelled) as stop:
+        find(question, town.roads, lambda share: share > 0.7)
+    (partial,) = stop.value.results
+    for finding in (partial, find(question, town.roads)):
+        stored = finding_from_json(Fields(json.loads(json.dumps(finding_to_json(finding)))))
+        assert (stored.sentence, stored.terms) == (finding.sentence, finding.terms)
+        assert stored.numbers["AFTER"] > 3 and stored.offers()
