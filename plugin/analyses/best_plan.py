@@ -273,7 +273,8 @@ def _finite(value: float) -> float | None:
 
 def _shape(inquiry: Inquiry, work: Work) -> QgsGeometry:
     """In the layer's CRS: its areas and disks if it has any, or else its lines."""
-    plane, lines, areas = inquiry.roads.plane, [], []
+    plane, areas = inquiry.roads.plane, []
+    lines: list[QgsGeometry] = []
     for item in work.items:
         if item.point is not None:
             *centre, radius = works.argument_of(inquiry, item)

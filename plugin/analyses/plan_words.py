@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from ..common.i18n import tr
 from ..layers import Table
 from ..model.scenario import TARGETS
 from . import sentences
-from .analysis import Finding, unbounded
+from .analysis import Finding
 from .population import amount
 
 _MOST_NAMED = 6
@@ -141,7 +142,9 @@ def _money(cost: float) -> str:
 
 def _value(finding: Finding, value: float | None) -> str:
     unit = finding.numbers["unit"]
-    return amount(value or 0, unit) if unit else sentences.count(unbounded(value))
+    return (
+        amount(value or 0, unit) if unit else sentences.count(math.inf if value is None else value)
+    )
 
 
 def _range(finding: Finding, bound: float | None, seen: float | None) -> str:

@@ -37,6 +37,8 @@ class Query:
     protection: Protection
     corners: Array | None  # of the hole's shape; None for a disk
     time_budget: float
+    # If set, the budget goes into the cut alone, and only while that may be larger than this.
+    to_beat: float | None = None
 
     @classmethod
     def read(

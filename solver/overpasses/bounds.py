@@ -18,6 +18,8 @@ class Bounds:
     centres: Array  # of holes that cut the real roads
     proven_ceiling: int
     proven_floor: int = 0
+    to_beat: float | None = None  # as in `Query`
+    spent: float = 0  # of the time budget
 
     @classmethod
     def from_plane(cls, problem: Problem, routes: list[Array], plane: PlaneAnswer) -> Bounds:
@@ -44,5 +46,12 @@ class Bounds:
         return len(self.centres) > self.fewest_holes
 
     @property
-    def closed(self) -> bool:
+    def proven(self) -> bool:
         return not self.flow_open and not self.cut_open
+
+    @property
+    def closed(self) -> bool:
+        """Whether all that was asked is known."""
+        if self.to_beat is None:
+            return self.proven
+        return not self.cut_open or len(self.centres) <= self.to_beat

@@ -27,6 +27,7 @@ def close_gap(
         progress(total / time_budget)
         search = min(searches, key=spent.__getitem__)
         cost = next(search, None)
+        bounds.spent += cost or 0
         if cost is None:
             searches.remove(search)
         else:

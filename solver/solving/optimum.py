@@ -26,6 +26,7 @@ class Optimum:
     proven: bool = True
     safe: bool = False  # the one path is out of every hole's reach
     fewest_holes: int = 0  # no cut is smaller
+    spent: float = 0  # of the time budget
     walks: tuple[Walk, ...] = ()  # the paths on the whole network's edges, as they are checked
 
     @property
@@ -42,7 +43,11 @@ class Optimum:
 
 
 def find_optimum(
-    problem: Problem, shorten: bool, time_budget: float, progress: Progress
+    problem: Problem,
+    shorten: bool,
+    time_budget: float,
+    progress: Progress,
+    to_beat: float | None = None,
 ) -> Optimum:
     terminals = problem.terminals
     route = terminals.shortest_route if shorten else terminals.any_route
@@ -52,7 +57,7 @@ def find_optimum(
     safe = safe_pieces(problem)
     if len(safe) and (safe_route := terminals.route(unsafe := all_but(problem, safe))) is not None:
         return Optimum([terminals.router.no_longer_than(safe_route, unsafe)], NO_POINTS, safe=True)
-    return _cut_and_paths(problem, route, safe, shorten, time_budget, progress)
+    return _cut_and_paths(problem, route, safe, shorten, time_budget, progress, to_beat)
 
 
 def _cut_and_paths(
@@ -62,6 +67,7 @@ def _cut_and_paths(
     shorten: bool,
     time_budget: float,
     progress: Progress,
+    to_beat: float | None,
 ) -> Optimum:
     """Solve the plane drawing, bring its paths onto real roads, and close any gap that leaves."""
     terminals, bundle = problem.terminals, Bundle(problem, [], progress.part(0.5, 0.85))
@@ -83,6 +89,7 @@ def _cut_and_paths(
         else:
             seeds, routes = untethered(problem, paths, ring, progress.part(0.5, 0.85))
         bounds = Bounds.from_plane(problem, routes or [route], plane)
+    bounds.to_beat = to_beat
     if not bounds.closed:
         close_gap(problem, bounds, seeds, time_budget, progress.part(0.85, 0.95))
     if shorten:
@@ -90,4 +97,10 @@ def _cut_and_paths(
         bounds.routes = bundle.shortest_set(bounds.centres, time_budget)
     if bounds.centres is not ring:
         bounds.centres = centred(problem, bounds.centres, progress.part(1, 1))
-    return Optimum(bounds.routes, bounds.centres, bounds.closed, fewest_holes=bounds.fewest_holes)
+    return Optimum(
+        bounds.routes,
+        bounds.centres,
+        bounds.proven,
+        fewest_holes=bounds.fewest_holes,
+        spent=bounds.spent,
+    )

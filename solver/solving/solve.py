@@ -131,7 +131,7 @@ def _optimum(query: Query, problem: Problem, shorten: bool, progress: Progress) 
     if not len(problem.network.roads):  # all are closed, so there is nothing to draw
         return Optimum([], NO_POINTS)
     problem.network.draw(progress.part(0, 0))
-    optimum = find_optimum(problem, shorten, query.time_budget, progress)
+    optimum = find_optimum(problem, shorten, query.time_budget, progress, query.to_beat)
     margin = 2 * TIE * query.hole_radius + query.network.coordinates.rounding
     walks = tuple(map(problem.terminals.walk, optimum.paths))
     return replace(optimum, centres=off_rims(problem, optimum.centres, margin), walks=walks)

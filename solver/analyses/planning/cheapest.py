@@ -50,7 +50,7 @@ class Cheapest:
         self._open: dict[int, int] = {}  # for each set that was left open, what to add to it
         self.bests = [before]  # each dearer and better than the one before
         self.doubts: list[tuple[float, float]] = []  # the cost and `high` of answers left open
-        self.highs: dict[int, float] = {}  # of every set that was solved
+        self.scores: dict[int, tuple[float, float]] = {}  # of every set that was solved
         self._note(before)
 
     @property
@@ -68,7 +68,7 @@ class Cheapest:
             node = self._heap[0]
             following = list(self._split(node)) if node.choices else self._extended(node)
             if following is None:
-                appraisal = self._goal.appraise(node.works, self._progress)
+                appraisal = self._goal.appraise(node.works, self._progress, self.bests[-1].high)
                 self._learn(appraisal)
                 yield appraisal.seconds
                 continue
@@ -104,7 +104,7 @@ class Cheapest:
         judged = (obstacle.judge(works) for obstacle in self._obstacles)
         needs = {needed for score, needed in judged if not beats(score, best)}
         if not needs:
-            if works not in self.highs:
+            if works not in self.scores:
                 return None
             if works not in self._open:
                 raise CheckError("the holes of an answer do not do what they were found to")
@@ -137,11 +137,12 @@ class Cheapest:
         self._note(appraisal)
 
     def _note(self, appraisal: Appraisal) -> None:
-        self.highs[appraisal.works] = appraisal.high
+        self.scores[appraisal.works] = appraisal.low, appraisal.high
         needed = self._goal.options.every
         if appraisal.high != self._goal.perfect:
             self._obstacles.append(self._goal.obstacle(appraisal))
             needed = self._obstacles[-1].judge(appraisal.works)[1]
-        if beats(appraisal.high, appraisal.low):
+        matters = appraisal is self.bests[-1] or beats(appraisal.high, self.bests[-1].high)
+        if matters and beats(appraisal.high, appraisal.low):
             self.doubts.append((self._goal.options.cost_of(appraisal.works), appraisal.high))
             self._open[appraisal.works] = needed

@@ -43,17 +43,17 @@ class Goal:
         self.options, self._query, self._places = options, query, places
         self._hole = make_hole(query.hole_radius, query.corners, TIE)
 
-    def appraise(self, works: int, progress: Progress, shown: bool = False) -> Appraisal:
-        """An answer that will be `shown` has its paths shortened."""
+    def appraise(self, works: int, progress: Progress, to_beat: float | None = None) -> Appraisal:
+        """With a score `to_beat` it is a trial, which may be left open once it cannot."""
         raise NotImplementedError
 
     def polished(self, appraisal: Appraisal, progress: Progress) -> Appraisal:
         """The same, fit to be shown."""
         return appraisal
 
-    def bound(self, progress: Progress) -> Appraisal:
+    def bound(self, progress: Progress, to_beat: float) -> Appraisal:
         """With all the works, and a `high` that no set of them can beat."""
-        return self.appraise(self.options.every, progress)
+        return self.appraise(self.options.every, progress, to_beat)
 
     def obstacle(self, appraisal: Appraisal) -> Obstacle:
         """The holes that keep its score down to `high`."""
@@ -99,16 +99,15 @@ class Goal:
 class HighestCut(Goal):
     perfect = np.inf
 
-    def appraise(self, works: int, progress: Progress, shown: bool = False) -> Appraisal:
-        query = self._query_with(works)
-        solution, optimum = answer(query, shown, progress)
-        seconds = 0.03 + 1e-6 * len(query.network.roads)
-        seconds += 0 if optimum.proven else query.time_budget
+    def appraise(self, works: int, progress: Progress, to_beat: float | None = None) -> Appraisal:
+        query = replace(self._query_with(works), to_beat=to_beat)
+        solution, optimum = answer(query, to_beat is None, progress)
+        seconds = 0.05 + 3e-7 * len(query.network.roads) * (1 + len(optimum.paths)) + optimum.spent
         return Appraisal(works, optimum.cut_floor, optimum.cut, solution, seconds)
 
     def polished(self, appraisal: Appraisal, progress: Progress) -> Appraisal:
-        again = self.appraise(appraisal.works, progress, shown=True)
-        return again if (again.low, again.high) == (appraisal.low, appraisal.high) else appraisal
+        again = self.appraise(appraisal.works, progress)
+        return again if again.low >= appraisal.low and again.high == appraisal.high else appraisal
 
     def obstacle(self, appraisal: Appraisal) -> Obstacle:
         solution: Solution = appraisal.result
@@ -129,10 +128,10 @@ class LeastLoss(Goal):
         super().__init__(query, options, {"target": target})
         self._spots, self._weights = spots, weights
 
-    def appraise(self, works: int, progress: Progress, shown: bool = False) -> Appraisal:
+    def appraise(self, works: int, progress: Progress, to_beat: float | None = None) -> Appraisal:
         return self._weighed(works, self._weights, progress)
 
-    def bound(self, progress: Progress) -> Appraisal:
+    def bound(self, progress: Progress, to_beat: float) -> Appraisal:
         """A place that only a new road serves can be cut off only once that is built."""
         served = self._intact.part_of_place == 0
         return self._weighed(self.options.every, self._weights * served, progress)

@@ -123,9 +123,7 @@ def plan(
         goal: Goal = LeastLoss(query, works, target, *read_places(network, query, places, weights))
     else:
         goal = HighestCut(query, works, {"source": source, "target": target})
-    search = Cheapest(
-        goal, budget, goal.appraise(0, report.part(0.02, 0.1), True), report.part(0, 0)
-    )
+    search = Cheapest(goal, budget, goal.appraise(0, report.part(0.02, 0.1)), report.part(0, 0))
     try:
         spent = 0.0
         for cost in search.run():
@@ -144,13 +142,14 @@ def _finished(goal: Goal, search: Cheapest, progress: Progress) -> Plan:
     best, ceiling, with_all = search.bests[-1], search.ceiling(), None
     if best.high != goal.perfect and goal.options.every and not (best.works and search.finished):
         with suppress(LimitError):  # all the works together may be more than one answer can take
-            bound = goal.bound(progress.part(0, 0.3))
+            bound = goal.bound(progress.part(0, 0.3), best.high)
             ceiling, with_all = max(min(ceiling, bound.high), best.high), bound.result
     without = []
     for work in goal.options.in_order(best.works):
         rest = best.works & ~(1 << work)
-        known = search.highs.get(rest)
-        without.append(goal.appraise(rest, progress.part(0, 0)).high if known is None else known)
+        low, high = search.scores.get(rest, (-math.inf, math.inf))
+        is_known = low == high or not rest
+        without.append(high if is_known else goal.appraise(rest, progress.part(0, 0), 0).high)
     if best.works:
         best = goal.polished(best, progress.part(0.5, 1))
     progress(1)
