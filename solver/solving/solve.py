@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..base.geometry import NO_POINTS
 from ..base.progress import Callback, Progress
 from ..base.tolerances import TIE
 from ..model.ends import Place
@@ -128,8 +127,6 @@ def checked_optimum(query: Query, problem: Problem, shorten: bool, progress: Pro
 
 
 def _optimum(query: Query, problem: Problem, shorten: bool, progress: Progress) -> Optimum:
-    if not len(problem.network.roads):  # all are closed, so there is nothing to draw
-        return Optimum([], NO_POINTS)
     problem.network.draw(progress.part(0, 0))
     optimum = find_optimum(problem, shorten, query.time_budget, progress, query.to_beat)
     margin = 2 * TIE * query.hole_radius + query.network.coordinates.rounding

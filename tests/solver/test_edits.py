@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from shapely.geometry import LineString, MultiLineString, Point, box, mapping
 
-from holecut.solver import Network, NetworkError, solve
-from holecut.solver.internal import edits_of
+from holecut.solver import Network, NetworkError, solve, suggest
+from holecut.solver.internal import edges_cut, edits_of
 
 from .cases import known
 
@@ -126,3 +126,11 @@ def test_roads_that_are_closed_and_built_again_give_the_listed_values(case):
     network = Network.from_lines([*case.xy[case.edges], *stubs], tolerance=0).edited(some, some)
     solution = solve(network, *case.arguments[1:])
     assert (solution.max_flow, solution.min_cut) == (case.max_flow, case.min_cut)
+
+
+@pytest.mark.parametrize("target", [EAST, [EAST, (2000, 0)], box(1900, 400, 2100, 600)])
+def test_with_all_roads_closed_every_analysis_finds_no_route(target):
+    network = river().edited(closed=box(-5000, -5000, 5000, 5000))
+    found = suggest(network, WEST, target, 50, 600, count=1, radius=100)
+    assert (found.before.min_cut, found.before.proven, len(found.centres)) == (0, True, 0)
+    assert edges_cut(found.before, np.zeros(8, bool)) == found.before.cut_edges == []
