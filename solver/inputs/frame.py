@@ -14,12 +14,16 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import NetworkError, QueryError
-from ..base.geometry import row_lengths
+from ..base.geometry import chop, row_lengths
 from ..base.limits import MAX_DISTORTION, WARN_DISTORTION
 
 _EARTH_RADIUS = 6_371_000.0
 _FLATTENING = 1 / 298.257
 LONLAT = "+proj=longlat +ellps=WGS84 +no_defs +type=crs"
+# A side that is straight in degrees and this many metres long bends by 10 cm at latitude 50.
+STRAIGHT_SIDE = 2000.0
+MOST_BENDS = 1000  # in one side
+_BESIDE_SEAM, _NEAR_SIDE = 150, 80  # degrees
 
 
 def not_degrees(lonlat: Array) -> Array:
@@ -109,8 +113,39 @@ class Frame:
             _check_degrees(points, QueryError)
         return _moved(self._forward, points)
 
+    def outline_to_plane(self, ring: Array) -> Array:
+        """A polygon's ring, whose sides are straight as given and so bend in the plane."""
+        ring = ring if (ring[0] == ring[-1]).all() else np.vstack([ring, ring[0]])
+        plane = self.to_plane(ring)
+        if self._in_degrees and np.ptp(ring[:, 0]) > 180:
+            near = _this_side(ring, self.from_plane(np.zeros(2))[0])
+            if near is None:
+                return plane
+            ring, plane = near, self.to_plane(near)
+        lengths = row_lengths(np.diff(plane, axis=0))
+        if not STRAIGHT_SIDE < lengths.max() < np.inf:
+            return plane
+        step = max(STRAIGHT_SIDE, lengths.max() / MOST_BENDS)
+        side, share, _ = chop(lengths, step)
+        bent = ring[side] + share[:, None] * (ring[side + 1] - ring[side])
+        return self.to_plane(np.vstack([bent, ring[-1]]))
+
     def from_plane(self, points: Array) -> Array:
         return _moved(self._backward, np.asarray(points, float).reshape(-1, 2))
+
+
+def _this_side(ring: Array, centre: Array) -> Array | None:
+    """A ring of very unlike longitudes, without the far side of the globe, which the plane turns
+    inside out. None if it only steps over the seam beside the roads, or goes round a pole.
+    """
+    steps = np.diff(ring[:, 0])
+    jumps = np.sign(steps[(abs(steps) > 180) & (abs(steps) < 360)])
+    middle = (ring[:, 0].min() + ring[:, 0].max()) / 2
+    east = (centre[0] - middle + 180) % 360 - 180
+    if jumps.sum() or (len(jumps) and abs(east) > _BESIDE_SEAM):
+        return None
+    centre = np.array([middle + east, centre[1]])
+    return ring.clip(centre - _NEAR_SIDE, centre + _NEAR_SIDE)
 
 
 def _pyproj() -> Any:

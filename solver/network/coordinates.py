@@ -51,9 +51,10 @@ class Coordinates:
             raise QueryError(f"The {name} is {point!r}. Give it as two numbers, (x, y).")
         return complex(self.points_in(xy[None], name)[0])
 
-    def points_in(self, xy: Array, name: str) -> Array:
+    def points_in(self, xy: Array, name: str, is_ring: bool = False) -> Array:
+        """The ring of a polygon gains points where its sides bend on their way into the plane."""
         if (abs(xy) <= MAX_COORDINATE).all() and self.frame:
-            xy = self.frame.to_plane(xy)
+            xy = self.frame.outline_to_plane(xy) if is_ring else self.frame.to_plane(xy)
         if not (abs(xy) <= MAX_COORDINATE).all():
             raise QueryError(
                 f"The {name} has a NaN, infinite or huge coordinate. Give a place near the roads."

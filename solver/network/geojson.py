@@ -54,7 +54,7 @@ def read_item(item: Any, name: str, kinds: tuple[str, ...], coordinates: Coordin
         ) from None
     points, lines, areas = [NO_POINTS], [], []
     for kind, rings in found:
-        first, *others = (coordinates.points_in(ring, name) for ring in rings)
+        first, *others = (coordinates.points_in(ring, name, kind == "polygon") for ring in rings)
         if kind == "polygon":
             areas += polygons.repaired(polygons.polygon(first, others))
         elif kind == "line":
