@@ -44,6 +44,13 @@ class Route:
         """For each link, about how much of it is within reach. 0 only if none is."""
         return self._market.reach_of(self.half_edges)
 
+    @cached_property
+    def exposed_nodes(self) -> frozenset[int]:
+        """Its inner nodes of the plane drawing on which a hole may be centred."""
+        problem = self._market.problem
+        nodes = problem.drawing.tail[self.half_edges[1:]]
+        return frozenset(nodes[problem.ground.allows(problem.drawing.points[nodes])].tolist())
+
     def paid(self, tolls: Array) -> float:
         return float(tolls[distinct(self.links)].sum())
 
@@ -185,11 +192,11 @@ class Market:
 
 def _uncrossed(problem: Problem, first: Route, second: Route) -> list[Array]:
     """The two with their tails exchanged, if one ends up on the other's far side. Else nothing."""
+    if first.exposed_nodes.isdisjoint(second.exposed_nodes):
+        return []
     drawing, one, other = problem.drawing, first.half_edges, second.half_edges
     nodes, other_nodes = drawing.nodes(one), drawing.nodes(other)
     _, there, here = np.intersect1d(other_nodes[1:-1], nodes[1:-1], return_indices=True)
-    if not len(here):
-        return []
     order = np.argsort(there)
     here, there = here[order] + 1, there[order] + 1
     # The second joins the first, runs with it for a while, and parts from it, perhaps often.
