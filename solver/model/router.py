@@ -1,13 +1,14 @@
 """Shortest real routes between one source and target.
 
 Arc costs are reduced by the straight-line distance to the target, which turns Dijkstra's search
-into A*: with a limit, it visits only the nodes that a route so short could pass.
+into A*: with a limit, it visits only the nodes that a route so short could pass. Where that is most
+of them, the plain search is quicker, since its front is short and stays in the cache.
 """
 
 from __future__ import annotations
 
 import time
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
@@ -19,6 +20,8 @@ from ..drawing.road_graph import trace
 
 _FAR = 1e300
 _FEW_ENDS = 16
+_SAMPLES = 1000
+_WORTH_AIMING = 0.8  # the most nodes that A* may visit, as a share of those of the plain search
 
 
 class Router:
@@ -34,10 +37,21 @@ class Router:
         # Searches begin at a hub, one past the last node, which leads to each of the starts.
         self._hub, self._head = len(points), np.append(roads.head, starts.astype(np.int32))
         self._first_arc = np.append(roads.first_arc, np.int32(len(self._head)))
-        self._costs = np.append(np.full(len(roads.head), np.inf), ahead[starts] - self._direct)
-        self._costs[roads.arc[0::2]] = np.maximum(self.lengths - gain, 0)
-        self._costs[roads.arc[1::2]] = np.maximum(self.lengths + gain, 0)
-        self._costs[roads.arcs_of(roads.unreal)] = np.inf
+        self._aimed = self._arc_costs(gain, ahead[starts] - self._direct)
+        sample = slice(None, None, len(points) // _SAMPLES + 1)
+        self._behind, self._ahead = _distances(points[sample], points[starts]), ahead[sample].copy()
+
+    @cached_property
+    def _plain(self) -> Array:
+        return self._arc_costs(0, np.zeros(len(self._head) - len(self._drawing.roads.head)))
+
+    def _arc_costs(self, gain: Array | float, from_hub: Array) -> Array:
+        roads = self._drawing.roads
+        costs = np.append(np.full(len(roads.head), np.inf), from_hub)
+        costs[roads.arc[0::2]] = np.maximum(self.lengths - gain, 0)
+        costs[roads.arc[1::2]] = np.maximum(self.lengths + gain, 0)
+        costs[roads.arcs_of(roads.unreal)] = np.inf
+        return costs
 
     def length(self, path: Array) -> float:
         return float(self.lengths[path >> 1].sum())
@@ -47,23 +61,16 @@ class Router:
         shorter = self.shortest(shut, self.length(route) * (1 - 1e-9))
         return route if shorter is None else shorter
 
-    def shortest(
-        self,
-        shut: Array,
-        limit: float = _FAR,
-        ramp_cost: float = np.inf,
-        tolls: Array | None = None,
-    ) -> Array | None:
-        """The cheapest route round the shut pieces, if one costs no more than the limit.
-
-        `tolls` holds a further cost for each piece.
-        """
+    def shortest(self, shut: Array, limit: float = _FAR, ramp_cost: float = np.inf) -> Array | None:
+        """The cheapest route round the shut pieces, if one costs no more than the limit."""
         if limit < self._direct * (1 - 1e-9):
             return None
         roads = self._drawing.roads
-        costs = self._costs.copy()
-        if tolls is not None:
-            costs[: len(roads.head)] += tolls[roads.half_edge >> 1]
+        visits = np.sum(self._behind + self._ahead <= limit), np.sum(self._behind <= limit)
+        if visits[0] <= _WORTH_AIMING * visits[1]:
+            costs, limit = self._aimed.copy(), max(limit - self._direct, 0)
+        else:
+            costs = self._plain.copy()
         costs[roads.arcs_of(shut)] = np.inf
         costs[roads.ramps] = ramp_cost
         time.sleep(0)  # the search holds the GIL, so let a waiting window have it first
@@ -71,7 +78,7 @@ class Router:
             adjacency(self._first_arc, self._head, costs),
             indices=self._hub,
             return_predecessors=True,
-            limit=max(limit - self._direct, 0),
+            limit=limit,
         )
         end = int(self._ends[np.argmin(cost[self._ends])])
         return None if predecessor[end] < 0 else roads.half_edges(trace(predecessor, end)[1:])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..base.arrays import Array
 from ..base.progress import Progress
 from ..model.problem import Problem
+from . import work
 from .bounds import Bounds
 from .branching import decide_flow
 from .evidence import lower_cut
@@ -22,8 +23,10 @@ def close_gap(
         lower_cut(problem, bounds),
         decide_flow(problem, bounds),
     ]
-    spent = dict.fromkeys(searches, 0.0)
-    while searches and not bounds.closed and (total := sum(spent.values())) < time_budget:
+    # Negotiation starts on a few roads, and may well be done before the others would be ready.
+    total, head_start = 0.0, 2 * work.streets(len(problem.drawing.edge))
+    spent = dict(zip(searches, (0, head_start, head_start)))
+    while searches and not bounds.closed and total < time_budget:
         progress(total / time_budget)
         search = min(searches, key=spent.__getitem__)
         cost = next(search, None)
@@ -32,3 +35,4 @@ def close_gap(
             searches.remove(search)
         else:
             spent[search] += cost
+            total += cost

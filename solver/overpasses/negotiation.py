@@ -47,6 +47,7 @@ class _Negotiation:
                 streets = self._streets_round(conflicts, _FIRST_RADII[attempt], paths)
                 yield work.streets(streets.sizes.sum())
             else:
+                yield 0 if attempt > len(_FIRST_RADII) else work.streets(len(problem.drawing.edge))
                 streets = problem.terminals.streets
             market = Market(problem, streets)
             routes = market.admit(paths, bounds.centres)

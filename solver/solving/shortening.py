@@ -25,15 +25,18 @@ from ..overpasses.market import WORTH_A_ROUND, Market, Route, Routes
 from ..planar.reach import reach_edge
 
 _MOST_ROUNDS = 12
+_LATER_ROUNDS = 3.0  # seconds of work at most, if every search were over the whole network
 _MENDING_ROUNDS = 2
 
-_SHARE_OF_BUDGET = 0.05  # for pushing in
-_SHARE_FOR_STREETS = 0.15  # of that. Larger streets leave too few moves to be worth making
-_TERMS = (0.3, 4), (1, 4), (0.1, 4), (0.5, 2)  # the first toll, and its growth with each move
-_WORTH_A_PUSH = 0.008  # the least that a path must gain by it, as a share of the total length
+_SHARE_OF_BUDGET = 0.07  # for pushing in
+_SHARE_FOR_STREETS = 0.12  # of that. Larger streets leave too few moves to be worth making
+_TERMS = (0.3, 4), (1, 4)  # the first toll, and its growth with each move
+_WORTH_A_PUSH = 0.03  # the least that a path must gain by it, as a share of the total length
 _PUSHES = 3  # on each of the terms
 _PATIENCE = 4  # moves for each path after a push
-_HOPELESS = 1.15  # a total length, against the best so far
+# Total lengths, against the best so far, at which bargaining stops, and its result is dropped.
+_HOPELESS, _WORSE = 1.05, 1.01
+_DETOUR = 1.15  # the longest that a path may become, against the longest now
 
 
 class Bundle:
@@ -81,7 +84,8 @@ class Bundle:
         router = self._problem.terminals.router
         everyone = range(len(self.paths))
         waiting = deque(sorted(everyone, key=lambda i: -router.length(self.paths[i])))
-        for _ in range(_MOST_ROUNDS * len(self.paths)):
+        affordable = _LATER_ROUNDS / work.shortest_route(self._problem)
+        for _ in range(len(self.paths) + int(min(_MOST_ROUNDS * len(self.paths), affordable))):
             if not waiting or (until_real and self.is_real):
                 break
             self._progress.step()
@@ -147,7 +151,7 @@ def _within_range(problem: Problem, paths: list[Array]) -> Array:
     for nodes in (terminals.starts, terminals.ends):
         middle, radius = smallest_circle(drawing.points[drawing.roads.place[nodes]])
         via += np.maximum(norm(drawing.points - middle) - radius, 0)
-    return (via <= _HOPELESS * max(map(terminals.router.length, paths)))[drawing.tail[::2]]
+    return (via <= _DETOUR * max(map(terminals.router.length, paths)))[drawing.tail[::2]]
 
 
 def _push_in(market: Market, best: Routes) -> Iterator[None]:
@@ -164,7 +168,7 @@ def _push_in(market: Market, best: Routes) -> Iterator[None]:
                 yield
                 if _total(routes) > _HOPELESS * _total(best):
                     break
-            if market.all_fit(routes):
+            if _total(routes) < _WORSE * _total(best) and market.all_fit(routes):
                 deque(market.settle(routes), maxlen=0)
                 best[:] = min(best, routes, key=_total)
         yield
