@@ -41,7 +41,34 @@ class Network:
     def from_edges(
         cls, xy: Any, edges: Any, *, lonlat: bool = False, progress: Callback | None = None
     ) -> Network:
-        """From coordinates, (n, 2), and index pairs into them, (m, 2). Equal points are one."""
+        """From points, and straight roads between them.
+
+        Parameters
+        ----------
+        xy : array, (n, 2)
+            Points with equal coordinates are one.
+        edges : array, (m, 2)
+            Pairs of indices into `xy`. Edges that cross do not meet.
+        lonlat : bool
+            Whether coordinates are longitude and latitude. Radii and lengths are then metres.
+        progress : callable
+            As for `solve`.
+
+        Returns
+        -------
+        Network
+
+        Raises
+        ------
+        NetworkError, LimitError
+            If a coordinate or an index is unusable, or the network is too large.
+
+        Examples
+        --------
+        >>> from holecut.solver import Network
+        >>> Network.from_edges([(0, 0), (1000, 0)], [(0, 1)]).snap((400, 30)).distance
+        30.0
+        """
         xy, edges = checked_arrays(xy, edges)
         edges = merge_equal_points(to_points(xy), edges)
         frame = Frame.around(xy) if lonlat else None
@@ -59,9 +86,34 @@ class Network:
         levels: Sequence[float | None] | None = None,
         progress: Callback | None = None,
     ) -> Network:
-        """From Shapely lines, which meet at shared "vertices", at their "ends" or at "crossings".
+        """From lines, which are joined where they meet.
 
-        Gaps up to `tolerance` are closed. Lines on different `levels` meet only at their ends.
+        Parameters
+        ----------
+        lines : Shapely or GeoJSON-like lines, or lists of (x, y)
+        tolerance : float
+            Gaps up to this wide are closed.
+        junctions : str
+            Lines meet at shared "vertices", at their "ends", or at all "crossings".
+        levels : a number for each line
+            Lines on different levels meet only at their ends.
+        lonlat, progress
+            As for `from_edges`.
+
+        Returns
+        -------
+        Network
+
+        Raises
+        ------
+        NetworkError, LimitError
+            If an item is no line, an option is unusable, or the network is too large.
+
+        Examples
+        --------
+        >>> from holecut.solver import Network
+        >>> Network.from_lines([[(0, 0), (500, 0), (500, 500)]]).snap((530, 250)).point
+        (500.0, 250.0)
         """
         report = Progress(progress)
         roads = read_lines(
@@ -78,7 +130,33 @@ class Network:
     def from_networkx(
         cls, graph: Any, *, lonlat: bool | None = None, progress: Callback | None = None
     ) -> Network:
-        """From a graph whose nodes have `x` and `y`. Its `crs` counts, unless `lonlat` is set."""
+        """From a graph as OSMnx gives it.
+
+        Parameters
+        ----------
+        graph : a NetworkX graph
+            Its nodes have `x` and `y`, and its edges may have a `geometry`.
+        lonlat, progress
+            As for `from_edges`. The graph's `crs` counts, unless `lonlat` is set.
+
+        Returns
+        -------
+        Network
+
+        Raises
+        ------
+        NetworkError, LimitError
+            If a node has no coordinates, or the network is too large.
+
+        Examples
+        --------
+        >>> from holecut.solver import Network
+        >>> import networkx
+        >>> graph = networkx.Graph([("a", "b")])
+        >>> graph.add_nodes_from([("a", {"x": 0, "y": 0}), ("b", {"x": 1000, "y": 0})])
+        >>> Network.from_networkx(graph).snap((400, 30)).distance
+        30.0
+        """
         report = Progress(progress)
         roads = read_graph(graph, lonlat=lonlat, progress=report.part(0, 0.6))
         return cls(Prepared.of(*roads, report.part(0.6, 1)))
@@ -87,13 +165,60 @@ class Network:
     def from_dimacs(
         cls, coordinates: Any, arcs: Any, *, lonlat: bool = True, progress: Callback | None = None
     ) -> Network:
-        """From the paths of a `.co` and a `.gr` file, gzipped or not."""
+        """From the files of the 9th DIMACS Challenge.
+
+        Parameters
+        ----------
+        coordinates, arcs : paths
+            Of a `.co` and a `.gr` file, gzipped or not.
+        lonlat, progress
+            As for `from_edges`. Longitude and latitude are in millionths of a degree.
+
+        Returns
+        -------
+        Network
+
+        Raises
+        ------
+        NetworkError, LimitError
+            If a file is unreadable or malformed, or the network is too large.
+
+        Examples
+        --------
+        >>> from holecut.solver import Network
+        >>> from pathlib import Path
+        >>> _ = Path("road.co").write_text("p aux sp co 2\\nv 1 0 0\\nv 2 1000 0\\n")
+        >>> _ = Path("road.gr").write_text("p sp 2 1\\na 1 2 1000\\n")
+        >>> Network.from_dimacs("road.co", "road.gr", lonlat=False).snap((400, 30)).distance
+        30.0
+        """
         report = Progress(progress)
         roads = read_dimacs(coordinates, arcs, lonlat=lonlat, progress=report.part(0, 0.6))
         return cls(Prepared.of(*roads, report.part(0.6, 1)))
 
     def snap(self, point: Point) -> Snap:
-        """Where a source or target given at this point would start."""
+        """Where a source or target given at this point would start.
+
+        Parameters
+        ----------
+        point : (x, y)
+
+        Returns
+        -------
+        Snap
+            The `point` on the nearest road, its `distance`, and the row of its `edge`.
+
+        Raises
+        ------
+        QueryError
+            If the point is not two finite numbers.
+
+        Examples
+        --------
+        >>> from holecut.solver import Network
+        >>> Network.from_edges([(0, 0), (1000, 0)], [(0, 1)]).snap((500, 30))
+        Snap(point=(500.0, 0.0), distance=30.0, edge=0)
+        """
         original = self._prepared.original
         place = original.coordinates.point_in(point, "point")
         spots = original.spots(np.array([place]))
