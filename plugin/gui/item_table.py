@@ -22,6 +22,7 @@ from .notices import NoticeBoard
 from .widgets import number_text, plain_table, silenced, tooltip
 
 ROLE, NAME, RADIUS_COLUMN, X, Y = range(5)
+_MEASURED_ROWS = 30
 
 
 class _Listed(NamedTuple):
@@ -37,10 +38,13 @@ class ItemTable(QTableWidget):
     def __init__(self, document: Document, board: NoticeBoard) -> None:
         super().__init__(0, 5)
         self._document, self._board = document, board
+        self._scenario: Scenario | None = None
         self._rows: list[_Listed] = []
         plain_table(self, tr("Places and works"))
         self.setHorizontalHeaderLabels(["", tr("Name"), tr("Radius (m)"), tr("X"), tr("Y")])
-        self.horizontalHeader().setSectionResizeMode(NAME, QHeaderView.ResizeMode.Interactive)
+        # Columns that fit their contents would be measured again at each cell that is written.
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
+        self.horizontalHeader().setResizeContentsPrecision(_MEASURED_ROWS)
         self.horizontalHeader().setStretchLastSection(True)
         self.setColumnWidth(NAME, self.fontMetrics().averageCharWidth() * 20)
         self.itemChanged.connect(self._take)
@@ -53,6 +57,9 @@ class ItemTable(QTableWidget):
 
     def refresh(self) -> None:
         scenario = self._document.scenario
+        if scenario is self._scenario or (self._document.is_previewing and not self.isVisible()):
+            return
+        self._scenario = scenario
         decimals = 6 if in_degrees(scenario.reference_system()) else 1
         reach, titles = scenario.hole_reach, {role: edits.title_of(role) for role in Role}
         rows = [
@@ -70,6 +77,8 @@ class ItemTable(QTableWidget):
                 if shown[place : place + 1] != [row]:
                     self._write(place, row)
         if len(rows) != len(shown):
+            for column in (ROLE, RADIUS_COLUMN, X):
+                self.resizeColumnToContents(column)
             self._tell_selection()
 
     def show_selection(self, index: int | None) -> None:

@@ -191,7 +191,9 @@ class Findings(QObject):
                 self._keep(key, results[0])
 
         title = tr("Counting") if is_quick else tr("Working it out")
-        return self._jobs.submit(case, title, work, keep, is_wanted, is_quick, fail=fail, salvage=salvage)
+        return self._jobs.submit(
+            case, title, work, keep, is_wanted, is_quick, fail=fail, salvage=salvage
+        )
 
     def _keep(self, key: Key, found: Finding) -> None:
         last, before, drawn = self._kept.get(key), None, None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -52,13 +52,16 @@ def numbered(scenario: Scenario) -> Scenario:
     check_size(scenario)
     taken = {item.name for item in scenario.items}
 
+    def free_names(title: str) -> Iterator[str]:
+        names = (f"{title} {number}" for number in itertools.count(1))
+        return (name for name in names if name not in taken)
+
+    free = {role: free_names(title_of(role)) for role in Role}
+
     def named(item: Item) -> Item:
         if item.name or item.role in ENDS:
             return item
-        names = (f"{title_of(item.role)} {number}" for number in itertools.count(1))
-        name = next(name for name in names if name not in taken)
-        taken.add(name)
-        return replace(item, name=name, is_auto_named=True)
+        return replace(item, name=next(free[item.role]), is_auto_named=True)
 
     return replace(scenario, items=tuple(map(named, scenario.items)))
 

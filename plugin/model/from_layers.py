@@ -86,11 +86,11 @@ def carried_to(scenario: Scenario, layer: QgsVectorLayer) -> Scenario | None:
 def _shapes(role: Role, named: _Named, layer_name: str) -> list[Item]:
     is_each = role is Role.ADDED or (role in (Role.SOURCE, Role.TARGET) and len(named) <= MAX_ITEMS)
     if is_each or not named:
-        return [Item(role, geometry.asWkt(), name) for name, geometry in named]
+        return [Item.of(role, geometry, name) for name, geometry in named]
     whole = QgsGeometry.collectGeometry([geometry for _, geometry in named])
     if role is Role.PROTECTED and whole.constGet().nCoordinates() > MAX_GROUND_PARTS:
         message = tr("“{layer}” has over {most} vertices. Select only the features to protect.")
         raise QueryError(message.format(layer=layer_name, most=MAX_GROUND_PARTS))
     names = list(dict.fromkeys(name for name, _ in named if name))
     name = ", ".join(names) if 0 < len(names) <= _MOST_NAMES else layer_name
-    return [Item(role, whole.asWkt(), name)]
+    return [Item.of(role, whole, name)]

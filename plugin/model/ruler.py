@@ -58,6 +58,7 @@ class Ruler:
         is_local = crs.toWkt().startswith(("LOCAL_CS", "ENGCRS")) or not self._to_degrees.isValid()
         self._grid_unit = QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), metres) * is_local
         self.ring = lru_cache(CACHED_RINGS)(self._ring)
+        self.dot = lru_cache(CACHED_RINGS)(self._dot)
         self.outline = lru_cache(CACHED_RINGS)(self._outline)
 
     def to_canvas(self, point: Point) -> QgsPointXY | None:
@@ -87,6 +88,10 @@ class Ruler:
             return None
         zone = int((middle.x() + 180) // 6) % 60 + 1
         return QgsCoordinateReferenceSystem(f"EPSG:{(32600 if middle.y() >= 0 else 32700) + zone}")
+
+    def _dot(self, point: Point) -> QgsGeometry | None:
+        placed = self.to_canvas(point)
+        return None if placed is None else QgsGeometry.fromPointXY(placed)
 
     def _outline(self, wkt: str) -> QgsGeometry | None:
         """Lines, or the rims of polygons, on the canvas. None if they are too many to draw."""

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import deque
 from collections.abc import Collection
 from dataclasses import dataclass, field, fields, replace
 from enum import Enum
@@ -18,11 +19,16 @@ from typing import Any
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
 
 from ...solver.internal import shapes
+from ..common.geometries import from_wkb
 from ..common.i18n import tr
 from ..road_layer import Junctions, Profile, RoadSettings
 from .setting import RADIUS, Kind, Setting
 
 Point = tuple[float, float]
+
+# QGIS takes seconds to parse a hazard map, and stops every thread meanwhile.
+_LONG_WKT = 100_000  # characters
+_long_shapes: deque[tuple[str, bytes]] = deque(maxlen=4)  # the last few, each with its WKB
 
 
 class ShapeKind(Enum):
@@ -79,6 +85,10 @@ class Item:
     def at(cls, role: Role, point: Point, name: str = "", radius: float = 0.0) -> Item:
         return cls(role, f"Point ({float(point[0])!r} {float(point[1])!r})", name, radius)
 
+    @classmethod
+    def of(cls, role: Role, geometry: QgsGeometry, name: str = "") -> Item:
+        return cls(role, _remembered(geometry.asWkt(), geometry), name)
+
     @cached_property
     def point(self) -> Point | None:
         """None for lines and polygons."""
@@ -87,11 +97,27 @@ class Item:
         at = self.geometry().asPoint()
         return (at.x(), at.y())
 
+    @cached_property
+    def nameless(self) -> Item:
+        """Kept, so that comparing a thousand items at each move of a drag is quick."""
+        return Item(self.role, self.wkt, "", self.radius)
+
     def geometry(self) -> QgsGeometry:
-        return QgsGeometry.fromWkt(self.wkt)
+        for wkt, known in list(_long_shapes):
+            if wkt == self.wkt:
+                return from_wkb(known)
+        geometry = QgsGeometry.fromWkt(self.wkt)
+        _remembered(self.wkt, geometry)
+        return geometry
 
     def moved_to(self, point: Point) -> Item:
         return replace(self, wkt=Item.at(self.role, point).wkt)
+
+
+def _remembered(wkt: str, geometry: QgsGeometry) -> str:
+    if len(wkt) > _LONG_WKT:
+        _long_shapes.append((wkt, bytes(geometry.asWkb())))
+    return wkt
 
 
 def _setting(default: Any, kind: Kind, title: str, text: str, **more: Any) -> Any:
@@ -291,14 +317,13 @@ class Scenario:
 
         An analysis is handed this, so it cannot depend on what it says that it ignores.
         """
-        items = tuple(item for item in self.items if item.enabled and item.role not in parts)
+        roles = [role for role in Role if role not in parts]
         defaults = {name: SETTINGS[name].default for name in parts if isinstance(name, str)}
-        return replace(self, items=items, **defaults)
+        return replace(self, items=self.active(*roles), **defaults)
 
     def nameless(self) -> Scenario:
         """Without what is only a label. Two scenarios that are then equal have the same numbers."""
-        items = tuple(Item(i.role, i.wkt, "", i.radius) for i in self.items if i.enabled)
-        return replace(self, name="", items=items)
+        return replace(self, name="", items=tuple(i.nameless for i in self.items if i.enabled))
 
 
 SETTINGS = {

@@ -13,7 +13,7 @@ from qgis.PyQt.QtGui import QColor
 from ...common import compat
 from ...layers import palette
 from ...model.scenario import ENDS, Item, Point, Role
-from .view import View
+from .view import MOST_RINGS, View
 
 _POINT = QgsWkbTypes.GeometryType.PointGeometry
 _LINE = QgsWkbTypes.GeometryType.LineGeometry
@@ -56,7 +56,12 @@ class Overlay:
                 self._draw(band, [])
             return
         items = dict(enumerate(view.scenario.items))
-        active = {index: item for index, item in items.items() if item.enabled and is_outlined}
+        has_rings = len(view.circles) <= MOST_RINGS
+        active = {
+            index: item
+            for index, item in items.items()
+            if item.enabled and is_outlined and (has_rings or not item.point)
+        }
         for role, band in self._outlines.items():
             self._draw(band, (view.outline(i) for i, item in active.items() if item.role is role))
         self._draw(self._switched_off, (view.outline(i) for i in items if not items[i].enabled))
@@ -64,9 +69,9 @@ class Overlay:
         self._draw(self._inner_rings, (view.inner_ring(circles[i]) for i in circles if i in active))
         for role, band in self._centres.items():
             centres = (circles[i].centre for i in circles if items[i].role is role)
-            self._draw(band, map(view.shape_of, centres))
+            self._draw(band, map(view.ruler.dot, centres))
         links = ((items[i].point, circles[i].centre) for i in circles)
-        self._draw(self._snap_links, (view.shape_of(a, b) for a, b in links if a and a != b))
+        self._draw(self._snap_links, (view.line_through(a, b) for a, b in links if a and a != b))
         self.select(self.selection)
 
     def select(self, index: int | None) -> None:
@@ -81,12 +86,12 @@ class Overlay:
             circle = view.circle(item)
             rims = [view.ruler.ring(*circle), view.inner_ring(circle)]
             if circle.centre != item.point:
-                links, points = [view.shape_of(item.point, circle.centre)], [circle.centre]
+                links, points = [view.line_through(item.point, circle.centre)], [circle.centre]
         elif view and len(corners) > 1:
-            rims = [view.shape_of(*corners)]
+            rims = [view.line_through(*corners)]
         self._draw(self.ghost, rims)
         self._draw(self._ghost_link, links)
-        self._draw(self.ghost_points, map(view.shape_of, points) if view else [])
+        self._draw(self.ghost_points, map(view.ruler.dot, points) if view else [])
 
     def close(self) -> None:
         self.view = None

@@ -15,6 +15,7 @@ from ...model.ruler import Ruler
 from ...model.scenario import ENDS, WORKS, Item, Point, Scenario
 
 GRIP_PIXELS = 9  # how near the mouse must come to a centre or a rim
+MOST_RINGS = 100  # with more, only their centres are drawn until there is a result
 MOST_SNAPPED = 50  # with more ends, each is drawn where it was given
 
 # The nearest point on a road, or None while the roads have not been read.
@@ -69,18 +70,14 @@ class View:
         items = self.scenario.items
         return self.ruler.outline(items[index].wkt) if index < len(items) else None
 
-    def shape_of(self, *points: Point) -> QgsGeometry | None:
-        """One point, or the line through several."""
+    def line_through(self, *points: Point) -> QgsGeometry | None:
         placed = [at for point in points if (at := self.ruler.to_canvas(point)) is not None]
-        if len(placed) < max(len(points), 1):
-            return None
-        is_line = len(placed) > 1
-        return QgsGeometry.fromPolylineXY(placed) if is_line else QgsGeometry.fromPointXY(placed[0])
+        return QgsGeometry.fromPolylineXY(placed) if len(placed) == len(points) else None
 
     def grip_at(self, mouse: QgsPointXY, units_per_pixel: float) -> Grip | None:
         """The nearest centre, else the nearest rim or outline, else the smallest disk round it."""
         reach = GRIP_PIXELS * units_per_pixel
-        ranks = {i: self._rank(i, mouse, reach) for i in range(len(self.scenario.items))}
+        ranks = {index: self._rank(index, mouse, reach) for index in self._within(mouse, reach)}
         ranked = [(rank[0].value, rank[1], index) for index, rank in ranks.items() if rank]
         return Grip(min(ranked)[2], Part(min(ranked)[0])) if ranked else None
 
@@ -98,6 +95,21 @@ class View:
             return edits.with_item(self.scenario, grip.number, moved)
         radius = self.ruler.metres_between(centre, point)
         return edits.resized(self.scenario, grip.number, _three_digits(radius)) if radius else None
+
+    def _within(self, mouse: QgsPointXY, reach: float) -> list[int]:
+        """The items that may be under the mouse. Of many disks, few need their rims measured."""
+        point = self.ruler.from_canvas(mouse) if len(self.circles) > MOST_RINGS else None
+        ring = self.ruler.ring(point, 1.0) if point else None
+        if ring is None:
+            return list(range(len(self.scenario.items)))
+        box, at = ring.boundingBox(), QgsGeometry.fromPointXY(mouse)
+        span = max(box.width(), box.height())  # twice a metre, which leaves a margin
+        far = {
+            index
+            for index, (centre, radius) in self.circles.items()
+            if (dot := self.ruler.dot(centre)) is None or dot.distance(at) > span * radius + reach
+        }
+        return [index for index in range(len(self.scenario.items)) if index not in far]
 
     def _rank(self, index: int, mouse: QgsPointXY, reach: float) -> tuple[Part, float] | None:
         outline, circle = self.outline(index), self.circles.get(index)

@@ -8,6 +8,7 @@ from qgis.PyQt.QtTest import QTest
 
 from holecut.plugin.gui.item_table import NAME, RADIUS_COLUMN, X, Y
 from holecut.plugin.model.scenario import Role, ShapeKind
+from holecut.tests.harness.toolbox import scratch
 from holecut.tools.driving.planner import CONTROL, LEFT, NO_KEY, RIGHT
 from holecut.tools.driving.town import AWKWARD_NAME, BRIDGES
 
@@ -190,3 +191,14 @@ def test_an_end_takes_the_name_of_the_point_that_is_clicked(planner, desktop, pr
     assert target.name == "Station" and math.dist(target.point, station) < 1e-6
     desktop.drag(target.point, FIELD)
     assert planner.scenario.active(Role.TARGET)[0].name == ""
+
+
+def test_one_of_hundreds_of_disks_can_be_dragged(planner, desktop, project):
+    row = [f"Point({FIELD[0] + 5 * step} {FIELD[1]})" for step in range(300)]
+    points = scratch("Point", "EPSG:32630", [*row, "Point({} {})".format(*BRIDGE)])
+    project.addMapLayer(points).setName("scratch")
+    planner.choose_in_menu("Protect", "“scratch”")
+    planner.rest()
+    planner.use("Move")
+    desktop.drag((BRIDGE[0], BRIDGE[1] + 400), (BRIDGE[0], BRIDGE[1] + 600))
+    assert [disk.name for disk in disks(planner) if disk.radius > 500] == ["Mill Bridge"]
