@@ -143,7 +143,8 @@ class Market:
         everyone = range(len(routes))
         waiting = sorted(everyone, key=lambda i: -routes[i].length)
         while waiting:
-            old = routes[i := waiting.pop(0)]
+            i = waiting.pop(0)
+            old = routes[i]
             shut = np.where(self.tolls(routes, i, np.ones(len(routes))) > 0, np.inf, 0)
             routes[i] = self.cheaper(old, shut)
             if routes[i].length < old.length * (1 - WORTH_A_ROUND):
