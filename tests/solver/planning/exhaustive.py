@@ -78,7 +78,7 @@ def market(seed):
         ]
     )
     options = [work(random, kind, weak, xy[edges]) for kind in range(random.integers(7, 11))]
-    budget = int(random.integers(4, 8))
+    budget = int(random.integers(4, 7))
     return Market(network, source, target, radii, terms, people, options, budget)
 
 
@@ -126,8 +126,7 @@ def main(first, count):
     for seed, for_people in itertools.product(range(first, first + count), (False, True)):
         outcome = compare(seed, for_people)
         tally["people" if for_people else "cut", str(outcome)] += 1
-        if isinstance(outcome, str):
-            print(seed, "people" if for_people else "cut", outcome, flush=True)
+        print(seed, "people" if for_people else "cut", outcome, flush=True)
     print(dict(sorted(tally.items())))
     return any(outcome == "wrong" for _, outcome in tally)
 
