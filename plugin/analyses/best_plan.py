@@ -148,10 +148,14 @@ class BestPlan(Analysis):
     def figure(self, finding: Finding) -> Figure:
         panels = [Panel(_drawn(finding.tables))]
         if len(finding.cuts) > 1:
-            before, after = finding.cuts
+            # A plan can prove a cut whose flow stays open, which that finding alone cannot tell.
+            before, after = (
+                cut.sentence if cut.proven else plan_words.state(finding, [bounds])
+                for cut, bounds in zip(finding.cuts, finding.numbers["bounds"])
+            )
             panels = [
-                Panel(_drawn(before.tables), tr("Before"), before.sentence),
-                Panel(panels[0].tables, tr("After"), after.sentence),
+                Panel(_drawn(finding.cuts[0].tables), tr("Before"), before),
+                Panel(panels[0].tables, tr("After"), after),
             ]
         untouched = finding.table(_UNTOUCHED)
         return Figure(

@@ -15,21 +15,26 @@ from .population import amount
 _MOST_NAMED = 6
 
 
-def sentence(finding: Finding) -> str:
-    numbers, scenario = finding.numbers, finding.scenario
-    before, after = (_range(finding, *bounds) for bounds in numbers["bounds"])
-    if numbers["unit"]:
-        state = tr("The most that one disaster {size} cuts off from {end}: {change}.")
+def state(finding: Finding, bounds: Sequence[Sequence[float | None]]) -> str:
+    """The cut or the worst loss, or its change if there are two pairs of bounds."""
+    scenario = finding.scenario
+    if finding.numbers["unit"]:
+        text = tr("The most that one disaster {size} cuts off from {end}: {change}.")
     else:
-        state = tr("Disasters {size} needed to {cut}: {change}.")
-    state = state.format(
+        text = tr("Disasters {size} needed to {cut}: {change}.")
+    return text.format(
         size=sentences.hole_size(scenario),
         end=sentences.end_name(scenario, *TARGETS),
         cut=sentences.cutting(scenario),
-        change=f"{before} → {after}" if numbers["names"] else before,
+        change=" → ".join(_range(finding, *pair) for pair in bounds),
     )
+
+
+def sentence(finding: Finding) -> str:
+    numbers = finding.numbers
     if not numbers["names"]:
-        return sentences.joined(_no_gain(finding), state)
+        return sentences.joined(_no_gain(finding), state(finding, numbers["bounds"][:1]))
+    change = state(finding, numbers["bounds"])
     text = tr("Best plan {budget}: {works}.")
     text = text if finding.proven else tr("Best plan found {budget}: {works}.")
     names = numbers["names"]
@@ -39,7 +44,7 @@ def sentence(finding: Finding) -> str:
         not numbers["priced"] and finding.proven and len(names) + 1 <= finding.question["budget"]
     )
     cost = tr("The rest would buy no more.") if fewer and len(names) < numbers["count"] else cost
-    return sentences.joined(text.format(budget=_budget(finding), works=listed), cost, state)
+    return sentences.joined(text.format(budget=_budget(finding), works=listed), cost, change)
 
 
 def proof(finding: Finding) -> str:

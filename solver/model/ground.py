@@ -25,7 +25,8 @@ from .rims import Rims, Stretches
 # Distances to protected ground are needed to this share of the hole's size.
 _GRAIN = 1 / 16
 _SOME_CAPSULES = 100  # up to so many, a raster is filled quicker by trying each than by trees
-_BATCH = 4096
+_BATCH = 4096  # segments
+_PAIRS = 2**15  # of a segment and a rim
 
 
 class Ground:
@@ -107,15 +108,11 @@ class Ground:
         middle = (starts + ends) / 2
         near = np.flatnonzero(abs(self.clearance(middle)) <= reach)
         row, rim = self._rim_tree.meeting(middle[near], reach[near])
-        segment = near[row]
-        # Most short rims are wholly in reach of a segment or wholly out of it, and need no cutting.
-        seen = starts[segment] - self._rim_middles[rim], ends[segment] - self._rim_middles[rim]
-        margin, pairs = self._rim_reach[rim], self.rims.whole(rim)
-        wholly = (margin < hole.body.extent) & hole.body.touch(*seen, -margin)[0]
-        partly = np.flatnonzero(~wholly & hole.body.touch(*seen, margin)[0])
-        cut = self.rims.hitting(hole, pairs[partly], starts[segment[partly]], ends[segment[partly]])
-        found = Stretches.chained([pairs[wholly], replace(cut, owner=partly[cut.owner])])
-        return replace(found, owner=segment[found.owner])
+        found = [
+            self._hitting(hole, rim[batch], near[row[batch]], (starts, ends))
+            for batch in batches(max(len(rim), 1), _PAIRS)
+        ]
+        return Stretches.chained(found)
 
     def shelters(self, hole: Hole, starts: Array, ends: Array) -> Array:
         """Whether no allowed hole hits each segment.
@@ -142,6 +139,19 @@ class Ground:
         label = components(np.column_stack(close_pairs(centres, radii, centres, radii)), len(radii))
         joining = np.bincount(label[is_end], minlength=len(radii))[label] > 1
         return centres[joining], radii[joining]
+
+    def _hitting(
+        self, hole: Hole, rim: Array, segment: Array, segments: tuple[Array, Array]
+    ) -> Stretches:
+        starts, ends = segments
+        # Most short rims are wholly in reach of a segment or wholly out of it, and need no cutting.
+        seen = starts[segment] - self._rim_middles[rim], ends[segment] - self._rim_middles[rim]
+        margin, pairs = self._rim_reach[rim], self.rims.whole(rim)
+        wholly = (margin < hole.body.extent) & hole.body.touch(*seen, -margin)[0]
+        partly = np.flatnonzero(~wholly & hole.body.touch(*seen, margin)[0])
+        cut = self.rims.hitting(hole, pairs[partly], starts[segment[partly]], ends[segment[partly]])
+        found = Stretches.chained([pairs[wholly], replace(cut, owner=partly[cut.owner])])
+        return replace(found, owner=segment[found.owner])
 
     @cached_property
     def _samples(self) -> RimSamples:

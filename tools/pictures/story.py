@@ -66,6 +66,13 @@ def figures(town: Town) -> dict[str, figure.Figure | None]:
     worst = Question(
         ANALYSES["isolation"], to_hospitals, {"places": people.id(), "weight": "people"}
     )
+    lists = {
+        name: QgsProject.instance().mapLayersByName(f"Works to {name}")[0]
+        for name in ("protect", "build")
+    }
+    priced = {"budget": 11, "protect_cost": "cost", "build_cost": "cost"}
+    plan = Question(ANALYSES["plan"], town.scenario(), {**priced, **{n: n for n in lists}})
+    works = {name: Features.of(layer) for name, layer in lists.items()}
     pair = comparison_figure(plain, find(protected.question, town.roads, earlier=plain))
     return {
         "figure": plain.figure(),
@@ -74,6 +81,7 @@ def figures(town: Town) -> dict[str, figure.Figure | None]:
         "bridge": town.ask("solve", town.scenario(town.road("Old Bridge"))).figure(),
         "weak-zones": town.ask("weakzones").figure(),
         "suggestion": town.ask("suggest", count=1, radius=400).figure(),
+        "plan": find(plan, town.roads, layers=works).figure(),
         "sweep": town.ask("sweep", smallest=50, largest=450).figure(),
         "worst": find(worst, town.roads, layers={"places": Features.of(people)}).figure(),
         "villages": find(question, town.roads, layers={"targets": Features.of(villages)}).figure(),
