@@ -192,7 +192,7 @@ class Market:
 
 
 def _uncrossed(problem: Problem, first: Route, second: Route) -> list[Array]:
-    """The two with their tails exchanged, if one ends up on the other's far side. Else nothing."""
+    """The two with their tails exchanged at every crossing, or nothing if there is none."""
     if first.exposed_nodes.isdisjoint(second.exposed_nodes):
         return []
     drawing, one, other = problem.drawing, first.half_edges, second.half_edges
@@ -214,8 +214,12 @@ def _uncrossed(problem: Problem, first: Route, second: Route) -> list[Array]:
     to_left = is_left(here[parts], other_nodes[there[parts] + 1])
     exposed = problem.ground.allows(drawing.points[nodes[here[joins]]])
     crossings = joins[(from_left != to_left) & exposed]
-    if len(crossings) % 2 == 0:
+    crossings = crossings[here[crossings] == np.maximum.accumulate(here[crossings])]  # in order
+    if not len(crossings):
         return []
-    i, j = here[middle := crossings[len(crossings) // 2]], there[middle]
-    walks = np.append(one[:i], other[j:]), np.append(other[:j], one[i:])
+    stretches = np.split(one, here[crossings]), np.split(other, there[crossings])
+    walks = [
+        np.concatenate([stretches[(side + n) % 2][n] for n in range(len(crossings) + 1)])
+        for side in (0, 1)
+    ]
     return [walk[without_loops(drawing.roads.tail[walk])] for walk in walks]

@@ -36,8 +36,9 @@ def python_steps(count: int) -> float:
 
 
 def streets(pieces: int) -> float:
-    return 1e-3 + 3e-7 * pieces
+    """More than in proportion, here and below, as the arrays outgrow the cache."""
+    return 1e-3 + 1.5e-8 * pieces**1.25
 
 
 def street_route(links: int) -> float:
-    return 4e-4 + 8e-8 * links
+    return 4e-4 + 4e-9 * links**1.3
