@@ -14,9 +14,13 @@ ANSWERS = DATA.parent / "answers" / "real_layers.jsonl"
 NEW_YORK_IMPORT = dict(zip(("COORDINATES", "ARCS"), map(str, NEW_YORK_FILES)))
 
 
-def known_queries() -> list[dict[str, Any]]:
-    """Each has a `file`, a `layer`, ends and radii, and a cut of `at_least` to `at_most`."""
-    return [json.loads(line) for line in ANSWERS.read_text().splitlines()]
+def known_queries(name: str = ANSWERS.stem) -> list[dict[str, Any]]:
+    """Each has a `file`, a `layer`, ends and radii.
+
+    Those of real_layers have a cut of `at_least` to `at_most`, and those of route_lengths a
+    `max_flow` and the `best_known` total length.
+    """
+    return [json.loads(line) for line in ANSWERS.with_stem(name).read_text().splitlines()]
 
 
 def parameters_of(query: dict[str, Any]) -> dict[str, Any]:

@@ -44,7 +44,7 @@ class Gate:
 
     def shuts(self, centre: complex, spare: float = 0) -> bool:
         """Whether a hole here cuts the gate, even if it shrinks by `spare`."""
-        return self._cut_by(self._depths(centre) >= spare)
+        return self.cut_by(self._depths(centre) >= spare)
 
     def spare(self, centre: complex) -> float:
         """By how much a hole that cuts the gate could shrink."""
@@ -52,7 +52,7 @@ class Gate:
         levels = np.sort(np.append(0, depths[depths > 0]))
         while len(levels) > 1:
             half = len(levels) // 2
-            levels = levels[half:] if self._cut_by(depths >= levels[half]) else levels[:half]
+            levels = levels[half:] if self.cut_by(depths >= levels[half]) else levels[:half]
         return float(levels[0])
 
     def way_past(self, centres: Array, spares: Array) -> tuple[Array, Array] | None:
@@ -91,7 +91,8 @@ class Gate:
         hit, share = self._body.touch(starts, ends)
         return np.where(hit, np.maximum(-self._body.excess(between(starts, ends, share)), 0), -1)
 
-    def _cut_by(self, destroyed: Array) -> bool:
+    def cut_by(self, destroyed: Array) -> bool:
+        """`destroyed` is true for some of `pieces`."""
         source, target = components(self._ends[~destroyed], self._count)[self._terminals]
         return bool(source != target)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, distinct, find
 from ..base.progress import Progress
 from ..model.gate import Gate
 from ..model.problem import Problem
@@ -13,6 +13,7 @@ from ..model.shapes import circle
 _MOVES = circle(8)
 _STEPS = 0.5 ** np.arange(1, 7)
 _MOVES_PER_STEP = 4
+_MOST_CENTRED = 30  # holes. Each costs a pass over the network, and a larger cut is read as a whole
 
 
 def any_cut(problem: Problem) -> Array:
@@ -38,16 +39,25 @@ def any_cut(problem: Problem) -> Array:
 
 def without_needless(problem: Problem, centres: Array, progress: Progress) -> Array:
     """The same array if every hole is needed."""
-    for i in reversed(range(len(centres))):
+    hit = [problem.hit_by(centre)[0] for centre in centres]
+    gate, needed = Gate(problem, centres[:0], np.concatenate(hit)), list(range(len(centres)))
+    found = (find(gate.pieces, distinct(pieces)) for pieces in hit)
+    places = [place[is_road] for is_road, place in found]
+    holes_on = np.bincount(np.concatenate(places), minlength=len(gate.pieces))
+    for i in needed[::-1]:
         progress()
-        others = np.delete(centres, i)
-        if problem.terminals.route(problem.destroyed(others)) is None:
-            centres = others
-    return centres
+        holes_on[places[i]] -= 1
+        if gate.cut_by(holes_on > 0):
+            needed.remove(i)
+        else:
+            holes_on[places[i]] += 1
+    return centres if len(needed) == len(centres) else centres[needed]
 
 
 def centred(problem: Problem, centres: Array, progress: Progress) -> Array:
     """Move each hole of a cut uphill, to where it has most to spare."""
+    if len(centres) > _MOST_CENTRED:
+        return centres
     centres, extent = centres.copy(), problem.hole.body.extent
     for i in range(len(centres)):
         gate = Gate(problem, np.delete(centres, i), problem.drawing.near(centres[i], 3 * extent))

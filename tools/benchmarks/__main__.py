@@ -16,6 +16,8 @@ PARTS = {
     "memory": "growth.memory",
     "growth": "growth.random_graphs",
     "tiles": "growth.ten_tiles",
+    "row": "routes.in_a_row",
+    "lengths": "routes.lengths",
     "harder": "solver_speed.harder_queries",
     "isolation": "whole_town.worst_hole",
     "many": "whole_town.every_place",

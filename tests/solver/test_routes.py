@@ -1,0 +1,44 @@
+"""The searches that need no planarity: contracted streets, bargaining, and sharing out holes."""
+
+import numpy as np
+import pytest
+
+from holecut.solver.base.arrays import NO_INDICES
+from holecut.solver.overpasses import closing
+
+from .cases import known, planar
+
+OVERPASSES = [case for case in known("small_networks") if case.kind == "overpass"]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_contracted_streets_give_the_shortest_route_round_any_pieces(seed):
+    case, random = planar(seed, 200), np.random.default_rng(seed)
+    case = case.but(edges=case.edges[random.random(len(case.edges)) < 0.8])
+    terminals = case.solve(shorten=False, time_budget=0)._query.problem().terminals
+    streets, router = terminals.streets, terminals.router
+    for shut in (NO_INDICES, *random.integers(len(router.lengths), size=(5, 20))):
+        found = streets.cheapest(np.where(streets.length_within(shut) > 0, np.inf, 0))
+        expected = router.shortest(shut)
+        assert (found is None) == (expected is None)
+        if found is not None:
+            assert terminals.is_route(found)
+            assert router.length(found) == pytest.approx(router.length(expected))
+
+
+def test_pushing_in_never_lengthens_and_often_shortens():
+    gains = []
+    for case in (planar(seed, 80) for seed in range(5)):
+        plain, pushed = case.solve(time_budget=0), case.solve()
+        assert case.faults(pushed) == []
+        gains.append(1 - sum(pushed.lengths) / sum(plain.lengths))
+    assert min(gains) > -1e-9
+    assert max(gains) > 0.02
+
+
+@pytest.mark.parametrize("case", OVERPASSES)
+def test_sharing_out_holes_decides_the_flow_alone(case, monkeypatch):
+    monkeypatch.setattr(closing, "raise_flow", lambda *_: iter(()))
+    solution = case.solve(shorten=False)
+    assert (solution.max_flow, solution.min_cut) == (case.max_flow, case.min_cut)
+    assert solution.proven
