@@ -22,7 +22,7 @@ from ...solver import HoleCutError
 from ...solver.internal import Progress
 from ..common.i18n import tr
 from ..common.main_thread import on_main_thread
-from ..layers import Table, layer_of, memory
+from ..layers import Look, Table, layer_of, memory
 from . import backdrop, labelling, legend, maps
 from .chart import add_chart
 from .description import Figure, Panel
@@ -84,11 +84,16 @@ def compose(
         )
     for done, (panel, layers, frame, extent) in enumerate(views):
         progress(0.3 + 0.7 * done / len(views))
-        labelled = labelling.with_places(panel.tables, extent, frame, progress)
+        labelled, leaders = labelling.with_places(panel.tables, extent, frame, progress)
         for layer, plain, table in zip(layers, panel.tables, labelled):
             if table is not plain:
                 step(partial(_pin_labels, layer, table))
         roads, scale = roads_of(panel), extent.width() / frame.width
+        if leaders:
+            lines = Table.of(
+                Look.LEADERS, "LineString", roads.plane.crs, {}, ((each, ()) for each in leaders)
+            )
+            layers.insert(0, step(partial(layer_of, lines)))
         streets = backdrop.road_table(roads, extent.scaled(spare), scale, progress)
         layers.append(step(partial(layer_of, streets)))
         composition.layers.extend(layers)

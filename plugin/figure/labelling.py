@@ -1,7 +1,8 @@
 """Where each label goes on a map: as near to its feature as it can be, and in no other shape.
 
 QGIS tries only places that touch the feature, and takes a bad one if all are bad. Here the map is
-a grid of costs, every cell is tried, and a label that has to stand off gets a line to its feature.
+a grid of costs, every cell is tried, and a label that stands off, or about as near to another
+shape as to its own, gets a leader: a line to its feature.
 """
 
 from __future__ import annotations
@@ -11,15 +12,14 @@ from dataclasses import replace
 
 import numpy as np
 from qgis.core import (
-    QgsCallout,
     QgsExpression,
     QgsExpressionContext,
     QgsFields,
     QgsGeometry,
+    QgsLineString,
     QgsPalLayerSettings,
     QgsProperty,
     QgsRectangle,
-    QgsSimpleLineCallout,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QPointF, Qt
@@ -28,9 +28,8 @@ from scipy import ndimage
 
 from ...solver.internal import Progress
 from ..common import compat
-from ..layers import Look, Table, palette
+from ..layers import Look, Table
 from ..layers.styles import style_of
-from ..layers.symbols import line, stroke
 from .page import Box, text_size
 
 _CELL = 0.5  # millimetres, like the next three
@@ -41,7 +40,8 @@ _BORDER = 3  # cells: QGIS drops a label that comes near the frame
 _MOST_LABELS = 40  # of one table
 _MOST_SHAPES = 3000  # more are a texture, which a label may cover
 _LINE_COST = 60.0  # covering 1% of a label with lines is as bad as 0.6 mm more of distance
-_LEADER_COST = 5.0
+_LEADER_COST = 4.0
+_CROSSING_COST = 3.0  # for each millimetre of a leader that runs through a shape or a label
 _X, _Y = "label_x", "label_y"
 _SLEEVES = (Look.ADDED_ROADS, Look.WORKS, Look.PROTECTED_LINES)
 _GROUND = (Look.HAZARD, Look.CLOSED_AREAS, Look.TARGETS, Look.PLACES_AT_RISK, Look.END_AREAS)
@@ -49,8 +49,8 @@ _GROUND = (Look.HAZARD, Look.CLOSED_AREAS, Look.TARGETS, Look.PLACES_AT_RISK, Lo
 
 def with_places(
     tables: Sequence[Table], extent: QgsRectangle, frame: Box, progress: Progress
-) -> list[Table]:
-    """The tables, those with labels having two more fields for where each stands."""
+) -> tuple[list[Table], list[QgsGeometry]]:
+    """The tables, those with labels having two more fields for where each stands; the leaders."""
     grid = _LabelGrid(tables, extent, frame)
     labels = {table: _settings(table) for table in tables}
     labelled = [(table, settings) for table, settings in labels.items() if settings]
@@ -67,7 +67,7 @@ def with_places(
             fields.append(compat.field(name, float))
         rows = tuple((shape, (*row, *at)) for (shape, row), at in zip(table.rows, places))
         placed[table] = replace(table, fields=fields, rows=rows)
-    return [placed.get(table, table) for table in tables]
+    return [placed.get(table, table) for table in tables], grid.leaders
 
 
 def pin_labels(layer: QgsVectorLayer) -> None:
@@ -82,13 +82,6 @@ def pin_labels(layer: QgsVectorLayer) -> None:
     properties.setProperty(key.PositionX, QgsProperty.fromField(_X))
     properties.setProperty(key.PositionY, QgsProperty.fromField(_Y))
     properties.setProperty(key.Show, QgsProperty.fromExpression(f'"{_X}" IS NOT NULL'))
-    leader = QgsSimpleLineCallout()
-    leader.setEnabled(True)
-    leader.setLineSymbol(line(stroke(palette.PAPER, 0.7), stroke(palette.INK, 0.25)))
-    leader.setAnchorPoint(QgsCallout.AnchorPoint.PointOnExterior)
-    leader.setMinimumLength(settings.dist + _HALO + _SHORTEST_LEADER)
-    leader.setOffsetFromLabel(_HALO)
-    settings.setCallout(leader)
     layer.labeling().setSettings(settings)
 
 
@@ -112,6 +105,7 @@ class _LabelGrid:
         cells = self._size[0] / extent.width()
         self._to_cells = QTransform.fromScale(cells, -cells)
         self._to_cells.translate(-extent.xMinimum(), -extent.yMaximum())
+        self.leaders: list[QgsGeometry] = []
         self._areas: list[QgsGeometry] = []
         self._lines = np.zeros(self._size[::-1], np.float32)
         self._taken = np.ones(self._size[::-1], bool)
@@ -141,23 +135,40 @@ class _LabelGrid:
         own = self._mask([shape], 2 * _CELL, is_filled=True)
         if not own.any():
             return None, None
-        box = [int((side + 2 * _HALO) / _CELL) | 1 for side in size[::-1]]
-        distance = ndimage.minimum_filter(ndimage.distance_transform_edt(~own) * _CELL, box)
-        barred = self._taken | own | self._foreign(shape)
-        is_barred = ndimage.maximum_filter(barred, box, mode="constant", cval=True)
-        is_barred |= (distance < gap - _HALO) | (distance > _FARTHEST)
-        if is_barred.all():
-            return None, None
-        rows, columns = np.indices(own.shape)
-        middle = ndimage.center_of_mass(own)
-        askew = _CELL * np.minimum(abs(rows - middle[0]), abs(columns - middle[1]))
-        cost = distance + _LINE_COST * ndimage.uniform_filter(self._lines, box) + askew / 8
-        cost += _LEADER_COST * (distance > gap + _SHORTEST_LEADER)
-        row, column = np.unravel_index(np.where(is_barred, np.inf, cost).argmin(), own.shape)
-        self._taken |= (abs(rows - row) <= box[0] // 2 + 1) & (
-            abs(columns - column) <= box[1] // 2 + 1
+        box = np.array([int((side + 2 * _HALO) / _CELL) | 1 for side in size[::-1]])
+        to_own, nearest = ndimage.distance_transform_edt(~own, _CELL, return_indices=True)
+        foreign = self._foreign(shape) & ~own
+        to_foreign = (
+            ndimage.distance_transform_edt(~foreign, _CELL) if foreign.any() else to_own + _FARTHEST
         )
-        at = self._to_cells.inverted()[0].map(QPointF(column + 0.5, row + 0.5))
+        distance, rival = (ndimage.minimum_filter(each, box) for each in (to_own, to_foreign))
+        barred = self._taken | foreign
+        is_barred = ndimage.maximum_filter(barred | own, box, mode="constant", cval=True)
+        is_free = ~is_barred & (distance >= gap - _HALO) & (distance <= _FARTHEST)
+        if not is_free.any():
+            return None, None
+        middles = np.argwhere(is_free)
+        tips = nearest[:, is_free].T
+        tails = np.clip(tips, middles - box // 2, middles + box // 2)
+        tips = nearest[:, tails[:, 0], tails[:, 1]].T
+        is_led = ((distance > gap + _SHORTEST_LEADER) | (rival < distance + _SHORTEST_LEADER))[
+            is_free
+        ]
+        way = np.linspace(tails, tips, 24).round().astype(np.intp)
+        crossed = barred[way[..., 0], way[..., 1]].mean(0) * distance[is_free]
+        askew = _CELL * abs(middles - ndimage.center_of_mass(own)).min(1)
+        cost = (distance + _LINE_COST * ndimage.uniform_filter(self._lines, box))[is_free]
+        best = np.argmin(cost + askew / 8 + is_led * (_LEADER_COST + _CROSSING_COST * crossed))
+        (top, left), (bottom, right) = middles[best] - box // 2, middles[best] + box // 2
+        self._taken[top - 1 : bottom + 2, left - 1 : right + 2] = True
+        if is_led[best]:
+            ends = self._on_map(tails[best]), self._on_map(tips[best])
+            self.leaders.append(QgsGeometry(QgsLineString(*map(list, zip(*ends)))))
+            self._taken |= self._mask(self.leaders[-1:], 1)
+        return self._on_map(middles[best])
+
+    def _on_map(self, cell: np.ndarray) -> tuple[float, float]:
+        at = self._to_cells.inverted()[0].map(QPointF(cell[1] + 0.5, cell[0] + 0.5))
         return at.x(), at.y()
 
     def _foreign(self, shape: QgsGeometry) -> np.ndarray:

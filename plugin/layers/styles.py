@@ -109,7 +109,7 @@ def _ranked_holes(table: Table, beside: bool) -> Style:
 
 
 def _disasters(text: str, name: str, table: Table, beside: bool) -> Style:
-    """Each is labelled with the first two of the roads that it cuts."""
+    """Each is labelled with the first two of the roads that it cuts, or among many with one."""
     colour = palette.HOLE
     if beside:
         symbol = area(hatch(colour, rising=False), stroke(colour, 0.5, "0.6;0.6"))
@@ -117,11 +117,11 @@ def _disasters(text: str, name: str, table: Table, beside: bool) -> Style:
         centre = at_centre(marker(dot("circle", 1.5, colour, rim_width=0.25)))
         symbol = area(wash(colour, 0.2), hatch(colour), stroke(colour, 0.55), centre)
     if "roads" in table.fields.names():
-        first = "array_slice(string_to_array(\"roads\", ', '), 0, 1)"
+        first = f"array_slice(string_to_array(\"roads\", ', '), 0, {int(len(table.rows) <= 4)})"
         lines = f"array_to_string(array_foreach({first}, {_wrapped('@element')}), '\\n')"
         name += f" || coalesce('\\n' || nullif({lines}, ''), '')"
-    labels = label(name, text_format(8.5, colour, bold=True), "OutsidePolygons", 0.8, 9)
-    return Style([Rule(text, symbol)], _keeping_others_out(labels, 2))
+    labels = label(name, text_format(8, colour, bold=True), "OutsidePolygons", 0.8, 9)
+    return Style([Rule(text, symbol)], _keeping_others_out(labels, 2), variant=name)
 
 
 def _paths(table: Table, beside: bool) -> Style:
@@ -229,7 +229,9 @@ def _works(table: Table, beside: bool) -> Style:
         rules.append(Rule(tr("Road to protect"), line(*_sleeve(colour, pale)), "ELSE"))
     if "build" in kinds:
         rules.append(Rule(tr("Road to build"), _new_road(colour, pale), equals("kind", "build")))
-    return Style(rules, _names(table, colour))
+    labels = _names(table, colour, _wrapped('"name"'))
+    labels.priority = 10  # the works are the news
+    return Style(rules, labels)
 
 
 def _roads_at_risk(table: Table, beside: bool) -> Style:
@@ -284,6 +286,10 @@ def _roads(table: Table, beside: bool) -> Style:
     minor = line(stroke(palette.ROAD, width))
     main = line(stroke(palette.MAIN_ROAD, 0.08 + 1.7 * width, level=1))
     return Style([Rule(tr("Main road"), main, '"main"'), Rule(tr("Road"), minor, "ELSE")])
+
+
+def _leaders(table: Table, beside: bool) -> Style:
+    return Style([Rule(table.title, line(stroke(palette.PAPER, 0.7), stroke(palette.INK, 0.25)))])
 
 
 def _plain(table: Table, beside: bool) -> Style:
@@ -365,7 +371,7 @@ def _names(table: Table, colour: str, name: str = "") -> QgsPalLayerSettings | N
     """Labels beside the features, from an expression or else the field `name`."""
     if not name and "name" not in table.fields.names():
         return None
-    text, name = text_format(8.5, colour, bold=True), name or _wrapped('"name"')
+    text, name = text_format(8, colour, bold=True), name or _wrapped('"name"')
     if table.dimension == 2:
         return label(name, text, "OutsidePolygons", 0.8, 8)
     labels = label(name, text, "AroundPoint", 2.5, 8)
@@ -411,5 +417,6 @@ _STYLES: dict[Look, Callable[[Table, bool], Style]] = {
     Look.END_AREAS: _end_areas,
     Look.CLOSED_AREAS: _closed_areas,
     Look.HAZARD: _hazard,
+    Look.LEADERS: _leaders,
     Look.ROADS: _roads,
 }

@@ -162,7 +162,9 @@ def test_a_label_never_lies_in_another_shape_or_label(roads):
     holes = [(disk(*at, 200), n, "Long Bridge") for n, at in enumerate([(2000, 1500), *ring], 1)]
     tables = table(Look.HOLES, "hole roads", *holes), answer()[1], answer()[3]
     composition = composed(figure_of(tables, roads))
-    _, disasters, protection, _ = composition.layers
+    leaders, _, disasters, protection, _ = composition.layers
+    hemmed_in = next(disasters.getFeatures()).geometry()
+    assert any(each.geometry().distance(hemmed_in) < 20 for each in leaders.getFeatures())
     metres = composition.maps[0].extent().width() / composition.maps[0].rect().width()
     size = text_size("Disaster 1\nLong Bridge", disasters.labeling().settings().format())
     boxes = [
@@ -218,7 +220,8 @@ def test_disks_are_round_and_roads_grey_for_a_layer_in_degrees(project, tmp_path
     layer.renderer().symbol().setColor(QColor("#ff00ff"))
     drawn = figure_of(answer(), roads_of(layer))
     composition = composed(drawn)
-    (shown,), holes = composition.maps, composition.layers[1]
+    (shown,) = composition.maps
+    (holes,) = [each for each in composition.layers if each.name() == "Disasters"]
     box = next(holes.getFeatures()).geometry().boundingBox()
     assert holes.crs() == shown.crs()
     on_page = box.width() / shown.extent().width() * shown.rect().width()
