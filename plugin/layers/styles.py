@@ -229,9 +229,7 @@ def _works(table: Table, beside: bool) -> Style:
         rules.append(Rule(tr("Road to protect"), line(*_sleeve(colour, pale)), "ELSE"))
     if "build" in kinds:
         rules.append(Rule(tr("Road to build"), _new_road(colour, pale), equals("kind", "build")))
-    labels = _names(table, colour, _wrapped('"name"'))
-    labels.priority = 10  # the works are the news
-    return Style(rules, labels)
+    return Style(rules, _names(table, colour, priority=10))  # the works are the news
 
 
 def _roads_at_risk(table: Table, beside: bool) -> Style:
@@ -367,14 +365,16 @@ def _named(kind: str, names: Iterable[Any]) -> str:
     return tr("{kind}: {names}").format(kind=kind, names=listed) if listed else kind
 
 
-def _names(table: Table, colour: str, name: str = "") -> QgsPalLayerSettings | None:
+def _names(
+    table: Table, colour: str, name: str = "", priority: int = 8
+) -> QgsPalLayerSettings | None:
     """Labels beside the features, from an expression or else the field `name`."""
     if not name and "name" not in table.fields.names():
         return None
     text, name = text_format(8, colour, bold=True), name or _wrapped('"name"')
     if table.dimension == 2:
-        return label(name, text, "OutsidePolygons", 0.8, 8)
-    labels = label(name, text, "AroundPoint", 2.5, 8)
+        return label(name, text, "OutsidePolygons", 0.8, priority)
+    labels = label(name, text, "AroundPoint", 2.5, priority)
     if table.dimension == 1:
         at_middle(labels)
     return labels
