@@ -75,7 +75,7 @@ class ProjectLink:
         self._jobs.forget()
         self._findings.reset(saved)
         self._noted = study
-        self._on_map.expect(saved)
+        self._on_map.expect(study, saved)
         self._document.reset(study)
 
     def _note_change(self) -> None:

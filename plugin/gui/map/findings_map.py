@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from ...jobs.findings import Findings
 from ...jobs.road_jobs import Condition, RoadJobs
 from ...layers import VERSION_KEY, Look, ResultLayers, Shown, Table
 from ...model.document import Document
+from ...model.study import Study
 from ...road_layer import Roads
 from .framing import Framing
 
@@ -38,6 +40,8 @@ class FindingsMap:
         self.layers = ResultLayers(QgsProject.instance())
         self._asides: dict[str, _Aside] = {}
         self._saved: dict[tuple[str, str], Finding] = {}  # whose layers came with the project
+        # Layers that came without a finding, as 1.0's analyses do, and what was asked then.
+        self._unexplained: dict[tuple[str, str], object] = {}
 
     @property
     def shows_left_out(self) -> bool:
@@ -52,9 +56,16 @@ class FindingsMap:
         cases = {case.key for case in self._document.study.cases}  # an undo draws the others anew
         self._saved = {key: found for key, found in self._saved.items() if key[0] in cases}
 
-    def expect(self, saved: dict[tuple[str, str], Finding]) -> None:
+    def expect(self, study: Study, saved: dict[tuple[str, str], Finding]) -> None:
         """The layers of a project that is being opened. Asides are not kept."""
         self._asides, self._saved = {}, dict(saved)
+        self._unexplained = {}
+        for case, (name, analysis) in itertools.product(study.cases, ANALYSES.items()):
+            layers = self.layers.layers(case.key, name).values()
+            if layers and (case.key, name) not in saved:
+                is_faded = all(layer.opacity() < 1 for layer in layers)
+                asked = None if is_faded else self._findings.question(case, analysis).key
+                self._unexplained[case.key, name] = asked
         self.layers.show(Shown("", name, "", None) for name in (_PICKED, _LEFT_OUT))
 
     def pick(self, finding: Finding, entry: Entry) -> None:
@@ -106,19 +117,23 @@ class FindingsMap:
         study = self._document.study
         for case in study.cases:
             for name, analysis in ANALYSES.items():
-                kept = self._findings.last(case, analysis)
-                if kept is None or kept.drawn is None:
+                kept, key = self._findings.last(case, analysis), (case.key, name)
+                if kept and kept.drawn:
+                    tables = None if self._saved.get(key) is kept.drawn else kept.drawn.tables
+                    is_outdated = kept.drawn is not self._findings.current(case, analysis)
+                elif key in self._unexplained:
+                    tables = None
+                    is_outdated = (
+                        self._unexplained[key] != self._findings.question(case, analysis).key
+                    )
+                else:
                     continue
-                title, is_there = (
-                    case.scenario.name,
-                    self._saved.get((case.key, name)) is kept.drawn,
-                )
+                title = case.scenario.name
                 yield Shown(
-                    case.key,
-                    name,
+                    *key,
                     title if analysis is SOLVE else f"{analysis.asks} ({title})",
-                    None if is_there else kept.drawn.tables,
-                    is_outdated=kept.drawn is not self._findings.current(case, analysis),
+                    tables,
+                    is_outdated,
                     is_visible=name == study.analysis and case in study.shown,
                     is_beside=case.key == study.beside_key != study.current_key,
                 )

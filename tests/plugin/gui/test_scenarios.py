@@ -170,6 +170,47 @@ def test_a_project_of_the_first_release_opens(open_planner, project, tmp_path):
     assert planner.run() == "3" and "As saved" not in planner.verdict.terms.text()
 
 
+def test_a_project_of_the_second_format_opens_with_every_finding(open_planner, project, tmp_path):
+    planner = open_planner()
+    assert project.read(shutil.copy(ROOT / "tests" / "fixtures" / "project_v2.qgz", tmp_path))
+    said = {
+        "solve": "3 disasters",
+        "weakzones": "Zones found: 3",
+        "suggest": "3 → 5",
+        "sweep": "drops to 3",
+        "solvemany": "Eastwick",
+        "plan": "Market Bridge",
+        "check": "Separate pieces: 1",
+    }
+    for name, words in said.items():
+        planner.turn_to(name)
+        assert words in planner.answer() and "As saved" in planner.verdict.terms.text()
+    planner.choose(planner.dock.scenario_bar.scenarios, "Flood")
+    planner.turn_to("isolation")
+    assert "610 people off from every hospital" in planner.answer() and planner.is_on_map()
+    roles = {item.role for item in planner.scenario.items}
+    assert roles == set(Role) - {Role.OUTSIDE, Role.PROTECTED}
+
+
+def test_a_damaged_finding_costs_no_scenario(planner, project, tmp_path):
+    planner.ask("check")
+    planner.ask("solve")
+    study = planner.study
+    assert project.write(str(tmp_path / "town.qgz"))
+    entry = json.loads(project.readEntry("HoleCut", "study")[0])
+    entry["cases"][0]["findings"][0]["finding"]["tables"][0]["rows"] = "damaged"
+    other = QgsProject()
+    assert other.read(project.fileName())
+    other.writeEntry("HoleCut", "study", json.dumps(entry))
+    assert other.write(str(tmp_path / "damaged.qgz")) and project.read(other.fileName())
+    assert "was not loaded" in planner.desktop.iface.messageBar().currentItem().text()
+    assert planner.study == study and planner.finding is None
+    planner.set("hole_radius", 100)
+    assert planner.layers()["holes"].opacity() < 1, "its layers still go out of date"
+    planner.turn_to("check")
+    assert "Separate pieces: 1" in planner.answer()
+
+
 def test_a_study_of_a_later_release_is_never_overwritten(open_planner, project, tmp_path):
     planner, other = open_planner(), QgsProject()
     entry = '{"format": "holecut-project", "version": 99}'
