@@ -38,6 +38,7 @@ _GRUDGE = 0.5  # the share of a raised price that stays when the other route has
 _TURNS = 8  # for each route that is wanted
 _MOST_ROUTES = 60  # each has one bit of a number
 _MOST_HOLES = 3  # in a cut that is looked for
+_SPARSER = 1.5  # the spacing of the sample far from the place
 _STUB = 1.5  # the longest piece of road in the index, in the spacings of the sample
 _REMEMBERED = 8  # cuts
 _COMFORT = 1e-5  # by this share, sampled holes keep clear of ties
@@ -84,14 +85,20 @@ class Atlas:
         hit = self.hole.hits(centres[hole], starts[edge], ends[edge])[0]
         return hole[hit], edge[hit]
 
-    def beside(self, edges: Array) -> Array:
+    def beside(self, edges: Array, place: complex) -> Array:
         """Allowed holes that just touch these edges from either side, or as nearly as can be."""
-        row, low, high = chop(self.lengths[edges], self.spacing)
-        starts, ends = (points[edges[row]] for points in self.streets.segments)
+        starts, ends = (points[edges] for points in self.streets.segments)
+        # Routes are tightest round the place. The holes are spaced along the run, not each edge.
+        is_far = norm(starts - place) > 2 * self.spared + self.lengths[edges]
+        spacings = self.lengths[edges] / np.where(is_far, _SPARSER * self.spacing, self.spacing / 2)
+        passed = np.cumsum(spacings)
+        marks = np.arange(passed[-1] % 1 / 2, passed[-1])
+        row = np.searchsorted(passed, marks)
+        starts, ends, share = starts[row], ends[row], 1 - (passed[row] - marks) / spacings[row]
         across, body = 1j * unit(ends - starts), self.hole.body
         sides = np.append(across, -across)
         tips = sides * body.extent if isinstance(body, DiskBody) else body.farthest(sides)
-        centres = np.tile(between(starts, ends, (low + high) / 2), 2) - tips * (1 - _COMFORT)
+        centres = np.tile(between(starts, ends, share), 2) - tips * (1 - _COMFORT)
         allowed = self.ground.allows(centres)
         barred = centres[~allowed]
         barred = barred[self.ground.clearance(barred) > -2 * body.extent]
@@ -275,7 +282,7 @@ class _Sample:
         """Add the holes beside the last route."""
         if len(self._bare):
             rim = self._place + self._atlas.rim if len(self.routes) == 1 else NO_POINTS
-            centres = np.append(self._atlas.beside(self._bare), self._atlas.allowed(rim))
+            centres = np.append(self._atlas.beside(self._bare, self._place), self._atlas.allowed(rim))
             self._take(centres[norm(centres - self._place) >= self._atlas.spared])
             self._bare = NO_INDICES
 
