@@ -140,7 +140,9 @@ class ManyTargets(Analysis):
             disasters = weakest.grade.title
             parts.append(text.format(disasters=disasters, places=weakest.text, **words))
         elif answered:
-            parts.append(tr("Disasters {size} between the places and {end}:").format(**words))
+            parts.append(
+                tr("Counted: disasters {size} that cut a place off from {end}.").format(**words)
+            )
         parts += (f"{g.grade.title}: {g.text}." for g in groups if g is not weakest)
         return " ".join(parts)
 

@@ -282,7 +282,9 @@ class _Sample:
         """Add the holes beside the last route."""
         if len(self._bare):
             rim = self._place + self._atlas.rim if len(self.routes) == 1 else NO_POINTS
-            centres = np.append(self._atlas.beside(self._bare, self._place), self._atlas.allowed(rim))
+            centres = np.append(
+                self._atlas.beside(self._bare, self._place), self._atlas.allowed(rim)
+            )
             self._take(centres[norm(centres - self._place) >= self._atlas.spared])
             self._bare = NO_INDICES
 
