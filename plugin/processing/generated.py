@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -59,6 +60,7 @@ class Generated(Algorithm):
         analysis = self._analysis
         values = arguments.values(call, analysis)  # a model does not call checkParameterValues
         self._values = {each.name: values.pop(each.name, each.default) for each in analysis.inputs}
+        call.warn(*_unused(call, analysis, self._values))
         self._layers = {
             each.name: call.layer(each.parameter)
             for each in analysis.inputs
@@ -105,6 +107,19 @@ def _output(call: Call, output: Output, finding: Finding) -> Any:
     table = finding.table(output.table)
     layout = table.fields, table.wkb_type, table.crs
     return call.fill(output.parameter, table.features, *layout, table.look)
+
+
+def _unused(call: Call, analysis: Analysis, values: dict[str, Any]) -> Iterator[str]:
+    """Warnings of the layers and fields that were given, but play no part."""
+    parameter = {each.name: each.parameter for each in analysis.inputs}
+    for each in analysis.inputs:
+        if each.kind not in (Kind.LAYER, Kind.FIELD) or not values[each.name]:
+            continue
+        if each.name in analysis.idle(values):
+            yield tr("{name} plays no part in this goal.").format(name=each.parameter)
+        elif each.kind is Kind.FIELD and not values[each.of]:
+            text = tr("{name} is not used: it names a field of {layer}, which is not given.")
+            yield text.format(name=each.parameter, layer=parameter[each.of])
 
 
 def _wants_figure(call: Call) -> bool:

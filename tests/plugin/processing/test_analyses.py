@@ -3,7 +3,7 @@ import gzip
 import pytest
 from qgis.core import QgsGeometry, QgsPointXY, QgsProcessingException
 
-from holecut.tests.harness.toolbox import Log, column, run, scratch
+from holecut.tests.harness.toolbox import EXAMPLE, Log, column, run, scratch
 
 UTM = "EPSG:32630"
 
@@ -84,3 +84,17 @@ def test_dimacs_files_become_one_line_for_each_road(tmp_path):
     arcs.write_text("a 1 2 7\na 1 3 7\n")
     with pytest.raises(QgsProcessingException, match="town.gr, line 2"):
         run("importdimacs", files)
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "words"),
+    [
+        ("isolation", {"WEIGHT": "people"}, "WEIGHT is not used: it names a field of PLACES"),
+        ("plan", {"BUILD_COST": "cost"}, "BUILD_COST is not used"),
+        ("plan", {"PLACES": str(EXAMPLE / "people.geojson")}, "PLACES plays no part"),
+    ],
+)
+def test_an_input_that_plays_no_part_is_named(lanes, name, given, words):
+    log = Log()
+    run(name, {**lanes, "PROTECT": lanes["INPUT"], **given}, log)
+    assert any(words in warning for warning in log.warnings)
