@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -106,6 +106,10 @@ def read_weights(weights: Any, count: int) -> Array:
     if weights is None:
         return np.ones(count)
     mend = "Give each place a finite number, 0 or more."
+    if isinstance(weights, (Mapping, Set)):
+        raise QueryError(f"The weights are not a list in the order of the places. {mend}")
+    if np.ma.is_masked(weights):
+        weights = weights.tolist()  # with None where a number is missing
     try:
         given = np.asarray(weights if hasattr(weights, "shape") else list(weights))
     except (TypeError, ValueError):

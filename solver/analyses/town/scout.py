@@ -68,7 +68,7 @@ class Atlas:
         self.head, self.edge = tail[self.half_edge ^ 1], self.half_edge >> 1
         graph = adjacency(self.first_arc, self.head, self.lengths[self.edge] + 1e-300)
         self.ahead = _HASTE * dijkstra(graph, indices=streets.goals, min_only=True)
-        self.spacing = max(hole.body.extent / 2, float(self.lengths.mean()) / 4)
+        self.spacing = max(hole.body.extent / 2, self.lengths.sum() / max(4 * len(self.lengths), 1))
         edge, low, high = chop(self.lengths, _STUB * self.spacing)
         middles = between(starts[edge], ends[edge], (low + high) / 2)
         self._edge_of_stub, self._stubs = edge, cKDTree(to_xy(middles), balanced_tree=False)

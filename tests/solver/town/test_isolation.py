@@ -235,3 +235,10 @@ def test_progress_rises_to_one_and_can_cancel():
     assert shares == sorted(shares) and shares[-1] == 1
     with pytest.raises(Cancelled):
         ask(progress=lambda share: share > 0.5)
+
+
+@pytest.mark.parametrize("weights", [{0: 5, 1: 7}, {5, 7}, np.ma.array([5, 7], mask=[0, 1])])
+def test_keys_and_masked_numbers_are_not_taken_for_weights(weights):
+    network = Network.from_lines([[(0, 0), (1000, 0)]])
+    with pytest.raises(QueryError, match="weight"):
+        isolation(network, (0, 0), 50, 200, places=[(800, 0), (900, 0)], weights=weights)
