@@ -125,7 +125,7 @@ class WorstDisaster(Analysis):
         }
         if numbers["WORST"]:
             worst = tr("One disaster {size} can cut {amount} off from {end}.")
-            at_risk = tr("One disaster is enough for {amount} in all ({share}).")
+            at_risk = tr("Where one disaster is enough: {amount} ({share}).")
             if numbers["unit"] == PEOPLE and round(numbers["AT_RISK"]) > 1:
                 at_risk = tr("{amount} ({share}) live where one disaster is enough.")
         elif numbers["NO_ROUTE"] == numbers["TOTAL"]:
