@@ -28,4 +28,5 @@ from .inputs.survey import Components
 from .model import shapes
 from .model.ends import exits, outside, unusable_parts
 from .network.edits import edits_of
+from .network.network import edited_quietly
 from .network.prepared import Prepared

@@ -9,7 +9,7 @@ from itertools import count, repeat
 import numpy as np
 
 from ... import solver
-from ...solver.internal import edges_cut, renumbered, seated, shapes
+from ...solver.internal import edges_cut, edited_quietly, renumbered, seated, shapes
 from ..common import geometries
 from ..common.i18n import tr
 from ..layers import Look, Table
@@ -90,7 +90,7 @@ def _seated(inquiry: Inquiry, solution: solver.Solution) -> solver.Solution:
             return np.zeros((0, 2))  # another question, and no what-if: not worth a solve
         holes = [{"type": "Polygon", "coordinates": [(rim + at).tolist()]} for at in centres]
         terms = {**inquiry.terms, "time_budget": min(scenario.time_budget, _COMPLETION_BUDGET)}
-        query = inquiry.network.edited(closed=holes), *inquiry.query[1:]
+        query = edited_quietly(inquiry.network, holes), *inquiry.query[1:]
         return solver.solve(*query, **terms, shorten=False, progress=stage).holes
 
     return seated(solution, _structures(inquiry), np.reshape(before, (-1, 2)), complete, stage)

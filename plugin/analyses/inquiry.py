@@ -12,7 +12,7 @@ import numpy as np
 from qgis.core import QgsFeature, QgsGeometry, QgsLineString, QgsPointXY, QgsPolygon
 
 from ...solver import Network, QueryError
-from ...solver.internal import Callback, Progress, outside, shapes, unusable_parts
+from ...solver.internal import Callback, Progress, edited_quietly, outside, shapes, unusable_parts
 from ..common import geometries, lengths
 from ..common.crs import Crs, label
 from ..common.features import Features, Point
@@ -186,7 +186,7 @@ class Inquiry:
         def edit() -> Network:
             lists = {"closed": closed, "added": added}
             edits = {name: [self.argument(i) for i in items] for name, items in lists.items()}
-            return self.roads.network.edited(**edits)
+            return edited_quietly(self.roads.network, **edits)
 
         return self.kept("network", edit) if closed or added else self.roads.network
 

@@ -120,12 +120,8 @@ def _doubt_edits(inquiry: Inquiry) -> None:
         return
     edits = edits_of(inquiry.network)
     closed = inquiry.indices(Role.CLOSED)
-    idle = [index for index, segments in zip(closed, edits.closed) if not len(segments)]
-    areas = {index for index in closed if inquiry.geometry(index).constGet().dimension() == 2}
-    if areas - set(idle):  # a flood's map has many pieces, and not all of them lie on roads
-        idle = [index for index in idle if index not in areas]
     text = tr("It closes no road. A line must run along one, and an area must cover one.")
-    inquiry.faults += ((index, text) for index in idle)
+    inquiry.faults += ((closed[number], text) for number in edits.idle)
     for index, road in zip(inquiry.indices(Role.ADDED), edits.added):
         if max(road.gaps) > _FAR_JOIN:
             text = tr("It ends {distance} from the nearest road, and was lengthened to join it.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sized
 from dataclasses import replace
 from typing import Any
 
@@ -21,6 +22,8 @@ from .snapping import Snapper
 _BESIDE = 0.01
 _SAME_HEADING = np.cos(np.radians(25))
 _MUCH_CLOSER = 4
+# A new road's end is far from its join if it is past either of these.
+_FAR_IN_EDGES, _FAR_IN_OWN_LENGTHS = 3, 0.25
 
 
 def edited(network: Prepared, closed: Any, added: Any) -> Prepared:
@@ -40,13 +43,51 @@ def edited(network: Prepared, closed: Any, added: Any) -> Prepared:
         given_edge=np.append(network.given_edge, new_rows)[parent],
         given_count=network.given_count + count,
         handicap=_handicap(network, revision, count),
-        edits=Edits(network, revision, shut, built, chains),
+        edits=Edits(network, revision, shut, _idle(closures, shut), built, chains),
     )
 
 
 def edits_of(network: Any) -> Edits:
     """What the call of `Network.edited` that made this network closed and built."""
     return network._prepared.edits
+
+
+def doubts_of_edits(network: Prepared) -> list[str]:
+    """What the last edits did that their author is unlikely to have meant."""
+    edits, doubts = network.edits, []
+    assert edits
+    if idle := [number + 1 for number in edits.idle]:
+        doubts.append(
+            f"The closed item {idle[0]} closes no road{_and_more(idle)}. A line must run along "
+            "one, and a polygon must cover one."
+        )
+    longest, far = _FAR_IN_EDGES * _typical_length(network), {}
+    for number, (road, chain) in enumerate(zip(edits.added, edits.chains), 1):
+        given = norm(np.diff(network.roads.points[chain])).sum() - sum(road.gaps)
+        if max(road.gaps) > min(longest, _FAR_IN_OWN_LENGTHS * given):
+            far[number] = max(road.gaps)
+    for number, gap in list(far.items())[:1]:
+        doubts.append(
+            f"The added item {number} ends {gap:.4g} from the nearest open road, and was "
+            f"lengthened to join it{_and_more(far)}. Draw it from road to road."
+        )
+    return doubts
+
+
+def _and_more(items: Sized) -> str:
+    return f", like {len(items) - 1:,} more" if len(items) > 1 else ""
+
+
+def _idle(items: list[Contents], shut: list[Array]) -> list[int]:
+    """A flood's map has many pieces, and not all of them need lie on roads."""
+    floods = any(item.areas and len(segments) for item, segments in zip(items, shut))
+    return [i for i, item in enumerate(items) if not len(shut[i]) and not (floods and item.areas)]
+
+
+def _typical_length(network: Prepared) -> float:
+    roads = network.original.roads
+    starts, ends = roads.segments(np.arange(0, len(roads), len(roads) // 1000 + 1))
+    return float(np.median(norm(ends - starts)))
 
 
 def _read(network: Prepared, value: Any, verb: str, kinds: tuple[str, ...]) -> list[Contents]:
@@ -105,9 +146,7 @@ def _within(roads: EdgeList, area: Any) -> Array:
 
 def _along(network: Prepared, starts: Array, ends: Array) -> tuple[Array, Array, Array, Array]:
     """The stretches of road along some segments: the segment, the edge, and two shares of it."""
-    roads, original = network.roads, network.original.roads
-    sample = original.segments(np.arange(0, len(original), len(original) // 1000 + 1))
-    beside = _BESIDE * float(np.median(norm(sample[1] - sample[0]))) + network.tolerance
+    roads, beside = network.roads, _BESIDE * _typical_length(network) + network.tolerance
     segment, edge = roads.near(starts, ends, beside)
     heading, length = unit(ends - starts)[segment], norm(ends - starts)[segment]
     a, b = (points - starts[segment] for points in roads.segments(edge))

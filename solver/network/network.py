@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -16,7 +17,7 @@ from ..inputs.graphs import read_graph
 from ..inputs.joining import DEFAULT_TOLERANCE
 from ..inputs.lines import read_lines
 from .coordinates import Point
-from .edits import edited
+from .edits import doubts_of_edits, edited
 from .prepared import Prepared
 
 
@@ -248,6 +249,11 @@ class Network:
         NetworkError
             If an item is no such geometry, or an added road has no open road to join.
 
+        Warns
+        -----
+        UserWarning
+            If a line closes nothing, if no polygon closes anything, or if a join is far.
+
         Examples
         --------
         >>> from holecut.solver import Network, solve
@@ -258,4 +264,12 @@ class Network:
         >>> solve(bypass.edited(closed=[[(400, 0), (600, 0)]]), (0, 0), (1000, 0), 50, 200).min_cut
         1
         """
-        return Network(edited(self._prepared, closed, added))
+        network = edited_quietly(self, closed, added)
+        for doubt in doubts_of_edits(network._prepared):
+            warnings.warn(doubt, stacklevel=2)
+        return network
+
+
+def edited_quietly(network: Network, closed: Any = (), added: Any = ()) -> Network:
+    """`Network.edited`, for a caller who tells the user of `edits_of` in words of its own."""
+    return Network(edited(network._prepared, closed, added))

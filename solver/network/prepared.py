@@ -38,6 +38,7 @@ class Edits(NamedTuple):
     before: Prepared
     revision: Revision
     closed: list[Array]  # for each item, the segments that it closed, (k, 2, 2)
+    idle: list[int]  # the lines that closed nothing, and the polygons if none closed anything
     added: list[AddedRoad]
     chains: list[Array]  # the vertices along each added road
 

@@ -134,3 +134,22 @@ def test_with_all_roads_closed_every_analysis_finds_no_route(target):
     found = suggest(network, WEST, target, 50, 600, count=1, radius=100)
     assert (found.before.min_cut, found.before.proven, len(found.centres)) == (0, True, 0)
     assert edges_cut(found.before, np.zeros(8, bool)) == found.before.cut_edges == []
+
+
+@pytest.mark.parametrize(
+    ("edits", "words"),
+    [
+        ({"closed": [SOUTH, [(0, 50), (2000, 50)]]}, "item 2 closes no road"),
+        ({"closed": [box(100, 100, 200, 200), box(300, 100, 400, 200)]}, "like 1 more"),
+        ({"added": [[(400, 500), (1700, 500)]]}, "item 1 ends 400 from"),
+    ],
+)
+def test_an_edit_that_misses_the_roads_is_told_of(edits, words):
+    with pytest.warns(UserWarning, match=words):
+        river().edited(**edits)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_dry_piece_of_a_flood_and_a_short_join_are_not():
+    flood = [box(100, 100, 200, 200), box(900, -50, 1100, 50)]
+    assert cut(river().edited(flood, [[(10, 500), (1990, 500)]])) == 2
