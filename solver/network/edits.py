@@ -146,7 +146,7 @@ def _within(roads: EdgeList, area: Any) -> Array:
 
 def _along(network: Prepared, starts: Array, ends: Array) -> tuple[Array, Array, Array, Array]:
     """The stretches of road along some segments: the segment, the edge, and two shares of it."""
-    roads, beside = network.roads, _BESIDE * _typical_length(network) + network.tolerance
+    roads, beside = _with_closed(network), _BESIDE * _typical_length(network) + network.tolerance
     segment, edge = roads.near(starts, ends, beside)
     heading, length = unit(ends - starts)[segment], norm(ends - starts)[segment]
     a, b = (points - starts[segment] for points in roads.segments(edge))
@@ -164,8 +164,23 @@ def _along(network: Prepared, starts: Array, ends: Array) -> tuple[Array, Array,
     rows = np.flatnonzero((offset <= beside) & (high - low > sliver))
     span = np.sort(dot(stretch, heading), axis=0)
     rows = rows[~_outdone(segment[rows], span[:, rows], offset[rows] - beside / 1000)]
+    rows = rows[edge[rows] < len(network.roads)]
     low, high = np.where(low < sliver, 0, low), np.where(high > 1 - sliver, 1, high)
     return segment[rows], edge[rows], low[rows], high[rows]
+
+
+def _with_closed(network: Prepared) -> EdgeList:
+    """The roads, and then what was closed before, so that closing it again spares its neighbour."""
+    roads, coordinates = network.roads, network.coordinates
+    shut: list[Array] = []
+    while network.edits:
+        shut += (segments.reshape(-1, 2) for segments in network.edits.closed if len(segments))
+        network = network.edits.before
+    if not shut:
+        return roads
+    points = coordinates.points_in(np.concatenate(shut), "closed road")
+    edges = len(roads.points) + np.arange(len(points)).reshape(-1, 2)
+    return EdgeList(np.append(roads.points, points), np.vstack([roads.edges, edges]))
 
 
 def _outdone(segment: Array, span: Array, offset: Array) -> Array:

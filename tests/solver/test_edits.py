@@ -153,3 +153,9 @@ def test_an_edit_that_misses_the_roads_is_told_of(edits, words):
 def test_a_dry_piece_of_a_flood_and_a_short_join_are_not():
     flood = [box(100, 100, 200, 200), box(900, -50, 1100, 50)]
     assert cut(river().edited(flood, [[(10, 500), (1990, 500)]])) == 2
+
+
+def test_closing_a_carriageway_twice_spares_the_other():
+    network = river([(0, 0), (1, 4), (1999, 4), (2000, 0)]).edited(closed=[SOUTH])
+    with pytest.warns(UserWarning, match="closes no road"):
+        assert cut(network.edited(closed=[SOUTH])) == 2
