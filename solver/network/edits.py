@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sized
+from collections.abc import Iterable, Sized
 from dataclasses import replace
 from typing import Any
 
@@ -126,14 +126,30 @@ def _closed(network: Prepared, items: list[Contents]) -> tuple[Revision, list[Ar
     within = _within(revision.roads, area)
     flooded = EdgeList(revision.roads.points, revision.roads.edges[within])
     shut = []
-    for number, item in enumerate(items):
-        rows = [along[owner[segment[stretch]] == number]]
-        rows += [within[_within(flooded, part)] for part in item.areas]
+    for number, inside in enumerate(_in_each(flooded, items, network.slack)):
+        rows = [along[owner[segment[stretch]] == number], within[inside]]
         points = np.column_stack(revision.roads.segments(distinct(np.concatenate(rows))))
         shut.append(network.coordinates.points_out(points.ravel()).reshape(-1, 2, 2))
     is_open = np.ones(len(revision.roads), bool)
     is_open[along] = is_open[within] = False
     return revision.only(np.flatnonzero(is_open)), shut
+
+
+def _in_each(flooded: EdgeList, items: list[Contents], slack: float) -> list[Array]:
+    """For each item, the edges in its areas. One on the border between two areas is in both."""
+
+    def inside(roads: EdgeList, areas: Iterable[Any]) -> Array:
+        return np.concatenate([NO_INDICES, *(_within(roads, area) for area in areas)])
+
+    found = [inside(flooded, item.areas) for item in items]
+    rest = np.setdiff1d(np.arange(len(flooded)), np.concatenate(found))
+    if not len(rest):
+        return found
+    borders = EdgeList(flooded.points, flooded.edges[rest])
+    return [
+        np.append(rows, rest[inside(borders, (area.buffer(slack, 1) for area in item.areas))])
+        for rows, item in zip(found, items)
+    ]
 
 
 def _within(roads: EdgeList, area: Any) -> Array:

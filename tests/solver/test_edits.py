@@ -37,6 +37,7 @@ def cut(network, source=WEST, target=EAST):
         [box(900, -50, 1100, 0), box(900, 0, 1100, 50)],
     ],
 )
+@pytest.mark.filterwarnings("error")
 def test_a_closed_bridge_is_gone_and_the_network_stays(closed):
     network = river()
     assert (cut(network.edited(closed)), cut(network)) == (1, 2)
@@ -51,7 +52,8 @@ def test_a_closed_line_leaves_the_roads_that_meet_cross_continue_or_flank_it():
     ]
     (closed,) = edits_of(river(*others).edited([SOUTH])).closed
     assert closed.reshape(-1, 2).tolist() in ([[0, 0], [2000, 0]], [[2000, 0], [0, 0]])
-    assert not len(edits_of(river().edited([[(1000, -200), (1000, 200)]])).closed[0])
+    with pytest.warns(UserWarning, match="closes no road"):
+        assert not len(edits_of(river().edited([[(1000, -200), (1000, 200)]])).closed[0])
 
 
 @pytest.mark.parametrize("closed", [[[(900, 0), (1100, 0)]], box(900, -50, 1100, 50)])
