@@ -120,6 +120,7 @@ class QuestionPanel(QWidget):
                 layers = user_layers(each.dimensions)
                 if len(layers) == 1:
                     self._set(analysis, each.name, layers[0].id())
+        self._document.amend(self._document.study.with_case(self._document.case.asked()))
         self._findings.run(self._document.case, analysis)
 
     def _form(self, analysis: Analysis, is_advanced: bool) -> SettingForm:

@@ -13,7 +13,7 @@ from ..common.i18n import tr
 from ..common.xml_text import storable
 from ..road_layer import Profile
 from .edits import HOLES_BETWEEN_ENDS, RADII, distance_between_ends, fitted
-from .scenario import ENDS, Scenario
+from .scenario import ENDS, TARGETS, Scenario
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,12 @@ class Case:
     def with_input(self, analysis: str, name: str, value: Any) -> Case:
         values = {**self.inputs.get(analysis, {}), name: value}
         return replace(self, inputs={**self.inputs, analysis: values})
+
+    def asked(self) -> Case:
+        """Answers are compared with each other, so the first one fixes the size of a disaster."""
+        if not self.scenario.active(*TARGETS):
+            return self
+        return replace(self, free_radii=self.free_radii - {"hole_radius"})
 
     def edited(self, scenario: Scenario) -> Case:
         """With the user's change, and with free radii that have followed it."""

@@ -131,7 +131,7 @@ def test_a_new_scenario_drives_and_says_what_it_left_out(open_planner, project):
     assert 0.9 * width < planner.canvas.extent().width() < 1.5 * width
 
 
-def test_radii_follow_the_ends_until_they_are_set(open_planner, project):
+def test_radii_follow_the_ends_until_they_are_set_or_run(open_planner, project):
     planner = open_planner()
     road = scratch("LineString", "EPSG:32630", ["LineString(500000 5e6, 520000 5e6)"])
     project.setCrs(project.addMapLayer(road).crs())
@@ -146,6 +146,8 @@ def test_radii_follow_the_ends_until_they_are_set(open_planner, project):
     planner.desktop.click((500_000, 5e6))
     assert radii_with_target_at(501_700) == (100, 250)
     assert radii_with_target_at(516_000) == (1000, 2500)
+    planner.run()
+    assert radii_with_target_at(508_000) == (1000, 2500), "the next answer is about the same size"
     planner.set("hole_radius", 2000)
     assert radii_with_target_at(519_000) == (2000, 5000)
     planner.set("protection_radius", 3000)
