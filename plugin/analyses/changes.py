@@ -14,9 +14,10 @@ from ..model.scenario import Role, Scenario, is_default_name
 from .analysis import Finding
 from .describing import roads_cut
 from .fewest_disasters import asking, details
-from .sentences import cut, few, fewest_holes, sides
+from .sentences import cut, few, fewest_holes, joined, sides, what_ifs
 
 _HELPING = (Role.PROTECTED, Role.ADDED)
+_WHAT_IFS = (*_HELPING, Role.CLOSED)
 
 
 def describe_change(before: Finding, after: Finding) -> str:
@@ -61,10 +62,14 @@ def comparison_figure(before: Finding, after: Finding) -> Figure:
             tr("Before: {name}").format(name=first),
             tr("After: {name}").format(name=second),
         ]
+    old = {replace(item, name="") for item in before.scenario.active(*_WHAT_IFS)}
+    new = (item for item in after.scenario.active(*_WHAT_IFS) if replace(item, name="") not in old)
+    news = replace(after.scenario, items=tuple(new))
+    change = tr("Disasters needed, {change}").format(change=describe_change(before, after))
     return Figure(
         kind=tr("Before and after"),
         title=asking(after.scenario) if first != second or is_default_name(first) else first,
-        subtitle=tr("Disasters needed, {change}").format(change=describe_change(before, after)),
+        subtitle=joined(what_ifs(news), change),
         credit="; ".join(dict.fromkeys(filter(None, (before.credit, after.credit)))),
         panels=tuple(
             Panel(finding.tables, heading, finding.sentence, details(finding))

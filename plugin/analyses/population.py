@@ -71,6 +71,7 @@ class Population:
     spot: np.ndarray
     number: np.ndarray
     size: np.ndarray  # 1 for a point, or a length of road: it tells even where the number is 0
+    roadless: frozenset[int]  # the areas that are counted at one spot, as the user has been told
 
     @classmethod
     def of(cls, inquiry: Inquiry, network: Network | None = None) -> Population:
@@ -106,7 +107,7 @@ class Population:
             number = np.where(spot < len(roads.length), size, 0)
         text = tr("No road runs through {names}. Each is counted at the road nearest its middle.")
         _doubt(inquiry, text, [features[index] for index in roadless if numbers[index]])
-        return cls(roads, spots, unit, features, xy, owner, spot, number, size)
+        return cls(roads, spots, unit, features, xy, owner, spot, number, size, frozenset(roadless))
 
     @property
     def weights(self) -> np.ndarray:
@@ -117,6 +118,11 @@ class Population:
         if self.unit == ROAD:  # a road between two polygons is still one road
             return np.minimum(weights, np.append(self.lengths.length, np.zeros(len(self.points))))
         return weights
+
+    @property
+    def is_spread(self) -> bool:
+        """Whether an area's number was shared out over its roads, which makes counts estimates."""
+        return self.unit != ROAD and bool((self.spot < len(self.lengths.length)).any())
 
     def by_feature(self, chosen: np.ndarray, values: np.ndarray) -> np.ndarray:
         """For each feature, the sum of `number` or `size` over the spots that a mask marks."""
@@ -132,7 +138,7 @@ class Population:
         is_far[first:] = np.hypot(*(snapped[first:] - self.points).T) > limit
         moved = np.flatnonzero(self.by_feature(is_far, self.number))
         text = tr("More than {distance} from a road, and counted at the nearest: {names}.")
-        features = [self.features[index] for index in moved]
+        features = [self.features[index] for index in moved if index not in self.roadless]
         _doubt(inquiry, text, features, distance=lengths.given(limit))
 
 

@@ -104,7 +104,7 @@ def _clipped(inquiry: Inquiry) -> list[Remedy]:
     best = next(more for more, found in counts.items() if found >= 0.4 * most)
     text = tr(
         "The roads seem to be clipped at the boundary: {now} cross it, but {then} come within "
-        "{inset} of it. Ways out may be missing. Drawn in, it can also count dead ends as ways out."
+        "{inset} of it. Ways out may be missing. If it is drawn in, dead ends there count too."
     ).format(now=now, then=counts[best], inset=lengths.given(best))
     label = tr("Draw the boundary in by {inset}").format(inset=lengths.given(best))
     remedy = Remedy(text, label, {"inset": best})

@@ -11,6 +11,7 @@ from ..model.scenario import TARGETS, Role, Scenario, ShapeKind, is_default_name
 from .analysis import Finding
 
 MOST_NAMES = 3
+_MOST_DOUBTS = 3
 _MOST_TEXT = 254  # characters: what a Shapefile's field holds
 
 
@@ -36,7 +37,7 @@ def fewest_holes(finding: Finding) -> float:
 
 
 def hole_size(scenario: Scenario) -> str:
-    """What follows the word "disasters": "of 2 km radius"."""
+    """What follows the word "disasters": "of 2 km radius", and where they keep to."""
     text = {
         ShapeKind.DISK: tr("of {radius} radius"),
         ShapeKind.SQUARE: tr("of {long} square"),
@@ -45,7 +46,9 @@ def hole_size(scenario: Scenario) -> str:
     }[scenario.shape]
     radius = scenario.hole_radius
     long, short = lengths.given(2 * radius), lengths.given(2 * radius * scenario.aspect)
-    return text.format(radius=lengths.given(radius), long=long, short=short)
+    size = text.format(radius=lengths.given(radius), long=long, short=short)
+    in_zones = tr("{size} in the hazard zones")
+    return in_zones.format(size=size) if scenario.active(Role.HAZARD) else size
 
 
 def end_name(scenario: Scenario, *roles: Role) -> str:
@@ -132,11 +135,30 @@ def conditions(finding: Finding) -> str:
         ends.format(radius=lengths.given(scenario.protection_radius), first=first, second=second),
         inset.format(inset=lengths.given(scenario.inset)) if is_drawn_in else "",
         hazard if scenario.active(Role.HAZARD) else "",
-        _listed(tr("Protected: {places}."), _protected(scenario)),
+        what_ifs(scenario),
+        _doubts(finding),
+        tr("Roads: {basis}").format(basis=finding.basis) if finding.basis else "",
+    )
+
+
+def _doubts(finding: Finding) -> str:
+    """The reader of a figure has not seen the dock's warnings."""
+    clipped = tr("The roads seem to be clipped at the boundary, so ways out may be missing.")
+    texts = [clipped if "inset" in doubt.settings else doubt.text for doubt in finding.doubts]
+    more = tr("Further warnings: {count}.").format(count=len(texts) - _MOST_DOUBTS)
+    return joined(*texts[:_MOST_DOUBTS], more if len(texts) > _MOST_DOUBTS else "")
+
+
+def what_ifs(scenario: Scenario) -> str:
+    """What is protected, closed and built."""
+    return joined(_listed(tr("Protected: {places}."), _protected(scenario)), road_edits(scenario))
+
+
+def road_edits(scenario: Scenario) -> str:
+    """How the roads differ from their layer."""
+    return joined(
         _listed(tr("Closed: {places}."), _names(scenario, Role.CLOSED, tr("chosen roads"))),
         _listed(tr("Built: {places}."), _names(scenario, Role.ADDED, tr("a new road"))),
-        *(remedy.text for remedy in finding.remedies if "inset" in remedy.settings),
-        tr("Roads: {basis}").format(basis=finding.basis) if finding.basis else "",
     )
 
 

@@ -7,7 +7,7 @@ from qgis.core import QgsGeometry, QgsPointXY
 
 from ... import solver
 from ...solver.internal import MAX_RANKED_HOLES, Favouring, decide_places
-from ..common import wkb
+from ..common import lengths, wkb
 from ..common.geometries import from_wkb
 from ..common.i18n import tr
 from ..figure import Figure, Panel
@@ -113,6 +113,7 @@ class WorstDisaster(Analysis):
                 **{name: float(found.weights[mask].sum()) for name, mask in masks.items()},
                 "TOTAL": float(found.weights.sum()),
                 "unit": town.unit,
+                "is_spread": town.is_spread,
                 "roads": [some[: sentences.MOST_NAMES] for some in names],
             },
         )
@@ -125,7 +126,7 @@ class WorstDisaster(Analysis):
         }
         if numbers["WORST"]:
             worst = tr("One disaster {size} can cut {amount} off from {end}.")
-            at_risk = tr("Where one disaster is enough: {amount} ({share}).")
+            at_risk = tr("In all, one disaster or another can cut off {amount} ({share}).")
             if numbers["unit"] == PEOPLE and round(numbers["AT_RISK"]) > 1:
                 at_risk = tr("{amount} ({share}) live where one disaster is enough.")
         elif numbers["NO_ROUTE"] == numbers["TOTAL"]:
@@ -146,14 +147,14 @@ class WorstDisaster(Analysis):
         else:
             text = tr("Not proven: in more time, one might be found that cuts off {amount}.")
             proof = _counted(finding, "CEILING", text)
+        near = tr("Not counted: {amount} cut off within {radius} of a listed disaster.")
+        near = near.replace("{radius}", lengths.given(finding.scenario.protection_radius))
+        spread = tr("Each area's number is spread evenly along its roads.")
         return sentences.joined(
             proof,
+            spread if finding.numbers.get("is_spread") else "",
             _counted(finding, "UNDECIDED", tr("Time ran out to decide for {amount}.")),
-            _counted(
-                finding,
-                "STRUCK",
-                tr("Struck by those listed, or too near them to count: {amount}."),
-            ),
+            _counted(finding, "STRUCK", near),
         )
 
     def tables(self, finding: Finding) -> list[Table]:
@@ -296,9 +297,9 @@ def _state(
 def _of_each_disaster(inquiry: Inquiry, town: Population, found: solver.Isolation) -> list[Table]:
     count, roads, places = len(town.lengths.length), [], []
     for spots in found.cut_off:
-        lengths, points = spots[spots < count], town.points[spots[spots >= count] - count]
+        pieces, points = spots[spots < count], town.points[spots[spots >= count] - count]
         xy = [QgsPointXY(*at) for at in inquiry.roads.plane.from_plane(points).tolist()]
-        roads.append((_lines(inquiry, town, lengths) if len(lengths) else None, ()))
+        roads.append((_lines(inquiry, town, pieces) if len(pieces) else None, ()))
         places.append((QgsGeometry.fromMultiPointXY(xy) if xy else None, ()))
     return [
         inquiry.table(Look.SELECTION, "MultiLineString", {}, roads, _ITS_ROADS),

@@ -12,6 +12,7 @@ from qgis.PyQt.QtGui import QColor, QIcon, QPixmap
 from qgis.PyQt.QtWidgets import QHeaderView, QPushButton, QTreeWidget, QTreeWidgetItem, QWidget
 
 from ..analyses import ANALYSES, SOLVE, Entry, Finding, Offer, describe_change, gained_nothing
+from ..analyses.sentences import joined, road_edits
 from ..common.crs import Crs
 from ..common.i18n import tr
 from ..figure import Figure
@@ -46,7 +47,7 @@ class VerdictBox(QWidget):
     def say(self, found: Finding | None, change: str, caveat: str, is_outdated: bool) -> None:
         self.sentence.say(found.sentence if found else "")
         self.terms.say(caveat or (found.terms if found else ""))
-        self.basis.say(found.basis if found else "")
+        self.basis.say(joined(found.basis, road_edits(found.scenario)) if found else "")
         self.change.say(change)
         for text in (self.sentence, self.change):
             font = self.font()

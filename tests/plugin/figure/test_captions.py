@@ -47,3 +47,19 @@ def test_an_unproven_answer_says_so(example_town, tmp_path):
     doubtful = replace(found, numbers={**found.numbers, "MAX_FLOW": 2, "PROVEN": False})
     for drawn in (doubtful.figure(), comparison_figure(found, doubtful)):
         assert "Not proven" in page_of(drawn, example_town, tmp_path)
+
+
+def test_a_closure_that_closed_nothing_is_owned_up_to(example_town, tmp_path):
+    nowhere = Item(Role.CLOSED, "LineString(490000 5010000, 490100 5010000)", "Far Lane")
+    found = example_town.ask("solve", example_town.scenario(nowhere))
+    (doubt,) = found.doubts
+    assert "Far Lane" in doubt.text
+    assert doubt.text in page_of(found.figure(), example_town, tmp_path)
+
+
+def test_a_pair_says_at_its_top_what_was_changed(example_town):
+    closed = example_town.road("Old Bridge", Role.CLOSED)
+    protected = example_town.road("Mill Bridge")
+    before = example_town.ask("solve", example_town.scenario(protected))
+    after = example_town.ask("solve", example_town.scenario(protected, closed))
+    assert comparison_figure(before, after).subtitle.startswith("Closed: Old Bridge. Disasters")

@@ -58,7 +58,7 @@ def test_an_end_is_a_drawn_area_a_layer_or_any_way_out(planner, desktop, project
 def test_disasters_keep_to_the_hazard_zone(planner):
     planner.run()
     planner.choose_in_menu("Hazard", "Flood plain")
-    assert planner.cut() == "3"
+    assert planner.cut() == "3" and "radius in the hazard zones can cut" in planner.answer()
     planner.undo()
     planner.choose_in_menu("Hazard", "Draw an area")
     x, y = BRIDGES["Mill Bridge"]
@@ -74,6 +74,7 @@ def test_a_bridge_is_closed_by_a_click_and_another_built_by_two(planner, desktop
         desktop.click(BRIDGES["Mill Bridge"])
         assert planner.cut() == "2" and planner.verdict.change.text().startswith("3 → 2")
     assert [item.name for item in planner.scenario.active(Role.CLOSED)] == ["Mill Bridge"]
+    assert planner.verdict.basis.text().endswith("Closed: Mill Bridge.")
 
     planner.use("Build")
     desktop.click((499_400, 5_021_350))

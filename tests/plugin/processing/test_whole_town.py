@@ -85,6 +85,8 @@ def test_a_polygon_s_number_is_spread_over_its_roads_by_length(valleys):
     assert column(found["OUTPUT"], "at_risk") == pytest.approx([250, 7], abs=0.01)
     assert column(found["OUTPUT"], "state") == ["partly", "cut_off"]
     assert "250 homes" in log.infos[0] and "No road runs through Field" in " ".join(log.warnings)
+    assert " ".join(log.warnings).count("Field") == 1
+    assert "spread evenly along its roads" in " ".join(log.infos)
 
 
 def test_bad_numbers_are_never_a_silent_zero(valleys):
