@@ -35,6 +35,8 @@ _MOST_NAMES = 3
 
 
 class ComparePanel(QWidget):
+    least_lines = 13  # of text: room for four scenarios
+
     def __init__(
         self, document: Document, findings: Findings, runner: Runner, board: NoticeBoard
     ) -> None:

@@ -28,7 +28,6 @@ from .scenario_bar import ScenarioBar
 from .widgets import Scroller, button, column, deferred, holding, padded, row
 
 TAB_LINES = 5  # the least room for the tabs; with less, the whole dock scrolls
-COMPARE_LINES = 13
 
 
 class _Tabs(QTabWidget):
@@ -38,7 +37,7 @@ class _Tabs(QTabWidget):
         return False
 
     def minimumSizeHint(self) -> QSize:
-        lines = COMPARE_LINES if isinstance(self.currentWidget(), ComparePanel) else TAB_LINES
+        lines = getattr(self.currentWidget(), "least_lines", TAB_LINES)
         return QSize(super().minimumSizeHint().width(), lines * self.fontMetrics().height())
 
     def sizeHint(self) -> QSize:
@@ -92,6 +91,7 @@ class Dock(QgsDockWidget):
             panel.refresh()
         if self.compare.isVisible():
             self.compare.refresh()
+        self.tabs.updateGeometry()
         self.item_buttons.refresh(layer is not None)
         self.question.hint.setText(self._hint())
         if not self.document.is_previewing:
@@ -130,7 +130,6 @@ class Dock(QgsDockWidget):
 
     def _lay_out(self) -> None:
         self.tabs = _Tabs()
-        self.tabs.currentChanged.connect(self.tabs.updateGeometry)
         self.tabs.setDocumentMode(True)
         self.tabs.setUsesScrollButtons(False)
         self.tabs.addTab(self.result, tr("Result"))

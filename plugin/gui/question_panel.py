@@ -61,7 +61,7 @@ class QuestionPanel(QWidget):
         self.question = Choice(
             [(each.asks, name) for name, each in ANALYSES.items()], tr("Question")
         )
-        self.question.picked.connect(document.ask)
+        self.question.picked.connect(self._turn_to)
         self.run = button(tr("Run"), tr("Answer the question beside it."))
         font = self.run.font()
         font.setBold(True)
@@ -122,6 +122,18 @@ class QuestionPanel(QWidget):
                     self._set(analysis, each.name, layers[0].id())
         self._document.amend(self._document.study.with_case(self._document.case.asked()))
         self._findings.run(self._document.case, analysis)
+
+    def _turn_to(self, name: str) -> None:
+        """A question that is new to the scenario starts with the layers that others were given."""
+        analysis, case = ANALYSES[name], self._document.case
+        if name not in case.inputs and self._findings.last(case, analysis) is None:
+            for other, chosen in self._document.case.inputs.items():
+                layers = {each.name for each in ANALYSES[other].inputs if each.kind is Kind.LAYER}
+                for each in analysis.inputs:
+                    if (each.of or each.name) in layers and each.name in chosen:
+                        case = case.with_input(name, each.name, chosen[each.name])
+        self._document.amend(self._document.study.with_case(case))
+        self._document.ask(name)
 
     def _form(self, analysis: Analysis, is_advanced: bool) -> SettingForm:
         made = SettingForm(each for each in analysis.inputs if each.is_advanced == is_advanced)

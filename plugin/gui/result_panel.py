@@ -88,6 +88,11 @@ class ResultPanel(QWidget):
         self.list.itemActivated.connect(self._pick)
         self.setLayout(padded(column(self.about, self._offers, self.list, grow=self.list)))
 
+    @property
+    def least_lines(self) -> int:
+        """Of text: room for the offers, and for three entries beside them."""
+        return 5 if self._offers.isHidden() else 5 + min(len(self._entries), 3)
+
     def refresh(self) -> None:
         case, analysis = self._document.case, ANALYSES[self._document.study.analysis]
         kept, found = self._findings.last(case, analysis), self._findings.current(case, analysis)

@@ -55,7 +55,7 @@ class Overlay:
             for band in self._bands:
                 self._draw(band, [])
             return
-        items = dict(enumerate(view.scenario.items))
+        items = view.items
         has_rings = len(view.circles) <= MOST_RINGS
         active = {
             index: item

@@ -231,7 +231,8 @@ class Placing(QObject):
         roads = self._jobs.roads(case)
         if self._snap is None or self._snap[0] != (roads and roads.network, scenario.crs):
             self._snap = ((roads and roads.network, scenario.crs), _road_snap(roads, self._crs()))
-        return View(scenario, self._ruler[1], self._snap[1])
+        used = {*ANALYSES[self._document.study.analysis].depends, self.mode and self.mode.role}
+        return View(scenario, self._ruler[1], self._snap[1], set(ENDS) - used)
 
 
 def _drawn(role: Role, points: list[Point], is_area: bool) -> Item:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
@@ -12,7 +13,7 @@ from qgis.core import QgsGeometry, QgsPointXY
 
 from ...model import edits
 from ...model.ruler import Ruler
-from ...model.scenario import ENDS, WORKS, Item, Point, Scenario
+from ...model.scenario import ENDS, WORKS, Item, Point, Role, Scenario
 
 GRIP_PIXELS = 9  # how near the mouse must come to a centre or a rim
 MOST_RINGS = 100  # with more, only their centres are drawn until there is a result
@@ -46,13 +47,18 @@ class View:
     scenario: Scenario
     ruler: Ruler
     snap: RoadSnap
+    idle: Collection[Role] = ()  # ends that the chosen question does not have
+
+    @cached_property
+    def items(self) -> dict[int, Item]:
+        """Those that are drawn, by their index."""
+        return {i: item for i, item in enumerate(self.scenario.items) if item.role not in self.idle}
 
     @cached_property
     def circles(self) -> dict[int, DrawnDisk]:
         """Round each item that is a point, by its index."""
         may_snap = len(self.scenario.active(*ENDS)) <= MOST_SNAPPED
-        items = enumerate(self.scenario.items)
-        return {index: self.circle(item, may_snap) for index, item in items if item.point}
+        return {i: self.circle(item, may_snap) for i, item in self.items.items() if item.point}
 
     def circle(self, item: Item, may_snap: bool = True) -> DrawnDisk:
         """Round an end it is centred on the nearest road."""
@@ -67,8 +73,7 @@ class View:
     def outline(self, index: int) -> QgsGeometry | None:
         if index in self.circles:
             return self.ruler.ring(*self.circles[index])
-        items = self.scenario.items
-        return self.ruler.outline(items[index].wkt) if index < len(items) else None
+        return self.ruler.outline(self.items[index].wkt) if index in self.items else None
 
     def line_through(self, *points: Point) -> QgsGeometry | None:
         placed = [at for point in points if (at := self.ruler.to_canvas(point)) is not None]
@@ -101,7 +106,7 @@ class View:
         point = self.ruler.from_canvas(mouse) if len(self.circles) > MOST_RINGS else None
         ring = self.ruler.ring(point, 1.0) if point else None
         if ring is None:
-            return list(range(len(self.scenario.items)))
+            return list(self.items)
         box, at = ring.boundingBox(), QgsGeometry.fromPointXY(mouse)
         span = max(box.width(), box.height())  # twice a metre, which leaves a margin
         far = {
@@ -109,7 +114,7 @@ class View:
             for index, (centre, radius) in self.circles.items()
             if (dot := self.ruler.dot(centre)) is None or dot.distance(at) > span * radius + reach
         }
-        return [index for index in range(len(self.scenario.items)) if index not in far]
+        return [index for index in self.items if index not in far]
 
     def _rank(self, index: int, mouse: QgsPointXY, reach: float) -> tuple[Part, float] | None:
         outline, circle = self.outline(index), self.circles.get(index)

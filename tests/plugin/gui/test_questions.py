@@ -180,3 +180,12 @@ def test_a_new_layer_does_not_stay_in_a_results_group(planner, project):
     planner.ask("check")
     assert root.findLayer(layer).isVisible() and not group.isVisible()
     assert len(group.children()) == len(planner.layers(analysis="solve"))
+
+
+def test_a_question_starts_with_the_places_of_another_and_hides_the_end_it_lacks(planner):
+    planner.turn_to("isolation")
+    assert [item.role for item in planner.dock.placing.overlay.view.items.values()] == [Role.TARGET]
+    planner.set("places", "People")
+    planner.turn_to("plan")
+    inputs = planner.study.current.inputs
+    assert inputs["plan"] == inputs["isolation"] and inputs["plan"]["weight"] == "people"
