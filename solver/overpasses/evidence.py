@@ -7,13 +7,16 @@ all of these, no few holes cut. Holes that do hit them all either cut, or leave 
 from __future__ import annotations
 
 from collections.abc import Generator
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, find
 from ..base.geometry import norm
 from ..base.tolerances import TIE
 from ..model.problem import Problem
+from ..model.streets import Streets
 from ..planar.reach import whole_reach
 from . import work
 from .bounds import Bounds
@@ -25,9 +28,19 @@ _MOST_SPLITS = 4_000
 _MOST_CELLS = 300_000
 
 
-def lower_cut(problem: Problem, bounds: Bounds) -> work.Search:
-    """Find a smaller cut of the real roads, or prove that there is none."""
-    evidence = Evidence(problem, problem.hole.body.extent)
+class Area(NamedTuple):
+    """Some pieces, and streets that hold them and lead there from source and target."""
+
+    pieces: Array
+    streets: Streets
+
+
+def lower_cut(problem: Problem, bounds: Bounds, area: Area | None = None) -> work.Search:
+    """Find a smaller cut of the real roads, or prove that there is none.
+
+    With an area, only holes that hit routes there are tried, and so nothing is proven.
+    """
+    evidence = Evidence(problem, problem.hole.body.extent, area)
     for route in list(bounds.routes):
         yield evidence.add(route)
     while bounds.cut_open and not evidence.full:
@@ -37,11 +50,11 @@ def lower_cut(problem: Problem, bounds: Bounds) -> work.Search:
             if (survivor := evidence.survivor(centres)) is None:
                 bounds.centres = centres
             else:
-                yield evidence.add(survivor) + 2 * work.street_route(
-                    problem.terminals.streets.count
-                )
+                yield evidence.add(survivor) + 2 * work.street_route(evidence.area.streets.count)
         elif (yield from evidence.possible_holes(False, count)) is None:
-            bounds.proven_floor = count + 1
+            if area is None:
+                bounds.proven_floor = count + 1
+            return
         elif cost := evidence.sharpen():
             yield cost
         else:
@@ -49,19 +62,28 @@ def lower_cut(problem: Problem, bounds: Bounds) -> work.Search:
 
 
 class Evidence:
-    def __init__(self, problem: Problem, cell_side: float) -> None:
+    def __init__(self, problem: Problem, cell_side: float, area: Area | None = None) -> None:
         """Cells will have `cell_side` times a power of two for their side."""
-        self._problem = problem
+        self._problem, self._area, self._is_evaded = problem, area, False
         self._routes: list[Segments] = []
         self._crowd = np.zeros(len(problem.drawing.edge), np.float32)  # routes in reach of a piece
         self._replace(Cells.everywhere(problem, cell_side))
 
+    @cached_property
+    def area(self) -> Area:
+        return self._area or Area(np.arange(len(self._crowd)), self._problem.terminals.streets)
+
     @property
     def full(self) -> bool:
-        return len(self._routes) >= _MOST_ROUTES or len(self.cells) > _MOST_CELLS
+        return self._is_evaded or len(self._routes) >= _MOST_ROUTES or len(self.cells) > _MOST_CELLS
 
     def add(self, route: Array) -> float:
         """Add a route, and return the work that it took."""
+        if self._area:
+            route = route[find(self._area.pieces, route >> 1)[0]]
+            if not len(route):
+                self._is_evaded = True  # no holes in the area can cut
+                return 0
         self._crowd[whole_reach(self._problem, route)] += 1
         self._routes.append(short_segments(self._problem, route))
         cells, cost = self.cells.with_route(self._problem, self._routes[-1])
@@ -70,12 +92,14 @@ class Evidence:
 
     def survivor(self, centres: Array) -> Array | None:
         """A route that the holes miss, as far as can be from the others, so that it tells most."""
-        problem, terminals = self._problem, self._problem.terminals
-        tolls = (terminals.router.lengths + problem.hole.body.extent / 20) * 10 * self._crowd**2
-        tolls[problem.destroyed(centres)] = np.inf
-        link_tolls = np.bincount(terminals.streets.link_of, tolls, terminals.streets.count + 1)
-        link_tolls[-1] = 0
-        return terminals.streets.cheapest(link_tolls)
+        problem, (pieces, streets) = self._problem, self.area
+        lengths, destroyed = problem.terminals.router.lengths[pieces], problem.destroyed(centres)
+        piece_tolls = (lengths + problem.hole.body.extent / 20) * 10 * self._crowd[pieces] ** 2
+        tolls = np.bincount(streets.link_of[pieces], piece_tolls, streets.count + 1)
+        tolls[streets.link_of[destroyed]] = np.inf
+        tolls[-1] = 0
+        route = streets.cheapest(tolls)
+        return problem.terminals.route(destroyed) if route is None and self._area else route
 
     def hit_by(self, centres: Array) -> Array:
         """Which routes these holes hit."""

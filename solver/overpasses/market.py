@@ -74,7 +74,7 @@ class Market:
             in_hole = np.array([self.streets.length_within(pieces) > 0 for pieces in hit])
             free = list(range(len(cut)))
             for i, route in enumerate(routes):
-                passes = in_hole[:, route.links].any(axis=1)
+                passes = np.count_nonzero(in_hole[:, route.links], axis=1)
                 free.remove(own := max(free, key=passes.__getitem__))
                 self._barred[i] = np.where(np.delete(in_hole, own, 0).any(axis=0), np.inf, 0)
         return routes
@@ -88,7 +88,7 @@ class Market:
         if len(self._known) > _REMEMBERED:
             del self._known[next(iter(self._known))]
         key = half_edges.astype(np.int64).tobytes()
-        self._known[key] = self._known.pop(key, None) or Route(self, half_edges)
+        self._known[key] = self._known.pop(key) if key in self._known else Route(self, half_edges)
         return self._known[key]
 
     def tolls(self, routes: Routes, i: int, asked: Array) -> Array:
@@ -171,13 +171,13 @@ class Market:
         return within + (within > 0) * self.problem.hole.body.extent / 20
 
     def _uncross(self, routes: Routes, mover: int) -> None:
-        changed = [mover]
-        for _ in range(2 * len(routes)):
-            while changed and (other := self._exchange(routes, changed[-1])) is None:
+        changed, exchanges = [mover], 0
+        while changed and exchanges < 2 * len(routes):
+            if (other := self._exchange(routes, changed[-1])) is None:
                 changed.pop()
-            if not changed:
-                return
-            changed.append(other)
+            else:
+                changed.append(other)
+                exchanges += 1
 
     def _exchange(self, routes: Routes, i: int) -> int | None:
         """Exchange one route's tail with that of another which it crosses, and tell which."""

@@ -10,15 +10,18 @@ from itertools import count, islice
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, distinct
 from ..model.problem import Problem
 from ..model.streets import Streets
 from . import work
 from .bounds import Bounds
+from .evidence import Area, lower_cut
 from .market import Market
 
 _FIRST_RADII = 8, 24  # of the roads let in round each conflict, in holes' radii. Then come all
 _TERMS = (2, 2), (20, 1.3), (0.3, 2), (5, 1.1)  # the first toll, and its growth with each move
+_LARGE_NETWORK = 300_000  # pieces
+_CUT_RADII, _CUT_STEPS = 12, 150  # how far from a conflict, and how long, a cut is sought there
 _PATIENCE = 5  # moves for each route in one attempt, at first
 
 
@@ -41,8 +44,10 @@ class _Negotiation:
     def make_room(self, start: list[Array]) -> work.Search:
         """Go on until the bounds have as many routes as this, or rule that out."""
         problem, bounds, paths = self._problem, self._bounds, start
-        conflicts = _false_turns(problem, start[-1])
+        conflicts = false_turns = _false_turns(problem, start[-1])
         for attempt in count():
+            if not bounds.flow_open:
+                return
             if attempt < len(_FIRST_RADII) and len(conflicts):
                 streets = self._streets_round(conflicts, _FIRST_RADII[attempt], paths)
                 yield work.streets(streets.sizes.sum())
@@ -51,9 +56,8 @@ class _Negotiation:
                 streets = problem.terminals.streets
             market = Market(problem, streets)
             routes = market.admit(paths, bounds.centres)
-            moves = market.bargain(
-                routes, *_TERMS[attempt % len(_TERMS)], attempt % (len(start) - 1)
-            )
+            toll, growth = _TERMS[attempt % len(_TERMS)]
+            moves = market.bargain(routes, toll, growth, attempt % (len(start) - 1))
             for _ in islice(moves, (_PATIENCE + attempt) * len(routes)):
                 yield market.bill()
                 if not bounds.flow_open or len(bounds.routes) >= len(start):
@@ -65,13 +69,29 @@ class _Negotiation:
             clashes = [market.clashes(routes, i) for i in range(len(routes))]
             conflicts = np.concatenate(clashes + [_false_turns(problem, path) for path in paths])
 
+            if attempt == 0 and len(false_turns):
+                yield from self._cut_at(false_turns[len(false_turns) // 2], paths)
+
+    def _cut_at(self, conflict: int, paths: list[Array]) -> work.Search:
+        """A conflict that lasts may lie on a smaller cut. On a large network, look there first."""
+        problem, drawing = self._problem, self._problem.drawing
+        place = drawing.points[drawing.tail[conflict]]
+        near = distinct(drawing.near(place, _CUT_RADII * problem.hole.body.extent))
+        if len(drawing.edge) >= max(_LARGE_NETWORK, 4 * len(near)):
+            area = Area(near, self._streets_with([near], paths))
+            yield work.streets(len(near))
+            yield from islice(lower_cut(problem, self._bounds, area), _CUT_STEPS)
+
     def _streets_round(self, conflicts: Array, radii: float, paths: list[Array]) -> Streets:
         drawing, radius = self._problem.drawing, radii * self._problem.hole.body.extent
-        chosen = np.zeros(len(drawing.edge), bool)
-        chosen[np.concatenate([*paths, *self._bounds.routes]) >> 1] = True
         spacing = radius / 2
-        for place in np.unique(np.round(drawing.points[drawing.tail[conflicts]] / spacing)):
-            chosen[drawing.near(place * spacing, radius)] = True
+        places = spacing * np.unique(np.round(drawing.points[drawing.tail[conflicts]] / spacing))
+        return self._streets_with([drawing.near(place, radius) for place in places], paths)
+
+    def _streets_with(self, pieces: list[Array], paths: list[Array]) -> Streets:
+        chosen = np.zeros(len(self._problem.drawing.edge), bool)
+        chosen[np.concatenate(pieces)] = True
+        chosen[np.concatenate([*paths, *self._bounds.routes]) >> 1] = True
         return self._problem.terminals.streets_of(chosen)
 
 

@@ -25,7 +25,7 @@ from ..overpasses.market import WORTH_A_ROUND, Market, Route, Routes
 from ..planar.reach import reach_edge
 
 _MOST_ROUNDS = 12
-_LATER_ROUNDS = 3.0  # seconds of work at most, if every search were over the whole network
+_LATER_ROUNDS = 2.5  # seconds of work at most, if every search were over the whole network
 _MENDING_ROUNDS = 2
 
 _SHARE_OF_BUDGET = 0.07  # for pushing in
@@ -83,9 +83,11 @@ class Bundle:
     def shorten(self, until_real: bool = False) -> None:
         router = self._problem.terminals.router
         everyone = range(len(self.paths))
-        waiting = deque(sorted(everyone, key=lambda i: -router.length(self.paths[i])))
-        affordable = _LATER_ROUNDS / work.shortest_route(self._problem)
-        for _ in range(len(self.paths) + int(min(_MOST_ROUNDS * len(self.paths), affordable))):
+        order = sorted(everyone, key=lambda i: -router.length(self.paths[i]))
+        waiting = deque(sorted(order, key=lambda i: not self.false_turns(i)))
+        first_round = len(self.paths) - (len(self.real_paths()) if until_real else 0)
+        later = min(_MOST_ROUNDS * len(order), _LATER_ROUNDS / work.shortest_route(self._problem))
+        for _ in range(first_round + int(later)):
             if not waiting or (until_real and self.is_real):
                 break
             self._progress.step()
