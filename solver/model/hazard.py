@@ -15,10 +15,10 @@ from ..base.errors import LimitError, QueryError
 from ..base.geometry import distance_to
 from ..base.limits import MAX_HAZARD_VERTICES
 from ..drawing.drawing import Drawing
-from ..network.geojson import MALFORMED, is_geometry, members
+from ..network.geojson import MALFORMED, is_geometry, items_of, members
 from .region import Region
 
-PointsIn = Callable[[Array, str], Array]
+PointsIn = Callable[..., Array]  # as `Coordinates.points_in`
 
 _MEND = "Give polygons, or no hazard zones to allow holes everywhere."
 # Zones farther than this share of the network's extent from all roads are taken for a mistake.
@@ -40,7 +40,7 @@ _last: dict[PointsIn, _Read] = {}
 def read_hazard(hazard: Any, points_in: PointsIn) -> Region:
     """The union of the zones. Items that cannot be used are left out, each with a warning."""
     if is_geometry(hazard):
-        hazard = [hazard]
+        hazard = [hazard] if hasattr(type(hazard), "wkb") else items_of(hazard, "hazard")
     if not isinstance(hazard, Iterable) or isinstance(hazard, (str, bytes)):
         raise QueryError(f"The hazard is {hazard!r}. {_MEND}")
     items = list(hazard)
@@ -99,7 +99,7 @@ def _merged(items: list[Any], points_in: PointsIn) -> tuple[Region, list[str]]:
             size += sum(len(ring) for rings in outlines for ring in rings)
             if size > MAX_HAZARD_VERTICES:
                 break
-            zones += _zones([[points_in(ring, name) for ring in rings] for rings in outlines])
+            zones += _zones([[points_in(r, name, True) for r in rings] for rings in outlines])
         except QueryError as error:
             faults.append(str(error))
         except MALFORMED as error:

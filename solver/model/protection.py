@@ -52,7 +52,7 @@ class Protection:
             elif kind == "line":
                 lines.append(points_in(value[0], name))
             else:
-                areas.append(_valid_polygon([points_in(ring, name) for ring in value], name))
+                areas.append(_valid_polygon([points_in(ring, name, True) for ring in value], name))
         table = np.array(disks).reshape(-1, 3)
         centres = points_in(table[:, :2], "protective disk") if disks else NO_POINTS
         zones = None if hazard is None else read_hazard(hazard, points_in)

@@ -7,7 +7,17 @@ import pytest
 from shapely.geometry import GeometryCollection, LineString, Point, Polygon, box, mapping
 from shapely.ops import unary_union
 
-from holecut.solver import LimitError, QueryError, internal, solve_many, suggest, sweep, weak_zones
+from holecut.solver import (
+    LimitError,
+    Network,
+    QueryError,
+    internal,
+    solve,
+    solve_many,
+    suggest,
+    sweep,
+    weak_zones,
+)
 from holecut.solver.base.geometry import to_points
 from holecut.solver.base.polygons import contains
 from holecut.solver.model import hazard as reading
@@ -168,3 +178,13 @@ def test_a_sweep_finds_the_radius_that_reaches_from_the_hazard():
     ).drops
     assert drop.before.hole_radius < 43 <= drop.after.hole_radius
     assert (drop.before.min_cut, drop.after.min_cut) == (math.inf, 1)
+
+
+def test_a_stray_feature_in_a_collection_of_zones_is_named():
+    zone = {"type": "Polygon", "coordinates": [[(400, -50), (600, -50), (500, 50)]]}
+    shapes = zone, {"type": "Point", "coordinates": (500, 0)}
+    features = [{"type": "Feature", "geometry": shape} for shape in shapes]
+    hazard = {"type": "FeatureCollection", "features": features}
+    network = Network.from_lines([[(0, 0), (1000, 0)]])
+    with pytest.warns(UserWarning, match="zone 2 cannot be used: it is a point"):
+        assert solve(network, (0, 0), (1000, 0), 50, 200, hazard=hazard).min_cut == 1

@@ -26,12 +26,15 @@ def cut(network, source=WEST, target=EAST, **more):
 
 def test_a_long_side_runs_along_its_parallel():
     assert cut(river().edited(closed=NORTH_HALF)) == 1
+    assert cut(river(), hazard=box(6, 49.997, 10, 52)) == 2
+    assert cut(river(), protected=[box(6, 50.005, 10, 52)]) == float("inf")
     assert solve(river(), WEST, NORTH_HALF, 10, 40).target == pytest.approx((8, 50.007), abs=1e-5)
 
 
 @pytest.mark.parametrize("world", WORLDS)
 def test_a_polygon_may_be_the_whole_world(world):
     assert cut(river().edited(closed=world)) == 0
+    assert cut(river(), hazard=world) == 2
     assert cut(river(), target=world.difference(box(7.99, 49.99, 8.02, 50.02))) == 2
 
 
