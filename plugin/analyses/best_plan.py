@@ -11,7 +11,7 @@ from typing import Any
 from qgis.core import QgsGeometry, QgsRectangle
 
 from ... import solver
-from ...solver.internal import MAX_OPTIONS, SOLVES_PER_PLAN, Progress, edits_of
+from ...solver.internal import MAX_OPTIONS, SOLVES_PER_PLAN, Progress, edited_quietly, edits_of
 from ..common.i18n import tr
 from ..figure import Figure, Panel
 from ..layers import Look, Table, palette
@@ -292,7 +292,7 @@ def _shape(inquiry: Inquiry, work: Work) -> QgsGeometry:
 def _chosen(inquiry: Inquiry, chosen: list[Work], found: solver.Plan) -> list[Table]:
     """New roads are drawn as built, from join to join."""
     roads = [works.argument_of(inquiry, work.items[0]) for work in chosen if work.is_built]
-    built = iter(edits_of(inquiry.network.edited(added=roads)).added if roads else [])
+    built = iter(edits_of(edited_quietly(inquiry.network, added=roads)).added if roads else [])
     rows: dict[int, list[Any]] = {1: [], 2: []}
     for index, work in enumerate(chosen):
         shape = inquiry.line(next(built).line) if work.is_built else _shape(inquiry, work)

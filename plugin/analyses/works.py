@@ -10,7 +10,7 @@ from typing import Any
 from qgis.core import QgsFeature, QgsGeometry
 
 from ...solver import Build, Protect, QueryError
-from ...solver.internal import MAX_COORDINATE, MAX_OPTIONS, edits_of
+from ...solver.internal import MAX_COORDINATE, MAX_OPTIONS, edited_quietly, edits_of
 from ..common import compat, geometries
 from ..common.features import Mover, Parts
 from ..common.i18n import tr
@@ -237,7 +237,7 @@ def _joined_to_old_roads(inquiry: Inquiry, works: list[Work]) -> list[Work]:
     built = [work for work in works if work.is_built]
     closed = [inquiry.argument(index) for index in inquiry.indices(Role.CLOSED)]
     lines = [argument_of(inquiry, work.items[0]) for work in built]
-    added = iter(edits_of(inquiry.roads.network.edited(closed, lines)).added)
+    added = iter(edits_of(edited_quietly(inquiry.roads.network, closed, lines)).added)
 
     def joined(work: Work) -> Work:
         line = geometries.line(inquiry.roads.plane.from_plane(next(added).line, inquiry.crs))
