@@ -251,7 +251,7 @@ def _finding(
             "PROVEN": bool(found.proven),
             **facts,
             "count": len(listed),
-            "names": [work.name for work in chosen],
+            "works": [[work.name, work.is_built, _span(inquiry, work)] for work in chosen],
             "bounds": [
                 [*map(_finite, (step.value,) * 2 if step.proven else _bounds(answer))]
                 for step, answer in ((first, found.before), (last, found.after))
@@ -287,6 +287,12 @@ def _shape(inquiry: Inquiry, work: Work) -> QgsGeometry:
             shape = plane.geometry_from_plane(plane.geometry_to_plane(item.geometry(), inquiry.crs))
             (lines if shape.constGet().dimension() == 1 else areas).append(shape)
     return QgsGeometry.collectGeometry(areas or lines)
+
+
+def _span(inquiry: Inquiry, work: Work) -> float:
+    """About how far it stretches, in metres."""
+    box = inquiry.roads.plane.geometry_to_plane(_shape(inquiry, work)).boundingBox()
+    return math.hypot(box.width(), box.height())
 
 
 def _chosen(inquiry: Inquiry, chosen: list[Work], found: solver.Plan) -> list[Table]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from ..common import lengths
 from ..common.i18n import tr
 from ..layers import Table
 from ..model.scenario import TARGETS
@@ -32,18 +33,23 @@ def state(finding: Finding, bounds: Sequence[Sequence[float | None]]) -> str:
 
 def sentence(finding: Finding) -> str:
     numbers = finding.numbers
-    if not numbers["names"]:
+    if not numbers["works"]:
         return sentences.joined(_no_gain(finding), state(finding, numbers["bounds"][:1]))
     change = state(finding, numbers["bounds"])
     text = tr("Best plan {budget}: {works}.")
     text = text if finding.proven else tr("Best plan found {budget}: {works}.")
-    names = numbers["names"]
+    names = [_described(finding, *each) for each in numbers["works"]]
     listed = ", ".join(names) if len(names) <= _MOST_NAMED else sentences.few(names)
+    listed = tr("protect {names}").format(names=listed) if numbers["own"] else listed
     cost = tr("It costs {cost}.").format(cost=_money(numbers["COST"])) if numbers["priced"] else ""
     fewer = (
         not numbers["priced"] and finding.proven and len(names) + 1 <= finding.question["budget"]
     )
-    cost = tr("The rest would buy no more.") if fewer and len(names) < numbers["count"] else cost
+    cost = (
+        tr("Further works, up to that number, gain nothing.")
+        if fewer and len(names) < numbers["count"]
+        else cost
+    )
     return sentences.joined(text.format(budget=_budget(finding), works=listed), cost, change)
 
 
@@ -68,7 +74,7 @@ def work(finding: Finding, kind: str, cost: float, without: float | None) -> str
     if finding.numbers["priced"]:
         parts.append(tr("cost {cost}").format(cost=_money(cost)))
     if without is not None:
-        parts.append(tr("without it {outcome}").format(outcome=outcome(finding, without)))
+        parts.append(tr("without it: {value}").format(value=_value(finding, without)))
     return ", ".join(parts)
 
 
@@ -101,6 +107,13 @@ def where(roads: Sequence[str]) -> str:
         if names
     )
     return sentences.joined(*places)
+
+
+def _described(finding: Finding, name: str, is_built: bool, span: float) -> str:
+    """One of the layer's own crossings can be kilometres of viaduct."""
+    if finding.numbers["own"]:
+        return tr("{name} (about {span} long)").format(name=name, span=lengths.measured(span))
+    return (tr("{name} (to build)") if is_built else tr("{name} (to protect)")).format(name=name)
 
 
 def _no_gain(finding: Finding) -> str:

@@ -11,7 +11,7 @@ LISTS = {"protect": "Works to protect", "build": "Works to build"}
 
 
 def test_one_click_makes_the_plan_a_scenario(planner):
-    assert "North Bridge. It costs 10." in planner.ask("plan", budget=11, **LISTS)
+    assert "North Bridge (to build). It costs 10." in planner.ask("plan", budget=11, **LISTS)
     assert planner.count("works") == 2
     titles = [entry.title for entry in planner.finding.entries()]
     assert titles == ["Strengthen Market Bridge", "North Bridge", "For a budget of 4"]

@@ -40,7 +40,9 @@ def test_it_names_the_works_and_what_smaller_budgets_buy(tmp_path):
 
 
 def test_with_no_list_it_counts_the_layer_s_own_bridges():
-    found = run("plan", TOWN, BUDGET=1)
+    log = Log()
+    found = run("plan", TOWN, log, BUDGET=1)
+    assert f"of 1 work: protect {found['CHOSEN']} (about 19" in " ".join(log.infos)
     assert (found["CHOSEN"] in ("Old Bridge", "Market Bridge"), found["AFTER"]) == (True, 4)
 
 
