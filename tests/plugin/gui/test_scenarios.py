@@ -137,6 +137,7 @@ def test_every_finding_is_reopened_and_exported_without_a_run(planner, tmp_path,
     reopen(planner, tmp_path / "town.qgz")
     assert planner.study == study and QgsProject.instance().count() == layer_count
     assert "As saved" in planner.verdict.terms.text() and not QgsProject.instance().isDirty()
+    assert "proven" in planner.verdict.terms.text()
     monkeypatch.setattr(findings, "find", None)
     for name, sentence in said.items():
         planner.turn_to(name)
