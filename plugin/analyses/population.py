@@ -128,6 +128,15 @@ class Population:
         """For each feature, the sum of `number` or `size` over the spots that a mask marks."""
         return np.bincount(self.owner, values * chosen[self.spot], len(self.features))
 
+    def names_at(self, spots: np.ndarray) -> str:
+        """The named features that have a number at these spots, the greatest first."""
+        chosen = np.zeros(len(self.spots), bool)
+        chosen[spots] = True
+        numbers = self.by_feature(chosen, self.number)
+        order = np.argsort(-numbers, kind="stable")[: np.count_nonzero(numbers)]
+        names = dict.fromkeys(name_of(self.features[index]) for index in order)
+        return sentences.few([name for name in names if name])
+
     def amount(self, number: float) -> str:
         return amount(number, self.unit)
 

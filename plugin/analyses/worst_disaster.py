@@ -25,6 +25,7 @@ from .scene import doubt_scene, scene
 # For each listed disaster, all that it cuts off. They are on the map only while it is picked.
 _ITS_ROADS, _ITS_PLACES = "roads_of_disaster", "places_of_disaster"
 _MOST_DOTS = 500
+_OUTERMOST = 0.01  # this share of the roads, on each side, is the layer's edge
 
 
 class WorstDisaster(Analysis):
@@ -113,7 +114,9 @@ class WorstDisaster(Analysis):
                 **{name: float(found.weights[mask].sum()) for name, mask in masks.items()},
                 "TOTAL": float(found.weights.sum()),
                 "unit": town.unit,
+                "places": [town.names_at(spots) for spots in found.cut_off],
                 "is_spread": town.is_spread,
+                "at_edge": [] if inquiry.indices(Role.OUTSIDE) else _at_edge(town, rank),
                 "roads": [some[: sentences.MOST_NAMES] for some in names],
             },
         )
@@ -152,6 +155,7 @@ class WorstDisaster(Analysis):
         spread = tr("Each area's number is spread evenly along its roads.")
         return sentences.joined(
             proof,
+            _edge_caveat(finding.numbers.get("at_edge", [])),
             spread if finding.numbers.get("is_spread") else "",
             _counted(finding, "UNDECIDED", tr("Time ran out to decide for {amount}.")),
             _counted(finding, "STRUCK", near),
@@ -161,12 +165,7 @@ class WorstDisaster(Analysis):
         return [table for table in super().tables(finding) if table.look is not Look.SELECTION]
 
     def figure(self, finding: Finding) -> Figure:
-        text = tr("Disaster {number} cuts {roads}.")
-        places = [
-            text.format(number=number, roads=", ".join(roads))
-            for number, roads in enumerate(finding.numbers["roads"][:8], 1)
-            if roads
-        ]
+        places = [_what_it_does(finding, index) for index in range(len(finding.numbers["roads"]))]
         later = tr("Each later disaster counts only those whom no earlier one cuts off.")
         drawn = filter(_is_worth_drawing, finding.tables)
         return Figure(
@@ -174,7 +173,7 @@ class WorstDisaster(Analysis):
             title=sentences.title(self.asks, finding.scenario),
             lead=finding.sentence,
             notes=(
-                sentences.joined(*places, later * (len(finding.numbers["roads"]) > 1)),
+                sentences.joined(*places[:8], later * (len(finding.numbers["roads"]) > 1)),
                 sentences.joined(finding.terms, sentences.conditions(finding)),
             ),
             credit=finding.credit,
@@ -195,6 +194,8 @@ class WorstDisaster(Analysis):
                 *(table.extent() for table in shows),
             ]
             title = tr("Disaster {number}").format(number=index + 1)
+            if places := _places_hit(finding, index):
+                label = tr("{amount} in {places}").format(amount=label, places=places)
             text = f"{label}: {roads or tr('unnamed roads')}"
             entries.append(Entry(title, text, palette.HOLE, extent_of(boxes), shows=shows))
         return entries
@@ -204,6 +205,37 @@ def _is_worth_drawing(table: Table) -> bool:
     """Roads tell it better than polygons, which are rarely cut off whole, or a crowd of dots."""
     is_few_points = table.dimension == 0 and len(table.rows) <= _MOST_DOTS
     return table.look is not Look.PLACES_AT_RISK or is_few_points
+
+
+def _places_hit(finding: Finding, index: int) -> str:
+    return finding.numbers["places"][index] if "places" in finding.numbers else ""
+
+
+def _what_it_does(finding: Finding, index: int) -> str:
+    roads, places = ", ".join(finding.numbers["roads"][index]), _places_hit(finding, index)
+    text = tr("Disaster {number} cuts {roads}.") if roads else ""
+    if places:
+        text = tr("Disaster {number} cuts {roads}, and so cuts off all or part of {places}.")
+    return text.format(number=index + 1, roads=roads or tr("unnamed roads"), places=places)
+
+
+def _at_edge(town: Population, rank: np.ndarray) -> list[int]:
+    """The disasters whose roads reach the layer's edge. An extract makes false dead ends there."""
+    middles = town.lengths.segments.mean(axis=1)
+    if not len(middles):
+        return []
+    low, high = np.quantile(middles, [_OUTERMOST, 1 - _OUTERMOST], axis=0)
+    outermost = rank[: len(middles)][((middles < low) | (middles > high)).any(axis=1)]
+    return np.unique(outermost[outermost > 0]).tolist()
+
+
+def _edge_caveat(numbers: list[int]) -> str:
+    if not numbers:
+        return ""
+    text = tr("Disasters {numbers} are at the layer's edge, where roads may be missing.")
+    if len(numbers) == 1:
+        text = tr("Disaster {numbers} is at the layer's edge, where roads may be missing.")
+    return text.format(numbers=", ".join(map(str, numbers)))
 
 
 def _counted(finding: Finding, name: str, text: str) -> str:

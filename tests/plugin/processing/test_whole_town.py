@@ -5,6 +5,7 @@ from qgis.core import QgsProcessingException, QgsVectorLayer
 
 from holecut.plugin.analyses import many_targets
 from holecut.plugin.common.compat import is_null
+from holecut.tests.harness.svg import lines_of_text
 from holecut.tests.harness.toolbox import EXAMPLE, Log, column, run, scratch
 
 UTM = "EPSG:32630"
@@ -57,6 +58,15 @@ def test_the_worst_disasters_are_ranked_named_and_counted(valleys, tmp_path):
     assert figure.stat().st_size > 10_000
 
 
+def test_the_figure_names_who_is_cut_off(valleys, tmp_path):
+    places, figure = villages(140, 3000, 500, 6000, 360), tmp_path / "town.svg"
+
+    run("isolation", valleys, PLACES=places, WEIGHT="people", FIGURE=str(figure))
+
+    page = " ".join(lines_of_text(figure))
+    assert "all or part of Midway, Top." in page and "all or part of North." in page
+
+
 def test_with_no_places_road_length_stands_in(valleys):
     log = Log()
 
@@ -67,6 +77,15 @@ def test_with_no_places_road_length_stands_in(valleys):
     assert "km of road off from the target" in log.infos[0]
     lengths = {row["state"]: row["length_m"] for row in found["ROADS"].getFeatures()}
     assert lengths["no_route"] == pytest.approx(500, abs=1)
+
+
+def test_a_disaster_at_the_edge_of_the_layer_is_doubted(valleys):
+    log = Log()
+
+    found = run("isolation", valleys, log)
+
+    assert column(found["HOLES"], "rank") == [1, 2]
+    assert "Disaster 1 is at the layer's edge" in " ".join(log.infos)
 
 
 def test_a_polygon_s_number_is_spread_over_its_roads_by_length(valleys):
