@@ -13,7 +13,10 @@ from qgis.core import (
     QgsUnitTypes,
 )
 
+from ...solver.internal import frame
 from .i18n import tr
+
+_STRAIGHTER_IN_GRIDS = 10  # between two regional grids, a side this much longer bends as little
 
 
 def transform(
@@ -30,6 +33,22 @@ def transform(
     return operation.isValid() and math.isfinite(
         geometry.constGet().length() + first.x() + first.y()
     )
+
+
+def bendable(geometry: QgsGeometry, crs: Crs, end: Crs) -> QgsGeometry:
+    """A copy in which polygons have vertices along their long sides, which bend in the `end` CRS.
+
+    Lines do not: like the roads that they follow, they run straight on the ground.
+    """
+    box, turn = geometry.boundingBox(), period_of(crs)
+    if geometry.isEmpty() or geometry.constGet().dimension() < 2 or 0 < turn / 2 < box.width():
+        return QgsGeometry(geometry)  # the last may step over the 180th meridian
+    metres = QgsUnitTypes.DistanceUnit.DistanceMeters
+    unit = 1e-5 if in_degrees(crs) else QgsUnitTypes.fromUnitToUnitFactor(metres, crs.mapUnits())
+    size = max(box.width(), box.height())
+    straight = frame.STRAIGHT_SIDE * (1 if turn or period_of(end) else _STRAIGHTER_IN_GRIDS)
+    step = max(straight * unit, size / frame.MOST_BENDS)
+    return geometry.densifyByDistance(step) if step < 2 * size < math.inf else QgsGeometry(geometry)
 
 
 def lasting(crs: Crs) -> Crs:

@@ -19,7 +19,7 @@ from qgis.core import (
 )
 
 from ...solver import QueryError
-from .crs import Crs, label, lasting, transform
+from .crs import Crs, bendable, label, lasting, transform
 from .i18n import tr
 
 Point = tuple[float, float]
@@ -90,7 +90,10 @@ class Mover:
         if copy.isEmpty() or not all(math.isfinite(at.x() + at.y()) for at in copy.vertices()):
             message = tr("{what} has a coordinate that is not a finite number. Correct it.")
             raise QueryError(message.format(what=what))
-        if self.start != self.end and not transform(copy, self.start, self.end, self.context):
+        if self.start == self.end:
+            return copy
+        copy = bendable(copy, self.start, self.end)
+        if not transform(copy, self.start, self.end, self.context):
             message = tr(
                 "{what} cannot be in {crs}, or lies too far from the roads. "
                 "Check its coordinates and their CRS."

@@ -16,7 +16,7 @@ from qgis.PyQt.QtGui import QTransform
 
 from ...solver import NetworkError, QueryError
 from ...solver.internal import MAX_DISTORTION, WARN_DISTORTION, Progress, batches, frame
-from ..common.crs import Crs, in_degrees, label, lasting, period_of, transform
+from ..common.crs import Crs, bendable, in_degrees, label, lasting, period_of, transform
 from ..common.geometries import line, vertices
 from ..common.i18n import tr
 
@@ -58,7 +58,10 @@ class Plane:
         return xy
 
     def geometry_to_plane(self, geometry: QgsGeometry, crs: Crs | None = None) -> QgsGeometry:
-        return self._moved(geometry, self._route(crs))
+        route = self._route(crs)
+        return self._moved(
+            geometry if self.is_local else bendable(geometry, route[0], self.crs), route
+        )
 
     def geometry_from_plane(self, geometry: QgsGeometry, crs: Crs | None = None) -> QgsGeometry:
         """A geometry that spans the 180th meridian runs on past it, and not round the world."""
