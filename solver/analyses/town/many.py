@@ -8,6 +8,7 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
 from itertools import islice
+from numbers import Real
 from typing import Any, Union
 
 import numpy as np
@@ -96,6 +97,8 @@ def solve_many(
         raise QueryError(f"The executor is {executor!r}. Give a concurrent.futures.Executor.")
     up_to = None if up_to is None else whole_number(up_to, "number to count up to")
     places, report = items_of(targets, "targets"), Progress(progress)
+    if places and all(isinstance(place, Real) for place in places):
+        raise QueryError("The targets are plain numbers. Give a list of points, as in [(x, y)].")
     results: list[Any] = [None] * len(places)
     try:
         census = _Census.of(query, places, shorten, up_to, report.part(0, 0))

@@ -133,3 +133,8 @@ def test_capped_answers_pass_the_independent_check(case):
         assert (found.max_flow, found.min_cut) == (min(case.max_flow, 3), min(case.min_cut, 3))
     faults = case.faults(found)
     assert not [f for f in faults if not found.or_more or not ("connected" in f or "count" in f)]
+
+
+def test_one_point_is_not_taken_for_two_targets():
+    with pytest.raises(QueryError, match="list of points"):
+        solve_many(Network.from_lines([[(0, 0), (1000, 0)]]), (0, 0), (1000, 0), 50, 200)
