@@ -47,7 +47,7 @@ class VerdictBox(QWidget):
     def say(self, found: Finding | None, change: str, caveat: str, is_outdated: bool) -> None:
         self.sentence.say(found.sentence if found else "")
         self.terms.say(joined(found.terms if found and not is_outdated else "", caveat))
-        self.basis.say(joined(found.basis, road_edits(found.scenario)) if found else "")
+        self.basis.say(joined(road_edits(found.scenario), found.basis) if found else "")
         self.change.say(change)
         for text in (self.sentence, self.change):
             font = self.font()

@@ -74,7 +74,7 @@ def test_a_bridge_is_closed_by_a_click_and_another_built_by_two(planner, desktop
         desktop.click(BRIDGES["Mill Bridge"])
         assert planner.cut() == "2" and planner.verdict.change.text().startswith("3 → 2")
     assert [item.name for item in planner.scenario.active(Role.CLOSED)] == ["Mill Bridge"]
-    assert planner.verdict.basis.text().endswith("Closed: Mill Bridge.")
+    assert planner.verdict.basis.text().startswith("Closed: Mill Bridge.")
 
     planner.use("Build")
     desktop.click((499_400, 5_021_350))
