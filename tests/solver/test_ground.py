@@ -34,7 +34,7 @@ def drawn(seed):
     )
     hazard = MultiPoint(points(5)).buffer(7, 2) if seed % 4 > 1 else None
     protected = [*disks, area, *map(LineString, lines[:2])]
-    protection = Protection.read(protected, lambda xy, _: to_points(xy), hazard)
+    protection = Protection.read(protected, lambda xy, *_: to_points(xy), hazard)
     places = points(2)
     protection = protection.around(to_points(places), [end][:many], [to_points(lines[2])], radius)
     cores = [(Point(x, y), size) for x, y, size in disks]
@@ -89,7 +89,7 @@ def test_points_are_judged_as_by_their_distances(seed):
 
 
 def test_with_no_ground_everything_is_allowed():
-    ground = Ground(Protection.read(None, lambda xy, _: to_points(xy)), Hole(HOLE), 40)
+    ground = Ground(Protection.read(None, lambda xy, *_: to_points(xy)), Hole(HOLE), 40)
     points = np.array([0j, 5 + 1j])
     assert ground.allows(points).all()
     assert not ground.shelters(Hole(HOLE), points, points + 1).any()
