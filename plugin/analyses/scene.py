@@ -151,10 +151,14 @@ def _edits(inquiry: Inquiry) -> list[Table]:
 
 
 def _segments(inquiry: Inquiry, segments: np.ndarray) -> QgsGeometry | None:
+    """The middlemost line comes first, since that one carries the sign of a closure."""
     if not len(segments):
         return None
     xy = inquiry.roads.plane.from_plane(segments)
-    return from_wkb(wkb.encode_lines(xy, np.full(len(segments), 2))).mergeLines()
+    merged = from_wkb(wkb.encode_lines(xy, np.full(len(segments), 2))).mergeLines()
+    middle, lines = merged.centroid(), merged.asGeometryCollection()
+    lines.sort(key=lambda line: line.centroid().distance(middle))
+    return QgsGeometry.collectGeometry(lines)
 
 
 def _rim(inquiry: Inquiry, index: int) -> QgsGeometry:

@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
+from qgis.core import QgsGeometry
+
 from holecut.plugin import figure
 from holecut.plugin.analyses import comparison_figure
+from holecut.plugin.layers import Look
 from holecut.plugin.model.scenario import Item, Role, ShapeKind
 from holecut.tests.harness.svg import lines_of_text
 
@@ -63,3 +66,11 @@ def test_a_pair_says_at_its_top_what_was_changed(example_town):
     before = example_town.ask("solve", example_town.scenario(protected))
     after = example_town.ask("solve", example_town.scenario(protected, closed))
     assert comparison_figure(before, after).subtitle.startswith("Closed: Old Bridge. Disasters")
+
+
+def test_the_sign_of_a_closure_in_several_parts_stands_on_the_middle_one(example_town):
+    bridges = [example_town.road(f"{name} Bridge").geometry() for name in ("Mill", "Old", "Ferry")]
+    closure = Item(Role.CLOSED, QgsGeometry.collectGeometry(bridges).asWkt())
+    found = example_town.ask("solve", example_town.scenario(closure))
+    ((closed, _),) = found.table(Look.CLOSED_ROADS.value).rows
+    assert [part.distance(bridges[1]) < 1 for part in closed.asGeometryCollection()] == [1, 0, 0]
