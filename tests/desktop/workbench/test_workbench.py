@@ -23,7 +23,3 @@ def test_new_york_by_clicks(data_dir, tmp_path):
 
 def test_berkeley_s_fires_by_clicks(data_dir, tmp_path):
     run_desktop(HERE / "berkeley.py", tmp_path)
-
-
-def test_berkeley_by_clicks(data_dir, tmp_path):
-    run_desktop(HERE / "berkeley.py", tmp_path)
