@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import os
+import sys
 import time
 from collections.abc import Hashable
 from contextlib import suppress
@@ -46,6 +47,9 @@ def file_state(path: str) -> FileState:
 
 def is_settled(state: FileState) -> bool:
     """Whether the files are old enough for the next write to show in their times."""
+    # Windows may keep a file's time while it is open, and SQLite reuses its log without growing it.
+    if sys.platform == "win32" and any(name.endswith("-wal") for name, *_ in state):
+        return False
     return all(abs(time.time_ns() - modified) > _CLOCK_STEP for *_, modified, _ in state)
 
 

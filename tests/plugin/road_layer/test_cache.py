@@ -7,6 +7,7 @@ import sys
 import threading
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 from osgeo import gdal
@@ -27,6 +28,7 @@ from holecut.plugin.road_layer import (
     clear_cache,
     reading,
     request,
+    watcher,
 )
 from holecut.solver.base.errors import Cancelled, NetworkError
 from holecut.tests.plugin.road_layer.drawings import (
@@ -357,3 +359,11 @@ def test_roads_outlive_every_thread_that_used_them():
             worker.wait()
         assert "Stereographic" in kept.toWkt()
         assert plane.from_plane(worker.point)[0] == pytest.approx(layer_point)
+
+
+@pytest.mark.parametrize(("platform", "is_trusted"), [("linux", True), ("win32", False)])
+def test_the_time_of_an_open_log_is_not_trusted_on_windows(monkeypatch, platform, is_trusted):
+    file, log = ("roads.gpkg", 1, 4096, 0, 0), ("roads.gpkg-wal", 2, 4096, 0, 0)
+    monkeypatch.setattr(watcher, "sys", SimpleNamespace(platform=platform))
+
+    assert (watcher.is_settled((file,)), watcher.is_settled((file, log))) == (True, is_trusted)
