@@ -12,10 +12,18 @@ import numpy as np
 from qgis.core import QgsFeature, QgsGeometry, QgsLineString, QgsPointXY, QgsPolygon
 
 from ...solver import Network, QueryError
-from ...solver.internal import Callback, Progress, edited_quietly, outside, shapes, unusable_parts
-from ..common import geometries, lengths
-from ..common.crs import Crs, label
-from ..common.features import Features, Point
+from ...solver.internal import (
+    Callback,
+    Progress,
+    edited_quietly,
+    edits_of,
+    outside,
+    shapes,
+    unusable_parts,
+)
+from ..common import geometries, lengths, wkb
+from ..common.crs import Crs, label, spans_half_the_globe
+from ..common.features import Features, Point, too_wide
 from ..common.i18n import tr
 from ..layers import Look, Table
 from ..model.scenario import SETTINGS, Item, Role, Scenario
@@ -236,7 +244,12 @@ class Inquiry:
 
     def _flaw(self, index: int) -> str:
         """Why an item cannot be used, if that shows without the roads."""
-        role, crs = self.scenario.items[index].role, self.crs
+        item, crs = self.scenario.items[index], self.crs
+        if self.memo.get(
+            ("too wide", item.wkt, self.scenario.crs),
+            lambda: spans_half_the_globe(item.geometry(), crs),
+        ):
+            return too_wide(tr("It"))
         try:
             geometry = self.geometry(index)
         except QueryError:
@@ -247,7 +260,7 @@ class Inquiry:
         dimension = geometry.constGet().dimension()
         if dimension == 2 and not geometry.area() and not geometry.makeValid().area():
             return tr("It has no area. Draw it again.")
-        if role is Role.ADDED and not geometry.length():
+        if item.role is Role.ADDED and not geometry.length():
             return tr("It has no length. Draw it between two places.")
         return ""
 
@@ -364,6 +377,19 @@ class Inquiry:
         changes = {n: getattr(new, n) for n in names if getattr(new, n) != getattr(now, n)}
         self.remedies.append(Remedy(advice.text, advice.action, changes))
 
+    def _basis(self) -> str:
+        """With the length that is closed: one click can take kilometres of connected viaduct."""
+        basis = self.memo.get("roads", lambda: self.roads.basis)
+        if not self.indices(Role.CLOSED):
+            return basis
+        segments = np.concatenate(edits_of(self.network).closed)
+        if not len(segments):
+            return basis
+        lines = wkb.encode_lines(segments.reshape(-1, 2), np.full(len(segments), 2))
+        length = QgsGeometry.unaryUnion([geometries.from_wkb(lines)]).length()  # each road once
+        closed = tr("The closure takes {length} of road.").format(length=lengths.measured(length))
+        return f"{basis} {closed}"
+
     def finding(self, *content: Table, **more: Any) -> Finding:
         """The end of a run. `more` are further fields of the finding."""
         remedies = [*map(Remedy, self.roads.warnings), *self.remedies]
@@ -374,7 +400,7 @@ class Inquiry:
             self.question,
             self.roads.crs,
             content,
-            basis=self.memo.get("basis", lambda: self.roads.basis),
+            basis=self.kept("basis", self._basis),
             credit=self.roads.credit,
             remedies=tuple({remedy.text: remedy for remedy in remedies}.values()),
             faults=tuple(dict.fromkeys(faults)),

@@ -148,7 +148,11 @@ class ManyTargets(Analysis):
 
     def terms(self, finding: Finding) -> str:
         text = tr("The field “problem” says what is wrong with a place, or doubtful.")
-        return text * any(finding.content[0].column("problem"))
+        places = finding.content[0]
+        return sentences.joined(
+            sentences.why_no_route(finding.scenario) * (0 in places.column("min_cut")),
+            text * any(places.column("problem")),
+        )
 
     def tables(self, finding: Finding) -> list[Table]:
         return [table for table in super().tables(finding) if table.name != _BY_CUT]

@@ -149,6 +149,14 @@ def _doubts(finding: Finding) -> str:
     return joined(*texts[:_MOST_DOUBTS], more if len(texts) > _MOST_DOUBTS else "")
 
 
+def why_no_route(scenario: Scenario) -> str:
+    """Of places that have none even without a disaster."""
+    text = tr("“No route” means roads not joined to the rest. Ask “{check}”")
+    if scenario.active(Role.CLOSED):
+        text = tr("“No route” means roads closed off, or not joined to the rest. Ask “{check}”")
+    return text.format(check=tr("What in the roads will mislead?"))
+
+
 def what_ifs(scenario: Scenario) -> str:
     """What is protected, closed and built."""
     return joined(_listed(tr("Protected: {places}."), _protected(scenario)), road_edits(scenario))

@@ -155,6 +155,7 @@ class WorstDisaster(Analysis):
         spread = tr("Each area's number is spread evenly along its roads.")
         return sentences.joined(
             proof,
+            sentences.why_no_route(finding.scenario) if finding.numbers["NO_ROUTE"] else "",
             _edge_caveat(finding.numbers.get("at_edge", [])),
             spread if finding.numbers.get("is_spread") else "",
             _counted(finding, "UNDECIDED", tr("Time ran out to decide for {amount}.")),

@@ -17,6 +17,8 @@ from ...solver.internal import frame
 from .i18n import tr
 
 _STRAIGHTER_IN_GRIDS = 10  # between two regional grids, a side this much longer bends as little
+_POLAR = 80  # degrees of latitude
+_WIDEST_STEP = 1 / 18  # of a turn: a polygon that would be larger does not step over the meridian
 
 
 def transform(
@@ -49,6 +51,26 @@ def bendable(geometry: QgsGeometry, crs: Crs, end: Crs) -> QgsGeometry:
     straight = frame.STRAIGHT_SIDE * (1 if turn or period_of(end) else _STRAIGHTER_IN_GRIDS)
     step = max(straight * unit, size / frame.MOST_BENDS)
     return geometry.densifyByDistance(step) if step < 2 * size < math.inf else QgsGeometry(geometry)
+
+
+def spans_half_the_globe(geometry: QgsGeometry, crs: Crs) -> bool:
+    """Whether a polygon is too wide for any plane. Not one that only seems so, because it steps
+    over the 180th meridian or rings a pole.
+    """
+    if geometry.isEmpty() or geometry.constGet().dimension() < 2:
+        return False
+    turn = period_of(crs)
+    if not 0 < turn / 2 < geometry.boundingBox().width():
+        return False
+    for part in geometry.asGeometryCollection():
+        box = part.boundingBox()
+        is_polar = in_degrees(crs) and max(box.yMinimum(), -box.yMaximum()) > _POLAR
+        if box.width() > turn / 2 and part.constGet().dimension() == 2 and not is_polar:
+            x = [vertex.x() % turn for vertex in part.vertices()]
+            width, most = max(x) - min(x), turn * _WIDEST_STEP
+            if not (most * 1e-7 < width < most and box.height() < most):
+                return True
+    return False
 
 
 def lasting(crs: Crs) -> Crs:

@@ -19,7 +19,7 @@ from qgis.core import (
 )
 
 from ...solver import QueryError
-from .crs import Crs, bendable, label, lasting, transform
+from .crs import Crs, bendable, label, lasting, spans_half_the_globe, transform
 from .i18n import tr
 
 Point = tuple[float, float]
@@ -90,6 +90,8 @@ class Mover:
         if copy.isEmpty() or not all(math.isfinite(at.x() + at.y()) for at in copy.vertices()):
             message = tr("{what} has a coordinate that is not a finite number. Correct it.")
             raise QueryError(message.format(what=what))
+        if spans_half_the_globe(copy, self.start):
+            raise QueryError(too_wide(what))
         if self.start == self.end:
             return copy
         copy = bendable(copy, self.start, self.end)
@@ -100,6 +102,11 @@ class Mover:
             )
             raise QueryError(message.format(what=what, crs=label(self.start)))
         return copy
+
+
+def too_wide(what: str) -> str:
+    text = tr("{what} spans over half the globe. Clip it to the region of the roads.")
+    return text.format(what=what)
 
 
 def _singles(geometry: QgsGeometry) -> Iterator[QgsGeometry]:

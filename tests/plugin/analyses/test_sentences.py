@@ -97,3 +97,18 @@ def test_named_ends_are_in_the_sentence_and_a_way_out_is_no_target_s_name(block)
     found = block.solve(items=(source, target, town), hole_radius=50, protection_radius=100)
     assert "can cut Home off from Work and every way out." in found.sentence
     assert set(found.table("paths").column("target")) == {"Work", "a way out"}
+
+
+def test_the_length_of_a_closure_is_said_with_each_road_counted_once(block):
+    road = Item(Role.CLOSED, block.LINES["Middle Road"])
+    flood = Item(Role.CLOSED, "Polygon((0.01 59.999, 0.02 59.999, 0.02 60.001, 0.01 59.999))")
+    before = block.solve()
+    assert "closure" not in before.basis
+    for items in ([road], [road, flood]):
+        assert block.solve(*items, earlier=before).basis.endswith("takes 2.23 km of road.")
+
+
+@pytest.mark.parametrize("role", [Role.HAZARD, Role.CLOSED, Role.PROTECTED])
+def test_a_drawn_area_round_the_globe_is_refused(block, role):
+    with pytest.raises(QueryError, match="spans over half the globe. Clip it"):
+        block.solve(Item(role, "Polygon((-100 0, 100 0, 100 70, -100 70, -100 0))"))

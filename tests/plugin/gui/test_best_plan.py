@@ -41,3 +41,4 @@ def test_cancel_leaves_the_best_so_far_which_can_be_stored(project):
         stored = finding_from_json(Fields(json.loads(json.dumps(finding_to_json(finding)))))
         assert (stored.sentence, stored.terms) == (finding.sentence, finding.terms)
         assert stored.numbers["AFTER"] > 3 and stored.offers()
+    assert finding.sentence.count(" m long)") == len(finding.numbers["works"]) > 0

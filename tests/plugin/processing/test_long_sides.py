@@ -1,8 +1,16 @@
 """A polygon's side is straight in its own layer's CRS, however long it is."""
 
 import pytest
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsProject
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsProject,
+    QgsRectangle,
+)
 
+from holecut.plugin.common.crs import spans_half_the_globe
 from holecut.tests.harness.toolbox import run, scratch
 
 
@@ -24,3 +32,24 @@ def question(request, lanes):
 def test_a_long_side_runs_along_its_parallel(question):
     assert run("solve", question, HAZARD=north_of(45.149))["MIN_CUT"] == 2
     assert run("solve", question, CLOSED=north_of(45.155))["MIN_CUT"] == 1
+
+
+@pytest.mark.parametrize("box", [(-180, -90, 180, 90), (-170, -80, 170, 80), (-100, 40, 100, 50)])
+def test_a_polygon_over_half_the_globe_is_refused_with_its_mend(question, box):
+    world = scratch("Polygon", "EPSG:4326", [QgsRectangle(*box).asWktPolygon()])
+    for given in ({"HAZARD": world}, {"TARGET": None, "TARGET_LAYER": world}):
+        with pytest.raises(QgsProcessingException, match="spans over half the globe. Clip it"):
+            run("solve", question, **given)
+
+
+@pytest.mark.parametrize(
+    "wkt",
+    [
+        "Polygon((179 -17, -179 -17, -179 -16, 179 -17))",
+        "MultiPolygon(((179 0, 180 0, 180 1, 179 0)), ((-180 0, -179 0, -180 1, -180 0)))",
+        "Polygon((-120 -89, 0 -89.5, 120 -89, -120 -89))",
+    ],
+)
+def test_a_small_polygon_on_the_180th_meridian_is_not_too_wide(wkt):
+    degrees = QgsCoordinateReferenceSystem("EPSG:4326")
+    assert not spans_half_the_globe(QgsGeometry.fromWkt(wkt), degrees)

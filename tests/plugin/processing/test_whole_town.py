@@ -48,6 +48,7 @@ def test_the_worst_disasters_are_ranked_named_and_counted(valleys, tmp_path):
         "One disaster of 50 m radius can cut 3,140 people off from the target. 3,640 people (36%) "
         "live where one disaster is enough. No route even now: 360 people (4%)."
     )
+    assert "not joined to the rest. Ask “What in the roads will mislead?”" in " ".join(log.infos)
     numbers = [found[name] for name in ("WORST", "CEILING", "PROVEN", "AT_RISK", "TOTAL")]
     assert numbers == [3140, 3140, True, 3640, 10000]
     assert column(found["HOLES"], "loss") == [3140, 500]
