@@ -83,8 +83,7 @@ def _cut_and_paths(
         paths, ring = list(map(terminals.trimmed, plane.paths)), plane.ring.centres
         if in_plane is problem:
             bundle = Bundle(problem, paths, progress.part(0.5, 0.85), plane.reaches)
-            if not bundle.mend():
-                bundle.shorten(until_real=True)
+            bundle.mend()
             seeds, routes = bundle.paths, bundle.real_paths()
         else:
             seeds, routes = untethered(problem, paths, ring, progress.part(0.5, 0.85))
