@@ -1,7 +1,7 @@
 """The real roads as a directed graph, in which one road passes over another without meeting it.
 
 A crossing has two nodes here, one for each road, and a pair of *ramps* between them. Ramps do not
-exist: they are shut, except to a path of the plane drawing. Pieces that
+exist: they are shut, except while a route from the plane drawing is being mended. Pieces that
 are drawn in the plane but are no roads, such as the outline of an area, are always shut.
 """
 

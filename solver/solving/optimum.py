@@ -83,7 +83,9 @@ def _cut_and_paths(
         paths, ring = list(map(terminals.trimmed, plane.paths)), plane.ring.centres
         if in_plane is problem:
             bundle = Bundle(problem, paths, progress.part(0.5, 0.85), plane.reaches)
-            bundle.mend()
+            # Local bargaining mends the rest quicker, but leaves paths that shorten less well.
+            if not bundle.mend() and shorten:
+                bundle.shorten(until_real=True)
             seeds, routes = bundle.paths, bundle.real_paths()
         else:
             seeds, routes = untethered(problem, paths, ring, progress.part(0.5, 0.85))

@@ -1,8 +1,8 @@
 """Shorten hole-disjoint paths (section 5.3 of the paper), and bring them onto real roads.
 
 Each path in turn is replaced by the shortest route out of the others' reach. A path of the plane
-drawing may turn where one road only bridges another. Any route out of that reach mends it, and
-where there is none, `overpasses` takes over.
+drawing may turn where one road only bridges another. Such a turn costs more than any detour, so
+the same loop mends it wherever there is room.
 
 That ends in a local optimum, in which no path can gain unless others give way. So a path that would
 gain much is then let push in, and the others bargain for what is left.
@@ -54,21 +54,25 @@ class Bundle:
         known = zip(paths, reaches or ())
         self._reaches = {path.tobytes(): reach for path, reach in known if reach is not None}
 
+    def false_turns(self, i: int) -> int:
+        return self._problem.drawing.roads.ramps_taken(self.paths[i])
+
     def real_paths(self) -> list[Array]:
-        return [path for path in self.paths if not self._problem.drawing.roads.ramps_taken(path)]
+        return [path for i, path in enumerate(self.paths) if not self.false_turns(i)]
 
     @property
     def is_real(self) -> bool:
         return len(self.real_paths()) == len(self.paths)
 
-    def mend(self) -> None:
-        """Make paths real where there is room, with quick searches that ignore length."""
+    def mend(self) -> bool:
+        """Make the paths real with quick searches that ignore length. True if all of them are."""
         count = len(self.paths)
         # Each path of the plane drawing hugs the one before, so room opens up from the last one.
         for i in [*range(count)][::-1] * _MENDING_ROUNDS:
             if self.is_real:
                 break
             self._reroute(i)
+        return self.is_real
 
     def _reroute(self, i: int) -> None:
         self._progress.step()
@@ -76,23 +80,36 @@ class Bundle:
         if route is not None and not np.array_equal(route, self.paths[i]):
             self.paths[i] = route
 
-    def shorten(self) -> None:
-        """The paths must be real."""
-        terminals, everyone = self._problem.terminals, range(len(self.paths))
-        router = terminals.router
-        waiting = deque(sorted(everyone, key=lambda i: -router.length(self.paths[i])))
-        later = min(_MOST_ROUNDS * len(waiting), _LATER_ROUNDS / work.shortest_route(self._problem))
-        for _ in range(len(waiting) + int(later)):
-            if not waiting:
+    def shorten(self, until_real: bool = False) -> None:
+        router = self._problem.terminals.router
+        everyone = range(len(self.paths))
+        order = sorted(everyone, key=lambda i: -router.length(self.paths[i]))
+        waiting = deque(sorted(order, key=lambda i: not self.false_turns(i)))
+        first_round = len(self.paths) - (len(self.real_paths()) if until_real else 0)
+        later = min(_MOST_ROUNDS * len(order), _LATER_ROUNDS / work.shortest_route(self._problem))
+        for _ in range(first_round + int(later)):
+            if not waiting or (until_real and self.is_real):
                 break
             self._progress.step()
             i = waiting.popleft()
-            length = router.length(self.paths[i])
-            if (best := terminals.shortest_route) is not None and length <= router.length(best):
-                continue
-            self.paths[i] = router.no_longer_than(self.paths[i], self._shut_for(i))
-            if router.length(self.paths[i]) < length * (1 - WORTH_A_ROUND):
-                waiting.extend(j for j in everyone if j != i and j not in waiting)
+            turns, length = self.false_turns(i), router.length(self.paths[i])
+            if (route := self._better_route(i, turns, length)) is not None:
+                self.paths[i] = route
+                is_shorter = router.length(route) < length * (1 - WORTH_A_ROUND)
+                if is_shorter or self.false_turns(i) < turns:
+                    waiting.extend(j for j in everyone if j != i and j not in waiting)
+
+    def _better_route(self, i: int, turns: int, length: float) -> Array | None:
+        terminals = self._problem.terminals
+        shortest = terminals.shortest_route
+        if shortest is not None and np.array_equal(self.paths[i], shortest):
+            return None
+        router, shut = terminals.router, self._shut_for(i)
+        if not turns:
+            return router.shortest(shut, length * (1 - 1e-9))
+        if (route := terminals.route(shut)) is None:
+            return router.shortest(shut, ramp_cost=float(router.lengths.sum()))
+        return router.no_longer_than(route, shut)
 
     def _shut_for(self, i: int) -> Array:
         return np.concatenate(
