@@ -32,15 +32,17 @@ from ..layers import Look, Table
 from ..layers.styles import style_of
 from .page import Box, text_size
 
-_CELL = 0.5  # millimetres, like the next three
+_CELL = 0.5  # millimetres, like the next four
 _HALO = 0.5
 _FARTHEST = 35.0
 _SHORTEST_LEADER = 1.2
+_CLEAR = 5.0  # a label that stands off and is this near to another shape seems to be that one's
 _BORDER = 3  # cells: QGIS drops a label that comes near the frame
 _MOST_LABELS = 40  # of one table
 _MOST_SHAPES = 3000  # more are a texture, which a label may cover
 _LINE_COST = 60.0  # covering 1% of a label with lines is as bad as 0.6 mm more of distance
 _LEADER_COST = 4.0
+_RIVAL_COST = 4.0  # for each millimetre that it is nearer
 _CROSSING_COST = 3.0  # for each millimetre of a leader that runs through a shape or a label
 _X, _Y = "label_x", "label_y"
 _SLEEVES = (Look.ADDED_ROADS, Look.WORKS, Look.PROTECTED_LINES)
@@ -158,6 +160,7 @@ class _LabelGrid:
         crossed = barred[way[..., 0], way[..., 1]].mean(0) * distance[is_free]
         askew = _CELL * abs(middles - ndimage.center_of_mass(own)).min(1)
         cost = (distance + _LINE_COST * ndimage.uniform_filter(self._lines, box))[is_free]
+        cost += _RIVAL_COST * (np.minimum(distance, _CLEAR) - rival).clip(0)[is_free]
         best = np.argmin(cost + askew / 8 + is_led * (_LEADER_COST + _CROSSING_COST * crossed))
         (top, left), (bottom, right) = middles[best] - box // 2, middles[best] + box // 2
         self._taken[top - 1 : bottom + 2, left - 1 : right + 2] = True

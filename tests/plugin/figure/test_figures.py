@@ -178,6 +178,8 @@ def test_a_label_never_lies_in_another_shape_or_label(roads):
     shapes = [each.geometry() for layer in (disasters, protection) for each in layer.getFeatures()]
     assert len(boxes) == 7 and not any(box.intersects(each) for box in boxes for each in shapes)
     assert not any(one.intersects(other) for one, other in itertools.combinations(boxes, 2))
+    nearest_other = min(boxes[0].distance(each) for each in shapes[1:7])
+    assert nearest_other > 3.5 * metres  # or it would pass for that one's label
 
 
 @pytest.mark.parametrize("paper", ["A5", "A4", "16:9"])
