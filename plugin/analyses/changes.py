@@ -13,11 +13,12 @@ from ..layers import Look
 from ..model.scenario import Role, Scenario, is_default_name
 from .analysis import Finding
 from .describing import roads_cut
-from .fewest_disasters import asking, details
+from .fewest_disasters import asking, details, total_length
 from .sentences import cut, few, fewest_holes, joined, sides, what_ifs
 
 _HELPING = (Role.PROTECTED, Role.ADDED)
 _WHAT_IFS = (*_HELPING, Role.CLOSED)
+_NOTABLE_DETOUR = 1.5  # routes are short but not the shortest, so less may be chance
 
 
 def describe_change(before: Finding, after: Finding) -> str:
@@ -44,7 +45,7 @@ def describe_change(before: Finding, after: Finding) -> str:
         text = tr("{change}: this protection gained nothing.")
     else:
         text = tr("{change}: this change gained nothing.")
-    return f"{text.format(change=arrow)} {_move(before, after)}".strip()
+    return joined(text.format(change=arrow), _move(before, after), _detour(before, after))
 
 
 def gained_nothing(before: Finding, after: Finding) -> bool:
@@ -109,6 +110,15 @@ def _move(before: Finding, after: Finding) -> str:
     if len(moves) == 1:
         text = tr("The cut moved {place}.")
     return text.format(place=_place(names[:1], x - old_x, y - old_y))
+
+
+def _detour(before: Finding, after: Finding) -> str:
+    """A closure or a new road can leave the number as it was, and still matter."""
+    old, new = total_length(before), total_length(after)
+    if before.max_flow != after.max_flow or not 0 < min(old, new) * _NOTABLE_DETOUR < max(old, new):
+        return ""
+    text = tr("But the routes' length in all goes from {old} to {new}.")
+    return text.format(old=lengths.measured(old), new=lengths.measured(new))
 
 
 def _is_protected(before: Finding, hole: int, after: Finding) -> bool:

@@ -38,9 +38,10 @@ def sentence(finding: Finding) -> str:
     change = state(finding, numbers["bounds"])
     text = tr("Best plan {budget}: {works}.")
     text = text if finding.proven else tr("Best plan found {budget}: {works}.")
-    names = [_described(finding, *each) for each in numbers["works"]]
+    only_protects = not any(is_built for _, is_built, _ in numbers["works"])
+    names = [_described(finding, only_protects, *each) for each in numbers["works"]]
     listed = ", ".join(names) if len(names) <= _MOST_NAMED else sentences.few(names)
-    listed = tr("protect {names}").format(names=listed) if numbers["own"] else listed
+    listed = tr("protect {names}").format(names=listed) if only_protects else listed
     cost = tr("It costs {cost}.").format(cost=_money(numbers["COST"])) if numbers["priced"] else ""
     fewer = (
         not numbers["priced"] and finding.proven and len(names) + 1 <= finding.question["budget"]
@@ -109,10 +110,14 @@ def where(roads: Sequence[str]) -> str:
     return sentences.joined(*places)
 
 
-def _described(finding: Finding, name: str, is_built: bool, span: float) -> str:
+def _described(
+    finding: Finding, only_protects: bool, name: str, is_built: bool, span: float
+) -> str:
     """One of the layer's own crossings can be kilometres of viaduct."""
     if finding.numbers["own"]:
         return tr("{name} (about {span} long)").format(name=name, span=lengths.measured(span))
+    if only_protects:
+        return name
     return (tr("{name} (to build)") if is_built else tr("{name} (to protect)")).format(name=name)
 
 

@@ -18,6 +18,7 @@ from qgis.core import (
     QgsGeometry,
     QgsLineString,
     QgsPalLayerSettings,
+    QgsPoint,
     QgsProperty,
     QgsRectangle,
     QgsVectorLayer,
@@ -32,12 +33,14 @@ from ..layers import Look, Table
 from ..layers.styles import style_of
 from .page import Box, text_size
 
-_CELL = 0.5  # millimetres, like the next four
+_CELL = 0.5  # millimetres, like the next five
 _HALO = 0.5
 _FARTHEST = 35.0
 _SHORTEST_LEADER = 1.2
-_CLEAR = 5.0  # a label that stands off and is this near to another shape seems to be that one's
+_SHIELD = 3.0  # the room that a route's number needs, from its middle
+_CLEAR = 5.0  # a label that stands off and is this near to a sibling seems to be that one's
 _BORDER = 3  # cells: QGIS drops a label that comes near the frame
+_SHIELD_AT = 0.3  # of its route's length
 _MOST_LABELS = 40  # of one table
 _MOST_SHAPES = 3000  # more are a texture, which a label may cover
 _LINE_COST = 60.0  # covering 1% of a label with lines is as bad as 0.6 mm more of distance
@@ -56,14 +59,30 @@ def with_places(
     grid = _LabelGrid(tables, extent, frame)
     labels = {table: _settings(table) for table in tables}
     labelled = [(table, settings) for table, settings in labels.items() if settings]
+    sleeves = [
+        (table, feature.geometry())
+        for table, _ in labelled
+        if table.look in (*_SLEEVES, Look.CLOSED_ROADS)
+        for feature in table.features[:_MOST_LABELS]
+    ]
     placed = {}
-    for table, settings in sorted(labelled, key=lambda pair: -pair[1].priority):
+    for table, settings in sorted(
+        labelled, key=lambda pair: (pair[0].look is Look.PATHS, -pair[1].priority)
+    ):
         places: list[tuple[float | None, float | None]] = [(None, None)] * len(table.rows)
+        shapes = [feature.geometry() for feature in table.features[:_MOST_LABELS]]
         for _, (row, text) in zip(range(_MOST_LABELS), _texts(table, settings)):
             progress()
             shape = table.features[row].geometry()
+            siblings = shapes[:row] + shapes[row + 1 :]
+            if table.look is Look.PATHS:
+                places[row] = grid.place_on(shape.clipped(extent), siblings)
+                continue
             shape = shape.nearestPoint(shape.centroid()) if table.dimension == 1 else shape
-            places[row] = grid.place(shape, text_size(text, settings.format()), settings.dist)
+            if table.dimension == 1:
+                siblings += (line for other, line in sleeves if other is not table)
+            size = text_size(text, settings.format())
+            places[row] = grid.place(shape, size, settings.dist, siblings)
         fields = QgsFields(table.fields)
         for name in (_X, _Y):
             fields.append(compat.field(name, float))
@@ -88,8 +107,9 @@ def pin_labels(layer: QgsVectorLayer) -> None:
 
 
 def _settings(table: Table) -> QgsPalLayerSettings | None:
-    """A route's number stands on the route, where QGIS places it well."""
-    return None if table.look is Look.PATHS else style_of(table, False).labels
+    """The numbers of very many routes are left to QGIS."""
+    is_crowd = table.look is Look.PATHS and len(table.rows) > _MOST_LABELS
+    return None if is_crowd else style_of(table, False).labels
 
 
 def _texts(table: Table, settings: QgsPalLayerSettings) -> Iterator[tuple[int, str]]:
@@ -99,6 +119,13 @@ def _texts(table: Table, settings: QgsPalLayerSettings) -> Iterator[tuple[int, s
         text = expression.evaluate(context)
         if not compat.is_null(text) and str(text).strip():
             yield row, str(text)
+
+
+def _distances(mask: np.ndarray) -> np.ndarray:
+    """From each cell to the nearest that is marked, in millimetres."""
+    if not mask.any():
+        return np.full(mask.shape, np.inf)
+    return ndimage.distance_transform_edt(~mask, _CELL)
 
 
 class _LabelGrid:
@@ -111,6 +138,7 @@ class _LabelGrid:
         self._areas: list[QgsGeometry] = []
         self._lines = np.zeros(self._size[::-1], np.float32)
         self._taken = np.ones(self._size[::-1], bool)
+        self._struck = np.zeros_like(self._taken)
         self._taken[_BORDER:-_BORDER, _BORDER:-_BORDER] = False
         for table in tables:
             shapes = [shape for shape, _ in table.rows if shape is not None]
@@ -126,12 +154,14 @@ class _LabelGrid:
             if table.look is Look.ROADS_AT_RISK:  # what a numbered disaster cuts off must be seen
                 ranked = (shape for shape, rank in zip(shapes, table.column("rank")) if rank)
                 self._taken |= self._mask(ranked, 0.8)
+            if table.look is Look.HOLES:
+                self._struck |= self._mask(shapes, 0.5, is_filled=True)
             if table.dimension == 2 and table.look not in _GROUND:
                 self._areas += shapes
         self._covered = self._mask(self._areas, 0.5, is_filled=True)
 
     def place(
-        self, shape: QgsGeometry, size: tuple[float, float], gap: float
+        self, shape: QgsGeometry, size: tuple[float, float], gap: float, siblings: list[QgsGeometry]
     ) -> tuple[float | None, float | None]:
         """The middle of a label of this size, which is then taken. None if there is no room."""
         own = self._mask([shape], 2 * _CELL, is_filled=True)
@@ -140,10 +170,8 @@ class _LabelGrid:
         box = np.array([int((side + 2 * _HALO) / _CELL) | 1 for side in size[::-1]])
         to_own, nearest = ndimage.distance_transform_edt(~own, _CELL, return_indices=True)
         foreign = self._foreign(shape) & ~own
-        to_foreign = (
-            ndimage.distance_transform_edt(~foreign, _CELL) if foreign.any() else to_own + _FARTHEST
-        )
-        distance, rival = (ndimage.minimum_filter(each, box) for each in (to_own, to_foreign))
+        fields = to_own, _distances(foreign), _distances(self._mask(siblings, _CELL) & ~own)
+        distance, rival, sibling = (ndimage.minimum_filter(each, box) for each in fields)
         barred = self._taken | foreign
         is_barred = ndimage.maximum_filter(barred | own, box, mode="constant", cval=True)
         is_free = ~is_barred & (distance >= gap - _HALO) & (distance <= _FARTHEST)
@@ -160,7 +188,7 @@ class _LabelGrid:
         crossed = barred[way[..., 0], way[..., 1]].mean(0) * distance[is_free]
         askew = _CELL * abs(middles - ndimage.center_of_mass(own)).min(1)
         cost = (distance + _LINE_COST * ndimage.uniform_filter(self._lines, box))[is_free]
-        cost += _RIVAL_COST * (np.minimum(distance, _CLEAR) - rival).clip(0)[is_free]
+        cost += _RIVAL_COST * (np.minimum(distance, _CLEAR) - sibling).clip(0)[is_free]
         best = np.argmin(cost + askew / 8 + is_led * (_LEADER_COST + _CROSSING_COST * crossed))
         (top, left), (bottom, right) = middles[best] - box // 2, middles[best] + box // 2
         self._taken[top - 1 : bottom + 2, left - 1 : right + 2] = True
@@ -169,6 +197,29 @@ class _LabelGrid:
             self.leaders.append(QgsGeometry(QgsLineString(*map(list, zip(*ends)))))
             self._taken |= self._mask(self.leaders[-1:], 1)
         return self._on_map(middles[best])
+
+    def place_on(
+        self, route: QgsGeometry, others: list[QgsGeometry]
+    ) -> tuple[float | None, float | None]:
+        """Where its number is clear of labels and disasters, and if it can be, of other routes."""
+        drawn = QgsGeometry(route)
+        drawn.transform(self._to_cells)
+        drawn = drawn.densifyByDistance(1)  # it must outlive the iterator over its vertices
+        along = np.array([(at.y(), at.x()) for at in drawn.vertices()])
+        if not len(along):
+            return None, None
+        cells = along.astype(np.intp).clip(0, np.array(self._taken.shape) - 1)
+        room, alone = (
+            np.minimum(_distances(mask)[cells[:, 0], cells[:, 1]], _SHIELD)
+            for mask in (self._taken | self._struck, self._mask(others, 1))
+        )
+        if room.max() < _SHIELD / 2:
+            return None, None
+        way = np.append(0, np.hypot(*np.diff(along, axis=0).T).cumsum())
+        best = np.argmax(4 * room + alone - abs(way / (way[-1] or 1) - _SHIELD_AT))
+        x, y = self._on_map(along[best] - 0.5)
+        self._taken |= self._mask([QgsGeometry(QgsPoint(x, y))], 1.4 * _SHIELD)
+        return x, y
 
     def _on_map(self, cell: np.ndarray) -> tuple[float, float]:
         at = self._to_cells.inverted()[0].map(QPointF(cell[1] + 0.5, cell[0] + 0.5))

@@ -93,7 +93,7 @@ class Dock(QgsDockWidget):
             self.compare.refresh()
         self.tabs.updateGeometry()
         self.item_buttons.refresh(layer is not None)
-        self.question.hint.setText(self._hint())
+        self.question.prompt(self._next_step())
         if not self.document.is_previewing:
             roads, switch = self.jobs.roads(case), self.result.verdict.left_out
             has_left_out = roads is None or roads.left_out_count > 0
@@ -166,6 +166,7 @@ class Dock(QgsDockWidget):
         self.jobs.revisions.changed.connect(self.layer.follow_crs)
         self.jobs.runner.failed.connect(self.board.complain)
         self.board.grown.connect(self._note_newest)
+        self.jobs.runner.rested.connect(self._reveal_again)
         self.result.picked.connect(self.on_map.pick)
         self.placing.tool.pointed.connect(self.result.pick_at)
         self.result.chart_export_asked.connect(self.export.offer_figures)
@@ -173,7 +174,7 @@ class Dock(QgsDockWidget):
         self.compare.duplicate.clicked.connect(self.scenario_bar.duplicate)
         self.load_example.clicked.connect(self._load_example)
 
-    def _hint(self) -> str:
+    def _next_step(self) -> str:
         case, analysis, mode = self.document.case, self.question.analysis, self.placing.mode
         if find_layer(case.layer_id) is None:
             return tr("Choose a road layer, or load the example.")
@@ -184,7 +185,7 @@ class Dock(QgsDockWidget):
         follows = analysis.is_live and self.question.live.isChecked()
         if not (self.findings.last if follows else self.findings.current)(case, analysis):
             return tr("Press Run.")
-        return tr("What if? Protect, close, build or move.")
+        return ""
 
     def _show_result(self) -> None:
         if self.tabs.currentWidget() is not self.compare:
@@ -202,6 +203,11 @@ class Dock(QgsDockWidget):
     def _note_newest(self, notice: Notice) -> None:
         self._newest = notice
         self._reveal.start()
+
+    def _reveal_again(self) -> None:
+        """A long answer can push an old warning out of sight."""
+        if not self.question.analysis.is_live:
+            self._reveal.start()
 
     def _scroll_to_newest(self) -> None:
         """No further, so that the controls at the top stay in sight if they can."""

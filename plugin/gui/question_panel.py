@@ -84,6 +84,8 @@ class QuestionPanel(QWidget):
         self._line.addWidget(self.hint)
         self._line.addWidget(holding(row(self.progress, self.cancel, grow=self.progress)))
         self._line.setFixedHeight(self.cancel.sizeHint().height())
+        self._line.currentChanged.connect(self._fit_line)
+        self._is_hint_idle = False
         runner.working.connect(self._show_progress)
         runner.told.connect(self.progress.setFormat)
         runner.advanced.connect(self.progress.setValue)
@@ -107,6 +109,12 @@ class QuestionPanel(QWidget):
                 each.setVisible(name == analysis.name and bool(each.boxes))
             values = values_of(self._document.case, analysis)
             forms[analysis.name].show_values(values, idle=analysis.idle(values))
+
+    def prompt(self, step: str) -> None:
+        """The next step. If there is none, only a live question keeps the line for a hint."""
+        self.hint.setText(step or tr("What if? Protect, close, build or move."))
+        self._is_hint_idle = not step and not self.analysis.is_live
+        self._fit_line()
 
     def ask(self) -> None:
         """Where only one layer can be meant, it need not be chosen."""
@@ -146,6 +154,10 @@ class QuestionPanel(QWidget):
             if each.of == name:
                 case = case.with_input(analysis.name, each.name, likely_field(each, value))
         self._document.commit(self._document.study.with_case(case))
+
+    def _fit_line(self) -> None:
+        """On a small screen, a long answer needs the room."""
+        self._line.setHidden(self._is_hint_idle and self._line.currentWidget() is self.hint)
 
     def _cancel(self) -> None:
         self._findings.cancel()

@@ -90,8 +90,10 @@ class ResultPanel(QWidget):
 
     @property
     def least_lines(self) -> int:
-        """Of text: room for the offers, and for three entries beside them."""
-        return 5 if self._offers.isHidden() else 5 + min(len(self._entries), 3)
+        """Of text: room for the offers, and for three entries unless a notice needs it more."""
+        if self._offers.isHidden() or self._board.notices:
+            return 5
+        return 5 + min(len(self._entries), 3)
 
     def refresh(self) -> None:
         case, analysis = self._document.case, ANALYSES[self._document.study.analysis]

@@ -43,5 +43,6 @@ def story(desktop):
     assert "homes off from every way out" in planner.ask("isolation", places="block_groups")
     desktop.screenshot("who")
     assert not planner.dock.scroller.verticalScrollBar().isVisible()
+    assert not planner.dock.question.hint.isVisible()
     assert planner.finding.proven and planner.finding.entries()[0].shows
     planner.export_figure(desktop.folder / "who-figure.png")

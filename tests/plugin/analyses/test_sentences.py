@@ -112,3 +112,14 @@ def test_the_length_of_a_closure_is_said_with_each_road_counted_once(block):
 def test_a_drawn_area_round_the_globe_is_refused(block, role):
     with pytest.raises(QueryError, match="spans over half the globe. Clip it"):
         block.solve(Item(role, "Polygon((-100 0, 100 0, 100 70, -100 70, -100 0))"))
+
+
+def test_a_closure_that_leaves_the_number_but_forces_a_long_way_round_says_so(block):
+    south, middle, north = (
+        Item(Role.CLOSED, block.LINES[f"{name} Road"]) for name in ("South", "Middle", "North")
+    )
+    bypass = Item(Role.ADDED, "LineString(0 60, 0 60.03, 0.04 60.03, 0.04 60)")
+    assert "routes" not in describe_change(block.solve(south, north), block.solve(south, middle))
+    top = Item(Role.CLOSED, "LineString(0 60.005, 0.04 60.005)")
+    change = describe_change(block.solve(south, north), block.solve(south, middle, top, bypass))
+    assert change.startswith("1 → 1: no change.") and "goes from 2.23 km to 8.9" in change

@@ -191,6 +191,26 @@ def test_no_disaster_at_the_edge_of_the_map_loses_its_label(roads, tmp_path, pap
     assert {f"Disaster {n}" for n in range(1, 10)} < set(lines_of_text(tmp_path / "a.svg"))
 
 
+def test_a_routes_number_stands_on_it_and_clear_of_the_disasters(roads):
+    """Each disaster lies where the number would rather be."""
+    routes = answer()[0]
+    at = [line.interpolate(0.3 * line.length()) for line, _ in routes.rows]
+    holes = [(each.buffer(200, 12), n, "Bridge") for n, each in enumerate(at, 1)]
+    composition = composed(figure_of([routes, table(Look.HOLES, "hole roads", *holes)], roads))
+    metres = composition.maps[0].extent().width() / composition.maps[0].rect().width()
+    layer, disasters = (
+        next(each for each in composition.layers if each.fields().lookupField(field) >= 0)
+        for field in ("path", "hole")
+    )
+    assert layer.featureCount() == 2
+    for route in layer.getFeatures():
+        number = QgsGeometry.fromPointXY(QgsPointXY(route["label_x"], route["label_y"]))
+        assert number.distance(route.geometry()) < 0.1 * metres
+        assert all(
+            number.distance(each.geometry()) > 2.2 * metres for each in disasters.getFeatures()
+        )
+
+
 def test_a_site_grid_is_drawn_without_a_north_arrow_or_other_layers(project, tmp_path):
     grid = QgsCoordinateReferenceSystem('WKT:LOCAL_CS["Site",UNIT["metre",1]]')
     layer = streets()

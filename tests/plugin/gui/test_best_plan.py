@@ -31,6 +31,15 @@ def test_the_second_goal_asks_for_people_and_leads_to_the_worst_disaster(planner
     assert planner.finding.numbers["WORST"] == pytest.approx(after)
 
 
+def test_the_hint_gives_its_room_to_a_plan_and_comes_back_with_a_step(planner):
+    hint = planner.dock.question.hint
+    sentence = planner.ask("plan", budget=11, protect=LISTS["protect"])
+    assert ": protect " in sentence and "(to protect)" not in sentence
+    assert not hint.isVisible()
+    planner.use("Close")
+    assert hint.isVisible() and "close" in hint.text()
+
+
 def test_cancel_leaves_the_best_so_far_which_can_be_stored(project):
     town = Town(project)
     question = Question(ANALYSES["plan"], town.scenario(), {"budget": 2.0})
