@@ -8,6 +8,7 @@ import pytest
 from shapely.geometry import box
 
 from holecut.solver import Cancelled, Network, Solution, solve_many
+from holecut.tools.folders import ROOT
 
 from .towns import roads
 
@@ -35,6 +36,13 @@ def digest(results):
 @pytest.fixture(scope="module")
 def alone():
     return digest(ask())
+
+
+@pytest.fixture(autouse=True)
+def importable(tmp_path, monkeypatch):
+    """Spawned workers get this process's path, and must find the checkout there as `holecut`."""
+    (tmp_path / "holecut").symlink_to(ROOT)
+    monkeypatch.syspath_prepend(tmp_path)
 
 
 class Counting(ProcessPoolExecutor):
