@@ -1,3 +1,4 @@
+import gc
 import itertools
 import math
 import re
@@ -354,6 +355,7 @@ def test_a_worker_exports_with_progress_and_can_be_cancelled(qtbot, roads, tmp_p
         shares.append(share)
         return share > stop
 
+    gc.collect()  # earlier tests leave whole projects as garbage, which the worker must not free
     with ThreadPoolExecutor(1) as pool:
         drawn = pair_of(answer(), answer(3), roads)
         done = pool.submit(figure.export, drawn, path, None, Page(dpi=72), report)
