@@ -66,9 +66,14 @@ class Frame:
 
     def __init__(self, definition: str, crs: Any = LONLAT) -> None:
         transformer = _pyproj().Transformer
-        self._in_degrees = crs is LONLAT
+        self._arguments = definition, crs
+        self._in_degrees = isinstance(crs, str) and crs == LONLAT
         self._forward = transformer.from_crs(crs, definition, always_xy=True)
         self._backward = transformer.from_crs(definition, crs, always_xy=True)
+
+    def __reduce__(self) -> tuple[type[Frame], tuple[str, Any]]:
+        """Older versions of pyproj cannot pickle a transformer."""
+        return Frame, self._arguments
 
     @classmethod
     def around(cls, lonlat_xy: Array) -> Frame:
