@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from shapely.geometry import Polygon
 
-from holecut.solver import Network, QueryError, solve
+from holecut.solver import Network, QueryError, Solution, solve
 from holecut.solver.base.arrays import components
 from holecut.solver.internal import outside
 from holecut.tools.folders import DATA
@@ -37,16 +37,17 @@ class RandomQuestion(NamedTuple):
 
 
 def rows() -> Rows:
-    d, runs = unit(), []
+    runs: list[tuple[float, Solution]] = []
     for question in questions():
         try:
-            runs.append(timed(solve, *question.arguments, hazard=question.hazard))
+            seconds, solution = timed(solve, *question.arguments, hazard=question.hazard)
         except QueryError:  # the ends overlap
             continue
+        runs.append((seconds / unit(1), solution))  # in turn, so that a busy spell slows both
         if len(runs) == COUNT:
             break
     proven = sum(solution.proven for _, solution in runs) / len(runs)
-    figure = f"{proven:.1%} proven, median {statistics.median(s / d for s, _ in runs):.1f} D"
+    figure = f"{proven:.1%} proven, median {statistics.median(time for time, _ in runs):.1f} D"
     yield f"{COUNT} questions with places and hazard zones, on four cities", figure, "95%, 5 D"
 
 

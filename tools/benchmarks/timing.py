@@ -44,9 +44,9 @@ def first_query(network: Network) -> Network:
     return network
 
 
-def unit() -> float:
+def unit(repeats: int = 11) -> float:
     """D: the seconds of one Dijkstra search over all of New York, on a graph already built."""
-    return median_seconds(_search(), 11)
+    return median_seconds(_search(), repeats)
 
 
 def in_units(job: Callable[[], Any], repeats: int = 7) -> float:
