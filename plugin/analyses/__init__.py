@@ -5,7 +5,7 @@ Question + Roads -> find() -> Finding -> sentence, tables, figure
 
 from collections.abc import Hashable
 
-from ..model.stored_json import Fields
+from ..model.scenario_file import Fields
 from . import sentences
 from .analysis import Analysis, Entry, Finding, Offer, Output, Question, Remedy
 from .best_plan import BestPlan

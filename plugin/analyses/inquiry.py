@@ -21,7 +21,7 @@ from ...solver.internal import (
     shapes,
     unusable_parts,
 )
-from ..common import geometries, lengths, wkb
+from ..common import geometries, lengths
 from ..common.crs import Crs, label, spans_half_the_globe
 from ..common.features import Features, Point, too_wide
 from ..common.i18n import tr
@@ -385,8 +385,8 @@ class Inquiry:
         segments = np.concatenate(edits_of(self.network).closed)
         if not len(segments):
             return basis
-        lines = wkb.encode_lines(segments.reshape(-1, 2), np.full(len(segments), 2))
-        length = QgsGeometry.unaryUnion([geometries.from_wkb(lines)]).length()  # each road once
+        lines = geometries.segments(segments.reshape(-1, 2))
+        length = QgsGeometry.unaryUnion([lines]).length()  # each road once
         closed = tr("The closure takes {length} of road.").format(length=lengths.measured(length))
         return f"{basis} {closed}"
 

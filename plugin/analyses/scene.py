@@ -11,8 +11,7 @@ from qgis.core import QgsGeometry
 
 from ...solver import QueryError
 from ...solver.internal import edits_of, exits
-from ..common import lengths, wkb
-from ..common.geometries import from_wkb
+from ..common import geometries, lengths
 from ..common.i18n import tr
 from ..layers import Look, Table
 from ..model.scenario import SETTINGS, Item, Role
@@ -155,7 +154,7 @@ def _segments(inquiry: Inquiry, segments: np.ndarray) -> QgsGeometry | None:
     if not len(segments):
         return None
     xy = inquiry.roads.plane.from_plane(segments)
-    merged = from_wkb(wkb.encode_lines(xy, np.full(len(segments), 2))).mergeLines()
+    merged = geometries.segments(xy).mergeLines()
     middle, lines = merged.centroid(), merged.asGeometryCollection()
     lines.sort(key=lambda line: line.centroid().distance(middle))
     return QgsGeometry.collectGeometry(lines)

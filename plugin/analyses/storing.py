@@ -11,7 +11,7 @@ from ..common.i18n import tr
 from ..layers import Table
 from ..model import scenario_file
 from ..model.scenario import SETTINGS, Scenario
-from ..model.stored_json import Fields, stored_value
+from ..model.scenario_file import Fields, stored_value
 from .analysis import Analysis, Finding, Naming, Question, Remedy
 
 

@@ -7,8 +7,7 @@ from qgis.core import QgsGeometry, QgsPointXY
 
 from ... import solver
 from ...solver.internal import MAX_RANKED_HOLES, Favouring, decide_places
-from ..common import lengths, wkb
-from ..common.geometries import from_wkb
+from ..common import geometries, lengths
 from ..common.i18n import tr
 from ..figure import Figure, Panel
 from ..layers import Look, Table, palette
@@ -346,4 +345,4 @@ def _lines(inquiry: Inquiry, town: Population, rows: np.ndarray) -> QgsGeometry:
     opens = np.append(True, (np.diff(rows) != 1) | (np.diff(edge) != 0))
     ends = np.stack([segments[opens, 0], segments[np.roll(opens, -1), 1]], axis=1)
     xy = inquiry.roads.plane.from_plane(ends)
-    return from_wkb(wkb.encode_lines(xy, np.full(len(ends), 2))).mergeLines()
+    return geometries.segments(xy).mergeLines()

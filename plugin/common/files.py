@@ -1,4 +1,4 @@
-"""Writing the user's files without ever leaving half of one."""
+"""Writing the user's files without ever leaving half of one, or one that cannot be read back."""
 
 from __future__ import annotations
 
@@ -17,6 +17,10 @@ from .i18n import tr
 _LONGEST_STEM = 60
 _ACCESS_LIST = "system.posix_acl_access"
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
+# QGIS writes any character into a project or an SVG file, and then cannot read these back: the
+# control characters but the line feed, and two non-characters. The escapes are those that
+# Python's and QGIS's regular expressions share.
+NOT_IN_XML = r"[\x00-\x09\x0b-\x1f]|[^\x00-" + "\ufffd\U00010000-\U0010ffff]"
 
 
 def file_name(text: str) -> str:
@@ -66,3 +70,8 @@ def _copy_access(real: Path, old: os.stat_result, draft: Path) -> None:
     if hasattr(os, "getxattr"):
         with suppress(OSError):
             os.setxattr(draft, _ACCESS_LIST, os.getxattr(real, _ACCESS_LIST))
+
+
+def storable(text: str) -> str:
+    """With a space for each character that would spoil the file."""
+    return re.sub(NOT_IN_XML, " ", text)

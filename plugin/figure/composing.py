@@ -21,7 +21,7 @@ from qgis.core import (
 from ...solver import HoleCutError
 from ...solver.internal import Progress
 from ..common.i18n import tr
-from ..common.main_thread import on_main_thread
+from ..common.threads import on_main_thread
 from ..layers import Look, Table, layer_of, memory
 from . import backdrop, labelling, legend, maps
 from .chart import add_chart

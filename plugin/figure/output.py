@@ -17,10 +17,9 @@ from qgis.PyQt.QtSvg import QSvgGenerator
 
 from ...solver import HoleCutError
 from ...solver.internal import Callback, Progress
-from ..common.files import replacing
+from ..common.files import replacing, storable
 from ..common.i18n import tr
-from ..common.main_thread import on_main_thread
-from ..common.xml_text import storable
+from ..common.threads import on_main_thread
 from .composing import Composition, compose
 from .description import Figure
 from .extents import suits_portrait

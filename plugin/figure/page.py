@@ -25,8 +25,8 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QFontMetricsF, QPolygonF
 
 from ..common import compat
+from ..common.files import storable
 from ..common.i18n import tr
-from ..common.xml_text import storable
 from ..layers import palette
 from ..layers.symbols import text_format
 

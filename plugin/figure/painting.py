@@ -37,7 +37,7 @@ from qgis.PyQt.QtSvg import QSvgGenerator
 from ...solver import Cancelled
 from ...solver.internal import Progress
 from ..common import compat
-from ..common.main_thread import POLL_SECONDS, on_main_thread
+from ..common.threads import POLL_SECONDS, on_main_thread
 from ..layers import Look, look_of
 from .composing import Composition
 

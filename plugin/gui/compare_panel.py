@@ -22,10 +22,9 @@ from ..common.files import replacing
 from ..common.i18n import tr
 from ..jobs.findings import Findings
 from ..jobs.runner import Runner
-from ..model.document import Document
 from ..model.edits import title_of
 from ..model.scenario import SETTINGS, WORKS, Role, Scenario
-from ..model.study import Case
+from ..model.study import Case, Document
 from .notices import NoticeBoard
 from .prompts import ask_file
 from .widgets import Choice, button, column, icon_button, padded, plain_table, row, tooltip

@@ -13,7 +13,7 @@ from ..common.i18n import tr
 from ..jobs.findings import Findings
 from ..jobs.revisions import find_layer
 from ..jobs.road_jobs import RoadJobs
-from ..model.document import Document
+from ..model.study import Document
 from .compare_panel import ComparePanel
 from .exporting import ExportBar
 from .item_buttons import ItemButtons, ItemPanel, instruction

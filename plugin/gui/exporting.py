@@ -19,9 +19,9 @@ from ..jobs.findings import Findings
 from ..jobs.revisions import find_layer
 from ..jobs.road_jobs import RoadJobs
 from ..layers import ResultLayers
-from ..model.document import Document
 from ..model.scenario import WORKS
 from ..model.setting import Kind
+from ..model.study import Document
 from ..road_layer import Roads
 from .notices import NoticeBoard
 from .prompts import ask_file

@@ -10,9 +10,9 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QMenu, QSizePolicy, QToolButton, QWidget
 
 from ..common.i18n import tr
-from ..model.document import Document
 from ..model.scenario import ENDS, Role, dimensions_of
 from ..model.setting import RADIUS
+from ..model.study import Document
 from .item_table import ItemTable
 from .map.placing import Placing
 from .map.tool import MOVE, Gesture, Mode

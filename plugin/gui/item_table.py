@@ -11,13 +11,13 @@ from qgis.PyQt.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from ...solver import QueryError
 from ..common.crs import in_degrees
+from ..common.files import storable
 from ..common.i18n import tr
-from ..common.xml_text import storable
 from ..model import edits
-from ..model.document import Document
 from ..model.scenario import Item, Role, Scenario
+from ..model.scenario_file import LARGEST_NUMBER
 from ..model.setting import RADIUS
-from ..model.stored_json import LARGEST_NUMBER
+from ..model.study import Document
 from .notices import NoticeBoard
 from .widgets import number_text, plain_table, silenced, tooltip
 

@@ -13,12 +13,11 @@ from ..common.crs import crs_text
 from ..common.i18n import tr
 from ..jobs.revisions import find_layer
 from ..layers import is_result
-from ..model.document import Document
 from ..model.edits import fitted
 from ..model.from_layers import carried_to
 from ..model.ruler import metres_between
 from ..model.scenario import SETTINGS
-from ..model.study import Case, Study
+from ..model.study import Case, Document, Study
 from ..road_layer import may_hold_lines
 from .example import load_example
 from .map.framing import Framing

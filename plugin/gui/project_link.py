@@ -12,8 +12,7 @@ from ..common.i18n import tr
 from ..jobs import project_entry
 from ..jobs.findings import Findings
 from ..jobs.road_jobs import RoadJobs
-from ..model.document import Document
-from ..model.study import Study
+from ..model.study import Document, Study
 from .map.findings_map import FindingsMap
 
 SCOPE = "HoleCut"

@@ -13,9 +13,9 @@ from ..common.i18n import tr
 from ..jobs.findings import Findings, values_of
 from ..jobs.revisions import find_layer
 from ..jobs.runner import Runner
-from ..model.document import Document
 from ..model.scenario import SETTINGS, Role, Scenario, ShapeKind
 from ..model.setting import Kind, Setting
+from ..model.study import Document
 from .setting_form import SettingForm, user_layers
 from .widgets import Choice, Text, button, column, form, holding, row, tooltip
 

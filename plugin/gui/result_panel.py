@@ -19,10 +19,10 @@ from ..figure import Figure
 from ..jobs.findings import Findings, Kept, values_of
 from ..jobs.revisions import find_layer
 from ..jobs.road_jobs import RoadJobs
-from ..model.document import Document
 from ..model.edits import numbered
 from ..model.ruler import Ruler
 from ..model.scenario import ENDS, Role, Scenario
+from ..model.study import Document
 from .chart_window import ChartWindow
 from .notices import Action, Notice, NoticeBoard, Tone
 from .widgets import Text, button, column, holding, link_button, padded, row, tooltip

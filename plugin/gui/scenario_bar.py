@@ -15,11 +15,9 @@ from ..common.i18n import tr
 from ..common.icons import icon
 from ..jobs.findings import Findings
 from ..jobs.revisions import find_layer
-from ..model.document import Document
-from ..model.expressions import doubtful_expressions
 from ..model.scenario import SETTINGS, Scenario
-from ..model.scenario_file import read_scenarios, write_scenarios
-from ..model.study import Case
+from ..model.scenario_file import doubtful_expressions, read_scenarios, write_scenarios
+from ..model.study import Case, Document
 from .notices import NoticeBoard
 from .prompts import ask_consent, ask_file, ask_text
 from .widgets import Choice, icon_button, row

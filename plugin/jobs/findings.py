@@ -17,9 +17,8 @@ from ...solver.internal import Progress
 from ..analyses import ANALYSES, Analysis, Finding, Question, find
 from ..common.features import Features
 from ..common.i18n import tr
-from ..model.document import Document
 from ..model.setting import Kind
-from ..model.study import Case
+from ..model.study import Case, Document
 from ..road_layer import Roads
 from .revisions import find_layer
 from .road_jobs import Condition, RoadJobs

@@ -16,7 +16,7 @@ from ..common.i18n import tr
 from ..layers import ResultLayers, Table, look_of
 from ..model import scenario_file
 from ..model.edits import RADII
-from ..model.stored_json import Fields, StorageError, stored_value
+from ..model.scenario_file import Fields, StorageError, stored_value
 from ..model.study import Case, Study
 from .findings import Findings, Key
 

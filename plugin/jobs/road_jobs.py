@@ -10,8 +10,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ...solver import HoleCutError, QueryError
 from ...solver.internal import Progress
 from ..common.i18n import tr
-from ..model.document import Document
-from ..model.study import Case
+from ..model.study import Case, Document
 from ..road_layer import RoadRequest, Roads
 from .revisions import Revisions, find_layer
 from .runner import Job, Runner

@@ -20,7 +20,7 @@ from qgis.PyQt.QtCore import QObject, QThread, pyqtSignal
 from ...solver import Cancelled, HoleCutError
 from ...solver.internal import Progress
 from ..common.i18n import tr
-from ..road_layer import wait_serving
+from ..common.threads import wait_serving
 
 
 @dataclass(frozen=True, eq=False)

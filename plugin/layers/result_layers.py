@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from qgis.core import QgsLayerTreeGroup, QgsProject, QgsVectorLayer
 
+from ..common.files import storable
 from ..common.i18n import tr
-from ..common.xml_text import storable
 from .looks import KNOWN_VERSIONS, VERSION, VERSION_KEY, Look, look_of
 from .memory import apply_style, fill, layer_of
 from .saving import Keeper, save_geopackage

@@ -34,7 +34,7 @@ from qgis.PyQt.QtCore import QPointF
 from qgis.PyQt.QtGui import QColor, QFont, QFontInfo, QFontMetricsF
 
 from ..common import compat
-from ..common.xml_text import NOT_IN_XML, storable
+from ..common.files import NOT_IN_XML, storable
 from . import palette
 
 Placement = compat.moved_enum("LabelPlacement", QgsPalLayerSettings, "Placement")

@@ -5,15 +5,20 @@ from __future__ import annotations
 import itertools
 import re
 import uuid
+from collections import deque
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..common.files import storable
 from ..common.i18n import tr
-from ..common.xml_text import storable
 from ..road_layer import Profile
 from .edits import HOLES_BETWEEN_ENDS, RADII, distance_between_ends, fitted
 from .scenario import ENDS, TARGETS, Scenario
+
+UNDO_STEPS = 200
 
 
 @dataclass(frozen=True)
@@ -142,3 +147,92 @@ def _free_name(wanted: str, taken: set[str]) -> str:
     numbers = itertools.count(2 if wanted else len(taken) + 1)
     names = (pattern.format(name=wanted, number=number) for number in numbers)
     return next(name for name in names if name not in taken)
+
+
+class Document(QObject):
+    """Holds the study, and tells when it has changed."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.study = Study.blank()
+        self._past: deque[Study] = deque(maxlen=UNDO_STEPS)
+        self._future: list[Study] = []
+        self._before_preview: Study | None = None
+
+    @property
+    def case(self) -> Case:
+        return self.study.current
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.study.current.scenario
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._past)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._future)
+
+    @property
+    def is_previewing(self) -> bool:
+        return self._before_preview is not None
+
+    def commit(self, study: Study) -> None:
+        """Make a change that can be undone. It closes a preview, all of which is then one step."""
+        before = self._before_preview or self.study
+        self._before_preview = None
+        if study != before:
+            self._past.append(before)
+            self._future.clear()
+        self._become(study)
+
+    def edit(self, scenario: Scenario) -> None:
+        """Commit a change to the current scenario."""
+        before = (self._before_preview or self.study).current
+        self.commit(self.study.with_case(before.edited(scenario)))
+
+    def preview(self, scenario: Scenario) -> None:
+        """Show one moment of a drag, until `commit` or `abandon_preview`."""
+        self._before_preview = self._before_preview or self.study
+        self._become(self.study.with_scenario(scenario))
+
+    def abandon_preview(self) -> None:
+        if self._before_preview:
+            self.commit(self._before_preview)
+
+    def amend(self, study: Study) -> None:
+        """Make a change that is no step of its own, such as looking at another scenario."""
+        if study != self.study:
+            self._become(study)
+
+    def switch_to(self, key: str) -> None:
+        self.amend(self.study.switched_to(key))
+
+    def ask(self, analysis: str) -> None:
+        """Turn to another question. Undo leaves that choice alone."""
+        self.amend(replace(self.study, analysis=analysis))
+
+    def reset(self, study: Study) -> None:
+        """Start again from this study, with nothing to undo."""
+        self._past.clear()
+        self._future.clear()
+        self._before_preview = None
+        self._become(study)
+
+    def undo(self) -> None:
+        if self._past and not self.is_previewing:
+            self._future.append(self.study)
+            self._become(replace(self._past.pop(), analysis=self.study.analysis))
+
+    def redo(self) -> None:
+        if self._future and not self.is_previewing:
+            self._past.append(self.study)
+            self._become(replace(self._future.pop(), analysis=self.study.analysis))
+
+    def _become(self, study: Study) -> None:
+        self.study = study
+        self.changed.emit()

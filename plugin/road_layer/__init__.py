@@ -8,11 +8,11 @@ A `RoadRequest` takes the snapshot on the layer's thread, and does the rest in a
 from ...solver.internal import Junctions
 from .advice import Advice
 from .check import Check, NearMiss, Piece
+from .formulas import only_reads
 from .plane import Plane
 from .prepared import LeftOut, Roads
 from .request import RoadRequest, clear_cache
 from .settings import Profile, RoadSettings
-from .side_thread import wait_serving
 from .snapshot import may_hold_lines, unreadable
 from .structures import Structure
 from .tags import name_field, name_of
@@ -36,6 +36,6 @@ __all__ = [
     "may_hold_lines",
     "name_field",
     "name_of",
+    "only_reads",
     "unreadable",
-    "wait_serving",
 ]

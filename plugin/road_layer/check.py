@@ -8,8 +8,8 @@ import numpy as np
 from qgis.core import QgsGeometry, QgsPointXY
 
 from ...solver.internal import Junctions, Progress, survey
-from ..common import lengths, wkb
-from ..common.geometries import from_wkb, line
+from ..common import geometries, lengths
+from ..common.geometries import line
 from ..common.i18n import tr
 from .advice import Advice, offer
 from .joined_layer import JoinedLayer
@@ -81,7 +81,7 @@ def _pieces(roads: JoinedLayer, progress: Progress) -> list[Piece]:
     pieces, start = [], 0
     for index, count in enumerate(np.bincount(piece_of_edge).tolist()):
         ends = segments[start : start + count].reshape(-1, 2)
-        geometry = from_wkb(wkb.encode_lines(ends, np.full(count, 2)))
+        geometry = geometries.segments(ends)
         pieces.append(Piece(geometry, index + 1, float(roads.pieces.length[index]), count))
         start += count
         progress(start / len(segments))

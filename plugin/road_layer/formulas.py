@@ -14,6 +14,9 @@ from ..common.i18n import tr
 _NO = ("", "no", "n", "false", "f", "none", "null", "nan")
 # The functions in these groups depend on nothing but their arguments, the random ones aside.
 _PURE_GROUPS = {"Arrays", "Conditionals", "Conversions", "Fuzzy Matching", "Maps", "Math", "String"}
+_HARMLESS_GROUPS = {*_PURE_GROUPS, "Date and Time", "GeometryGroup"}
+_HARMLESS = {"$id", "$currentfeature", "attribute", "attributes"}
+_HARMFUL_STARTS = ("overlay_", "exif", "raster_")  # they read other layers, or files
 
 
 def level_of(value: object) -> float:
@@ -63,10 +66,8 @@ class Formula:
 
     def is_pure(self) -> bool:
         """Whether the same attributes always give the same value."""
-        functions = QgsExpression.Functions()
         return not self._expression.referencedVariables() and all(
-            not name.startswith("rand")
-            and _PURE_GROUPS.intersection(functions[QgsExpression.functionIndex(name)].groups())
+            not name.startswith("rand") and _is_in(name, _PURE_GROUPS)
             for name in self._expression.referencedFunctions()
         )
 
@@ -86,3 +87,23 @@ class Formula:
     def _broken(self, cause: str) -> NetworkError:
         message = tr("The expression “{text}” cannot be used: {cause}. Correct it or clear it.")
         return NetworkError(message.format(text=self._expression.expression(), cause=cause))
+
+
+def only_reads(text: str) -> bool:
+    """Whether an expression from someone else's file is known to do no more than read the feature.
+
+    QGIS's functions can write to databases, read files and reach servers, and a plugin can add any
+    other. What does not parse now may parse once some plugin is loaded.
+    """
+    expression = QgsExpression(text)
+    return not expression.hasParserError() and all(
+        name in QgsExpression.BuiltinFunctions()
+        and not name.startswith(_HARMFUL_STARTS)
+        and (name in _HARMLESS or _is_in(name, _HARMLESS_GROUPS))
+        for name in expression.referencedFunctions()
+    )
+
+
+def _is_in(function: str, groups: set[str]) -> bool:
+    found = QgsExpression.Functions()[QgsExpression.functionIndex(function)]
+    return not groups.isdisjoint(found.groups())

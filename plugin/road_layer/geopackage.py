@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...solver.internal import Progress, check_size
-from ..common import wkb
+from ..common import geometries
 from .gdal_errors import gdal_failures
 from .linework import Batch, Linework, spans_of
 from .snapshot import Snapshot
@@ -81,7 +81,7 @@ def _read(dataset: Any, snapshot: Snapshot, progress: Progress) -> Linework:
         if ends[-1] != len(data) or (np.diff(ids) <= 0).any():
             raise _NotPlainError
         spans = _past_headers(data, starts, ends), ends
-        decoded = wkb.decode(data, *spans)
+        decoded = geometries.decode(data, *spans)
         if len(decoded.others):
             raise _NotPlainError
         builder.add(Batch(data, spans, ids, dict(zip(snapshot.tag_fields, texts))), decoded)

@@ -17,8 +17,7 @@ from ...solver.internal import (
     is_coarse,
     join,
 )
-from ..common import lengths, wkb
-from ..common.geometries import from_wkb
+from ..common import geometries, lengths
 from ..common.i18n import tr
 from .linework import Linework
 from .plane import Plane, project
@@ -124,7 +123,7 @@ class JoinedLayer:
     def geometry_of(self, edges: np.ndarray) -> QgsGeometry:
         """These edges, given as rows or as a mask, as lines in the layer's CRS."""
         xy = self.plane.from_plane(self.joined.xy[self.joined.edges[edges]])
-        return from_wkb(wkb.encode_lines(xy, np.full(len(xy) // 2, 2)))
+        return geometries.segments(xy)
 
     def distances(self, point: Point, edges: np.ndarray) -> np.ndarray:
         """From a point of the plane to each of these edges."""

@@ -17,7 +17,7 @@ from qgis.core import (
 
 from ...solver import NetworkError
 from ...solver.internal import MAX_COORDINATE, check_size, ranges
-from ..common import wkb
+from ..common import geometries
 from ..common.geometries import from_wkb, line
 from ..common.i18n import tr
 from .tags import Column
@@ -89,11 +89,11 @@ class LineworkBuilder:
         self._texts: dict[str, tuple[dict[str, int], list[tuple[int, np.ndarray]]]] = {}
         self._count = self._segment_count = 0
 
-    def add(self, batch: Batch, decoded: wkb.Decoded | None = None) -> None:
+    def add(self, batch: Batch, decoded: geometries.Decoded | None = None) -> None:
         """Add these features. A reader that has decoded them already says so."""
         starts, ends = batch.spans
         count = len(starts)
-        decoded = decoded or wkb.decode(batch.data, starts, ends)
+        decoded = decoded or geometries.decode(batch.data, starts, ends)
         verdicts = np.array(batch.verdicts, float) if batch.verdicts else np.ones(count)
         self._keep(decoded, decoded.owner, batch, verdicts == 1)
         parts, owners = [], []
@@ -104,7 +104,7 @@ class LineworkBuilder:
                 owners.append(row)
                 check_size(self._segment_count + len(part) // 16)
         if parts:
-            straight = wkb.decode(b"".join(parts), *spans_of([len(part) for part in parts]))
+            straight = geometries.decode(b"".join(parts), *spans_of([len(part) for part in parts]))
             self._keep(straight, np.array(owners)[straight.owner], batch, verdicts == 1)
         for key, texts in batch.texts.items():
             known, runs = self._texts.setdefault(key, ({"": 0}, []))
@@ -135,7 +135,7 @@ class LineworkBuilder:
         return linework.only(np.argsort(linework.feature, kind="stable"))
 
     def _keep(
-        self, decoded: wkb.Decoded, owner: np.ndarray, batch: Batch, passes: np.ndarray
+        self, decoded: geometries.Decoded, owner: np.ndarray, batch: Batch, passes: np.ndarray
     ) -> None:
         xy, z, sizes = decoded.xy, decoded.z, decoded.sizes.astype(np.intp)
         self._segment_count += int(np.sum(sizes[passes[owner]] - 1))
@@ -169,7 +169,7 @@ def _straight_parts(shape: QgsAbstractGeometry | None, error: float) -> Iterator
         drawn = np.array([(point.x(), point.y()) for point in shape.points()])
         is_sound = np.isfinite(drawn).all()
         if not (is_sound and shape.hasCurvedSegments()):
-            yield bytes(shape.curveToLine().asWkb()) if is_sound else wkb.encode_line(drawn)
+            yield bytes(shape.curveToLine().asWkb()) if is_sound else bytes(line(drawn).asWkb())
         else:
             yield bytes(_straightened(shape, drawn, error).asWkb())
 

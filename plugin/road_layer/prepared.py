@@ -13,8 +13,7 @@ from ...solver.internal import (
     Callback,
     Progress,
 )
-from ..common import wkb
-from ..common.geometries import from_wkb
+from ..common import geometries
 from ..common.i18n import tr
 from . import advice
 from .check import Check, check
@@ -87,7 +86,7 @@ class Roads(JoinedLayer):
         for reason, count in self.tally(self.settings).items():
             if reason:
                 lines = self.linework.only(np.flatnonzero(of_line == reason))
-                geometry = from_wkb(wkb.encode_lines(lines.xy, lines.sizes))
+                geometry = geometries.lines(lines.xy, lines.sizes)
                 found.append(LeftOut(geometry, reason.text(), count))
         return found
 

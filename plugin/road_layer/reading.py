@@ -18,11 +18,11 @@ from ...solver import NetworkError
 from ...solver.internal import Progress, check_size
 from ..common.compat import is_null
 from ..common.i18n import tr
+from ..common.threads import run_aside
 from .formulas import is_true, level_of, null_warning
 from .gdal_errors import gdal_failures
 from .geopackage import read_geopackage
 from .linework import Batch, Linework, LineworkBuilder, spans_of
-from .side_thread import run_aside
 from .snapshot import Snapshot, is_whole_kml, line_layers, unreadable
 from .tags import tag_fields, text_of
 

@@ -22,11 +22,11 @@ from qgis.core import (
 from ...solver import NetworkError
 from ...solver.internal import Callback, Progress
 from ..common.i18n import tr
+from ..common.threads import stop_thread
 from .linework import Linework
 from .prepared import Roads
 from .reading import read
 from .settings import RoadSettings
-from .side_thread import stop_thread
 from .snapshot import Snapshot, unreadable
 from .watcher import FileState, file_state, forget_edits, is_settled
 

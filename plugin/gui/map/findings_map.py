@@ -13,8 +13,7 @@ from ...common.i18n import tr
 from ...jobs.findings import Findings
 from ...jobs.road_jobs import Condition, RoadJobs
 from ...layers import VERSION_KEY, Look, ResultLayers, Shown, Table
-from ...model.document import Document
-from ...model.study import Study
+from ...model.study import Document, Study
 from ...road_layer import Roads
 from .framing import Framing
 

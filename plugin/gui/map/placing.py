@@ -20,10 +20,10 @@ from ...jobs.revisions import find_layer
 from ...jobs.road_jobs import Condition, RoadJobs
 from ...jobs.runner import Job
 from ...model import edits
-from ...model.document import Document
 from ...model.from_layers import items_from
 from ...model.ruler import Ruler
 from ...model.scenario import ENDS, TARGETS, WORKS, Item, Point, Role, Scenario
+from ...model.study import Document
 from ...road_layer import Roads
 from ..notices import NoticeBoard, Tone
 from .overlay import Overlay

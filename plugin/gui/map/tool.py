@@ -12,9 +12,9 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEvent, QObject, QPoint, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QCursor, QKeyEvent, QKeySequence
 
-from ...model.document import Document
 from ...model.edits import with_item
 from ...model.scenario import ENDS, Item, Point, Role
+from ...model.study import Document
 from .overlay import Overlay
 from .view import GRIP_PIXELS, Grip, Part, View
 

@@ -9,7 +9,7 @@ from qgis.core import QgsDistanceArea
 from holecut.plugin.analyses import ANALYSES, Question, find, finding_from_json, finding_to_json
 from holecut.plugin.common.features import Features
 from holecut.plugin.model.scenario import Item, Role, ShapeKind
-from holecut.plugin.model.stored_json import Fields
+from holecut.plugin.model.scenario_file import Fields
 from holecut.solver import HoleCutError, QueryError
 from holecut.tests.harness.toolbox import scratch
 

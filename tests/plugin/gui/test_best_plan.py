@@ -3,7 +3,7 @@ import json
 import pytest
 
 from holecut.plugin.analyses import ANALYSES, Question, find, finding_from_json, finding_to_json
-from holecut.plugin.model.stored_json import Fields
+from holecut.plugin.model.scenario_file import Fields
 from holecut.solver import Cancelled
 from holecut.tools.driving.town import Town
 

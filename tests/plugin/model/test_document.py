@@ -3,9 +3,8 @@ from dataclasses import replace
 import pytest
 
 from holecut.plugin.model import edits
-from holecut.plugin.model.document import Document
 from holecut.plugin.model.scenario import Item, Role, Scenario
-from holecut.plugin.model.study import Case, Study
+from holecut.plugin.model.study import Case, Document, Study
 
 SOURCE, TARGET, DISK = range(3)
 ITEMS = (

@@ -1,7 +1,7 @@
 import pytest
 
-from holecut.plugin.model.expressions import doubtful_expressions
 from holecut.plugin.model.scenario import Scenario
+from holecut.plugin.model.scenario_file import doubtful_expressions
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,7 @@ import pytest
 
 from holecut.plugin.analyses import SOLVE, Question, find
 from holecut.plugin.model.scenario import SETTINGS, Item, Role, Scenario, ShapeKind
-from holecut.plugin.model.scenario_file import read_scenarios, write_scenarios
-from holecut.plugin.model.stored_json import StorageError
+from holecut.plugin.model.scenario_file import StorageError, read_scenarios, write_scenarios
 from holecut.plugin.road_layer import Junctions, Profile
 from holecut.solver import HoleCutError
 from holecut.tools.folders import ROOT

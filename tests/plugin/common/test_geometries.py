@@ -7,7 +7,7 @@ import numpy as np
 from shapely import wkb as shapely_wkb
 from shapely.geometry import LineString, MultiLineString, Point
 
-from holecut.plugin.common import wkb
+from holecut.plugin.common import geometries
 
 BEND = [(0, 1), (2, 3), (4, 6)]
 BLOBS = [
@@ -23,7 +23,7 @@ BLOBS = [
 
 def decode(blobs):
     sizes = np.array([len(blob) for blob in blobs])
-    return wkb.decode(b"".join(blobs), sizes.cumsum() - sizes, sizes.cumsum())
+    return geometries.decode(b"".join(blobs), sizes.cumsum() - sizes, sizes.cumsum())
 
 
 def test_decode():
@@ -36,8 +36,8 @@ def test_decode():
 
 
 def test_encode():
-    assert wkb.encode_line(np.array(BEND)) == BLOBS[0]
-    assert wkb.encode_lines(np.array(BEND[:2] + BEND[1:]), np.array([2, 2])) == BLOBS[2]
+    assert bytes(geometries.line(np.array(BEND)).asWkb()) == BLOBS[0]
+    assert bytes(geometries.segments(np.array(BEND[:2] + BEND[1:])).asWkb()) == BLOBS[2]
 
 
 def test_a_damaged_geometry_leaves_its_neighbours_whole():
