@@ -9,21 +9,26 @@ from importlib import import_module
 from .common.i18n import tr
 
 # Package: a module of it that loads its compiled parts, so that a broken install is noticed too.
-REQUIRED = {"NumPy": "numpy", "SciPy": "scipy.sparse.csgraph", "Shapely": "shapely.geometry"}
+_REQUIRED = {
+    "NumPy": "numpy",
+    "SciPy": "scipy.sparse.csgraph",
+    "Shapely": "shapely.geometry",
+    "GDAL": "osgeo.gdal",
+}
 
 
 def complaint() -> str:
     """What to tell the user, as plain text. Empty if nothing is missing."""
-    missing = [package for package, module in REQUIRED.items() if not _loads(module)]
+    missing = [package for package, module in _REQUIRED.items() if not _loads(module)]
     if not missing:
         return ""
     text = tr(
         "HoleCut needs Python packages that QGIS cannot load: {names}. {how} Then restart QGIS."
     )
-    return text.format(names=", ".join(missing), how=how_to_install(missing))
+    return text.format(names=", ".join(missing), how=_how_to_install(missing))
 
 
-def how_to_install(packages: list[str]) -> str:
+def _how_to_install(packages: list[str]) -> str:
     plain = " ".join(package.lower() for package in packages)
     prefixed = " ".join(f"python3-{package.lower()}" for package in packages)
     if sys.platform == "win32":

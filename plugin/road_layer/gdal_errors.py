@@ -5,16 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from osgeo import gdal
+
 
 @contextmanager
 def gdal_failures() -> Iterator[list[str]]:
     """A list that gains the message of each failure in this thread."""
     messages: list[str] = []
-    try:
-        from osgeo import gdal
-    except ImportError:
-        yield messages
-        return
 
     def note(severity: int, _number: int, message: str) -> None:
         if severity >= gdal.CE_Failure:

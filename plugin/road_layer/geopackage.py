@@ -9,6 +9,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from osgeo import gdal
 
 from ...solver.internal import Progress, check_size
 from ..common import geometries
@@ -38,10 +39,6 @@ def read_geopackage(snapshot: Snapshot, progress: Progress) -> Linework | None:
         or snapshot.subset.lstrip().upper().startswith(("SELECT", "WITH"))
         or not _PLAIN_URI.issuperset(key for key, value in snapshot.uri_parts.items() if value)
     ):
-        return None
-    try:
-        from osgeo import gdal
-    except ImportError:
         return None
     try:
         with gdal_failures() as failures:

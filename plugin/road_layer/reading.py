@@ -5,12 +5,13 @@ from __future__ import annotations
 import gzip
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any
 
+from osgeo import gdal
 from qgis.core import QgsExpression, QgsFeature, QgsFeatureRequest, QgsFields, QgsVectorLayer
 from qgis.PyQt import sip
 
@@ -125,16 +126,13 @@ def _drop_handles(uri: str) -> None:
 
 
 def _private_layer(uri: str, provider: str) -> QgsVectorLayer:
-    with suppress(ImportError):
-        from osgeo import gdal
-
-        if "://" in uri or "/vsi" in uri:  # GDAL keeps what it has fetched from a server,
-            gdal.VSICurlClearCache()
-        if "/vsigzip/" in uri or "/vsitar/" in uri:  # and its place in the last gzipped file
-            other = f"/vsimem/holecut-{threading.get_ident()}.gz"
-            gdal.FileFromMemBuffer(other, gzip.compress(b"0"))
-            gdal.VSIFCloseL(gdal.VSIFOpenL(f"/vsigzip/{other}", "rb"))
-            gdal.Unlink(other)
+    if "://" in uri or "/vsi" in uri:  # GDAL keeps what it has fetched from a server,
+        gdal.VSICurlClearCache()
+    if "/vsigzip/" in uri or "/vsitar/" in uri:  # and its place in the last gzipped file
+        other = f"/vsimem/holecut-{threading.get_ident()}.gz"
+        gdal.FileFromMemBuffer(other, gzip.compress(b"0"))
+        gdal.VSIFCloseL(gdal.VSIFOpenL(f"/vsigzip/{other}", "rb"))
+        gdal.Unlink(other)
     options = QgsVectorLayer.LayerOptions(False, False)
     options.skipCrsValidation = True
     return QgsVectorLayer(uri, "", provider, options)

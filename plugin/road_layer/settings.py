@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import sys
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any
 
-from ...solver import NetworkError
 from ...solver.internal import DEFAULT_TOLERANCE, Junctions
 from ..common.i18n import tr
 
@@ -37,30 +34,3 @@ class RoadSettings:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "profile", Profile(self.profile))
-
-    def to_json(self) -> dict[str, Any]:
-        return {**asdict(self), "junctions": self.junctions.value, "profile": int(self.profile)}
-
-    @classmethod
-    def from_json(cls, stored: object) -> RoadSettings:
-        """The inverse of `to_json`. An entry that is missing takes its default."""
-        if not isinstance(stored, dict):
-            raise NetworkError(tr("The road settings are damaged: they must be a JSON object."))
-        values = {name: stored.get(name, default) for name, default in cls().to_json().items()}
-        for name, value in values.items():
-            if not _is_valid(name, value):
-                message = tr("The road setting “{name}” is damaged: it cannot be {value}.")
-                raise NetworkError(message.format(name=name, value=repr(value)[:40]))
-        values["tolerance"] = float(values["tolerance"])
-        values["junctions"] = Junctions(values["junctions"])
-        return cls(**values)
-
-
-def _is_valid(name: str, value: Any) -> bool:
-    if name == "tolerance":
-        return type(value) in (int, float) and 0 <= value < sys.float_info.max
-    if name == "junctions":
-        return value in [choice.value for choice in Junctions]
-    if name == "profile":
-        return type(value) is int and value in list(Profile)
-    return isinstance(value, bool if name == "selected_only" else str)

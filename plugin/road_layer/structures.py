@@ -30,9 +30,6 @@ class Structure:
 
     name: str  # no other has it
     own_name: str  # empty if the layer names only the road, or nothing
-    is_tunnel: bool
-    rank: int  # of its greatest road
-    length: float  # metres, of all its carriageways
     edges: np.ndarray
     geometry: QgsGeometry  # lines, in the layer's CRS
 
@@ -71,9 +68,6 @@ def structures_of(roads: JoinedLayer) -> list[Structure]:
             Structure(
                 name if taken[name] == 1 else f"{name} ({taken[name]})",
                 own,
-                is_tunnel,
-                int(rank[rows].max()),
-                float(length[rows].sum()),
                 edges[rows],
                 roads.geometry_of(edges[rows]),
             )

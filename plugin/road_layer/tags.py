@@ -116,13 +116,11 @@ class Tags:
         self._columns = {
             key: column.rewritten(map(_present, column.texts)) for key, column in columns.items()
         }
-        self.is_packed = False
         packs = self.first(*_PACKED_KEYS)
         unpacked = [_unpacked(text) for text in packs.texts]
         for key in set(_IN_PACKS).intersection(key for tags in unpacked for key in tags):
             inside = packs.rewritten(tags.get(key, "") for tags in unpacked)
             self._columns[key] = self.first(key).otherwise(inside)
-            self.is_packed = True
 
     def __contains__(self, key: str) -> bool:
         return key in self._columns

@@ -253,11 +253,3 @@ def test_limit_and_cancel(tmp_path, monkeypatch, suffix):
     monkeypatch.setattr(edges, "MAX_SEGMENTS", 5)
     with pytest.raises(LimitError, match="Clip them"):
         prepare(layer)
-
-
-def test_settings_survive_json_and_damage_is_refused():
-    settings = RoadSettings(0.5, Junctions.ENDS, "a", "b", True)
-    assert RoadSettings.from_json(settings.to_json()) == settings
-    for stored in [[], {"tolerance": math.nan}, {"junctions": []}, {"selected_only": 1}]:
-        with pytest.raises(NetworkError, match="damaged"):
-            RoadSettings.from_json(stored)
