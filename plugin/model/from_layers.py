@@ -56,7 +56,8 @@ def items_from(
         message = tr("“{layer}” has no feature that can be used. Choose another layer.")
         raise QueryError(" ".join([message.format(layer=features.name), *left_out[:1]]))
     shapes = [item for named in (lines, polygons) for item in _shapes(role, named, features.name)]
-    return [*points, *shapes], left_out
+    origin = features.name if role in ENDS else ""
+    return [replace(item, layer=origin) for item in (*points, *shapes)], left_out
 
 
 def carried_to(scenario: Scenario, layer: QgsVectorLayer) -> Scenario | None:

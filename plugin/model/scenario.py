@@ -80,6 +80,7 @@ class Item:
     radius: float = 0.0  # of a protected point, which is a disk
     enabled: bool = True
     is_auto_named: bool = False  # HoleCut made the name up, and changes it when the item moves
+    layer: str = ""  # the name of the layer that an end was taken from; only a label
 
     @classmethod
     def at(cls, role: Role, point: Point, name: str = "", radius: float = 0.0) -> Item:

@@ -25,7 +25,7 @@ from .setting import RADIUS, Kind, Setting
 LARGEST_NUMBER = 1e12  # far past any coordinate or length on Earth, in any unit in use
 _REQUIRED: Any = object()
 FORMAT = "holecut-scenarios"
-VERSION = 2
+VERSION = 3
 MAX_BYTES = 200_000_000  # a file picked by mistake must not hold up QGIS
 
 _FLAT_TYPES = ("Point", "LineString", "MultiLineString", "Polygon", "MultiPolygon")
@@ -226,6 +226,8 @@ def decode(fields: Fields) -> Scenario:
 
 
 def _version_for(scenario: Scenario) -> int:
+    if any(item.layer for item in scenario.items):
+        return 3
     ends = [item for item in scenario.items if item.role is not Role.PROTECTED]
     is_plain = len({end.role for end in ends}) == len(ends) and all(
         end.point and end.enabled and not end.name for end in ends
@@ -248,18 +250,18 @@ def _content_of(path: Path) -> bytes:
 
 def _encode_item(item: Item) -> dict[str, Any]:
     stored = {"role": stored_value(item.role), "name": item.name, "enabled": item.enabled}
-    radius = {"radius": item.radius} if item.radius else {}
-    return {**stored, "auto_named": item.is_auto_named, **radius, "wkt": item.wkt}
+    given = {key: value for key in ("radius", "layer") if (value := getattr(item, key))}
+    return {**stored, "auto_named": item.is_auto_named, **given, "wkt": item.wkt}
 
 
 def _decode_item(fields: Fields) -> Item:
-    fields.allow_only("role", "wkt", "name", "radius", "enabled", "auto_named")
+    fields.allow_only("role", "wkt", "name", "radius", "enabled", "auto_named", "layer")
     role = fields.choice("role", Role)
     wkt = _shape(fields, role, dimensions_of(role))
     is_disk = role is Role.PROTECTED and Item(role, wkt).point
     radius = fields.number("radius", *RADIUS) if is_disk else 0.0
     flags = fields.flag("enabled", True), fields.flag("auto_named", False)
-    return Item(role, wkt, fields.text("name", ""), radius, *flags)
+    return Item(role, wkt, fields.text("name", ""), radius, *flags, fields.text("layer", ""))
 
 
 def _shape(fields: Fields, role: Role, dimensions: tuple[int, ...]) -> str:

@@ -21,7 +21,7 @@ from ..analyses import Analysis
 from ..common.crs import Crs
 from ..common.features import Mover, Parts, Point
 from ..common.i18n import tr
-from ..model.scenario import Item, Role
+from ..model.scenario import ENDS, Item, Role
 from ..road_layer import name_of
 from .arguments import number
 from .call import Call
@@ -114,7 +114,8 @@ def _from_layer(call: Call, parameter: str, role: Role, crs: Crs, called: str = 
     elif not made:
         text = tr("{layer} has no features. Choose another layer, or widen its filter.")
         raise QueryError(text.format(layer=layer.name))
-    return made
+    origin = call.get("Source", parameter).sourceName()
+    return [replace(item, layer=origin) for item in made] if role in ENDS else made
 
 
 def _fitting(parts: Parts, role: Role, what: str) -> Parts:

@@ -39,7 +39,7 @@ def test_each_area_is_an_end_of_its_own_but_a_hazard_map_is_one_item():
     rows = [(name, "POLYGON((0 0, 9 0, 0 9, 0 0))") for name in "ABCD"]
     layer = layer_of("Polygon", UTM.crs, *rows, ("Nowhere", ""))
     ends, left_out = taken(layer, Role.TARGET)
-    assert [end.name for end in ends] == list("ABCD")
+    assert [end.name for end in ends] == list("ABCD") and ends[0].layer == "Places"
     assert left_out == ["Feature 5 of “Places” has no geometry."]
     (hazard,), _ = taken(layer, Role.HAZARD)
     assert (hazard.name, len(hazard.geometry().asMultiPolygon())) == ("Places", 4)

@@ -117,7 +117,7 @@ def test_a_file_saved_by_a_windows_editor_opens(path, encoding):
         (b"[" * 100_000, "not JSON"),
         ('{"name": "Brücke"}'.encode("cp1252"), "UTF-8"),
         (b'{"type": "FeatureCollection"}', "does not hold HoleCut"),
-        (b'{"format": "holecut-scenarios", "version": 3}', "newer HoleCut"),
+        (b'{"format": "holecut-scenarios", "version": 4}', "newer HoleCut"),
         (b'{"format": "holecut-scenarios", "version": 1}', "at least one"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -191,3 +191,10 @@ def _slots(holder):
         yield holder, key
         if isinstance(holder[key], (dict, list)):
             yield from _slots(holder[key])
+
+
+def test_the_name_of_an_end_s_layer_makes_version_3(path):
+    scenario = Scenario(items=(Item(Role.TARGET, "Point (1 2)", layer="hospitals"),))
+    write_scenarios(path, [scenario])
+    assert json.loads(path.read_text(encoding="utf-8"))["version"] == 3
+    assert read_scenarios(path) == [scenario]
