@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import NO_INDICES, Array, batches, distinct, find, paired, run_starts
+from ..base.arrays import NO_INDICES, Array, batches, distinct, find, inverse, paired, run_starts
 from ..base.geometry import between, nearest_share, norm
 from ..base.tolerances import SAME_VERTEX
 from ..drawing.drawing import Drawing
@@ -108,8 +108,9 @@ class Snapper:
         if self.handicap is not None:
             usable = usable[np.repeat(self.handicap == 0, 2)]
         half_edge[roads.edges.ravel()[usable]] = usable
-        found, place = find(roads.points[alone], points)
-        half_edge = np.where(found, half_edge[np.append(alone, 0)[place]], -1)
+        in_turn = np.argsort(points.real)  # so that the search reads memory in order
+        found, place = find(roads.points[alone], points[in_turn])
+        half_edge = np.where(found, half_edge[np.append(alone, 0)[place]], -1)[inverse(in_turn)]
         return half_edge >> 1, (half_edge & 1).astype(float)
 
 

@@ -16,8 +16,7 @@ from ...base.arrays import Array, ranges
 from ...base.geometry import dot, norm
 from ...model.ground import Ground
 from ...model.hole import Hole
-from .quadtree import Boxes, Quadtree
-from .tally import Tally
+from .quadtree import Boxes, Quadtree, Tally
 
 _SIDES = np.array([1, -1, 1j, -1j])
 

@@ -19,9 +19,9 @@ from ...model.ground import Ground
 from ...model.hole import Hole, make_hole
 from ...model.query import Query
 from ...overpasses import work
+from .blocks import blocks_of
 from .corners import curves_in, meeting_points
-from .quadtree import Boxes, Quadtree
-from .tally import Tally
+from .quadtree import Boxes, Quadtree, Tally
 from .town_graph import TownGraph
 
 # Every search starts from boxes of about this many edges, which are made once.
@@ -50,21 +50,22 @@ class Hunt:
         """The nodes all reach the target. `ground` leaves out the protection round each."""
         radius, corners = query.hole_radius, query.corners
         spared = query.protection_radius - TIE * min(radius, query.protection_radius)
-        self.tree = tree = Quadtree(streets, make_hole(radius, corners, TIE), spared)
+        self.tree = Quadtree(streets, make_hole(radius, corners, TIE), spared)
         self.ground = ground
         self.inner = [
             (make_hole(radius, corners, -_COMFORT), _COMFORT * radius),
             (make_hole(radius, corners, TIE / 2), TIE / 4 * radius),
         ]
         self._tally = Tally(streets.points[nodes], np.ones(len(nodes)))
-        tiles = tree.root(nodes)
-        while len(tiles.edge) > _TILE_EDGES * len(tiles) and not self.is_below(tiles, 6):
-            progress.step()
-            which = self.allowed(tiles, np.flatnonzero(np.diff(tiles.first_place)))
-            if not len(which):
-                break
-            tiles = tree.halves(tiles, which, self._tally)
-        self._tiles = tiles
+        self._tiles: list[tuple[Boxes, Array]] = []  # of each block, and all their numbers
+        for tiles in blocks_of(self.tree, nodes, progress):
+            while len(tiles.edge) > _TILE_EDGES * len(tiles) and not self.is_below(tiles, 6):
+                progress()
+                which = self.allowed(tiles, np.flatnonzero(np.diff(tiles.first_place)))
+                if not len(which):
+                    break
+                tiles = self.tree.halves(tiles, which, self._tally)
+            self._tiles.append((tiles, np.arange(len(tiles))))
 
     def worst(
         self, weights: Array, favoured: Array, budget: float, progress: Progress
@@ -75,12 +76,15 @@ class Hunt:
         from the boxes at which the last one stopped. Where it loses nothing by that, a hole sits on
         one of the favoured edges, or else on the road that it cuts.
         """
-        tally, starts = self._tally, [(self._tiles, np.arange(len(self._tiles)))]
+        tally, starts = self._tally, self._tiles
         while True:
             search = _Worst(self, tally.reweighed(weights), budget)
             search.run(starts, progress.rest().part(0, 0.6))
             if search.centre is not None:
-                search.move_to(self._tiles, self._seats(search.centre, favoured))
+                seats = self._seats(search.centre, favoured)
+                seats = seats[self.ground.allows(seats)]
+                for tiles, _ in self._tiles:
+                    seats = seats[: search.move_to(tiles, seats)]
             yield search.centre, search.best, max(search.best, search.ceiling)
             tally, starts = search.tally, search.leaves
 
@@ -102,7 +106,7 @@ class Hunt:
     def each(self, wanted: Array, budget: float, progress: Progress) -> tuple[Array, Array]:
         """A hole for each wanted place, or NaN; and the places that are left undecided."""
         search = _Each(self, self._tally.reweighed(wanted), budget, len(wanted))
-        search.run([(self._tiles, np.arange(len(self._tiles)))], progress)
+        search.run(self._tiles, progress)
         return search.centres, search.tally.places_in(np.concatenate(search.open))
 
     def is_below(self, boxes: Boxes, share: float) -> bool:
@@ -145,14 +149,14 @@ class _Pursuit:
         """Depth first, and the most promising boxes first."""
         hunt, done = self._hunt, 0.0
         waiting = [(*start, start[0].weights(self.tally), 1 / len(starts)) for start in starts]
-        waiting.sort(key=lambda entry: entry[2][entry[1]].max(initial=0))
+        waiting.sort(key=lambda entry: entry[0].promise(self.tally)[entry[1]].max(initial=0))
         while waiting:
             progress(done)
             boxes, every, bounds, share = waiting.pop()
             which = self._promising(every, bounds)
             self.set_aside(boxes, np.setdiff1d(every[bounds[every] > 0], which, True))
             if len(which) > 1 and boxes.sizes[which].sum() > 2 * _BATCH_ROWS:
-                order = which[np.argsort(-bounds[which], kind="stable")]
+                order = which[np.argsort(-boxes.promise(self.tally)[which], kind="stable")]
                 some = next(_runs(boxes.sizes[order]))
                 if some.stop < len(order):
                     part = share * some.stop / len(order)
@@ -239,23 +243,22 @@ class _Worst(_Pursuit):
             if self.ceiling <= self.best * (1 + _SAME_WEIGHT):
                 self.ceiling = 0.0
 
-    def move_to(self, tiles: Boxes, centres: Array) -> None:
-        """Take the first of these holes that is allowed and as bad as the worst."""
+    def move_to(self, tiles: Boxes, centres: Array) -> int:
+        """Take the first of these allowed holes that is as bad as the worst. Gives its index."""
         enough, half = self.best * (1 - _SAME_WEIGHT), tiles.half
         some = np.flatnonzero(tiles.weights(self.tally) >= enough)
-        centres = centres[self._hunt.ground.allows(centres)]
         off = centres[:, None] - tiles.middle[some]
         row, tile = np.nonzero((abs(off.real) <= half.real) & (abs(off.imag) <= half.imag))
         for batch in _runs(tiles.sizes[some[tile]]):
-            parents, tried = some[tile[batch]], centres[row[batch]]
-            losses = self._hunt.tree.parts(tiles, parents, tried, 0j, self.tally).weights(
-                self.tally
-            )
+            tried = centres[row[batch]]
+            holes = self._hunt.tree.parts(tiles, some[tile[batch]], tried, 0j, self.tally)
+            losses = holes.weights(self.tally)
             if len(equal := np.flatnonzero(losses >= enough)):
                 self.centre = complex(tried[equal[0]])
                 if losses[equal[0]] > self.best * (1 + _SAME_WEIGHT):  # the search was cut short
                     self.best = float(losses[equal[0]])
-                return
+                return int(row[batch][equal[0]])
+        return len(centres)
 
     def give_up(self, boxes: Boxes, which: Array) -> None:
         self.ceiling = max(self.ceiling, float(boxes.weights(self.tally)[which].max()))

@@ -15,14 +15,71 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...base.arrays import Array, batches, components, ranges
+from ...base.arrays import Array, batches, components, distinct, ranges
 from ...base.geometry import between, nearest_share, norm
 from ...model.hole import DiskBody, Hole
-from .tally import Tally
 from .town_graph import TownGraph
 
 # So many places on one node, all far from the box, are carried as one group.
 _CROWD = 48
+_FAR = 1e150
+# A box cuts off all the places in it at once, but one of its holes does only a few of them.
+_NEAR_SHARE = 0.05
+
+
+class Tally:
+    """What places weigh. An item is a place or, numbered after those, a group of earlier items."""
+
+    def __init__(self, points: Array, weights: Array) -> None:
+        self._count = len(points)
+        self._points = np.append(points, _FAR)
+        self._members: list[Array] = []
+        self.weight = weights.astype(float)  # (items or more,)
+
+    def reweighed(self, weights: Array) -> Tally:
+        """The same items, with other weights for the places."""
+        tally = Tally(self._points[:-1], np.append(weights, np.zeros(len(self._members))))
+        tally._members = list(self._members)
+        for group, members in enumerate(self._members, self._count):
+            tally.weight[group] = tally.weight[members].sum()
+        return tally
+
+    def is_group(self, items: Array) -> Array:
+        return items >= self._count
+
+    def points(self, items: Array) -> Array:
+        """Where each stands. A group is far from everything."""
+        return self._points.take(items, mode="clip")
+
+    def grouped(self, items: Array, starts: Array) -> Array:
+        """Make a group of each run of items, and give its number."""
+        groups = self._count + len(self._members) + np.arange(len(starts))
+        self._members += np.split(items, starts[1:])
+        if groups[-1] >= len(self.weight):
+            self.weight = np.append(self.weight, np.zeros(len(self._members)))
+        self.weight[groups] = np.add.reduceat(self.weight[items], starts)
+        return groups
+
+    def strike_off(self, items: Array, causes: Array) -> tuple[Array, Array]:
+        """Take the weight off these items. Gives the places that had some, each with a cause."""
+        found = []
+        while True:
+            weighty = np.flatnonzero(self.weight[items] > 0)
+            items, first = np.unique(items[weighty], return_index=True)
+            causes = causes[weighty[first]]
+            self.weight[items] = 0
+            single = int(np.searchsorted(items, self._count))
+            found.append((items[:single], causes[:single]))
+            if single == len(items):
+                places, their_causes = map(np.concatenate, zip(*found))
+                return places, their_causes
+            members = [self._members[group - self._count] for group in items[single:].tolist()]
+            items = np.concatenate(members)
+            causes = np.repeat(causes[single:], list(map(len, members)))
+
+    def places_in(self, items: Array) -> Array:
+        """The places that these items hold, and that still have weight."""
+        return distinct(self.reweighed(self.weight[: self._count]).strike_off(items, items)[0])
 
 
 @dataclass(frozen=True)
@@ -60,33 +117,18 @@ class Boxes:
         box = np.repeat(np.arange(len(self)), np.diff(self.first_place))
         return np.bincount(box, tally.weight[self.place], len(self))
 
+    def promise(self, tally: Tally) -> Array:
+        """A guess at which boxes hold the worst holes: those on which far places depend."""
+        box = np.repeat(np.arange(len(self)), np.diff(self.first_place))
+        share = np.where(tally.is_group(self.place), 1, _NEAR_SHARE)
+        return np.bincount(box, tally.weight[self.place] * share, len(self))
+
 
 @dataclass(frozen=True)
 class Quadtree:
     streets: TownGraph
     hole: Hole
     spared: float  # a hole that is nearer to a place than this does not count for it
-
-    def root(self, nodes: Array) -> Boxes:
-        """One box of all centres that matter. Item `i` of the tally stands at `nodes[i]`."""
-        streets, count = self.streets, len(self.streets.points)
-        number = np.arange(1, count + 1, dtype=np.int32)
-        number[streets.goals] = 0
-        x, y = streets.points.real, streets.points.imag
-        low, high = complex(x.min(), y.min()), complex(x.max(), y.max())
-        away = np.flatnonzero(number[nodes])
-        return Boxes(
-            (high - low) / 2 + self.hole.body.extent * (1.01 + 1.02j),
-            np.array([(low + high) / 2]),
-            np.array([count + 1]),
-            np.array([0, len(streets.edges)]),
-            np.arange(len(streets.edges)),
-            number[streets.edges[:, 0]],
-            number[streets.edges[:, 1]],
-            np.array([0, len(away)]),
-            away,
-            number[nodes[away]],
-        )
 
     def halves(self, boxes: Boxes, which: Array, tally: Tally) -> Boxes:
         """These boxes, each cut across its longer side."""

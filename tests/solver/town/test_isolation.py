@@ -7,7 +7,7 @@ import pytest
 from shapely.geometry import LineString, MultiPoint, Point, box
 
 from holecut.solver import Cancelled, LimitError, Network, QueryError, isolation, solve
-from holecut.solver.analyses.town import hunt, quadtree
+from holecut.solver.analyses.town import blocks, hunt, quadtree
 from holecut.solver.base.errors import CheckError
 from holecut.solver.internal import Favouring, Lengths
 
@@ -104,6 +104,8 @@ class Brute:
 def test_no_hole_on_a_grid_does_better(seed, monkeypatch):
     if seed % 2:  # as on a large network
         monkeypatch.setattr(quadtree, "_CROWD", 2)
+        monkeypatch.setattr(blocks, "_BLOCK_EDGES", seed)
+        monkeypatch.setattr(blocks, "_LEAST_SIDE", 2)
         monkeypatch.setattr(hunt, "_BATCH_ROWS", 200)
         monkeypatch.setattr(hunt, "_TILE_EDGES", 10)
     random = np.random.default_rng(seed)
