@@ -21,7 +21,7 @@ from ..layers import Look, Table, palette
 from ..layers.table import extent_of
 from ..model.scenario import Role, Scenario
 from ..model.setting import Kind, Setting
-from ..road_layer import name_field
+from ..road_layer import name_field, snap_doubts
 from . import population, sentences
 from .analysis import EVERYTHING, Analysis, Entry, Finding, Output, bounded
 from .inquiry import Inquiry
@@ -272,7 +272,7 @@ def _values(inquiry: Inquiry, place: Any, found: Any, is_one_of_few: bool) -> tu
     radius, gap = inquiry.scenario.hole_radius, float(found.snap_distances[1])
     doubts = []
     if isinstance(place, tuple) and is_one_of_few:
-        doubts = inquiry.roads.snap_doubts(place, radius, is_source=False)
+        doubts = snap_doubts(inquiry.roads, place, radius, is_source=False)
     elif gap > population.far(inquiry):
         text = tr("The place is {distance} from the nearest road, and was moved there.")
         doubts = [text.format(distance=lengths.measured(gap))]

@@ -12,6 +12,7 @@ from ..common import lengths
 from ..common.i18n import tr
 from ..model.edits import distance_between_ends, fitted
 from ..model.scenario import Role
+from ..road_layer import why_no_route
 from .analysis import Remedy
 from .inquiry import Inquiry
 
@@ -25,7 +26,7 @@ def explain_no_route(inquiry: Inquiry) -> None:
     elif all(ends):
         points = [inquiry.geometry(first).pointOnSurface().asPoint() for first, *_ in ends]
         source, target = ((at.x(), at.y()) for at in points)
-        inquiry.advise(inquiry.roads.why_no_route(source, target, inquiry.progress.rest()))
+        inquiry.advise(why_no_route(inquiry.roads, source, target, inquiry.progress.rest()))
 
 
 def is_false_comfort(inquiry: Inquiry, safe: solver.Solution, target: Any, radius: float) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import fields
 
 from ..common.i18n import tr
 from ..layers import Look
-from ..road_layer import RoadSettings
+from ..road_layer import RoadSettings, check
 from .analysis import Analysis, Finding, Output
 from .inquiry import Inquiry
 
@@ -37,27 +37,24 @@ class RoadCheck(Analysis):
     )
 
     def run(self, inquiry: Inquiry) -> Finding:
-        check = inquiry.roads.check(inquiry.progress)
-        for advice in check.advice:
+        survey = check(inquiry.roads, inquiry.progress)
+        for advice in survey.advice:
             inquiry.advise(advice)
-        pieces = ((p.geometry, (int(p.rank), p.length, int(p.segments))) for p in check.pieces)
-        misses = ((miss.geometry, (float(miss.gap),)) for miss in check.near_misses)
-        crossings = ((point, (number,)) for number, point in enumerate(check.crossings, 1))
-        left_out = ((out.geometry, (out.reason, out.count)) for out in inquiry.roads.left_out())
+        left_out = inquiry.roads.left_out()
         sizes = {"piece": int, "length_m": float, "segments": int}
         return inquiry.finding(
-            inquiry.table(Look.NEAR_MISSES, "LineString", {"gap_m": float}, misses),
-            inquiry.table(Look.CROSSINGS, "Point", {"crossing": int}, crossings),
-            inquiry.table(Look.PIECES, "MultiLineString", sizes, pieces),
+            inquiry.table(Look.NEAR_MISSES, "LineString", {"gap_m": float}, survey.near_misses),
+            inquiry.table(Look.CROSSINGS, "Point", {"crossing": int}, survey.crossings),
+            inquiry.table(Look.PIECES, "MultiLineString", sizes, survey.pieces),
             inquiry.table(
                 Look.LEFT_OUT, "MultiLineString", {"reason": str, "lines": int}, left_out
             ),
             numbers={
-                "PIECE_COUNT": len(check.pieces),
-                "NEAR_MISS_COUNT": len(check.near_misses),
-                "CROSSING_COUNT": len(check.crossings),
+                "PIECE_COUNT": len(survey.pieces),
+                "NEAR_MISS_COUNT": len(survey.near_misses),
+                "CROSSING_COUNT": len(survey.crossings),
                 "ADVICE": "\n".join(remedy.for_scripts() for remedy in inquiry.remedies),
-                "summary": check.summary,
+                "summary": survey.summary,
             },
         )
 

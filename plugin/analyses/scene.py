@@ -15,6 +15,7 @@ from ..common import geometries, lengths
 from ..common.i18n import tr
 from ..layers import Look, Table
 from ..model.scenario import SETTINGS, Item, Role
+from ..road_layer import snap_doubts
 from .analysis import Remedy
 from .inquiry import Inquiry
 
@@ -78,7 +79,7 @@ def doubt_scene(inquiry: Inquiry, hole_radius: float) -> None:
 def _snap_doubts(inquiry: Inquiry, index: int, hole_radius: float) -> list[str]:
     point, role = inquiry.argument(index), inquiry.scenario.items[index].role
     asked = point, hole_radius, role is Role.SOURCE
-    return inquiry.memo.get(("snap doubts", *asked), lambda: inquiry.roads.snap_doubts(*asked))
+    return inquiry.memo.get(("snap doubts", *asked), lambda: snap_doubts(inquiry.roads, *asked))
 
 
 def _clipped(inquiry: Inquiry) -> list[Remedy]:

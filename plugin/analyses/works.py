@@ -157,7 +157,7 @@ def _crossings(inquiry: Inquiry) -> list[Work]:
     mover = Mover(roads.crs, inquiry.crs, roads.plane.context)
     for each in structures[:MAX_OPTIONS]:
         inquiry.progress()
-        parts = mover.parts(each.geometry.mergeLines(), each.name)
+        parts = mover.parts(roads.geometry_of(each.edges).mergeLines(), each.name)
         works.append(Work(each.name, 1, _protection(parts, each.name, 0)))
     return works
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 
 from qgis.core import QgsCoordinateReferenceSystem as Crs
 from qgis.core import (
@@ -45,8 +46,7 @@ def bendable(geometry: QgsGeometry, crs: Crs, end: Crs) -> QgsGeometry:
     box, turn = geometry.boundingBox(), period_of(crs)
     if geometry.isEmpty() or geometry.constGet().dimension() < 2 or 0 < turn / 2 < box.width():
         return QgsGeometry(geometry)  # the last may step over the 180th meridian
-    metres = QgsUnitTypes.DistanceUnit.DistanceMeters
-    unit = 1e-5 if in_degrees(crs) else QgsUnitTypes.fromUnitToUnitFactor(metres, crs.mapUnits())
+    unit = 1e-5 if in_degrees(crs) else 1 / metres_per_unit(crs)
     size = max(box.width(), box.height())
     straight = frame.STRAIGHT_SIDE * (1 if turn or period_of(end) else _STRAIGHTER_IN_GRIDS)
     step = max(straight * unit, size / frame.MOST_BENDS)
@@ -88,6 +88,20 @@ def lasting(crs: Crs) -> Crs:
 def in_degrees(crs: Crs) -> bool:
     """`isGeographic` alone misses longitudes and latitudes in a CRS that has no code."""
     return crs.isGeographic() or QgsUnitTypes.encodeUnit(crs.mapUnits()) == "degrees"
+
+
+def site_unit(crs: Crs) -> float:
+    """Metres to the unit of an engineering CRS, or 0 for any other."""
+    wkt = crs.toWkt(Crs.WktVariant.WKT_PREFERRED)
+    if not re.match(r'(COMPOUNDCRS\["[^"]*",)?(ENGCRS|LOCAL_CS)', wkt):
+        return 0.0
+    unit = re.search(r'UNIT\["[^"]*",([\d.eE+-]+)', wkt)
+    return float(unit[1]) if unit else 0.0
+
+
+def metres_per_unit(crs: Crs) -> float:
+    metres = QgsUnitTypes.decodeDistanceUnit("meters")[0]  # the enum moves between versions
+    return QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), metres)
 
 
 def period_of(crs: Crs) -> float:

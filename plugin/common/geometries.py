@@ -89,6 +89,11 @@ def lines(xy: Array, sizes: Array) -> QgsGeometry:
     return from_wkb(struct.pack("<BII", 1, _MULTILINE, len(sizes)) + parts.tobytes())
 
 
+def multiline(parts: list[bytes]) -> bytes:
+    """A MultiLineString of these LineStrings, all in well-known binary."""
+    return struct.pack("<BII", 1, _MULTILINE, len(parts)) + b"".join(parts)
+
+
 def segments(ends: Array) -> QgsGeometry:
     """A MultiLineString with a part from each point at an even row of (2n, 2) to the next."""
     return lines(ends, np.full(len(ends) // 2, 2))

@@ -101,7 +101,7 @@ class RoadJobs(QObject):
 
         def take(done: tuple[Roads, Any]) -> None:
             last = self._roads[1] if self._roads and self._roads[0] == identity else done[0]
-            if last.network is not done[0].network and _differ(last, done[0]):
+            if last.digest != done[0].digest:
                 self.revisions.note_surprise(case.layer_id)
             else:
                 self._keep(identity, done[0])
@@ -132,7 +132,3 @@ def _request(case: Case) -> RoadRequest:
     if layer is None:
         raise QueryError(tr("There is no road layer. Choose one, or load the example."))
     return RoadRequest(layer, case.scenario.roads)
-
-
-def _differ(first: Roads, second: Roads) -> bool:
-    return first.linework.digest() != second.linework.digest()

@@ -7,7 +7,6 @@ from functools import lru_cache
 
 import numpy as np
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
     QgsDistanceArea,
@@ -15,21 +14,20 @@ from qgis.core import (
     QgsLineString,
     QgsPointXY,
     QgsProject,
-    QgsUnitTypes,
 )
 
-from ..common.crs import in_degrees
+from ..common.crs import Crs, in_degrees, metres_per_unit, site_unit
 from .scenario import Point
 
 # A ring is measured at few points and smoothed. While the solver runs, each call into QGIS waits
 # for Python's lock, and a ring is drawn at each move of the mouse.
-RING_SAMPLES = 9
-RING_CORNERS = 96
-CACHED_RINGS = 4096  # so that a drag redraws only the disk that moves
-LONGEST_OUTLINE = 400_000  # characters of WKT, or about 10,000 vertices
-NOTICEABLE_TURN = math.radians(12)
-NOTICEABLE_STRETCH = 1.15
-UTM_LATITUDE = 80  # beyond it there are no zones
+_RING_SAMPLES = 9
+_RING_CORNERS = 96
+_CACHED_RINGS = 4096  # so that a drag redraws only the disk that moves
+_LONGEST_OUTLINE = 400_000  # characters of WKT, or about 10,000 vertices
+_NOTICEABLE_TURN = math.radians(12)
+_NOTICEABLE_STRETCH = 1.15
+_UTM_LATITUDE = 80  # beyond it there are no zones
 
 
 class Ruler:
@@ -39,11 +37,9 @@ class Ruler:
     place on the Earth, and is measured in its own units.
     """
 
-    def __init__(
-        self, crs: QgsCoordinateReferenceSystem, canvas_crs: QgsCoordinateReferenceSystem
-    ) -> None:
+    def __init__(self, crs: Crs, canvas_crs: Crs) -> None:
         context = QgsProject.instance().transformContext()
-        degrees = QgsCoordinateReferenceSystem("EPSG:4326")
+        degrees = Crs("EPSG:4326")
         # A project without a CRS draws every layer in that layer's own coordinates.
         canvas_crs = canvas_crs if canvas_crs.isValid() else crs
         self._to_canvas = QgsCoordinateTransform(crs, canvas_crs, context)
@@ -54,12 +50,10 @@ class Ruler:
         self._earth = QgsDistanceArea()
         self._earth.setSourceCrs(degrees, context)
         self._earth.setEllipsoid("WGS84")
-        metres = QgsUnitTypes.decodeDistanceUnit("meters")[0]  # the enum moves between versions
-        is_local = crs.toWkt().startswith(("LOCAL_CS", "ENGCRS")) or not self._to_degrees.isValid()
-        self._grid_unit = QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), metres) * is_local
-        self.ring = lru_cache(CACHED_RINGS)(self._ring)
-        self.dot = lru_cache(CACHED_RINGS)(self._dot)
-        self.outline = lru_cache(CACHED_RINGS)(self._outline)
+        self._grid_unit = site_unit(crs) or metres_per_unit(crs) * (not self._to_degrees.isValid())
+        self.ring = lru_cache(_CACHED_RINGS)(self._ring)
+        self.dot = lru_cache(_CACHED_RINGS)(self._dot)
+        self.outline = lru_cache(_CACHED_RINGS)(self._outline)
 
     def to_canvas(self, point: Point) -> QgsPointXY | None:
         return _transformed(self._to_canvas, QgsPointXY(*point))
@@ -74,20 +68,20 @@ class Ruler:
         start, end = self._in_degrees(first), self._in_degrees(second)
         return None if start is None or end is None else self._earth.measureLine(start, end)
 
-    def better_crs(self, point: Point) -> QgsCoordinateReferenceSystem | None:
+    def better_crs(self, point: Point) -> Crs | None:
         """The UTM zone of a place, if the canvas shows it much turned or stretched."""
         middle, centre = self._in_degrees(point), self.to_canvas(point)
         ring = self.ring(point, 1000)
-        if middle is None or centre is None or ring is None or abs(middle.y()) > UTM_LATITUDE:
+        if middle is None or centre is None or ring is None or abs(middle.y()) > _UTM_LATITUDE:
             return None
         spokes = [corner - centre for corner in ring.asPolyline()]  # the first points north
         lengths = [spoke.length() for spoke in spokes]
         turn = abs(math.atan2(spokes[0].x(), spokes[0].y()))
-        is_stretched = max(lengths) >= NOTICEABLE_STRETCH * min(lengths)
-        if turn < NOTICEABLE_TURN and not is_stretched:
+        is_stretched = max(lengths) >= _NOTICEABLE_STRETCH * min(lengths)
+        if turn < _NOTICEABLE_TURN and not is_stretched:
             return None
         zone = int((middle.x() + 180) // 6) % 60 + 1
-        return QgsCoordinateReferenceSystem(f"EPSG:{(32600 if middle.y() >= 0 else 32700) + zone}")
+        return Crs(f"EPSG:{(32600 if middle.y() >= 0 else 32700) + zone}")
 
     def _dot(self, point: Point) -> QgsGeometry | None:
         placed = self.to_canvas(point)
@@ -95,7 +89,7 @@ class Ruler:
 
     def _outline(self, wkt: str) -> QgsGeometry | None:
         """Lines, or the rims of polygons, on the canvas. None if they are too many to draw."""
-        if len(wkt) > LONGEST_OUTLINE:
+        if len(wkt) > _LONGEST_OUTLINE:
             return None
         geometry = QgsGeometry.fromWkt(wkt)
         try:
@@ -113,11 +107,11 @@ class Ruler:
         middle = self._in_degrees(centre)
         if middle is None or radius <= 0:
             return None
-        bearings = np.linspace(0, math.tau, RING_SAMPLES, endpoint=False).tolist()
+        bearings = np.linspace(0, math.tau, _RING_SAMPLES, endpoint=False).tolist()
         samples = (self._earth.computeSpheroidProject(middle, radius, way) for way in bearings)
         placed = [_transformed(self._degrees_to_canvas, sample) for sample in samples]
         xy = np.array([(point.x(), point.y()) for point in placed if point is not None])
-        if len(xy) < RING_SAMPLES:
+        if len(xy) < _RING_SAMPLES:
             return None
         if self._canvas_is_in_degrees:  # keep it whole across the 180th meridian
             xy[:, 0] -= 360 * np.round((xy[:, 0] - middle.x()) / 360)
@@ -129,7 +123,7 @@ class Ruler:
         return result if result is not None and abs(result.y()) <= 90 else None
 
 
-def metres_between(crs: QgsCoordinateReferenceSystem, first: Point, second: Point) -> float | None:
+def metres_between(crs: Crs, first: Point, second: Point) -> float | None:
     return Ruler(crs, crs).metres_between(first, second) if crs.isValid() else None
 
 
@@ -143,4 +137,4 @@ def _transformed(transform: QgsCoordinateTransform, point: QgsPointXY) -> QgsPoi
 
 def _smoothed(xy: np.ndarray) -> np.ndarray:
     """The closed curve through evenly spaced samples, by Fourier interpolation."""
-    return np.fft.irfft(np.fft.rfft(xy, axis=0), RING_CORNERS, axis=0) * (RING_CORNERS / len(xy))
+    return np.fft.irfft(np.fft.rfft(xy, axis=0), _RING_CORNERS, axis=0) * (_RING_CORNERS / len(xy))

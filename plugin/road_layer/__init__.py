@@ -1,41 +1,20 @@
 """From a QGIS layer to a prepared network.
 
-    layer -> Snapshot -> Linework -> Tags -> Ways -> Plane, Joined -> Roads
+    layer -> Snapshot -> Linework -> Ways -> Roads
 
-A `RoadRequest` takes the snapshot on the layer's thread, and does the rest in any thread.
+A `RoadRequest` takes the snapshot on the layer's thread, and does the rest in any thread. The
+linework is what was read, the ways what its attributes mean, and the roads what the settings make
+of those.
 """
 
 from ...solver.internal import Junctions
-from .advice import Advice
-from .check import Check, NearMiss, Piece
+from .advice import Advice, check, snap_doubts, why_no_route
 from .formulas import only_reads
 from .plane import Plane
-from .prepared import LeftOut, Roads
+from .prepared import Roads
+from .profiles import Profile
 from .request import RoadRequest, clear_cache
-from .settings import Profile, RoadSettings
 from .snapshot import may_hold_lines, unreadable
-from .structures import Structure
 from .tags import name_field, name_of
 from .watcher import RoadWatcher
-
-__all__ = [
-    "Advice",
-    "Check",
-    "Junctions",
-    "NearMiss",
-    "Piece",
-    "Plane",
-    "RoadRequest",
-    "RoadSettings",
-    "RoadWatcher",
-    "Roads",
-    "clear_cache",
-    "LeftOut",
-    "Profile",
-    "Structure",
-    "may_hold_lines",
-    "name_field",
-    "name_of",
-    "only_reads",
-    "unreadable",
-]
+from .ways import RoadSettings

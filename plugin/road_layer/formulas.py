@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 import zlib
+from typing import Any
 
 from qgis.core import QgsExpression, QgsExpressionContext, QgsFeature, QgsFields
 
 from ...solver import NetworkError
 from ..common.compat import is_null
 from ..common.i18n import tr
+from .profiles import Reason
+from .tags import number_of
 
 _NO = ("", "no", "n", "false", "f", "none", "null", "nan")
 # The functions in these groups depend on nothing but their arguments, the random ones aside.
@@ -17,28 +20,6 @@ _PURE_GROUPS = {"Arrays", "Conditionals", "Conversions", "Fuzzy Matching", "Maps
 _HARMLESS_GROUPS = {*_PURE_GROUPS, "Date and Time", "GeometryGroup"}
 _HARMLESS = {"$id", "$currentfeature", "attribute", "attributes"}
 _HARMFUL_STARTS = ("overlay_", "exif", "raster_")  # they read other layers, or files
-
-
-def level_of(value: object) -> float:
-    """A number stands for itself; NULL, false and "no" for the ground; other text for a level."""
-    text = "" if is_null(value) else str(value).strip().lower()
-    if text in _NO:
-        return 0.0
-    try:
-        level = float(text)
-    except ValueError:
-        level = math.nan
-    return level if math.isfinite(level) else 1 + zlib.crc32(text.encode(errors="replace")) / 2**33
-
-
-def is_true(value: object) -> bool:
-    """Truth as a QGIS filter sees it."""
-    if is_null(value):
-        return False
-    try:
-        return float(value) != 0  # type: ignore[arg-type]
-    except (TypeError, ValueError):
-        return bool(value) and str(value).lower() != "false"
 
 
 def null_warning(what: str, count: int) -> str:
@@ -74,7 +55,27 @@ class Formula:
     def prepare(self, context: QgsExpressionContext) -> None:
         self._expression.prepare(context)
 
-    def value(self, feature: QgsFeature, context: QgsExpressionContext) -> object:
+    def rejection(self, feature: QgsFeature, context: QgsExpressionContext) -> Reason:
+        """Why this leaves a feature out, if it does. Truth is as a QGIS filter sees it."""
+        value = self._value(feature, context)
+        if is_null(value):
+            return Reason.NULL
+        try:
+            is_true = float(value) != 0
+        except (TypeError, ValueError):
+            is_true = bool(value) and str(value).lower() != "false"
+        return Reason.NONE if is_true else Reason.FILTERED
+
+    def level(self, feature: QgsFeature, context: QgsExpressionContext) -> float:
+        """A number is itself; NULL, false and "no" are the ground; other text names a level."""
+        value = self._value(feature, context)
+        text = "" if is_null(value) else str(value).strip().lower()
+        level = 0.0 if text in _NO else number_of(text)
+        if math.isfinite(level):
+            return level
+        return 1 + zlib.crc32(text.encode(errors="replace")) / 2**33
+
+    def _value(self, feature: QgsFeature, context: QgsExpressionContext) -> Any:
         context.setFeature(feature)
         value = self._expression.evaluate(context)
         if self._expression.hasEvalError():

@@ -6,6 +6,8 @@ SQL goes through GDAL, because a second SQLite library in the process would brea
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -13,8 +15,7 @@ from osgeo import gdal
 
 from ...solver.internal import Progress, check_size
 from ..common import geometries
-from .gdal_errors import gdal_failures
-from .linework import Batch, Linework, spans_of
+from .linework import Linework, LineworkBuilder, spans_of
 from .snapshot import Snapshot
 
 _PAGE_BYTES = 1 << 20
@@ -61,7 +62,7 @@ def _read(dataset: Any, snapshot: Snapshot, progress: Progress) -> Linework:
     total = layer.GetFeatureCount()
     if not snapshot.subset:
         check_size(total)
-    builder = snapshot.builder()
+    builder = LineworkBuilder(snapshot.crs)
     last_id, page, done = None, 100, 0
     while True:
         query = _query(layer, snapshot, last_id, page)
@@ -77,11 +78,10 @@ def _read(dataset: Any, snapshot: Snapshot, progress: Progress) -> Linework:
             raise _NotPlainError
         if ends[-1] != len(data) or (np.diff(ids) <= 0).any():
             raise _NotPlainError
-        spans = _past_headers(data, starts, ends), ends
-        decoded = geometries.decode(data, *spans)
+        decoded = geometries.decode(data, _past_headers(data, starts, ends), ends)
         if len(decoded.others):
             raise _NotPlainError
-        builder.add(Batch(data, spans, ids, dict(zip(snapshot.tag_fields, texts))), decoded)
+        builder.add(decoded, ids, dict(zip(snapshot.tag_fields, texts)))
         last_id, done = ids[-1], done + len(ids)
         page = min(4 * page, page * _PAGE_BYTES // (len(data) + 1) + 1)
         progress(done / max(total, 1))
@@ -132,3 +132,19 @@ def _row(dataset: Any, query: str, width: int) -> list[Any]:
 
 def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
+
+
+@contextmanager
+def gdal_failures() -> Iterator[list[str]]:
+    """A list that gains each failure in this thread. GDAL tells of damage in no other way."""
+    messages: list[str] = []
+
+    def note(severity: int, _number: int, message: str) -> None:
+        if severity >= gdal.CE_Failure:
+            messages.append(message)
+
+    gdal.PushErrorHandler(note)
+    try:
+        yield messages
+    finally:
+        gdal.PopErrorHandler()

@@ -7,18 +7,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from qgis.core import (
-    QgsAbstractGeometry,
-    QgsCurve,
-    QgsGeometry,
-    QgsGeometryCollection,
-    QgsPointXY,
-)
+from qgis.core import QgsAbstractGeometry, QgsCurve, QgsGeometry, QgsGeometryCollection, QgsPointXY
 
 from ...solver import NetworkError
 from ...solver.internal import MAX_COORDINATE, check_size, ranges
 from ..common import geometries
-from ..common.geometries import from_wkb, line
+from ..common.crs import Crs, in_degrees, metres_per_unit, site_unit
+from ..common.geometries import Decoded
 from ..common.i18n import tr
 from .tags import Column
 
@@ -37,15 +32,14 @@ class Linework:
     feature: np.ndarray  # (k,) the row of each line's feature in what follows
     columns: dict[str, Column]  # by their keys as tags
     levels: np.ndarray  # by the level expression
-    passes: np.ndarray  # the expression is true, or there is none
-    is_null: np.ndarray  # the expression is NULL
+    rejected: np.ndarray  # the `Reason` for which the expression leaves it out, or 0
     has_osm_fields: bool = False
     warnings: tuple[str, ...] = ()
 
     @property
-    def without_lines(self) -> int:
-        """The number of features that pass, but gave no line."""
-        return int(np.sum(self.passes & (np.bincount(self.feature, None, len(self.passes)) == 0)))
+    def has_line(self) -> np.ndarray:
+        """For each feature."""
+        return np.bincount(self.feature, minlength=len(self.levels)) > 0
 
     def only(self, rows: np.ndarray) -> Linework:
         """The same features with just these lines, in this order."""
@@ -60,59 +54,64 @@ class Linework:
         """Equal only for equal lines, attributes and warnings."""
         texts = {key: column.texts for key, column in self.columns.items()}
         state = hashlib.sha256(ascii((texts, self.has_osm_fields, self.warnings)).encode())
-        arrays = [self.xy, self.z, self.sizes, self.feature, self.levels, self.passes, self.is_null]
+        arrays = [self.xy, self.z, self.sizes, self.feature, self.levels, self.rejected]
         for values in (*arrays, *(column.codes for column in self.columns.values())):
             state.update(b"" if values is None else np.ascontiguousarray(values).data)
         return state.digest()
 
 
-@dataclass
-class Batch:
-    """Some features, as a reader hands them over."""
-
-    data: bytes  # their geometries
-    spans: tuple[np.ndarray, np.ndarray]  # where each starts and ends in `data`
-    ids: Sequence[int] | np.ndarray
-    texts: Mapping[str, Sequence[str]]  # by the key of their tag
-    levels: Sequence[float] = ()
-    verdicts: Sequence[bool | None] = ()  # of the expression; None for NULL
-
-
 class LineworkBuilder:
     """Takes features in batches, and refuses as soon as they are too many or unusable."""
 
-    def __init__(self, metres_per_unit: float, z_unit: float) -> None:
-        self._curve_error, self._z_unit = _CURVE_ERROR / metres_per_unit, z_unit
-        self._xy, self._z = [np.empty((0, 2))], [np.empty(0)]
-        self._sizes, self._feature = [np.empty(0, np.intp)], [np.empty(0, np.intp)]
-        self._levels, self._verdicts = [np.empty(0)], [np.empty(0)]
+    def __init__(self, crs: Crs) -> None:
+        unit = site_unit(crs) or metres_per_unit(crs)
+        self._curve_error, self._z_unit = _CURVE_ERROR / unit, 1.0 if in_degrees(crs) else unit
+        whole, real = np.empty(0, np.intp), np.empty(0)
+        self._batches = [(np.empty((0, 2)), real, whole, whole, real, np.empty(0, np.int8))]
         self._texts: dict[str, tuple[dict[str, int], list[tuple[int, np.ndarray]]]] = {}
         self._count = self._segment_count = 0
 
-    def add(self, batch: Batch, decoded: geometries.Decoded | None = None) -> None:
-        """Add these features. A reader that has decoded them already says so."""
-        starts, ends = batch.spans
-        count = len(starts)
-        decoded = decoded or geometries.decode(batch.data, starts, ends)
-        verdicts = np.array(batch.verdicts, float) if batch.verdicts else np.ones(count)
-        self._keep(decoded, decoded.owner, batch, verdicts == 1)
-        parts, owners = [], []
+    def decode(self, blobs: list[bytes]) -> Decoded:
+        """The lines in any well-known binary. What is not plain lines is made so, in place."""
+        decoded = geometries.decode(b"".join(blobs), *spans_of([len(blob) for blob in blobs]))
         for row in decoded.others.tolist():
-            geometry = from_wkb(batch.data[starts[row] : ends[row]])
+            geometry, parts = geometries.from_wkb(blobs[row]), []
             for part in _straight_parts(geometry.constGet(), self._curve_error):
-                parts.append(part)
-                owners.append(row)
-                check_size(self._segment_count + len(part) // 16)
-        if parts:
-            straight = geometries.decode(b"".join(parts), *spans_of([len(part) for part in parts]))
-            self._keep(straight, np.array(owners)[straight.owner], batch, verdicts == 1)
-        for key, texts in batch.texts.items():
+                parts.append(bytes(part.asWkb()))
+                check_size(self._segment_count + len(parts[-1]) // 16)
+            blobs[row] = geometries.multiline(parts)
+        if not len(decoded.others):
+            return decoded
+        return geometries.decode(b"".join(blobs), *spans_of([len(blob) for blob in blobs]))
+
+    def add(
+        self,
+        decoded: Decoded,
+        ids: Sequence[int] | np.ndarray,
+        texts: Mapping[str, Sequence[str]],
+        levels: Sequence[float] | float = 0.0,
+        rejected: Sequence[int] | int = 0,
+    ) -> None:
+        """Add some features. The texts are by the key of their tag."""
+        reasons = np.full(len(ids), rejected, np.int8)
+        xy, z, sizes, owner = decoded.xy, decoded.z, decoded.sizes.astype(np.intp), decoded.owner
+        self._segment_count += int(np.sum(sizes[reasons[owner] == 0] - 1))
+        check_size(self._segment_count)
+        if not (usable := np.abs(xy) <= MAX_COORDINATE).all():
+            broken = np.repeat(owner, sizes)[~usable.all(axis=1)]
+            if len(wanted := broken[reasons[broken] == 0]):
+                message = tr("Feature {id} has a NaN or infinite coordinate. Mend or delete it.")
+                raise NetworkError(message.format(id=ids[wanted[0]]))
+            kept = ~np.isin(owner, broken)
+            xy, z = xy[np.repeat(kept, sizes)], z[np.repeat(kept, sizes)]
+            sizes, owner = sizes[kept], owner[kept]
+        feature = (owner + self._count).astype(np.intp)
+        self._batches.append((xy, z, sizes, feature, np.full(len(ids), levels, float), reasons))
+        for key, column in texts.items():
             known, runs = self._texts.setdefault(key, ({"": 0}, []))
-            codes = [known.setdefault(text, len(known)) for text in texts]
+            codes = [known.setdefault(text, len(known)) for text in column]
             runs.append((self._count, np.array(codes, np.int32)))
-        self._levels.append(np.array(batch.levels) if batch.levels else np.zeros(count))
-        self._verdicts.append(verdicts)
-        self._count += count
+        self._count += len(ids)
 
     def linework(self) -> Linework:
         columns = {}
@@ -120,38 +119,9 @@ class LineworkBuilder:
             columns[key] = Column(list(known), np.zeros(self._count, np.int32))
             for start, codes in runs:
                 columns[key].codes[start : start + len(codes)] = codes
-        z, verdicts = np.concatenate(self._z), np.concatenate(self._verdicts)
-        linework = Linework(
-            np.concatenate(self._xy),
-            None if np.isnan(z).all() else z * self._z_unit,
-            np.concatenate(self._sizes),
-            np.concatenate(self._feature),
-            columns,
-            np.concatenate(self._levels),
-            verdicts == 1,
-            np.isnan(verdicts),
-        )
-        # Curves came at the end of their batch.
-        return linework.only(np.argsort(linework.feature, kind="stable"))
-
-    def _keep(
-        self, decoded: geometries.Decoded, owner: np.ndarray, batch: Batch, passes: np.ndarray
-    ) -> None:
-        xy, z, sizes = decoded.xy, decoded.z, decoded.sizes.astype(np.intp)
-        self._segment_count += int(np.sum(sizes[passes[owner]] - 1))
-        check_size(self._segment_count)
-        if not (usable := np.abs(xy) <= MAX_COORDINATE).all():
-            broken = np.repeat(owner, sizes)[~usable.all(axis=1)]
-            if passes[broken].any():
-                message = tr("Feature {id} has a NaN or infinite coordinate. Mend or delete it.")
-                raise NetworkError(message.format(id=batch.ids[broken[passes[broken]][0]]))
-            kept = ~np.isin(owner, broken)
-            xy, z = xy[np.repeat(kept, sizes)], z[np.repeat(kept, sizes)]
-            sizes, owner = sizes[kept], owner[kept]
-        self._xy.append(xy)
-        self._z.append(z)
-        self._sizes.append(sizes)
-        self._feature.append((owner + self._count).astype(np.intp))
+        xy, z, sizes, feature, levels, rejected = map(np.concatenate, zip(*self._batches))
+        heights = None if np.isnan(z).all() else z * self._z_unit
+        return Linework(xy, heights, sizes, feature, columns, levels, rejected)
 
 
 def spans_of(sizes: Sequence[int] | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -160,18 +130,19 @@ def spans_of(sizes: Sequence[int] | np.ndarray) -> tuple[np.ndarray, np.ndarray]
     return ends - np.asarray(sizes, np.int64), ends
 
 
-def _straight_parts(shape: QgsAbstractGeometry | None, error: float) -> Iterator[bytes]:
+def _straight_parts(shape: QgsAbstractGeometry | None, error: float) -> Iterator[QgsGeometry]:
     """The lines in any geometry, as plain LineStrings. Points and polygons hold none."""
     if isinstance(shape, QgsGeometryCollection):
         for index in range(shape.numGeometries()):
             yield from _straight_parts(shape.geometryN(index), error)
     elif isinstance(shape, QgsCurve) and not shape.isEmpty():
         drawn = np.array([(point.x(), point.y()) for point in shape.points()])
-        is_sound = np.isfinite(drawn).all()
-        if not (is_sound and shape.hasCurvedSegments()):
-            yield bytes(shape.curveToLine().asWkb()) if is_sound else bytes(line(drawn).asWkb())
+        if not np.isfinite(drawn).all():
+            yield geometries.line(drawn)
+        elif shape.hasCurvedSegments():
+            yield _straightened(shape, drawn, error)
         else:
-            yield bytes(_straightened(shape, drawn, error).asWkb())
+            yield QgsGeometry(shape.curveToLine())
 
 
 def _straightened(curve: QgsCurve, drawn: np.ndarray, error: float) -> QgsGeometry:
@@ -181,7 +152,7 @@ def _straightened(curve: QgsCurve, drawn: np.ndarray, error: float) -> QgsGeomet
     by_distance = QgsAbstractGeometry.SegmentationToleranceType.MaximumDifference
     straight = QgsGeometry(curve.curveToLine(error, by_distance))
     if straight.isEmpty():
-        return line(drawn)
+        return geometries.line(drawn)
     for x, y in drawn[1:-1].tolist():
         after = straight.closestSegmentWithContext(QgsPointXY(x, y), 0)[2]
         straight.insertVertex(x, y, after)

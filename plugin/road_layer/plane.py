@@ -7,7 +7,6 @@ A site grid has no place on the Earth, and is only scaled to metres.
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,7 +15,7 @@ from qgis.PyQt.QtGui import QTransform
 
 from ...solver import NetworkError, QueryError
 from ...solver.internal import MAX_DISTORTION, WARN_DISTORTION, Progress, batches, frame
-from ..common.crs import Crs, bendable, in_degrees, label, lasting, period_of, transform
+from ..common.crs import Crs, bendable, in_degrees, label, lasting, period_of, site_unit, transform
 from ..common.geometries import line, vertices
 from ..common.i18n import tr
 
@@ -127,15 +126,6 @@ def project(xy: np.ndarray, crs: Crs, progress: Progress) -> tuple[Plane, np.nda
         )
         warnings.append(message.format(share=distortion))
     return plane, projected, warnings
-
-
-def site_unit(crs: Crs) -> float:
-    """Metres to the unit of an engineering CRS, or 0 for any other."""
-    wkt = crs.toWkt(Crs.WktVariant.WKT_PREFERRED)
-    if not re.match(r'(COMPOUNDCRS\["[^"]*",)?(ENGCRS|LOCAL_CS)', wkt):
-        return 0.0
-    unit = re.search(r'UNIT\["[^"]*",([\d.eE+-]+)', wkt)
-    return float(unit[1]) if unit else 0.0
 
 
 def _lonlat(xy: np.ndarray, sample: np.ndarray, crs: Crs) -> np.ndarray:

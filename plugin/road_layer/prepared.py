@@ -1,73 +1,100 @@
-"""A layer's roads, ready to be solved on."""
+"""A layer's roads under one choice of settings, ready to be solved on."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
+from qgis.core import QgsGeometry
 
-from ...solver.internal import (
-    Callback,
-    Progress,
-)
-from ..common import geometries
+from ...solver import Network, NetworkError
+from ...solver.internal import Components, Prepared, Progress, foot, is_coarse, join
+from ..common import geometries, lengths
+from ..common.crs import Crs
+from ..common.features import Point
 from ..common.i18n import tr
-from . import advice
-from .check import Check, check
-from .joined_layer import JoinedLayer, Point
-from .linework import Linework
-from .profiles import Reason
-from .settings import RoadSettings
+from .plane import project
+from .profiles import Profile, Reason
 from .structures import Structure, structures_of
+from .ways import RoadSettings, Ways
+
+# Metres by which a street may be further from a place than each of these, and still be its road.
+_TUNNEL_HANDICAP = 1000.0
+_PARTLY_TUNNEL_HANDICAP = 100.0
+_FRAGMENT_HANDICAP = 100.0
+_OFF_GROUND_HANDICAP = 15.0
+_FRAGMENT = 2000.0  # metres of road, and at most this share of the main network:
+_FRAGMENT_SHARE = 0.2
 
 
-@dataclass(frozen=True)
-class LeftOut:
-    """The lines that were left out for one reason."""
+class Roads:
+    """Never changed once it is handed out, so any number of threads may use it."""
 
-    geometry: QgsGeometry  # in the layer's CRS
-    reason: str
-    count: int  # of features
+    rights = ""  # from the layer's metadata
 
+    def __init__(
+        self, ways: Ways, digest: bytes, crs: Crs, settings: RoadSettings, progress: Progress
+    ) -> None:
+        """Join the lines that the settings keep. The digest is of all that was read."""
+        self.ways, self.digest, self.crs, self.settings = ways, digest, crs, settings
+        rows, lines = ways.lines(settings)
+        if not len(rows):
+            message = tr(
+                "No line is left {use}: the layer has only {kinds}. Choose another layer, or take "
+                "every line as drawn, which is PROFILE=0 in Processing."
+            )
+            kinds = ", ".join(why.text() for why in ways.tally(settings) if why)
+            raise NetworkError(message.format(use=settings.profile.use(), kinds=kinds))
+        progress(0.05)
+        self.plane, xy, warnings = project(lines.xy, crs, progress.part(0.05, 0.15))
+        lines, tolerance = lines.projected(xy), settings.tolerance
+        self.joined = joined = join(lines, tolerance, settings.junctions, progress.part(0.15, 0.5))
+        if is_coarse(lines, tolerance):
+            message = tr(
+                "The tolerance of {length} is longer than most segments, so it reshapes the roads "
+                "and may join some that only pass each other. Try a smaller one."
+            )
+            warnings.append(message.format(length=lengths.given(tolerance)))
+        self.warnings = (*warnings, *ways.linework.warnings)
+        self.pieces = Components.of(joined)
+        self.line_of_edge = rows[joined.line_of_edge]  # (edges,) its row in the linework
+        self.handicap = self._handicap()  # (edges,) added by a profile to its distance from a place
+        applied = self.handicap if settings.profile and self.handicap.any() else None
+        drawing = progress.part(0.55, 1)
+        self.network = Network(
+            Prepared.of(joined.xy, joined.edges, None, drawing, applied, tolerance)
+        )
+        self._structures: dict[int, Structure] = {}  # filled when first asked for; copies share it
 
-@dataclass(frozen=True, eq=False)
-class Roads(JoinedLayer):
-    """With all that is said of them: names, bridges, doubts and advice."""
+    @property
+    def feature_of_edge(self) -> np.ndarray:
+        """(edges,) its row in `ways`."""
+        return self.ways.linework.feature[self.line_of_edge]
 
-    warnings: tuple[str, ...] = ()
-    rights: str = ""  # from the layer's metadata
-    _found: dict[str, Any] = field(default_factory=dict)  # when first asked for; copies share it
+    @property
+    def rank(self) -> np.ndarray:
+        """(edges,) from 0 for a minor road to 4 for a motorway."""
+        return self.ways.rank[self.feature_of_edge]
 
-    @classmethod
-    def build(
-        cls,
-        linework: Linework,
-        crs: QgsCoordinateReferenceSystem,
-        settings: RoadSettings,
-        progress: Progress,
-    ) -> Roads:
-        layer, warnings = JoinedLayer.of(linework, crs, settings, progress.part(0, 0.95))
-        warnings += [*linework.warnings, *advice.doubts(layer, progress.part(0.95, 1))]
-        return cls(**vars(layer), warnings=tuple(warnings))
+    @property
+    def on_structure(self) -> np.ndarray:
+        """(edges,) whether it is on a bridge or in a tunnel."""
+        return self.ways.structure[self.feature_of_edge] != 0
+
+    @property
+    def structures(self) -> list[Structure]:
+        """The layer's bridges and tunnels, those of main roads first."""
+        return list(dict.fromkeys(self._structure_of_edge().values()))
 
     @property
     def credit(self) -> str:
         return self.rights or (tr("© OpenStreetMap contributors") if self.ways.are_from_osm else "")
 
     @property
-    def structures(self) -> list[Structure]:
-        """The layer's bridges and tunnels, those of main roads first."""
-        if "structures" not in self._found:
-            self._found["structures"] = structures_of(self)
-        return list(self._found["structures"])
-
-    @property
     def basis(self) -> str:
         """What an answer on these roads was computed on."""
-        count, profile = self.tally(self.settings)[Reason.NONE], self.settings.profile
+        count, profile = self.ways.tally(self.settings)[Reason.NONE], self.settings.profile
         text = tr("1 line {use}") if count == 1 else tr("{count:,} lines {use}")
         text = text.format(count=count, use=profile.use())
         if left_out := self.left_out_count:
@@ -79,15 +106,18 @@ class Roads(JoinedLayer):
             return f"{text}. {unknown}"
         return f"{text}."
 
-    def left_out(self) -> list[LeftOut]:
-        """The lines that the profile or the expression left out."""
-        of_line = self.ways.reasons_for(self.linework, self.settings)[self.linework.feature]
-        found = []
-        for reason, count in self.tally(self.settings).items():
+    @property
+    def left_out_count(self) -> int:
+        return sum(count for reason, count in self.ways.tally(self.settings).items() if reason)
+
+    def left_out(self) -> list[tuple[QgsGeometry, tuple[str, int]]]:
+        """For each reason: the lines that were left out, that reason, and how many features."""
+        linework, found = self.ways.linework, []
+        of_line = self.ways.reasons(self.settings)[linework.feature]
+        for reason, count in self.ways.tally(self.settings).items():
             if reason:
-                lines = self.linework.only(np.flatnonzero(of_line == reason))
-                geometry = geometries.lines(lines.xy, lines.sizes)
-                found.append(LeftOut(geometry, reason.text(), count))
+                lines = linework.only(np.flatnonzero(of_line == reason))
+                found.append((geometries.lines(lines.xy, lines.sizes), (reason.text(), count)))
         return found
 
     def names_of(self, edges: Iterable[int]) -> list[str]:
@@ -97,13 +127,12 @@ class Roads(JoinedLayer):
         """
         rows = np.fromiter(edges, np.int64)
         rows = rows[rows < len(self.line_of_edge)]
-        features = self.linework.feature[self.line_of_edge[rows]]
+        features = self.ways.linework.feature[self.line_of_edge[rows]]
         is_structure = self.ways.structure[features] != 0
         order = np.lexsort((-self.ways.rank[features], ~is_structure))
-        names = [self.ways.names[feature] for feature in features[order].tolist()]
-        if is_structure.any():  # one carriageway often names the whole bridge
-            works = self._structure_of_edge(rows[order[: is_structure.sum()]])
-            names = [work.own_name for work in works] + names
+        raised = rows[order[: is_structure.sum()]].tolist()  # one carriageway may name all others
+        names = [self._structure_of_edge()[edge].own_name for edge in raised]
+        names += [self.ways.names[feature] for feature in features[order].tolist()]
         return [name for name in dict.fromkeys(names) if name]
 
     def structure_at(self, point: Point, reach: float = 30.0) -> Structure | None:
@@ -112,24 +141,36 @@ class Roads(JoinedLayer):
         distances = self.distances(point, edges)
         if distances.min(initial=np.inf) > reach:
             return None
-        return self._structure_of_edge(edges[[distances.argmin()]])[0]
+        return self._structure_of_edge()[int(edges[distances.argmin()])]
 
-    def snap_doubts(self, point: Point, hole_radius: float, is_source: bool) -> list[str]:
-        """What is suspicious about where a point of the plane meets the roads."""
-        return advice.snap_doubts(self, point, hole_radius, is_source)
+    def piece_of(self, edges: int | slice = slice(None)) -> np.ndarray:
+        """The piece of one edge, or of each. The longest piece is 0."""
+        return self.pieces.of_node[self.joined.edges[edges, 0]]
 
-    def why_no_route(
-        self, source: Point, target: Point, progress: Callback | None = None
-    ) -> advice.Advice:
-        """Why no road joins two points of the plane, and the setting that mends it, if any."""
-        return advice.why_no_route(self, source, target, Progress(progress))
+    def geometry_of(self, edges: np.ndarray) -> QgsGeometry:
+        """These edges, given as rows or as a mask, as lines in the layer's CRS."""
+        return geometries.segments(self.plane.from_plane(self.joined.xy[self.joined.edges[edges]]))
 
-    def check(self, progress: Callback | None = None) -> Check:
-        """What in the layer will mislead."""
-        return check(self, Progress(progress))
+    def distances(self, point: Point, edges: np.ndarray) -> np.ndarray:
+        """From a point of the plane to each of these edges."""
+        start, end = self.joined.xy[self.joined.edges[edges].T]
+        return foot(np.array([point]), start, end)[1]
 
-    def _structure_of_edge(self, edges: np.ndarray) -> list[Structure]:
-        if "of_edge" not in self._found:
-            of_edge = {edge: work for work in self.structures for edge in work.edges.tolist()}
-            self._found["of_edge"] = of_edge
-        return [self._found["of_edge"][edge] for edge in edges.tolist()]
+    def _structure_of_edge(self) -> dict[int, Structure]:
+        if not self._structures:
+            found = structures_of(self.joined, self.ways, self.feature_of_edge)
+            self._structures.update({edge: each for each in found for edge in each.edges.tolist()})
+        return self._structures
+
+    def _handicap(self) -> np.ndarray:
+        """A place lies on a street: not in a tunnel below, on a bridge above or a stray line."""
+        ways, length = self.ways, self.pieces.length
+        level = ways.levels(replace(self.settings, profile=Profile.DRIVING))
+        # Where the layer marks its tunnels, a road that is merely low lies in an open cutting.
+        is_tunnel = ways.structure < 0 if (ways.structure < 0).any() else level < 0
+        of_feature = np.select(
+            [is_tunnel & ways.is_partial, is_tunnel, (ways.structure != 0) | (level != 0)],
+            [_PARTLY_TUNNEL_HANDICAP, _TUNNEL_HANDICAP, _OFF_GROUND_HANDICAP],
+        )
+        is_fragment = length < min(_FRAGMENT, _FRAGMENT_SHARE * length[0])
+        return of_feature[self.feature_of_edge] + _FRAGMENT_HANDICAP * is_fragment[self.piece_of()]

@@ -14,8 +14,20 @@ import numpy as np
 
 from ...solver.internal import number_rows
 from ..common.i18n import tr
-from .settings import Profile
 from .tags import CLASS_KEYS, USE_KEYS, Tags, items_of, rules_of
+
+
+class Profile(IntEnum):
+    """Who travels. The values are stored in scenario files and scripts."""
+
+    AS_DRAWN = 0
+    DRIVING = 1
+    WALKING = 2
+
+    def use(self) -> str:
+        """What follows “lines” in a sentence."""
+        return (tr("as drawn"), tr("for driving"), tr("for walking"))[self]
+
 
 _RANKS = {
     **{"motorway": 4, "trunk": 4, "primary": 3, "secondary": 2, "tertiary": 1},

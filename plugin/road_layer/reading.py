@@ -5,33 +5,29 @@ from __future__ import annotations
 import gzip
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any
 
 from osgeo import gdal
-from qgis.core import QgsExpression, QgsFeature, QgsFeatureRequest, QgsFields, QgsVectorLayer
+from qgis.core import QgsExpression, QgsFeature, QgsFeatureRequest, QgsVectorLayer
 from qgis.PyQt import sip
 
 from ...solver import NetworkError
 from ...solver.internal import Progress, check_size
-from ..common.compat import is_null
 from ..common.i18n import tr
 from ..common.threads import run_aside
-from .formulas import is_true, level_of, null_warning
-from .gdal_errors import gdal_failures
-from .geopackage import read_geopackage
-from .linework import Batch, Linework, LineworkBuilder, spans_of
+from .formulas import null_warning
+from .geopackage import gdal_failures, read_geopackage
+from .linework import Linework, LineworkBuilder
 from .snapshot import Snapshot, is_whole_kml, line_layers, unreadable
 from .tags import tag_fields, text_of
 
 _PARSED_WHOLE = {"CSV", "DXF", "GML", "GeoJSON", "GeoJSONSeq", "KML", "LIBKML", "OSM", "TopoJSON"}
 _BATCH = 5000  # features
 _POLL = 100  # features between looks at Cancel, as a server can be slow
-
-Judged = tuple[QgsFeature, "bool | None"]  # with the expression's verdict: None for NULL
 
 
 def read(snapshot: Snapshot, progress: Progress) -> Linework:
@@ -48,13 +44,13 @@ def _read(snapshot: Snapshot, progress: Progress) -> Linework:
     warnings: list[str] = []
     linework = read_geopackage(snapshot, progress)
     if linework is None:
-        builder = snapshot.builder()
+        builder = LineworkBuilder(snapshot.crs)
         if snapshot.must_reopen:
             warnings += _read_afresh(builder, snapshot, progress)
         else:
             for uri in snapshot.beneath:
                 _drop_handles(uri)
-            _read_features(builder, snapshot.features, snapshot.fields, -1, snapshot, progress)
+            _read_features(builder, snapshot, progress)
         linework = builder.linework()
     if count := _null_count(snapshot, progress):
         warnings.append(null_warning(tr("The layer's filter"), count))
@@ -70,15 +66,15 @@ def _read_afresh(builder: LineworkBuilder, snapshot: Snapshot, progress: Progres
             for number in line_layers(layer):
                 uri = f"{path}|layerid={number}{bar}{options}"
                 with _reopened(snapshot, uri, snapshot.subset, progress) as folder:
-                    _read_features(builder, folder, folder.fields(), -1, snapshot, progress)
+                    _read_features(builder, snapshot, progress, folder)
             return []
         if snapshot.is_source_alone:
             count = layer.featureCount() if snapshot.storage != "OSM" else -1
             if is_all and not snapshot.road_formula:
                 check_size(count)
-            _read_features(builder, layer, layer.fields(), count, snapshot, progress)
+            _read_features(builder, snapshot, progress, layer, count)
         else:
-            _read_features(builder, snapshot.features, snapshot.fields, -1, snapshot, progress)
+            _read_features(builder, snapshot, progress)
     if snapshot.storage not in ("KML", "LIBKML") or not snapshot.path:
         return []
     with _reopened(snapshot, snapshot.uri.partition("|")[0], "", progress) as whole:
@@ -161,30 +157,28 @@ def _null_count(snapshot: Snapshot, progress: Progress) -> int:
 
 def _read_features(
     builder: LineworkBuilder,
-    source: Any,
-    fields: QgsFields,
-    count: int,
     snapshot: Snapshot,
     progress: Progress,
+    layer: QgsVectorLayer | None = None,
+    count: int = -1,
 ) -> None:
-    # A file that was replaced, or another folder of a KML, may have other fields than the layer.
-    tags = snapshot.tag_fields if source is snapshot.features else tag_fields(fields.names())
+    """Those of a private layer, or else the snapshot's own."""
+    source, fields, tags = snapshot.features, snapshot.fields, snapshot.tag_fields
+    if layer is not None:  # a replaced file, or another folder of a KML, may have other fields
+        source, fields, tags = layer, layer.fields(), tag_fields(layer.fields().names())
     columns = sorted({*tags.values()}.union(*(formula.columns for formula in snapshot.formulas)))
     request = QgsFeatureRequest().setSubsetOfAttributes(columns, fields)
     if snapshot.selection is not None and snapshot.storage != "OSM":  # which reads only in order
-        request.setFilterFids(snapshot.selection)
+        request.setFilterFids(list(snapshot.selection))
     snapshot.context.setFields(fields)
     for formula in snapshot.formulas:
         formula.prepare(snapshot.context)
-    indices = {key: fields.indexOf(name) for key, name in tags.items()}
-    features = source.getFeatures(request)
-    try:
-        with gdal_failures() as failures:
-            judged = _judged(_to_the_end(features, failures, snapshot), count, snapshot, progress)
-            while len((batch := _batch(islice(judged, _BATCH), indices, snapshot)).ids):
-                builder.add(batch)
-    finally:
-        features.close()
+    indices = [fields.indexOf(name) for name in tags.values()]
+    with closing(source.getFeatures(request)) as features, gdal_failures() as failures:
+        rows = _rows(_to_the_end(features, failures, snapshot), indices, count, snapshot, progress)
+        while batch := list(islice(rows, _BATCH)):
+            blobs, ids, levels, rejected, *texts = zip(*batch)
+            builder.add(builder.decode(list(blobs)), ids, dict(zip(tags, texts)), levels, rejected)
 
 
 def _to_the_end(features: Any, failures: list[str], snapshot: Snapshot) -> Iterator[QgsFeature]:
@@ -200,39 +194,23 @@ def _to_the_end(features: Any, failures: list[str], snapshot: Snapshot) -> Itera
         raise NetworkError(message.format(name=snapshot.layer_name, cause=failures[0].rstrip(".")))
 
 
-def _judged(features: Any, count: int, snapshot: Snapshot, progress: Progress) -> Iterator[Judged]:
-    """The selected features, until as many as the limit have passed the expression."""
-    selection = None if snapshot.selection is None else set(snapshot.selection)
-    formula, wanted = snapshot.road_formula, snapshot.limit
+def _rows(
+    features: Any, indices: list[int], count: int, snapshot: Snapshot, progress: Progress
+) -> Iterator[tuple[Any, ...]]:
+    """The selected features, until as many as the limit have passed the expression.
+
+    They come as plain values, since thousands of features would busy the collector.
+    """
+    is_road, level_of, wanted = snapshot.road_formula, snapshot.level_formula, snapshot.limit
     poll = _POLL if snapshot.is_pure else 1  # an expression may search another layer each time
     for done, feature in enumerate(features):
         if done % poll == 0:
             progress(done / (count if count > 0 else done + 100_000))
         if wanted == 0:
             return
-        if selection is not None and feature.id() not in selection:
-            continue
-        verdict: bool | None = True
-        if formula:
-            value = formula.value(feature, snapshot.context)
-            verdict = None if is_null(value) else is_true(value)
-        wanted -= verdict is True
-        yield feature, verdict
-
-
-def _batch(judged: Iterator[Judged], indices: dict[str, int], snapshot: Snapshot) -> Batch:
-    """No feature is kept: thousands would busy the collector."""
-    blobs, ids, levels, verdicts = [], [], [], []
-    texts: dict[str, list[str]] = {key: [] for key in indices}
-    columns = [(texts[key].append, index) for key, index in indices.items()]
-    formula = snapshot.level_formula
-    for feature, verdict in judged:
-        blobs.append(feature.geometry().asWkb().data())
-        ids.append(feature.id())
-        verdicts.append(verdict)
-        for append, index in columns:
-            append(text_of(feature[index]))
-        if formula:
-            levels.append(level_of(formula.value(feature, snapshot.context)) if verdict else 0.0)
-    spans = spans_of([len(blob) for blob in blobs])
-    return Batch(b"".join(blobs), spans, ids, texts, levels, verdicts)
+        if snapshot.selection is None or feature.id() in snapshot.selection:
+            rejected = is_road.rejection(feature, snapshot.context) if is_road else 0
+            level = level_of.level(feature, snapshot.context) if level_of and not rejected else 0.0
+            wanted -= not rejected
+            texts = map(text_of, map(feature.attribute, indices))
+            yield feature.geometry().asWkb().data(), feature.id(), level, rejected, *texts

@@ -7,28 +7,26 @@ finds the network too, and reading is saved.
 
 from __future__ import annotations
 
+import copy
 import os
 import threading
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsCoordinateTransformContext,
-    QgsExpressionContext,
-    QgsVectorLayer,
-)
+from qgis.core import QgsCoordinateTransformContext, QgsExpressionContext, QgsVectorLayer
 
 from ...solver import NetworkError
 from ...solver.internal import Callback, Progress
+from ..common.crs import Crs
 from ..common.i18n import tr
 from ..common.threads import stop_thread
+from .advice import doubts
 from .linework import Linework
 from .prepared import Roads
 from .reading import read
-from .settings import RoadSettings
 from .snapshot import Snapshot, unreadable
 from .watcher import FileState, file_state, forget_edits, is_settled
+from .ways import RoadSettings, Ways
 
 _READ_ATTEMPTS = 3
 _MAX_ENTRIES = 4
@@ -55,19 +53,20 @@ class RoadRequest:
     def prepare(self, progress: Callback | None = None) -> Roads:
         """Read and join the lines, or find that work in the cache."""
         report, snapshot = Progress(progress), self._snapshot
-        wkt = snapshot.crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+        wkt = snapshot.crs.toWkt(Crs.WktVariant.WKT_PREFERRED)
         identity = snapshot.identity()
         roads = identity and _find((identity, self._files(), wkt, self._settings))
         if not isinstance(roads, Roads):
             linework, digest, files = self._read(report.part(0, 0.4))
             content = (digest, wkt, self._settings)
-            roads = _find(content) or self._build(linework, report.part(0.4, 1))
+            roads = _find(content) or self._build(linework, digest, report.part(0.4, 1))
             trusted = identity is not None and files is not None
             stamp = (identity, files, wkt, self._settings) if trusted else None
             _store(content, stamp, roads)
         report(1)
-        plane = replace(roads.plane, context=self._transforms)
-        return replace(roads, plane=plane, rights=snapshot.credit)
+        own = copy.copy(roads)
+        own.plane, own.rights = replace(roads.plane, context=self._transforms), snapshot.credit
+        return own
 
     def _files(self) -> FileState:
         path = self._snapshot.path
@@ -91,10 +90,14 @@ class RoadRequest:
         message = tr("The file of “{name}” keeps changing. Run again once it has been written.")
         raise NetworkError(message.format(name=self._snapshot.layer_name))
 
-    def _build(self, linework: Linework, progress: Progress) -> Roads:
-        if not linework.passes[linework.feature].any():
+    def _build(self, linework: Linework, digest: bytes, progress: Progress) -> Roads:
+        if linework.rejected[linework.feature].all():
             raise NetworkError(self._no_lines().format(name=self._snapshot.layer_name))
-        return Roads.build(linework, self._snapshot.crs, self._settings, progress)
+        progress()
+        crs = self._snapshot.crs
+        roads = Roads(Ways(linework), digest, crs, self._settings, progress.part(0, 0.95))
+        roads.warnings += tuple(doubts(roads, progress.part(0.95, 1)))
+        return roads
 
     def _no_lines(self) -> str:
         if self._snapshot.road_formula:

@@ -12,7 +12,6 @@ from qgis.core import (
     QgsFields,
     QgsProject,
     QgsProviderRegistry,
-    QgsUnitTypes,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
     QgsVirtualLayerDefinition,
@@ -21,15 +20,12 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QUrl
 
 from ...solver import NetworkError
-from ..common.crs import in_degrees, lasting
+from ..common.crs import lasting
 from ..common.i18n import tr
 from .formulas import Formula
-from .linework import LineworkBuilder
-from .plane import site_unit
-from .scratch import scratch_mark
-from .settings import RoadSettings
 from .tags import OSM_KEYS, key_of, tag_fields
-from .watcher import edit_mark
+from .watcher import edit_mark, scratch_mark
+from .ways import RoadSettings
 
 # Formats whose data lies wholly in one file and its sidecars. A VRT's, for one, does not.
 _FILE_FORMATS = {
@@ -66,8 +62,8 @@ class Snapshot:
         self.subset, self.limit = layer.subsetString(), limit
         self.fields = QgsFields(layer.fields())
         self.features = QgsVectorLayerFeatureSource(layer)
-        self.selection = layer.selectedFeatureIds() if settings.selected_only else None
-        if self.selection == []:
+        self.selection = frozenset(layer.selectedFeatureIds()) if settings.selected_only else None
+        if settings.selected_only and not self.selection:
             raise NetworkError(
                 tr("No roads are selected. Select some, or switch off “selected features only”.")
             )
@@ -81,14 +77,14 @@ class Snapshot:
         stored = provider.fields().names()
         self.tag_fields = tag_fields([name for name in self.fields.names() if name in stored])
         self.has_osm_fields = any(key_of(name) in OSM_KEYS for name in stored)
-        self.columns = {*self.tag_fields.values()}.union(*(f.columns for f in self.formulas))
+        columns = {*self.tag_fields.values()}.union(*(f.columns for f in self.formulas))
         self.unfiltered = _unfiltered(layer) if self.subset and self.provider == "memory" else None
 
         # A handle on a file goes on showing the old data once another program has replaced it.
         self.must_reopen = self.provider in _FILE_PROVIDERS
         self.beneath = _files_beneath(layer) if self.provider == "virtual" else []
         self.path = _watched_path(self)
-        only_stored = self.columns <= set(stored) and provider.transaction() is None
+        only_stored = columns <= set(stored) and provider.transaction() is None
         # Then opening the source afresh gives just what the layer stands for.
         self.is_source_alone = self.must_reopen and only_stored and not layer.isModified()
         self.is_pure = all(formula.is_pure() for formula in self.formulas)
@@ -105,9 +101,8 @@ class Snapshot:
         """
         if self._marks is None:
             return None
-        selection = None if self.selection is None else frozenset(self.selection)
         source = (self.provider, self.uri, self.encoding, self.subset, self.limit)
-        return (*source, tuple(self.fields.names()), selection, self._marks)
+        return (*source, tuple(self.fields.names()), self.selection, self._marks)
 
     def _has_steady_filter(self) -> bool:
         if self.provider == "ogr" or not self.subset:
@@ -116,11 +111,6 @@ class Snapshot:
             return Formula(self.subset, self.fields).is_pure()
         except NetworkError:
             return False
-
-    def builder(self) -> LineworkBuilder:
-        metres = QgsUnitTypes.decodeDistanceUnit("meters")[0]  # the enum moves between versions
-        unit = site_unit(self.crs) or QgsUnitTypes.fromUnitToUnitFactor(self.crs.mapUnits(), metres)
-        return LineworkBuilder(unit, 1.0 if in_degrees(self.crs) else unit)
 
 
 def may_hold_lines(layer: QgsVectorLayer) -> bool:

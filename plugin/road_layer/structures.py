@@ -7,12 +7,11 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
-from qgis.core import QgsGeometry
 from scipy.spatial import cKDTree
 
-from ...solver.internal import number_rows, ranges
+from ...solver.internal import Joined, number_rows, ranges
 from ..common.i18n import tr
-from .joined_layer import JoinedLayer
+from .ways import Ways
 
 _BESIDE = 35.0  # metres between the carriageways, or the spans, of one work
 _STEP = 15.0  # metres between the points that are compared
@@ -31,28 +30,28 @@ class Structure:
     name: str  # no other has it
     own_name: str  # empty if the layer names only the road, or nothing
     edges: np.ndarray
-    geometry: QgsGeometry  # lines, in the layer's CRS
 
 
-def structures_of(roads: JoinedLayer) -> list[Structure]:
+def structures_of(joined: Joined, ways: Ways, feature_of_edge: np.ndarray) -> list[Structure]:
     """Those of main roads first, and the longest first among equals."""
-    edges = np.flatnonzero(roads.on_structure)
+    edges = np.flatnonzero(ways.structure[feature_of_edge])
     if not len(edges):
         return []
-    features, part = np.unique(roads.feature_of_edge[edges], return_inverse=True)
-    ways = roads.ways
+    features, part = np.unique(feature_of_edge[edges], return_inverse=True)
     names = [ways.names[feature] for feature in features.tolist()]
     own_names = [
         name if is_own or _OWN_NAME.search(name) else ""
         for name, is_own in zip(names, ways.has_own_name[features].tolist())
     ]
-    kind = ways.structure[features]
-    touching, beside = _touching(roads, edges, part), _beside(roads, edges, part)
+    kind, nodes = ways.structure[features], joined.edges[edges]
+    points, edge, way = _samples(*joined.xy[nodes.T])
+    touching, beside = _touching(nodes, part), _beside(points, way, part[edge])
     pairs = [(a, b) for a, b in touching + beside if names[a] == names[b]]
     pairs += touching + [(a, b) for a, b in beside if not (names[a] and names[b])]
-    work = _grouped([(a, b) for a, b in pairs if kind[a] == kind[b]], own_names)[part]
+    pairs = [(a, b) for a, b in pairs if kind[a] == kind[b]]
+    work = _grouped(pairs, own_names)[part]
 
-    length, rank = roads.joined.lengths()[edges], roads.rank[edges]
+    length, rank = joined.lengths()[edges], ways.rank[features][part]
     order = np.argsort(work, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(work[order])) + 1)
     groups.sort(key=lambda rows: (-rank[rows].max(), -length[rows].sum()))
@@ -61,17 +60,10 @@ def structures_of(roads: JoinedLayer) -> list[Structure]:
     for rows in groups:
         leading = part[rows[np.lexsort((-length[rows], -rank[rows]))]].tolist()
         own, road = (next(filter(None, (of[i] for i in leading)), "") for of in (own_names, names))
-        is_tunnel = bool(kind[leading[0]] < 0)
-        name = own or _described(road, is_tunnel)
+        name = own or _described(road, is_tunnel=bool(kind[leading[0]] < 0))
         taken[name] += 1
-        structures.append(
-            Structure(
-                name if taken[name] == 1 else f"{name} ({taken[name]})",
-                own,
-                edges[rows],
-                roads.geometry_of(edges[rows]),
-            )
-        )
+        unique = name if taken[name] == 1 else f"{name} ({taken[name]})"
+        structures.append(Structure(unique, own, edges[rows]))
     return structures
 
 
@@ -81,24 +73,28 @@ def _described(road: str, is_tunnel: bool) -> str:
     return (tr("Tunnel on {road}") if is_tunnel else tr("Bridge on {road}")).format(road=road)
 
 
-def _touching(roads: JoinedLayer, edges: np.ndarray, part: np.ndarray) -> list[tuple[int, int]]:
+def _touching(nodes: np.ndarray, part: np.ndarray) -> list[tuple[int, int]]:
     """Pairs of parts that share a node."""
-    node, part = roads.joined.edges[edges].ravel(), np.repeat(part, 2)
+    node, part = nodes.ravel(), np.repeat(part, 2)
     order = np.argsort(node, kind="stable")
     shared = np.diff(node[order]) == 0
     return _distinct(part[order[:-1][shared]], part[order[1:][shared]])
 
 
-def _beside(roads: JoinedLayer, edges: np.ndarray, part: np.ndarray) -> list[tuple[int, int]]:
-    """Pairs of parts that somewhere run close by each other, the same way."""
-    start, end = roads.joined.xy[roads.joined.edges[edges].T]
+def _samples(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Points along these segments, each with its segment's row and direction."""
     step = end - start
     length = np.maximum(np.hypot(*step.T), np.finfo(float).tiny)
     count = np.clip(np.ceil(length / _STEP), 1, 1000).astype(np.intp)
-    edge, place = ranges(np.zeros_like(count), count)
-    points = start[edge] + ((place + 0.5) / count[edge])[:, None] * step[edge]
-    a, b = edge[cKDTree(points).query_pairs(_BESIDE, output_type="ndarray")].T
-    parallel = np.abs((step[a] * step[b]).sum(axis=1)) >= _PARALLEL * length[a] * length[b]
+    row, place = ranges(np.zeros_like(count), count)
+    points = start[row] + ((place + 0.5) / count[row])[:, None] * step[row]
+    return points, row, (step / length[:, None])[row]
+
+
+def _beside(points: np.ndarray, way: np.ndarray, part: np.ndarray) -> list[tuple[int, int]]:
+    """Pairs of parts that somewhere run close by each other, the same way."""
+    a, b = cKDTree(points).query_pairs(_BESIDE, output_type="ndarray").T
+    parallel = np.abs((way[a] * way[b]).sum(axis=1)) >= _PARALLEL
     return _distinct(part[a[parallel]], part[b[parallel]])
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import ast
 import json
+import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -23,9 +24,8 @@ CLASS_KEYS = (
     *("highway", "fclass", "class", "type", "kind", "category", "roadtype", "roadclass"),
     *("facilitytype", "linktypename", "osmhighway", "roadclassification", "tagshighway"),
 )
-ACCESS_KEYS = ("motorcar", "motorvehicle", "vehicle", "foot", "access")
 USE_KEYS = (
-    *ACCESS_KEYS,
+    *("motorcar", "motorvehicle", "vehicle", "foot", "access"),
     *("route", "ferry", "service", "motorroad", "manmade", "smoothness", "impassable"),
     *("construction", "proposed", "abandoned", "disused"),
     *("subtype", "roadflags", "accessrestrictions", "alloweduses"),
@@ -175,6 +175,14 @@ def text_of(value: object) -> str:
     if isinstance(value, (list, dict)):
         return json.dumps(value, ensure_ascii=False, default=lambda _: None)
     return str(int(value) if isinstance(value, bool) else value)
+
+
+def number_of(text: str) -> float:
+    """NaN if it is none."""
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
 
 
 def items_of(text: str) -> list[str]:

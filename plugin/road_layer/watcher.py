@@ -6,11 +6,18 @@ import itertools
 import os
 import sys
 import time
-from collections.abc import Hashable
 from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
-from qgis.core import QgsProviderRegistry, QgsVectorLayer
+from qgis.core import (
+    QgsAbstractFeatureSource,
+    QgsFeature,
+    QgsGeometry,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+)
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QThread, QTimer, pyqtSignal
 
@@ -25,6 +32,8 @@ _SIGNALS = (
 )
 _POLL_MILLISECONDS = 1000
 _marks = itertools.count()
+_WORD = 8  # bytes
+_WORDS = 6  # the table is among a source's first members, and many more follow it
 
 
 def file_state(path: str) -> FileState:
@@ -53,25 +62,33 @@ def is_settled(state: FileState) -> bool:
     return all(abs(time.time_ns() - modified) > _CLOCK_STEP for *_, modified, _ in state)
 
 
-class LayerChanges(QObject):
-    """Follows one layer's signals. `mark` takes a value never used before at each of them."""
+class RoadWatcher(QObject):
+    """Follows one layer. `mark` takes a value never used before at each change.
+
+    QGIS does not signal that another program has written the layer's file, so that is polled.
+    """
 
     changed = pyqtSignal()
     selection_changed = pyqtSignal()
 
-    def __init__(self, parent: QObject | None = None) -> None:
+    def __init__(self, parent: QObject | None = None, *, polls: bool = True) -> None:
         super().__init__(parent)
         self.mark = next(_marks)
         self.layer: QgsVectorLayer | None = None
+        self._polls, self._path = polls, ""
+        self._state: FileState = ()
+        self._timer = QTimer(self)
+        self._timer.timeout.connect(self._poll)
 
     def watch(self, layer: QgsVectorLayer | None) -> None:
         """Follow this layer from now on, or none."""
         for signal, slot in self._connections():
             with suppress(TypeError):
                 signal.disconnect(slot)
-        self.layer = layer
+        self.layer, self.mark = layer, next(_marks)
         for signal, slot in self._connections():
             signal.connect(slot)
+        self._find_file()
 
     def _connections(self) -> list[tuple[Any, Any]]:
         if self.layer is None or sip.isdeleted(self.layer):
@@ -80,61 +97,37 @@ class LayerChanges(QObject):
         return [*pairs, (self.layer.selectionChanged, self._note_selection)]
 
     def _note_change(self, *_: object) -> None:
+        self._find_file()  # so that saving edits is not reported a second time
         self.mark = next(_marks)
         self.changed.emit()
 
     def _note_selection(self, *_: object) -> None:
         self.selection_changed.emit()
 
-
-class RoadWatcher(LayerChanges):
-    """Also notices when another program writes the layer's file, which QGIS does not signal."""
-
-    def __init__(self, parent: QObject | None = None) -> None:
-        super().__init__(parent)
-        self._path = ""
-        self._state: Hashable = None
-        self._timer = QTimer(self)
-        self._timer.timeout.connect(self._poll)
-
-    def watch(self, layer: QgsVectorLayer | None) -> None:
-        super().watch(layer)
-        self._find_file()
-
-    def _note_change(self, *_: object) -> None:
-        self._find_file()  # so that saving edits is not reported a second time
-        super()._note_change()
-
     def _find_file(self) -> None:
-        self._path = ""
-        if self.layer is not None and not sip.isdeleted(self.layer):
+        self._timer.stop()
+        if self._polls and self.layer is not None and not sip.isdeleted(self.layer):
             registry = QgsProviderRegistry.instance()
-            parts = registry.decodeUri(self.layer.providerType(), self.layer.source())
-            self._path = parts.get("path") or ""
-        if os.path.exists(self._path):
-            self._state = file_state(self._path)
-            self._timer.start(_POLL_MILLISECONDS)
-        else:
-            self._timer.stop()
+            path = registry.decodeUri(self.layer.providerType(), self.layer.source()).get("path")
+            if path and (path == self._path or os.path.exists(path)):  # it may come back
+                self._path, self._state = path, file_state(path)
+                self._timer.start(_POLL_MILLISECONDS)
 
     def _poll(self) -> None:
-        state = file_state(self._path)
-        if state != self._state:
-            self._state = state
-            super()._note_change()
+        if file_state(self._path) != self._state:
+            self._note_change()
 
 
-_edited: dict[str, LayerChanges] = {}
+_edited: dict[str, RoadWatcher] = {}
 
 
 def edit_mark(layer: QgsVectorLayer) -> int | None:
     """A number that changes with the layer's unsaved edits; None outside the layer's thread."""
     if layer.thread() != QThread.currentThread():
         return None
-    changes = _edited.setdefault(layer.id(), LayerChanges())
+    changes = _edited.setdefault(layer.id(), RoadWatcher(polls=False))
     if changes.layer is not layer:  # a project that is opened again reuses its layers' ids
         changes.watch(layer)
-        changes.mark = next(_marks)
     return changes.mark
 
 
@@ -142,3 +135,50 @@ def forget_edits() -> None:
     """Disconnect from every layer that `edit_mark` has seen."""
     while _edited:
         _edited.popitem()[1].watch(None)
+
+
+@dataclass(frozen=True)
+class _ScratchMark:
+    """Two are equal only if the features are the same."""
+
+    address: bytes
+    source: QgsAbstractFeatureSource = field(compare=False)  # keeps the address from being reused
+
+
+def scratch_mark(layer: QgsVectorLayer) -> _ScratchMark | None:
+    """Tells at once, and for sure, that a scratch layer's features have not been written.
+
+    A script can write to the layer's provider, and QGIS then sends no signal; reading every feature
+    to find out takes longer than solving. But the provider shares its table of features with each
+    feature source, and copies it before any write. So while an earlier source is kept, a new one
+    points to the same table only if nothing was written. QGIS has no call for that address, so it
+    is read from the source's first bytes, at a place that is found by trial. None if that fails.
+    """
+    place = _place_of_table()
+    source = layer.dataProvider().featureSource()
+    return None if place is None else _ScratchMark(_words(source)[place], source)
+
+
+def _words(source: QgsAbstractFeatureSource) -> list[bytes]:
+    start = sip.voidptr(sip.unwrapinstance(source)).asstring(_WORD * _WORDS)
+    return [start[index * _WORD : (index + 1) * _WORD] for index in range(_WORDS)]
+
+
+@cache
+def _place_of_table() -> int | None:
+    """The one word that stays while a trial layer rests, and changes with every kind of write."""
+    layer = QgsVectorLayer("LineString?crs=EPSG:4326&field=a:string", "", "memory")
+    provider, line = layer.dataProvider(), QgsGeometry.fromWkt("LINESTRING (0 0, 1 1)")
+    places = set(range(_WORDS))
+    for write in (
+        lambda: provider.addFeatures([QgsFeature(layer.fields()) for _ in range(3)]),
+        lambda: provider.changeGeometryValues({1: line}),
+        lambda: provider.changeAttributeValues({1: {0: "b"}}),
+        lambda: provider.deleteFeatures([2]),
+        provider.truncate,
+    ):
+        sources = [provider.featureSource(), provider.featureSource()]
+        write()
+        before, again, after = map(_words, [*sources, provider.featureSource()])
+        places &= {place for place in places if before[place] == again[place] != after[place]}
+    return places.pop() if len(places) == 1 else None

@@ -1,19 +1,17 @@
-"""What a layer's attributes say of each line: its name, its rank, and which lines it meets."""
+"""What attributes and settings say of each line: its name and rank, and which lines it meets."""
 
 from __future__ import annotations
 
-import math
 import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...solver.internal import Junctions, Lines, ranges
+from ...solver.internal import DEFAULT_TOLERANCE, Junctions, Lines, ranges
 from . import tags as keys
 from .linework import Linework, spans_of
-from .profiles import Classes, Reason
-from .settings import Profile, RoadSettings
-from .tags import Column, Tags, items_of, parsed, rules_of
+from .profiles import Classes, Profile, Reason
+from .tags import Tags, items_of, number_of, parsed, rules_of
 
 _NO = {"no", "n", "f", "false", "0", "0.0", "-", "na", "n/a", "nein", "non", "nee", "unknown"}
 _NO_TUNNEL = {*_NO, "building_passage", "culvert"}  # at the level of the street
@@ -24,70 +22,69 @@ _HEIGHTS = (-450.0, 8900.0)  # metres: outside, a Z stands for "no data"
 
 
 @dataclass(frozen=True)
+class RoadSettings:
+    """All that the network depends on, besides the layer itself."""
+
+    tolerance: float = DEFAULT_TOLERANCE  # metres
+    junctions: Junctions = Junctions.VERTICES
+    expression: str = ""  # true for the features that are roads; empty for all
+    level_expression: str = ""  # 0 or NULL on the ground, another value on a bridge or in a tunnel
+    selected_only: bool = False
+    profile: Profile = Profile.AS_DRAWN
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "profile", Profile(self.profile))
+
+
 class Ways:
-    """The arrays and columns have a row for each feature of a `Linework`."""
+    """The arrays and columns have a row for each feature of the linework."""
 
-    names: Column  # of its bridge or tunnel, else of its road, else the road's number
-    has_own_name: np.ndarray  # the name is that of a bridge or tunnel
-    rank: np.ndarray  # from 0 for a minor road to 4 for a motorway
-    structure: np.ndarray  # 1 on a bridge, -1 in a tunnel, else 0
-    level: np.ndarray  # 0 on the ground
-    is_partial: np.ndarray  # structure and level may hold for only a part of the line
-    end_heights: np.ndarray | None  # (features, 2) from a level at each end
-    node_ids: np.ndarray | None  # (features, 2)
-    reasons: dict[Profile, np.ndarray]  # for which each profile leaves it out
-    are_known: bool  # the layer's classes were recognised
-    are_from_osm: bool
-
-    @classmethod
-    def of(cls, linework: Linework) -> Ways:
+    def __init__(self, linework: Linework) -> None:
         tags = Tags(linework.columns, len(linework.levels))
         classes = Classes(tags, linework.has_osm_fields)
-        structure = _structure(tags)
-        layer = _layer(tags, classes.are_from_osm or bool(structure.any()))
-        end_heights = _end_heights(tags)
-        own = tags.first(*keys.OWN_NAME_KEYS)
+        self.linework = replace(linework, columns={})  # all that they say follows here
+        self.are_known, self.are_from_osm = classes.are_known, classes.are_from_osm
+        self._reasons = {profile: classes.reasons(profile) for profile in Profile}
+        self.rank = classes.ranks()
+
+        own = tags.first(*keys.OWN_NAME_KEYS)  # of its bridge or tunnel
         names = own.otherwise(tags.first(keys.NAME, *keys.NUMBER_KEYS))
+        self.names, self.has_own_name = names.rewritten(map(_name, names.texts)), own.map(bool)
+
+        self.structure = _structure(tags)  # 1 on a bridge, -1 in a tunnel, else 0
+        layer = _layer(tags, classes.are_from_osm or bool(self.structure.any()))
+        self.level = np.where(layer, layer, self.structure).astype(float)  # 0 on the ground
         is_simplified = linework.has_osm_fields and "u" in tags and "v" in tags  # by OSMnx
-        is_partial = is_simplified | tags.first("roadflags", "levelrules").map(_is_partial)
-        level = np.where(layer, layer, structure).astype(float)
-        if end_heights is not None and not (end_heights % _STOREY).any():
-            raised = np.sign(end_heights).sum(axis=1) // 2 * (end_heights != 0).all(axis=1)
-            structure = np.where(structure, structure, raised).astype(np.int8)
-        return cls(
-            names.rewritten(map(_name, names.texts)),
-            own.map(bool),
-            classes.ranks(),
-            structure,
-            level,
-            is_partial,
-            end_heights,
-            _node_ids(tags),
-            {profile: classes.reasons(profile) for profile in Profile},
-            classes.are_known,
-            classes.are_from_osm,
-        )
+        # Structure and level may hold for only a part of such a line.
+        self.is_partial = is_simplified | tags.first("roadflags", "levelrules").map(_is_partial)
+        self.node_ids = _node_ids(tags)  # (features, 2), or None
+        self.end_heights = ends = _end_heights(tags)  # likewise
+        if ends is not None and not (ends % _STOREY).any():
+            raised = np.sign(ends).sum(axis=1) // 2 * (ends != 0).all(axis=1)
+            self.structure = np.where(self.structure, self.structure, raised).astype(np.int8)
 
-    def reasons_for(self, linework: Linework, settings: RoadSettings) -> np.ndarray:
+    def reasons(self, settings: RoadSettings) -> np.ndarray:
         """For each feature, why these settings leave it out."""
-        reasons = self.reasons[settings.profile]
-        if not settings.expression.strip():
-            return reasons
-        rejected = np.where(linework.is_null, Reason.NULL, Reason.FILTERED)
-        return np.where(reasons | linework.passes, reasons, rejected)
+        own = self._reasons[settings.profile]
+        return np.where(own, own, self.linework.rejected) if settings.expression.strip() else own
 
-    def levels_for(self, linework: Linework, settings: RoadSettings) -> np.ndarray:
+    def tally(self, settings: RoadSettings) -> dict[Reason, int]:
+        """How many features with a line these settings leave out for each reason, and keep."""
+        counts = np.bincount(self.reasons(settings)[self.linework.has_line], minlength=1).tolist()
+        return {Reason(why): count for why, count in enumerate(counts) if count or not why}
+
+    def levels(self, settings: RoadSettings) -> np.ndarray:
         """For each feature. Two are on one level if both the profile and the expression say so."""
         own = self.level * bool(settings.profile)
         if settings.junctions is not Junctions.CROSSINGS:  # the junctions along it are real
             own = np.where(self.is_partial, 0, own)
-        return linework.levels + own / 64 if settings.level_expression.strip() else own
+        return self.linework.levels + own / 64 if settings.level_expression.strip() else own
 
-    def lines(self, linework: Linework, settings: RoadSettings) -> tuple[np.ndarray, Lines]:
+    def lines(self, settings: RoadSettings) -> tuple[np.ndarray, Lines]:
         """The rows of the lines that these settings keep, and those lines in the layer's CRS."""
-        rows = np.flatnonzero(self.reasons_for(linework, settings)[linework.feature] == 0)
-        kept = linework.only(rows)
-        lines = Lines.of(kept.xy, kept.sizes, self.levels_for(linework, settings)[kept.feature])
+        rows = np.flatnonzero(self.reasons(settings)[self.linework.feature] == 0)
+        kept = self.linework.only(rows)
+        lines = Lines.of(kept.xy, kept.sizes, self.levels(settings)[kept.feature])
         if not settings.profile or not len(rows):
             return rows, lines
         # Which of a feature's several parts has its ends is anybody's guess.
@@ -131,7 +128,7 @@ def _layer(tags: Tags, is_expected: bool) -> np.ndarray:
 
 def _layer_number(text: str) -> float:
     values = [str(rule.get("value")) for rule in rules_of(text)] or items_of(text) or ["0"]
-    return max((_number(value.split(";")[0]) for value in values), key=abs)
+    return max((number_of(value.split(";")[0]) for value in values), key=abs)
 
 
 def _is_partial(text: str) -> bool:
@@ -145,7 +142,7 @@ def _end_heights(tags: Tags) -> np.ndarray | None:
         return None
 
     def level(text: str) -> float:  # in New York's LION, M is the ground
-        return ord(text) - ord("M") if re.fullmatch("[A-Z]", text) else _number(text)
+        return ord(text) - ord("M") if re.fullmatch("[A-Z]", text) else number_of(text)
 
     ends = np.column_stack([column.map(level, float) for column in columns])
     ends[(ends < _HEIGHTS[0]) | (ends > _HEIGHTS[1])] = np.nan
@@ -200,10 +197,3 @@ def _name(text: str) -> str:
         item.get("ref") or item.get("name") if isinstance(item, dict) else item for item in value
     )
     return " / ".join(dict.fromkeys(str(name) for name in names if name))
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return math.nan

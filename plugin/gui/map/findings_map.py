@@ -139,6 +139,6 @@ class FindingsMap:
 
 
 def _left_out(roads: Roads, _progress: object) -> Table:
-    rows = [(each.geometry, (each.reason, each.count)) for each in roads.left_out()]
+    rows = roads.left_out()
     columns = {"reason": str, "lines": int}
     return Table.of(Look.LEFT_OUT, "MultiLineString", roads.crs, columns, rows)

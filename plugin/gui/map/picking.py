@@ -58,7 +58,7 @@ def closure_at(roads: Roads, crs: Crs, point: Point, reach: float) -> Item:
     place = roads.plane.to_plane([point], crs)[0]
     snap = roads.network.snap(place)
     if structure := roads.structure_at(place, min(reach, snap.distance + reach / 3)):
-        name, lines = structure.name, structure.geometry
+        name, lines = structure.name, roads.geometry_of(structure.edges)
     elif snap.distance <= 2 * reach:
         edges = _stretch(roads, snap.edge)
         name, lines = next(iter(roads.names_of(edges)), ""), roads.geometry_of(edges)

@@ -49,3 +49,9 @@ def test_a_wide_ring_is_true_all_the_way_round():
 def test_a_skewed_canvas_gets_a_better_crs(canvas, place, better):
     found = Ruler(DEGREES, Crs(canvas)).better_crs(place)
     assert (None if found is None else found.authid()) == better
+
+
+@pytest.mark.parametrize(("unit", "metres"), [("metre", 1), ("foot", 0.3048), ("link", 0.201168)])
+def test_a_site_grid_is_measured_in_its_own_unit(unit, metres):
+    grid = Crs(f'WKT:LOCAL_CS["Works",UNIT["{unit}",{metres}]]')
+    assert Ruler(grid, grid).metres_between((0, 0), (0, 1000)) == pytest.approx(1000 * metres)

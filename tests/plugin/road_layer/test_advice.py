@@ -2,7 +2,8 @@
 
 import pytest
 
-from holecut.plugin.road_layer import Junctions, RoadRequest
+from holecut.plugin.road_layer import Junctions, RoadRequest, check, snap_doubts, why_no_route
+from holecut.solver.internal import Progress
 from holecut.tests.harness import toolbox
 from holecut.tests.plugin.road_layer.drawings import (
     LADDER,
@@ -23,12 +24,12 @@ def clicks(roads, *points):
 def test_far_snaps_and_islands_are_pointed_out_with_the_distance():
     roads = prepare(scratch({**LADDER, "yard": "LINESTRING (0 -40, 80 -40)"}))
     near, in_yard, far = clicks(roads, (10, 620), (10, -45), (0, 2100))
-    assert not roads.snap_doubts(near, 100, True)
-    profile, island = roads.snap_doubts(in_yard, 100, True)
+    assert not snap_doubts(roads, near, 100, True)
+    profile, island = snap_doubts(roads, in_yard, 100, True)
     assert "PROFILE=1" in profile and island == (
         "The source is on a small island of roads (80 m in all), 40 m from the main network."
     )
-    assert roads.snap_doubts(far, 100, False) == [
+    assert snap_doubts(roads, far, 100, False) == [
         "The target is 1.5 km from the nearest road, and was moved there."
     ]
 
@@ -55,7 +56,7 @@ def test_far_snaps_and_islands_are_pointed_out_with_the_distance():
 def test_an_answer_of_0_comes_with_the_setting_that_mends_it(other, settings, action):
     layer = scratch({"road": ROAD, "other": other})
     roads = prepare(layer, **settings)
-    advice = roads.why_no_route(*clicks(roads, (-500, 0), (0, 500)))
+    advice = why_no_route(roads, *clicks(roads, (-500, 0), (0, 500)), Progress())
     assert advice.action == action
     assert shape_of(RoadRequest(layer, advice.settings).prepare())[0] == 1
 
@@ -63,11 +64,14 @@ def test_an_answer_of_0_comes_with_the_setting_that_mends_it(other, settings, ac
 def test_roads_that_are_really_apart():
     layer = scratch()
     roads = prepare(layer, expression="length(name) = 5")
-    advice = roads.why_no_route(*clicks(roads, (0, 0), (0, 600)))
+    advice = why_no_route(roads, *clicks(roads, (0, 0), (0, 600)), Progress())
     assert "separate pieces of the network, with 2.4 km and 2.4 km" in advice.text
     assert advice.action == "Use all features"
     layer.setSubsetString("length(name) = 5")
-    assert "a gap of 600 m" in prepare(layer).why_no_route(*clicks(roads, (0, 0), (0, 600))).text
+    assert (
+        "a gap of 600 m"
+        in why_no_route(prepare(layer), *clicks(roads, (0, 0), (0, 600)), Progress()).text
+    )
 
 
 @pytest.mark.parametrize(
@@ -81,7 +85,9 @@ def test_roads_that_are_really_apart():
 def test_a_gap_is_named_however_wide(others, gap):
     layer = scratch(dict(zip("abc", [ROAD, *others])))
     roads = prepare(layer)
-    advice = roads.why_no_route(*clicks(roads, (-400, 0), (250, 3000 if "km" in gap else 500)))
+    advice = why_no_route(
+        roads, *clicks(roads, (-400, 0), (250, 3000 if "km" in gap else 500)), Progress()
+    )
     assert f"a gap of {gap} " in advice.text and "safer than it is" in advice.text
     assert shape_of(RoadRequest(layer, advice.settings).prepare())[0] == 1
 
@@ -99,12 +105,14 @@ def test_what_was_left_out_comes_before_a_tolerance(tmp_path, link, expression, 
     lines = [([(0, 0), (90, 0)], road), ([(90, 0), (95, 0)], {"highway": link})]
     layer = tagged(tmp_path, [*lines, ([(95, 0), (200, 0)], road)])
     roads = prepare(layer, profile=1, expression=expression)
-    advice = roads.why_no_route(*roads.plane.to_plane([(500_000, 5e6), (500_200, 5e6)]))
+    advice = why_no_route(
+        roads, *roads.plane.to_plane([(500_000, 5e6), (500_200, 5e6)]), Progress()
+    )
     assert advice.action == action and "tolerance" not in advice.text
 
 
 def test_check_shows_what_misleads_and_its_advice_mends_it():
-    assert not prepare(scratch()).check().advice
+    assert not check(prepare(scratch()), Progress()).advice
     layer = scratch(
         {
             "road": ROAD,
@@ -112,12 +120,14 @@ def test_check_shows_what_misleads_and_its_advice_mends_it():
             "over": "LINESTRING (-90 -50, -90 50)",
         }
     )
-    found = prepare(layer).check()
-    assert [round(piece.geometry.length()) for piece in found.pieces] == [1000, 200, 100]
-    assert [miss.gap for miss in found.near_misses] == pytest.approx([0.4], abs=1e-4)
-    assert [tuple(round(v) for v in point.asPoint()) for point in found.crossings] == [(-90, 0)]
+    found = check(prepare(layer), Progress())
+    assert [round(lines.length()) for lines, _ in found.pieces] == [1000, 200, 100]
+    assert [gap for _, (gap,) in found.near_misses] == pytest.approx([0.4], abs=1e-4)
+    assert [tuple(round(v) for v in point.asPoint()) for point, _ in found.crossings] == [(-90, 0)]
     by_gap, by_crossing = (advice.settings for advice in found.advice)
-    mended = prepare(layer, tolerance=by_gap.tolerance, junctions=by_crossing.junctions).check()
+    mended = check(
+        prepare(layer, tolerance=by_gap.tolerance, junctions=by_crossing.junctions), Progress()
+    )
     assert (len(mended.pieces), mended.near_misses, mended.crossings) == (1, [], [])
 
 
@@ -126,9 +136,9 @@ def test_one_offer_of_a_tolerance_does_not_lead_to_a_wider_one():
     gaps = {0: 4, 75: 8, 200: 17}
     stubs = {f"stub {x}": f"LINESTRING ({x} {gap}, {x} 200)" for x, gap in gaps.items()}
     layer = scratch({"road": road, **stubs})
-    (advice,) = prepare(layer).check().advice
+    (advice,) = check(prepare(layer), Progress()).advice
     assert advice.settings.tolerance == 5 and "safer than it is" in advice.text
-    mended = RoadRequest(layer, advice.settings).prepare().check()
+    mended = check(RoadRequest(layer, advice.settings).prepare(), Progress())
     assert (len(mended.pieces), mended.near_misses, mended.advice) == (3, [], [])
 
 
@@ -143,7 +153,7 @@ def test_one_offer_of_a_tolerance_does_not_lead_to_a_wider_one():
 def test_check_offers_the_layers_own_bridges_before_joining_them(fields, ground, above):
     lines = ["LineString(5e5 5e6, 500200 5e6)", "LineString(500100 4999900, 500100 5000100)"]
     layer = toolbox.scratch("LineString", "EPSG:32630", lines, f"&field={fields}", [ground, above])
-    (advice,) = prepare(layer).check().advice
+    (advice,) = check(prepare(layer), Progress()).advice
     assert advice.settings.profile == 1
-    mended = RoadRequest(layer, advice.settings).prepare().check()
+    mended = check(RoadRequest(layer, advice.settings).prepare(), Progress())
     assert (len(mended.pieces), mended.crossings) == (2, [])

@@ -6,7 +6,7 @@ import pytest
 from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
 
-from holecut.plugin.road_layer import Junctions, may_hold_lines
+from holecut.plugin.road_layer import Junctions, may_hold_lines, snap_doubts
 from holecut.solver import NetworkError
 from holecut.tests.plugin.road_layer.drawings import (
     LADDER,
@@ -219,7 +219,7 @@ def test_expression_and_level_apply_on_top(tmp_path):
         tagged(tmp_path, lines), profile=1, expression="deck < 2", level_expression="deck"
     )
     assert (shape_of(roads)[0], roads.basis) == (2, "4 lines for driving; 2 left out.")
-    left_out = [(part.reason, part.count, part.geometry.length()) for part in roads.left_out()]
+    left_out = [(*values, lines.length()) for lines, values in roads.left_out()]
     assert left_out == [
         ("paths, steps and tracks", 1, 9),
         ("lines for which the expression is NULL", 1, 9),
@@ -268,9 +268,9 @@ def test_where_a_place_lies(tmp_path, line, tags, gap, on_street):
     point = place(roads, (10, gap))
     assert as_drawn.network.snap(point).distance < 0.1
     assert roads.network.snap(point).distance == pytest.approx(gap * on_street, abs=0.1)
-    warnings = roads.snap_doubts(point, 500, True)
+    warnings = snap_doubts(roads, point, 500, True)
     assert any(f"put on a street {gap} m away" in text for text in warnings) == on_street
-    warnings = as_drawn.snap_doubts(point, 500, True)
+    warnings = snap_doubts(as_drawn, point, 500, True)
     assert any("PROFILE=1" in text for text in warnings) == on_street
 
 
@@ -287,7 +287,9 @@ def test_bridges_are_whole_works_and_lead_the_names(tmp_path):
         ([(600, 0), (600, 400)], {"highway": "tertiary", "tunnel": "yes", "name": "nan"}),
     ]
     roads = prepare(tagged(tmp_path, lines), profile=1)
-    assert [(work.name, round(work.geometry.length())) for work in roads.structures] == [
+    assert [
+        (work.name, round(roads.geometry_of(work.edges).length())) for work in roads.structures
+    ] == [
         ("Rialto", 800),
         ("Bridge on Ring / Loop", 198),
         ("Unnamed tunnel", 400),

@@ -2,16 +2,25 @@
 
 from qgis.core import QgsVectorLayer
 
+from holecut.plugin.road_layer import check
 from holecut.solver import solve
+from holecut.solver.internal import Progress
 from holecut.tests.plugin.road_layer.drawings import prepare
 
 
 def test_the_default_tolerance_joins_ends_that_miss_by_a_hair(data_dir):
     layer = QgsVectorLayer(str(data_dir / "digiroad_zm.shp"))
-    as_drawn = prepare(layer, tolerance=0).check()
+    as_drawn = check(prepare(layer, tolerance=0), Progress())
     assert len(as_drawn.pieces) > 2900
-    assert len(prepare(layer, tolerance=as_drawn.advice[0].settings.tolerance).check().pieces) < 400
-    assert len(prepare(layer).check().pieces) <= 62
+    assert (
+        len(
+            check(
+                prepare(layer, tolerance=as_drawn.advice[0].settings.tolerance), Progress()
+            ).pieces
+        )
+        < 400
+    )
+    assert len(check(prepare(layer), Progress()).pieces) <= 62
 
 
 def test_vaduz_to_malbun_has_one_road_for_a_car(data_dir):
