@@ -18,6 +18,7 @@ from .base.limits import (
     MAX_SUGGESTIONS,
     WARN_DISTORTION,
 )
+from .base.polygons import contains
 from .base.progress import Callback, Progress
 from .drawing.edges import check_size
 from .inputs import frame, survey

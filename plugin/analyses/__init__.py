@@ -9,9 +9,10 @@ from ..model.scenario_file import Fields
 from . import sentences
 from .analysis import Analysis, Entry, Finding, Offer, Output, Question, Remedy
 from .best_plan import BestPlan
-from .changes import comparison_figure, describe_change, gained_nothing
+from .changes import describe_change, gained_nothing
+from .describing import total_length
 from .disaster_sizes import DisasterSizes
-from .fewest_disasters import SOLVE, total_length
+from .fewest_disasters import SOLVE, comparison_figure
 from .inquiry import find
 from .many_targets import ManyTargets
 from .road_check import RoadCheck

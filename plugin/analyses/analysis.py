@@ -96,26 +96,13 @@ class Analysis:
         """Values for the inputs that suit a scenario better than their defaults."""
         return {}
 
-    def asked(self, scenario: Scenario) -> Scenario:
-        """The part of a scenario that plays a part."""
-        return scenario.ignoring(EVERYTHING - self.depends)
-
     def idle(self, values: Mapping[str, Any]) -> list[str | Role]:
         """The inputs and roles that play no part, given the values of all the inputs."""
         return []
 
-    def missing(self, question: Question) -> str:
-        """What must be given before it can be answered, if anything."""
-        has_target = Role.TARGET in self.depends
-        sources = (Role.SOURCE,) if has_target else (Role.SOURCE, Role.OUTSIDE)
-        if Role.SOURCE in self.depends and not question.asked.active(*sources):
-            return tr("There is no source. Place one on the roads.")
-        if has_target and not question.asked.active(*TARGETS):
-            return tr("There is no target. Place one on the roads.")
-        for each in self.inputs:
-            if each.kind is Kind.LAYER and not (each.is_optional or question[each.name]):
-                return tr("Choose a layer for “{input}”.").format(input=each.title)
-        return ""
+    def parts(self, question: Question) -> frozenset[str | Role]:
+        """What of `depends` plays a part in this question."""
+        return self.depends.difference(self.idle(question.values))
 
     def run(self, inquiry: Any) -> Finding:
         """Work the answer out from an `Inquiry`, in any thread, and end with its `finding`."""
@@ -127,6 +114,10 @@ class Analysis:
 
     def terms(self, finding: Finding) -> str:
         """A second line, in the paper's terms."""
+        return ""
+
+    def change(self, before: Finding, after: Finding) -> str:
+        """What a what-if did to the answer. Empty if the two count different things."""
         return ""
 
     def tables(self, finding: Finding) -> list[Table]:
@@ -153,28 +144,52 @@ class Question:
     values: Mapping[str, Any] = field(default_factory=dict)  # of inputs; a layer's is its id
     stamp: Hashable = None  # the asker's mark for the state of the layers
 
+    def __post_init__(self) -> None:
+        """An input that is not given, or plays no part, has its default."""
+        defaults = {each.name: each.default for each in self.analysis.inputs}
+        given = {name: self.values.get(name, default) for name, default in defaults.items()}
+        idle = {name: defaults[name] for name in defaults if name in self.analysis.idle(given)}
+        object.__setattr__(self, "values", {**given, **idle})
+
     def __getitem__(self, name: str) -> Any:
         """The value of an input."""
-        default = next(each.default for each in self.analysis.inputs if each.name == name)
-        return self.values.get(name, default)
+        return self.values[name]
+
+    @cached_property
+    def parts(self) -> frozenset[str | Role]:
+        return self.analysis.parts(self)
 
     @cached_property
     def asked(self) -> Scenario:
-        """The scenario without what the analysis does not depend on, or what is switched off."""
-        idle = self.analysis.idle({each.name: self[each.name] for each in self.analysis.inputs})
-        return self.analysis.asked(self.scenario).without(*(role for role in Role if role in idle))
+        """The scenario without what plays no part, or is switched off."""
+        return self.scenario.ignoring(EVERYTHING - self.parts)
 
     @cached_property
     def key(self) -> Hashable:
         """Equal for two questions that must have the same answer. Names do not count."""
         scenario = self.asked.nameless()
         scenario = scenario if scenario.items else replace(scenario, crs="")
-        values = tuple(self[each.name] for each in self.analysis.inputs)
-        return (self.analysis.name, scenario, values, self.stamp)
+        return (self.analysis.name, scenario, tuple(self.values.values()), self.stamp)
+
+    @property
+    def missing_end(self) -> Role | None:
+        """The first that has yet to be placed."""
+        if Role.SOURCE in self.parts and not self.asked.active(Role.SOURCE):
+            return Role.SOURCE
+        has_target = Role.TARGET not in self.parts or self.asked.active(*TARGETS)
+        return None if has_target else Role.TARGET
 
     @property
     def missing(self) -> str:
-        return self.analysis.missing(self)
+        """What must be given before it can be answered, if anything."""
+        if self.missing_end is Role.SOURCE:
+            return tr("There is no source. Place one on the roads.")
+        if self.missing_end:
+            return tr("There is no target. Place one on the roads.")
+        for each in self.analysis.inputs:
+            if each.kind is Kind.LAYER and not (each.is_optional or self[each.name]):
+                return tr("Choose a layer for “{input}”.").format(input=each.title)
+        return ""
 
 
 class Naming(NamedTuple):

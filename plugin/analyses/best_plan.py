@@ -25,7 +25,7 @@ from .inquiry import Inquiry
 from .population import PLACES, WEIGHT, Population
 from .scene import doubt_scene, scene
 from .works import Work
-from .worst_disaster import WorstDisaster
+from .worst_disaster import WorstDisaster, edge_caveat, how_counted, no_route
 
 _BUDGETS, _UNTOUCHED = "budgets", "untouched"  # tables
 _WORKS = (Look.WORKS, Look.WORK_AREAS)
@@ -63,11 +63,14 @@ class BestPlan(Analysis):
             "goal",
             Kind.CHOICE,
             tr("Goal"),
-            tr("What the works are to achieve."),
+            tr(
+                "Raise the disasters needed to cut the target off, or lower the people whom the "
+                "worst single disaster cuts off."
+            ),
             default=Aim.HIGHEST_CUT,
             choices={
                 Aim.HIGHEST_CUT: tr("Most disasters needed to cut"),
-                Aim.FEWEST_CUT_OFF: tr("Fewest people cut off by one"),
+                Aim.FEWEST_CUT_OFF: tr("Fewest people cut off"),
             },
             parameter="GOAL",
         ),
@@ -99,11 +102,6 @@ class BestPlan(Analysis):
     def idle(self, values: Mapping[str, Any]) -> list[str | Role]:
         return [Role.SOURCE] if values["goal"] is Aim.FEWEST_CUT_OFF else [PLACES.name, WEIGHT.name]
 
-    def missing(self, question: Question) -> str:
-        if question["goal"] is Aim.FEWEST_CUT_OFF:
-            return _worst_disaster(question, question.scenario).missing
-        return super().missing(question)
-
     def run(self, inquiry: Inquiry) -> Finding:
         scenario, question = inquiry.scenario, inquiry.question
         facts = {"priced": works.has_costs(inquiry), "own": not works.lists_of(inquiry), "unit": ""}
@@ -133,7 +131,7 @@ class BestPlan(Analysis):
         return plan_words.sentence(finding)
 
     def terms(self, finding: Finding) -> str:
-        return plan_words.proof(finding)
+        return sentences.joined(plan_words.proof(finding), *map(edge_caveat, finding.cuts[:1]))
 
     def tables(self, finding: Finding) -> list[Table]:
         """The answer with the works in place, or the disasters that none of them touches."""
@@ -158,6 +156,8 @@ class BestPlan(Analysis):
                 Panel(panels[0].tables, tr("After"), after),
             ]
         untouched = finding.table(_UNTOUCHED)
+        worst = finding.cuts[:1] if finding.numbers["unit"] else ()
+        counting = [say(cut) for cut in worst for say in (no_route, how_counted)]
         return Figure(
             kind=tr("The best plan"),
             title=sentences.title(self.asks, finding.scenario),
@@ -165,7 +165,9 @@ class BestPlan(Analysis):
             notes=(
                 plan_words.where(untouched.column("roads")),
                 plan_words.smaller_budgets(finding, finding.table(_BUDGETS)),
-                sentences.joined(finding.terms, sentences.conditions(finding)),
+                sentences.joined(
+                    plan_words.proof(finding), *counting, sentences.conditions(finding)
+                ),
             ),
             credit=finding.credit,
             panels=tuple(panels),
@@ -251,6 +253,7 @@ def _finding(
             "PROVEN": bool(found.proven),
             **facts,
             "count": len(listed),
+            "cheapest": float(min(work.cost for work in listed)),
             "works": [[work.name, work.is_built, _span(inquiry, work)] for work in chosen],
             "bounds": [
                 [*map(_finite, (step.value,) * 2 if step.proven else _bounds(answer))]

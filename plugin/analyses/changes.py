@@ -1,4 +1,4 @@
-"""What a what-if did, in a planner's words and as a figure. It compares two findings of `solve`."""
+"""What a what-if did, in a planner's words. It compares two findings of `solve`."""
 
 from __future__ import annotations
 
@@ -8,16 +8,13 @@ from dataclasses import replace
 
 from ..common import lengths
 from ..common.i18n import tr
-from ..figure import Figure, Panel
 from ..layers import Look
-from ..model.scenario import Role, Scenario, is_default_name
+from ..model.scenario import Role, Scenario
 from .analysis import Finding
-from .describing import roads_cut
-from .fewest_disasters import asking, details, total_length
-from .sentences import cut, few, fewest_holes, joined, sides, what_ifs
+from .describing import roads_cut, total_length
+from .sentences import cut, few, fewest_holes, joined, sides
 
 _HELPING = (Role.PROTECTED, Role.ADDED)
-_WHAT_IFS = (*_HELPING, Role.CLOSED)
 _NOTABLE_DETOUR = 1.5  # routes are short but not the shortest, so less may be chance
 
 
@@ -52,31 +49,6 @@ def gained_nothing(before: Finding, after: Finding) -> bool:
     """Whether more protection, or a new road, is proven to have left a finite cut as it was."""
     is_level = before.proven and after.proven and 0 < before.min_cut == after.min_cut < math.inf
     return is_level and _has_new_works(before.scenario.nameless(), after.scenario.nameless())
-
-
-def comparison_figure(before: Finding, after: Finding) -> Figure:
-    """Two findings at one scale."""
-    first, second = before.scenario.name, after.scenario.name
-    headings = [tr("Before"), tr("After")]
-    if first != second:
-        headings = [
-            tr("Before: {name}").format(name=first),
-            tr("After: {name}").format(name=second),
-        ]
-    old = {replace(item, name="") for item in before.scenario.active(*_WHAT_IFS)}
-    new = (item for item in after.scenario.active(*_WHAT_IFS) if replace(item, name="") not in old)
-    news = replace(after.scenario, items=tuple(new))
-    change = tr("Disasters needed, {change}").format(change=describe_change(before, after))
-    return Figure(
-        kind=tr("Before and after"),
-        title=asking(after.scenario) if first != second or is_default_name(first) else first,
-        subtitle=joined(what_ifs(news), change),
-        credit="; ".join(dict.fromkeys(filter(None, (before.credit, after.credit)))),
-        panels=tuple(
-            Panel(finding.tables, heading, finding.sentence, details(finding))
-            for finding, heading in zip((before, after), headings)
-        ),
-    )
 
 
 def _has_new_works(before: Scenario, after: Scenario) -> bool:

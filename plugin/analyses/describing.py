@@ -50,6 +50,10 @@ def describe(inquiry: Inquiry, solution: solver.Solution) -> Finding:
     )
 
 
+def total_length(finding: Finding) -> float:
+    return math.fsum(finding.table(Look.PATHS.value).column("length_m"))
+
+
 def roads_cut(finding: Finding) -> list[list[str]]:
     """For each disaster, the names of the roads that it has to destroy."""
     return [_named(finding.scenario, cut) for cut in finding.numbers.get("roads", ())]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import partial
 
 from ... import solver
@@ -11,10 +12,11 @@ from ..common import lengths
 from ..common.i18n import tr
 from ..figure import Figure, Panel
 from ..layers import Look, Table, palette
-from ..model.scenario import Item, Role, Scenario, is_default_name
+from ..model.scenario import ENDS, WORKS, Item, Role, Scenario
 from . import sentences
 from .analysis import Analysis, Entry, Finding, Offer, Output, Question, extents
-from .describing import describe, holes_of, roads_cut
+from .changes import describe_change
+from .describing import describe, holes_of, roads_cut, total_length
 from .inquiry import Inquiry
 from .scene import doubt_scene
 
@@ -103,6 +105,16 @@ class FewestDisasters(Analysis):
         flow, cut = sentences.count(finding.max_flow), sentences.count(finding.min_cut)
         return text.format(flow=flow, cut=cut)
 
+    def change(self, before: Finding, after: Finding) -> str:
+        """One end may have moved, if the radii have not followed it."""
+        first, second = before.scenario.nameless(), after.scenario.nameless()
+        moved = set(first.active(*ENDS, Role.HAZARD)) ^ set(second.active(*ENDS, Role.HAZARD))
+        roles = [item.role for item in moved]
+        is_one_end = roles in ([Role.SOURCE] * 2, [Role.TARGET] * 2)
+        if moved and not (is_one_end and first.hole_radius == second.hole_radius):
+            return ""
+        return describe_change(before, after)
+
     def tables(self, finding: Finding) -> list[Table]:
         """Some stay when they are empty, and so keep the style that the user gave them."""
         always = (Look.ENDS, Look.HOLES, Look.PATHS, Look.PROTECTION)
@@ -110,12 +122,11 @@ class FewestDisasters(Analysis):
         return [table for table in content if table.rows or table.look in always]
 
     def figure(self, finding: Finding) -> Figure:
-        name = finding.scenario.name
         return Figure(
             kind=tr("The result"),
-            title=asking(finding.scenario) if is_default_name(name) else name,
+            title=_title(finding.scenario),
             lead=finding.sentence,
-            notes=(_where(finding), details(finding)),
+            notes=(_where(finding), _details(finding)),
             credit=finding.credit,
             panels=(Panel(finding.tables),),
         )
@@ -152,20 +163,42 @@ def described(
     return describe(other, solution)
 
 
-def asking(scenario: Scenario) -> str:
-    return tr("How many disasters {cut}?").format(cut=sentences.cutting(scenario))
+def comparison_figure(before: Finding, after: Finding) -> Figure:
+    """Two findings at one scale."""
+    first, second = before.scenario.name, after.scenario.name
+    headings = [tr("Before"), tr("After")]
+    if first != second:
+        headings = [
+            tr("Before: {name}").format(name=first),
+            tr("After: {name}").format(name=second),
+        ]
+    old = {replace(item, name="") for item in before.scenario.active(*WORKS)}
+    new = (item for item in after.scenario.active(*WORKS) if replace(item, name="") not in old)
+    news = replace(after.scenario, items=tuple(new))
+    change = tr("Disasters needed, {change}").format(change=describe_change(before, after))
+    return Figure(
+        kind=tr("Before and after"),
+        title=_title(after.scenario if first == second else replace(after.scenario, name="")),
+        subtitle=sentences.joined(sentences.what_ifs(news), change),
+        credit="; ".join(dict.fromkeys(filter(None, (before.credit, after.credit)))),
+        panels=tuple(
+            Panel(finding.tables, heading, finding.sentence, _details(finding))
+            for finding, heading in zip((before, after), headings)
+        ),
+    )
 
 
-def details(finding: Finding) -> str:
+def _title(scenario: Scenario) -> str:
+    asks = tr("How many disasters {cut}?").format(cut=sentences.cutting(scenario))
+    return sentences.own_name(scenario) or asks
+
+
+def _details(finding: Finding) -> str:
     """For a caption: all but the main sentence."""
     count = len(finding.table(Look.PATHS.value).rows)
     text = tr("The {count} routes are {length} long in all, and no disaster can hit two of them.")
     routes = text.format(count=count, length=lengths.measured(total_length(finding)))
     return sentences.joined(finding.terms, routes * (count > 1), sentences.conditions(finding))
-
-
-def total_length(finding: Finding) -> float:
-    return math.fsum(finding.table(Look.PATHS.value).column("length_m"))
 
 
 def _no_route(scenario: Scenario) -> str:

@@ -23,7 +23,7 @@ from ..model.scenario import Role, Scenario
 from ..model.setting import Kind, Setting
 from ..road_layer import name_field, snap_doubts
 from . import population, sentences
-from .analysis import EVERYTHING, Analysis, Entry, Finding, Output, bounded
+from .analysis import EVERYTHING, Analysis, Entry, Finding, Output, Question, bounded
 from .inquiry import Inquiry
 from .reasons import is_false_comfort
 from .scene import NUMBERS, doubt_scene, scene
@@ -82,10 +82,10 @@ class ManyTargets(Analysis):
     def proposed(self, scenario: Scenario) -> dict[str, Any]:
         return {"up_to": 3}
 
-    def asked(self, scenario: Scenario) -> Scenario:
+    def parts(self, question: Question) -> frozenset[str | Role]:
         """Any way out takes the place of the source."""
-        asked = super().asked(scenario)
-        return asked.without(Role.SOURCE) if asked.active(Role.OUTSIDE) else asked
+        has_way_out = question.scenario.active(Role.OUTSIDE)
+        return self.depends - {Role.SOURCE} if has_way_out else self.depends
 
     def run(self, inquiry: Inquiry) -> Finding:
         radius, field = inquiry.scenario.hole_radius, inquiry.question["weight"]
@@ -149,9 +149,9 @@ class ManyTargets(Analysis):
     def terms(self, finding: Finding) -> str:
         text = tr("The field “problem” says what is wrong with a place, or doubtful.")
         places = finding.content[0]
+        no_route = sentences.joined(sentences.why_no_route(finding.scenario), sentences.ask_check())
         return sentences.joined(
-            sentences.why_no_route(finding.scenario) * (0 in places.column("min_cut")),
-            text * any(places.column("problem")),
+            no_route * (0 in places.column("min_cut")), text * any(places.column("problem"))
         )
 
     def tables(self, finding: Finding) -> list[Table]:

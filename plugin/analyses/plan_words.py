@@ -34,7 +34,8 @@ def state(finding: Finding, bounds: Sequence[Sequence[float | None]]) -> str:
 def sentence(finding: Finding) -> str:
     numbers = finding.numbers
     if not numbers["works"]:
-        return sentences.joined(_no_gain(finding), state(finding, numbers["bounds"][:1]))
+        now = state(finding, numbers["bounds"][:1])
+        return sentences.joined(_no_gain(finding), now, _with_all(finding))
     change = state(finding, numbers["bounds"])
     text = tr("Best plan {budget}: {works}.")
     text = text if finding.proven else tr("Best plan found {budget}: {works}.")
@@ -43,14 +44,11 @@ def sentence(finding: Finding) -> str:
     listed = ", ".join(names) if len(names) <= _MOST_NAMED else sentences.few(names)
     listed = tr("protect {names}").format(names=listed) if only_protects else listed
     cost = tr("It costs {cost}.").format(cost=_money(numbers["COST"])) if numbers["priced"] else ""
-    fewer = (
-        not numbers["priced"] and finding.proven and len(names) + 1 <= finding.question["budget"]
-    )
-    cost = (
-        tr("Further works, up to that number, gain nothing.")
-        if fewer and len(names) < numbers["count"]
-        else cost
-    )
+    could_take_more = len(names) + 1 <= min(finding.question["budget"], numbers["count"])
+    if could_take_more and finding.proven and not numbers["priced"]:
+        cost = tr("Further works, up to that number, would not raise the cut.")
+        if numbers["unit"]:
+            cost = tr("Further works, up to that number, would not lower the worst case.")
     return sentences.joined(text.format(budget=_budget(finding), works=listed), cost, change)
 
 
@@ -65,7 +63,7 @@ def proof(finding: Finding) -> str:
     elif numbers["CEILING"] is None or (numbers["unit"] and not numbers["CEILING"]):
         text = tr("Not proven: with more time, another choice among {works} might do better.")
     else:
-        text = tr("Not proven: with more time, a choice among {works} might reach {ceiling}.")
+        text = tr("Not proven: with more time, a choice among {works} might bring it to {ceiling}.")
     return text.format(works=_candidates(finding), ceiling=_value(finding, numbers["CEILING"]))
 
 
@@ -128,15 +126,28 @@ def _no_gain(finding: Finding) -> str:
         return tr("No work is needed.")
     if finding.proven and with_all and with_all[1] == numbers["BEFORE"]:
         text = tr("Nothing among {works} helps, not even all together.")
+        if numbers["unit"]:
+            text = tr("Nothing among {works} lowers the worst case, not even all together.")
         if numbers["BEFORE"]:
             text += " " + tr("The map shows where disasters can strike that no work prevents.")
-    else:
+    elif numbers["priced"] and numbers.get("cheapest", 0) > finding.question["budget"]:
+        text = tr(
+            "The cheapest work costs {cheapest}, which is over the budget. Raise the budget, or "
+            "choose no cost field to count works."
+        )
+    elif finding.proven:
         text = tr("No plan {budget} helps.")
-        text = text if finding.proven else tr("No plan was found {budget} that helps.")
-        if with_all and with_all[1] != numbers["BEFORE"]:
-            text += " " + tr("All the works together would reach {all}.")
-    every = _range(finding, *with_all) if with_all else ""
-    return text.format(works=_candidates(finding), budget=_budget(finding), all=every)
+    else:
+        text = tr("No plan was found {budget} that helps.")
+    cheapest = _money(numbers.get("cheapest", 0))
+    return text.format(works=_candidates(finding), budget=_budget(finding), cheapest=cheapest)
+
+
+def _with_all(finding: Finding) -> str:
+    with_all = finding.numbers["with_all"]
+    if not with_all or with_all[1] == finding.numbers["BEFORE"]:
+        return ""
+    return tr("With all the works it would be {all}.").format(all=_range(finding, *with_all))
 
 
 def _is_perfect(finding: Finding) -> bool:

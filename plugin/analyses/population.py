@@ -29,6 +29,7 @@ ROAD, FEATURES, PEOPLE, HOMES = "/road", "/places", "/people", "/homes"
 _PEOPLE = ("people", "pop", "inhabit", "resident", "person", "einwohner", "habitant")
 _HOMES = ("home", "hous", "dwelling")
 _PLAIN_NUMBER = re.compile(r"\s*\+?\d+(\.\d+)?\s*")  # "1,200" is 1.2 in half the world
+_CODE_FIELD = re.compile(r"(^|_|geo|object|^f)(id|code)\d*$", re.IGNORECASE)
 _FAR = (100.0, 500.0)  # metres from a road, at least and at most: between them, a hole's radius
 
 PLACES = Setting(
@@ -105,7 +106,7 @@ class Population:
         unit = unit_of(field) if field or points[: len(points) - len(roadless)] else ROAD
         if unit == ROAD:
             number = np.where(spot < len(roads.length), size, 0)
-        text = tr("No road runs through {names}. Each is counted at the road nearest its middle.")
+        text = tr("No road runs through {names}: counted at the road nearest the middle.")
         _doubt(inquiry, text, [features[index] for index in roadless if numbers[index]])
         return cls(roads, spots, unit, features, xy, owner, spot, number, size, frozenset(roadless))
 
@@ -129,12 +130,13 @@ class Population:
         return np.bincount(self.owner, values * chosen[self.spot], len(self.features))
 
     def names_at(self, spots: np.ndarray) -> str:
-        """The named features that have a number at these spots, the greatest first."""
+        """The named points and the areas that have a number at these spots, the greatest first."""
         chosen = np.zeros(len(self.spots), bool)
         chosen[spots] = True
         numbers = self.by_feature(chosen, self.number)
         order = np.argsort(-numbers, kind="stable")[: np.count_nonzero(numbers)]
-        names = dict.fromkeys(name_of(self.features[index]) for index in order)
+        some = (self.features[index] for index in order)
+        names = dict.fromkeys(name_of(each) or _area_code(each) for each in some)
         return sentences.few([name for name in names if name])
 
     def amount(self, number: float) -> str:
@@ -155,13 +157,17 @@ def amount(number: float, unit: str) -> str:
     """Such as "3,140 people"."""
     if unit == ROAD:
         return tr("{length} of road").format(length=lengths.measured(number))
-    count = f"{number:,.0f}" if number >= 10 or number == round(number) else f"{number:.2g}"
+    count = figures(number)
     one, many = {
         FEATURES: (tr("1 place"), tr("{count} places")),
         PEOPLE: (tr("1 person"), tr("{count} people")),
         HOMES: (tr("1 home"), tr("{count} homes")),
     }.get(unit, [tr("{count} of “{field}”")] * 2)
     return (one if count == "1" else many).format(count=count, field=unit)
+
+
+def figures(number: float) -> str:
+    return f"{number:,.0f}" if number >= 10 or number == round(number) else f"{number:.2g}"
 
 
 def percent(part: float, whole: float) -> str:
@@ -279,11 +285,24 @@ def _number(value: Any) -> float | str:
 
 def _doubt(inquiry: Inquiry, text: str, features: Sequence[QgsFeature], **more: str) -> None:
     if features:
-        inquiry.remedies.append(Remedy(text.format(names=named(features), **more)))
+        inquiry.remedies.append(Remedy(text.format(names=_named(features), **more)))
 
 
-def named(features: Sequence[QgsFeature]) -> str:
+def _area_code(feature: QgsFeature) -> str:
+    """Census areas have a code in place of a name. A crowd of nameless points has nothing."""
+    return _identifier(feature) if feature.geometry().area() > 0 else ""
+
+
+def _identifier(feature: QgsFeature) -> str:
+    """By which the user can find it in the attribute table, such as "geoid 060014216002"."""
+    for field in sorted(feature.fields().names(), key=lambda name: name.lower() == "fid"):
+        if _CODE_FIELD.search(field) and not compat.is_null(feature[field]):
+            return f"{field} {feature[field]}"
+    return tr("a place with no name ($id {id})").format(id=feature.id())
+
+
+def _named(features: Sequence[QgsFeature]) -> str:
     """The first few, and how many more."""
     first = features[: sentences.MOST_NAMES]
-    names = [name_of(each) or tr("feature {id}").format(id=each.id()) for each in first]
+    names = [name_of(each) or _identifier(each) for each in first]
     return sentences.few(names + [""] * (len(features) - len(first)))

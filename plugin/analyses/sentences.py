@@ -7,9 +7,22 @@ from collections.abc import Iterable, Sequence
 
 from ..common import lengths
 from ..common.i18n import tr
-from ..model.scenario import TARGETS, Role, Scenario, ShapeKind, is_default_name
+from ..model.scenario import ENDS, TARGETS, Item, Role, Scenario, ShapeKind, is_default_name
+from ..road_layer import Profile
 from .analysis import Finding
 
+# The question that the example town opens with.
+EXAMPLE = Scenario(
+    name=tr("Hospital to station"),
+    crs="EPSG:32630",
+    items=(
+        Item.at(Role.SOURCE, (498479.2, 5020183.8)),
+        Item.at(Role.TARGET, (501621.9, 5019843.6)),
+    ),
+    profile=Profile.DRIVING,
+    hole_radius=200.0,
+    protection_radius=500.0,
+)
 MOST_NAMES = 3
 _MOST_DOUBTS = 3
 _MOST_TEXT = 254  # characters: what a Shapefile's field holds
@@ -109,9 +122,17 @@ def joined(*parts: str) -> str:
     return " ".join(filter(None, parts))
 
 
+def own_name(scenario: Scenario) -> str:
+    """Empty if it tells a reader nothing, or is the example's and no longer fits the ends."""
+    is_stale = scenario.name.startswith(EXAMPLE.name) and (
+        {end.nameless for end in scenario.active(*ENDS)} != set(EXAMPLE.items)
+    )
+    return "" if is_stale or is_default_name(scenario.name) else scenario.name
+
+
 def title(asks: str, scenario: Scenario) -> str:
     """Of a figure."""
-    return asks if is_default_name(scenario.name) else f"{asks} {scenario.name}"
+    return joined(asks, own_name(scenario))
 
 
 def conditions(finding: Finding) -> str:
@@ -151,10 +172,14 @@ def _doubts(finding: Finding) -> str:
 
 def why_no_route(scenario: Scenario) -> str:
     """Of places that have none even without a disaster."""
-    text = tr("“No route” means roads not joined to the rest. Ask “{check}”")
     if scenario.active(Role.CLOSED):
-        text = tr("“No route” means roads closed off, or not joined to the rest. Ask “{check}”")
-    return text.format(check=tr("What in the roads will mislead?"))
+        return tr("“No route” means roads closed off, or not joined to the rest.")
+    return tr("“No route” is likely a fault of the layer: roads not joined to the rest.")
+
+
+def ask_check() -> str:
+    """What the user can do about that. The reader of a figure cannot."""
+    return tr("Ask “{check}”").format(check=tr("What in the roads will mislead?"))
 
 
 def what_ifs(scenario: Scenario) -> str:

@@ -16,8 +16,7 @@ from ..model.scenario import Scenario
 from ..model.setting import RADIUS, Kind, Setting
 from . import sentences
 from .analysis import Analysis, Finding, Offer, Output, bounded
-from .changes import comparison_figure
-from .fewest_disasters import NUMBERS, SOLVE, described
+from .fewest_disasters import NUMBERS, SOLVE, comparison_figure, described
 from .inquiry import Inquiry
 from .scene import doubt_scene
 

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import numpy as np
-from qgis.core import QgsGeometry, QgsPointXY
+import shapely.wkb
+from qgis.core import QgsGeometry, QgsPointXY, QgsRectangle
 
 from ... import solver
-from ...solver.internal import MAX_RANKED_HOLES, Favouring, decide_places
+from ...solver.internal import MAX_RANKED_HOLES, Favouring, contains, decide_places
 from ..common import geometries, lengths
 from ..common.i18n import tr
 from ..figure import Figure, Panel
 from ..layers import Look, Table, palette
 from ..layers.table import extent_of
-from ..model.scenario import TARGETS, Role
+from ..model.scenario import TARGETS, WORKS, Role
 from ..model.setting import Kind, Setting
 from . import sentences
 from .analysis import EVERYTHING, Analysis, Entry, Finding, Output
 from .inquiry import Inquiry
 from .many_targets import with_columns
-from .population import PEOPLE, PLACES, WEIGHT, Population, amount, percent
+from .population import PEOPLE, PLACES, ROAD, WEIGHT, Population, amount, figures, percent
 from .scene import doubt_scene, scene
 
 # For each listed disaster, all that it cuts off. They are on the map only while it is picked.
@@ -112,10 +113,12 @@ class WorstDisaster(Analysis):
                 "PROVEN": bool(found.proven),
                 **{name: float(found.weights[mask].sum()) for name, mask in masks.items()},
                 "TOTAL": float(found.weights.sum()),
+                "inside": _inside_boundary(inquiry, found),
                 "unit": town.unit,
                 "places": [town.names_at(spots) for spots in found.cut_off],
                 "is_spread": town.is_spread,
-                "at_edge": [] if inquiry.indices(Role.OUTSIDE) else _at_edge(town, rank),
+                "points": len(town.points) - len(town.roadless),
+                "at_edge": _at_edge(inquiry, town, rank),
                 "roads": [some[: sentences.MOST_NAMES] for some in names],
             },
         )
@@ -125,6 +128,7 @@ class WorstDisaster(Analysis):
         words = {
             "size": sentences.hole_size(scenario),
             "end": sentences.end_name(scenario, *TARGETS),
+            "whom": tr("any of the places") if numbers.get("points") else tr("anyone"),
         }
         if numbers["WORST"]:
             worst = tr("One disaster {size} can cut {amount} off from {end}.")
@@ -134,32 +138,34 @@ class WorstDisaster(Analysis):
         elif numbers["NO_ROUTE"] == numbers["TOTAL"]:
             return tr("No place has a route to the target, even without a disaster.")
         elif numbers["PROVEN"]:
-            worst, at_risk = tr("No single disaster {size} cuts anyone off from {end}."), ""
+            worst, at_risk = tr("No single disaster {size} cuts {whom} off from {end}."), ""
         else:
-            worst, at_risk = tr("No disaster {size} was found that cuts anyone off from {end}."), ""
+            worst, at_risk = tr("No disaster {size} was found that cuts {whom} off from {end}."), ""
         return sentences.joined(
             worst.format(amount=amount(numbers["WORST"], numbers["unit"]), **words),
             _counted(finding, "AT_RISK", at_risk),
-            _counted(finding, "NO_ROUTE", tr("No route even now: {amount} ({share}).")),
+            no_route(finding),
         )
 
     def terms(self, finding: Finding) -> str:
-        if finding.proven:
-            proof = tr("Proven the worst.") * bool(finding.numbers["WORST"])
-        else:
-            text = tr("Not proven: in more time, one might be found that cuts off {amount}.")
-            proof = _counted(finding, "CEILING", text)
-        near = tr("Not counted: {amount} cut off within {radius} of a listed disaster.")
-        near = near.replace("{radius}", lengths.given(finding.scenario.protection_radius))
-        spread = tr("Each area's number is spread evenly along its roads.")
-        return sentences.joined(
-            proof,
-            sentences.why_no_route(finding.scenario) if finding.numbers["NO_ROUTE"] else "",
-            _edge_caveat(finding.numbers.get("at_edge", [])),
-            spread if finding.numbers.get("is_spread") else "",
-            _counted(finding, "UNDECIDED", tr("Time ran out to decide for {amount}.")),
-            _counted(finding, "STRUCK", near),
+        return sentences.joined(_proof(finding), how_counted(finding, sentences.ask_check()))
+
+    def change(self, before: Finding, after: Finding) -> str:
+        first, second = (
+            (each.question.values, each.scenario.without(Role.HAZARD, *WORKS).nameless())
+            for each in (before, after)
         )
+        if first != second:
+            return ""
+        unit, parts = after.numbers["unit"], []
+        for name, text in (
+            ("WORST", tr("Worst: {change}.")),
+            ("AT_RISK", tr("At risk: {change}.")),
+            ("NO_ROUTE", tr("No route: {change}.")),
+        ):
+            old, new = (amount(each.numbers[name], unit) for each in (before, after))
+            parts.append(text.format(change=f"{old} → {new}") * (old != new))
+        return sentences.joined(*parts) or tr("The change makes no difference to these numbers.")
 
     def tables(self, finding: Finding) -> list[Table]:
         return [table for table in super().tables(finding) if table.look is not Look.SELECTION]
@@ -174,7 +180,9 @@ class WorstDisaster(Analysis):
             lead=finding.sentence,
             notes=(
                 sentences.joined(*places[:8], later * (len(finding.numbers["roads"]) > 1)),
-                sentences.joined(finding.terms, sentences.conditions(finding)),
+                sentences.joined(
+                    _proof(finding), how_counted(finding), sentences.conditions(finding)
+                ),
             ),
             credit=finding.credit,
             panels=(Panel(tuple(drawn)),),
@@ -198,7 +206,42 @@ class WorstDisaster(Analysis):
                 label = tr("{amount} in {places}").format(amount=label, places=places)
             text = f"{label}: {roads or tr('unnamed roads')}"
             entries.append(Entry(title, text, palette.HOLE, extent_of(boxes), shows=shows))
+        places = finding.table(Look.PLACES_AT_RISK.value)
+        if at_risk := sum(map(bool, places.column("at_risk"))):
+            text = tr("{count:,} of {total:,} can be cut off, wholly or in part")
+            text = text.format(count=at_risk, total=len(places.rows))
+            entries.append(Entry(tr("All places"), text, "", QgsRectangle(), shows=(places,)))
         return entries
+
+
+def how_counted(finding: Finding, mend: str = "") -> str:
+    """What a reader must know of the numbers. The `mend` is for places that have no route."""
+    near = tr("Not counted: {amount} cut off within {radius} of a listed disaster.")
+    near = near.replace("{radius}", lengths.given(finding.scenario.protection_radius))
+    spread = tr("Each area's number is spread evenly along its roads.")
+    points = tr("Places that are points ({count:,}) count only there, not on the roads round them.")
+    return sentences.joined(
+        *(sentences.why_no_route(finding.scenario), mend) * bool(finding.numbers["NO_ROUTE"]),
+        edge_caveat(finding),
+        points.format(count=count) if (count := finding.numbers.get("points")) else "",
+        spread if finding.numbers.get("is_spread") else "",
+        _counted(finding, "UNDECIDED", tr("Time ran out to decide for {amount}.")),
+        _counted(finding, "STRUCK", near),
+    )
+
+
+def no_route(finding: Finding) -> str:
+    text = tr("No route even now: {amount} ({share}).")
+    if finding.scenario.active(Role.CLOSED):
+        text = tr("With the closures, no route even without a disaster: {amount} ({share}).")
+    return _counted(finding, "NO_ROUTE", text)
+
+
+def _proof(finding: Finding) -> str:
+    if finding.proven:
+        return tr("Proven the worst.") * bool(finding.numbers["WORST"])
+    text = tr("Not proven: in more time, one might be found that cuts off {amount}.")
+    return _counted(finding, "CEILING", text)
 
 
 def _is_worth_drawing(table: Table) -> bool:
@@ -219,18 +262,28 @@ def _what_it_does(finding: Finding, index: int) -> str:
     return text.format(number=index + 1, roads=roads or tr("unnamed roads"), places=places)
 
 
-def _at_edge(town: Population, rank: np.ndarray) -> list[int]:
-    """The disasters whose roads reach the layer's edge. An extract makes false dead ends there."""
-    middles = town.lengths.segments.mean(axis=1)
-    if not len(middles):
+def _inside_boundary(inquiry: Inquiry, found: solver.Isolation) -> float | None:
+    """The number that needs a way out. Those beyond the boundary have one already."""
+    if not inquiry.indices(Role.OUTSIDE):
+        return None
+    town = shapely.wkb.loads(bytes(inquiry.boundary(inquiry.scenario.inset).asWkb()))
+    return float(found.weights[contains(town, found.places @ [1, 1j]) | found.no_route].sum())
+
+
+def _at_edge(inquiry: Inquiry, town: Population, rank: np.ndarray) -> list[int]:
+    """The disasters that cut off a dead end at the layer's edge. An extract makes false ones."""
+    middles, edges = town.lengths.segments.mean(axis=1), inquiry.roads.joined.edges
+    if inquiry.indices(Role.OUTSIDE) or not len(middles):
         return []
     low, high = np.quantile(middles, [_OUTERMOST, 1 - _OUTERMOST], axis=0)
-    outermost = rank[: len(middles)][((middles < low) | (middles > high)).any(axis=1)]
-    return np.unique(outermost[outermost > 0]).tolist()
+    is_outermost = ((middles < low) | (middles > high)).any(axis=1)
+    is_dead_end = (np.bincount(edges.ravel())[edges] == 1).any(axis=1)
+    ranks = rank[: len(middles)][is_outermost & is_dead_end[town.lengths.row]]
+    return np.unique(ranks[ranks > 0]).tolist()
 
 
-def _edge_caveat(numbers: list[int]) -> str:
-    if not numbers:
+def edge_caveat(finding: Finding) -> str:
+    if not (numbers := finding.numbers.get("at_edge")):
         return ""
     text = tr("Disasters {numbers} are at the layer's edge, where roads may be missing.")
     if len(numbers) == 1:
@@ -240,8 +293,12 @@ def _edge_caveat(numbers: list[int]) -> str:
 
 def _counted(finding: Finding, name: str, text: str) -> str:
     number, numbers = finding.numbers[name], finding.numbers
-    shown = amount(number, numbers["unit"]), percent(number, numbers["TOTAL"])
-    return text.format(amount=shown[0], share=shown[1]) if number else ""
+    unit, inside = numbers["unit"], numbers.get("inside")
+    whole = numbers["TOTAL"] if inside is None else inside
+    share = tr("{share} of {whole}") if inside is None else tr("{share} of {whole} in the area")
+    base = lengths.measured(whole) if unit == ROAD else figures(whole)
+    share = share.format(share=percent(number, whole), whole=base)
+    return text.format(amount=amount(number, unit), share=share) if number else ""
 
 
 def _disasters(

@@ -56,7 +56,7 @@ class Dock(QgsDockWidget):
         self.board = board = NoticeBoard()
         self.framing = Framing(iface.mapCanvas(), board)
         self.on_map = FindingsMap(document, findings, jobs, self.framing)
-        self.placing = Placing(iface, document, jobs, board, self)
+        self.placing = Placing(iface, document, lambda: findings.asked, jobs, board, self)
 
         self.scenario_bar = ScenarioBar(document, findings, board)
         self.layer = LayerChoice(iface, document, self.framing)
@@ -160,7 +160,7 @@ class Dock(QgsDockWidget):
             *(self.question.live.toggled, self.tabs.currentChanged),
         ):
             signal.connect(self.refresh)
-        for signal in (self.scenario_bar.begun, self.layer.chosen, self.question.question.picked):
+        for signal in (self.scenario_bar.begun, self.layer.chosen, self.question.turned):
             signal.connect(self.placing.invite)
         self.question.question.picked.connect(self._show_result)
         self.jobs.revisions.changed.connect(self.layer.follow_crs)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Callable
 
 from qgis.core import QgsLayerTreeGroup, QgsProject, QgsRectangle, QgsVectorLayer
 
+from ..analyses.sentences import EXAMPLE
 from ..common.i18n import tr
 from ..layers import VERSION_KEY, memory, palette
 from ..layers.symbols import (
@@ -25,23 +26,11 @@ from ..layers.symbols import (
     text_format,
     wash,
 )
-from ..model.scenario import Item, Role, Scenario
-from ..road_layer import Profile
+from ..model.scenario import Scenario
 
 FOLDER = Path(__file__).parents[2] / "resources" / "example"
 PART_KEY = "holecut/example"
 _SHOWN_AT_FIRST = ("landmarks", "villages", "roads", "land")  # the rest serve further questions
-
-SCENARIO = Scenario(
-    crs="EPSG:32630",
-    items=(
-        Item.at(Role.SOURCE, (498479.2, 5020183.8)),  # the hospital
-        Item.at(Role.TARGET, (501621.9, 5019843.6)),  # the station
-    ),
-    profile=Profile.DRIVING,
-    hole_radius=200.0,
-    protection_radius=500.0,
-)
 
 
 @dataclass(frozen=True)
@@ -77,9 +66,8 @@ def load_example(project: QgsProject) -> Example:
             node.setItemVisibilityChecked(part in _SHOWN_AT_FIRST)
     if not project.crs().isValid():
         project.setCrs(layers["roads"].crs())
-    scenario = replace(SCENARIO, name=tr("Hospital to station"))
     extent = QgsRectangle(497_600, 5_018_200, 502_500, 5_021_800)
-    return Example(layers["roads"], layers["villages"], scenario, extent)
+    return Example(layers["roads"], layers["villages"], EXAMPLE, extent)
 
 
 def _open(part: str, name: str) -> QgsVectorLayer:

@@ -6,7 +6,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QProgressBar, QStackedWidget, QWidget
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QCheckBox, QProgressBar, QStackedWidget, QWidget
 
 from ..analyses import ANALYSES, Analysis
 from ..common.i18n import tr
@@ -17,7 +18,7 @@ from ..model.scenario import SETTINGS, Role, Scenario, ShapeKind
 from ..model.setting import Kind, Setting
 from ..model.study import Document
 from .setting_form import SettingForm, user_layers
-from .widgets import Choice, Text, button, column, form, holding, row, tooltip
+from .widgets import Choice, Text, button, column, holding, row, tooltip
 
 
 class SettingPanels:
@@ -25,21 +26,14 @@ class SettingPanels:
 
     def __init__(self, document: Document, layer_box: Choice) -> None:
         self._document = document
-        self.main = SettingForm(each for each in SETTINGS.values() if not each.is_advanced)
-        self.advanced = SettingForm(
-            each for each in SETTINGS.values() if each.is_advanced
-        ).in_rows()
+        self.main = SettingForm(
+            (each for each in SETTINGS.values() if not each.is_advanced),
+            (tr("Road layer"), layer_box),
+        )
+        self.advanced = SettingForm(each for each in SETTINGS.values() if each.is_advanced)
         self.boxes = {**self.main.boxes, **self.advanced.boxes}
         for panel in (self.main, self.advanced):
             panel.changed.connect(self._change)
-        boxes, labels = dict(self.main.boxes), self.main.labels
-        labels["profile"].setParent(self.main)
-        labels["profile"].setFixedSize(0, 0)  # "Driving" says it, beside the layer
-        roads = row(layer_box, boxes.pop("profile"))
-        roads.setStretch(0, 3)
-        roads.setStretch(1, 2)
-        rows = [(labels[name], box) for name, box in boxes.items()]
-        self.main.setLayout(form((QLabel(tr("Road layer")), holding(roads)), *rows))
 
     def refresh(self) -> None:
         case = self._document.case
@@ -55,6 +49,8 @@ class SettingPanels:
 
 
 class QuestionPanel(QWidget):
+    turned = pyqtSignal()  # to a question that may need other ends
+
     def __init__(self, document: Document, findings: Findings, runner: Runner) -> None:
         super().__init__()
         self._document, self._findings, self._runner = document, findings, runner
@@ -132,28 +128,41 @@ class QuestionPanel(QWidget):
         self._findings.run(self._document.case, analysis)
 
     def _turn_to(self, name: str) -> None:
-        """A question that is new to the scenario starts with the layers that others were given."""
+        """A question takes the layers that others were given, unless that outdates its answer."""
         analysis, case = ANALYSES[name], self._document.case
-        if name not in case.inputs and self._findings.last(case, analysis) is None:
-            for other, chosen in self._document.case.inputs.items():
-                layers = {each.name for each in ANALYSES[other].inputs if each.kind is Kind.LAYER}
-                for each in analysis.inputs:
-                    if (each.of or each.name) in layers and each.name in chosen:
-                        case = case.with_input(name, each.name, chosen[each.name])
+        is_new = self._findings.last(case, analysis) is None
+        idle = analysis.idle(values_of(case, analysis))
+        given = {
+            each.title: chosen[each.name]
+            for other, chosen in case.inputs.items()
+            for each in ANALYSES[other].inputs
+            if each.kind in (Kind.LAYER, Kind.FIELD)
+            and chosen.get(each.of or each.name)
+            and each.name in chosen
+        }
+        own = case.inputs.get(name, {})
+        for each in analysis.inputs:
+            is_open = (each.of or each.name) not in own and (is_new or each.name in idle)
+            if is_open and each.title in given:
+                case = case.with_input(name, each.name, given[each.title])
         self._document.amend(self._document.study.with_case(case))
         self._document.ask(name)
+        self.turned.emit()
 
     def _form(self, analysis: Analysis, is_advanced: bool) -> SettingForm:
         made = SettingForm(each for each in analysis.inputs if each.is_advanced == is_advanced)
         made.changed.connect(partial(self._set, analysis))
-        return made.in_rows()
+        return made
 
     def _set(self, analysis: Analysis, name: str, value: Any) -> None:
+        parts = self._findings.asked.parts
         case = self._document.case.with_input(analysis.name, name, value)
         for each in analysis.inputs:
             if each.of == name:
                 case = case.with_input(analysis.name, each.name, likely_field(each, value))
         self._document.commit(self._document.study.with_case(case))
+        if self._findings.asked.parts != parts:
+            self.turned.emit()
 
     def _fit_line(self) -> None:
         """On a small screen, a long answer needs the room."""

@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QIcon, QPixmap
 from qgis.PyQt.QtWidgets import QHeaderView, QPushButton, QTreeWidget, QTreeWidgetItem, QWidget
 
-from ..analyses import ANALYSES, SOLVE, Entry, Finding, Offer, describe_change, gained_nothing
+from ..analyses import ANALYSES, SOLVE, Entry, Finding, Offer, gained_nothing
 from ..analyses.sentences import joined, road_edits
 from ..common.crs import Crs
 from ..common.i18n import tr
@@ -21,7 +21,7 @@ from ..jobs.revisions import find_layer
 from ..jobs.road_jobs import RoadJobs
 from ..model.edits import numbered
 from ..model.ruler import Ruler
-from ..model.scenario import ENDS, Role, Scenario
+from ..model.scenario import Role, Scenario
 from ..model.study import Document
 from .chart_window import ChartWindow
 from .notices import Action, Notice, NoticeBoard, Tone
@@ -99,14 +99,8 @@ class ResultPanel(QWidget):
         case, analysis = self._document.case, ANALYSES[self._document.study.analysis]
         kept, found = self._findings.last(case, analysis), self._findings.current(case, analysis)
         if kept is not self._change[0]:
-            self._change = (kept, "")
-            if (
-                kept
-                and kept.before
-                and analysis is SOLVE
-                and _is_what_if(kept.before, kept.finding)
-            ):
-                self._change = (kept, describe_change(kept.before, kept.finding))
+            change = analysis.change(kept.before, kept.finding) if kept and kept.before else ""
+            self._change = (kept, change)
         shown = kept.finding if kept else None
         self.verdict.say(shown, self._change[1], self._caveat(kept, found), found is None)
         self.about.say("" if kept else analysis.about[0])
@@ -196,7 +190,10 @@ class ResultPanel(QWidget):
         )
         if replace(now, stamp=asked.stamp).key == asked.key:
             return tr("Outdated: the layers have changed.")
-        return tr("Outdated: the question has changed.")
+        keep = tr("Run replaces this answer. To keep it, undo and duplicate the scenario.")
+        return joined(
+            tr("Outdated: the question has changed."), keep * (not asked.analysis.is_live)
+        )
 
     def _notices(self, kept: Kept | None, found: Finding | None) -> list[Notice]:
         analysis = ANALYSES[self._document.study.analysis]
@@ -271,12 +268,6 @@ class ResultPanel(QWidget):
         self.chart = ChartWindow(found, figure, self)
         self.chart.export.clicked.connect(self.chart_export_asked)
         self.chart.show()
-
-
-def _is_what_if(before: Finding, after: Finding) -> bool:
-    """Not if the radii have followed other ends: the two numbers then count different things."""
-    first, second = before.scenario.nameless(), after.scenario.nameless()
-    return first.hole_radius == second.hole_radius or first.active(*ENDS) == second.active(*ENDS)
 
 
 def _protection(found: Finding) -> set[object]:

@@ -26,32 +26,44 @@ class SettingForm(QWidget):
 
     changed = pyqtSignal(str, object)  # a setting's name, and its value
 
-    def __init__(self, settings: Iterable[Setting]) -> None:
+    def __init__(
+        self, settings: Iterable[Setting], first: tuple[str, QWidget] | None = None
+    ) -> None:
+        """`first` is a title and a box, beside which the first setting stands."""
         super().__init__()
         self.settings = {setting.name: setting for setting in settings}
         self.boxes = {name: _box(setting) for name, setting in self.settings.items()}
         self.labels = {name: QLabel(setting.title) for name, setting in self.settings.items()}
-        self._rows: dict[str, QWidget] = {}  # that hold a layer's box and its field's
         for name, box in self.boxes.items():
             box.setToolTip(tooltip(self.settings[name].help))
             box.setAccessibleName(self.settings[name].title)
             box.picked.connect(partial(self.changed.emit, name))
             self.labels[name].setBuddy(box)
+        self.setLayout(form())
+        self._rows: dict[str, QWidget] = {}  # what goes when a setting is hidden, if not its box
+        waiting = list(self.settings.values())
+        if first:
+            self._add_pair(QLabel(first[0]), first[1], waiting.pop(0).name)
+        while waiting:
+            own = waiting.pop(0)
+            label, box = self.labels[own.name], self.boxes[own.name]
+            if waiting and waiting[0].of == own.name:
+                self._rows[own.name] = self._add_pair(label, box, waiting.pop(0).name)
+            elif waiting and _share_a_row(own, waiting[0]):
+                name = waiting.pop(0).name
+                self.layout().addRow(row(label, box, self.labels[name], self.boxes[name], grow=box))
+            else:
+                self.layout().addRow(label, box)
 
-    def in_rows(self) -> SettingForm:
-        """A field stands beside its layer, if that is here too."""
-        rows = {name: [box] for name, box in self.boxes.items()}
-        for name, setting in self.settings.items():
-            if setting.of in rows:
-                rows[setting.of] += rows.pop(name)
-                self.labels[name].setParent(self)
-                self.labels[name].setFixedSize(0, 0)
-        self._rows = {name: holding(row(*boxes)) for name, boxes in rows.items() if len(boxes) > 1}
-        for each in self._rows.values():
-            each.layout().setStretch(0, 3)
-            each.layout().setStretch(1, 2)
-        self.setLayout(form(*((self.labels[n], self._rows.get(n, rows[n][0])) for n in rows)))
-        return self
+    def _add_pair(self, label: QLabel, box: QWidget, name: str) -> QWidget:
+        """Beside its layer, a setting needs no label of its own."""
+        self.labels[name].setParent(self)
+        self.labels[name].setFixedSize(0, 0)
+        pair = holding(row(box, self.boxes[name]))
+        pair.layout().setStretch(0, 3)
+        pair.layout().setStretch(1, 2)
+        self.layout().addRow(label, pair)
+        return pair
 
     def show_values(
         self, values: Mapping[str, Any], layer_id: str = "", idle: Collection[object] = ()
@@ -80,6 +92,12 @@ class SettingForm(QWidget):
                 box.setVisible(is_shown)
                 self.labels[name].setVisible(is_shown)
                 self._rows.get(name, box).setVisible(is_shown)
+
+
+def _share_a_row(first: Setting, second: Setting) -> bool:
+    """Above the answer, on a small screen, each line counts."""
+    is_short = first.is_number or first.kind is Kind.CHOICE
+    return is_short and second.is_number and not first.is_advanced
 
 
 def user_layers(dimensions: Collection[int]) -> list[QgsVectorLayer]:

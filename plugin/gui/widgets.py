@@ -60,13 +60,17 @@ class NumberBox(QDoubleSpinBox):
         self.setKeyboardTracking(False)
         self.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 12)
+        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 9)
 
     def show_value(self, value: float) -> None:
         """Set the value without a signal, and without upsetting what is being typed."""
         if round(value, self.decimals()) != self.value():
             with silenced(self):
                 self.setValue(value)
+
+    def sizeHint(self) -> QSize:
+        """Qt's own has room for the largest value."""
+        return QSize(self.fontMetrics().averageCharWidth() * 13, super().sizeHint().height())
 
     def textFromValue(self, value: float) -> str:  # noqa: N802
         return number_text(value, self.decimals())
@@ -188,13 +192,11 @@ def column(*items: QWidget | QLayout | None, grow: QWidget | None = None) -> QVB
     return _filled(QVBoxLayout(), items, grow)
 
 
-def form(*rows: tuple[QLabel, QWidget]) -> QFormLayout:
+def form() -> QFormLayout:
     layout = QFormLayout()
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(SPACING)
     layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-    for label, field in rows:
-        layout.addRow(label, field)
     return layout
 
 

@@ -62,9 +62,14 @@ class Findings(QObject):
         """Whether no work is left, nor about to start."""
         return not (self._jobs.runner.is_busy or self._soon.isActive() or self._rest.isActive())
 
+    @property
+    def asked(self) -> Question:
+        """What the dock asks now."""
+        return self.question(self._document.case, ANALYSES[self._document.study.analysis])
+
     def question(self, case: Case, analysis: Analysis) -> Question:
         """What the case asks now."""
-        values = values_of(case, analysis)
+        values = Question(analysis, case.scenario, values_of(case, analysis)).values
         layers = [values[each.name] for each in analysis.inputs if each.kind is Kind.LAYER]
         stamp = (self._jobs.stamp(case), *map(self._jobs.revisions.stamp, layers))
         last = self._questions.get((case.key, analysis.name))  # whose key is worked out already

@@ -37,16 +37,16 @@ def solve_in_the_toolbox(desktop):
     """The layers that the run adds: how many features each has, and whether it is styled."""
     import processing
 
-    from holecut.plugin.gui.example import SCENARIO
+    from holecut.plugin.analyses.sentences import EXAMPLE
     from holecut.plugin.layers import is_result
 
     project = QgsProject.instance()
     question = {
         "INPUT": project.mapLayersByName("Aldermouth roads")[0],
-        "SOURCE": "{},{} [{}]".format(*SCENARIO.items[0].point, SCENARIO.crs),
-        "TARGET": "{},{} [{}]".format(*SCENARIO.items[1].point, SCENARIO.crs),
-        "HOLE_RADIUS": SCENARIO.hole_radius,
-        "PROTECTION_RADIUS": SCENARIO.protection_radius,
+        "SOURCE": "{},{} [{}]".format(*EXAMPLE.items[0].point, EXAMPLE.crs),
+        "TARGET": "{},{} [{}]".format(*EXAMPLE.items[1].point, EXAMPLE.crs),
+        "HOLE_RADIUS": EXAMPLE.hole_radius,
+        "PROTECTION_RADIUS": EXAMPLE.protection_radius,
     }
     dialog = processing.createAlgorithmDialog("holecut:solve", question)
     dialog.show()

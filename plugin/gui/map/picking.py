@@ -16,6 +16,8 @@ from ..setting_form import user_layers
 from .view import GRIP_PIXELS
 
 _MOST_FEATURES = 100  # under one click
+_WIDEST_MEDIAN = 50.0  # metres between two carriageways of one road
+_PARALLEL = 0.5  # radians
 _QUICK_PROVIDERS = ("ogr", "memory", "delimitedtext", "spatialite", "gpx")  # no server to wait for
 
 
@@ -53,7 +55,8 @@ def name_of_disk(roads: Roads, crs: Crs, disk: Item) -> str:
 def closure_at(roads: Roads, crs: Crs, point: Point, reach: float) -> Item:
     """The road within so many metres, between two junctions.
 
-    A bridge or a tunnel that is about as near is likelier to be meant, and is taken whole.
+    A bridge or a tunnel that is about as near is likelier to be meant, and is taken whole. So is
+    a divided road whose carriageways look like one line.
     """
     place = roads.plane.to_plane([point], crs)[0]
     snap = roads.network.snap(place)
@@ -61,6 +64,8 @@ def closure_at(roads: Roads, crs: Crs, point: Point, reach: float) -> Item:
         name, lines = structure.name, roads.geometry_of(structure.edges)
     elif snap.distance <= 2 * reach:
         edges = _stretch(roads, snap.edge)
+        for twin in _beside(roads, snap.edge, snap.point, min(reach, _WIDEST_MEDIAN)):
+            edges = np.union1d(edges, _stretch(roads, twin))
         name, lines = next(iter(roads.names_of(edges)), ""), roads.geometry_of(edges)
     else:
         message = tr("The nearest road is {distance} away. Click on the road to close.")
@@ -70,6 +75,18 @@ def closure_at(roads: Roads, crs: Crs, point: Point, reach: float) -> Item:
             roads.plane.geometry_to_plane(lines, roads.crs), crs
         )
     return Item(Role.CLOSED, QgsGeometry(lines).asWkt(), name)
+
+
+def _beside(roads: Roads, edge: int, point: Point, reach: float) -> list[int]:
+    """The other carriageways: edges of the same name that run past the point as this one does."""
+    starts, ends = (roads.joined.xy @ [1, 1j])[roads.joined.edges.T]
+    with np.errstate(all="ignore"):
+        seen = (complex(*point) - starts) / (ends - starts)  # along each edge, and across it
+        turn = np.angle(((ends - starts) / (ends - starts)[edge]) ** 2) / 2
+        is_near = (seen.real >= 0) & (seen.real <= 1) & (abs(seen.imag * (ends - starts)) <= reach)
+    name = roads.names_of([edge])
+    parallel = np.flatnonzero(is_near & (abs(turn) < _PARALLEL)).tolist()
+    return [other for other in parallel if name and roads.names_of([other]) == name]
 
 
 def _stretch(roads: Roads, edge: int) -> np.ndarray:

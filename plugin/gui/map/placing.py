@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import QgsGeometry, QgsPointXY, QgsProject
 from qgis.gui import QgsMapTool
@@ -12,7 +12,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ....solver import HoleCutError, QueryError
-from ...analyses import ANALYSES
+from ...analyses import Question
 from ...common.crs import Crs, crs_text, lasting
 from ...common.features import Features, Mover
 from ...common.i18n import tr
@@ -22,7 +22,7 @@ from ...jobs.runner import Job
 from ...model import edits
 from ...model.from_layers import items_from
 from ...model.ruler import Ruler
-from ...model.scenario import ENDS, TARGETS, WORKS, Item, Point, Role, Scenario
+from ...model.scenario import ENDS, WORKS, Item, Point, Role, Scenario
 from ...model.study import Document
 from ...road_layer import Roads
 from ..notices import NoticeBoard, Tone
@@ -39,12 +39,18 @@ class Placing(QObject):
     added = pyqtSignal(int)  # the index of a new work
 
     def __init__(
-        self, iface: Any, document: Document, jobs: RoadJobs, board: NoticeBoard, parent: QObject
+        self,
+        iface: Any,
+        document: Document,
+        asked: Callable[[], Question],
+        jobs: RoadJobs,
+        board: NoticeBoard,
+        parent: QObject,
     ) -> None:
         super().__init__(parent)
         self.mode: Mode | None = None  # None while another tool has the map
         self._iface, self._canvas = iface, iface.mapCanvas()
-        self._document, self._jobs, self._board = document, jobs, board
+        self._document, self._asked, self._jobs, self._board = document, asked, jobs, board
         self.overlay = Overlay(self._canvas)
         self.tool = PlaceTool(self._canvas, self.overlay, document)
         self._earlier_tool: QgsMapTool | None = None
@@ -55,15 +61,6 @@ class Placing(QObject):
         self.tool.dropped.connect(self._drop)
         self.tool.leave_asked.connect(self.leave)
         self.tool.mode_changed.connect(self._follow_mode)
-
-    @property
-    def missing_end(self) -> Role | None:
-        """The first that the chosen question needs."""
-        scenario, needs = self._document.scenario, ANALYSES[self._document.study.analysis].depends
-        sources = (Role.SOURCE,) if Role.TARGET in needs else (Role.SOURCE, Role.OUTSIDE)
-        if Role.SOURCE in needs and not scenario.active(*sources):
-            return Role.SOURCE
-        return Role.TARGET if Role.TARGET in needs and not scenario.active(*TARGETS) else None
 
     def use(self, mode: Mode | None) -> None:
         """Take the map with this mode, or give it back to the tool that had it."""
@@ -77,8 +74,9 @@ class Placing(QObject):
 
     def invite(self) -> None:
         """Ask for the click that is missing, so that a new user need not find a button."""
-        if find_layer(self._document.case.layer_id) is not None and (self.missing_end or self.mode):
-            self.use(Mode(self.missing_end))
+        end = self._asked().missing_end
+        if find_layer(self._document.case.layer_id) is not None and (end or self.mode):
+            self.use(Mode(end))
 
     def leave(self) -> None:
         if self._canvas.mapTool() is not self.tool:
@@ -155,7 +153,7 @@ class Placing(QObject):
             is_end = role in ENDS and gesture is not Gesture.FURTHER
             self._add(self._document.scenario, [item], is_end)
             if is_end:
-                self.use(Mode(self.missing_end))
+                self.use(Mode(self._asked().missing_end))
 
     def _add(self, scenario: Scenario, items: list[Item], replaces_end: bool = False) -> None:
         add = edits.with_end if replaces_end else edits.with_items
@@ -231,7 +229,7 @@ class Placing(QObject):
         roads = self._jobs.roads(case)
         if self._snap is None or self._snap[0] != (roads and roads.network, scenario.crs):
             self._snap = ((roads and roads.network, scenario.crs), _road_snap(roads, self._crs()))
-        used = {*ANALYSES[self._document.study.analysis].depends, self.mode and self.mode.role}
+        used = {*self._asked().parts, self.mode and self.mode.role}
         return View(scenario, self._ruler[1], self._snap[1], set(ENDS) - used)
 
 

@@ -46,3 +46,9 @@ def story(desktop):
     assert not planner.dock.question.hint.isVisible()
     assert planner.finding.proven and planner.finding.entries()[0].shows
     planner.export_figure(desktop.folder / "who-figure.png")
+
+    planner.turn_to("plan")
+    planner.set("goal", "Fewest")
+    planner.ask(budget=1)
+    desktop.screenshot("plan")
+    assert planner.notices and not planner.dock.scroller.verticalScrollBar().isVisible()

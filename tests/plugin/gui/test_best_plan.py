@@ -3,6 +3,7 @@ import json
 import pytest
 
 from holecut.plugin.analyses import ANALYSES, Question, find, finding_from_json, finding_to_json
+from holecut.plugin.model.scenario import Role
 from holecut.plugin.model.scenario_file import Fields
 from holecut.solver import Cancelled
 from holecut.tools.driving.town import Town
@@ -51,3 +52,33 @@ def test_cancel_leaves_the_best_so_far_which_can_be_stored(project):
         assert (stored.sentence, stored.terms) == (finding.sentence, finding.terms)
         assert stored.numbers["AFTER"] > 3 and stored.offers()
     assert finding.sentence.count(" m long)") == len(finding.numbers["works"]) > 0
+
+
+def test_the_second_goal_neither_asks_for_a_source_nor_draws_one(planner):
+    planner.turn_to("plan")
+    planner.set("goal", "Fewest")
+    assert [item.role for item in planner.dock.placing.overlay.view.items.values()] == [Role.TARGET]
+    planner.set("goal", "Most")
+    planner.dock.items.table.show_selection(0)
+    planner.dock.items.table.remove_selected()
+    planner.turn_to("solve")
+    planner.turn_to("plan")
+    assert "Click the source" in planner.dock.question.hint.text()
+    planner.set("goal", "Fewest")
+    assert planner.dock.question.hint.text() == "Press Run."
+
+
+def test_a_budget_below_every_cost_is_not_taken_for_a_number_of_works(planner):
+    sentence = planner.ask("plan", budget=0.5, **LISTS)
+    assert sentence.startswith("The cheapest work costs ") and "With all the works" in sentence
+
+
+def test_places_that_play_no_part_are_taken_over_and_outdate_nothing(planner):
+    planner.ask("plan", **LISTS)
+    planner.turn_to("isolation")
+    planner.set("places", "People")
+    planner.turn_to("plan")
+    assert planner.finding and "people" in planner.ask(goal="Fewest")
+    assert "spread evenly" in " ".join(planner.finding.figure().notes)
+    planner.turn_to("solvemany")
+    assert planner.dock.findings.asked["weight"] == "people"

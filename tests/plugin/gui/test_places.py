@@ -6,6 +6,7 @@ from qgis.PyQt.QtTest import QTest
 from holecut.plugin.gui.item_table import NAME
 from holecut.plugin.model.scenario import TARGETS, Role
 from holecut.tests.harness.svg import lines_of_text
+from holecut.tests.harness.toolbox import scratch
 from holecut.tools.driving.planner import LEFT, RIGHT
 from holecut.tools.driving.town import BRIDGES
 
@@ -64,6 +65,7 @@ def test_disasters_keep_to_the_hazard_zone(planner):
     x, y = BRIDGES["Mill Bridge"]
     draw(planner, [(x - 300, y - 300), (x + 300, y - 300), (x, y + 300)])
     assert "hazard" in planner.answer() and planner.count("holes") == 0
+    assert not planner.verdict.change.text(), "other disasters are no improvement"
 
 
 def test_a_bridge_is_closed_by_a_click_and_another_built_by_two(planner, desktop, tmp_path):
@@ -118,3 +120,25 @@ def test_a_run_waits_for_the_layer_that_is_still_being_taken(planner, project):
     planner.dock.placing.add_from(Role.HAZARD, project.mapLayersByName("Flood plain")[0].id())
     planner.dock.question.run.click()
     assert planner.cut() == "3" and planner.finding.scenario.active(Role.HAZARD)
+
+
+def test_a_click_closes_both_carriageways_but_no_other_street(open_planner, project):
+    lines = {
+        "LineString(500000 5e6, 500500 5e6)": "Avenue",
+        "LineString(500500 5e6, 500520 5000008, 502480 5000008, 502500 5e6)": "Avenue",
+        "LineString(502500 5e6, 502480 4999992, 500520 4999992, 500500 5e6)": "Avenue",
+        "LineString(500500 5e6, 500520 5000020, 502000 5000020)": "Lane",
+        "LineString(502500 5e6, 503000 5e6)": "Avenue",
+    }
+    layer = scratch("LineString", "EPSG:32630", lines, "&field=name:string", [*zip(lines.values())])
+    planner = open_planner()
+    project.setCrs(project.addMapLayer(layer).crs())
+    planner.settle()
+    planner.dock.framing.zoom_to(layer.extent(), layer.crs(), 1.2)
+    for end in (500_000, 503_000):
+        planner.desktop.click((end, 5e6))
+    planner.use("Close")
+    planner.desktop.click((501_500, 4_999_990))
+    assert planner.run() == "0"
+    (closure,) = planner.scenario.active(Role.CLOSED)
+    assert 4000 < closure.geometry().length() < 4020

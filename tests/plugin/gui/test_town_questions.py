@@ -54,3 +54,27 @@ def test_cancel_keeps_the_places_that_are_done(planner, desktop, monkeypatch):
     assert "only 4 of 8 places are done" in planner.answer() and planner.count("targets") == 8
     monkeypatch.undo()
     assert "only" not in planner.ask()
+
+
+def test_the_example_s_name_and_an_extract_s_edge_are_not_said_where_they_do_not_hold(planner):
+    planner.run()
+    assert planner.finding.figure().title == "Hospital to station"
+    planner.ask("isolation", places="People")
+    assert planner.finding.figure().title == "Who can one disaster cut off?"
+    assert "layer's edge" not in planner.finding.terms, "its outermost villages have no dead ends"
+    planner.rename("Winter")
+    assert planner.finding.figure().title.endswith("? Winter")
+
+
+def test_a_what_if_says_what_it_did_to_the_worst_disaster(planner, desktop):
+    planner.ask("isolation", places="People")
+    assert planner.finding.entries()[-1].shows[0].name == "places_at_risk"
+    road = planner.road_layer.getFeatures("name = 'Saltings Road'")
+    planner.road_layer.selectByIds([feature.id() for feature in road])
+    planner.choose_in_menu("Close", "selected in “Aldermouth roads”")
+    planner.rest()
+    assert "undo and duplicate" in planner.verdict.terms.text()
+    assert "With the closures, no route" in planner.ask()
+    assert "No route: 0 people → " in planner.verdict.change.text()
+    planner.ask(places="Villages")
+    assert not planner.verdict.change.text()

@@ -52,7 +52,8 @@ def test_if_nothing_helps_it_says_whether_more_money_would():
     assert (found["CHOSEN"], found["AFTER"], found["PROVEN"]) == ("", 3, True)
     assert "not even all together" in " ".join(log.infos)
     run("plan", {**TOWN, **LISTS}, log, BUDGET=3.5)
-    assert "No plan for a budget of 3.5 helps. All the works together" in " ".join(log.infos)
+    assert "No plan for a budget of 3.5 helps." in " ".join(log.infos)
+    assert "With all the works it would be 5." in " ".join(log.infos)
 
 
 def test_the_fewest_people_cut_off_needs_no_source():

@@ -45,8 +45,9 @@ def test_the_worst_disasters_are_ranked_named_and_counted(valleys, tmp_path):
     found = run("isolation", valleys, log, PLACES=places, WEIGHT="people", FIGURE=str(figure))
 
     assert log.infos[0] == (
-        "One disaster of 50 m radius can cut 3,140 people off from the target. 3,640 people (36%) "
-        "live where one disaster is enough. No route even now: 360 people (4%)."
+        "One disaster of 50 m radius can cut 3,140 people off from the target. 3,640 people (36% "
+        "of 10,000) live where one disaster is enough. No route even now: 360 people (4% "
+        "of 10,000)."
     )
     assert "not joined to the rest. Ask “What in the roads will mislead?”" in " ".join(log.infos)
     numbers = [found[name] for name in ("WORST", "CEILING", "PROVEN", "AT_RISK", "TOTAL")]
@@ -66,6 +67,43 @@ def test_the_figure_names_who_is_cut_off(valleys, tmp_path):
 
     page = " ".join(lines_of_text(figure))
     assert "all or part of Midway, Top." in page and "all or part of North." in page
+    assert "fault of the layer" in page and "Ask" not in page, "its reader has no dock"
+    assert "Places that are points (5) count only there" in page
+
+
+def test_places_without_names_are_known_by_their_codes(valleys, tmp_path):
+    box = "Polygon(({0} {1}, {2} {1}, {2} {3}, {0} {3}, {0} {1}))".format
+    shapes = [box(503010, 4999900, 503310, 5000100), box(501100, 5001500, 501200, 5001600)]
+    log, figure = Log(), tmp_path / "town.svg"
+    coded = scratch("Polygon", UTM, shapes, "&field=geoid:string", [["A7"], ["B2"]])
+
+    run("isolation", valleys, log, PLACES=coded, FIGURE=str(figure))
+    run("isolation", valleys, log, PLACES=scratch("Polygon", UTM, shapes))
+
+    assert "all or part of geoid A7." in " ".join(lines_of_text(figure))
+    assert "through geoid B2:" in log.warnings[0] and "no name ($id 2)" in " ".join(log.warnings)
+
+
+def test_a_share_is_of_those_who_need_a_way_out(valleys):
+    area = (
+        "Polygon((500500 4999000, 505000 4999000, 505000 5001000, 500500 5001000, 500500 4999000))"
+    )
+    log, given = (
+        Log(),
+        {**valleys, "TARGET": None, "TARGET_OUTSIDE": scratch("Polygon", UTM, [area])},
+    )
+
+    run("isolation", given, log, PLACES=villages(300, 100, 500, 6000, 0), WEIGHT="people")
+
+    assert "400 people (100% of 400 in the area)" in log.infos[0]
+
+
+def test_nobody_at_risk_is_said_of_the_given_places_only(valleys):
+    log = Log()
+
+    run("isolation", valleys, log, PLACES=scratch("Point", UTM, ["Point(500000 4999400)"]))
+
+    assert "cuts any of the places off" in log.infos[0]
 
 
 def test_with_no_places_road_length_stands_in(valleys):
