@@ -25,7 +25,7 @@ from .inquiry import Inquiry
 from .population import PLACES, WEIGHT, Population
 from .scene import doubt_scene, scene
 from .works import Work
-from .worst_disaster import WorstDisaster, edge_caveat, how_counted, no_route
+from .worst_disaster import WorstDisaster, edge_caveat, how_counted, no_route, worth_drawing
 
 _BUDGETS, _UNTOUCHED = "budgets", "untouched"  # tables
 _WORKS = (Look.WORKS, Look.WORK_AREAS)
@@ -144,7 +144,8 @@ class BestPlan(Analysis):
         return [*own, *(kept for table in rest if (kept := _without_works(table, names)).rows)]
 
     def figure(self, finding: Finding) -> Figure:
-        panels = [Panel(_drawn(finding.tables))]
+        first = finding.cuts[0] if finding.cuts else finding
+        panels = [Panel(worth_drawing(first, finding.tables))]
         if len(finding.cuts) > 1:
             # A plan can prove a cut whose flow stays open, which that finding alone cannot tell.
             before, after = (
@@ -152,7 +153,7 @@ class BestPlan(Analysis):
                 for cut, bounds in zip(finding.cuts, finding.numbers["bounds"])
             )
             panels = [
-                Panel(_drawn(finding.cuts[0].tables), tr("Before"), before),
+                Panel(worth_drawing(first, first.tables), tr("Before"), before),
                 Panel(panels[0].tables, tr("After"), after),
             ]
         untouched = finding.table(_UNTOUCHED)
@@ -340,8 +341,3 @@ def _without_works(table: Table, names: set[str]) -> Table:
         return table
     kept = [row for row, name in zip(table.rows, table.column("name")) if name not in names]
     return replace(table, rows=tuple(kept))
-
-
-def _drawn(tables: tuple[Table, ...]) -> list[Table]:
-    """A polygon is rarely cut off whole, and its roads show which part is."""
-    return [t for t in tables if t.rows and (t.look is not Look.PLACES_AT_RISK or not t.dimension)]

@@ -24,6 +24,7 @@ NUMBERS = {"max_flow": int, "min_cut": int, "proven": bool}
 _FAR_JOIN = 50.0  # metres
 _INSETS = (5.0, 10.0, 25.0, 50.0, 100.0)  # metres
 _CLIPPED = 0.02  # with less than this share of its length outside, a layer may have been clipped
+_MOSTLY = 0.75  # with more than this share of an area protected, an answer says little of it
 _SMOOTHNESS = 8  # segments to a quarter of a circle
 
 
@@ -74,6 +75,7 @@ def doubt_scene(inquiry: Inquiry, hole_radius: float) -> None:
     _doubt_edits(inquiry)
     if inquiry.indices(Role.OUTSIDE):
         inquiry.remedies += inquiry.kept("clipped", lambda: _clipped(inquiry), Role.OUTSIDE)
+        _doubt_band(inquiry)
 
 
 def _snap_doubts(inquiry: Inquiry, index: int, hole_radius: float) -> list[str]:
@@ -113,6 +115,18 @@ def _clipped(inquiry: Inquiry) -> list[Remedy]:
     mend = tr("Set “{setting}” to {inset}.")
     text = mend.format(setting=SETTINGS["inset"].title, inset=lengths.given(best))
     raise QueryError(remedy._replace(text=f"{remedy.text} {text}").for_scripts())
+
+
+def _doubt_band(inquiry: Inquiry) -> None:
+    """In a narrow area, the protection along the boundary leaves disasters nowhere to strike."""
+    town, band = _town(inquiry)
+    if band.area() > _MOSTLY * town.area():
+        text = tr(
+            "No disaster is centred within {radius} of the boundary, which is {share:.0%} of the "
+            "area. Lower both radii to test the roads there."
+        )
+        radius, share = lengths.given(inquiry.scenario.protection_radius), band.area() / town.area()
+        inquiry.remedies.append(Remedy(text.format(radius=radius, share=share)))
 
 
 def _doubt_edits(inquiry: Inquiry) -> None:

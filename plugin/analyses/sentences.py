@@ -73,11 +73,23 @@ def end_name(scenario: Scenario, *roles: Role) -> str:
     else:
         kind = _shared_word([item.name for item in places])
         name = tr("every {kind}").format(kind=kind) if kind else ""
+        name = name or _of_layer(tr("all {count} of “{layer}”"), places)
         name = name or (tr("every source") if is_source else tr("every target"))
-    if len(places) == len(scenario.active(*roles)):
+    outer = [item for item in scenario.active(*roles) if item.role is Role.OUTSIDE]
+    if not outer:
         return name
-    both = tr("{places} and every way out").format(places=name)
-    return both if places else tr("every way out")
+    way_out = _of_layer(tr("every way out of “{layer}”"), outer) or tr("every way out")
+    return tr("{places} and {way_out}").format(places=name, way_out=way_out) if places else way_out
+
+
+def _of_layer(text: str, items: Sequence[Item]) -> str:
+    """Empty unless they were all taken from one layer."""
+    layers = {item.layer for item in items}
+    return (
+        text.format(layer=items[0].layer, count=len(items))
+        if len(layers) == 1 and all(layers)
+        else ""
+    )
 
 
 def sides(scenario: Scenario) -> tuple[str, str]:

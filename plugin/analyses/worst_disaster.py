@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 import shapely.wkb
 from qgis.core import QgsGeometry, QgsPointXY, QgsRectangle
@@ -113,7 +117,7 @@ class WorstDisaster(Analysis):
                 "PROVEN": bool(found.proven),
                 **{name: float(found.weights[mask].sum()) for name, mask in masks.items()},
                 "TOTAL": float(found.weights.sum()),
-                "inside": _inside_boundary(inquiry, found),
+                **_inside_boundary(inquiry, town, found),
                 "unit": town.unit,
                 "places": [town.names_at(spots) for spots in found.cut_off],
                 "is_spread": town.is_spread,
@@ -173,7 +177,6 @@ class WorstDisaster(Analysis):
     def figure(self, finding: Finding) -> Figure:
         places = [_what_it_does(finding, index) for index in range(len(finding.numbers["roads"]))]
         later = tr("Each later disaster counts only those whom no earlier one cuts off.")
-        drawn = filter(_is_worth_drawing, finding.tables)
         return Figure(
             kind=tr("Who one disaster can cut off"),
             title=sentences.title(self.asks, finding.scenario),
@@ -185,7 +188,7 @@ class WorstDisaster(Analysis):
                 ),
             ),
             credit=finding.credit,
-            panels=(Panel(tuple(drawn)),),
+            panels=(Panel(worth_drawing(finding, finding.tables)),),
         )
 
     def entries(self, finding: Finding) -> list[Entry]:
@@ -206,11 +209,11 @@ class WorstDisaster(Analysis):
                 label = tr("{amount} in {places}").format(amount=label, places=places)
             text = f"{label}: {roads or tr('unnamed roads')}"
             entries.append(Entry(title, text, palette.HOLE, extent_of(boxes), shows=shows))
-        places = finding.table(Look.PLACES_AT_RISK.value)
-        if at_risk := sum(map(bool, places.column("at_risk"))):
+        every = finding.table(Look.PLACES_AT_RISK.value)
+        if at_risk := sum(map(bool, every.column("at_risk"))):
             text = tr("{count:,} of {total:,} can be cut off, wholly or in part")
-            text = text.format(count=at_risk, total=len(places.rows))
-            entries.append(Entry(tr("All places"), text, "", QgsRectangle(), shows=(places,)))
+            text = text.format(count=at_risk, total=len(every.rows))
+            entries.append(Entry(tr("All places"), text, "", QgsRectangle(), shows=(every,)))
         return entries
 
 
@@ -244,10 +247,16 @@ def _proof(finding: Finding) -> str:
     return _counted(finding, "CEILING", text)
 
 
-def _is_worth_drawing(table: Table) -> bool:
+def worth_drawing(finding: Finding, tables: Iterable[Table]) -> list[Table]:
     """Roads tell it better than polygons, which are rarely cut off whole, or a crowd of dots."""
-    is_few_points = table.dimension == 0 and len(table.rows) <= _MOST_DOTS
-    return table.look is not Look.PLACES_AT_RISK or is_few_points
+    drawn, beyond = [], set(finding.numbers.get("beyond", ()))
+    for table in tables:
+        if table.look is Look.PLACES_AT_RISK:
+            is_few_points = table.dimension == 0 and len(table.rows) <= _MOST_DOTS
+            rows = enumerate(table.rows if is_few_points else ())
+            table = replace(table, rows=tuple(row for index, row in rows if index not in beyond))
+        drawn += [table] if table.rows else []
+    return drawn
 
 
 def _places_hit(finding: Finding, index: int) -> str:
@@ -262,12 +271,14 @@ def _what_it_does(finding: Finding, index: int) -> str:
     return text.format(number=index + 1, roads=roads or tr("unnamed roads"), places=places)
 
 
-def _inside_boundary(inquiry: Inquiry, found: solver.Isolation) -> float | None:
-    """The number that needs a way out. Those beyond the boundary have one already."""
+def _inside_boundary(inquiry: Inquiry, town: Population, found: solver.Isolation) -> dict[str, Any]:
+    """The number that needs a way out, and which of a few places are out already."""
     if not inquiry.indices(Role.OUTSIDE):
-        return None
-    town = shapely.wkb.loads(bytes(inquiry.boundary(inquiry.scenario.inset).asWkb()))
-    return float(found.weights[contains(town, found.places @ [1, 1j]) | found.no_route].sum())
+        return {}
+    area = shapely.wkb.loads(bytes(inquiry.boundary(inquiry.scenario.inset).asWkb()))
+    is_inside = contains(area, found.places @ [1, 1j]) | found.no_route
+    beyond = np.flatnonzero(town.by_feature(is_inside, town.size) == 0)
+    return {"inside": float(found.weights[is_inside].sum()), "beyond": beyond[:_MOST_DOTS].tolist()}
 
 
 def _at_edge(inquiry: Inquiry, town: Population, rank: np.ndarray) -> list[int]:

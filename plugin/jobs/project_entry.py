@@ -21,7 +21,7 @@ from ..model.study import Case, Study
 from .findings import Findings, Key
 
 FORMAT = "holecut-project"
-VERSION = 2
+VERSION = 3
 _LONG_SHAPE = 1000  # characters of WKT, above which a shape is stored once for all that use it
 _OUTDATED = "outdated"  # a stamp that no layer has
 _FIRST_GROUPS = {"sweep": "sweep", "targets": "solvemany", "check": "check"}

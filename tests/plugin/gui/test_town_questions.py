@@ -3,6 +3,7 @@
 import threading
 import time
 
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 
 from holecut.plugin.analyses import many_targets
@@ -78,3 +79,23 @@ def test_a_what_if_says_what_it_did_to_the_worst_disaster(planner, desktop):
     assert "No route: 0 people → " in planner.verdict.change.text()
     planner.ask(places="Villages")
     assert not planner.verdict.change.text()
+
+
+def test_targets_with_no_word_in_common_are_called_after_their_layer(planner):
+    planner.choose_in_menu("Target", "“Villages”")
+    assert "off from all 8 of “Villages”." in planner.ask("isolation")
+
+
+def test_a_figure_leaves_out_the_places_that_are_out_already(planner, desktop):
+    planner.choose_in_menu("Target", "way out of an area")
+    for corner in (
+        (498_000, 5_019_000),
+        (501_000, 5_019_000),
+        (501_000, 5_021_500),
+        (498_000, 5_021_500),
+    ):
+        desktop.click(corner)
+    planner.key_on_map(Qt.Key.Key_Return)
+    planner.ask("isolation", places="Landmarks")
+    (drawn,) = (t for t in planner.finding.figure().panels[0].tables if t.name == "places_at_risk")
+    assert drawn.column("name") == ["Hospital"] and planner.count("places_at_risk") == 2

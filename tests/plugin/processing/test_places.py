@@ -58,7 +58,7 @@ def test_any_way_out_takes_a_flag_or_the_boundary_itself(lanes):
 
     for given in ({"TARGET_LAYER": town, "TARGET_OUTSIDE": True}, {"TARGET_OUTSIDE": town}):
         results, said, warned = solve(lanes, **given)
-        assert "2 disasters of 50 m radius can cut the source off from every way out." in said
+        assert "2 disasters of 50 m radius can cut the source off from every way out of" in said
         assert column(results["PATHS"], "length_m") == pytest.approx([1900, 1900], rel=0.001)
         assert not warned
 

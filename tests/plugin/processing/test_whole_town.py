@@ -96,6 +96,9 @@ def test_a_share_is_of_those_who_need_a_way_out(valleys):
     run("isolation", given, log, PLACES=villages(300, 100, 500, 6000, 0), WEIGHT="people")
 
     assert "400 people (100% of 400 in the area)" in log.infos[0]
+    assert "every way out of “" in log.infos[0] and "of the area" not in " ".join(log.warnings)
+    run("isolation", {**given, "PROTECTION_RADIUS": 900}, log)
+    assert "within 900 m of the boundary, which is 94% of the area" in " ".join(log.warnings)
 
 
 def test_nobody_at_risk_is_said_of_the_given_places_only(valleys):
