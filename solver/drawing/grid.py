@@ -10,7 +10,7 @@ from ..base.arrays import NO_INDICES, Array, distinct, find, run_starts
 from ..base.errors import LimitError
 from ..base.geometry import between, chop, cross, norm, to_points, to_xy
 from ..base.limits import MAX_CROSSINGS, MAX_NEAR_PAIRS, MAX_NEAR_PAIRS_PER_SEGMENT
-from ..base.progress import Callback, Progress
+from ..base.progress import Progress
 from ..base.tolerances import DOUBT
 
 # A cell with more segments than this is split into _SPLIT by _SPLIT smaller ones.
@@ -21,13 +21,11 @@ _MOST_ENTRIES = 8  # for each segment, in one refinement
 _BATCH = 2**16
 
 
-def crossing_pairs(
-    xy: Array, edges: Array, progress: Callback | None = None
-) -> tuple[Array, Array]:
+def crossing_pairs(xy: Array, edges: Array, progress: Progress) -> tuple[Array, Array]:
     """The pairs of edges whose interiors cross, (c, 2), and where they do, (c, 2)."""
     points = to_points(xy)
     found, shares = [np.zeros((0, 2), np.intp)], [np.zeros(0)]
-    for pairs in near_pairs(points, edges, Progress(progress)):
+    for pairs in near_pairs(points, edges, progress):
         (a, b), (c, d) = points[edges[pairs[:, 0]].T], points[edges[pairs[:, 1]].T]
         before, after = cross(d - c, a - c), cross(d - c, b - c)
         crosses = (before * after < 0) & (cross(b - a, c - a) * cross(b - a, d - a) < 0)

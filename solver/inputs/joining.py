@@ -54,12 +54,7 @@ class Lines:
     node_ids: Array | None = None  # (k, 2) of each line's ends, counted from 0; -1 for none
 
     @classmethod
-    def of(
-        cls,
-        vertices: Array,
-        sizes: Sequence[int] | Array,
-        level: Array | None = None,
-    ) -> Lines:
+    def of(cls, vertices: Array, sizes: Sequence[int] | Array, level: Array | None = None) -> Lines:
         """From finite vertices (n, 2), line after line, and the number that each line has."""
         vertex_of_point, point = distinct_points(vertices)
         line = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)

@@ -42,7 +42,7 @@ class Gate:
         gate._segments = self._segments[0][standing], self._segments[1][standing]
         return gate
 
-    def shuts(self, centre: complex, spare: float = 0) -> bool:
+    def shuts(self, centre: complex, spare: float) -> bool:
         """Whether a hole here cuts the gate, even if it shrinks by `spare`."""
         return self.cut_by(self._depths(centre) >= spare)
 

@@ -51,7 +51,6 @@ class Streets:
         self._first_arc = np.searchsorted(tail[self._row], np.arange(self.end + 2))
         self._head = np.concatenate([head, starts, self._ends])[self._row].astype(np.int32)
         self._link = np.append(self._link, np.full(len(tail) - len(head), self.count))[self._row]
-
         self._tail = tail[self._row]
 
         # Costs are reduced by the distance still to go, which makes the search A*.

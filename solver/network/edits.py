@@ -243,11 +243,7 @@ def _built(
 
     built = [network.coordinates.points_out(revision.roads.points[chain]) for chain in chains]
     pairs = gaps.reshape(-1, 2).tolist()
-    return (
-        revision,
-        [AddedRoad(xy, xy[[0, -1]], (a, b)) for xy, (a, b) in zip(built, pairs)],
-        chains,
-    )
+    return revision, [AddedRoad(xy, (a, b)) for xy, (a, b) in zip(built, pairs)], chains
 
 
 def _one_line(item: Contents, number: int) -> Array:

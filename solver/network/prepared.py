@@ -28,8 +28,7 @@ class AddedRoad(NamedTuple):
     """In the caller's coordinates."""
 
     line: Array  # (n, 2) as built, from join to join
-    joins: Array  # (2, 2) where it meets the roads
-    gaps: tuple[float, float]  # from its two ends, as given, to the joins
+    gaps: tuple[float, float]  # from its two ends, as given, to where it joins the roads
 
 
 class Edits(NamedTuple):
@@ -106,9 +105,6 @@ class Prepared:
         if last is None or last[0] != key:
             last = self._memory[name] = key, make()
         return last[1]
-
-    def forget_queries(self) -> None:
-        self._memory.clear()
 
     @property
     def slack(self) -> float:

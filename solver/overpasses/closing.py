@@ -24,15 +24,13 @@ def close_gap(
         decide_flow(problem, bounds),
     ]
     # Negotiation starts on a few roads, and may well be done before the others would be ready.
-    total, head_start = 0.0, 2 * work.streets(len(problem.drawing.edge))
+    head_start = 2 * work.streets(len(problem.drawing.edge))
     spent = dict(zip(searches, (0, head_start, head_start)))
-    while searches and not bounds.closed and total < time_budget:
-        progress(total / time_budget)
+    while searches and not bounds.closed and bounds.spent < time_budget:
+        progress(bounds.spent / time_budget)
         search = min(searches, key=spent.__getitem__)
-        cost = next(search, None)
-        bounds.spent += cost or 0
-        if cost is None:
+        if (cost := next(search, None)) is None:
             searches.remove(search)
         else:
             spent[search] += cost
-            total += cost
+            bounds.spent += cost

@@ -86,7 +86,7 @@ class Descent:
         trail: Trail,
         hole: Hole,
         ground: Ground | None,
-        earlier: Sequence[Descent] = (),
+        earlier: Sequence[Descent],
     ) -> None:
         self._earlier = tuple(earlier)
         self._drawing, self._trail, self._hole, self._ground = drawing, trail, hole, ground

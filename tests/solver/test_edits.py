@@ -77,7 +77,7 @@ def test_an_added_road_joins_at_its_ends_and_passes_over_the_rest():
     stray = [(1000, 300), (1000, 700)]
     network = river(stray).edited(added=[[(30, 500), (1990, 500)]])
     (road,) = edits_of(network).added
-    assert (road.joins.tolist(), road.gaps) == ([[0, 500], [2000, 500]], (30, 10))
+    assert (road.line[[0, -1]].tolist(), road.gaps) == ([[0, 500], [2000, 500]], (30, 10))
     assert (cut(network), cut(network, (1000, 300))) == (3, 0)
 
 

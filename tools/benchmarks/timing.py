@@ -40,7 +40,7 @@ def apart(module: str, *arguments: str) -> Any:
 
 def first_query(network: Network) -> Network:
     """The network, made to forget what it keeps of its last source and target."""
-    network._prepared.forget_queries()
+    network._prepared._memory.clear()
     return network
 
 
