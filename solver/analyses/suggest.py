@@ -7,7 +7,6 @@ far, and solve. Either the cut has risen, or the answer is one more cut to block
 from __future__ import annotations
 
 import math
-import operator
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -15,12 +14,12 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.errors import LimitError, QueryError
+from ..base.errors import LimitError
 from ..base.geometry import NO_POINTS
 from ..base.limits import MAX_SUGGESTIONS
 from ..base.progress import Callback, Progress
 from ..model.ends import Place
-from ..model.query import Query, positive
+from ..model.query import Query, positive, whole_number
 from ..model.shapes import Shape
 from ..network.network import Network
 from ..solving.optimum import Optimum
@@ -96,7 +95,11 @@ def suggest(
     """
     radii = hole_radius, protection_radius
     query = Query.read(network, (source, target), radii, protected, shape, time_budget, hazard)
-    count, radius = _checked_count(count), positive(radius, "disks' radius")
+    if (count := whole_number(count, "count of disks")) > MAX_SUGGESTIONS:
+        raise LimitError(
+            f"The count of disks is {count}. Ask for {MAX_SUGGESTIONS} or fewer at a time."
+        )
+    radius = positive(radius, "disks' radius")
     report = Progress(progress)
     before, optimum = answer(query, True, report.part(0, 0.1))
     search = _Trials(query, radius, report.part(0.1, 0.85))
@@ -164,17 +167,3 @@ class _Trials:
             if centres is not None:
                 return centres, count
         return None, most
-
-
-def _checked_count(count: Any) -> int:
-    try:
-        number = operator.index(count)
-    except TypeError:
-        number = 0
-    if number < 1:
-        raise QueryError(f"The count of disks is {count!r}. Give a whole number, 1 or more.")
-    if number > MAX_SUGGESTIONS:
-        raise LimitError(
-            f"The count of disks is {number}. Ask for {MAX_SUGGESTIONS} or fewer at a time."
-        )
-    return number

@@ -14,6 +14,7 @@ from ..model.ends import Place
 from ..model.query import Query, positive
 from ..model.shapes import Shape
 from ..network.network import Network
+from ..overpasses import work
 from ..solving.solution import Solution, solution_of
 from ..solving.solve import DEFAULT_TIME_BUDGET, checked_optimum
 from .squares import outline_of
@@ -92,14 +93,8 @@ def weak_zones(
         report(1)
         return WeakZones([], side, True, solution)
     search, budget = ZoneSearch(problem, optimum, side), _BUDGETS * query.time_budget
-    spent, finished = 0.0, False
-    for cost in search.run():
-        spent += cost
-        if spent > budget:
-            break
-        report(0.1 + 0.85 * math.sqrt(spent / budget))
-    else:
-        finished = search.sure and optimum.cut_floor == optimum.cut
+    finished = work.finishes(search.run(), budget, report.part(0.1, 0.95))
+    finished = finished and search.sure and optimum.cut_floor == optimum.cut
     shapes = outline_of(search.weak_centres(finished), optimum.centres, side, problem)
     report(1)
     found = [polygons.mapped(polygon, query.network.coordinates.points_out) for polygon in shapes]

@@ -6,7 +6,8 @@ makes it, and a plain index is `np.intp`, the widest that `take`, `repeat` and `
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
 
 import numpy as np
 from scipy.sparse import coo_matrix, csr_matrix
@@ -15,6 +16,25 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 Array = np.ndarray
 
 NO_INDICES = np.zeros(0, np.intp)
+
+_Table = TypeVar("_Table", bound="Columns")
+
+
+class Columns:
+    """The base of a dataclass whose fields are arrays of one length: the columns of a table."""
+
+    @classmethod
+    def chained(cls: type[_Table], several: Iterable[_Table]) -> _Table:
+        return cls(*map(np.concatenate, zip(*(vars(one).values() for one in several))))
+
+    def __add__(self: _Table, other: _Table) -> _Table:
+        return self.chained([self, other])
+
+    def __len__(self) -> int:
+        return len(next(iter(vars(self).values())))
+
+    def __getitem__(self: _Table, rows: Array | slice) -> _Table:
+        return type(self)(*[column[rows] for column in vars(self).values()])
 
 
 def ranges(starts: Array, counts: Array) -> tuple[Array, Array]:
@@ -48,6 +68,12 @@ def distinct(values: Array) -> Array:
     return values[run_starts(values)]
 
 
+def distinct_pairs(first: Array, second: Array) -> tuple[Array, Array]:
+    """Pairs of indices sorted, each once."""
+    pairs = distinct(paired(first, second))
+    return (pairs >> 32).astype(np.intp), (pairs & 0xFFFFFFFF).astype(np.intp)
+
+
 def first_seen(values: Array) -> Array:
     """The values in their own order, each once."""
     return values[np.sort(np.unique(values, return_index=True)[1])]
@@ -64,8 +90,11 @@ def number_rows(*columns: Array) -> tuple[Array, Array]:
 
 def least_in_groups(groups: Array, values: Array) -> Array:
     """For each group, in rising order, the first row that has its least value."""
-    order = np.lexsort((values, groups))
-    return order[run_starts(groups[order])]
+    order = np.argsort(groups, kind="stable")
+    starts, values = run_starts(groups[order]), values[order]
+    least = np.minimum.reduceat(values, np.flatnonzero(starts))
+    rows = order[values == least[np.cumsum(starts) - 1]]
+    return rows[run_starts(groups[rows])]
 
 
 def running_maximum(groups: Array, values: Array) -> Array:

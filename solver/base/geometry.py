@@ -63,9 +63,13 @@ def between(starts: Array, ends: Array, shares: Array | float) -> Array:
     return starts + (ends - starts) * shares
 
 
+def nearest_point(point: Array | complex, starts: Array, ends: Array) -> Array:
+    """Of each segment to its point, or to one point for all."""
+    return between(starts, ends, nearest_share(point, starts, ends))
+
+
 def distance_to(point: Array | complex, starts: Array, ends: Array) -> Array:
-    """To each segment from its point, or from one point for all."""
-    return norm(between(starts, ends, nearest_share(point, starts, ends)) - point)
+    return norm(nearest_point(point, starts, ends) - point)
 
 
 def meeting_shares(first: tuple[Array, Array], second: tuple[Array, Array]) -> tuple[Array, Array]:
@@ -82,6 +86,33 @@ def chop(lengths: Array, longest: float | Array) -> tuple[Array, Array, Array]:
     counts = np.maximum(np.ceil(lengths / longest), 1).astype(np.intp)
     owner, part = repeats(counts)
     return owner, part / counts[owner], (part + 1) / counts[owner]
+
+
+def short_parts(starts: Array, ends: Array, longest: float) -> tuple[Array, Array, Array]:
+    """Segments in equal parts of at most `longest`: each part's segment, its start and its end."""
+    row, low, high = chop(norm(ends - starts), longest)
+    return row, between(starts[row], ends[row], low), between(starts[row], ends[row], high)
+
+
+def covering_disks(
+    starts: Array, ends: Array, widest: float | Array, most: float = np.inf
+) -> tuple[Array, Array, Array]:
+    """Rows of small disks that cover segments: the segment of each, its middle and its radius.
+
+    They are wider than `widest` where it would take over `most` of them.
+    """
+    lengths = norm(ends - starts)
+    row, low, high = chop(lengths, np.maximum(widest, max(float(lengths.sum()) / most, 1e-300)))
+    return row, between(starts[row], ends[row], (low + high) / 2), lengths[row] * (high - low) / 2
+
+
+def near_box(points: Array, others: Array, margin: float) -> Array:
+    """Whether each point is within the margin of the box round the others."""
+    inside = np.ones(len(points), bool)
+    for own, other in ((points.real, others.real), (points.imag, others.imag)):
+        inside &= own >= other.min(initial=np.inf) - margin
+        inside &= own <= other.max(initial=-np.inf) + margin
+    return inside
 
 
 def close_pairs(

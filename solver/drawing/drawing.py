@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..base.arrays import Array, distinct, distinct_edges
-from ..base.geometry import between, chop, norm
+from ..base.geometry import covering_disks, norm
 from ..base.limits import MAX_TIES, MAX_TIES_PER_SEGMENT
 from ..base.progress import Progress
 from .exact import Geometry
@@ -99,11 +99,8 @@ class Drawing:
 
     def _edges_along(self, starts: Array, ends: Array) -> Array:
         """Edges, some repeated, among which are all that touch these segments."""
-        lengths = norm(ends - starts)
-        longest = max(self.index.stub_length, float(lengths.sum()) / _MOST_PROBES)
-        row, low, high = chop(lengths, longest)
-        middles = between(starts[row], ends[row], (low + high) / 2)
-        return self.edge[self.index.near_each(middles, lengths[row] * (high - low) / 2)[1]]
+        _, *disks = covering_disks(starts, ends, self.index.stub_length, _MOST_PROBES)
+        return self.edge[self.index.near_each(*disks)[1]]
 
     @property
     def points(self) -> Array:

@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..base.arrays import Array, run_starts
-from ..base.geometry import between, chop, norm
+from ..base.geometry import covering_disks, norm
 
 _TOP_CELLS = 16
 _CHILDREN = np.arange(4)
@@ -99,11 +99,9 @@ def children(cells: Array) -> Array:
 
 def _stubs(starts: Array, ends: Array, stub_length: float) -> tuple[Array, Array, Array]:
     """The segment, middle and half length of each stub, in order along the curve."""
-    lengths = norm(ends - starts)
-    row, low, high = chop(lengths, stub_length)
-    middle = between(starts[row], ends[row], (low + high) / 2)
+    row, middle, radius = covering_disks(starts, ends, stub_length)
     order = np.argsort(_hilbert_keys(middle), kind="stable")
-    return row[order], middle[order], (lengths[row] * (high - low) / 2)[order]
+    return row[order], middle[order], radius[order]
 
 
 def _enclose_fours(centres: Array, radii: Array) -> tuple[Array, Array]:

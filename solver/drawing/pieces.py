@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..base.arrays import NO_INDICES, Array, distinct, run_starts
+from ..base.arrays import Array, distinct_pairs, run_starts
 from ..base.geometry import between
 from ..base.progress import Progress
 from ..base.tolerances import DOUBT
@@ -66,15 +66,15 @@ def cut_at_crossings(geometry: Geometry, edges: Array, pairs: Array) -> Pieces:
 
 def exact_crossings(geometry: Geometry, edges: Array, progress: Progress) -> Array:
     """The pairs of edges that cross, (c, 2), sorted and with the lower index first."""
-    keys, count = [NO_INDICES], 0
+    found, count = [np.zeros((0, 2), np.intp)], 0
     for pairs in near_pairs(geometry.points, edges, progress):
         for side in (0, 1):
             (a, b), (c, d) = edges[pairs[:, side]].T, edges[pairs[:, 1 - side]].T
             pairs = pairs[geometry.is_left(a, b, c) != geometry.is_left(a, b, d)]
-        keys.append(pairs[:, 0].astype(np.int64) * len(edges) + pairs[:, 1])
+        found.append(pairs)
         count += len(pairs)
         refuse_too_many_crossings(count)
-    return np.column_stack(np.divmod(distinct(np.concatenate(keys)), len(edges)))
+    return np.column_stack(distinct_pairs(*np.concatenate(found).T))
 
 
 def _order_along_edges(

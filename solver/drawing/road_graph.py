@@ -10,7 +10,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
 from ..base.arrays import Array, adjacency, inverse
 
@@ -107,16 +108,12 @@ class RoadGraph:
 
     def half_edges(self, nodes: Array) -> Array:
         """The half-edges along a walk through these nodes. Its ramps are left out."""
-        arc = self.first_arc[nodes[:-1]]
-        searching = np.arange(len(arc))
-        while len(searching := searching[self.head[arc[searching]] != nodes[searching + 1]]):
-            arc[searching] += 1
-        half_edge = self.half_edge[arc]
+        half_edge = self.half_edge[arcs_along(self.first_arc, self.head, nodes)]
         return half_edge[half_edge != RAMP]
 
-    def ramps_taken(self, path: Array) -> int:
-        """How often a path of the plane drawing turns where there is no junction."""
-        return int(np.count_nonzero(self.tail[path[:-1] ^ 1] != self.tail[path[1:]]))
+    def false_turns(self, path: Array) -> Array:
+        """The half-edges onto which a path of the plane turns where there is no junction."""
+        return path[1:][self.tail[path[:-1] ^ 1] != self.tail[path[1:]]]
 
 
 def trace(predecessor: Array, end: int) -> Array:
@@ -125,6 +122,22 @@ def trace(predecessor: Array, end: int) -> Array:
     while (end := before[end]) >= 0:
         nodes.append(end)
     return np.array(nodes[::-1])
+
+
+def arcs_along(first_arc: Array, head: Array, nodes: Array) -> Array:
+    """For each step of a walk through these nodes, the first arc that makes it."""
+    arc = first_arc[nodes[:-1]]
+    searching = np.arange(len(arc))
+    while len(searching := searching[head[arc[searching]] != nodes[searching + 1]]):
+        arc[searching] += 1
+    return arc
+
+
+def cheapest_walk(graph: csr_matrix, hub: int, ends: Array, limit: float) -> Array | None:
+    """The nodes after the hub on the cheapest way to any of the ends, if it is within the limit."""
+    cost, predecessor = dijkstra(graph, indices=hub, return_predecessors=True, limit=limit)
+    end = int(ends[np.argmin(cost[ends])])
+    return None if predecessor[end] < 0 else trace(predecessor, end)[1:]
 
 
 def _extended(values: Array, *more: int) -> Array:

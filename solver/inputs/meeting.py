@@ -15,7 +15,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..base.arrays import Array, number_rows, paired, run_starts
+from ..base.arrays import Array, distinct_pairs, number_rows, paired, run_starts
 from ..base.geometry import row_lengths
 from ..base.progress import Progress
 from .stops import CLEARANCE, Stops
@@ -74,7 +74,9 @@ def tier_of_stop(xy: Array, stops: Stops, progress: Progress) -> Array:
     deck_of_stop, stop_of_deck = number_rows(stops.point, stops.level)
     point, level = stops.point[stop_of_deck], stops.level[stop_of_deck]
     has_end = np.bincount(deck_of_stop, stops.is_end) > 0
-    arm_deck, arm_point = _arms(stops, deck_of_stop)
+    # An arm is a segment out of a deck, known by the point that it leads to.
+    row, ends = stops.segments()
+    arm_deck, arm_point = distinct_pairs(deck_of_stop[np.append(row + 1, row)], ends.T.ravel())
     first_arm = np.searchsorted(arm_deck, np.arange(len(point) + 1))
     step = xy[arm_point] - xy[point[arm_deck]]
     bearing = np.arctan2(step[:, 1], step[:, 0])
@@ -92,15 +94,6 @@ def tier_of_stop(xy: Array, stops: Stops, progress: Progress) -> Array:
         tier[decks] = _tiers(level[decks].tolist(), has_end[decks].tolist(), arms)
         progress(done / len(chosen))
     return tier[deck_of_stop]
-
-
-def _arms(stops: Stops, deck_of_stop: Array) -> tuple[Array, Array]:
-    """Each deck, sorted, with each distinct point that a segment leads to from it."""
-    row, ends = stops.segments()
-    deck = np.append(deck_of_stop[row], deck_of_stop[row + 1])
-    far_point = np.append(ends[:, 1], ends[:, 0])
-    distinct = number_rows(deck, far_point)[1]
-    return deck[distinct], far_point[distinct]
 
 
 def _tiers(level: list[float], has_end: list[bool], arms: list[Array]) -> list[int]:

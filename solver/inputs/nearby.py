@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import Array, number_rows, ranges, repeats
+from ..base.arrays import Array, Columns, distinct_pairs, ranges, repeats
 from ..base.errors import LimitError
 from ..base.geometry import row_lengths
 from ..base.limits import MAX_NEAR_PAIRS, MAX_NEAR_PAIRS_PER_SEGMENT
@@ -45,9 +45,7 @@ def beside(
             rows = (xy.take(nodes[other], axis=0) for nodes in (point, start, end))
             near = other[foot(*rows)[1] <= reach[edge[other]]]
             found.append(np.stack([point[near], edge[near]]))
-    point, edge = np.hstack(found)
-    distinct = number_rows(point, edge)[1]
-    return point[distinct], edge[distinct]
+    return distinct_pairs(*np.hstack(found))
 
 
 class _PointGrid:
@@ -79,14 +77,11 @@ class _PointGrid:
 
 
 @dataclass(frozen=True)
-class _Segments:
+class _Segments(Columns):
     start: Array  # (m, 2)
     step: Array  # (m, 2) to the other end
     length: Array  # (m,)
     reach: Array  # (m,)
-
-    def __getitem__(self, rows: slice) -> _Segments:
-        return _Segments(self.start[rows], self.step[rows], self.length[rows], self.reach[rows])
 
     def piece_count(self, cells: _PointGrid) -> Array:
         longest = np.maximum(cells.side, self.reach)

@@ -79,7 +79,7 @@ class Barred:
     def _trimmed(self, rims: Rims) -> Rims:
         """Take from each rim a capsule that holds its middle, and so on with what is left of it."""
         capsules, done = self.capsules, []
-        parts = rims.whole(np.arange(len(rims.length)))
+        parts = rims.whole(np.arange(len(rims)))
         for _ in range(_TRIMMINGS):
             probes = _probes(rims, parts)
             capsule = capsules.likeliest(probes)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Array, batches
-from ..base.geometry import DiskTree, between, chop, distance_to, norm, to_xy
+from ..base.geometry import DiskTree, covering_disks, distance_to, norm, to_xy
 
 # With more capsules than this, trees answer quicker than trying each one.
 FEW_CAPSULES = 12
@@ -65,10 +65,8 @@ class Capsules:
     @cached_property
     def _stubs(self) -> tuple[Array, Array, Array]:
         """The capsules in parts that are nearly disks: each one's capsule, middle and reach."""
-        lengths = norm(self.ends - self.starts)
-        capsule, low, high = chop(lengths, np.maximum(self.radii / 4, lengths.sum() / _MOST_STUBS))
-        middle = between(self.starts[capsule], self.ends[capsule], (low + high) / 2)
-        return capsule, middle, self.radii[capsule] + lengths[capsule] * (high - low) / 2
+        row, middle, half = covering_disks(self.starts, self.ends, self.radii / 4, _MOST_STUBS)
+        return row, middle, self.radii[row] + half
 
     @cached_property
     def _stub_tree(self) -> DiskTree:

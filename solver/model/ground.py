@@ -96,7 +96,7 @@ class Ground:
         If no centre is allowed anywhere, they are moved out of reach of all roads.
         """
         centres, barred = centres.copy(), np.flatnonzero(~self.allows(centres))
-        if not len(self.rims.length):
+        if not len(self.rims):
             centres[barred] = 4 * (self._extent + self._hole.body.extent)
         elif len(barred):
             centres[barred] = self._samples.on_rim(centres[barred])
@@ -123,7 +123,7 @@ class Ground:
         safe = ~self.allows(middle)
         reach = norm(ends - starts) / 2 + hole.body.extent
         near = np.flatnonzero(safe & (self.clearance(middle) >= -reach))
-        if len(near) and len(self.rims.length):
+        if len(near) and len(self.rims):
             centres = self._samples.on_rim(middle[near])
             safe[near] = ~hole.hits(centres, starts[near], ends[near])[0]
             gap = norm(centres - middle[near]) - self._samples.spacing

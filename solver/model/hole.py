@@ -8,6 +8,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.geometry import between, cross, dot, nearest_share, norm, to_xy, unit
+from ..network.edge_list import EdgeList
 
 
 class DiskBody:
@@ -100,6 +101,14 @@ class Hole:
     def hits(self, centres: Array | complex, starts: Array, ends: Array) -> tuple[Array, Array]:
         """Whether each hole hits its segment, and a share of the way along it where it does."""
         return self.body.touch(starts - centres, ends - centres)
+
+    def standing(self, centres: Array, roads: EdgeList) -> Array:
+        """True for each edge that none of these holes hits."""
+        standing = np.ones(len(roads), bool)
+        for centre in centres:
+            near = roads.in_box(np.array([centre]), self.body.extent)
+            standing[near[self.hits(centre, *roads.segments(near))[0]]] = False
+        return standing
 
     def shared(
         self, first: tuple[Array, Array], second: tuple[Array, Array]

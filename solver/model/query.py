@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import numbers
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -113,3 +114,9 @@ def positive(value: Any, name: str) -> float:
     if not 0 < number <= MAX_COORDINATE:
         raise QueryError(f"The {name} is {value!r}. Give a finite number above 0.")
     return number
+
+
+def whole_number(value: Any, name: str) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < 1:
+        raise QueryError(f"The {name} is {value!r}. Give a whole number, 1 or more.")
+    return int(value)

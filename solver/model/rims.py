@@ -6,12 +6,11 @@ matter of intervals, in one dimension.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import Array, run_starts
+from ..base.arrays import Array, Columns, run_starts
 from ..base.geometry import chop, cross, dot, norm, unit
 from .hole import Hole
 
@@ -19,20 +18,13 @@ _U_TURN = -np.pi + 1e-6  # a turn so far to the right may be one to the left, bu
 
 
 @dataclass(frozen=True)
-class Stretches:
+class Stretches(Columns):
     """Intervals on rims. `owner` says which row of the question each one answers."""
 
     owner: Array
     rim: Array
     low: Array
     high: Array
-
-    @classmethod
-    def chained(cls, several: Sequence[Stretches]) -> Stretches:
-        return cls(*map(np.concatenate, zip(*(vars(one).values() for one in several))))
-
-    def __getitem__(self, which: Array) -> Stretches:
-        return Stretches(self.owner[which], self.rim[which], self.low[which], self.high[which])
 
     @property
     def middle(self) -> Array:
@@ -60,15 +52,11 @@ class Stretches:
 
 
 @dataclass(frozen=True)
-class Rims:
+class Rims(Columns):
     anchor: Array  # an arc's centre, or a straight rim's start
     radius: Array  # 0 for a straight rim; arcs run anticlockwise
     heading: Array  # unit: from an arc's centre to its start, or along a straight rim
     length: Array
-
-    @classmethod
-    def chained(cls, several: Sequence[Rims]) -> Rims:
-        return cls(*map(np.concatenate, zip(*(vars(one).values() for one in several))))
 
     @classmethod
     def circles(cls, centres: Array, radii: Array) -> Rims:
@@ -119,7 +107,7 @@ class Rims:
 
     def bounds(self) -> tuple[Array, Array]:
         """The centre and radius of a disk round each rim."""
-        return self.at(np.arange(len(self.length)), self.length / 2), self.length / 2
+        return self.at(np.arange(len(self)), self.length / 2), self.length / 2
 
     def nearest(self, rims: Array, points: Array) -> Array:
         """The place on each rim that is nearest to the point of the same row."""
@@ -142,7 +130,7 @@ class Rims:
             *(self.nearest(rims, others.at(other, end * others.length[other])) for end in (0, 1)),
         ]
         rows = np.concatenate([by_arc, by_arc, by_side, by_side, rims, rims])
-        return self.whole(np.arange(len(self.length))).divided(rows, np.concatenate(places))
+        return self.whole(np.arange(len(self))).divided(rows, np.concatenate(places))
 
     def cut_by_capsules(
         self, stretches: Stretches, starts: Array, ends: Array, radii: Array

@@ -11,12 +11,11 @@ import time
 from functools import cached_property, reduce
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
 
 from ..base.arrays import Array, adjacency
 from ..base.geometry import norm, smallest_circle
 from ..drawing.drawing import Drawing
-from ..drawing.road_graph import trace
+from ..drawing.road_graph import cheapest_walk
 
 _FAR = 1e300
 _FEW_ENDS = 16
@@ -74,14 +73,9 @@ class Router:
         costs[roads.arcs_of(shut)] = np.inf
         costs[roads.ramps] = ramp_cost
         time.sleep(0)  # the search holds the GIL, so let a waiting window have it first
-        cost, predecessor = dijkstra(
-            adjacency(self._first_arc, self._head, costs),
-            indices=self._hub,
-            return_predecessors=True,
-            limit=limit,
-        )
-        end = int(self._ends[np.argmin(cost[self._ends])])
-        return None if predecessor[end] < 0 else roads.half_edges(trace(predecessor, end)[1:])
+        graph = adjacency(self._first_arc, self._head, costs)
+        nodes = cheapest_walk(graph, self._hub, self._ends, limit)
+        return None if nodes is None else roads.half_edges(nodes)
 
 
 def _distances(points: Array, ends: Array) -> Array:

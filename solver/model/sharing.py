@@ -5,18 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from ..base.arrays import Array, batches, running_maximum
-from ..base.geometry import NO_POINTS, between, chop, close_pairs, meeting_shares, norm
+from ..base.geometry import NO_POINTS, between, close_pairs, meeting_shares, norm, short_parts
 from ..base.progress import Progress
 from .problem import Problem
 
 
-def shared_holes(problem: Problem, paths: list[Array], progress: Progress) -> Array:
-    """The centres of some allowed holes that hit two of the paths; none only if there are none."""
-    return shared_centres(problem, [problem.drawing.segments(p >> 1) for p in paths], progress)
-
-
 def shared_centres(problem: Problem, lines: list[tuple[Array, Array]], progress: Progress) -> Array:
-    """Likewise, for paths given as the starts and ends of their segments. Uses no drawing."""
+    """The centres of some allowed holes that hit two of the paths; none only if there are none.
+
+    Each path is the starts and the ends of its segments.
+    """
     if len(lines) < 2:
         return NO_POINTS
     owner = np.repeat(np.arange(len(lines)), [len(starts) for starts, _ in lines])
@@ -46,8 +44,7 @@ def _shared_in_open(
 ) -> Array:
     hole, ground = problem.hole, problem.ground
     longest = max(2 * float(norm(ends - starts).mean()), hole.body.extent / 4)
-    row, low, high = chop(norm(ends - starts), longest)
-    starts, ends = between(starts[row], ends[row], low), between(starts[row], ends[row], high)
+    row, starts, ends = short_parts(starts, ends, longest)
     middle, reach = (starts + ends) / 2, norm(ends - starts) / 2 + hole.body.extent
     exposed = ground.clearance(middle) > -reach
     # Halve the set of paths again and again, and compare the halves.

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse.csgraph import depth_first_order, dijkstra
 
 from ..base.arrays import Array, adjacency, least_in_groups, ranges
-from ..drawing.road_graph import RoadGraph, trace
+from ..drawing.road_graph import RoadGraph, cheapest_walk
 
 _PRUNINGS = 4
 _FAR = 1e300
@@ -77,16 +77,9 @@ class Streets:
         if limit < self._least:
             return None
         costs = self._excess + tolls[self._link]
-        cost, predecessor = dijkstra(
-            adjacency(self._first_arc, self._head, costs),
-            indices=self.start,
-            return_predecessors=True,
-            limit=min(limit, _FAR / 2) - self._least,
-        )
-        end = int(self._ends[np.argmin(cost[self._ends])])
-        if predecessor[end] < 0:
+        graph, limit = adjacency(self._first_arc, self._head, costs), min(limit, _FAR / 2)
+        if (nodes := cheapest_walk(graph, self.start, self._ends, limit - self._least)) is None:
             return None
-        nodes = trace(predecessor, end)[1:]
         first = self._first_arc[nodes[:-1]]
         step, arcs = ranges(first, self._first_arc[nodes[:-1] + 1] - first)
         onward = np.where(self._head[arcs] == nodes[step + 1], costs[arcs], np.inf)

@@ -96,7 +96,7 @@ class Terminals:
         roads = self.drawing.roads
         joins_ends = roads.tail[path[0]] in self.starts and roads.tail[path[-1] ^ 1] in self.ends
         on_roads = not len(roads.unreal) or not np.isin(path >> 1, roads.unreal).any()
-        return joins_ends and on_roads and not roads.ramps_taken(path)
+        return joins_ends and on_roads and not len(roads.false_turns(path))
 
     def trimmed(self, path: Array) -> Array:
         """A path from where it last leaves the source to where it first reaches the target."""

@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import NO_INDICES, Array, distinct, paired
-from ..base.geometry import between, chop, close_pairs, meeting_shares, norm
+from ..base.arrays import NO_INDICES, Array, distinct_pairs
+from ..base.geometry import between, close_pairs, covering_disks, meeting_shares, norm
 
 _MOST_PROBES = 200_000
+_SLACK = 1.0002
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +53,10 @@ class EdgeList:
             return NO_INDICES, NO_INDICES
         own = self.segments(rows)
         longest = 2 * float(norm(own[1] - own[0]).mean()) + distance
-        segment, middles, radii = _probes(starts, ends, longest)
-        edge, *disks = _probes(*own, longest)
-        i, j = close_pairs(middles, radii + distance, *disks)
-        pairs = distinct(paired(segment[i], rows[edge[j]]))
-        return (pairs >> 32).astype(np.intp), (pairs & 0xFFFFFFFF).astype(np.intp)
+        segment, middles, radii = covering_disks(starts, ends, longest, _MOST_PROBES)
+        edge, centres, sizes = covering_disks(*own, longest, _MOST_PROBES)
+        i, j = close_pairs(middles, radii * _SLACK + distance, centres, sizes * _SLACK)
+        return distinct_pairs(segment[i], rows[edge[j]])
 
     def crossings(self, starts: Array, ends: Array) -> tuple[Array, Array, Array]:
         """Where these segments cross or touch edges: the segment, the edge, and its share."""
@@ -138,11 +138,3 @@ class Revision(NamedTuple):
         low, high = self.low[row], self.high[row]
         found = (self.parent[row] == edge) & (low <= share) & (share <= high)
         return np.where(found, row, -1), (share - low) / np.where(high > low, high - low, 1)
-
-
-def _probes(starts: Array, ends: Array, longest: float) -> tuple[Array, Array, Array]:
-    """Small disks that cover the segments: the segment of each, its middle and its radius."""
-    lengths = norm(ends - starts)
-    row, low, high = chop(lengths, max(longest, float(lengths.sum()) / _MOST_PROBES, 1e-300))
-    middles = between(starts[row], ends[row], (low + high) / 2)
-    return row, middles, lengths[row] * (high - low) * 0.5001

@@ -6,7 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import NO_INDICES, Array, batches, distinct, find, inverse, paired, run_starts
+from ..base.arrays import (
+    NO_INDICES,
+    Array,
+    Columns,
+    batches,
+    distinct_pairs,
+    find,
+    inverse,
+    least_in_groups,
+    run_starts,
+)
 from ..base.geometry import between, nearest_share, norm
 from ..base.tolerances import SAME_VERTEX
 from ..drawing.drawing import Drawing
@@ -16,22 +26,13 @@ _BATCH = 2048
 
 
 @dataclass(frozen=True)
-class Spots:
+class Spots(Columns):
     """Places on roads."""
 
     edge: Array  # -1 where the road has been closed
     share: Array  # of the way along the edge; exactly 0 or 1 only at a vertex
     vertex: Array  # -1 between vertices
     point: Array
-
-    def __len__(self) -> int:
-        return len(self.edge)
-
-    def __getitem__(self, which: Array) -> Spots:
-        return Spots(*(column[which] for column in vars(self).values()))
-
-    def __add__(self, other: Spots) -> Spots:
-        return Spots(*map(np.concatenate, zip(vars(self).values(), vars(other).values())))
 
     @classmethod
     def on(cls, roads: EdgeList, edge: Array, share: Array) -> Spots:
@@ -81,16 +82,15 @@ class Snapper:
 
     def _best(self, points: Array, row: Array, edge: Array) -> tuple[Array, Array]:
         """Each point's place on one of its edges. A vertex wins over a road that is as close."""
-        pairs = distinct(paired(row, edge))
-        row, edge = (pairs >> 32).astype(np.intp), (pairs & 0xFFFFFFFF).astype(np.intp)
+        row, edge = distinct_pairs(row, edge)
         share, cost = self._costs(points[row], edge)
-        best = _first_least(row, cost)
+        best = least_in_groups(row, cost)
         start, end = self.roads.segments(edge)
         foot = between(start[best], end[best], share[best])
         off = norm(np.column_stack([start, end]) - foot[row, None])
         if self.handicap is not None:
             off[self.handicap[edge] > self.handicap[edge[best]][row]] = np.inf
-        nearest = _first_least(np.repeat(row, 2), off.ravel())
+        nearest = least_in_groups(np.repeat(row, 2), off.ravel())
         at_vertex = off.ravel()[nearest] <= self.slack + SAME_VERTEX * norm(end - start)[best]
         return (
             edge[np.where(at_vertex, nearest >> 1, best)],
@@ -112,12 +112,3 @@ class Snapper:
         found, place = find(roads.points[alone], points[in_turn])
         half_edge = np.where(found, half_edge[np.append(alone, 0)[place]], -1)[inverse(in_turn)]
         return half_edge >> 1, (half_edge & 1).astype(float)
-
-
-def _first_least(groups: Array, values: Array) -> Array:
-    """For each of the sorted groups 0, 1, ..., the first row that has its least value."""
-    if not len(groups):
-        return NO_INDICES
-    least = np.minimum.reduceat(values, np.flatnonzero(run_starts(groups)))
-    rows = np.flatnonzero(values == least[groups])
-    return rows[run_starts(groups[rows])]

@@ -30,9 +30,9 @@ from ..base.arrays import (
 )
 from ..base.geometry import distance_to
 from ..base.progress import Progress
-from ..drawing.road_graph import trace
+from ..drawing.road_graph import arcs_along, trace
 from ..model.problem import Problem
-from ..model.sharing import shared_holes
+from ..model.sharing import shared_centres
 from . import work
 from .bounds import Bounds
 from .market import Market, Routes
@@ -175,9 +175,7 @@ class _Sharing:
         predecessor = breadth_first_order(adjacency(self._first_arc, head), self._start)[1]
         if self._start != self._end and predecessor[self._end] < 0:
             return None
-        nodes = trace(predecessor, int(self._end))
-        step, arcs = ranges(self._first_arc[nodes[:-1]], np.diff(self._first_arc)[nodes[:-1]])
-        arcs = arcs[least_in_groups(step, head[arcs] != nodes[step + 1])]
+        arcs = arcs_along(self._first_arc, head, trace(predecessor, int(self._end)))
         first = self._hits.indptr
         entries = ranges(first[arcs], first[arcs + 1] - first[arcs])[1]
         self._witnesses.append(Holes(self._hits.indices[entries].tolist()))
@@ -202,10 +200,10 @@ def _contested(market: Market, routes: Routes) -> Array:
         near = [market.clashes(pair, side) for side in (0, 1)]
         if not all(map(len, near)):
             continue
-        centres = shared_holes(problem, near, Progress())
+        lines = [problem.drawing.segments(own >> 1) for own in near]
+        centres = shared_centres(problem, lines, Progress())
         centres = centres[:: len(centres) // _COMPARED + 1]
-        sides = (distance_to(centres[:, None], *problem.drawing.segments(own >> 1)) for own in near)
-        gap = np.maximum(*(side.min(axis=1) for side in sides))
+        gap = np.maximum(*(distance_to(centres[:, None], *line).min(axis=1) for line in lines))
         place = np.unique(np.round(centres / problem.hole.body.extent), return_inverse=True)[1]
         deepest = centres[least_in_groups(place, gap)]
         found.append(deepest[:: len(deepest) // _NEW_HOLES + 1])

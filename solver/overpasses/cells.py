@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..base.arrays import Array, number_rows
-from ..base.geometry import between, chop, close_pairs, dot, norm, unit
+from ..base.arrays import Array, Columns, number_rows
+from ..base.geometry import close_pairs, dot, norm, short_parts, unit
 from ..model.hole import DiskBody
 from ..model.problem import Problem
 from . import work
@@ -24,7 +24,7 @@ _BATCH = 128
 
 
 @dataclass(frozen=True)
-class Cells:
+class Cells(Columns):
     middle: Array
     radius: Array  # half the diagonal
     centre: Array  # of the real hole: the middle, or the rim nearby if that is protected
@@ -41,12 +41,6 @@ class Cells:
         possible, real = np.zeros((2, 1, 0), bool)
         centre = problem.ground.nearest_allowed(middle)
         return cls(middle, radius, centre, possible, real, np.zeros(1, np.int8))
-
-    def __len__(self) -> int:
-        return len(self.middle)
-
-    def __getitem__(self, which: Array) -> Cells:
-        return Cells(*(column[which] for column in vars(self).values()))
 
     def with_route(self, problem: Problem, route: Segments) -> tuple[Cells, float]:
         """The cells with a column for one more route, and the work that it took."""
@@ -67,8 +61,7 @@ class Cells:
             some = np.flatnonzero(quarters.possible[:, i])
             quarters.possible[:, i], quarters.real[:, i], more = quarters._hit(problem, route, some)
             cost += more
-        rest = self[np.delete(np.arange(len(self)), cells)]
-        return Cells(*map(np.concatenate, zip(vars(rest).values(), vars(quarters).values()))), cost
+        return self[np.delete(np.arange(len(self)), cells)] + quarters, cost
 
     def _hit(self, problem: Problem, route: Segments, cells: Array) -> tuple[Array, Array, float]:
         """Which of these cells may hit the route, which of their real holes do, and the work."""
@@ -104,9 +97,7 @@ def short_segments(problem: Problem, route: Array) -> Segments:
     """Of the route, but for its safe pieces: cells on a rim would seem to hit a protected road."""
     starts, ends = problem.drawing.segments(route >> 1)
     exposed = ~problem.ground.shelters(problem.hole, starts, ends)
-    starts, ends = starts[exposed], ends[exposed]
-    row, low, high = chop(norm(ends - starts), problem.drawing.index.stub_length)
-    return between(starts[row], ends[row], low), between(starts[row], ends[row], high)
+    return short_parts(starts[exposed], ends[exposed], problem.drawing.index.stub_length)[1:]
 
 
 def distinct_kinds(kinds: Array) -> tuple[Array, Array]:

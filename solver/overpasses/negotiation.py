@@ -28,9 +28,8 @@ _PATIENCE = 5  # moves for each route in one attempt, at first
 def raise_flow(problem: Problem, bounds: Bounds, seeds: list[Array]) -> work.Search:
     """`seeds` are paths to start from, which need not be real."""
     negotiation, roads = _Negotiation(problem, bounds), problem.drawing.roads
-    unreal = sorted(
-        (seed for seed in seeds if not problem.terminals.is_route(seed)), key=roads.ramps_taken
-    )
+    unreal = [seed for seed in seeds if not problem.terminals.is_route(seed)]
+    unreal.sort(key=lambda seed: len(roads.false_turns(seed)))
     while bounds.flow_open:
         # A path that is wanted and has no seed starts as the twin of another.
         newcomer = unreal.pop(0) if unreal else bounds.routes[0]
@@ -44,7 +43,8 @@ class _Negotiation:
     def make_room(self, start: list[Array]) -> work.Search:
         """Go on until the bounds have as many routes as this, or rule that out."""
         problem, bounds, paths = self._problem, self._bounds, start
-        conflicts = false_turns = _false_turns(problem, start[-1])
+        roads = problem.drawing.roads
+        conflicts = false_turns = roads.false_turns(start[-1])
         for attempt in count():
             if not bounds.flow_open:
                 return
@@ -67,7 +67,7 @@ class _Negotiation:
                 bounds.routes = paths
                 return
             clashes = [market.clashes(routes, i) for i in range(len(routes))]
-            conflicts = np.concatenate(clashes + [_false_turns(problem, path) for path in paths])
+            conflicts = np.concatenate(clashes + [roads.false_turns(path) for path in paths])
 
             if attempt == 0 and len(false_turns):
                 yield from self._cut_at(false_turns[len(false_turns) // 2], paths)
@@ -93,9 +93,3 @@ class _Negotiation:
         chosen[np.concatenate(pieces)] = True
         chosen[np.concatenate([*paths, *self._bounds.routes]) >> 1] = True
         return self._problem.terminals.streets_of(chosen)
-
-
-def _false_turns(problem: Problem, path: Array) -> Array:
-    """The half-edges onto which a path turns where there is no junction."""
-    tail = problem.drawing.roads.tail
-    return path[1:][tail[path[:-1] ^ 1] != tail[path[1:]]]

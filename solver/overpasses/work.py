@@ -5,13 +5,25 @@ The time budget is spent in these estimates and never by the clock, so that runs
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 from ..base.arrays import Array
+from ..base.progress import Progress
 from ..model.problem import Problem
 
 # A search yields the cost of each step as it takes it, and ends when it has nothing left to try.
 Search = Iterator[float]
+
+
+def finishes(search: Search, budget: float, progress: Progress) -> bool:
+    """Run a search until it ends, which gives True, or the budget does."""
+    spent = 0.0
+    for cost in search:
+        if (spent := spent + cost) > budget:
+            return False
+        progress(math.sqrt(spent / budget))
+    return True
 
 
 def flood(problem: Problem) -> float:

@@ -15,21 +15,18 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import shortest_path
 
-from ..base.arrays import Array, least_in_groups
+from ..base.arrays import Array, Columns, least_in_groups
 from ..base.geometry import between
 from ..drawing.road_graph import trace
 from ..model.problem import Problem
 
 
 @dataclass(frozen=True)
-class Ring:
+class Ring(Columns):
     """Holes in order round the ring. The first follows the last with its parity flipped."""
 
     centres: Array
     parities: Array
-
-    def __len__(self) -> int:
-        return len(self.centres)
 
 
 def touched_lifts(problem: Problem, centre: complex) -> tuple[Array, Array]:

@@ -47,7 +47,7 @@ def solve_plane(problem: Problem, route: Array, progress: Progress) -> PlaneAnsw
     walks = [path.half_edges for path in paths]
     simple = [walk[without_loops(problem.drawing.tail[walk])] for walk in walks]
     reaches = [
-        stepper.known_reach(step) if len(path) == len(step.path.half_edges) else None
+        stepper.known_reach(step) if len(path) == len(step.path) else None
         for step, path in zip(steps, simple)
     ]
     return PlaneAnswer(simple, reaches, placed(problem, ring))

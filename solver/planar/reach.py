@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import NO_INDICES, Array, distinct, paired, run_starts, running_maximum
+from ..base.arrays import NO_INDICES, Array, Columns, distinct, paired, run_starts, running_maximum
 from ..base.geometry import NO_POINTS, between, chop, norm
 from ..model.problem import Problem
 from ..model.rims import Stretches
@@ -22,7 +22,7 @@ from .trail import Descent, Trail
 
 
 @dataclass(frozen=True)
-class Hits:
+class Hits(Columns):
     """Holes, each of which hits a piece of the path and another piece."""
 
     cause: Array  # which of the path's pieces
@@ -33,26 +33,20 @@ class Hits:
 
 def hits_from(problem: Problem, pieces: Array, sheets: Array) -> Hits:
     """The edge of the reach of these pieces, each on its sheet."""
-    search = _Search(problem, pieces, sheets)
-    cause, centre, piece, sheet = search.run()
-    first = np.unique(paired(sheet, piece), return_index=True)[1]
-    return Hits(cause[first], centre[first], piece[first], sheet[first])
+    hits = _Search(problem, pieces, sheets).run()
+    return hits[np.unique(paired(hits.sheet, hits.piece), return_index=True)[1]]
 
 
 def reach_edge(problem: Problem, path: Array) -> Array:
     """The pieces that a route must avoid to share no hole with this path."""
-    return distinct(_Search(problem, path >> 1, None).run()[2])
+    return distinct(_Search(problem, path >> 1, None).run().piece)
 
 
 def whole_reach(problem: Problem, path: Array) -> Array:
     """All the pieces that share a hole with this path."""
     search = _Search(problem, path >> 1, None)
-    edge = [search.run()[2]]
+    edge = [search.run().piece]
     return distinct(np.concatenate(edge + [descent.interior() for descent in search.descents]))
-
-
-_Columns = tuple[Array, Array, Array, Array]  # those of `Hits`
-_NO_HITS = (NO_INDICES, NO_POINTS, NO_INDICES, NO_INDICES)
 
 
 class _Search:
@@ -61,13 +55,12 @@ class _Search:
         self._starts, self._ends = problem.drawing.segments(pieces)
         self.descents: list[Descent] = []
 
-    def run(self) -> _Columns:
+    def run(self) -> Hits:
         """The rims go first: among much protected ground, they spare the path most of its work."""
         on_rims = self._from_rims()
-        cause, centre, piece, sheet = map(np.concatenate, zip(self._from_path(), on_rims))
-        return cause, centre, piece, sheet
+        return self._from_path() + on_rims
 
-    def _from_path(self) -> _Columns:
+    def _from_path(self) -> Hits:
         problem, drawing = self._problem, self._problem.drawing
         cause, low, high = chop(norm(self._ends - self._starts), drawing.index.stub_length)
         starts = between(self._starts[cause], self._ends[cause], low)
@@ -83,13 +76,14 @@ class _Search:
         sample, piece, centre = sample[pair][allowed], piece[pair][allowed], centre[allowed]
         share = between(low[sample], high[sample], on_sample[allowed])
         sheet = self._sheet_at(cause[sample], share, centre)
-        return cause[sample], centre, piece, self._sheet_of(piece, on_piece[allowed], centre, sheet)
+        sheet = self._sheet_of(piece, on_piece[allowed], centre, sheet)
+        return Hits(cause[sample], centre, piece, sheet)
 
-    def _from_rims(self) -> _Columns:
+    def _from_rims(self) -> Hits:
         problem, hole, rims = self._problem, self._problem.hole, self._problem.ground.rims
         found = problem.ground.rims_hitting(hole, self._starts, self._ends)
         if not len(found.rim):
-            return _NO_HITS
+            return Hits(NO_INDICES, NO_POINTS, NO_INDICES, NO_INDICES)
         centre = rims.at(found.rim, found.middle)
         share = hole.hits(centre, self._starts[found.owner], self._ends[found.owner])[1]
         first_sheet = self._sheet_at(found.owner, share, centre) - self._climb(found.rim, centre)
@@ -105,7 +99,7 @@ class _Search:
         sample, piece, centre = sample[hit.owner], piece[hit.owner], rims.at(hit.rim, hit.middle)
         share = hole.hits(centre, starts[hit.owner], ends[hit.owner])[1]
         sheet = first_sheet[sample] + self._climb(hit.rim, centre)
-        return found.owner[sample], centre, piece, self._sheet_of(piece, share, centre, sheet)
+        return Hits(found.owner[sample], centre, piece, self._sheet_of(piece, share, centre, sheet))
 
     def _shell(
         self, points: Array, radii: Array, sheets: Array, on_rim: bool

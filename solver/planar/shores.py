@@ -13,7 +13,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base.arrays import Array
-from ..base.geometry import between, chop, nearest_share, norm, to_xy
+from ..base.geometry import between, chop, near_box, nearest_point, norm, to_xy
 from ..model.problem import Problem
 from .cut import lifts_of
 
@@ -75,7 +75,7 @@ class Strait:
         near_ends, far_ends = (problem.drawing.segments(side >> 1) for side in (near, far))
         # Straight across from each sample, and also where its two pieces come closer than that.
         here = first.point[own]
-        there = between(*far_ends, nearest_share(here, *far_ends))
+        there = nearest_point(here, *far_ends)
         tight = _closest(near_ends, far_ends)
         slack = _SAME_GAP * problem.hole.body.extent
         tighter = np.flatnonzero(norm(tight[0] - tight[1]) < norm(here - there) - slack)
@@ -113,27 +113,18 @@ class Strait:
 
 def _facing(first: Shore, second: Shore, within: float) -> tuple[Array, Array]:
     """The samples of the first shore that are near the second, and the nearest sample of that."""
-    own = np.flatnonzero(_in_box(first.point, second.point, within))
-    other = np.flatnonzero(_in_box(second.point, first.point[own], within))
+    own = np.flatnonzero(near_box(first.point, second.point, within))
+    other = np.flatnonzero(near_box(second.point, first.point[own], within))
     tree = cKDTree(second.spread(other, within), balanced_tree=False, compact_nodes=False)
     distance, nearest = tree.query(first.spread(own, within), distance_upper_bound=1.9 * within)
     return own[np.isfinite(distance)], other[nearest[np.isfinite(distance)]]
 
 
-def _in_box(points: Array, others: Array, margin: float) -> Array:
-    """Whether each point is within the margin of the box round the others."""
-    inside = np.ones(len(points), bool)
-    for own, other in ((points.real, others.real), (points.imag, others.imag)):
-        inside &= own >= other.min(initial=np.inf) - margin
-        inside &= own <= other.max(initial=-np.inf) + margin
-    return inside
-
-
 def _closest(first: tuple[Array, Array], second: tuple[Array, Array]) -> Array:
     """The closest points, (2, n), of pairs of segments that do not cross."""
     options = np.array(
-        [[end, between(*second, nearest_share(end, *second))] for end in first]
-        + [[between(*first, nearest_share(end, *first)), end] for end in second]
+        [[end, nearest_point(end, *second)] for end in first]
+        + [[nearest_point(end, *first), end] for end in second]
     )
     best = norm(options[:, 0] - options[:, 1]).argmin(axis=0)
     return options[best, :, np.arange(len(best))].T

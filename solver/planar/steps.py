@@ -8,7 +8,7 @@ of the holes, so at most n / w paths share none.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -33,7 +33,7 @@ class Step:
 
     @property
     def at_rest(self) -> bool:
-        return not len(self.fresh.half_edges)
+        return not len(self.fresh)
 
 
 class Stepper:
@@ -68,12 +68,11 @@ class Stepper:
 
     def _hits_from(self, part: Path) -> Hits:
         key, sheet = _key(part), part.sheets[0]
-        hits = self._hits.get(key) or hits_from(
-            self._problem, part.half_edges >> 1, part.sheets - sheet
-        )
+        if (hits := self._hits.get(key)) is None:
+            hits = hits_from(self._problem, part.half_edges >> 1, part.sheets - sheet)
         if len(self._hits) < _REMEMBERED:
             self._hits[key] = hits
-        return Hits(hits.cause, hits.centre, hits.piece, hits.sheet + sheet)
+        return replace(hits, sheet=hits.sheet + sheet)
 
     def _left_faces(self, path: Path) -> tuple[Array, Array]:
         sheets = path.sheets - self._problem.sheets.climb(path.half_edges)

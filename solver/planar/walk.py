@@ -14,13 +14,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import NO_INDICES, Array, find, follow, paired, ranges, without_loops
+from ..base.arrays import NO_INDICES, Array, Columns, find, follow, paired, ranges, without_loops
 from ..model.sheets import Sheets
 from .reach import Hits
 
 
 @dataclass(frozen=True)
-class Path:
+class Path(Columns):
     """A path from source to target that meets no node twice on one sheet."""
 
     half_edges: Array
@@ -31,9 +31,6 @@ class Path:
         """From any walk between source and target."""
         walk = cls(half_edges.astype(np.int64), sheets.along(half_edges))
         return walk[walk.without_loops(sheets)]
-
-    def __getitem__(self, which: Array) -> Path:
-        return Path(self.half_edges[which], self.sheets[which])
 
     def turned(self) -> Path:
         """The same path, one sheet up."""
@@ -60,7 +57,7 @@ def next_path(sheets: Sheets, bounds: Sequence[Path], hits: Hits) -> tuple[Path,
     Also, for each of its half-edges, a hit on the face to its left. That is -1, or may be, where
     the path follows one of the bounds.
     """
-    first = max((bound[np.arange(1)] for bound in bounds), key=lambda start: _rank(sheets, start))
+    first = max((bound[:1] for bound in bounds), key=lambda start: _rank(sheets, start))
     first_key = _keys(sheets, first.half_edges, first.sheets)
     shut, cause = _shut_half_edges(sheets, bounds, hits, first_key)
 

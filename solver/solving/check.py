@@ -13,7 +13,7 @@ import numpy as np
 from ..base import polygons
 from ..base.arrays import Array, components, find
 from ..base.errors import CheckError
-from ..base.geometry import distance_to, norm, to_xy
+from ..base.geometry import distance_to, near_box, norm
 from ..base.progress import Progress
 from ..base.tolerances import CHECK, DOUBT
 from ..model.ends import End
@@ -104,7 +104,7 @@ def _is_cut(problem: Problem, centres: Array) -> bool:
             if np.isin(ends[0], ends[1]).any():
                 return False
             used = some.edges.ravel()
-            beyond = label[used[_is_beyond(roads.points[used], known, margin)]]
+            beyond = label[used[~near_box(roads.points[used], known, margin)]]
             if not all(np.isin(end, beyond).any() for end in ends):
                 return True
             margin *= 3
@@ -121,23 +121,9 @@ def _sides(
     entered, place = np.unique(door_edges[inside], return_inverse=True)
     whole = Revision.of(EdgeList(roads.points, roads.edges[entered]))
     split, node[inside], _ = whole.cut(place, doors.share[inside])
-    standing = _standing(problem, centres, roads)
+    standing = problem.hole.standing(centres, roads)
     standing[entered] = False
-    parts = split.roads.edges[_standing(problem, centres, split.roads)]
+    parts = split.roads.edges[problem.hole.standing(centres, split.roads)]
     pairs = np.vstack([roads.edges.compress(standing, axis=0), parts])
     label = components(pairs, len(split.roads.points))
     return label, np.split(label[node], [len(problem.source.doors)])
-
-
-def _standing(problem: Problem, centres: Array, roads: EdgeList) -> Array:
-    standing = np.ones(len(roads), bool)
-    for centre in centres:
-        near = roads.in_box(np.array([centre]), problem.hole.body.extent)
-        standing[near[problem.hole.hits(centre, *roads.segments(near))[0]]] = False
-    return standing
-
-
-def _is_beyond(points: Array, known: Array, margin: float) -> Array:
-    """Whether each point is over the margin away from the box round the known ones."""
-    xy, box = to_xy(points), to_xy(known)
-    return ((xy < box.min(axis=0) - margin) | (xy > box.max(axis=0) + margin)).any(axis=1)

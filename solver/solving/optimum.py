@@ -16,7 +16,6 @@ from ..overpasses.real_cuts import centred
 from ..planar.flow import solve_plane
 from .safe import all_but, joined_in_plane, safe_pieces
 from .shortening import Bundle
-from .untethering import untethered
 
 
 @dataclass(frozen=True)
@@ -88,7 +87,8 @@ def _cut_and_paths(
                 bundle.shorten(until_real=True)
             seeds, routes = bundle.paths, bundle.real_paths()
         else:
-            seeds, routes = untethered(problem, paths, ring, progress.part(0.5, 0.85))
+            bundle.paths = paths
+            routes, seeds = bundle.untether(ring), bundle.paths
         bounds = Bounds.from_plane(problem, routes or [route], plane)
     bounds.to_beat = to_beat
     if not bounds.closed:

@@ -13,6 +13,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterator
 from itertools import islice
+from typing import Callable
 
 import numpy as np
 
@@ -26,7 +27,7 @@ from ..planar.reach import reach_edge
 
 _MOST_ROUNDS = 12
 _LATER_ROUNDS = 2.5  # seconds of work at most, if every search were over the whole network
-_MENDING_ROUNDS = 2
+_MENDING_ROUNDS, _UNTETHERING_ROUNDS = 2, 3
 
 _SHARE_OF_BUDGET = 0.07  # for pushing in
 _SHARE_FOR_STREETS = 0.12  # of that. Larger streets leave too few moves to be worth making
@@ -55,7 +56,7 @@ class Bundle:
         self._reaches = {path.tobytes(): reach for path, reach in known if reach is not None}
 
     def false_turns(self, i: int) -> int:
-        return self._problem.drawing.roads.ramps_taken(self.paths[i])
+        return len(self._problem.drawing.roads.false_turns(self.paths[i]))
 
     def real_paths(self) -> list[Array]:
         return [path for i, path in enumerate(self.paths) if not self.false_turns(i)]
@@ -66,19 +67,35 @@ class Bundle:
 
     def mend(self) -> bool:
         """Make the paths real with quick searches that ignore length. True if all of them are."""
-        count = len(self.paths)
-        # Each path of the plane drawing hugs the one before, so room opens up from the last one.
-        for i in [*range(count)][::-1] * _MENDING_ROUNDS:
-            if self.is_real:
-                break
-            self._reroute(i)
+        moves = self._rerouted(self._problem.terminals.route, _MENDING_ROUNDS)
+        while not self.is_real and next(moves, None) is not None:
+            pass
         return self.is_real
 
-    def _reroute(self, i: int) -> None:
-        self._progress.step()
-        route = self._problem.terminals.route(self._shut_for(i))
-        if route is not None and not np.array_equal(route, self.paths[i]):
-            self.paths[i] = route
+    def untether(self, centres: Array) -> list[Array]:
+        """Bring paths that end on tethers to the places themselves, and give those that got there.
+
+        The plane packs its paths well where that is hardest, between the inner end and the cut. So
+        those stretches hold the room open, while each path in turn is replaced by a real route.
+        """
+        problem, destroyed = self._problem, self._problem.destroyed(centres)
+        self.paths = [_to_the_cut(problem, path, destroyed) for path in self.paths]
+        done = set()
+        for i in self._rerouted(problem.terminals.router.shortest, _UNTETHERING_ROUNDS):
+            done.add(i)
+            if len(done) == len(self.paths):
+                break
+        return [self.paths[i] for i in sorted(done)]
+
+    def _rerouted(self, search: Callable[[Array], Array | None], rounds: int) -> Iterator[int]:
+        """Route each path in turn out of the others' reach, and yield its number if that works."""
+        # Each path of the plane drawing hugs the one before, so room opens up from the last one.
+        for i in [*range(len(self.paths))][::-1] * rounds:
+            self._progress.step()
+            if (route := search(self._shut_for(i))) is not None:
+                if not np.array_equal(route, self.paths[i]):
+                    self.paths[i] = route
+                yield i
 
     def shorten(self, until_real: bool = False) -> None:
         router = self._problem.terminals.router
@@ -144,6 +161,14 @@ class Bundle:
             if (allowance := allowance - market.bill()) < 0:
                 break
         return [route.half_edges for route in routes]
+
+
+def _to_the_cut(problem: Problem, path: Array, destroyed: Array) -> Array:
+    """The stretch of a path between the end that it does reach and its hole of the cut."""
+    hit = np.flatnonzero(np.isin(path >> 1, destroyed))
+    unreal = np.flatnonzero(np.isin(path >> 1, problem.drawing.roads.unreal))
+    before, after = unreal[unreal < hit[0]], unreal[unreal > hit[-1]]
+    return path[hit[0] if len(before) else 0 : hit[-1] + 1 if len(after) else len(path)]
 
 
 def _within_range(problem: Problem, paths: list[Array]) -> Array:

@@ -73,10 +73,7 @@ class Blueprint:
         return set_of(self._work[np.isin(self.streets.parent[self._edge], rows)])
 
     def after(self, centres: Array) -> Remains:
-        roads, standing = self._roads, np.ones(len(self._roads), bool)
-        for centre in centres:
-            near = roads.in_box(np.array([centre]), self._hole.body.extent)
-            standing[near[self._hole.hits(centre, *roads.segments(near))[0]]] = False
+        roads, standing = self._roads, self._hole.standing(centres, self._roads)
         part = components(roads.edges[standing & self._is_old], len(roads.points)) + 1
         part[np.isin(part, part[self.streets.goals])] = _TARGET
         work, edge = self._work[standing[self._edge]], self._edge[standing[self._edge]]

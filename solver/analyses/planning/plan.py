@@ -14,6 +14,7 @@ from ...model.ends import Place
 from ...model.query import EACH_PLACE, Query
 from ...model.shapes import Shape
 from ...network.network import Network
+from ...overpasses import work
 from ...solving.solve import DEFAULT_TIME_BUDGET
 from ..town.isolation import read_places
 from .cheapest import Cheapest, beats
@@ -125,12 +126,7 @@ def plan(
         goal = HighestCut(query, works, {"source": source, "target": target})
     search = Cheapest(goal, budget, goal.appraise(0, report.part(0.02, 0.1)), report.part(0, 0))
     try:
-        spent = 0.0
-        for cost in search.run():
-            spent += cost
-            if spent > seconds:
-                break
-            report(0.1 + 0.75 * math.sqrt(spent / seconds))
+        work.finishes(search.run(), seconds, report.part(0.1, 0.85))
         return _finished(goal, search, report.part(0.85, 1))
     except Cancelled as stop:
         stop.results = (_plan_of(goal, search, search.bests[-1], search.ceiling()),)
@@ -145,8 +141,8 @@ def _finished(goal: Goal, search: Cheapest, progress: Progress) -> Plan:
             bound = goal.bound(progress.part(0, 0.3), best.high)
             ceiling, with_all = max(min(ceiling, bound.high), best.high), bound.result
     without = []
-    for work in goal.options.in_order(best.works):
-        rest = best.works & ~(1 << work)
+    for member in goal.options.in_order(best.works):
+        rest = best.works & ~(1 << member)
         low, high = search.scores.get(rest, (-math.inf, math.inf))
         is_known = low == high or not rest
         without.append(high if is_known else goal.appraise(rest, progress.part(0, 0), 0).high)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import islice
@@ -22,7 +21,7 @@ from ...drawing.road_graph import trace
 from ...model.ends import Place
 from ...model.ground import Ground
 from ...model.hole import make_hole
-from ...model.query import EACH_PLACE, Query
+from ...model.query import EACH_PLACE, Query, whole_number
 from ...model.shapes import Shape
 from ...network.network import Network
 from ...network.snapping import Spots
@@ -157,12 +156,6 @@ def isolation_of(
 def decide_places(found: Isolation, progress: Progress) -> None:
     """Work `cut_off_by` out now, with progress and Cancel."""
     found._town.decided(progress)
-
-
-def whole_number(value: Any, name: str) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < 1:
-        raise QueryError(f"The {name} is {value!r}. Give a whole number, 1 or more.")
-    return int(value)
 
 
 def ground_round(query: Query) -> Ground:

@@ -22,7 +22,7 @@ from ...base.progress import Callback, Progress
 from ...base.tolerances import CHECK
 from ...model.ends import End, Place, has_parts
 from ...model.problem import Problem
-from ...model.query import EACH_PLACE, Query
+from ...model.query import EACH_PLACE, Query, whole_number
 from ...model.shapes import Shape
 from ...model.sharing import shared_centres
 from ...network.geojson import MALFORMED, is_geometry, items_of, members
@@ -32,7 +32,7 @@ from ...solving.check import check_paths, check_safe
 from ...solving.optimum import Optimum
 from ...solving.solution import Solution, solution_of
 from ...solving.solve import DEFAULT_TIME_BUDGET, answer
-from .isolation import ground_round, whole_number
+from .isolation import ground_round
 from .scout import Atlas, Scout
 from .town_graph import TownGraph
 
