@@ -1,6 +1,5 @@
 """What the plugin uses of the solver beyond its public names. Any release may change it."""
 
-from .analyses.hazard_safety import safe_by_hazard
 from .analyses.planning.plan import SOLVES_PER_PLAN
 from .analyses.renumbering import renumbered
 from .analyses.seating import edges_cut, seated
@@ -31,3 +30,4 @@ from .model.ends import exits, outside, unusable_parts
 from .network.edits import edits_of
 from .network.network import edited_quietly
 from .network.prepared import Prepared
+from .solving.solution import safe_by_hazard

@@ -21,7 +21,7 @@ from ..base.errors import CheckError
 from ..base.geometry import NO_POINTS, close_pairs, norm
 from ..base.progress import Progress
 from ..model.gate import Gate, roads_cut
-from ..model.problem import Problem
+from ..model.query import Problem
 from ..model.shapes import circle
 from ..model.terminals import Walk
 from ..solving.check import check_cut

@@ -7,7 +7,7 @@ import numpy as np
 from ..base.arrays import Array, components
 from ..base.geometry import close_pairs, smallest_circle
 from ..model.gate import roads_cut
-from ..model.problem import Problem
+from ..model.query import Problem
 from ..model.shapes import circle
 from ..planar.cut import ring_from
 from ..planar.placement import links

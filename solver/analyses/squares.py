@@ -10,7 +10,7 @@ from ..base import polygons
 from ..base.arrays import Array, run_starts
 from ..base.geometry import between, chop, norm, to_points, to_xy
 from ..model.barred import Barred
-from ..model.problem import Problem
+from ..model.query import Problem
 from ..model.shapes import circle
 
 _RIM_CORNERS = 180
@@ -61,14 +61,11 @@ def _allowed_part(shape: Any, barred: Barred) -> Any:
     low, high = to_points(np.array(shape.bounds))
     capsules, rim = barred.capsules, circle(_RIM_CORNERS)
     near = capsules.depth_in(np.arange(len(capsules)), (low + high) / 2) > -abs(high - low) / 2
-    covers = [
-        polygons.hull(np.append(start + radius * rim, end + radius * rim))
-        for start, end, radius in zip(
-            capsules.starts[near], capsules.ends[near], capsules.radii[near]
-        )
-    ]
-    for cover in [polygons.union(covers), *(fill.shape for fill in barred.fills)]:
-        shape = shape if cover.is_empty else polygons.areal(shape.difference(cover))
+    rims = capsules.radii[near, None] * rim
+    both_ends = np.hstack([capsules.starts[near, None] + rims, capsules.ends[near, None] + rims])
+    covers = [*map(polygons.hull, both_ends)]
+    for cover in (polygons.union(covers), barred.fill and barred.fill.shape):
+        shape = polygons.areal(shape.difference(cover)) if cover else shape
     if barred.area:
         return (shape.intersection if barred.inverted else shape.difference)(barred.area.shape)
     return shape

@@ -14,11 +14,11 @@ import numpy as np
 
 from ..base.arrays import Array, distinct
 from ..model.gate import Gate
-from ..model.problem import Problem
+from ..model.query import Problem
 from ..overpasses import work
+from ..overpasses.bounds import Bounds
 from ..overpasses.cells import Cells, distinct_kinds, within
 from ..overpasses.evidence import Evidence
-from ..solving.optimum import Optimum
 
 _MOST_BLOCKS = 100  # squares, each a hole wide, whose roads make one gate
 
@@ -26,10 +26,10 @@ _OPEN, _WEAK, _SOUND = 0, 1, 2  # what is known of a hole at a cell's centre
 
 
 class ZoneSearch:
-    def __init__(self, problem: Problem, optimum: Optimum, side: float) -> None:
-        self._problem, self._optimum = problem, optimum
+    def __init__(self, problem: Problem, bounds: Bounds, side: float) -> None:
+        self._problem, self._routes = problem, bounds.routes
         self._radius = side / math.sqrt(2) * 1.001  # of a cell that needs no more splitting
-        self._others = len(optimum.centres) - 1
+        self._others = len(bounds.centres) - 1
         self._evidence = Evidence(problem, side)
         self._weak = [np.zeros((2, 0), complex)]  # centres, and the radii of their cells
         self.sure = True  # no cell has been given up on
@@ -41,7 +41,7 @@ class ZoneSearch:
 
     def run(self) -> work.Search:
         evidence = self._evidence
-        for route in self._optimum.paths:
+        for route in self._routes:
             yield evidence.add(route)
         while not evidence.full:
             cells = evidence.cells

@@ -15,8 +15,10 @@ from ..model.query import Query, positive
 from ..model.shapes import Shape
 from ..network.network import Network
 from ..overpasses import work
+from ..solving.check import check
+from ..solving.optimum import Optimum, find_bounds
 from ..solving.solution import Solution, solution_of
-from ..solving.solve import DEFAULT_TIME_BUDGET, checked_optimum
+from ..solving.solve import DEFAULT_TIME_BUDGET
 from .squares import outline_of
 from .zone_search import ZoneSearch
 
@@ -87,12 +89,13 @@ def weak_zones(
     report = Progress(progress)
     report(0)
     problem = query.problem()
-    optimum = checked_optimum(query, problem, True, report.part(0, 0.1))
-    solution = solution_of(query, problem, optimum)
+    bounds = find_bounds(problem, True, report.part(0, 0.09))
+    check(problem, optimum := Optimum.of(problem, bounds), report.part(0.09, 0.1))
+    solution = solution_of(problem, optimum)
     if optimum.cut in (0, math.inf):
         report(1)
         return WeakZones([], side, True, solution)
-    search, budget = ZoneSearch(problem, optimum, side), _BUDGETS * query.time_budget
+    search, budget = ZoneSearch(problem, bounds, side), _BUDGETS * query.time_budget
     finished = work.finishes(search.run(), budget, report.part(0.1, 0.95))
     finished = finished and search.sure and optimum.cut_floor == optimum.cut
     shapes = outline_of(search.weak_centres(finished), optimum.centres, side, problem)

@@ -7,12 +7,13 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Sequence
+from functools import cached_property, partial
 from typing import Any, Callable
 
 import numpy as np
 
 from .arrays import Array
-from .geometry import NO_POINTS, cross, to_points, to_xy
+from .geometry import NO_POINTS, DiskTree, cross, distance_to, norm, to_points, to_xy
 
 
 def parts(geometry: Any) -> list[Any]:
@@ -79,17 +80,13 @@ def repaired(shape: Any) -> list[Any]:
         return parts(shape)
     lines = [LineString(ring) for ring in rings(shape) if np.ptp(ring, axis=0).any()]
     faces = list(polygonize(parts(union(lines))))
-    inner_points = to_points(np.array([face.representative_point().coords[0] for face in faces]))
+    inner_points = np.array([inner_point(face) for face in faces], complex)
     # Counting crossings misses what a ring winds round twice, and buffering half of a bow tie.
-    inside = interior_test(shape)(inner_points)
-    for turned in (shape, polygon(*_reversed(shape))):
-        inside |= interior_test(turned.buffer(0))(inner_points)
-    return [face for face, kept in zip(faces, inside) if kept]
-
-
-def _reversed(shape: Any) -> tuple[Array, list[Array]]:
+    inside = contains(shape, inner_points)
     outer, *inner = (to_points(ring)[::-1] for ring in rings(shape))
-    return outer, inner
+    for turned in (shape, polygon(outer, inner)):
+        inside |= contains(turned.buffer(0), inner_points)
+    return [face for face, kept in zip(faces, inside) if kept]
 
 
 def loops(area: Any) -> list[Array]:
@@ -112,26 +109,50 @@ def sides(area: Any) -> tuple[Array, Array]:
 
 def contains(area: Any, points: Array) -> Array:
     """Whether each point is in the interior of the area."""
-    return interior_test(area)(points)
+    return Region(area).contains(points)
 
 
-def interior_test(area: Any) -> Callable[[Array], Array]:
-    """`contains` for one area, which is indexed once. Several threads may call it."""
-    import shapely
+class Region:
+    """Polygons made ready for many questions about points, which several threads may ask."""
 
-    if area.is_empty:
-        return lambda points: np.zeros(len(points), bool)
-    if hasattr(shapely, "contains_xy"):
-        shapely.prepare(area)
-        test = shapely.contains_xy
-    else:
-        from shapely import prepared, vectorized
+    def __init__(self, shape: Any) -> None:
+        """`shape` is a valid Shapely polygon or multipolygon, which may be empty."""
+        import shapely
 
-        area, test = prepared.prep(area), vectorized.contains
-    lock = threading.Lock()  # GEOS builds its index on first use
+        self.shape, self._lock = shape, threading.Lock()  # GEOS builds its index on first use
+        if shape.is_empty:
+            self._test: Callable[..., Array] = lambda x, y: np.zeros(len(x), bool)
+        elif hasattr(shapely, "contains_xy"):
+            shapely.prepare(shape)
+            self._test = partial(shapely.contains_xy, shape)
+        else:
+            from shapely import prepared, vectorized
 
-    def inside(points: Array) -> Array:
-        with lock:
-            return test(area, *np.ascontiguousarray(to_xy(points).T))
+            self._test = partial(vectorized.contains, prepared.prep(shape))
 
-    return inside
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Region, (self.shape,)
+
+    def contains(self, points: Array) -> Array:
+        """Whether each point is in the interior."""
+        with self._lock:
+            return self._test(*np.ascontiguousarray(to_xy(points).T))
+
+    @cached_property
+    def sides(self) -> tuple[Array, Array]:
+        """Where each side starts and ends, in order along the rings."""
+        return sides(self.shape)
+
+    @cached_property
+    def side_tree(self) -> DiskTree:
+        """Of a disk round each side."""
+        starts, ends = self.sides
+        return DiskTree((starts + ends) / 2, norm(ends - starts) / 2)
+
+    def depth(self, points: Array, most: float) -> Array:
+        """How far inside each point is, or minus how far outside, up to `most` either way."""
+        starts, ends = self.sides
+        point, side = self.side_tree.meeting(points, np.full(len(points), most))
+        distance = np.full(len(points), float(most))
+        np.minimum.at(distance, point, distance_to(points[point], starts[side], ends[side]))
+        return np.where(self.contains(points), distance, -distance)

@@ -14,15 +14,13 @@ class Progress:
     """One stretch of a job's progress bar. It never moves backwards."""
 
     def __init__(self, callback: Callback | None = None, start: float = 0, end: float = 1) -> None:
-        self._callback = callback
-        self._start = start
-        self._end = end
+        self._callback, self._start, self._end = callback, start, end
         self._share = 0.0
 
     def __call__(self, share: float = 0) -> None:
         """Report this share of the stretch as done, and raise `Cancelled` if asked to stop."""
         self._share = max(self._share, min(share, 1))
-        if self._callback and self._callback(self._place(self._share)):
+        if self._callback and self._callback(self._start + (self._end - self._start) * self._share):
             raise Cancelled
 
     def step(self) -> None:
@@ -36,6 +34,3 @@ class Progress:
     def rest(self) -> Progress:
         """The stretch that is left of this one."""
         return self.part(self._share, 1)
-
-    def _place(self, share: float) -> float:
-        return self._start + (self._end - self._start) * share

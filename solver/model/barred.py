@@ -7,15 +7,21 @@ them, what is left is cut wherever it meets itself, and one point of each part t
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import Any, Callable
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from ..base.arrays import Array
-from ..base.geometry import between, close_pairs
+from ..base import polygons
+from ..base.arrays import Array, run_starts
+from ..base.errors import LimitError
+from ..base.geometry import NO_POINTS, between, close_pairs, to_points, to_xy
+from ..base.limits import MAX_GROUND_PAIRS
+from ..base.polygons import Region
+from ..base.tolerances import LINE_MARGIN, ROUNDING, TIE
 from .capsules import FEW_CAPSULES, Capsules
-from .region import Region
+from .hole import Hole, PolygonBody
+from .protection import Protection
 from .rims import Rims, Stretches
 
 _TRIMMINGS = 12
@@ -23,14 +29,36 @@ _TRIMMINGS = 12
 _PROBE = 0.4623179
 _SLACK = 1 + 1e-6
 
+_Paths = list[tuple[Array, float]]
 
-@dataclass(frozen=True)
+
 class Barred:
-    capsules: Capsules
-    fills: Sequence[Region]  # whose outlines lie inside the capsules
-    area: Region | None
-    inverted: bool  # it is the area's outside that is barred
-    rounding: float  # a centre this close to a capsule's rim is on it
+    def __init__(self, protection: Protection, hole: Hole, extent: float) -> None:
+        """No coordinate of a road is larger than `extent`."""
+        lines, rings = _lines_and_rings(protection, hole)
+        dots = [(line[:1], radius) for line, radius in lines if len(line) == 1]
+        centres, radii = _disks(protection, dots, 3 * extent + 4 * hole.body.extent)
+        radii = _shrunk(radii, hole)
+        # Of the capsules' outlines, only those are listed that may be exposed.
+        columns, outlines = [(centres, centres, radii)], [Rims.circles(centres, radii)]
+        for paths, both_sides in ((lines, True), (rings, False)):
+            for path, radius in (pair for pair in paths if len(pair[0]) > 1):
+                size = float(_shrunk(radius, hole))
+                columns.append((path[:-1], path[1:], np.full(len(path) - 1, size)))
+                way_back = path[:0:-1] if both_sides else NO_POINTS
+                outlines.append(Rims.beside(np.append(path[:-1], way_back), size))
+        self.capsules = Capsules(*map(np.concatenate, zip(*columns)))
+        # No end may lie between an arc and its chord, which stands in for it in counting sheets.
+        sag = min((surround.radius / 2 for surround in protection.surrounds), default=np.inf)
+        self._outlines = Rims.chained(outlines).flattened(sag)
+        # The areas of the ends, whose outlines lie inside the capsules.
+        filled = [area for surround in protection.surrounds for area in surround.areas]
+        self.fill = Region(polygons.union(filled)) if filled else None
+        # With hazard zones, it is the area's outside that is barred.
+        self.area, self.inverted = _area(protection, hole), bool(protection.hazard)
+        # A centre this close to a capsule's rim is on it.
+        farthest = max([extent, *(float(abs(path).max()) for path, _ in lines + rings)])
+        self.rounding = ROUNDING * (farthest + float(self.capsules.radii.max(initial=0)))
 
     def holds(self, points: Array) -> Array:
         """Exact, except that a point on a side of the area may count either way."""
@@ -42,38 +70,33 @@ class Barred:
     def depth(self, points: Array, most: float) -> Array:
         """How deep each of a few points is in one of the shapes, up to `most` either way."""
         depth = self.capsules.depth(points).clip(-most, most)
-        for fill in self.fills:
-            depth[fill.contains(points)] = most
+        if self.fill:
+            depth[self.fill.contains(points)] = most
         if self.area:
             depth = np.maximum(depth, self.area.depth(points, most) * (-1 if self.inverted else 1))
         return depth
 
-    def rims(self, outlines: Rims) -> Rims:
-        """The rim of the union, given the capsules' outlines or all of them that can be exposed."""
+    def rims(self) -> Rims:
+        """The rim of the union."""
+        outlines = self._outlines
         if len(self.capsules) > FEW_CAPSULES:
             outlines = self._trimmed(outlines)
         middle, reach = outlines.bounds()
         reach = reach * _SLACK + self.rounding
         rim, other = close_pairs(middle, reach, middle, reach)
         if not self.area:
-            parts = outlines.cut(rim, outlines, other)
-            return _without(outlines, parts, self.holds(_probes(outlines, parts)))
+            return _without(outlines, outlines.cut(rim, outlines, other), self.holds)
         sides = Rims.straight(*self.area.sides)
         near, side = self.area.side_tree.meeting(middle, reach)
-        both = Rims.chained([outlines, sides])
-        parts = outlines.cut(np.append(rim, near), both, np.append(other, len(middle) + side))
-        side_parts = sides.cut(side, outlines, near)
-        return Rims.chained(
-            [
-                _without(outlines, parts, self.holds(_probes(outlines, parts))),
-                _without(sides, side_parts, self._in_round(_probes(sides, side_parts))),
-            ]
-        )
+        rim, other = np.append(rim, near), np.append(other, len(outlines) + side)
+        parts = outlines.cut(rim, outlines + sides, other)
+        exposed = _without(outlines, parts, self.holds)
+        return exposed + _without(sides, sides.cut(side, outlines, near), self._in_round)
 
     def _in_round(self, points: Array) -> Array:
         held = self.capsules.hold(points, self.rounding)
-        for fill in self.fills:
-            held[~held] = fill.contains(points[~held])
+        if self.fill:
+            held[~held] = self.fill.contains(points[~held])
         return held
 
     def _trimmed(self, rims: Rims) -> Rims:
@@ -100,5 +123,89 @@ def _probes(rims: Rims, parts: Stretches) -> Array:
     return rims.at(parts.rim, between(parts.low, parts.high, _PROBE))
 
 
-def _without(rims: Rims, parts: Stretches, buried: Array) -> Rims:
-    return rims.kept(parts[~buried].joined())
+def _without(rims: Rims, parts: Stretches, is_buried: Callable[[Array], Array]) -> Rims:
+    return rims.kept(parts[~is_buried(_probes(rims, parts))].joined())
+
+
+def bounding_disks(protection: Protection, hole: Hole) -> tuple[Array, Array, Array]:
+    """A disk round each thing that is protected: centres, radii, and which are parts of an end."""
+    reach = hole.body.extent * (1 + 2 * LINE_MARGIN)
+    groups = [
+        (protection.centres, protection.radii, False),
+        (*_round(protection.areas, (), 0), False),
+        (*_round((), protection.lines, reach), False),
+    ]
+    for points, areas, lines, radius in protection.surrounds:
+        groups.append((points, np.full(len(points), radius), True))
+        groups.append((*_round(areas, lines, radius), True))
+    centres, radii, is_end = zip(*groups)
+    return np.concatenate(centres), np.concatenate(radii), np.repeat(is_end, list(map(len, radii)))
+
+
+def _round(areas: Any, lines: Any, margin: float) -> tuple[Array, Array]:
+    """A disk round each area and line. An end that is one multipolygon counts by its parts."""
+    boxes = [part.bounds for area in areas for part in polygons.parts(area)]
+    boxes += [(*to_xy(line).min(axis=0), *to_xy(line).max(axis=0)) for line in lines]
+    low, high = to_points(np.array(boxes)).reshape(-1, 2).T
+    return (low + high) / 2, abs(high - low) / 2 + margin
+
+
+def _lines_and_rings(protection: Protection, hole: Hole) -> tuple[_Paths, _Paths]:
+    """Lines that bar both their sides, and rings that bar their right, each with how far."""
+    is_disk = not isinstance(hole.body, PolygonBody)
+    lines = [(line, hole.radius * (1 + LINE_MARGIN)) for line in protection.lines if is_disk]
+    rings = []
+    for surround in protection.surrounds:
+        lines += [(line, surround.radius) for line in surround.lines]
+        rings += [(ring, surround.radius) for a in surround.areas for ring in polygons.loops(a)]
+    return (
+        [(line[run_starts(line)], radius) for line, radius in lines],
+        [(ring[run_starts(ring)], radius) for ring, radius in rings],
+    )
+
+
+def _disks(protection: Protection, dots: _Paths, room: float) -> tuple[Array, Array]:
+    """The distinct disks that come within `room` of the origin."""
+    groups = [*dots, *((each.points, each.radius) for each in protection.surrounds)]
+    centres = np.concatenate([protection.centres, *(points for points, _ in groups)])
+    radii = np.concatenate([protection.radii, *(np.full(len(p), size) for p, size in groups)])
+    _refuse_crowding(centres, radii)
+    centres, radii = np.unique(np.column_stack([centres, radii]), axis=0).T
+    # A disk that holds all the roads with room to spare does no more by being larger still.
+    radii = np.minimum(radii.real, abs(centres) + room)
+    useful = abs(centres) - radii < room
+    return centres[useful], radii[useful]
+
+
+def _shrunk(radii: Array | float, hole: Hole) -> Array:
+    return radii - TIE * np.minimum(radii, hole.radius)
+
+
+def _area(protection: Protection, hole: Hole) -> Region | None:
+    """The protected polygons; or with hazard zones, what they leave of those."""
+    areas = list(protection.areas)
+    if isinstance(hole.body, PolygonBody):
+        # A line bars every centre from which the hole would touch it.
+        corners = hole.body.corners
+        grown = corners + (corners - corners.mean()) * LINE_MARGIN
+        for line in protection.lines:
+            swept = np.hstack([line[:-1, None] - grown, line[1:, None] - grown])
+            areas.extend(map(polygons.hull, swept))
+    if not areas:
+        return protection.hazard
+    area = polygons.union(areas)
+    if protection.hazard:
+        area = polygons.areal(protection.hazard.shape.difference(area))
+    return Region(area)
+
+
+def _refuse_crowding(centres: Array, radii: Array) -> None:
+    if len(radii) ** 2 <= MAX_GROUND_PAIRS:
+        return
+    xy = to_xy(centres)
+    neighbours = cKDTree(xy).query_ball_point(xy, 2 * radii, return_length=True)
+    if neighbours.sum(dtype=np.int64) > MAX_GROUND_PAIRS:
+        raise LimitError(
+            "The protected ground overlaps itself too often. Protect fewer disks, or give a "
+            "polygon in their place."
+        )

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 from ..base.arrays import NO_INDICES, Array, components, distinct
 from ..base.geometry import between, distance_to
 from ..drawing.road_graph import trace
-from .problem import Problem
+from .query import Problem
 
 # Says of some pieces which are bridges or tunnels: a reader would rather hear of those.
 Favour = Callable[[Array], Array]

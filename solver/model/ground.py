@@ -13,13 +13,12 @@ import numpy as np
 
 from ..base.arrays import Array, batches, components
 from ..base.geometry import DiskTree, close_pairs, norm
-from ..network.coordinates import Coordinates
-from .barring import barred_by, bounding_disks
+from ..base.polygons import Region
+from .barred import Barred, bounding_disks
 from .capsules import FEW_CAPSULES
 from .hole import Hole
 from .protection import Protection
 from .raster import DistanceRaster, RimSamples
-from .region import Region
 from .rims import Rims, Stretches
 
 # Distances to protected ground are needed to this share of the hole's size.
@@ -34,19 +33,13 @@ class Ground:
         self, protection: Protection, hole: Hole, extent: float, beyond: float = 0
     ) -> None:
         """No coordinate of a road is larger than `extent`. Lines that are no roads go `beyond`."""
-        self._protection, self._hole, self._extent = protection, hole, extent
-        self.barred, outlines = barred_by(protection, hole, max(extent, beyond))
-        # No end may lie between an arc and its chord, which stands in for it in counting sheets.
-        sag = min((surround.radius / 2 for surround in protection.surrounds), default=np.inf)
-        self.rims: Rims = self.barred.rims(outlines.flattened(sag))
+        self.protection, self.hole, self._extent = protection, hole, extent
+        self.barred = Barred(protection, hole, max(extent, beyond))
+        self.rims = self.barred.rims()
         self._rim_middles, self._rim_reach = self.rims.bounds()
         self._rim_tree = DiskTree(self._rim_middles, self._rim_reach, hole.body.extent / 2)
-        self._few = len(self.barred.capsules) <= FEW_CAPSULES and not self.barred.fills
+        self._few = len(self.barred.capsules) <= FEW_CAPSULES and not self.barred.fill
         self._simple = self._few and not self.barred.area
-
-    @classmethod
-    def of(cls, protection: Protection, hole: Hole, coordinates: Coordinates) -> Ground:
-        return cls(protection, hole, coordinates.extent)
 
     def allows(self, centres: Array) -> Array:
         if self._simple:
@@ -61,10 +54,6 @@ class Ground:
         """Whether each of a few centres is barred by over `slack`. Uses no rims or raster."""
         slack += self.barred.rounding
         return self.barred.depth(centres, 2 * slack) > slack
-
-    def room(self, points: Array, most: float) -> Array:
-        """`clearance` for a few points: exact where they are allowed, but `most` at most."""
-        return -self.barred.depth(points, most)
 
     def clearance(self, points: Array) -> Array:
         """How far each point is, at least, from protected ground; inside, minus how deep."""
@@ -97,7 +86,7 @@ class Ground:
         """
         centres, barred = centres.copy(), np.flatnonzero(~self.allows(centres))
         if not len(self.rims):
-            centres[barred] = 4 * (self._extent + self._hole.body.extent)
+            centres[barred] = 4 * (self._extent + self.hole.body.extent)
         elif len(barred):
             centres[barred] = self._samples.on_rim(centres[barred])
         return centres
@@ -108,11 +97,10 @@ class Ground:
         middle = (starts + ends) / 2
         near = np.flatnonzero(abs(self.clearance(middle)) <= reach)
         row, rim = self._rim_tree.meeting(middle[near], reach[near])
-        found = [
-            self._hitting(hole, rim[batch], near[row[batch]], (starts, ends))
+        return Stretches.chained(
+            self._hitting(hole, rim[batch], near[row[batch]], starts, ends)
             for batch in batches(max(len(rim), 1), _PAIRS)
-        ]
-        return Stretches.chained(found)
+        )
 
     def shelters(self, hole: Hole, starts: Array, ends: Array) -> Array:
         """Whether no allowed hole hits each segment.
@@ -135,48 +123,46 @@ class Ground:
 
     def between_ends(self) -> tuple[Array, Array]:
         """Disks that hold all the ground, hazard aside, that joins two parts of the ends."""
-        centres, radii, is_end = bounding_disks(self._protection, self._hole)
+        centres, radii, is_end = bounding_disks(self.protection, self.hole)
         label = components(np.column_stack(close_pairs(centres, radii, centres, radii)), len(radii))
         joining = np.bincount(label[is_end], minlength=len(radii))[label] > 1
         return centres[joining], radii[joining]
 
     def _hitting(
-        self, hole: Hole, rim: Array, segment: Array, segments: tuple[Array, Array]
+        self, hole: Hole, rim: Array, segment: Array, starts: Array, ends: Array
     ) -> Stretches:
-        starts, ends = segments
         # Most short rims are wholly in reach of a segment or wholly out of it, and need no cutting.
         seen = starts[segment] - self._rim_middles[rim], ends[segment] - self._rim_middles[rim]
         margin, pairs = self._rim_reach[rim], self.rims.whole(rim)
         wholly = (margin < hole.body.extent) & hole.body.touch(*seen, -margin)[0]
         partly = np.flatnonzero(~wholly & hole.body.touch(*seen, margin)[0])
         cut = self.rims.hitting(hole, pairs[partly], starts[segment[partly]], ends[segment[partly]])
-        found = Stretches.chained([pairs[wholly], replace(cut, owner=partly[cut.owner])])
+        found = pairs[wholly] + replace(cut, owner=partly[cut.owner])
         return replace(found, owner=segment[found.owner])
 
     @cached_property
     def _samples(self) -> RimSamples:
-        return RimSamples(self.rims, _GRAIN * self._hole.body.extent, self._extent)
+        return RimSamples(self.rims, _GRAIN * self.hole.body.extent, self._extent)
 
     @cached_property
     def _rasters(self) -> list[DistanceRaster]:
         """One of all the ground; or if each capsule can be tried, one of those and of the area."""
-        grain, barred, extent = _GRAIN * self._hole.body.extent, self.barred, self._extent
+        grain, barred, extent = _GRAIN * self.hole.body.extent, self.barred, self._extent
         if len(barred.capsules) > _SOME_CAPSULES:
             return [self._samples.raster(barred.holds)]
         rasters = []
         if not self._few:
             rasters.append(DistanceRaster(extent + 64 * grain, 2 * grain, self._beyond_round, 0))
         if barred.area:
-            rasters.append(
-                _raster_of(barred.area, barred.inverted, 2 ** round(math.log2(grain)), extent)
-            )
+            grain = 2 ** round(math.log2(grain))
+            rasters.append(_raster_of(barred.area, barred.inverted, grain, extent))
         return rasters
 
     def _beyond_round(self, points: Array) -> Array:
         """The clearance from the capsules and the areas that they go round."""
         depth = self.barred.capsules.depth
         clearance = -np.concatenate([depth(points[b]) for b in batches(max(len(points), 1), 512)])
-        for fill in self.barred.fills:
+        if fill := self.barred.fill:
             inside = np.flatnonzero(clearance > 0)
             clearance[inside[fill.contains(points[inside])]] *= -1
         return clearance

@@ -14,9 +14,9 @@ from ..base.arrays import Array
 from ..base.errors import LimitError, QueryError
 from ..base.geometry import distance_to
 from ..base.limits import MAX_HAZARD_VERTICES
+from ..base.polygons import Region
 from ..drawing.drawing import Drawing
 from ..network.geojson import MALFORMED, is_geometry, items_of, members
-from .region import Region
 
 PointsIn = Callable[..., Array]  # as `Coordinates.points_in`
 

@@ -13,10 +13,9 @@ from ..base.arrays import Array
 from ..base.errors import LimitError, QueryError
 from ..base.geometry import NO_POINTS
 from ..base.limits import MAX_COORDINATE, MAX_GROUND_PARTS
-from ..drawing.drawing import Drawing
+from ..base.polygons import Region
 from ..network.geojson import MALFORMED, is_geometry, members
-from .hazard import PointsIn, read_hazard, refuse_far
-from .region import Region
+from .hazard import PointsIn, read_hazard
 
 _FORMS = "Give (x, y, radius), a polygon or a line."
 
@@ -46,7 +45,11 @@ class Protection:
         disks, areas, lines, size = [], [], [], 0
         for name, kind, value in _items(protected):
             size += 1 if kind == "disk" else sum(map(len, value))
-            _check_size(size)
+            if size > MAX_GROUND_PARTS:
+                raise LimitError(
+                    f"The protected ground has more than {MAX_GROUND_PARTS:,} disks and vertices. "
+                    "Simplify it, or protect fewer features."
+                )
             if kind == "disk":
                 disks.append(value)
             elif kind == "line":
@@ -57,15 +60,6 @@ class Protection:
         centres = points_in(table[:, :2], "protective disk") if disks else NO_POINTS
         zones = None if hazard is None else read_hazard(hazard, points_in)
         return cls(centres, table[:, 2], tuple(areas), tuple(lines), zones)
-
-    def check_hazard(self, drawing: Drawing, reach: float) -> None:
-        """Refuse hazard zones that are far from all roads. No hole reaches farther than `reach`."""
-        if self.hazard:
-            refuse_far(self.hazard, drawing, reach)
-
-    def with_disks(self, centres: Array, radius: float) -> Protection:
-        radii = np.append(self.radii, np.full(len(centres), radius))
-        return replace(self, centres=np.append(self.centres, centres), radii=radii)
 
     def plus(self, others: Sequence[Protection]) -> Protection:
         """With the disks, polygons and lines of these too."""
@@ -84,17 +78,6 @@ class Protection:
         """Also bars every centre within `radius` of these points, valid polygons and polylines."""
         surround = Surround(np.asarray(points, complex), tuple(areas), tuple(lines), radius)
         return replace(self, surrounds=(*self.surrounds, surround))
-
-    def without_hazard(self) -> Protection:
-        return replace(self, hazard=None)
-
-
-def _check_size(size: int) -> None:
-    if size > MAX_GROUND_PARTS:
-        raise LimitError(
-            f"The protected ground has more than {MAX_GROUND_PARTS:,} disks and vertices. "
-            "Simplify it, or protect fewer features."
-        )
 
 
 def _items(protected: Any) -> Iterator[tuple[str, str, Any]]:

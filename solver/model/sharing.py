@@ -7,7 +7,7 @@ import numpy as np
 from ..base.arrays import Array, batches, running_maximum
 from ..base.geometry import NO_POINTS, between, close_pairs, meeting_shares, norm, short_parts
 from ..base.progress import Progress
-from .problem import Problem
+from .query import Problem
 
 
 def shared_centres(problem: Problem, lines: list[tuple[Array, Array]], progress: Progress) -> Array:

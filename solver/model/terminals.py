@@ -3,6 +3,10 @@
 The paper's algorithms run between two nodes. An area becomes one by its outline, which is drawn in
 the plane and meets every road that it crosses. Several parts become one by *tethers*, lines that
 the plane treats as roads which no hole touches. No real route can use an outline or a tether.
+
+Tethers decide which rings of holes the plane can find, since no ring crosses one. Most real cuts
+are rings round the end with fewer parts, so the other's tethers lead straight away from it, to a
+frame round all the roads. The parts of the inner end are tied to each other by the shortest lines.
 """
 
 from __future__ import annotations
@@ -11,18 +15,25 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import minimum_spanning_tree
 
-from ..base.arrays import NO_INDICES, Array, run_starts
-from ..base.geometry import between, nearest_share, norm
+from ..base import polygons
+from ..base.arrays import NO_INDICES, Array, distinct, run_starts
+from ..base.geometry import NO_POINTS, between, nearest_share, norm, to_points
 from ..base.progress import Progress
 from ..drawing.drawing import Drawing
 from ..drawing.road_graph import RAMP
+from ..network.edge_list import EdgeList, Revision
 from ..network.prepared import Prepared
 from .ends import End
-from .outlines import Outlines
 from .router import Router
 from .sheets import Sheets
 from .streets import Streets
+
+_MOST_TETHERS = 200
+_FRAME_BEARINGS = np.linspace(-np.pi, np.pi, 8, endpoint=False) + 0.1
+_FRAME_ROOM = 1.2  # keeps the sides of a frame with that many corners clear of the roads
+_TETHER = 2  # added edges are numbered 0 on the source's outline, 1 on the target's, or this
 
 
 class Walk(NamedTuple):
@@ -47,14 +58,26 @@ class Terminals:
             self.drawing, self.target, self.ends = _node_at(drawing, target)
             self._anchors, self.tethers = np.append(self.starts, self.ends), []
             return
-        drawn = Outlines.of(network.roads, source, target)
-        roads, self._row_of_edge = drawn.revision.roads, drawn.revision.parent
+        revision, points = _with_points(network.roads, source, target)
+        road_count = len(revision.roads)
+        revision, members = _with_outlines(revision, (source, target), points)
+        self._anchors = np.array([parts[0][0] if parts else 0 for parts in members])
+        (self.source, self.target), self.tethers = self._anchors.tolist(), None
+        if all(members) and sum(map(len, members)) <= _MOST_TETHERS:
+            more, edges = _tethers(revision.roads.points, *sorted(members, key=len))
+            revision = revision.plus(more, edges, _TETHER)
+            self.tethers = list(revision.roads.points[edges])
+        roads, self._row_of_edge = revision.roads, revision.parent
         self.drawing = network.drawing.redrawn(
-            roads.points, roads.edges, drawn.revision.was, drawn.road_count, Progress()
+            roads.points, roads.edges, revision.was, road_count, Progress()
         )
-        self.starts, self.ends = (drawn.nodes(self.drawing.crossed, end) for end in (0, 1))
-        self._anchors, self.tethers = drawn.anchors, drawn.tethers
-        self.source, self.target = drawn.anchors.tolist()
+        # Routes also start and end wherever a road crosses an outline.
+        road, line = self.drawing.crossed.T
+        entered = np.where(road < road_count, revision.parent[line] - revision.earlier, -1)
+        self.starts, self.ends = (
+            np.append(points[end], len(roads.points) + np.flatnonzero(entered == end))
+            for end in (0, 1)
+        )
 
     @cached_property
     def sheets(self) -> Sheets:
@@ -137,3 +160,67 @@ def _node_at(drawing: Drawing, end: End) -> tuple[Drawing, int, Array]:
     best = np.argmin(norm(between(*segments, shares) - door.point))
     split = drawing.split(int(pieces[best]), float(shares[best].clip(1e-15, 1 - 1e-15)))
     return split, len(drawing.points), np.array([len(drawing.roads.place)])
+
+
+def _with_outlines(
+    revision: Revision, ends: tuple[End, End], points: tuple[Array, Array]
+) -> tuple[Revision, list[list[Array]]]:
+    """With the outlines too; and for each end, the vertices of each of its connected parts."""
+    members = []
+    for number, (end, other) in enumerate((ends, ends[::-1])):
+        rings = _facing_rings(end, other)
+        first = len(revision.roads.points) + np.cumsum([0, *map(len, rings)])
+        loops = [np.arange(low, high) for low, high in zip(first, first[1:])]
+        sides = np.vstack([np.zeros((0, 2)), *map(_round, loops)])
+        revision = revision.plus(np.concatenate([NO_POINTS, *rings]), sides, number)
+        members.append([*loops, *points[number][:, None]])
+    return revision, members
+
+
+def _with_points(roads: EdgeList, source: End, target: End) -> tuple[Revision, tuple[Array, Array]]:
+    """The roads with a vertex at each point of an end, and those vertices."""
+    spots = source.spots + target.spots
+    vertex, inside = spots.vertex.copy(), (spots.vertex < 0) & (spots.edge >= 0)
+    revision, vertex[inside], _ = Revision.of(roads).cut(spots.edge[inside], spots.share[inside])
+    first, second = (distinct(some[some >= 0]) for some in np.split(vertex, [len(source.spots)]))
+    return revision, (first, second)
+
+
+def _facing_rings(end: End, other: End) -> list[Array]:
+    """The rings of an end's outline that have some of the other end on their open side."""
+    if end.outline is None:
+        return []
+    areas = [] if other.outline is None else polygons.parts(other.outline)
+    others = np.append(other.spots.point, [polygons.inner_point(area) for area in areas])
+    facing = []
+    for area in polygons.parts(end.outline):
+        for number, ring in enumerate(map(to_points, polygons.rings(area))):
+            inside = polygons.contains(polygons.polygon(ring), others)
+            if inside.any() if number else not inside.all():
+                facing.append(ring[:-1])
+    return facing
+
+
+def _tethers(points: Array, inner: list[Array], outer: list[Array]) -> tuple[Array, Array]:
+    """The tethers' own vertices, which follow the points, and their edges."""
+    stands = np.array([part[0] for part in inner])
+    apart = norm(points[stands][:, None] - points[stands])
+    tree = minimum_spanning_tree(np.triu(apart + (apart.max() or 1), 1))  # 0 would mean no edge
+    first, second = stands[np.array(tree.nonzero())]
+    # A vertex midway keeps a tether apart from a road between the same two vertices.
+    midway, via = (points[first] + points[second]) / 2, len(points) + np.arange(len(first))
+    edges = np.column_stack([first, via, via, second]).reshape(-1, 2)
+    if len(outer) == 1:
+        return midway, edges
+    middle = points[np.concatenate(inner)].mean()
+    roots = np.array([part[np.argmax(norm(points[part] - middle))] for part in outer])
+    bearings = np.append(np.angle(points[roots] - middle), _FRAME_BEARINGS)
+    bearings, corner = np.unique(bearings, return_inverse=True)
+    frame = middle + _FRAME_ROOM * norm(points - middle).max() * np.exp(1j * bearings)
+    corners = len(points) + len(midway) + np.arange(len(frame))
+    rays = np.column_stack([roots, corners[corner[: len(roots)]]])
+    return np.append(midway, frame), np.vstack([edges, rays, _round(corners)])
+
+
+def _round(vertices: Array) -> Array:
+    return np.column_stack([vertices, np.roll(vertices, -1)])

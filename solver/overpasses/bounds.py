@@ -5,9 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..base.arrays import Array
-from ..model.problem import Problem
-from ..planar.flow import PlaneAnswer
-from .real_cuts import any_cut
 
 
 @dataclass
@@ -18,20 +15,7 @@ class Bounds:
     centres: Array  # of holes that cut the real roads
     proven_ceiling: int
     proven_floor: int = 0
-    to_beat: float | None = None  # as in `Query`
     spent: float = 0  # of the time budget
-
-    @classmethod
-    def from_plane(cls, problem: Problem, routes: list[Array], plane: PlaneAnswer) -> Bounds:
-        """Junctions at the crossings can only add routes, so the plane's flow is a ceiling."""
-        is_exact = not problem.drawing.has_overpasses and not problem.terminals.tethers
-        floor = len(plane.ring) if is_exact else 0
-        return cls(routes, plane.ring.centres, len(plane.paths), floor)
-
-    @classmethod
-    def from_scratch(cls, problem: Problem, route: Array) -> Bounds:
-        centres = any_cut(problem)
-        return cls([route], centres, len(centres))
 
     @property
     def fewest_holes(self) -> int:
@@ -48,10 +32,3 @@ class Bounds:
     @property
     def proven(self) -> bool:
         return not self.flow_open and not self.cut_open
-
-    @property
-    def closed(self) -> bool:
-        """Whether all that was asked is known."""
-        if self.to_beat is None:
-            return self.proven
-        return not self.cut_open or len(self.centres) <= self.to_beat

@@ -31,7 +31,7 @@ from ..base.arrays import (
 from ..base.geometry import distance_to
 from ..base.progress import Progress
 from ..drawing.road_graph import arcs_along, trace
-from ..model.problem import Problem
+from ..model.query import Problem
 from ..model.sharing import shared_centres
 from . import work
 from .bounds import Bounds

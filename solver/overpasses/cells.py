@@ -14,7 +14,7 @@ import numpy as np
 from ..base.arrays import Array, Columns, number_rows
 from ..base.geometry import close_pairs, dot, norm, short_parts, unit
 from ..model.hole import DiskBody
-from ..model.problem import Problem
+from ..model.query import Problem
 from . import work
 
 Segments = tuple[Array, Array]
@@ -73,7 +73,7 @@ class Cells(Columns):
         cell, start, end = cells[row], starts[part], ends[part]
         middle, centre = self.middle[cell], self.centre[cell]
         may = np.flatnonzero(body.touch(start - middle, end - middle, self.radius[cell])[0])
-        if problem.protection.lines and isinstance(body, DiskBody):
+        if problem.query.protection.lines and isinstance(body, DiskBody):
             pairs = middle[may], self.radius[cell[may]], start[may], end[may]
             may = may[~_behind_safe_end(problem, *pairs)]
         possible[cell[may]] = True

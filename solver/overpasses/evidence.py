@@ -15,7 +15,7 @@ import numpy as np
 from ..base.arrays import Array, find
 from ..base.geometry import norm
 from ..base.tolerances import TIE
-from ..model.problem import Problem
+from ..model.query import Problem
 from ..model.streets import Streets
 from ..planar.reach import whole_reach
 from . import work

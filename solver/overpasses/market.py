@@ -18,7 +18,7 @@ from functools import cached_property
 import numpy as np
 
 from ..base.arrays import Array, distinct, run_starts, without_loops
-from ..model.problem import Problem
+from ..model.query import Problem
 from ..model.streets import Streets
 from ..planar.reach import whole_reach
 from . import work

@@ -11,7 +11,7 @@ from itertools import count, islice
 import numpy as np
 
 from ..base.arrays import Array, distinct
-from ..model.problem import Problem
+from ..model.query import Problem
 from ..model.streets import Streets
 from . import work
 from .bounds import Bounds

@@ -7,7 +7,7 @@ import numpy as np
 from ..base.arrays import Array, distinct, find
 from ..base.progress import Progress
 from ..model.gate import Gate
-from ..model.problem import Problem
+from ..model.query import Problem
 from ..model.shapes import circle
 
 _MOVES = circle(8)

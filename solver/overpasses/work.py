@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 from ..base.arrays import Array
 from ..base.progress import Progress
-from ..model.problem import Problem
+from ..model.query import Problem
 
 # A search yields the cost of each step as it takes it, and ends when it has nothing left to try.
 Search = Iterator[float]

@@ -18,7 +18,7 @@ from scipy.sparse.csgraph import shortest_path
 from ..base.arrays import Array, Columns, least_in_groups
 from ..base.geometry import between
 from ..drawing.road_graph import trace
-from ..model.problem import Problem
+from ..model.query import Problem
 
 
 @dataclass(frozen=True)

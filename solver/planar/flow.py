@@ -19,7 +19,7 @@ from ..base.arrays import Array, without_loops
 from ..base.errors import CheckError, LimitError
 from ..base.limits import MAX_PATHS
 from ..base.progress import Progress
-from ..model.problem import Problem
+from ..model.query import Problem
 from .cut import Ring, ring_from
 from .placement import placed
 from .steps import Loop, Step, Stepper
@@ -32,7 +32,7 @@ class PlaneAnswer:
 
     paths: list[Array]  # half-edges, in order round the source
     reaches: list[Array | None]  # the edge of each path's reach, where it is known already
-    ring: Ring
+    centres: Array  # of the holes of a cut
 
 
 def solve_plane(problem: Problem, route: Array, progress: Progress) -> PlaneAnswer:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.geometry import norm, smallest_circle
-from ..model.problem import Problem
+from ..model.query import Problem
 from ..model.shapes import circle
 from .cut import Ring, touched_lifts
 from .shores import Shore, Strait
@@ -20,7 +20,8 @@ _ROUNDS = 3
 _AS_GOOD = 0.02
 
 
-def placed(problem: Problem, ring: Ring) -> Ring:
+def placed(problem: Problem, ring: Ring) -> Array:
+    """The centres of the holes, once they have moved."""
     centres, parities = ring.centres.copy(), ring.parities.copy()
     settled: list[tuple[int, int] | None] = [None] * len(ring)
     shores: dict[int, Shore] = {}
@@ -41,7 +42,7 @@ def placed(problem: Problem, ring: Ring) -> Ring:
             settled[i] = before, after
             if best := _best_place(problem, shore(before), shore(after), spare):
                 centres[i], parities[i] = best
-    return Ring(centres, parities)
+    return centres
 
 
 def off_rims(problem: Problem, centres: Array, margin: float) -> Array:
@@ -50,10 +51,10 @@ def off_rims(problem: Problem, centres: Array, margin: float) -> Array:
     A hole on a rim could otherwise be rounded across it on its way to the caller.
     """
     ground, moved = problem.ground, centres.copy()
-    for i in np.flatnonzero(ground.room(centres, margin) < margin):
+    for i in np.flatnonzero(ground.barred.depth(centres, margin) > -margin):
         tries = centres[i] + 2 * margin * circle(32)
         tries = np.append(centres[i], tries[ground.allows(tries)])
-        moved[i] = tries[np.argmax(ground.room(tries, 4 * margin))]
+        moved[i] = tries[np.argmin(ground.barred.depth(tries, 4 * margin))]
     destroyed = problem.destroyed(moved)
     as_good = np.isin(problem.destroyed(centres), destroyed).all()
     return moved if as_good or problem.terminals.route(destroyed) is None else centres

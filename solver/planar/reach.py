@@ -16,7 +16,8 @@ import numpy as np
 
 from ..base.arrays import NO_INDICES, Array, Columns, distinct, paired, run_starts, running_maximum
 from ..base.geometry import NO_POINTS, between, chop, norm
-from ..model.problem import Problem
+from ..base.tolerances import TIE
+from ..model.query import Problem
 from ..model.rims import Stretches
 from .trail import Descent, Trail
 
@@ -115,7 +116,8 @@ class _Search:
         """Bounds on how far up the staircase a hole that touches each sample can reach."""
         problem, extent = self._problem, self._problem.hole.body.extent
         distance = problem.sheets.terminal_distances(points)
-        centre_distance = np.maximum(distance - radii - extent, problem.protection_radius)
+        nearest_allowed = problem.query.protection_radius * (1 - TIE)
+        centre_distance = np.maximum(distance - radii - extent, nearest_allowed)
         swing = 2 * np.arcsin(np.minimum(extent / centre_distance, 1))
         clear = distance > radii
         swing += np.where(clear, np.arcsin(radii / np.where(clear, distance, np.inf)), np.inf)

@@ -14,7 +14,7 @@ from scipy.spatial import cKDTree
 
 from ..base.arrays import Array
 from ..base.geometry import between, chop, near_box, nearest_point, norm, to_xy
-from ..model.problem import Problem
+from ..model.query import Problem
 from .cut import lifts_of
 
 _SAMPLES_PER_RADIUS = 4

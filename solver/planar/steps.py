@@ -16,7 +16,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ..base.arrays import Array, distinct, least_in_groups, paired, run_starts, successor_graph
 from ..base.progress import Progress
-from ..model.problem import Problem
+from ..model.query import Problem
 from .reach import Hits, hits_from
 from .walk import Path, next_path
 

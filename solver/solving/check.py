@@ -18,7 +18,7 @@ from ..base.progress import Progress
 from ..base.tolerances import CHECK, DOUBT
 from ..model.ends import End
 from ..model.hole import PolygonBody
-from ..model.problem import Problem
+from ..model.query import Problem
 from ..model.sharing import shared_centres
 from ..model.terminals import Walk
 from ..network.edge_list import EdgeList, Revision

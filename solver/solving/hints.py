@@ -15,7 +15,7 @@ import numpy as np
 
 from ..base.errors import CheckError, QueryError
 from ..base.progress import Progress
-from ..model.problem import Problem
+from ..model.query import Problem
 from ..model.terminals import Walk
 from ..network.prepared import Prepared
 from .check import check_cut, check_paths, check_safe
@@ -43,7 +43,7 @@ def proofs_in(hint: Any, network: Prepared) -> list[Optimum]:
     for proof in hint._proofs:
         walks = [Walk(row[earlier.given_edge[edges]], points) for edges, points in proof.walks]
         is_whole = all((walk.edges >= 0).all() for walk in walks)
-        moved.append(replace(proof, walks=tuple(walks)) if is_whole else Optimum([], proof.centres))
+        moved.append(replace(proof, walks=tuple(walks)) if is_whole else Optimum((), proof.centres))
     return moved
 
 

@@ -20,7 +20,7 @@ import numpy as np
 from ..base.arrays import NO_INDICES, Array
 from ..base.geometry import norm, smallest_circle
 from ..base.progress import Progress
-from ..model.problem import Problem
+from ..model.query import Problem
 from ..overpasses import work
 from ..overpasses.market import WORTH_A_ROUND, Market, Route, Routes
 from ..planar.reach import reach_edge
@@ -43,17 +43,10 @@ _DETOUR = 1.15  # the longest that a path may become, against the longest now
 class Bundle:
     """Paths that share no hole, each with the edge of its reach."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        paths: list[Array],
-        progress: Progress,
-        reaches: list[Array | None] | None = None,
-    ) -> None:
-        self.paths = list(paths)
+    def __init__(self, problem: Problem, progress: Progress) -> None:
         self._problem, self._progress = problem, progress
-        known = zip(paths, reaches or ())
-        self._reaches = {path.tobytes(): reach for path, reach in known if reach is not None}
+        self.paths: list[Array] = []
+        self._reaches: dict[bytes, Array] = {}
 
     def false_turns(self, i: int) -> int:
         return len(self._problem.drawing.roads.false_turns(self.paths[i]))
@@ -65,12 +58,17 @@ class Bundle:
     def is_real(self) -> bool:
         return len(self.real_paths()) == len(self.paths)
 
-    def mend(self) -> bool:
-        """Make the paths real with quick searches that ignore length. True if all of them are."""
+    def mend(self, reaches: list[Array | None], shorten: bool) -> list[Array]:
+        """Make the paths real, first by quick searches that ignore length. Gives those that are."""
+        known = zip(self.paths, reaches)
+        self._reaches = {path.tobytes(): reach for path, reach in known if reach is not None}
         moves = self._rerouted(self._problem.terminals.route, _MENDING_ROUNDS)
         while not self.is_real and next(moves, None) is not None:
             pass
-        return self.is_real
+        # Local bargaining mends the rest quicker, but leaves paths that shorten less well.
+        if shorten and not self.is_real:
+            self.shorten(until_real=True)
+        return self.real_paths()
 
     def untether(self, centres: Array) -> list[Array]:
         """Bring paths that end on tethers to the places themselves, and give those that got there.
@@ -139,9 +137,9 @@ class Bundle:
             self._reaches[key] = reach_edge(self._problem, self.paths[i])
         return self._reaches[key]
 
-    def shortest_set(self, cut: Array, time_budget: float) -> list[Array]:
+    def shortest_set(self, cut: Array) -> list[Array]:
         """Real paths, shortened together as far as a small share of the time budget allows."""
-        problem, allowance = self._problem, _SHARE_OF_BUDGET * time_budget
+        problem, allowance = self._problem, _SHARE_OF_BUDGET * self._problem.query.time_budget
 
         def affordable() -> Array | None:
             near = _within_range(problem, self.paths)

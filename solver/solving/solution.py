@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..base.arrays import Array, first_seen
 from ..base.geometry import norm
 from ..model.gate import roads_cut
-from ..model.problem import Problem
-from ..model.query import Query
+from ..model.query import Problem, Query
 from ..model.terminals import Walk
-from .optimum import Optimum
+from .optimum import Optimum, has_safe_route
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,9 +63,9 @@ class Solution:
         ]
 
 
-def solution_of(query: Query, problem: Problem, optimum: Optimum) -> Solution:
+def solution_of(problem: Problem, optimum: Optimum) -> Solution:
     """A checked optimum in the caller's coordinates, with its shortest path first."""
-    network, source, target = query.network, query.source, query.target
+    network, source, target = problem.network, problem.source, problem.target
     walks = sorted(optimum.walks, key=_length)
     path_of_hole = np.array([_path_hit(problem, c, walks) for c in optimum.centres], np.intp)
     holes = np.argsort(path_of_hole, kind="stable")
@@ -85,7 +85,7 @@ def solution_of(query: Query, problem: Problem, optimum: Optimum) -> Solution:
         snap_distances=(source.gap, target.gap),
         source_parts=[source.part_at(walk.points[0]) for walk in walks],
         target_parts=[target.part_at(walk.points[-1]) for walk in walks],
-        _query=query,
+        _query=problem.query,
         _centres=optimum.centres[holes],
         _path_of_hole=path_of_hole[holes],
         _proofs=(optimum,),
@@ -99,3 +99,12 @@ def _length(walk: Walk) -> float:
 def _path_hit(problem: Problem, centre: complex, walks: list[Walk]) -> int:
     hits = (problem.hole.hits(centre, w.points[:-1], w.points[1:])[0].any() for w in walks)
     return next((i for i, hit in enumerate(hits) if hit), len(walks))
+
+
+def safe_by_hazard(solution: Solution) -> bool:
+    """Whether nothing can cut, though something could if holes did not keep to the hazard zones."""
+    query = solution._query
+    if solution.min_cut < math.inf or not query.protection.hazard:
+        return False
+    anywhere = replace(query, protection=replace(query.protection, hazard=None))
+    return not has_safe_route(anywhere.problem())

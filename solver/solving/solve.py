@@ -3,23 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from typing import Any
 
 from ..base.progress import Callback, Progress
-from ..base.tolerances import TIE
 from ..model.ends import Place
-from ..model.problem import Problem
 from ..model.query import Query
 from ..model.shapes import Shape
-from ..model.terminals import Walk
 from ..network.network import Network
-from ..planar.placement import off_rims
 from .check import check
 from .hints import proofs_in, remembering, reused
-from .optimum import Optimum, find_optimum
+from .optimum import Optimum, find_bounds
 from .solution import Solution, solution_of
-from .window import windows
+from .window import from_window
 
 DEFAULT_TIME_BUDGET = 10.0
 
@@ -102,33 +97,13 @@ def answer(
 ) -> tuple[Solution, Optimum]:
     """The checked solution, from earlier proofs or from a window if one of those settles it."""
     progress(0)
-    whole = query.problem()
-    if optimum := reused(whole, proofs, progress.part(0, 0)):
+    problem = query.problem()
+    if optimum := reused(problem, proofs, progress.part(0, 0)):
         progress(1)
-        return solution_of(query, whole, optimum), optimum
-    for tried, window in enumerate(windows(whole, progress.part(0, 0))):
-        stage = progress.part(1 - 0.5**tried, 1 - 0.5 ** (tried + 1))
-        problem = window.problem(whole)
-        optimum = _optimum(query, problem, shorten, stage)
-        if window.settles(problem, optimum):
-            walks = (Walk(window.rows[edges], points) for edges, points in optimum.walks)
-            optimum = replace(optimum, walks=tuple(walks))
-            check(whole, optimum, progress.part(1, 1))
-            break
+    elif optimum := from_window(problem, shorten, progress):
+        check(problem, optimum, progress.part(1, 1))
     else:
-        optimum = checked_optimum(query, whole, shorten, progress.rest())
-    return solution_of(query, whole, optimum), optimum
-
-
-def checked_optimum(query: Query, problem: Problem, shorten: bool, progress: Progress) -> Optimum:
-    optimum = _optimum(query, problem, shorten, progress.part(0.02, 0.92))
-    check(problem, optimum, progress.part(0.92, 1))
-    return optimum
-
-
-def _optimum(query: Query, problem: Problem, shorten: bool, progress: Progress) -> Optimum:
-    problem.network.draw(progress.part(0, 0))
-    optimum = find_optimum(problem, shorten, query.time_budget, progress, query.to_beat)
-    margin = 2 * TIE * query.hole_radius + query.network.coordinates.rounding
-    walks = tuple(map(problem.terminals.walk, optimum.paths))
-    return replace(optimum, centres=off_rims(problem, optimum.centres, margin), walks=walks)
+        progress = progress.rest()
+        optimum = Optimum.of(problem, find_bounds(problem, shorten, progress.part(0.02, 0.92)))
+        check(problem, optimum, progress.part(0.92, 1))
+    return solution_of(problem, optimum), optimum

@@ -7,9 +7,7 @@ path, the rest of the network need not be looked at.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,9 +15,10 @@ from ..base.arrays import Array
 from ..base.geometry import norm, smallest_circle
 from ..base.progress import Progress
 from ..model.ends import End
-from ..model.problem import Problem
+from ..model.query import Problem
+from ..model.terminals import Walk
 from ..network.prepared import Prepared
-from .optimum import Optimum
+from .optimum import Optimum, find_bounds
 
 # A window is worth building if the network has this many edges, and the window this share or less.
 _LARGE_NETWORK = 200_000
@@ -27,59 +26,47 @@ _LARGEST_SHARE = 0.25
 _DETOUR = 3  # the first window's radius, in radii of the circle round source and target
 _GROWTH = 2.5
 
-
-class Window(NamedTuple):
-    """A network of all the edges that come within a circle, and some more."""
-
-    network: Prepared
-    rows: Array  # of its edges in the whole network
-    source: End
-    target: End
-    middle: complex
-    radius: float
-
-    def problem(self, whole: Problem) -> Problem:
-        return replace(whole, network=self.network, source=self.source, target=self.target)
-
-    def settles(self, problem: Problem, optimum: Optimum) -> bool:
-        """Whether the window's optimum is that of the whole network."""
-        if optimum.safe or optimum.flow != optimum.cut:
-            return optimum.safe
-        roads, destroyed = problem.drawing.roads, problem.destroyed(optimum.centres)
-        outside = norm(problem.drawing.points[roads.place] - self.middle) >= self.radius
-        ends = problem.terminals.starts, problem.terminals.ends
-        return not all(outside[roads.flood(end, destroyed)[0][1:]].any() for end in ends)
+# The rows of its edges in the whole network, the network of those, and the ends on that.
+_Window = tuple[Array, Prepared, End, End]
 
 
-def windows(problem: Problem, progress: Progress) -> Iterator[Window]:
-    """Ever larger windows, for as long as they are small against the network."""
-    network, ends = problem.network, (problem.source, problem.target)
-    spots = ends[0].spots + ends[1].spots
-    if (
-        len(network.roads) < _LARGE_NETWORK
-        or ends[0].areas
-        or ends[1].areas
-        or spots.edge.min() < 0
-    ):
-        return
+def from_window(whole: Problem, shorten: bool, progress: Progress) -> Optimum | None:
+    """The optimum from ever larger windows, for as long as they are small against the network."""
+    network, ends = whole.network, (whole.source, whole.target)
+    spots, has_areas = ends[0].spots + ends[1].spots, ends[0].areas or ends[1].areas
+    if len(network.roads) < _LARGE_NETWORK or has_areas or spots.edge.min() < 0:
+        return None
     middle, radius = smallest_circle(spots.point)
-    radius = _DETOUR * radius + 2 * problem.protection_radius
-    kept: dict[float, Window | None] = network.remembered("windows", (ends, radius), dict)
+    radius = _DETOUR * radius + 2 * whole.query.protection_radius
+    kept: dict[float, _Window | None] = network.remembered("windows", (ends, radius), dict)
     while True:
         if radius not in kept:
-            kept[radius] = _window(problem, middle, radius, progress)
+            kept[radius] = _window(whole, middle, radius)
         if (window := kept[radius]) is None:
-            return
-        yield window
+            return None
+        rows, part, source, target = window
+        problem = replace(whole, network=part, source=source, target=target)
+        optimum = Optimum.of(problem, find_bounds(problem, shorten, progress.rest().part(0, 0.5)))
+        if optimum.safe or _shuts_in(problem, optimum, middle, radius):
+            walks = tuple(Walk(rows[edges], points) for edges, points in optimum.walks)
+            return replace(optimum, walks=walks)
         radius *= _GROWTH
 
 
-def _window(problem: Problem, middle: complex, radius: float, progress: Progress) -> Window | None:
-    whole = problem.network
-    rows = whole.roads.in_box(np.array([middle]), radius)
-    if len(rows) > _LARGEST_SHARE * len(whole.roads):
+def _window(whole: Problem, middle: complex, radius: float) -> _Window | None:
+    """All the edges that come within a circle, and some more."""
+    rows = whole.network.roads.in_box(np.array([middle]), radius)
+    if len(rows) > _LARGEST_SHARE * len(whole.network.roads):
         return None
-    network, vertices = whole.part(rows)
-    network.draw(progress)
-    source, target = (end.within(rows, vertices) for end in (problem.source, problem.target))
-    return Window(network, rows, source, target, middle, radius)
+    part, vertices = whole.network.part(rows)
+    return rows, part, whole.source.within(rows, vertices), whole.target.within(rows, vertices)
+
+
+def _shuts_in(problem: Problem, optimum: Optimum, middle: complex, radius: float) -> bool:
+    """Whether the cut has one hole for each path, and keeps an end inside the circle."""
+    if optimum.flow != optimum.cut:
+        return False
+    roads, destroyed = problem.drawing.roads, problem.destroyed(optimum.centres)
+    outside = norm(problem.drawing.points[roads.place] - middle) >= radius
+    ends = problem.terminals.starts, problem.terminals.ends
+    return not all(outside[roads.flood(end, destroyed)[0][1:]].any() for end in ends)

@@ -12,8 +12,8 @@ from .cases import planar
 @pytest.fixture
 def searches(monkeypatch):
     """The searches that `solve` has made."""
-    made, search = [], solving.find_optimum
-    monkeypatch.setattr(solving, "find_optimum", lambda *a: made.append(1) or search(*a))
+    made, search = [], solving.find_bounds
+    monkeypatch.setattr(solving, "find_bounds", lambda *a: made.append(1) or search(*a))
     return made
 
 

@@ -11,9 +11,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.geometry import NO_POINTS, norm
 from ...base.progress import Progress
-from ...base.tolerances import TIE
 from ...model.ends import End, Place
-from ...model.hole import make_hole
 from ...model.query import Query
 from ...network.prepared import Prepared
 from ...network.snapping import Spots
@@ -41,7 +39,6 @@ class Goal:
     def __init__(self, query: Query, options: Options, places: dict[str, Place]) -> None:
         """`places` has the caller's source and target, which new roads can give new doors."""
         self.options, self._query, self._places = options, query, places
-        self._hole = make_hole(query.hole_radius, query.corners, TIE)
 
     def appraise(self, works: int, progress: Progress, to_beat: float | None = None) -> Appraisal:
         """With a score `to_beat` it is a trial, which may be left open once it cannot."""
@@ -89,7 +86,7 @@ class Goal:
     @cached_property
     def _blueprint(self) -> Blueprint:
         built = self._on(self.options.all_built)
-        return Blueprint(self.options, built.target, self._stops(built), self._hole)
+        return Blueprint(self.options, built.target, self._stops(built), built.hole)
 
     def _stops(self, query: Query) -> Spots:
         """Where those stand who may be cut off."""
@@ -102,7 +99,7 @@ class HighestCut(Goal):
     def appraise(self, works: int, progress: Progress, to_beat: float | None = None) -> Appraisal:
         query = replace(self._query_with(works), to_beat=to_beat)
         solution, optimum = answer(query, to_beat is None, progress)
-        seconds = 0.05 + 3e-7 * len(query.network.roads) * (1 + len(optimum.paths)) + optimum.spent
+        seconds = 0.05 + 3e-7 * len(query.network.roads) * (1 + len(optimum.walks)) + optimum.spent
         return Appraisal(works, optimum.cut_floor, optimum.cut, solution, seconds)
 
     def polished(self, appraisal: Appraisal, progress: Progress) -> Appraisal:

@@ -16,11 +16,9 @@ from ...base.errors import CheckError, LimitError, QueryError
 from ...base.geometry import norm
 from ...base.limits import MAX_RANKED_HOLES
 from ...base.progress import Callback, Progress
-from ...base.tolerances import CHECK, TIE
+from ...base.tolerances import CHECK
 from ...drawing.road_graph import trace
 from ...model.ends import Place
-from ...model.ground import Ground
-from ...model.hole import make_hole
 from ...model.query import EACH_PLACE, Query, whole_number
 from ...model.shapes import Shape
 from ...network.network import Network
@@ -158,15 +156,6 @@ def decide_places(found: Isolation, progress: Progress) -> None:
     found._town.decided(progress)
 
 
-def ground_round(query: Query) -> Ground:
-    """The protected ground that all places share: all but the disk round each."""
-    end = query.source
-    protection = query.protection.around(end.spots.point, end.areas, (), query.protection_radius)
-    return Ground.of(
-        protection, make_hole(query.hole_radius, query.corners, TIE), query.network.coordinates
-    )
-
-
 class _Town:
     """A question and its places. Those that stand at one node are one to the searches."""
 
@@ -186,7 +175,7 @@ class _Town:
 
     def hunt(self, progress: Progress) -> Hunt:
         if self._hunt is None:
-            ground = ground_round(self.query)
+            ground = self.query.ground_round(self.query.source)
             self._hunt = Hunt(self.streets, self._nodes, self.query, ground, progress)
         return self._hunt
 

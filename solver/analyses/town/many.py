@@ -21,8 +21,7 @@ from ...base.geometry import NO_POINTS, norm, to_xy
 from ...base.progress import Callback, Progress
 from ...base.tolerances import CHECK
 from ...model.ends import End, Place, has_parts
-from ...model.problem import Problem
-from ...model.query import EACH_PLACE, Query, whole_number
+from ...model.query import EACH_PLACE, Problem, Query, whole_number
 from ...model.shapes import Shape
 from ...model.sharing import shared_centres
 from ...network.geojson import MALFORMED, is_geometry, items_of, members
@@ -32,7 +31,6 @@ from ...solving.check import check_paths, check_safe
 from ...solving.optimum import Optimum
 from ...solving.solution import Solution, solution_of
 from ...solving.solve import DEFAULT_TIME_BUDGET, answer
-from .isolation import ground_round
 from .scout import Atlas, Scout
 from .town_graph import TownGraph
 
@@ -178,7 +176,7 @@ class _Census:
     def _atlas(self) -> Atlas:
         query = self.query
         streets = TownGraph.of(query.network.roads, query.source, self.spots)
-        return Atlas(streets, query, ground_round(query))
+        return Atlas(streets, query, query.ground_round(query.source))
 
     @cached_property
     def _served(self) -> Array:
@@ -233,8 +231,8 @@ class _Census:
                 raise CheckError("a place with a route was found to have none")
         elif len(centres):
             _check_shut_in(problem, streets, centres, np.fromiter({node, *side}, np.intp))
-        optimum = Optimum(routes, centres, safe=safe, fewest_holes=len(routes), walks=walks)
-        return replace(solution_of(query, problem, optimum), _proofs=())
+        optimum = Optimum(walks, centres, safe=safe, fewest_holes=len(routes))
+        return replace(solution_of(problem, optimum), _proofs=())
 
 
 def _plain(place: Place) -> Place:
