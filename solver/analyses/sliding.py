@@ -10,8 +10,7 @@ from ..model.gate import roads_cut
 from ..model.query import Problem
 from ..model.shapes import circle
 from ..planar.cut import ring_from
-from ..planar.placement import links
-from ..planar.shores import Shore, Strait
+from ..planar.placement import Shore, Strait, links
 from ..solving.solution import Solution
 
 _DIRECTIONS = circle(16)

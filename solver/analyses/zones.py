@@ -1,32 +1,52 @@
-"""Weak zones: where a hole can be centred and be part of some minimum cut."""
+"""Weak zones: where a hole can be centred and be part of some minimum cut.
+
+The plane is divided into cells. A cell goes when no cut of that size can use it, as shown by
+routes that the other holes cannot all hit. A cell counts as weak when a real cut uses its centre.
+Cells that are left are quartered, down to the resolution, and their squares merged and smoothed.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ..base import polygons
+from ..base.arrays import Array, distinct, run_starts
 from ..base.errors import LimitError
+from ..base.geometry import between, chop, norm, to_points, to_xy
 from ..base.progress import Callback, Progress
+from ..model.barred import Barred
 from ..model.ends import Place
-from ..model.query import Query, positive
-from ..model.shapes import Shape
+from ..model.gate import Gate
+from ..model.query import Problem, Query, positive
+from ..model.shapes import Shape, circle
 from ..network.network import Network
 from ..overpasses import work
+from ..overpasses.bounds import Bounds
+from ..overpasses.cells import Cells, distinct_kinds, within
+from ..overpasses.evidence import Evidence
 from ..solving.check import check
 from ..solving.optimum import Optimum, find_bounds
 from ..solving.solution import Solution, solution_of
 from ..solving.solve import DEFAULT_TIME_BUDGET
-from .squares import outline_of
-from .zone_search import ZoneSearch
 
 # As shares of the hole's radius.
 _DEFAULT_RESOLUTION = 1 / 8
 _FINEST_RESOLUTION = 1 / 200
 # Zones take many searches where one solve takes few, so they get the budget so many times over.
 _BUDGETS = 3
+
+_MOST_BLOCKS = 100  # squares, each a hole wide, whose roads make one gate
+
+_OPEN, _WEAK, _SOUND = 0, 1, 2  # what is known of a hole at a cell's centre
+
+_RIM_CORNERS = 180
+# In sides of a square. More could take an outline over a diagonal away from its points.
+_SMOOTHING = 0.28
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,3 +131,170 @@ def _side(resolution: float | None, hole_radius: float) -> float:
     if side < finest:
         raise LimitError(f"A resolution of {side:g} is too fine. Use {finest:g} or more.")
     return side
+
+
+class ZoneSearch:
+    def __init__(self, problem: Problem, bounds: Bounds, side: float) -> None:
+        self._problem, self._routes = problem, bounds.routes
+        self._radius = side / math.sqrt(2) * 1.001  # of a cell that needs no more splitting
+        self._others = len(bounds.centres) - 1
+        self._evidence = Evidence(problem, side)
+        self._weak = [np.zeros((2, 0), complex)]  # centres, and the radii of their cells
+        self.sure = True  # no cell has been given up on
+
+    def weak_centres(self, finest_only: bool) -> Array:
+        """A larger cell's centre is a corner of the final squares, and would fray their edge."""
+        centres, radii = np.hstack(self._weak)
+        return centres[radii.real <= self._radius] if finest_only else centres
+
+    def run(self) -> work.Search:
+        evidence = self._evidence
+        for route in self._routes:
+            yield evidence.add(route)
+        while not evidence.full:
+            cells = evidence.cells
+            waiting = np.flatnonzero(cells.mark == _OPEN)
+            if len(waiting):
+                yield from self._judge(waiting[np.argmax(cells.real[waiting].sum(axis=1))])
+                continue
+            yield from self._drop_useless()
+            if not (cost := evidence.split(np.flatnonzero(evidence.cells.radius > self._radius))):
+                return
+            yield cost
+        self.sure = False
+
+    def _judge(self, cell: int) -> work.Search:
+        """Settle this cell's centre and others like it, or else learn something that will."""
+        evidence, cells = self._evidence, self._evidence.cells
+        others = yield from evidence.real_holes(cells.real[cell], self._others)
+        if others is not None:
+            yield from self._try_with(others, cell)
+            return
+        if (yield from evidence.possible_holes(cells.real[cell], self._others)) is not None:
+            count = len(cells)
+            yield from self._drop_useless()
+            if len(evidence.cells) < count:
+                return
+            if cost := evidence.sharpen():
+                yield cost
+                return
+            self.sure, cells = False, evidence.cells
+        weaker = within(cells.real, cells.real[[cell]])[:, 0]
+        cells.mark[weaker & (cells.mark == _OPEN)] = _SOUND
+        yield work.array_steps(cells.real.size // 50)
+
+    def _try_with(self, others: Array, cell: int) -> work.Search:
+        """Mark the cells that complete a cut with these holes, up to the first that fails."""
+        problem, evidence, cells = self._problem, self._evidence, self._evidence.cells
+        failed: int | None = cell
+        holes = np.append(others, cells.centre[cell])
+        if problem.terminals.route(problem.destroyed(holes)) is None:
+            enough = cells.real[:, ~evidence.hit_by(others)].all(axis=1)
+            waiting = np.flatnonzero(enough & (cells.mark == _OPEN))
+            failed = yield from self._pass_gate(others, waiting, cell)
+        yield work.flood(problem)
+        if failed is not None:
+            route = evidence.survivor(np.append(others, cells.centre[failed]))
+            assert route is not None
+            yield evidence.add(route) + work.shortest_route(problem)
+
+    def _pass_gate(
+        self, others: Array, waiting: Array, first: int
+    ) -> Generator[float, None, int | None]:
+        problem, cells = self._problem, self._evidence.cells
+        extent = problem.hole.body.extent
+        # The nearest first, and no more than one gate of a modest size can serve.
+        distances = abs(cells.centre[waiting] - cells.centre[first])
+        waiting = waiting[np.argsort(distances, kind="stable")]
+        blocks = np.round(cells.centre[waiting] / (2 * extent)) * (2 * extent)
+        served = np.array(list(dict.fromkeys(blocks.tolist()))[:_MOST_BLOCKS])
+        waiting = waiting[np.isin(blocks, served)]
+        pieces = np.concatenate([problem.drawing.near(block, 2.5 * extent) for block in served])
+        gate = Gate(problem, others, distinct(pieces))
+        yield 2 * work.flood(problem) + 3e-4 * len(served)
+        while len(waiting):
+            needed = gate.needed_by(cells.centre[waiting[0]])
+            yield 2e-3 + work.array_steps(2 * len(gate.pieces) + len(waiting))
+            if needed is None:
+                return int(waiting[0])
+            passed = np.ones(len(waiting), bool)
+            for start, end in zip(*problem.drawing.segments(needed)):
+                passed[passed] = problem.hole.hits(cells.centre[waiting[passed]], start, end)[0]
+            self._mark_weak(cells, waiting[passed])
+            waiting = waiting[~passed]
+        return None
+
+    def _mark_weak(self, cells: Cells, some: Array) -> None:
+        cells.mark[some] = _WEAK
+        self._weak.append(np.array([cells.centre[some], cells.radius[some]]))
+
+    def _drop_useless(self) -> work.Search:
+        """Forget the cells in which no hole can be part of a cut."""
+        evidence = self._evidence
+        first, group = distinct_kinds(evidence.cells.possible)
+        kinds = evidence.cells.possible[first]
+        useful = np.zeros(len(kinds), bool)
+        waiting = np.argsort(-kinds.sum(axis=1), kind="stable")
+        while len(waiting):
+            covered = yield from evidence.possible_holes(kinds[waiting[0]], self._others)
+            if covered is None:
+                settled = within(kinds[waiting], kinds[waiting[:1]])[:, 0]
+            else:
+                settled = kinds[waiting][:, ~covered].all(axis=1)
+                useful[waiting[settled]] = True
+            yield work.array_steps(len(waiting) * kinds.shape[1] // 50)
+            waiting = waiting[~settled]
+        evidence.keep(useful[group])
+
+
+def outline_of(points: Array, surely: Array, side: float, problem: Problem) -> list[Any]:
+    """The squares that hold the points, merged, less the protected ground. Largest first.
+
+    Each point listed as `surely` gets a small disk, which no smoothing can take away.
+    """
+    origin = problem.drawing.points[problem.terminals.source]
+    shapes = [_smoothed(part) for part in _merged((points - origin) / side)]
+    shapes += [polygons.polygon((point - origin) / side + circle(12) / 2) for point in surely]
+    placed = (
+        polygons.mapped(shape, lambda corners: to_xy(origin + side * corners))
+        for shape in polygons.parts(polygons.union(shapes))
+    )
+    clipped = (_allowed_part(shape, problem.ground.barred) for shape in placed)
+    parts = [part for shape in clipped for part in polygons.parts(shape) if part.area > 0]
+    return sorted(parts, key=lambda part: -part.area)
+
+
+def _merged(points: Array) -> list[Any]:
+    """The unit squares that hold the points, as polygons."""
+    if not len(points):
+        return []
+    row, column = np.unique(np.floor(np.column_stack([points.imag, points.real])), axis=0).T
+    first = run_starts(row, column - np.arange(len(row)))
+    low, high = (column + 1j * row)[first], (column + 1 + 1j * (row + 1))[np.roll(first, -1)]
+    strips = np.column_stack([low, high.real + 1j * low.imag, high, low.real + 1j * high.imag])
+    return polygons.parts(polygons.union([polygons.polygon(strip) for strip in strips]))
+
+
+def _smoothed(shape: Any) -> Any:
+    """Without its stairs: through the middle of each unit of its outline, then straightened."""
+
+    def middles(ring: Array) -> Array:
+        side, low, high = chop(np.rint(norm(np.diff(ring))), 1)
+        return between(ring[:-1][side], ring[1:][side], (low + high) / 2)
+
+    outer, *inner = (middles(to_points(ring)) for ring in polygons.rings(shape))
+    return polygons.polygon(outer, inner).simplify(_SMOOTHING)
+
+
+def _allowed_part(shape: Any, barred: Barred) -> Any:
+    low, high = to_points(np.array(shape.bounds))
+    capsules, rim = barred.capsules, circle(_RIM_CORNERS)
+    near = capsules.depth_in(np.arange(len(capsules)), (low + high) / 2) > -abs(high - low) / 2
+    rims = capsules.radii[near, None] * rim
+    both_ends = np.hstack([capsules.starts[near, None] + rims, capsules.ends[near, None] + rims])
+    covers = [*map(polygons.hull, both_ends)]
+    for cover in (polygons.union(covers), barred.fill and barred.fill.shape):
+        shape = polygons.areal(shape.difference(cover)) if cover else shape
+    if barred.area:
+        return (shape.intersection if barred.inverted else shape.difference)(barred.area.shape)
+    return shape

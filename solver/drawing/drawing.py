@@ -12,9 +12,8 @@ from ..base.geometry import covering_disks, norm
 from ..base.limits import MAX_TIES, MAX_TIES_PER_SEGMENT
 from ..base.progress import Progress
 from .exact import Geometry
-from .faces import Faces, rotation_of
+from .faces import Faces, Pieces, cut_at_crossings, exact_crossings, rotation_of
 from .index import RoadIndex
-from .pieces import Pieces, cut_at_crossings, exact_crossings
 from .road_graph import RoadGraph
 
 _MOST_PROBES = 100_000

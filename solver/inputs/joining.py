@@ -2,7 +2,7 @@
 
 In order: a line gains a vertex where another ends on it; if asked, also where another crosses it;
 close vertices become one point; and the lines at each point are sorted into nodes, by the choice
-of junctions and by what `meeting` says. Two nodes may therefore share a position.
+of junctions and by what `stops` says. Two nodes may therefore share a position.
 """
 
 from __future__ import annotations
@@ -20,10 +20,8 @@ from ..base.geometry import row_lengths
 from ..base.progress import Progress
 from ..base.tolerances import MICROMETRE
 from ..drawing.grid import crossing_pairs
-from .meeting import storey_of_stop, tier_of_stop, where_all_have, with_node_ids
-from .nearby import beside, foot
-from .points import distinct_points, gather
-from .stops import CLEARANCE, Stops
+from .nearby import beside, distinct_points, foot, gather
+from .stops import CLEARANCE, Stops, storey_of_stop, tier_of_stop, where_all_have, with_node_ids
 
 # Metres. A segment that is straight in a map projection bends in the plane. Away from the poles
 # its radius of curvature is at least this.

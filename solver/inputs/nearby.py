@@ -1,7 +1,12 @@
-"""Which points lie on or beside which segments, in bulk.
+"""Which points lie on or beside which segments, and which points are one, in bulk.
 
 Points go into the cells of a hashed grid. Segments are cut into pieces no longer than a cell, and
 each piece looks in the few cells that it can reach.
+
+Close points gather round leaders, so that none moves by more than the tolerance. Merging every
+close pair instead would shrink a road with closely set vertices to a single point. Where a close
+pair ends up with different leaders, the pair is returned as a link, so no connection is lost.
+Nothing here depends on the order of the input.
 """
 
 from __future__ import annotations
@@ -10,15 +15,28 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from ..base.arrays import Array, Columns, distinct_pairs, ranges, repeats
+from ..base.arrays import (
+    Array,
+    Columns,
+    distinct_pairs,
+    least_in_groups,
+    ranges,
+    repeats,
+    run_starts,
+)
 from ..base.errors import LimitError
 from ..base.geometry import row_lengths
-from ..base.limits import MAX_NEAR_PAIRS, MAX_NEAR_PAIRS_PER_SEGMENT
+from ..base.limits import MAX_CLOSE_PAIRS, MAX_NEAR_PAIRS, MAX_NEAR_PAIRS_PER_SEGMENT
 from ..base.progress import Progress
 
-_SAMPLE = 2000
+_SAMPLED_SEGMENTS = 2000
 _BATCH = 1 << 16  # small enough to stay in the processor's cache, and to cancel between
+
+# No street grid runs at this angle, so points that lie apart seldom agree along it.
+_SWEEP = (np.cos(0.61803), np.sin(0.61803))
+_SAMPLED_POINTS = 500
 
 
 def foot(point: Array, start: Array, end: Array) -> tuple[Array, Array]:
@@ -119,7 +137,7 @@ def _candidates(
 
 def _fitting_cells(xy: Array, points: Array, segments: _Segments, progress: Progress) -> _PointGrid:
     """Cells about a segment wide, or smaller if a sample finds them crowded. Refuses early."""
-    stride = len(segments.length) // _SAMPLE + 1
+    stride = len(segments.length) // _SAMPLED_SEGMENTS + 1
     least_side = 2 * segments.reach.mean()
     for shrink in (1, 4, 16, 64):
         progress()
@@ -146,3 +164,59 @@ def _batches(weights: Array) -> list[slice]:
     cuts = np.searchsorted(total, np.arange(_BATCH, total[-1], _BATCH))
     bounds = np.unique(np.concatenate([[0], cuts, [len(weights)]])).tolist()
     return [slice(low, high) for low, high in zip(bounds, bounds[1:])]
+
+
+def distinct_points(xy: Array) -> tuple[Array, Array]:
+    """The index of one vertex at each distinct point, and the number of each vertex's point."""
+    order = np.argsort(_along_sweep(xy))
+    starts = run_starts(xy[:, 0][order], xy[:, 1][order])
+    point_of_vertex = np.empty(len(xy), np.intp)
+    point_of_vertex[order] = np.cumsum(starts) - 1
+    return order[starts], point_of_vertex
+
+
+def gather(xy: Array, tolerance: float, progress: Progress) -> tuple[Array, Array]:
+    """The leader of each point, and the close pairs (k, 2) whose leaders differ."""
+    pairs = _close_pairs(xy, tolerance)
+    progress(0.5)
+    leader = np.arange(len(xy))
+    if not len(pairs):
+        return leader, pairs
+    rank = np.random.RandomState(0).permutation(len(xy))  # shuffled, so that few rounds are needed
+    free = np.where((rank[pairs[:, 0]] < rank[pairs[:, 1]])[:, None], pairs, pairs[:, ::-1])
+    while len(free):
+        taken = np.zeros(len(xy), bool)
+        taken[free[:, 1]] = True
+        won = free[~taken[free[:, 0]]]  # the pairs whose first point no free neighbour outranks
+        won = won[least_in_groups(won[:, 1], won[:, 0])]
+        leader[won[:, 1]] = won[:, 0]
+        free = free[(leader[free] == free).all(axis=1)]
+        progress.step()
+    return leader, pairs[leader[pairs[:, 0]] != leader[pairs[:, 1]]]
+
+
+def _along_sweep(xy: Array) -> Array:
+    return xy[:, 0] * _SWEEP[0] + xy[:, 1] * _SWEEP[1]
+
+
+def _close_pairs(xy: Array, tolerance: float) -> Array:
+    crowded = _crowded(xy, tolerance)
+    if not len(crowded):
+        return np.empty((0, 2), np.intp)
+    tree = cKDTree(xy[crowded], balanced_tree=False)
+    step = len(crowded) // _SAMPLED_POINTS + 1
+    neighbours = tree.query_ball_point(tree.data[::step], tolerance, return_length=True) - 1
+    if int(neighbours.sum(dtype=np.int64)) * step > 2 * MAX_CLOSE_PAIRS:
+        raise LimitError(
+            f"A tolerance of {tolerance:g} would join more than {MAX_CLOSE_PAIRS:,} pairs of "
+            "vertices. Choose a smaller tolerance."
+        )
+    return crowded[tree.query_pairs(tolerance, output_type="ndarray")]
+
+
+def _crowded(xy: Array, tolerance: float) -> Array:
+    """The points that may have a close neighbour. Under a small tolerance, few do."""
+    along = _along_sweep(xy)
+    order = np.argsort(along, kind="stable")
+    close = np.diff(along[order]) <= tolerance + 8 * np.spacing(np.abs(xy).max())
+    return order[np.append(close, False) | np.append(False, close)]

@@ -1,15 +1,29 @@
-"""Lines as runs of stops at numbered points: the form in which they are joined."""
+"""Lines as runs of stops at numbered points, and which of them meet at a point that they share.
+
+Lines on one level meet. Two levels meet where a line of either ends, as a bridge does on its
+approach, unless they cross there: a layer that is split at every crossing has line ends under and
+on each of its bridges.
+
+Heights and ids are plainer: lines meet where they agree. Where one line at a point has none, all
+there meet. A layer in which they mostly disagree means something else by them, and is not believed.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Array, run_starts
+from ..base.arrays import Array, distinct_pairs, number_rows, paired, run_starts
+from ..base.geometry import row_lengths
+from ..base.progress import Progress
 
 CLEARANCE = 2.5  # metres: no road passes under another with less
+
+_NODE_WIDTH = 10.0  # metres: ends that lie further apart are not one node, whatever their ids say
+_FEW_STRAYS = 4  # such ids, or one in a hundred, leave the others believed
 
 
 @dataclass(frozen=True)
@@ -88,3 +102,116 @@ class Stops:
     def _rows(self, rows: Array) -> Stops:
         columns: Any = (None if column is None else column[rows] for column in vars(self).values())
         return Stops(*columns)
+
+
+def with_node_ids(
+    xy: Array, stops: Stops, ids: Array, leader: Array, *, only_ends: bool
+) -> Stops | None:
+    """The stops, labelled by the ids (k, 2) of their lines' ends. None if those are not believed.
+
+    Ends with one id are linked if they miss each other. With `only_ends`, a line meets none but its
+    own reverse between its ends.
+    """
+    rows = np.flatnonzero(stops.is_end)
+    place = leader[stops.point[rows]]
+    ids = _turned_as_drawn(ids, place.reshape(-1, 2)).ravel()
+    _, first, node = np.unique(ids, return_index=True, return_inverse=True)
+    miss = row_lengths(xy[place] - xy[place[first[node]]])
+    # Splitting a line leaves its ids on both halves, so that each stands in two places.
+    is_stray = np.bincount(node, (miss > _NODE_WIDTH) & (ids >= 0)) > 0
+    ids = np.where(is_stray[node], -1, ids)
+    if np.sum(is_stray) > max(_FEW_STRAYS, len(is_stray) / 100) or _mostly_differ(place, ids):
+        return None
+    label = np.full(len(stops.point), -1, np.int64)
+    if only_ends:
+        low, high = np.sort(ids.reshape(-1, 2), axis=1).T
+        between = np.where(low < 0, -1, ids.max() + 1 + number_rows(low, high)[0])
+        label = between[stops.line]
+    label[rows] = ids
+    gaps = np.column_stack([rows, rows[first[node]]])[(ids >= 0) & (miss > 0)]
+    return replace(stops, label=label).with_links(gaps)
+
+
+def storey_of_stop(stops: Stops, height: Array) -> Array | None:
+    """A label shared by the stops at about one height of a point. None if that is not believed."""
+    order = np.lexsort((height, stops.point))
+    starts = run_starts(stops.point[order])
+    starts[1:] |= np.diff(height[order]) > CLEARANCE
+    storey = np.empty(len(order), np.int64)
+    storey[order] = np.cumsum(starts)
+    storey[np.isnan(height)] = -1
+    return None if _mostly_differ(stops.point[stops.is_end], storey[stops.is_end]) else storey
+
+
+def where_all_have(point: Array, label: Array) -> Array:
+    """The labels, with 0 for all the stops of a point at which one has none."""
+    return np.where((np.bincount(point, label < 0) > 0)[point], 0, label)
+
+
+def tier_of_stop(xy: Array, stops: Stops, progress: Progress) -> Array:
+    """A number for each stop. Stops at the same point meet if they have the same number."""
+    # A deck is all that one level has at one point.
+    deck_of_stop, stop_of_deck = number_rows(stops.point, stops.level)
+    point, level = stops.point[stop_of_deck], stops.level[stop_of_deck]
+    has_end = np.bincount(deck_of_stop, stops.is_end) > 0
+    # An arm is a segment out of a deck, known by the point that it leads to.
+    row, ends = stops.segments()
+    arm_deck, arm_point = distinct_pairs(deck_of_stop[np.append(row + 1, row)], ends.T.ravel())
+    first_arm = np.searchsorted(arm_deck, np.arange(len(point) + 1))
+    step = xy[arm_point] - xy[point[arm_deck]]
+    bearing = np.arctan2(step[:, 1], step[:, 0])
+
+    # Where no line ends, each level keeps to itself. Where one does, and at most one deck leads
+    # through, nothing can cross and all meet. Only the other points need a closer look.
+    ended = np.bincount(point, has_end) > 0
+    contested = np.bincount(point, (np.diff(first_arm) > 1) | ~has_end) > 1
+    tier = np.where(ended[point], 0, np.arange(len(point)))
+    first_deck = np.append(np.flatnonzero(run_starts(point)), len(point))
+    chosen = np.flatnonzero((ended & contested)[point[first_deck[:-1]]])
+    for done, index in enumerate(chosen):
+        decks = slice(first_deck[index], first_deck[index + 1])
+        arms = [bearing[first_arm[d] : first_arm[d + 1]] for d in range(decks.start, decks.stop)]
+        tier[decks] = _tiers(level[decks].tolist(), has_end[decks].tolist(), arms)
+        progress(done / len(chosen))
+    return tier[deck_of_stop]
+
+
+def _tiers(level: list[float], has_end: list[bool], arms: list[Array]) -> list[int]:
+    """Merge the decks of one point, nearest levels first, but never two that must stay apart."""
+    pairs = list(combinations(range(len(level)), 2))
+    apart = [(a, b) for a, b in pairs if not (has_end[a] or has_end[b]) or _cross(arms[a], arms[b])]
+    tier = list(range(len(level)))
+    pairs.sort(key=lambda p: (abs(level[p[0]] - level[p[1]]), abs(level[p[0]] + level[p[1]])))
+    for a, b in pairs:
+        merged = [tier[a] if old == tier[b] else old for old in tier]
+        if all(merged[c] != merged[d] for c, d in apart):
+            tier = merged
+    return tier
+
+
+def _cross(first: Array, second: Array) -> bool:
+    """Whether two fans of bearings interleave, or run one above the other."""
+    if len(first) < 2 or len(second) < 2:
+        return False
+    wedge = np.searchsorted(np.sort(first), second) % len(first)
+    return bool((wedge != wedge[0]).any() or np.isin(second, first).any())
+
+
+def _turned_as_drawn(ids: Array, place: Array) -> Array:
+    """Swap a line's two ids if more ends agree with that. An undirected graph keeps no order."""
+    given, swapped = paired(place, ids + 1), paired(place, ids[:, ::-1] + 1)
+    claims = np.sort(np.append(given[ids >= 0], swapped[ids[:, ::-1] >= 0]))
+
+    def support(claim: Array) -> Array:
+        return (np.searchsorted(claims, claim, "right") - np.searchsorted(claims, claim)).sum(1)
+
+    return np.where((support(swapped) > support(given))[:, None], ids[:, ::-1], ids)
+
+
+def _mostly_differ(point: Array, label: Array) -> bool:
+    """Whether, at most of the points where lines end together, no two have the same label."""
+    label = where_all_have(point, label)
+    ends = np.bincount(point)
+    labels = np.bincount(point[number_rows(point, label)[1]])
+    differing = int(np.sum((ends > 1) & (labels == ends)))
+    return differing > max(1, int(np.sum(labels < ends)))

@@ -20,9 +20,8 @@ from ..network.network import Network
 from ..network.prepared import Prepared
 from .ends import End, Place, check_apart
 from .ground import Ground
-from .hazard import refuse_far
 from .hole import Hole, make_hole
-from .protection import Protection
+from .protection import Protection, refuse_far
 from .shapes import Shape, convex_corners
 from .sheets import Sheets
 from .terminals import Terminals

@@ -1,7 +1,9 @@
 """Max-flow and min-cut of the plane drawing: Algorithms 1 to 5 of the paper.
 
-All of them repeat one step, from a path to the next path on its right. Paths go round and round
-the source, and the loops that they leave behind bound the flow from above.
+All of them repeat one step, from a path to the next path on its right. Every face remembers the
+hole that last brought a path to it, and the face that this hole came from: one arc of the paper's
+graph D. When those pointers close a loop of n holes that winds w times round the source, every path
+must pass w of the holes, so at most n / w paths share none.
 
 To try for k paths, each path is also kept to the right of the one k steps earlier, turned once.
 If the two ever coincide, the last k paths share no hole. If they do not, a loop of fewer than k
@@ -13,17 +15,31 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 
-from ..base.arrays import Array, without_loops
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from ..base.arrays import (
+    Array,
+    distinct,
+    least_in_groups,
+    paired,
+    run_starts,
+    successor_graph,
+    without_loops,
+)
 from ..base.errors import CheckError, LimitError
 from ..base.limits import MAX_PATHS
 from ..base.progress import Progress
 from ..model.query import Problem
 from .cut import Ring, ring_from
 from .placement import placed
-from .steps import Loop, Step, Stepper
-from .walk import Path
+from .reach import Hits, hits_from
+from .walk import Path, next_path
+
+_REMEMBERED = 128  # reaches; going round again meets many of the same stretches of road
 
 
 @dataclass(frozen=True)
@@ -110,3 +126,111 @@ def _too_many_paths() -> LimitError:
         f"Source and target are joined by more than {MAX_PATHS} paths. "
         "Use a larger hole radius or a smaller protection radius."
     )
+
+
+@dataclass(frozen=True)
+class Step:
+    """A path, and the part of it whose reach the next path has yet to pass."""
+
+    path: Path
+    fresh: Path
+    whole: bool  # all that is not fresh is safe
+
+    @property
+    def at_rest(self) -> bool:
+        return not len(self.fresh)
+
+
+class Stepper:
+    def __init__(self, problem: Problem, progress: Progress) -> None:
+        self._problem, self._progress = problem, progress
+        self._hits: dict[bytes, Hits] = {}
+        self.forget_pointers()
+
+    def forget_pointers(self) -> None:
+        self.pointers = Pointers(len(self._problem.drawing.faces.start))
+
+    def next(self, step: Step, floor: Path | None) -> Step:
+        """Step to the next path, or as far as the floor where that is farther."""
+        self._progress.step()
+        hits = self._hits_from(step.fresh)
+        bounds = [step.path] if floor is None else [step.path, floor]
+        path, hit = next_path(self._problem.sheets, bounds, hits)
+        new = path.not_in(bounds)
+        fresh, hit = path[new], hit[new]
+        first = run_starts(hit, self._problem.drawing.faces.face[fresh.half_edges])
+        self.pointers.point(
+            *self._left_faces(fresh[first]),
+            *self._left_faces(step.fresh[hits.cause[hit[first]]]),
+            hits.centre[hit[first]],
+        )
+        return Step(path, fresh, floor is None)
+
+    def known_reach(self, step: Step) -> Array | None:
+        """The edge of the reach of a step's path, if that has been worked out already."""
+        hits = self._hits.get(_key(step.fresh)) if step.whole and not step.at_rest else None
+        return None if hits is None else distinct(hits.piece)
+
+    def _hits_from(self, part: Path) -> Hits:
+        key, sheet = _key(part), part.sheets[0]
+        if (hits := self._hits.get(key)) is None:
+            hits = hits_from(self._problem, part.half_edges >> 1, part.sheets - sheet)
+        if len(self._hits) < _REMEMBERED:
+            self._hits[key] = hits
+        return replace(hits, sheet=hits.sheet + sheet)
+
+    def _left_faces(self, path: Path) -> tuple[Array, Array]:
+        sheets = path.sheets - self._problem.sheets.climb(path.half_edges)
+        return self._problem.drawing.faces.face[path.half_edges], sheets
+
+
+def _key(part: Path) -> bytes:
+    """The same for a part of a path on any sheet."""
+    return paired(part.sheets - part.sheets[0], part.half_edges).tobytes()
+
+
+@dataclass(frozen=True)
+class Loop:
+    centres: Array
+    turns: int
+
+    @property
+    def holes_per_turn(self) -> Fraction:
+        return Fraction(len(self.centres), self.turns)
+
+
+class Pointers:
+    def __init__(self, face_count: int) -> None:
+        # Faces are numbered from 1 as they are met, so that the work ignores the others.
+        self._number = np.zeros(face_count, np.int32)
+        self._parent = np.zeros(1, np.int32)
+        self._gain = np.zeros(1, np.int64)
+        self._centre = np.zeros(1, complex)
+
+    def point(
+        self, faces: Array, sheets: Array, parents: Array, parent_sheets: Array, centres: Array
+    ) -> None:
+        """Record that these holes lead from the parents to the faces. The highest sheet counts."""
+        met = np.append(faces, parents)
+        new = distinct(met[self._number[met] == 0])
+        self._number[new] = len(self._parent) + np.arange(len(new))
+        self._parent = np.append(self._parent, np.zeros(len(new), np.int32))
+        self._gain = np.append(self._gain, np.zeros(len(new), np.int64))
+        self._centre = np.append(self._centre, np.zeros(len(new), complex))
+        best = least_in_groups(faces, -sheets)
+        number = self._number[faces[best]]
+        self._parent[number] = self._number[parents[best]]
+        self._gain[number] = (sheets - parent_sheets)[best]
+        self._centre[number] = centres[best]
+
+    def tightest_loop(self) -> Loop | None:
+        """Of the loops that the pointers close now, the one with the fewest holes for each turn."""
+        label = connected_components(successor_graph(self._parent), connection="strong")[1]
+        looping = np.flatnonzero(label[self._parent] == label)
+        holes = np.bincount(label[looping])
+        turns = np.bincount(label[looping], self._gain[looping])
+        winding = np.flatnonzero(turns > 0)
+        if not len(winding):
+            return None
+        best = winding[np.argmin(holes[winding] / turns[winding])]
+        return Loop(self._centre[looping[label[looping] == best]], int(turns[best]))

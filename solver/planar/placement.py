@@ -2,22 +2,32 @@
 
 A hole of a ring has one job: to touch the face before it and the face after it. It does that best
 where those faces come closest, which for two reaches of a river is on the bridge between them.
+
+Think of faces as water and roads as land. The *shore* of a face is its boundary, on one parity of
+sheet. A *strait* is the set of places where two shores are close enough for one hole to touch both.
+Between two stretches of a river, that is along the bridge.
 """
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
+
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..base.arrays import Array
-from ..base.geometry import norm, smallest_circle
+from ..base.geometry import between, chop, near_box, nearest_point, norm, smallest_circle, to_xy
 from ..model.query import Problem
 from ..model.shapes import circle
-from .cut import Ring, touched_lifts
-from .shores import Shore, Strait
+from .cut import Ring, lifts_of, touched_lifts
 
 _ROUNDS = 3
 # Places within this share of the radius of the best are as good: the hole goes to their middle.
 _AS_GOOD = 0.02
+
+_SAMPLES_PER_RADIUS = 4
+_MOST_SAMPLES = 20_000
+_SAME_GAP = 0.005  # as a share of the hole's radius
 
 
 def placed(problem: Problem, ring: Ring) -> Array:
@@ -110,3 +120,111 @@ def _middle_of_longest_row(points: Array, step: float) -> int:
     members = np.flatnonzero(row == np.argmax(row_lengths))
     middle = smallest_circle(points[members])[0]
     return int(members[np.argmin(norm(points[members] - middle))])
+
+
+@dataclass(frozen=True)
+class Shore:
+    """Points along the boundary of a lift, in order."""
+
+    lift: int
+    half_edge: Array
+    point: Array
+    turns: Array  # how far up the staircase; the lift repeats every two
+    spacing: float
+
+    @classmethod
+    def of(cls, problem: Problem, lift: int) -> Shore:
+        boundary = problem.drawing.faces.boundary(lift >> 1).astype(np.int64)
+        starts, ends = problem.drawing.segments(boundary >> 1)
+        lengths = norm(ends - starts)
+        spacing = max(
+            problem.hole.body.extent / _SAMPLES_PER_RADIUS, float(lengths.sum()) / _MOST_SAMPLES
+        )
+        row, low, high = chop(lengths, spacing)
+        half_edge, share = boundary[row], (low + high) / 2
+        share = np.where(half_edge & 1, 1 - share, share)
+        point = between(starts[row], ends[row], share)
+        sheet = (lift & 1) + problem.sheets.climb(half_edge)
+        sheet += problem.sheets.from_piece(half_edge >> 1, share, point)
+        return cls(lift, half_edge, point, problem.sheets.turns(point, sheet), spacing)
+
+    def flipped(self) -> Shore:
+        """The shore of the same face on the other parity of sheet."""
+        return replace(self, lift=self.lift ^ 1, turns=self.turns + 1)
+
+    def spread(self, which: Array, apart: float) -> Array:
+        """The points in four dimensions, where the two parities lie `2 * apart` from each other."""
+        round_staircase = apart * np.exp(1j * np.pi * self.turns[which])
+        return np.hstack([to_xy(self.point[which]), to_xy(round_staircase)])
+
+
+@dataclass(frozen=True)
+class Strait:
+    """Places where two shores face each other, in order along the first."""
+
+    problem: Problem
+    shores: tuple[Shore, Shore]
+    half_edges: tuple[Array, Array]  # one on each shore, for each place
+    centres: Array  # allowed, and as near midway as that lets them be
+
+    @classmethod
+    def between(cls, problem: Problem, first: Shore, second: Shore, gap: float) -> Strait:
+        """All places where the shores are at most `gap` apart, and a few more."""
+        own, other = _facing(first, second, gap + first.spacing + second.spacing)
+        near, far = first.half_edge[own], second.half_edge[other]
+        near_ends, far_ends = (problem.drawing.segments(side >> 1) for side in (near, far))
+        # Straight across from each sample, and also where its two pieces come closer than that.
+        here = first.point[own]
+        there = nearest_point(here, *far_ends)
+        tight = _closest(near_ends, far_ends)
+        slack = _SAME_GAP * problem.hole.body.extent
+        tighter = np.flatnonzero(norm(tight[0] - tight[1]) < norm(here - there) - slack)
+        centres = problem.hole.centre_for(*np.hstack([[here, there], tight[:, tighter]]))
+        rows = np.append(np.arange(len(own)), tighter)
+        order = np.argsort(rows, kind="stable")
+        half_edges = near[rows[order]], far[rows[order]]
+        return cls(
+            problem, (first, second), half_edges, problem.ground.nearest_allowed(centres[order])
+        )
+
+    def __getitem__(self, which: Array) -> Strait:
+        near, far = self.half_edges
+        return replace(self, half_edges=(near[which], far[which]), centres=self.centres[which])
+
+    def spares(self, centres: Array) -> tuple[Array, Array]:
+        """For a hole at each place, how much it could shrink and still join both, and its parity.
+
+        The spare is minus infinity where it does not join them.
+        """
+        problem, spares, parities = self.problem, [], []
+        for shore, half_edge in zip(self.shores, self.half_edges):
+            starts, ends = problem.drawing.segments(half_edge >> 1)
+            hit, share = problem.hole.hits(centres, starts, ends)
+            spare = -problem.hole.body.excess(between(starts, ends, share) - centres)
+            spares.append(np.where(hit, np.maximum(spare, 0), -np.inf))
+            sheets = -problem.sheets.from_piece(half_edge >> 1, share, centres)
+            parities.append(lifts_of(problem, half_edge, sheets) ^ shore.lift)
+        return np.where(parities[0] == parities[1], np.minimum(*spares), -np.inf), parities[0]
+
+    @property
+    def spacing(self) -> float:
+        return max(shore.spacing for shore in self.shores)
+
+
+def _facing(first: Shore, second: Shore, within: float) -> tuple[Array, Array]:
+    """The samples of the first shore that are near the second, and the nearest sample of that."""
+    own = np.flatnonzero(near_box(first.point, second.point, within))
+    other = np.flatnonzero(near_box(second.point, first.point[own], within))
+    tree = cKDTree(second.spread(other, within), balanced_tree=False, compact_nodes=False)
+    distance, nearest = tree.query(first.spread(own, within), distance_upper_bound=1.9 * within)
+    return own[np.isfinite(distance)], other[nearest[np.isfinite(distance)]]
+
+
+def _closest(first: tuple[Array, Array], second: tuple[Array, Array]) -> Array:
+    """The closest points, (2, n), of pairs of segments that do not cross."""
+    options = np.array(
+        [[end, nearest_point(end, *second)] for end in first]
+        + [[nearest_point(end, *first), end] for end in second]
+    )
+    best = norm(options[:, 0] - options[:, 1]).argmin(axis=0)
+    return options[best, :, np.arange(len(best))].T

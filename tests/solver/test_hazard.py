@@ -20,7 +20,7 @@ from holecut.solver import (
 )
 from holecut.solver.base.geometry import to_points
 from holecut.solver.base.polygons import contains
-from holecut.solver.model import hazard as reading
+from holecut.solver.model import protection as reading
 from holecut.solver.model.shapes import square
 
 from .brute import Brute

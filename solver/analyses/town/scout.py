@@ -1,6 +1,6 @@
 """A quick way to small answers, for many places against one end.
 
-Routes from a place bargain for room, as in `overpasses/negotiation.py`. But reach is judged by a
+Routes from a place bargain for room, as in `overpasses/market.py`. But reach is judged by a
 sample of real holes: those that just touch a route, and those on the rim of the place's own
 protection. Each of them knows which routes it hits, so the same sample shows which routes share
 no hole, and which few holes hit every route so far. The next route has to avoid those holes. If

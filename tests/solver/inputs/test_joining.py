@@ -11,7 +11,7 @@ from holecut.solver.base.arrays import components
 from holecut.solver.base.errors import Cancelled, LimitError, NetworkError
 from holecut.solver.base.progress import Progress
 from holecut.solver.drawing import edges as solver_edges
-from holecut.solver.inputs import nearby, points
+from holecut.solver.inputs import nearby
 from holecut.solver.inputs.joining import Junctions, Lines, join
 from holecut.solver.inputs.lines import read_lines
 
@@ -172,11 +172,13 @@ def test_bad_input_is_named(lines, options, words):
 
 @pytest.mark.parametrize(
     ("module", "limit"),
-    [(solver_edges, "MAX_SEGMENTS"), (points, "MAX_CLOSE_PAIRS"), (nearby, "MAX_NEAR_PAIRS")],
+    [(solver_edges, "MAX_SEGMENTS"), (nearby, "MAX_CLOSE_PAIRS"), (nearby, "MAX_NEAR_PAIRS")],
 )
 def test_limits(monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 3)
-    monkeypatch.setattr(nearby, "MAX_NEAR_PAIRS_PER_SEGMENT", 0 if module is nearby else 99)
+    monkeypatch.setattr(
+        nearby, "MAX_NEAR_PAIRS_PER_SEGMENT", 0 if limit == "MAX_NEAR_PAIRS" else 99
+    )
     with pytest.raises(LimitError):
         read_lines([[(x, 0), (x, 50)] for x in range(20)], tolerance=3)
 
