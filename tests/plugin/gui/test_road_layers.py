@@ -43,6 +43,22 @@ def test_run_reads_what_another_program_put_under_a_vrt(open_planner, project, t
     assert planner.run() == "2"
 
 
+def test_a_changed_attribute_under_a_vrt_outdates_the_other_answers(
+    open_planner, project, tmp_path
+):
+    planner, path = open_planner(), tmp_path / "roads.gpkg"
+    save(scratch(), path)
+    source = f'<OGRVRTLayer name="roads"><SrcDataSource>{path}</SrcDataSource></OGRVRTLayer>'
+    path.with_suffix(".vrt").write_text(f"<OGRVRTDataSource>{source}</OGRVRTDataSource>")
+    place_ends(planner, project, QgsVectorLayer(str(path.with_suffix(".vrt"))), (0, 0), (0, 600))
+    assert planner.run() == "3"
+    save(scratch(dict(zip("abcde", LADDER.values()))), tmp_path / "new" / path.name)
+    (tmp_path / "new" / path.name).replace(path)
+    planner.ask("check")
+    planner.turn_to("solve")
+    assert planner.finding is None
+
+
 def test_stopping_a_reader_whose_expression_waits_for_the_window(project):
     layer, runner, reading = project.addMapLayer(scratch()), Runner(), threading.Event()
     expression = f"get_feature('{layer.id()}', 'name', name) IS NOT NULL"
