@@ -14,7 +14,7 @@ import numpy as np
 
 from ...solver.internal import number_rows
 from ..common.i18n import tr
-from .tags import CLASS_KEYS, USE_KEYS, Tags, items_of, rules_of
+from .tags import CLASS_KEYS, NAME, USE_KEYS, Tags, items_of, rules_of
 
 
 class Profile(IntEnum):
@@ -56,6 +56,7 @@ _NOT_ROADS = {
 }
 _KNOWN = _STREETS | _PATHS | _STAIRS | _RESERVED | _UNBUILT | _FERRIES | _NOT_ROADS
 _ONLY_IN_OSM = {"living_street", *(f"{name}_link" for name in _MAIN)}
+_BUSWAY = re.compile(r"\b(bus ?way|bus lane|transitway)\b", re.IGNORECASE)
 
 _OPEN = {"yes", "designated", "permissive", "official", "public", "true", "1"}
 _SHUT = {
@@ -136,6 +137,8 @@ class Classes:
         if profile == Profile.AS_DRAWN or not self.are_known:
             return np.zeros(self._tags.count, np.int8)
         columns = {key: self._tags.first(key) for key in USE_KEYS if key in self._tags}
+        names = self._tags.first(NAME)  # older maps have busways as service roads, so named
+        columns["busway"] = names.rewritten("yes" * bool(_BUSWAY.search(n)) for n in names.texts)
         columns["class"] = self._column
         kind, examples = number_rows(*(column.codes for column in columns.values()))
         ways = ({key: column[row] for key, column in columns.items()} for row in examples.tolist())
@@ -150,6 +153,8 @@ class Classes:
             classes = ["ferry"]
         elif not classes and tag["manmade"] == "pier":
             classes = ["footway"]
+        elif classes == ["service"] and (way["busway"] or tag["service"] in ("bus", "busway")):
+            classes = ["busway"]
         if self._is_strict and not (classes and _KNOWN.issuperset(classes)):
             return Reason.NO_ROAD
         if not _NOT_ROADS.isdisjoint(classes):

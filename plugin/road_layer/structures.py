@@ -33,7 +33,7 @@ class Structure:
 
 
 def structures_of(joined: Joined, ways: Ways, feature_of_edge: np.ndarray) -> list[Structure]:
-    """Those of main roads first, and the longest first among equals."""
+    """Those of main roads first. Among equals the longest lead, and approaches come last."""
     edges = np.flatnonzero(ways.structure[feature_of_edge])
     if not len(edges):
         return []
@@ -44,17 +44,19 @@ def structures_of(joined: Joined, ways: Ways, feature_of_edge: np.ndarray) -> li
         for name, is_own in zip(names, ways.has_own_name[features].tolist())
     ]
     kind, nodes = ways.structure[features], joined.edges[edges]
-    points, edge, way = _samples(*joined.xy[nodes.T])
-    touching, beside = _touching(nodes, part), _beside(points, way, part[edge])
+    start, end = joined.xy[nodes.T]
+    touching, beside = _touching(nodes, part), _beside(start, end, part)
     pairs = [(a, b) for a, b in touching + beside if names[a] == names[b]]
     pairs += touching + [(a, b) for a, b in beside if not (names[a] and names[b])]
     pairs = [(a, b) for a, b in pairs if kind[a] == kind[b]]
-    work = _grouped(pairs, own_names)[part]
+    work, own_names = _with_approaches(pairs, own_names)
+    work = work[part]
 
     length, rank = joined.lengths()[edges], ways.rank[features][part]
     order = np.argsort(work, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(work[order])) + 1)
-    groups.sort(key=lambda rows: (-rank[rows].max(), -length[rows].sum()))
+    is_approach = work >= len(features)
+    groups.sort(key=lambda rows: (-rank[rows].max(), is_approach[rows[0]], -length[rows].sum()))
     taken: Counter[str] = Counter()
     structures = []
     for rows in groups:
@@ -65,6 +67,26 @@ def structures_of(joined: Joined, ways: Ways, feature_of_edge: np.ndarray) -> li
         unique = name if taken[name] == 1 else f"{name} ({taken[name]})"
         structures.append(Structure(unique, own, edges[rows]))
     return structures
+
+
+def _with_approaches(
+    pairs: list[tuple[int, int]], own_names: list[str]
+) -> tuple[np.ndarray, list[str]]:
+    """Each part's work and own name. The works past the number of parts are approaches.
+
+    A name spreads only to the parts that touch or run beside one that bears it. An elevated road
+    may go on for miles from there, and is a work apart.
+    """
+    work = _grouped(pairs, own_names)
+    name_of_work = {label: name for label, name in zip(work.tolist(), own_names) if name}
+    near = {part for a, b in pairs if own_names[a] or own_names[b] for part in (a, b)}
+    names, is_far = list(own_names), np.zeros(len(work), bool)
+    for part, label in enumerate(work.tolist()):
+        if label in name_of_work and not names[part] and part not in near:
+            names[part] = tr("Approach to {bridge}").format(bridge=name_of_work[label])
+            is_far[part] = True
+    approach = _grouped([(a, b) for a, b in pairs if is_far[a] and is_far[b]], names)
+    return np.where(is_far, len(work) + approach, work), names
 
 
 def _described(road: str, is_tunnel: bool) -> str:
@@ -81,20 +103,15 @@ def _touching(nodes: np.ndarray, part: np.ndarray) -> list[tuple[int, int]]:
     return _distinct(part[order[:-1][shared]], part[order[1:][shared]])
 
 
-def _samples(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Points along these segments, each with its segment's row and direction."""
+def _beside(start: np.ndarray, end: np.ndarray, part: np.ndarray) -> list[tuple[int, int]]:
+    """Pairs of parts that somewhere run close by each other, the same way."""
     step = end - start
     length = np.maximum(np.hypot(*step.T), np.finfo(float).tiny)
     count = np.clip(np.ceil(length / _STEP), 1, 1000).astype(np.intp)
-    row, place = ranges(np.zeros_like(count), count)
-    points = start[row] + ((place + 0.5) / count[row])[:, None] * step[row]
-    return points, row, (step / length[:, None])[row]
-
-
-def _beside(points: np.ndarray, way: np.ndarray, part: np.ndarray) -> list[tuple[int, int]]:
-    """Pairs of parts that somewhere run close by each other, the same way."""
-    a, b = cKDTree(points).query_pairs(_BESIDE, output_type="ndarray").T
-    parallel = np.abs((way[a] * way[b]).sum(axis=1)) >= _PARALLEL
+    edge, place = ranges(np.zeros_like(count), count)
+    points = start[edge] + ((place + 0.5) / count[edge])[:, None] * step[edge]
+    a, b = edge[cKDTree(points).query_pairs(_BESIDE, output_type="ndarray")].T
+    parallel = np.abs((step[a] * step[b]).sum(axis=1)) >= _PARALLEL * length[a] * length[b]
     return _distinct(part[a[parallel]], part[b[parallel]])
 
 

@@ -53,6 +53,9 @@ def rule(access_type, **when):
         ({"highway": "track", "motor_vehicle": "yes"}, True, True),
         ({"highway": "steps", "access": "yes"}, False, True),
         ({"highway": "busway"}, False, False),
+        ({"TYPE": "service", "NAME": "City Busway Line 8"}, False, False),
+        ({"highway": "service", "service": "bus"}, False, False),
+        ({"highway": "residential", "name": "Busway Road"}, True, True),
         ({"highway": "razed"}, False, False),
         ({"highway": None, "waterway": "river"}, False, False),
         ({"highway": "trunk", "motorroad": "yes"}, True, False),
@@ -344,3 +347,14 @@ def test_the_folders_of_a_kml(tmp_path):
     assert all_names(prepare(QgsVectorLayer(str(path)))) == ["a", "b"]
     one = prepare(QgsVectorLayer(f"{path}|layername=a"))
     assert all_names(one) == ["a"] and "lines in 2 folders" in one.warnings[0]
+
+
+def test_a_bridge_s_name_does_not_run_on_along_an_elevated_road(tmp_path):
+    raised = {"highway": "trunk", "bridge": "yes"}
+    spans = [([(x, 0), (x + 300, 0)], raised) for x in (300, 600, 900)]
+    lines = [([(0, 0), (300, 0)], {**raised, "name": "Mill Bridge"}), *spans]
+    roads = prepare(tagged(tmp_path, lines), profile=1)
+    works = {work.name: round(roads.geometry_of(work.edges).length()) for work in roads.structures}
+    assert works == {"Mill Bridge": 600, "Approach to Mill Bridge": 600}
+    inland = roads.network.snap(place(roads, (1000, 0))).edge
+    assert roads.names_of([inland]) == ["Approach to Mill Bridge"]
