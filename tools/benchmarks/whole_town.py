@@ -14,7 +14,7 @@ import numpy as np
 from holecut.solver import Network, isolation, solve_many
 
 from .networks import new_york, real_layer, tiled
-from .timing import Rows, apart, first_query, in_units, timed
+from .timing import Rows, apart, first_query, in_units, median_seconds, timed
 
 RADII = 500, 1500
 PLACES = 1000
@@ -68,7 +68,7 @@ def _costs(size: str) -> list[tuple[float, float]]:
         lambda: ask(count=1).cut_off_by,
         partial(solve_many, network, ends, places, *RADII, up_to=3),
     ]
-    return [(timed(job)[0], _peak(job)) for job in jobs]
+    return [(median_seconds(job, 3), _peak(job)) for job in jobs]
 
 
 def _peak(job: Callable[[], Any]) -> int:

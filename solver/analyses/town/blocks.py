@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...base.arrays import Array, components, inverse, ranges
+from ...base.arrays import Array, batches, components, inverse, ranges
 from ...base.geometry import to_points, to_xy
 from ...base.progress import Progress
 from .quadtree import Boxes, Quadtree
@@ -79,17 +79,17 @@ def _grid(tree: Quadtree) -> tuple[Array, complex, Array, Array]:
         shape[size.argmax()] *= 2
         size[size.argmax()] /= 2
 
-    def block_at(points: Array) -> Array:
-        column, row = (
-            ((along - start) / side).clip(0, count - 1).astype(np.int8)
-            for along, start, side, count in zip((points.real, points.imag), corner, size, shape)
-        )
-        return column * shape[1] + row
-
-    centres, spans = tree.streets.boxes
-    reach, cells = spans + complex(*margin), np.indices(shape).reshape(2, -1).T
-    middles = to_points(corner + (cells + 0.5) * size)
-    return middles, complex(*size / 2), block_at(centres - reach), block_at(centres + reach)
+    west, south, east, north = tree.streets.roads.boxes
+    first, last = np.empty((2, len(west)), np.int8)
+    for some in batches(len(west), 2**16):
+        for block, sides, sign in ((first, (west, south), -1), (last, (east, north), 1)):
+            column, row = (
+                ((side[some] - start) / step).clip(0, count - 1).astype(np.int8)
+                for side, start, step, count in zip(sides, corner - sign * margin, size, shape)
+            )
+            block[some] = column * shape[1] + row
+    cells = np.indices(shape).reshape(2, -1).T
+    return to_points(corner + (cells + 0.5) * size), complex(*size / 2), first, last
 
 
 def _sorted(keys: Array, count: int) -> tuple[Array, Array]:

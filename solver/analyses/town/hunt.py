@@ -16,7 +16,7 @@ from ...base.geometry import between, nearest_share, norm
 from ...base.progress import Progress
 from ...base.tolerances import TIE
 from ...model.ground import Ground
-from ...model.hole import Hole, make_hole
+from ...model.hole import make_hole
 from ...model.query import Query
 from ...overpasses import work
 from .blocks import blocks_of
@@ -91,7 +91,7 @@ class Hunt:
     def _seats(self, centre: complex, favoured: Array) -> Array:
         """Centres on roads near this one, best first: favoured, or else hitting few roads."""
         hole, (starts, ends) = self.tree.hole, self.tree.streets.segments
-        reach, middles = hole.body.extent, self.tree.streets.boxes[0][favoured]
+        reach, middles = hole.body.extent, (starts[favoured] + ends[favoured]) / 2
         on_favoured = middles[np.argsort(norm(middles - centre), kind="stable")[:_FAVOURED_SEATS]]
         near = np.flatnonzero(norm(starts - centre) <= norm(ends - starts) + 4 * reach)
         starts, ends = starts[near], ends[near]
@@ -114,19 +114,11 @@ class Hunt:
 
     def allowed(self, boxes: Boxes, which: Array) -> Array:
         """Those of these boxes that may hold an allowed centre."""
-        if not len(which):
-            return which
-        radius, ground = abs(boxes.half), self.ground
-        clearance = ground.clearance(boxes.middle[which])
-        kept = clearance >= -radius
-        # The clearance may be coarse. A barred middle with no rim near it is exact.
-        unsure = np.flatnonzero(kept & (clearance <= 0))
-        if len(unsure) and self.is_below(boxes, 1):
-            unsure = unsure[~ground.allows(boxes.middle[which[unsure]])]
-            middles = boxes.middle[which[unsure]]
-            kept[unsure] = False
-            kept[unsure[ground.rims_hitting(Hole(radius), middles, middles).owner]] = True
-        return which[kept]
+        barred = self.ground.barred.holds(boxes.middle[which])
+        if barred.any():
+            middles = boxes.middle[which[barred]]
+            barred[barred] = self.ground.bars_all(middles, np.full(len(middles), abs(boxes.half)))
+        return which[~barred]
 
 
 class _Pursuit:

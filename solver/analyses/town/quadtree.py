@@ -201,11 +201,11 @@ class Quadtree:
 
     def _in_wide_reach(self, edge: Array, middles: Array, half: complex) -> Array:
         """For a box much larger than a hole, bounding boxes tell nearly as much as distances."""
-        centres, spans = self.streets.boxes
-        extent, off, span = self.hole.body.extent, centres[edge] - middles, spans[edge]
-        near = abs(off.real) - span.real <= half.real + extent
-        near &= abs(off.imag) - span.imag <= half.imag + extent
-        long = np.flatnonzero(span.real > half.real / 2)
+        west, south, east, north = (side.take(edge) for side in self.streets.roads.boxes)
+        extent, x, y = self.hole.body.extent, middles.real, middles.imag
+        near = np.maximum(west - x, x - east) <= half.real + extent
+        near &= np.maximum(south - y, y - north) <= half.imag + extent
+        long = np.flatnonzero(east - west > half.real)
         starts, ends = (points[edge[long]] - middles[long] for points in self.streets.segments)
         distance = norm(between(starts, ends, nearest_share(0, starts, ends)))
         near[long] &= distance <= abs(half) + extent

@@ -17,8 +17,7 @@ from ...network.snapping import Spots
 
 @dataclass(frozen=True)
 class TownGraph:
-    points: Array  # (nodes,)
-    edges: Array  # (m, 2) nodes
+    roads: EdgeList
     parent: Array  # (m,) the network's edge that each is part of
     goals: Array  # the nodes at the end that all places want to reach
     stops: Array  # (places,) the node of each
@@ -34,21 +33,25 @@ class TownGraph:
             cut, node[between], _ = cut.cut(spots.edge[between], spots.share[between])
         closed = np.flatnonzero(node < 0)
         node[closed] = len(cut.roads.points) + np.arange(len(closed))
-        points = np.append(cut.roads.points, spots.point[closed])
+        roads = cut.roads
+        if len(closed):
+            roads = EdgeList(np.append(roads.points, spots.point[closed]), roads.edges)
         goals, stops = np.split(node, [len(end.doors)])
         if end.outline is not None:
-            goals = np.append(goals, np.flatnonzero(polygons.contains(end.outline, points)))
-        return cls(points, cut.roads.edges, cut.parent, goals, stops)
+            goals = np.append(goals, np.flatnonzero(polygons.contains(end.outline, roads.points)))
+        return cls(roads, cut.parent, goals, stops)
+
+    @property
+    def points(self) -> Array:
+        return self.roads.points
+
+    @property
+    def edges(self) -> Array:
+        return self.roads.edges
 
     @cached_property
     def segments(self) -> tuple[Array, Array]:
         return self.points[self.edges[:, 0]], self.points[self.edges[:, 1]]
-
-    @cached_property
-    def boxes(self) -> tuple[Array, Array]:
-        """The middle of each edge, and half its width and height as one complex number."""
-        starts, ends = self.segments
-        return (starts + ends) / 2, abs(((ends - starts) / 2).view(float)).view(complex)
 
     def served(self, lost: Array | None = None) -> Array:
         """Whether each node reaches the target without the edges that this mask marks."""
