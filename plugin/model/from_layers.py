@@ -3,61 +3,77 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
-from qgis.core import QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
+from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
 
 from ...solver import QueryError
 from ...solver.internal import MAX_GROUND_PARTS, Progress
 from ..common.crs import crs_text, transform
-from ..common.features import Features, Mover
+from ..common.features import Features, Mover, Parts, Point
 from ..common.i18n import tr
 from ..road_layer import name_of
-from .edits import MAX_ITEMS, title_of
+from .edits import MAX_ITEMS
 from .scenario import ENDS, Item, Role, Scenario, dimensions_of
 
 _MOST_NAMES = 3
-_Named = list[tuple[str, QgsGeometry]]
+
+
+class Usable(NamedTuple):
+    """The parts of a feature that a role takes."""
+
+    feature: QgsFeature
+    name: str
+    what: str  # for a message
+    points: list[Point]
+    shapes: list[QgsGeometry]
+
+
+def usable(
+    features: Features, called: str, role: Role, mover: Mover, progress: Progress
+) -> tuple[list[Usable], list[str]]:
+    """The features that can serve in a role, and why the others cannot. `called` names the layer."""
+    found, faults, dimensions = [], [], dimensions_of(role)
+    for feature in features.read():
+        progress()
+        name, what = name_of(feature), tr("Feature {id} of {layer}")
+        what = what.format(id=feature.id(), layer=called) + (f" (“{name}”)" if name else "")
+        try:
+            if feature.geometry().isEmpty():
+                raise QueryError(tr("{what} has no geometry.").format(what=what))
+            parts = enumerate(mover.parts(feature.geometry(), what))
+            fitting = Parts(*(own if dimension in dimensions else [] for dimension, own in parts))
+            if not any(fitting):
+                kinds = tr("points"), tr("lines"), tr("polygons")
+                wanted = tr(" or ").join(kinds[dimension] for dimension in dimensions)
+                message = tr("{what} is of the wrong kind. Give {kinds}.")
+                raise QueryError(message.format(what=what, kinds=wanted))
+            found.append(Usable(feature, name, what, fitting.points, _shapes(fitting, role)))
+        except QueryError as error:
+            faults.append(str(error))
+    return found, faults
 
 
 def items_from(
     features: Features, role: Role, mover: Mover, radius: float, progress: Progress
 ) -> tuple[list[Item], list[str]]:
-    """The features as items, in any thread, and why some were left out.
+    """The features as items of the dock, in any thread, and why some were left out.
 
     Each point is an item, with this radius if it protects. So is each new road, and each area at
     an end. Otherwise all the lines become one item, and all the polygons another.
     """
-    points: list[Item] = []
-    lines: _Named = []
-    polygons: _Named = []
-    left_out, dimensions = [], dimensions_of(role)
-    for feature in features.read():
-        progress()
-        name, what = name_of(feature), tr("Feature {id} of “{layer}”")
-        what = what.format(id=feature.id(), layer=features.name)
-        try:
-            if feature.geometry().isEmpty():
-                raise QueryError(tr("{what} has no geometry.").format(what=what))
-            parts = mover.parts(feature.geometry(), what)
-            if not any(parts[dimension] for dimension in dimensions):
-                message = tr("{what} has the wrong shape for “{role}”.")
-                raise QueryError(message.format(what=what, role=title_of(role)))
-        except QueryError as error:
-            left_out.append(str(error))
-            continue
-        if 0 in dimensions:
-            size = radius if role is Role.PROTECTED else 0.0
-            points += [Item.at(role, point, name, size) for point in parts.points]
-        if 1 in dimensions:
-            lines += [(name, line) for line in parts.lines]
-        if 2 in dimensions and parts.polygons:
-            polygons.append((name, QgsGeometry.collectGeometry(parts.polygons)))
-    if not (points or lines or polygons):
+    found, left_out = usable(features, f"“{features.name}”", role, mover, progress)
+    if not found:
         message = tr("“{layer}” has no feature that can be used. Choose another layer.")
         raise QueryError(" ".join([message.format(layer=features.name), *left_out[:1]]))
-    shapes = [item for named in (lines, polygons) for item in _shapes(role, named, features.name)]
+    size = radius if role is Role.PROTECTED else 0.0
+    items = [Item.at(role, point, each.name, size) for each in found for point in each.points]
+    shapes = [(each.name, shape) for each in found for shape in each.shapes]
+    for dimension in (1, 2):
+        named = [pair for pair in shapes if pair[1].constGet().dimension() == dimension]
+        items += _gathered(role, named, features.name)
     origin = features.name if role in ENDS else ""
-    return [replace(item, layer=origin) for item in (*points, *shapes)], left_out
+    return [replace(item, layer=origin) for item in items], left_out
 
 
 def carried_to(scenario: Scenario, layer: QgsVectorLayer) -> Scenario | None:
@@ -84,7 +100,19 @@ def carried_to(scenario: Scenario, layer: QgsVectorLayer) -> Scenario | None:
     return replace(scenario, crs=crs_text(layer.crs()), items=tuple(items))
 
 
-def _shapes(role: Role, named: _Named, layer_name: str) -> list[Item]:
+def _shapes(parts: Parts, role: Role) -> list[QgsGeometry]:
+    """A feature's lines and its polygons, each together. But a new road is one line."""
+    if role is Role.PROTECTED:  # parts that overlap would not be valid together
+        return parts.lines + parts.polygons
+    wholes = [
+        own[0] if len(own) == 1 else QgsGeometry.collectGeometry(own) for own in parts[1:] if own
+    ]
+    if role is Role.ADDED and wholes[0].isMultipart():
+        return wholes[0].mergeLines().asGeometryCollection()
+    return wholes
+
+
+def _gathered(role: Role, named: list[tuple[str, QgsGeometry]], layer_name: str) -> list[Item]:
     is_each = role is Role.ADDED or (role in (Role.SOURCE, Role.TARGET) and len(named) <= MAX_ITEMS)
     if is_each or not named:
         return [Item.of(role, geometry, name) for name, geometry in named]

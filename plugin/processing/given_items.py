@@ -16,13 +16,14 @@ from qgis.core import (
     QgsProperty,
 )
 
-from ...solver import Cancelled, QueryError
+from ...solver import QueryError
+from ...solver.internal import Progress
 from ..analyses import Analysis
 from ..common.crs import Crs
-from ..common.features import Mover, Parts, Point
+from ..common.features import Mover, Point
 from ..common.i18n import tr
+from ..model.from_layers import usable
 from ..model.scenario import ENDS, Item, Role
-from ..road_layer import name_of
 from .arguments import number
 from .call import Call
 from .parameters import LAYERS, POINTS, PROTECTED_RADIUS, outer_end
@@ -34,15 +35,15 @@ _MOST_WARNINGS = 20
 def items(call: Call, analysis: Analysis, values: Mapping[str, Any], crs: Crs) -> Iterator[Item]:
     """In this CRS. The values are those of the analysis's inputs."""
     depends = analysis.depends.difference(analysis.idle(values))
-    for role, layer in LAYERS.items():
+    for role, (layer, *_) in LAYERS.items():
         if role in POINTS and role in depends:
             yield from _end(call, role, crs, role is outer_end(analysis))
-        elif role in depends and call.raw(layer.parameter) is not None:
-            yield from _from_layer(call, layer.parameter, role, crs)
+        elif role in depends and call.raw(layer) is not None:
+            yield from _from_layer(call, layer, role, crs)
 
 
 def _end(call: Call, role: Role, crs: Crs, may_be_outside: bool) -> Iterator[Item]:
-    point, layer = POINTS[role][0], LAYERS[role].parameter
+    point, layer = POINTS[role][0], LAYERS[role][0]
     has_point, has_layer = call.raw(point) is not None, call.raw(layer) is not None
     flag = f"{point}_OUTSIDE"
     outside = str(call.raw(flag) if may_be_outside else None).lower()
@@ -82,27 +83,16 @@ def _from_layer(call: Call, parameter: str, role: Role, crs: Crs, called: str = 
     """A feature that cannot be used is named and left out, unless that leaves none."""
     layer = call.layer(parameter, called)
     mover = Mover(layer.crs, crs, call.context.transformContext())
-    features, radius_of = list(layer.read()), _radii(call)
+    progress, radius_of = Progress(lambda _: call.feedback.isCanceled()), _radii(call)
+    found, faults = usable(layer, layer.name, role, mover, progress)
+    is_numbered = role in (Role.SOURCE, Role.TARGET, Role.HAZARD) and len(found) + len(faults) > 1
     made: list[Item] = []
-    faults = []
-    for feature in features:
-        if call.feedback.isCanceled():
-            raise Cancelled
-        name, label = name_of(feature), tr("Feature {id}").format(id=feature.id())
-        what = tr("{feature} of {layer}").format(feature=label, layer=layer.name)
-        what = f"{what} (“{name}”)" if name else what
-        try:
-            if feature.geometry().isEmpty():
-                raise QueryError(tr("{what} has no geometry.").format(what=what))
-            parts = _fitting(mover.parts(feature.geometry(), what), role, what)
-        except QueryError as error:
-            faults.append(str(error))
-            continue
-        if role in (Role.SOURCE, Role.TARGET, Role.HAZARD) and len(features) > 1:
-            name = name or label
-        radius = radius_of(feature, what) if role is Role.PROTECTED and parts.points else 0.0
-        made += (Item.at(role, point, name, radius) for point in parts.points)
-        made += (Item(role, shape.asWkt(), name) for shape in _shapes(parts, role))
+    for feature, name, what, points, shapes in found:
+        progress()
+        name = name or (tr("Feature {id}").format(id=feature.id()) if is_numbered else "")
+        radius = radius_of(feature, what) if role is Role.PROTECTED and points else 0.0
+        made += (Item.at(role, point, name, radius) for point in points)
+        made += (Item(role, shape.asWkt(), name) for shape in shapes)
     if faults and not made and role is not Role.PROTECTED:
         raise QueryError(faults[0])
     call.warn(*(f"{fault} {tr('It is left out.')}" for fault in faults[:_MOST_WARNINGS]))
@@ -116,31 +106,6 @@ def _from_layer(call: Call, parameter: str, role: Role, crs: Crs, called: str = 
         raise QueryError(text.format(layer=layer.name))
     origin = call.get("Source", parameter).sourceName()
     return [replace(item, layer=origin) for item in made] if role in ENDS else made
-
-
-def _fitting(parts: Parts, role: Role, what: str) -> Parts:
-    """Those of the kinds that the role takes."""
-    shapes = ("polygon",) if role is Role.OUTSIDE else LAYERS[role].shapes
-    kinds = {"point": tr("points"), "line": tr("lines"), "polygon": tr("polygons")}
-    fitting = Parts(*(own if kind in shapes else [] for kind, own in zip(kinds, parts)))
-    if not any(fitting):
-        wanted = tr(" or ").join(kinds[shape] for shape in shapes)
-        raise QueryError(
-            tr("{what} is of the wrong kind. Give {kinds}.").format(what=what, kinds=wanted)
-        )
-    return fitting
-
-
-def _shapes(parts: Parts, role: Role) -> list[QgsGeometry]:
-    """A feature's lines and its polygons, each together. But a new road is one line."""
-    if role is Role.PROTECTED:  # parts that overlap would not be valid together
-        return parts.lines + parts.polygons
-    wholes = [
-        own[0] if len(own) == 1 else QgsGeometry.collectGeometry(own) for own in parts[1:] if own
-    ]
-    if role is Role.ADDED and wholes[0].isMultipart():
-        return wholes[0].mergeLines().asGeometryCollection()
-    return wholes
 
 
 def _radii(call: Call) -> Callable[[QgsFeature, str], float]:

@@ -26,7 +26,7 @@ from qgis.core import (
 from ..analyses import Analysis, Output
 from ..common.i18n import tr
 from ..figure import FILE_FILTER
-from ..model.scenario import SETTINGS, Role
+from ..model.scenario import SETTINGS, Role, dimensions_of
 from ..model.setting import RADIUS, Kind, Setting
 from ..road_layer import Profile
 
@@ -42,50 +42,40 @@ _SHAPES = {
 Parameter = Any  # a QgsProcessingParameterDefinition
 
 
-def _layer(name: str, title: str, text: str, *shapes: str) -> Setting:
-    return Setting(name, Kind.LAYER, title, text, parameter=name, shapes=shapes, is_optional=True)
-
-
-# The layer that gives a scenario its items of each role.
+# The layer that gives a scenario its items of each role: its parameter, title and help.
 LAYERS = {
-    Role.SOURCE: _layer(
+    Role.SOURCE: (
         "SOURCE_LAYER",
         tr("Or sources from a layer"),
         tr("Points or areas, in place of the source. Starting from any of them counts."),
-        *("point", "polygon"),
     ),
-    Role.TARGET: _layer(
+    Role.TARGET: (
         "TARGET_LAYER",
         tr("Or targets from a layer"),
         tr("Points or areas, in place of the target. Reaching any of them counts."),
-        *("point", "polygon"),
     ),
-    Role.HAZARD: _layer(
+    Role.HAZARD: (
         "HAZARD",
         tr("Hazard zones"),
         tr("Polygons. If they are given, disasters are centred only inside them."),
-        "polygon",
     ),
-    Role.PROTECTED: _layer(
+    Role.PROTECTED: (
         "PROTECTED",
         tr("Protected places"),
         tr(
             "Points are the centres of protective disks. No disaster is centred inside a disk or "
             "a polygon, and none touches a line."
         ),
-        *("point", "line", "polygon"),
     ),
-    Role.CLOSED: _layer(
+    Role.CLOSED: (
         "CLOSED",
         tr("Closed roads"),
         tr("A line closes the roads that run along it, and a polygon those within it."),
-        *("line", "polygon"),
     ),
-    Role.ADDED: _layer(
+    Role.ADDED: (
         "ADDED",
         tr("New roads"),
         tr("Each line joins the nearest road at both ends, and passes over whatever it crosses."),
-        "line",
     ),
 }
 POINTS = {Role.SOURCE: ("SOURCE", tr("Source")), Role.TARGET: ("TARGET", tr("Target"))}
@@ -112,6 +102,12 @@ def outer_end(analysis: Analysis) -> Role | None:
     return Role.TARGET if Role.TARGET in analysis.depends else Role.SOURCE
 
 
+def _layer(role: Role) -> Setting:
+    name, title, text = LAYERS[role]
+    shapes = tuple(("point", "line", "polygon")[dimension] for dimension in dimensions_of(role))
+    return Setting(name, Kind.LAYER, title, text, parameter=name, shapes=shapes, is_optional=True)
+
+
 def _outside(end: Role) -> Setting:
     title = tr("Any way out of its polygons")
     text = tr(
@@ -129,13 +125,13 @@ def inputs(analysis: Analysis) -> list[Parameter]:
     for role, (name, title) in POINTS.items():
         if role in analysis.depends:
             made.append(helped(QgsProcessingParameterPoint(name, title, optional=True), text))
-            made.append(_parameter(LAYERS[role], analysis))
+            made.append(_parameter(_layer(role), analysis))
             made += [_parameter(_outside(role), analysis)] if role is outer_end(analysis) else []
     own = sorted(settings_of(analysis), key=lambda each: each.kind not in (Kind.LAYER, Kind.FIELD))
     made += (_parameter(each, analysis) for each in own)
-    for role, layer in LAYERS.items():
+    for role in LAYERS:
         if role in analysis.depends and role not in POINTS:
-            made.append(_parameter(layer, analysis))
+            made.append(_parameter(_layer(role), analysis))
             made += [_protected_radius()] if role is Role.PROTECTED else []
     return made
 

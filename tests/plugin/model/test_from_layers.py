@@ -40,9 +40,18 @@ def test_each_area_is_an_end_of_its_own_but_a_hazard_map_is_one_item():
     layer = layer_of("Polygon", UTM.crs, *rows, ("Nowhere", ""))
     ends, left_out = taken(layer, Role.TARGET)
     assert [end.name for end in ends] == list("ABCD") and ends[0].layer == "Places"
-    assert left_out == ["Feature 5 of “Places” has no geometry."]
+    assert left_out == ["Feature 5 of “Places” (“Nowhere”) has no geometry."]
     (hazard,), _ = taken(layer, Role.HAZARD)
     assert (hazard.name, len(hazard.geometry().asMultiPolygon())) == ("Places", 4)
+
+
+def test_a_new_road_in_touching_parts_is_one_road():
+    """Apart, each would join the nearest road at the bend, which Processing does not do."""
+    layer = layer_of(
+        "MultiLineString", UTM.crs, ("Link", "MULTILINESTRING((0 0, 5 5), (5 5, 9 0))")
+    )
+    (road,), _ = taken(layer, Role.ADDED)
+    assert road.wkt == "LineString (0 0, 5 5, 9 0)"
 
 
 def test_points_in_another_crs_become_named_disks():
