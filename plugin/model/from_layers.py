@@ -32,7 +32,7 @@ class Usable(NamedTuple):
 def usable(
     features: Features, called: str, role: Role, mover: Mover, progress: Progress
 ) -> tuple[list[Usable], list[str]]:
-    """The features that can serve in a role, and why the others cannot. `called` names the layer."""
+    """The features that can serve in a role, and why others cannot. `called` names the layer."""
     found, faults, dimensions = [], [], dimensions_of(role)
     for feature in features.read():
         progress()

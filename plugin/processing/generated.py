@@ -17,29 +17,19 @@ from ..common.i18n import tr
 from ..model.scenario import Scenario
 from ..model.setting import Kind
 from ..road_layer import RoadRequest, unreadable
-from . import arguments, given_items, parameters
-from .base import Algorithm
-from .call import Call
+from . import given_items, parameters, sinks
+from .algorithm import Algorithm, Call
 
 _READ = 0.4  # the share of the progress bar that reading the roads takes
 
 
 class Generated(Algorithm):
     def __init__(self, analysis: Analysis) -> None:
-        super().__init__()
+        super().__init__(analysis.name, analysis.title, analysis.about)
         self._analysis = analysis
 
     def createInstance(self) -> Generated:
         return Generated(self._analysis)
-
-    def name(self) -> str:
-        return self._analysis.name
-
-    def displayName(self) -> str:
-        return self._analysis.title
-
-    def paragraphs(self) -> list[str]:
-        return list(self._analysis.about)
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         analysis = self._analysis
@@ -51,14 +41,14 @@ class Generated(Algorithm):
 
     def checkParameterValues(self, given: dict[str, Any], context: Any) -> tuple[bool, str]:
         try:
-            arguments.values(Call(self, given, context, None), self._analysis)
+            parameters.values(Call(self, given, context, None), self._analysis)
         except HoleCutError as error:
             return False, str(error)
         return super().checkParameterValues(given, context)
 
     def begin(self, call: Call) -> None:
         analysis = self._analysis
-        values = arguments.values(call, analysis)  # a model does not call checkParameterValues
+        values = parameters.values(call, analysis)  # a model does not call checkParameterValues
         self._values = {each.name: values.pop(each.name, each.default) for each in analysis.inputs}
         call.warn(*_unused(call, analysis, self._values))
         self._layers = {
@@ -106,7 +96,7 @@ def _output(call: Call, output: Output, finding: Finding) -> Any:
         return finding.numbers[output.parameter]
     table = finding.table(output.table)
     layout = table.fields, table.wkb_type, table.crs
-    return call.fill(output.parameter, table.features, *layout, table.look)
+    return sinks.write(call, output.parameter, table.features, *layout, table.look)
 
 
 def _unused(call: Call, analysis: Analysis, values: dict[str, Any]) -> Iterator[str]:

@@ -24,9 +24,8 @@ from ..common.features import Mover, Point
 from ..common.i18n import tr
 from ..model.from_layers import usable
 from ..model.scenario import ENDS, Item, Role
-from .arguments import number
-from .call import Call
-from .parameters import LAYERS, POINTS, PROTECTED_RADIUS, outer_end
+from .algorithm import Call
+from .parameters import LAYERS, POINTS, PROTECTED_RADIUS, number, outer_end
 
 _YES, _NO = ("true", "1", "yes"), ("false", "0", "no", "none")
 _MOST_WARNINGS = 20

@@ -1,4 +1,7 @@
-"""Processing's parameters and outputs, made from declarations. Their names are public for good."""
+"""Processing's parameters, made from declarations, and their values, checked before any work.
+
+Their names are public for good.
+"""
 
 from __future__ import annotations
 
@@ -20,15 +23,18 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterPoint,
+    QgsProperty,
     QgsPropertyDefinition,
 )
 
+from ...solver import QueryError
 from ..analyses import Analysis, Output
 from ..common.i18n import tr
 from ..figure import FILE_FILTER
 from ..model.scenario import SETTINGS, Role, dimensions_of
 from ..model.setting import RADIUS, Kind, Setting
 from ..road_layer import Profile
+from .algorithm import Call
 
 LINES = QgsProcessing.SourceType.TypeVectorLine
 _SHAPES = {
@@ -89,7 +95,7 @@ PROTECTED_RADIUS = Setting(
 )
 
 
-def settings_of(analysis: Analysis) -> list[Setting]:
+def _settings_of(analysis: Analysis) -> list[Setting]:
     """Those of the scenario that it depends on, and its own inputs."""
     shared = [each for each in SETTINGS.values() if each.name in analysis.depends]
     return [each for each in (*shared, *analysis.inputs) if each.parameter]
@@ -127,7 +133,7 @@ def inputs(analysis: Analysis) -> list[Parameter]:
             made.append(helped(QgsProcessingParameterPoint(name, title, optional=True), text))
             made.append(_parameter(_layer(role), analysis))
             made += [_parameter(_outside(role), analysis)] if role is outer_end(analysis) else []
-    own = sorted(settings_of(analysis), key=lambda each: each.kind not in (Kind.LAYER, Kind.FIELD))
+    own = sorted(_settings_of(analysis), key=lambda each: each.kind not in (Kind.LAYER, Kind.FIELD))
     made += (_parameter(each, analysis) for each in own)
     for role in LAYERS:
         if role in analysis.depends and role not in POINTS:
@@ -161,7 +167,7 @@ def helped(parameter: Parameter, text: str) -> Parameter:
     return parameter
 
 
-def range_of(setting: Setting) -> tuple[float, float]:
+def _range_of(setting: Setting) -> tuple[float, float]:
     """A script may go beyond what a box in the dock offers."""
     if setting.kind is Kind.COUNT:
         return setting.limits
@@ -203,7 +209,7 @@ def _number(setting: Setting) -> Parameter:
     title = (
         tr("{title} in {unit}").format(title=setting.title, unit=unit) if unit else setting.title
     )
-    lowest = range_of(setting)[0]
+    lowest = _range_of(setting)[0]
     number = QgsProcessingParameterNumber(
         setting.parameter, title, kind, default, default is None, lowest
     )
@@ -219,3 +225,81 @@ def _protected_radius() -> Parameter:
     positive = QgsPropertyDefinition.StandardPropertyTemplate.DoublePositive
     radius.setDynamicPropertyDefinition(QgsPropertyDefinition("radius", tr("Radius"), positive))
     return radius
+
+
+def values(call: Call, analysis: Analysis) -> dict[str, Any]:
+    """Of the scenario's settings and the analysis's inputs, by name.
+
+    QGIS's own message for a number out of range names neither the range nor the mend, and in a
+    model it takes the default for a choice that does not exist.
+    """
+    settings = {each.name: each for each in _settings_of(analysis)}
+    found = {name: _value(call, each) for name, each in settings.items()}
+    radius = call.parameters.get("PROTECTED_RADIUS")
+    if Role.PROTECTED in analysis.depends and not isinstance(radius, QgsProperty):
+        number(call, PROTECTED_RADIUS)
+    rising = [name for name in analysis.rising if name in found]
+    for low, high in zip(rising, rising[1:]):
+        if found[low] >= found[high]:
+            message = tr(
+                "{high} is {small:g}, but must be larger than {low}, which is {large:g}. "
+                "Raise the one or lower the other."
+            )
+            names = {"low": _label(call, settings[low]), "high": _label(call, settings[high])}
+            raise QueryError(message.format(**names, small=found[high], large=found[low]))
+    return found
+
+
+def _value(call: Call, setting: Setting) -> Any:
+    name, given = setting.parameter, call.raw(setting.parameter)
+    if setting.is_number:
+        return number(call, setting)
+    if setting.kind is Kind.FLAG:
+        return call.get("Boolean", name)
+    if setting.kind is not Kind.CHOICE:
+        # parameterAsExpression would drop an expression that does not parse, without a word.
+        return "" if given is None else name if setting.kind is Kind.LAYER else str(given)
+    if given is not None and not call.algorithm.parameterDefinition(name).checkValueIsAcceptable(
+        given
+    ):
+        message = tr("{name} is “{value}”. Give a number from 0 to {last}.")
+        raise QueryError(message.format(name=name, value=given, last=len(setting.choices) - 1))
+    return list(setting.choices)[call.get("Enum", name)]
+
+
+def number(call: Call, setting: Setting) -> float | None:
+    given = call.raw(setting.parameter)
+    if given is None:
+        return setting.default
+    try:
+        value = float(given)
+    except (TypeError, ValueError):
+        message = tr("{name} is “{value}”. Give a plain number, such as 1500 or 0.5.")
+        raise QueryError(message.format(name=_label(call, setting), value=given)) from None
+    if wanted := _wanted(setting, value):
+        message = tr("{name} is {value:g}. Give {wanted}.")
+        raise QueryError(message.format(name=_label(call, setting), value=value, wanted=wanted))
+    return int(value) if setting.kind is Kind.COUNT else value
+
+
+def _wanted(setting: Setting, value: float) -> str:
+    """What the value should have been. Empty if it is sound."""
+    if not math.isfinite(value):
+        return tr("a finite number")
+    if setting.kind is Kind.COUNT:
+        return setting.complaint(value)
+    low, high = _range_of(setting)
+    is_positive = setting.limits[0] > 0
+    if low <= value <= high and (value > 0 or not is_positive):
+        return ""
+    if not is_positive:
+        wanted = tr("{low:g} or more").format(low=low)
+    else:
+        wanted = tr("a length above 0") if setting.kind is Kind.LENGTH else tr("a number above 0")
+    capped = tr("{wanted} and at most {high:g}")
+    return capped.format(wanted=wanted, high=high) if high < math.inf else wanted
+
+
+def _label(call: Call, setting: Setting) -> str:
+    description = call.algorithm.parameterDefinition(setting.parameter).description()
+    return f"“{description}” ({setting.parameter})"

@@ -34,8 +34,7 @@ class Provider(QgsProcessingProvider):
             return
         from ..analyses import ANALYSES
         from .generated import Generated
-        from .import_dimacs import ImportDimacs
-        from .import_graph import ImportGraph
+        from .importers import ImportDimacs, ImportGraph
 
         for algorithm in (*map(Generated, ANALYSES.values()), ImportDimacs(), ImportGraph()):
             self.addAlgorithm(algorithm)

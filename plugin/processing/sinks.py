@@ -28,6 +28,7 @@ from ..common import compat
 from ..common.crs import Crs
 from ..common.i18n import tr
 from ..layers import VERSION_KEY, Look, apply_style
+from .algorithm import Call
 
 _READ_BACK = (".csv", ".fgb", ".geojson", ".gml", ".gpkg", ".json", ".kml", ".sqlite")
 _DATABASE = re.compile(r"(postgis|postgres|spatialite|mssql|oracle|hana):(?://)?(.+)", re.DOTALL)
@@ -36,14 +37,15 @@ _finishers: list[_Finisher] = []
 
 
 def write(
-    call: Any,
+    call: Call,
     name: str,
     features: Iterable[QgsFeature],
     fields: QgsFields,
     wkb_type: Any,
     crs: Crs,
+    look: Look | None = None,
 ) -> str | None:
-    """For a `Call`. Gives the destination, or None if the output was skipped."""
+    """Gives the destination, or None if the output was skipped. Once loaded, it gets the look."""
     if fields.count():
         features = list(features)
         fields, features = _suited(_destination(call, name), fields, features)
@@ -75,10 +77,14 @@ def write(
     if (arrived := _rows_in_database(destination, count)) < count:
         reason = tr("the database took {arrived} of {count} rows, perhaps because its key repeats")
         raise _failure(name, reason.format(arrived=arrived, count=count))
+    if call.context.willLoadLayerOnCompletion(destination):
+        finisher = _Finisher(look)
+        _finishers[:] = [*(other for other in _finishers if not sip.isdeleted(other)), finisher]
+        call.context.layerToLoadOnCompletionDetails(destination).setPostProcessor(finisher)
     return destination
 
 
-def _destination(call: Any, name: str) -> str:
+def _destination(call: Call, name: str) -> str:
     """As it was given. QGIS's own reader would also queue it for loading, a second time."""
     given = call.raw(name)
     if isinstance(given, QgsProcessingOutputLayerDefinition):
@@ -157,13 +163,6 @@ def _rows_in_database(destination: str, count: int) -> int:
 def _failure(name: str, reason: str) -> HoleCutError:
     message = tr("{name} cannot be written: {reason}. Choose another file or format.")
     return HoleCutError(message.format(name=name, reason=reason.strip().rstrip(".")))
-
-
-def finish_when_loaded(context: Any, destination: str, look: Look | None) -> None:
-    if context.willLoadLayerOnCompletion(destination):
-        finisher = _Finisher(look)
-        _finishers[:] = [*(other for other in _finishers if not sip.isdeleted(other)), finisher]
-        context.layerToLoadOnCompletionDetails(destination).setPostProcessor(finisher)
 
 
 class _Finisher(QgsProcessingLayerPostProcessorInterface):

@@ -6,7 +6,7 @@ import networkx
 import pytest
 from qgis.core import QgsProcessingException
 
-from holecut.plugin.processing import import_graph
+from holecut.plugin.processing import importers
 from holecut.tests.harness.toolbox import Log, column, run
 
 ZOO = """graph [
@@ -92,7 +92,7 @@ def test_a_graph_that_names_no_crs(tmp_path):
     ids=range(8),
 )
 def test_bad_files_are_named(tmp_path, monkeypatch, content, words):
-    monkeypatch.setattr(import_graph, "MAX_MEGABYTES", 1)
+    monkeypatch.setattr(importers, "MAX_MEGABYTES", 1)
     path = tmp_path / "graph.gml"
     path.write_bytes(content)
     with pytest.raises(QgsProcessingException, match=words):

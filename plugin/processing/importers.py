@@ -1,4 +1,4 @@
-"""`holecut:importgraph`: a line layer from GraphML or GML, read by NetworkX."""
+"""Line layers from files of graphs: the paper's DIMACS, and GraphML or GML through NetworkX."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ from qgis.core import (
     QgsFeature,
     QgsFields,
     QgsGeometry,
+    QgsLineString,
     QgsProcessingParameterCrs,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFile,
@@ -25,15 +26,16 @@ from qgis.core import (
 )
 
 from ...solver import Cancelled, LimitError, NetworkError
-from ...solver.internal import Progress, frame
+from ...solver.internal import Progress, frame, parse_dimacs
 from ..common import compat
 from ..common.crs import Crs, lasting
+from ..common.features import Point
 from ..common.geometries import line
 from ..common.i18n import tr
-from . import parameters
-from .base import Algorithm
-from .call import Call
+from . import parameters, sinks
+from .algorithm import Algorithm, Call
 
+_BATCH = 10_000  # segments turned into Python numbers at a time
 MAX_MEGABYTES = 200  # of the unpacked file. NetworkX needs about fifteen times as much memory
 _MAX_FIELDS = 100
 _NAMED = 10  # nodes without coordinates
@@ -41,19 +43,56 @@ _DEGREES = (("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", 
 _NOT_COPIED = ("u", "v", "geometry", "geom", "fid")
 _ONE_WAY_ONLY = ("reversed", "id", "key", "from", "to", "length", "bearing", "grade")
 
-Point = tuple[float, float]
-Link = tuple[np.ndarray, dict[str, str]]  # its vertices and its fields
+_Link = tuple[np.ndarray, dict[str, str]]  # its vertices and its fields
+
+
+class ImportDimacs(Algorithm):
+    def __init__(self) -> None:
+        about = [
+            tr("Makes a road layer from the files of the 9th DIMACS Implementation Challenge."),
+            tr(
+                "The .co file places the nodes, in millionths of a degree, and the .gr file joins "
+                "them. Either may be gzipped. Each road segment becomes one line in WGS 84, "
+                "however often and in whichever direction it is listed."
+            ),
+        ]
+        super().__init__("importdimacs", tr("Import DIMACS roads"), about)
+
+    def createInstance(self) -> ImportDimacs:
+        return ImportDimacs()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for name, title, text in (
+            ("COORDINATES", tr("Coordinates"), tr("A .co or .co.gz file.")),
+            ("ARCS", tr("Arcs"), tr("A .gr or .gr.gz file.")),
+        ):
+            self.addParameter(parameters.helped(QgsProcessingParameterFile(name, title), text))
+        roads = QgsProcessingParameterFeatureSink("OUTPUT", tr("Roads"), parameters.LINES)
+        self.addParameter(roads)
+
+    def work(self, call: Call) -> dict[str, Any]:
+        files = call.get("File", "COORDINATES"), call.get("File", "ARCS")
+        xy, edges = parse_dimacs(*files, progress=call.progress(0, 0.2))
+        lines = _lines(xy, edges, call.progress(0.2, 1))
+        crs = lasting(Crs("EPSG:4326"))
+        output = sinks.write(call, "OUTPUT", lines, QgsFields(), QgsWkbTypes.Type.LineString, crs)
+        call.say(tr("Road segments: {count:,}.").format(count=len(edges)))
+        return {"OUTPUT": output}
+
+
+def _lines(xy: np.ndarray, edges: np.ndarray, progress: Progress) -> Iterator[QgsFeature]:
+    for start in range(0, len(edges), _BATCH):
+        progress(start / len(edges))
+        for x, y in xy[edges[start : start + _BATCH]].transpose(0, 2, 1).tolist():
+            feature = QgsFeature()
+            feature.setGeometry(QgsGeometry(QgsLineString(x, y)))
+            yield feature
+    progress(1)
 
 
 class ImportGraph(Algorithm):
-    def name(self) -> str:
-        return "importgraph"
-
-    def displayName(self) -> str:
-        return tr("Import a graph")
-
-    def paragraphs(self) -> list[str]:
-        return [
+    def __init__(self) -> None:
+        about = [
             tr("Makes a road layer from GraphML or GML, as OSMnx and the Topology Zoo save them."),
             tr(
                 "Nodes need x and y, or a longitude and a latitude. Each link becomes one line, "
@@ -62,6 +101,10 @@ class ImportGraph(Algorithm):
                 "{size} MB. It needs NetworkX."
             ).format(size=MAX_MEGABYTES),
         ]
+        super().__init__("importgraph", tr("Import a graph"), about)
+
+    def createInstance(self) -> ImportGraph:
+        return ImportGraph()
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         file = QgsProcessingParameterFile("INPUT", tr("Graph"))
@@ -83,7 +126,9 @@ class ImportGraph(Algorithm):
         for name, _ in Counter(name for _, row in links for name in row).most_common(_MAX_FIELDS):
             fields.append(compat.field(name, str))
         features = _features(links, fields, call.progress(0.8, 1))
-        output = call.fill("OUTPUT", features, fields, QgsWkbTypes.Type.LineString, lasting(crs))
+        output = sinks.write(
+            call, "OUTPUT", features, fields, QgsWkbTypes.Type.LineString, lasting(crs)
+        )
         text = tr("Lines: {count:,}, between {nodes:,} nodes.")
         call.say(text.format(count=len(links), nodes=len(places)))
         return {"OUTPUT": output}
@@ -159,11 +204,14 @@ def _gml_lines(text: str, progress: Progress) -> Iterator[str]:
     text = re.sub(r"(?m)^[ \t]*#.*", "", re.sub(r"\r\n?", "\n", text))
     text = re.sub(r'"[^"]*"', lambda found: found[0].replace("\n", " "), text)
     text = re.sub(r'("[^"]*")|\bgraph\s*\[', lambda f: f[1] or f"{f[0]} multigraph 1 ", text)
-    lines = text.split("\n")
-    for number, row in enumerate(lines):
-        if number % 1000 == 0:
-            progress(number / len(lines))
-        yield row
+    return _counted(text.split("\n"), progress)
+
+
+def _counted(items: list[Any], progress: Progress) -> Iterator[Any]:
+    for done, item in enumerate(items):
+        if done % 1000 == 0:
+            progress(done / len(items))
+        yield item
 
 
 def _places(graph: Any, call: Call) -> tuple[dict[Any, Point], Crs]:
@@ -231,20 +279,18 @@ def _unplaced(graph: Any, nodes: list[Any]) -> str:
     )
 
 
-def _links(graph: Any, places: Mapping[Any, Point], progress: Progress) -> list[Link]:
+def _links(graph: Any, places: Mapping[Any, Point], progress: Progress) -> list[_Link]:
     """Each once, whichever way it runs. Linked nodes at one place become one."""
     from networkx.utils import UnionFind
 
     edges = [edge for edge in graph.edges(data=True) if edge[0] in places and edge[1] in places]
     has_names = any("name" in _lowered(data) for *_, data in edges)
     same = UnionFind()
-    links: dict[object, Link] = {}
+    links: dict[object, _Link] = {}
     for u, v, data in edges:
         if places[u] == places[v] and "geometry" not in data:
             same.union(u, v)
-    for done, (u, v, data) in enumerate(edges):
-        if done % 1000 == 0:
-            progress(done / len(edges))
+    for u, v, data in _counted(edges, progress):
         row = {key: str(value) for key, value in _lowered(data).items()}
         points = _course(row.get("geometry", ""), places[u], places[v], f"{u}–{v}")
         if len(set(points)) < 2:
@@ -267,19 +313,15 @@ def _course(wkt: str, start: Point, end: Point, name: str) -> tuple[Point, ...]:
     if len(points) < 2 or not np.isfinite(points).all():
         message = tr("The geometry of link {name} is not a line in WKT. Mend or remove it.")
         raise NetworkError(message.format(name=name))
-    first, last = points[0], points[-1]
-    if math.dist(start, last) + math.dist(end, first) < math.dist(start, first) + math.dist(
-        end, last
-    ):
+    forwards = math.dist(start, points[0]) + math.dist(end, points[-1])
+    if math.dist(start, points[-1]) + math.dist(end, points[0]) < forwards:
         points.reverse()
     return (start, *points[points[0] == start : len(points) - (points[-1] == end)], end)
 
 
-def _features(links: list[Link], fields: QgsFields, progress: Progress) -> Iterator[QgsFeature]:
+def _features(links: list[_Link], fields: QgsFields, progress: Progress) -> Iterator[QgsFeature]:
     names = fields.names()
-    for done, (xy, row) in enumerate(links):
-        if done % 1000 == 0:
-            progress(done / len(links))
+    for xy, row in _counted(links, progress):
         feature = QgsFeature(fields)
         feature.setGeometry(line(xy))
         feature.setAttributes([row.get(name) for name in names])

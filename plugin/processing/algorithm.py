@@ -1,27 +1,28 @@
-"""One run of an algorithm: its parameters as they were given, its progress, and its outputs."""
+"""What all of HoleCut's algorithms share: one run of one, help, and errors that reach the user."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import html
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from qgis.core import (
-    QgsFeature,
     QgsFeatureRequest,
-    QgsFields,
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
     QgsProcessingFeatureSource,
     QgsProperty,
 )
+from qgis.PyQt.QtGui import QIcon
 
-from ...solver import QueryError
+from ...solver import Cancelled, HoleCutError, QueryError
 from ...solver.internal import Progress
 from ..common import compat
-from ..common.crs import Crs, lasting
+from ..common.crs import lasting
 from ..common.features import Features
 from ..common.i18n import tr
-from ..layers import Look
-from . import sinks
+from ..common.icons import LOGO, icon
 
 
 @dataclass(frozen=True)
@@ -68,21 +69,69 @@ class Call:
         for sentence in sentences:
             self.feedback.pushWarning(sentence)
 
-    def fill(
-        self,
-        name: str,
-        features: Iterable[QgsFeature],
-        fields: QgsFields,
-        wkb_type: Any,
-        crs: Crs,
-        look: Look | None = None,
-    ) -> str | None:
-        """Write an output layer, unless it was skipped. Once loaded, it gets the look."""
-        destination = sinks.write(self, name, features, fields, wkb_type, crs)
-        if destination:
-            sinks.finish_when_loaded(self.context, destination, look)
-        return destination
-
     def _report(self, share: float) -> bool:
         self.feedback.setProgress(100 * share)
         return self.feedback.isCanceled()
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass declares its parameters, and implements `work`."""
+
+    def __init__(self, name: str, title: str, about: Sequence[str]) -> None:
+        """`about` is the help, as plain paragraphs, of which the first is the summary."""
+        super().__init__()
+        self._name, self._title, self._about = name, title, about
+        self._failure: HoleCutError | None = None
+
+    def begin(self, call: Call) -> None:
+        """Take what is needed from layers, on their own thread."""
+
+    def work(self, call: Call) -> dict[str, Any]:
+        """Run, in any thread, and return the outputs."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self._name
+
+    def displayName(self) -> str:
+        return self._title
+
+    def icon(self) -> QIcon:
+        return icon("holecut")
+
+    def svgIconPath(self) -> str:
+        return str(LOGO)
+
+    def tags(self) -> list[str]:
+        return tr("network,road,disaster,resilience,cut,flow,bridge").split(",")
+
+    def shortDescription(self) -> str:
+        return self._about[0]
+
+    def shortHelpString(self) -> str:
+        return "\n\n".join(html.escape(text, quote=False) for text in self._about)
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        self._failure = None
+        try:
+            self.begin(Call(self, parameters, context, feedback))
+        except HoleCutError as error:
+            self._failure = error  # raised here, its message would not reach a script
+        return True
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        try:
+            if self._failure:
+                raise self._failure
+            outputs = self.work(Call(self, parameters, context, feedback))
+            feedback.setProgress(100)
+            return outputs
+        except Cancelled:
+            return {}
+        except HoleCutError as error:
+            message = str(error)
+        except MemoryError:
+            message = tr("There is not enough memory. Filter the roads, or clip them to less.")
+        raise QgsProcessingException(message)
