@@ -1,7 +1,8 @@
-"""Among equally small cuts, choose the one that a planner expects to see.
+"""Among equally good answers, choose the one that a planner expects to see.
 
-A hole of an earlier answer stays where it was, as long as it still serves. Any other goes onto a
-bridge or into a tunnel, if it cuts as well there. The numbers and the paths do not change.
+A path takes the number of the earlier one that it resembles. A hole of an earlier answer stays
+where it was, as long as it still serves. Any other goes onto a bridge or into a tunnel, if it cuts
+as well there. The flow, the cut and the courses of the paths do not change.
 
 Each hole gets a list of *seats*, with a price for each. The cheapest choice of seats is tried. If
 a route gets past it, all further choices must hit that route too, and so on until one cuts.
@@ -15,10 +16,11 @@ from operator import or_
 from typing import Callable, NamedTuple
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
-from ..base.arrays import NO_INDICES, Array, first_seen, run_starts
+from ..base.arrays import NO_INDICES, Array, first_seen, inverse, run_starts
 from ..base.errors import CheckError
-from ..base.geometry import NO_POINTS, close_pairs, norm
+from ..base.geometry import NO_POINTS, close_pairs, norm, to_points
 from ..base.progress import Progress
 from ..model.gate import Gate, roads_cut
 from ..model.query import Problem
@@ -40,6 +42,7 @@ _LEAVING = 10.0  # is added to all of a hole's other seats, if it has an earlier
 _MOST_ROUTES = 60
 _MOST_STEPS = 20_000
 _MOST_SOLVES = 3
+_SAMPLES = 48  # of each path, by which two are compared
 
 # Given (k, 2) centres, those of the further holes that a cut with these needs.
 Completion = Callable[[Array], Array]
@@ -96,6 +99,32 @@ def seated(
         return solution
     proofs = (replace(solution._proofs[0], centres=moved), *solution._proofs[1:])
     return replace(solution, holes=coordinates.points_out(moved), _centres=moved, _proofs=proofs)
+
+
+def renumbered(solution: Solution, earlier: list[Array]) -> tuple[Solution, list[int], list[int]]:
+    """The solution in its new order, and where each path and each hole stood in the old one.
+
+    Paths that have no like among the earlier ones come last. Holes follow their paths.
+    """
+    number = len(earlier) + np.arange(len(solution.paths))
+    if solution.paths and earlier:
+        before = np.array([_samples(path) for path in earlier])
+        matched, like = linear_sum_assignment([_gaps(_samples(p), before) for p in solution.paths])
+        number[matched] = like
+    paths = np.argsort(number)
+    path_of_hole = np.append(inverse(paths), len(paths))[solution._path_of_hole]
+    holes = np.argsort(path_of_hole, kind="stable")
+    ordered = replace(
+        solution,
+        paths=[solution.paths[i] for i in paths],
+        lengths=[solution.lengths[i] for i in paths],
+        source_parts=[solution.source_parts[i] for i in paths],
+        target_parts=[solution.target_parts[i] for i in paths],
+        holes=solution.holes[holes],
+        _centres=solution._centres[holes],
+        _path_of_hole=path_of_hole[holes],
+    )
+    return ordered, paths.tolist(), holes.tolist()
 
 
 def edges_cut(solution: Solution, is_structure: Array) -> list[Array]:
@@ -255,3 +284,15 @@ def _hitting(problem: Problem, centres: Array, starts: Array, ends: Array) -> Ar
     centre, segment = close_pairs(centres, reach, (starts + ends) / 2, norm(ends - starts) / 2)
     hit = problem.hole.hits(centres[centre], starts[segment], ends[segment])[0]
     return np.bincount(centre[hit], minlength=len(centres)) > 0
+
+
+def _samples(path: Array) -> Array:
+    points = to_points(path)
+    along = np.append(0, np.cumsum(norm(np.diff(points))))
+    return np.interp(np.linspace(0, along[-1], _SAMPLES), along, points)
+
+
+def _gaps(samples: Array, others: Array) -> Array:
+    """How far one path runs from each of some others, on average."""
+    distances = norm(others[:, :, None] - samples)
+    return distances.min(axis=1).mean(axis=1) + distances.min(axis=2).mean(axis=1)

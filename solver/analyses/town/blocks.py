@@ -88,7 +88,7 @@ def _grid(tree: Quadtree) -> tuple[Array, complex, Array, Array]:
                 for side, start, step, count in zip(sides, corner - sign * margin, size, shape)
             )
             block[some] = column * shape[1] + row
-    cells = np.indices(shape).reshape(2, -1).T
+    cells = np.indices(shape.tolist()).reshape(2, -1).T
     return to_points(corner + (cells + 0.5) * size), complex(*size / 2), first, last
 
 
