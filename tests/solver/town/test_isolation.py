@@ -150,6 +150,24 @@ def test_a_place_has_a_hole_exactly_when_its_cut_is_one(seed):
     assert found.proven and not found.undecided.any()
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_starting_from_many_blocks_changes_no_answer(seed, monkeypatch):
+    case = town(seed, places=40)
+    weights = np.random.default_rng(seed).random(40)
+    radii = np.array(case.radii) / 3  # so that some edges are in the reach of one block alone
+
+    def answer():
+        options = {"places": case.places, "weights": weights, "count": 1, **case.options}
+        found = isolation(case.network, case.target, *radii, **options)
+        return found.proven, found.ceiling, np.isnan(found.cut_off_by[:, 0]).tolist()
+
+    from_one = answer()
+    monkeypatch.setattr(blocks, "_BLOCK_EDGES", 2 + seed % 12)
+    monkeypatch.setattr(blocks, "_LEAST_SIDE", 2)
+
+    assert answer() == from_one
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_ties_are_settled_as_solve_settles_them(seed):
     network, place, target, *rest = degenerate(seed).arguments

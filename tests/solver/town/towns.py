@@ -1,5 +1,6 @@
 """Small towns with overpasses, for every kind of end, shape, ground and edit."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,7 +53,10 @@ def town(seed, kept=0.55, places=8):
         options["protected"] = [(*random.uniform(0, 100, 2), 20), LineString(xy[edges[0]])]
     if seed % 7 in (3, 5):
         closed = [LineString(xy[edges[3]]), Point(random.uniform(0, 100, 2)).buffer(10, 2)]
-        network = network.edited(closed=closed, added=[LineString(random.uniform(0, 100, (2, 2)))])
+        added = [LineString(random.uniform(0, 100, (2, 2)))]
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "The added item")  # a random line ends off the roads
+            network = network.edited(closed=closed, added=added)
     points = np.vstack([random.uniform(0, 100, (places - 2, 2)), xy[edges[:2, 1]]])
     radii = radius, radius * random.uniform(1.2, 3)
     return Town(xy, edges, network, target, points, radii, options)
