@@ -63,14 +63,10 @@ class Mover:
     end: Crs
     context: QgsCoordinateTransformContext
 
-    def point(self, geometry: QgsGeometry, what: str) -> Point:
-        moved = self._flat(geometry, what).vertexAt(0)
-        return (moved.x(), moved.y())
-
     def parts(self, geometry: QgsGeometry, what: str) -> Parts:
         """A layer of any declared type may hold collections and features of other kinds."""
         parts, kinds = Parts([], [], []), QgsWkbTypes.Type
-        for part in _singles(self._flat(geometry, what)):
+        for part in _singles(self.whole(geometry, what)):
             if part.wkbType() == kinds.Point:
                 parts.points.append((part.constGet().x(), part.constGet().y()))
             elif part.wkbType() == kinds.LineString:
@@ -82,7 +78,7 @@ class Mover:
                 raise QueryError(message.format(what=what, kind=part.constGet().geometryType()))
         return parts
 
-    def _flat(self, geometry: QgsGeometry, what: str) -> QgsGeometry:
+    def whole(self, geometry: QgsGeometry, what: str) -> QgsGeometry:
         """A moved copy without curves, Z or M. QGIS's own readers fail without a word."""
         copy = QgsGeometry(geometry.constGet().segmentize())
         copy.get().dropZValue()

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
+from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
 
 from ...solver import QueryError
 from ...solver.internal import MAX_GROUND_PARTS, Progress
-from ..common.crs import crs_text, transform
+from ..common.crs import crs_text
 from ..common.features import Features, Mover, Parts, Point
 from ..common.i18n import tr
 from ..road_layer import name_of
@@ -80,24 +80,27 @@ def carried_to(scenario: Scenario, layer: QgsVectorLayer) -> Scenario | None:
     """The scenario in the layer's CRS, or None if it is about another part of the world."""
     if not layer.crs().isValid():
         return scenario  # a run will say what is wrong
-    start, context = scenario.reference_system(), QgsProject.instance().transformContext()
+    start, end = scenario.reference_system(), layer.crs()
+    mover = Mover(start, end, QgsProject.instance().transformContext())
     extent = layer.extent()
     near = extent.buffered(max(extent.width(), extent.height()) / 2)
     items, are_near = [], []
     for item in scenario.items:
-        geometry = item.geometry()
-        if start.isValid() and start != layer.crs():
-            if not transform(geometry, start, layer.crs(), context):
+        if start.isValid() and start != end:
+            try:
+                moved = mover.whole(item.geometry(), item.name)
+            except QueryError:
                 return None
-            point = QgsPointXY(geometry.vertexAt(0))
-            wkt = item.moved_to((point.x(), point.y())).wkt if item.point else geometry.asWkt()
-            item = replace(item, wkt=wkt)
+            at = moved.vertexAt(0)
+            item = (
+                item.moved_to((at.x(), at.y())) if item.point else replace(item, wkt=moved.asWkt())
+            )
         if item.role in ENDS:
-            are_near.append((item.role, near.intersects(geometry.boundingBox())))
+            are_near.append((item.role, near.intersects(item.geometry().boundingBox())))
         items.append(item)
     if any((role, True) not in are_near for role, _ in are_near):
         return None
-    return replace(scenario, crs=crs_text(layer.crs()), items=tuple(items))
+    return replace(scenario, crs=crs_text(end), items=tuple(items))
 
 
 def _shapes(parts: Parts, role: Role) -> list[QgsGeometry]:

@@ -10,7 +10,6 @@ from typing import Any, Callable
 from qgis.core import (
     QgsFeature,
     QgsGeometry,
-    QgsPoint,
     QgsProcessingContext,
     QgsProcessingParameters,
     QgsProperty,
@@ -75,7 +74,7 @@ def _point(call: Call, name: str, crs: Crs) -> Point:
         raise QueryError(message.format(name=name))
     point = QgsProcessingParameters.parameterAsPoint(definition, value, call.context)
     mover = Mover(given if given.isValid() else crs, crs, call.context.transformContext())
-    return mover.point(QgsGeometry(QgsPoint(point.x(), point.y())), name)
+    return mover.parts(QgsGeometry.fromPointXY(point), name).points[0]
 
 
 def _from_layer(call: Call, parameter: str, role: Role, crs: Crs, called: str = "") -> list[Item]:

@@ -122,3 +122,11 @@ def test_a_scenario_moves_only_to_a_layer_of_its_own_region():
     assert carried.items[0].point == pytest.approx((9, 0)) == carried.items[1].point
     far = layer_of("LineString", "EPSG:4326", ("", "LINESTRING(40 40, 41 41)"))
     assert carried_to(scenario, far) is None
+
+
+def test_the_long_sides_of_a_polygon_stay_where_they_are_in_another_crs():
+    zone = Item(Role.HAZARD, "Polygon ((5 50, 13 50, 13 52, 5 52, 5 50))")
+    roads = layer_of("LineString", UTM.crs, ("", "LINESTRING(5e5 55e5, 5e5 56e5)"))
+    (carried,) = carried_to(Scenario(crs="EPSG:4326", items=(zone,)), roads).items
+    south = carried.geometry().boundingBox().yMinimum()
+    assert south == pytest.approx(5_538_630.7, abs=1)  # 50° north, on the central meridian
