@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import Qgis, QgsField
 from qgis.PyQt import QtCore, QtGui, QtWidgets
 
-QGIS_VERSION: int = Qgis.QGIS_VERSION_INT
+_VERSION: int = Qgis.QGIS_VERSION_INT
 
 # Qt 6 moved it from QtWidgets to QtGui.
 QAction = getattr(QtGui, "QAction", None) or QtWidgets.QAction
@@ -15,7 +15,7 @@ QAction = getattr(QtGui, "QAction", None) or QtWidgets.QAction
 
 def field(name: str, kind: type) -> QgsField:
     """A field that holds `int`, `float`, `str` or `bool`."""
-    if QGIS_VERSION >= 33800:
+    if _VERSION >= 33800:
         meta = QtCore.QMetaType.Type
         types = {int: meta.Int, float: meta.Double, str: meta.QString, bool: meta.Bool}
     else:
@@ -36,7 +36,7 @@ def moved_enum(name: str, old_class: Any, old_name: str) -> Any:
 
 def set_label_format(label: Any, text: Any) -> None:
     """Give a layout's label a `QgsTextFormat`."""
-    if QGIS_VERSION >= 32400:
+    if _VERSION >= 32400:
         label.setTextFormat(text)
     else:
         label.setFont(text.toQFont())
@@ -45,7 +45,7 @@ def set_label_format(label: Any, text: Any) -> None:
 
 def set_legend_format(legend: Any, part: Any, text: Any) -> None:
     """Give one part of a layout's legend a `QgsTextFormat`."""
-    if QGIS_VERSION >= 33000:
+    if _VERSION >= 33000:
         legend.rstyle(part).setTextFormat(text)
     else:
         legend.setStyleFont(part, text.toQFont())

@@ -20,7 +20,7 @@ MAX_ITEMS = 1000  # points, or other items, of one role: with more, list and map
 RADII = frozenset({"hole_radius", "protection_radius"})
 # Radii that fit leave most of the way between the ends open to disasters.
 HOLES_BETWEEN_ENDS = 16
-PROTECTION_PER_HOLE = 2.5
+_PROTECTION_PER_HOLE = 2.5
 _BLOCK = 50.0  # metres: a smaller disaster is proposed only where the ends leave no room
 
 
@@ -103,10 +103,10 @@ def fitted(scenario: Scenario, distance: float, free: Collection[str] = RADII) -
     suited = max(distance / HOLES_BETWEEN_ENDS, min(_BLOCK, 2 * distance / HOLES_BETWEEN_ENDS))
     hole = _round(suited) if "hole_radius" in free else scenario.hole_radius
     if "protection_radius" in free:
-        protection = min(round(PROTECTION_PER_HOLE * hole, 2), RADIUS[1])
+        protection = min(round(_PROTECTION_PER_HOLE * hole, 2), RADIUS[1])
         return replace(scenario, hole_radius=hole, protection_radius=max(protection, RADIUS[0]))
     if "hole_radius" in free:
-        hole = min(hole, _round(scenario.protection_radius / PROTECTION_PER_HOLE))
+        hole = min(hole, _round(scenario.protection_radius / _PROTECTION_PER_HOLE))
     return replace(scenario, hole_radius=hole)
 
 

@@ -24,9 +24,9 @@ from .setting import RADIUS, Kind, Setting
 
 LARGEST_NUMBER = 1e12  # far past any coordinate or length on Earth, in any unit in use
 _REQUIRED: Any = object()
-FORMAT = "holecut-scenarios"
+_FORMAT = "holecut-scenarios"
 VERSION = 3
-MAX_BYTES = 200_000_000  # a file picked by mistake must not hold up QGIS
+_MAX_BYTES = 200_000_000  # a file picked by mistake must not hold up QGIS
 
 _FLAT_TYPES = ("Point", "LineString", "MultiLineString", "Polygon", "MultiPolygon")
 
@@ -39,10 +39,10 @@ class Fields:
     """One JSON object. `place` is the path to it, as in `scenarios[0].disks[2]`."""
 
     def __init__(self, stored: object, place: str = "") -> None:
-        if not isinstance(stored, dict):
-            raise damaged(place or tr("the content"), tr("an object in braces"))
-        self._stored = stored
         self._place = place
+        if not isinstance(stored, dict):
+            raise self.damaged("", tr("an object in braces"))
+        self._stored = stored
 
     @classmethod
     def parse(cls, text: str | bytes) -> Fields:
@@ -96,25 +96,13 @@ class Fields:
         return value
 
     def number(
-        self,
-        name: str,
-        low: float = -LARGEST_NUMBER,
-        high: float = LARGEST_NUMBER,
-        default: float = _REQUIRED,
+        self, name: str, low: float = -LARGEST_NUMBER, high: float = LARGEST_NUMBER
     ) -> float:
-        value = self.raw(name, default)
+        value = self.raw(name)
         if not _is_number(value) or not low <= value <= high:
             wanted = tr("a number from {low:g} to {high:g}").format(low=low, high=high)
             raise self.damaged(name, wanted)
         return float(value)
-
-    def numbers(self, name: str, count: int | None = None) -> tuple[float, ...]:
-        value = self.raw(name)
-        if not isinstance(value, list) or not all(map(_is_number, value)):
-            raise self.damaged(name, tr("a list of numbers"))
-        if count is not None and len(value) != count:
-            raise self.damaged(name, tr("a list of {count} numbers").format(count=count))
-        return tuple(map(float, value))
 
     def value(self, name: str, setting: Setting, default: Any = _REQUIRED) -> Any:
         """A setting's value, as `stored_value` wrote it."""
@@ -147,20 +135,16 @@ class Fields:
         return [Fields(item, f"{self._place_of(name)}[{i}]") for i, item in enumerate(items)]
 
     def damaged(self, name: str, wanted: str) -> StorageError:
-        return damaged(self._place_of(name), wanted)
+        message = tr("It is damaged: {place} must be {wanted}.")
+        return StorageError(message.format(place=self._place_of(name), wanted=wanted))
 
     def _place_of(self, name: str) -> str:
-        return f"{self._place}.{name}" if self._place else name
+        return ".".join(filter(None, (self._place, name))) or tr("the content")
 
 
 def stored_value(value: Any) -> Any:
     """A setting's value as JSON holds it."""
     return value.name.lower() if isinstance(value, Enum) else value
-
-
-def damaged(place: str, wanted: str) -> StorageError:
-    message = tr("It is damaged: {place} must be {wanted}.")
-    return StorageError(message.format(place=place, wanted=wanted))
 
 
 def _is_number(value: Any) -> bool:
@@ -171,7 +155,7 @@ def write_scenarios(path: Path, scenarios: Sequence[Scenario]) -> None:
     """Write the whole file, or leave what was there. It has the lowest version that will do."""
     version = max(map(_version_for, scenarios))
     encoded = [encode(scenario, version) for scenario in scenarios]
-    stored = {"format": FORMAT, "version": version, "scenarios": encoded}
+    stored = {"format": _FORMAT, "version": version, "scenarios": encoded}
     content = (json.dumps(stored, indent=2, ensure_ascii=False) + "\n").encode()
     with replacing(path, ".json") as draft:
         draft.write_bytes(content)
@@ -181,7 +165,7 @@ def read_scenarios(path: Path) -> list[Scenario]:
     """All the scenarios of a file, or a `StorageError` and none."""
     try:
         fields = Fields.parse(_content_of(path))
-        fields.expect_format(FORMAT, VERSION)
+        fields.expect_format(_FORMAT, VERSION)
         scenarios = list(map(decode, fields.children("scenarios")))
         if not scenarios:
             raise fields.damaged("scenarios", tr("a list of at least one scenario"))
@@ -239,11 +223,11 @@ def _version_for(scenario: Scenario) -> int:
 def _content_of(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)
+            content = file.read(_MAX_BYTES + 1)
     except OSError as error:
         message = tr("It cannot be opened: {reason}.")
         raise StorageError(message.format(reason=error.strerror)) from error
-    if len(content) > MAX_BYTES:
+    if len(content) > _MAX_BYTES:
         raise StorageError(tr("It is too large to be a scenario file."))
     return content
 
@@ -257,7 +241,10 @@ def _encode_item(item: Item) -> dict[str, Any]:
 def _decode_item(fields: Fields) -> Item:
     fields.allow_only("role", "wkt", "name", "radius", "enabled", "auto_named", "layer")
     role = fields.choice("role", Role)
-    wkt = _shape(fields, role, dimensions_of(role))
+    return _labelled(fields, role, _shape(fields, role, dimensions_of(role)))
+
+
+def _labelled(fields: Fields, role: Role, wkt: str) -> Item:
     is_disk = role is Role.PROTECTED and Item(role, wkt).point
     radius = fields.number("radius", *RADIUS) if is_disk else 0.0
     flags = fields.flag("enabled", True), fields.flag("auto_named", False)
@@ -297,21 +284,18 @@ def _encode_first_items(scenario: Scenario) -> dict[str, Any]:
 def _decode_first_items(fields: Fields) -> list[Item]:
     items = []
     for role in (Role.SOURCE, Role.TARGET):
-        if fields.raw(role.value) is not None:
-            x, y = fields.numbers(role.value, 2)
-            items.append(Item.at(role, (x, y)))
+        if (end := fields.raw(role.value)) is not None:
+            if not (isinstance(end, list) and len(end) == 2 and all(map(_is_number, end))):
+                raise fields.damaged(role.value, tr("a list of 2 numbers"))
+            items.append(Item.at(role, (end[0], end[1])))
     for disk in fields.children("disks"):
         disk.allow_only("x", "y", "radius", "name", "enabled")
         wkt = Item.at(Role.PROTECTED, (disk.number("x"), disk.number("y"))).wkt
-        items.append(_protection(disk, wkt, disk.number("radius", *RADIUS)))
+        items.append(_labelled(disk, Role.PROTECTED, wkt))
     for ground in fields.children("grounds"):
         ground.allow_only("wkt", "name", "enabled")
-        items.append(_protection(ground, _shape(ground, Role.PROTECTED, (1, 2))))
+        items.append(_labelled(ground, Role.PROTECTED, _shape(ground, Role.PROTECTED, (1, 2))))
     return items
-
-
-def _protection(fields: Fields, wkt: str, radius: float = 0.0) -> Item:
-    return Item(Role.PROTECTED, wkt, fields.text("name", ""), radius, fields.flag("enabled", True))
 
 
 def doubtful_expressions(scenario: Scenario) -> dict[str, str]:

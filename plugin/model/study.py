@@ -18,7 +18,7 @@ from ..road_layer import Profile
 from .edits import HOLES_BETWEEN_ENDS, RADII, distance_between_ends, fitted
 from .scenario import ENDS, TARGETS, Scenario
 
-UNDO_STEPS = 200
+_UNDO_STEPS = 200
 
 
 @dataclass(frozen=True)
@@ -157,7 +157,7 @@ class Document(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.study = Study.blank()
-        self._past: deque[Study] = deque(maxlen=UNDO_STEPS)
+        self._past: deque[Study] = deque(maxlen=_UNDO_STEPS)
         self._future: list[Study] = []
         self._before_preview: Study | None = None
 

@@ -11,7 +11,7 @@ import copy
 import os
 import threading
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from qgis.core import QgsCoordinateTransformContext, QgsExpressionContext, QgsVectorLayer
 
@@ -109,40 +109,33 @@ class RoadRequest:
         return tr("The layer “{name}” has no lines. Choose a layer that holds the roads.")
 
 
-@dataclass(frozen=True)
-class _Stored:
-    content: Hashable
-    stamps: tuple[Hashable, ...]  # newest first: a layer and its copy have the same content
-    roads: Roads
-
-
 _lock = threading.Lock()
-_entries: list[_Stored] = []  # newest first
+# By their content, the last used last. Each has a few stamps: a layer and its copy are alike.
+_kept: dict[Hashable, tuple[Roads, tuple[Hashable, ...]]] = {}
 
 
 def _find(key: Hashable) -> Roads | None:
     """The roads that were stored with this content or this stamp."""
     with _lock:
-        for index, entry in enumerate(_entries):
-            if key in (entry.content, *entry.stamps):
-                _entries.insert(0, _entries.pop(index))
-                return entry.roads
+        for content, (roads, stamps) in _kept.items():
+            if key in (content, *stamps):
+                _kept[content] = _kept.pop(content)
+                return roads
     return None
 
 
 def _store(content: Hashable, stamp: Hashable | None, roads: Roads) -> None:
     with _lock:
-        earlier = next((entry.stamps for entry in _entries if entry.content == content), ())
-        stamps = earlier if stamp is None else (stamp, *earlier)[:_MAX_STAMPS]
-        older = [entry for entry in _entries if entry.content != content][: _MAX_ENTRIES - 1]
-        while sum(len(entry.roads.joined.edges) for entry in older) > _MAX_OLDER_SEGMENTS:
-            older.pop()
-        _entries[:] = [_Stored(content, stamps, roads), *older]
+        _, earlier = _kept.pop(content, (roads, ()))
+        sizes = [len(older.joined.edges) for older, _ in _kept.values()]
+        while len(sizes) >= _MAX_ENTRIES or sum(sizes) > _MAX_OLDER_SEGMENTS:
+            del _kept[next(iter(_kept))], sizes[0]
+        _kept[content] = roads, earlier if stamp is None else (stamp, *earlier)[:_MAX_STAMPS]
 
 
 def clear_cache() -> None:
     """Free every network, let go of every layer, and leave no thread behind."""
     with _lock:
-        _entries.clear()
+        _kept.clear()
     forget_edits()
     stop_thread()
