@@ -18,7 +18,6 @@ from ..base.geometry import norm
 from ..base.tolerances import TIE
 from ..model.query import Problem
 from ..model.streets import Streets
-from ..planar.reach import whole_reach
 from . import work
 from .bounds import Bounds
 from .cells import Cells, Segments, distinct_kinds, largest_kinds, short_segments, within
@@ -86,11 +85,12 @@ class Evidence:
             if not len(route):
                 self._is_evaded = True  # no holes in the area can cut
                 return 0
-        self._crowd[whole_reach(self._problem, route)] += 1
+        reach, cost_of_reach = work.reach(self._problem, route)
+        self._crowd[reach] += 1
         self._routes.append(short_segments(self._problem, route))
         cells, cost = self.cells.with_route(self._problem, self._routes[-1])
         self._replace(cells)
-        return cost + work.reach(route)
+        return cost + cost_of_reach
 
     def survivor(self, centres: Array) -> Array | None:
         """A route that the holes miss, as far as can be from the others, so that it tells most."""

@@ -20,7 +20,6 @@ import numpy as np
 from ..base.arrays import Array, distinct, run_starts, without_loops
 from ..model.query import Problem
 from ..model.streets import Streets
-from ..planar.reach import whole_reach
 from . import work
 
 _RAISE = 2
@@ -166,8 +165,9 @@ class Market:
     def _reach_of_pieces(self, half_edges: Array) -> Array:
         if not len(half_edges):
             return np.zeros(self.streets.count + 1)
-        self._unpaid += work.reach(half_edges)
-        within = self.streets.length_within(whole_reach(self.problem, half_edges))
+        reach, cost = work.reach(self.problem, half_edges)
+        self._unpaid += cost
+        within = self.streets.length_within(reach)
         return within + (within > 0) * self.problem.hole.body.extent / 20
 
     def _uncross(self, routes: Routes, mover: int) -> None:

@@ -11,9 +11,12 @@ from collections.abc import Iterator
 from ..base.arrays import Array
 from ..base.progress import Progress
 from ..model.query import Problem
+from ..planar.reach import whole_reach
 
 # A search yields the cost of each step as it takes it, and ends when it has nothing left to try.
 Search = Iterator[float]
+
+_FEW_RIMS = 100
 
 
 def finishes(search: Search, budget: float, progress: Progress) -> bool:
@@ -34,8 +37,11 @@ def shortest_route(problem: Problem) -> float:
     return 4e-4 + 4e-7 * len(problem.drawing.edge)
 
 
-def reach(route: Array) -> float:
-    return 2e-3 + 8e-6 * len(route)
+def reach(problem: Problem, route: Array) -> tuple[Array, float]:
+    """A route's whole reach, and what that cost. Among many rims, it is mostly theirs."""
+    pieces, rims_met = whole_reach(problem, route)
+    among_many = len(problem.ground.rims) > _FEW_RIMS
+    return pieces, 2e-3 + 8e-6 * len(route) + among_many * 2e-4 * math.sqrt(rims_met)
 
 
 def array_steps(count: int) -> float:

@@ -43,11 +43,11 @@ def reach_edge(problem: Problem, path: Array) -> Array:
     return distinct(_Search(problem, path >> 1, None).run().piece)
 
 
-def whole_reach(problem: Problem, path: Array) -> Array:
-    """All the pieces that share a hole with this path."""
+def whole_reach(problem: Problem, path: Array) -> tuple[Array, int]:
+    """All the pieces that share a hole with this path, and how often it came in reach of a rim."""
     search = _Search(problem, path >> 1, None)
-    edge = [search.run().piece]
-    return distinct(np.concatenate(edge + [descent.interior() for descent in search.descents]))
+    pieces = [search.run().piece, *(descent.interior() for descent in search.descents)]
+    return distinct(np.concatenate(pieces)), search.rims_met
 
 
 class _Search:
@@ -55,6 +55,7 @@ class _Search:
         self._problem, self._pieces, self._sheets = problem, pieces, sheets
         self._starts, self._ends = problem.drawing.segments(pieces)
         self.descents: list[Descent] = []
+        self.rims_met = 0
 
     def run(self) -> Hits:
         """The rims go first: among much protected ground, they spare the path most of its work."""
@@ -83,7 +84,8 @@ class _Search:
     def _from_rims(self) -> Hits:
         problem, hole, rims = self._problem, self._problem.hole, self._problem.ground.rims
         found = problem.ground.rims_hitting(hole, self._starts, self._ends)
-        if not len(found.rim):
+        self.rims_met = len(found)
+        if not len(found):
             return Hits(NO_INDICES, NO_POINTS, NO_INDICES, NO_INDICES)
         centre = rims.at(found.rim, found.middle)
         share = hole.hits(centre, self._starts[found.owner], self._ends[found.owner])[1]

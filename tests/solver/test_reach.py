@@ -28,7 +28,7 @@ def test_pruning_changes_neither_the_reach_nor_the_next_path(seed, monkeypatch):
     def outcome():
         hits = hits_from(problem, path.half_edges >> 1, path.sheets)
         following = next_path(problem.sheets, [path], hits)[0]
-        reach = whole_reach(problem, route)
+        reach = whole_reach(problem, route)[0]
         return reach.tolist(), following.half_edges.tolist(), following.sheets.tolist()
 
     pruned = outcome()

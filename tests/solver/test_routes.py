@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
+from holecut.solver import Network, solve
 from holecut.solver.base.arrays import NO_INDICES
-from holecut.solver.overpasses import closing
+from holecut.solver.overpasses import closing, work
 
 from .cases import known, planar
 
@@ -42,3 +43,14 @@ def test_sharing_out_holes_decides_the_flow_alone(case, monkeypatch):
     solution = case.solve(shorten=False)
     assert (solution.max_flow, solution.min_cut) == (case.max_flow, case.min_cut)
     assert solution.proven
+
+
+def test_many_rims_along_a_route_are_paid_for_and_distant_ones_are_not():
+    def price(protected):
+        network = Network.from_lines([[(0, 0), (10_000, 0)], [(0, 5000), (10_000, 5000)]])
+        problem = solve(network, (0, 0), (10_000, 0), 50, 200, protected)._query.problem()
+        return work.reach(problem, problem.terminals.any_route)[1]
+
+    beside, distant = ([(x, y, 4) for x in range(0, 10_000, 10)] for y in (20, 5000))
+    assert price(beside) > 5 * price([])
+    assert price(distant) < 1.5 * price([])
