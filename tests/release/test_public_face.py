@@ -174,6 +174,15 @@ def test_the_parts_of_a_sweep():
     assert drop.after._fields == ("hole_radius", "max_flow", "min_cut", "proven")
 
 
+def test_the_parts_of_a_snap_and_of_a_plan():
+    network = Network.from_edges([(0, 0), (200, 0)], [(0, 1)])
+
+    (step,) = holecut.solver.plan(network, (0, 0), (200, 0), 10, 20, options=[], budget=0).steps
+
+    assert step._fields == ("cost", "chosen", "value", "proven")
+    assert network.snap((0, 0))._fields == ("point", "distance", "edge")
+
+
 def test_the_algorithms_and_their_choices(provider):
     assert {found.name() for found in provider.algorithms()} == set(ALGORITHMS)
     solve = algorithm("solve")
