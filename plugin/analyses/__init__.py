@@ -6,17 +6,14 @@ Question + Roads -> find() -> Finding -> sentence, tables, figure
 from collections.abc import Hashable
 
 from ..model.scenario_file import Fields
-from . import sentences
-from .analysis import Analysis, Entry, Finding, Offer, Output, Question, Remedy
+from .analysis import Analysis, Finding, Output, Question
 from .best_plan import BestPlan
-from .changes import describe_change, gained_nothing
-from .describing import total_length
 from .disaster_sizes import DisasterSizes
-from .fewest_disasters import SOLVE, comparison_figure
+from .fewest_disasters import SOLVE
 from .inquiry import find
 from .many_targets import ManyTargets
 from .road_check import RoadCheck
-from .storing import decode, finding_to_json
+from .storing import decode
 from .suggested_protection import SuggestedProtection
 from .weak_zones import WhereWeak
 from .worst_disaster import WorstDisaster
@@ -42,22 +39,4 @@ def finding_from_json(stored: Fields, stamp: Hashable = None) -> Finding:
     return decode(stored, stamp, ANALYSES)
 
 
-__all__ = [
-    "ANALYSES",
-    "SOLVE",
-    "Analysis",
-    "Entry",
-    "Finding",
-    "Offer",
-    "Output",
-    "Question",
-    "Remedy",
-    "comparison_figure",
-    "describe_change",
-    "find",
-    "finding_from_json",
-    "finding_to_json",
-    "gained_nothing",
-    "sentences",
-    "total_length",
-]
+__all__ = ["ANALYSES", "SOLVE", "Analysis", "Finding", "Output", "Question", "find"]

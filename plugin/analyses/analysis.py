@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, Callable, NamedTuple
 
 from qgis.core import QgsRectangle
@@ -284,12 +284,7 @@ class Finding:
         return self.question.analysis.entries(self)
 
     def offers(self) -> list[Offer]:
-        mends = [
-            Offer(remedy.label, partial(replace, **remedy.settings))
-            for remedy in self.remedies
-            if remedy.settings
-        ]
-        return [*mends, *self.question.analysis.offers(self)]
+        return self.question.analysis.offers(self)
 
     def added_in(self, cut: Finding) -> tuple[Item, ...]:
         """The items that one of `cuts` has beyond this finding's scenario."""

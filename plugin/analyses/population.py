@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFeature, QgsGeometry, QgsPoint
 
-from ...solver import Network, QueryError
+from ...solver import QueryError
 from ...solver.internal import Lengths, spots_at
 from ..common import compat, lengths
 from ..common.features import Mover
@@ -75,9 +75,9 @@ class Population:
     roadless: frozenset[int]  # the areas that are counted at one spot, as the user has been told
 
     @classmethod
-    def of(cls, inquiry: Inquiry, network: Network | None = None) -> Population:
-        """From the inputs `PLACES` and `WEIGHT`, on the scenario's network unless one is given."""
-        network, radius = network or inquiry.network, inquiry.scenario.hole_radius
+    def of(cls, inquiry: Inquiry) -> Population:
+        """From the inputs `PLACES` and `WEIGHT`."""
+        network, radius = inquiry.network, inquiry.scenario.hole_radius
         features = inquiry.features(PLACES.name) if inquiry.question[PLACES.name] else []
         field = inquiry.question[WEIGHT.name] if features else ""
         shapes = shapes_of(inquiry, PLACES.name, features) if features else []
@@ -138,9 +138,6 @@ class Population:
         some = (self.features[index] for index in order)
         names = dict.fromkeys(name_of(each) or _area_code(each) for each in some)
         return sentences.few([name for name in names if name])
-
-    def amount(self, number: float) -> str:
-        return amount(number, self.unit)
 
     def doubt_snaps(self, inquiry: Inquiry, snapped: np.ndarray) -> None:
         """Warn of the points that had far to go, given where all spots are in the plane."""

@@ -318,7 +318,7 @@ def _disasters(
     radius, rows = inquiry.scenario.hole_radius, []
     for index, (centre, loss) in enumerate(zip(found.centres, found.losses.tolist())):
         alone = float(found.weights[found.cut_off[index]].sum())
-        label = town.amount(loss)
+        label = amount(loss, town.unit)
         label = (
             label if alone <= loss * (1 + 1e-9) else tr("a further {amount}").format(amount=label)
         )

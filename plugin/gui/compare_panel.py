@@ -17,7 +17,8 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..analyses import ANALYSES, SOLVE, Analysis, sentences, total_length
+from ..analyses import ANALYSES, SOLVE, Analysis, sentences
+from ..analyses.describing import total_length
 from ..common.files import replacing
 from ..common.i18n import tr
 from ..jobs.findings import Findings

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Callable
 
 from qgis.core import QgsLayerTreeGroup, QgsProject, QgsRectangle, QgsVectorLayer
 
-from ..analyses.sentences import EXAMPLE
 from ..common.i18n import tr
 from ..layers import VERSION_KEY, memory, palette
 from ..layers.symbols import (
@@ -26,23 +24,15 @@ from ..layers.symbols import (
     text_format,
     wash,
 )
-from ..model.scenario import Scenario
 
 FOLDER = Path(__file__).parents[2] / "resources" / "example"
+TOWN = QgsRectangle(497_600, 5_018_200, 502_500, 5_021_800)  # without its villages
 PART_KEY = "holecut/example"
 _SHOWN_AT_FIRST = ("landmarks", "villages", "roads", "land")  # the rest serve further questions
 
 
-@dataclass(frozen=True)
-class Example:
-    roads: QgsVectorLayer
-    villages: QgsVectorLayer
-    scenario: Scenario
-    extent: QgsRectangle  # of the town without its villages, in the roads' CRS
-
-
-def load_example(project: QgsProject) -> Example:
-    """Add the town's layers, unless they are there already."""
+def load_example(project: QgsProject) -> dict[str, QgsVectorLayer]:
+    """Add the town's layers, unless they are there already. Each is named as its file is."""
     parts: dict[str, tuple[str, Callable[[], Style]]] = {
         "landmarks": (tr("Landmarks"), partial(_places, tr("Landmark"), "square")),
         "hospitals": (tr("Hospitals"), partial(_places, tr("Hospital"), "cross_fill")),
@@ -66,8 +56,7 @@ def load_example(project: QgsProject) -> Example:
             node.setItemVisibilityChecked(part in _SHOWN_AT_FIRST)
     if not project.crs().isValid():
         project.setCrs(layers["roads"].crs())
-    extent = QgsRectangle(497_600, 5_018_200, 502_500, 5_021_800)
-    return Example(layers["roads"], layers["villages"], EXAMPLE, extent)
+    return layers
 
 
 def _open(part: str, name: str) -> QgsVectorLayer:

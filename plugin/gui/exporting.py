@@ -11,7 +11,8 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ...solver import HoleCutError
 from ...solver.internal import Progress
-from ..analyses import ANALYSES, SOLVE, Analysis, Finding, comparison_figure, find
+from ..analyses import ANALYSES, SOLVE, Analysis, Finding, find
+from ..analyses.fewest_disasters import comparison_figure
 from ..common.files import file_name
 from ..common.i18n import tr
 from ..figure import Figure, FigureDialog

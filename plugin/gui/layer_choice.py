@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtCore import pyqtSignal
 
 from ..analyses import SOLVE
+from ..analyses.sentences import EXAMPLE
 from ..common.crs import crs_text
 from ..common.i18n import tr
 from ..jobs.revisions import find_layer
@@ -19,7 +21,7 @@ from ..model.ruler import metres_between
 from ..model.scenario import SETTINGS
 from ..model.study import Case, Document, Study
 from ..road_layer import may_hold_lines
-from .example import load_example
+from .example import TOWN, load_example
 from .map.framing import Framing
 from .widgets import Choice, deferred
 
@@ -68,17 +70,12 @@ class LayerChoice(Choice):
             self._document.amend(self._document.study.with_scenario(in_crs))
 
     def load_example(self) -> None:
-        example = load_example(QgsProject.instance())
-        study = self._document.study.with_added(Case.of(example.scenario, example.roads.id()))
+        roads = load_example(QgsProject.instance())["roads"]
+        study = self._document.study.with_added(Case.of(EXAMPLE, roads.id()))
         self._document.commit(replace(study, analysis=SOLVE.name))
-
-        def zoom() -> None:
-            self._framing.zoom_to(example.extent, example.roads.crs(), 1)
-
+        zoom = partial(self._framing.zoom_to, TOWN, roads.crs(), 1)
         zoom()
-        deferred(
-            self, zoom
-        ).start()  # QGIS zooms to an empty project's first layers, a moment later
+        deferred(self, zoom).start()  # QGIS zooms to an empty project's first layers a moment later
         self.chosen.emit()
 
     def _has_lines(self, layer: QgsVectorLayer) -> bool:

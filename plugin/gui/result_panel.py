@@ -11,7 +11,9 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QIcon, QPixmap
 from qgis.PyQt.QtWidgets import QHeaderView, QPushButton, QTreeWidget, QTreeWidgetItem, QWidget
 
-from ..analyses import ANALYSES, SOLVE, Entry, Finding, Offer, gained_nothing
+from ..analyses import ANALYSES, SOLVE, Finding
+from ..analyses.analysis import Entry, Offer
+from ..analyses.changes import gained_nothing
 from ..analyses.sentences import joined, road_edits
 from ..common.crs import Crs
 from ..common.i18n import tr
@@ -231,7 +233,7 @@ class ResultPanel(QWidget):
             item.widget().hide()
             item.widget().deleteLater()
         figure = found.figure() if found and found.question.analysis is not SOLVE else None
-        offers = found.question.analysis.offers(found) if found else []
+        offers = found.offers() if found else []
         actions = [(offer.label, partial(self.take, offer)) for offer in offers]
         if found and figure and figure.chart:
             actions.append((tr("Show the chart"), partial(self._show_chart, found, figure)))

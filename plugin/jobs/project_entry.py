@@ -9,8 +9,9 @@ from typing import Any
 from qgis.core import QgsVectorLayer
 
 from ...solver import HoleCutError
-from ..analyses import ANALYSES, SOLVE, Finding, finding_from_json, finding_to_json
+from ..analyses import ANALYSES, SOLVE, Finding, finding_from_json
 from ..analyses.analysis import Remedy
+from ..analyses.storing import finding_to_json
 from ..common.crs import Crs
 from ..common.i18n import tr
 from ..layers import ResultLayers, Table, look_of

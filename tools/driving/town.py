@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import QgsProject
 
 from holecut.plugin.analyses import ANALYSES, Finding, Question, find
+from holecut.plugin.analyses.sentences import EXAMPLE
 from holecut.plugin.gui.example import load_example
 from holecut.plugin.model.scenario import Item, Role, Scenario
 from holecut.plugin.road_layer import RoadRequest
@@ -24,11 +25,11 @@ AWKWARD_NAME = '<b>A & "B"</b> [% 1+1 %]'
 class Town:
     def __init__(self, project: QgsProject) -> None:
         self.example = load_example(project)
-        self.layer = self.example.roads
-        self.roads = RoadRequest(self.layer, self.example.scenario.roads).prepare()
+        self.layer = self.example["roads"]
+        self.roads = RoadRequest(self.layer, EXAMPLE.roads).prepare()
 
     def scenario(self, *items: Item, **settings: Any) -> Scenario:
-        return replace(self.example.scenario.adding(*items), **settings)
+        return replace(EXAMPLE.adding(*items), **settings)
 
     def ask(
         self, analysis: str = "solve", scenario: Scenario | None = None, **values: Any

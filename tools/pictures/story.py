@@ -9,7 +9,8 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QDockWidget
 
 from holecut.plugin import figure
-from holecut.plugin.analyses import ANALYSES, Question, comparison_figure, find
+from holecut.plugin.analyses import ANALYSES, Question, find
+from holecut.plugin.analyses.fewest_disasters import comparison_figure
 from holecut.plugin.common.features import Features
 from holecut.plugin.model.scenario import Item, Role, ShapeKind
 from holecut.tools.driving.inside_desktop import Desktop
@@ -27,7 +28,7 @@ def story(desktop: Desktop) -> None:
     for name, drawn in figures(town).items():
         assert drawn is not None
         page = WIDE if len(drawn.panels) > 1 else SMALL
-        left_out = [town.layer.id(), *[town.example.villages.id()] * (name == "villages")]
+        left_out = [town.layer.id(), *[town.example["villages"].id()] * (name == "villages")]
         figure.export(drawn.on(town.roads), desktop.folder / f"{name}.png", left_out, page)
 
 
@@ -56,7 +57,7 @@ def figures(town: Town) -> dict[str, figure.Figure | None]:
     storm = town.scenario(
         hole_radius=650, protection_radius=1000, shape=ShapeKind.ELLIPSE, aspect=0.2
     )
-    villages = town.example.villages
+    villages = town.example["villages"]
     question = Question(
         ANALYSES["solvemany"], town.scenario(), {"targets": villages.id(), "up_to": 3}
     )

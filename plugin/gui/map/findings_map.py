@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from qgis.core import QgsProject
 
-from ...analyses import ANALYSES, SOLVE, Entry, Finding
+from ...analyses import ANALYSES, SOLVE, Finding
+from ...analyses.analysis import Entry
 from ...common.i18n import tr
 from ...jobs.findings import Findings
 from ...jobs.road_jobs import Condition, RoadJobs

@@ -5,7 +5,7 @@ from dataclasses import replace
 from qgis.core import QgsGeometry
 
 from holecut.plugin import figure
-from holecut.plugin.analyses import comparison_figure
+from holecut.plugin.analyses.fewest_disasters import comparison_figure
 from holecut.plugin.layers import Look
 from holecut.plugin.model.scenario import Item, Role, ShapeKind
 from holecut.tests.harness.svg import lines_of_text

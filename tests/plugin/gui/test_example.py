@@ -30,22 +30,22 @@ def test_nothing_in_the_roads_misleads(example_town):
 def test_loading_again_adds_only_what_is_missing(project):
     first = load_example(project)
     count = project.count()
-    project.removeMapLayer(first.villages)
+    project.removeMapLayer(first["villages"])
     second = load_example(project)
-    assert second.roads is first.roads and second.villages.featureCount() == 8
+    assert second["roads"] is first["roads"] and second["villages"].featureCount() == 8
     assert project.count() == count == len(project.layerTreeRoot().findLayers())
 
 
 def test_an_edited_town_travels_with_its_project_and_spares_the_plugin(project, tmp_path):
     shipped = (FOLDER / "roads.geojson").read_bytes()
     results = ResultLayers(project)
-    roads = load_example(project).roads
+    roads = load_example(project)["roads"]
     count = roads.featureCount()
     assert roads.startEditing() and roads.deleteFeature(1) and roads.commitChanges()
     roads.setSubsetString("kind = 'bridge'")
     assert project.write(str(tmp_path / "town.qgz"))
     assert project.read(str(tmp_path / "town.qgz"))
-    roads = load_example(project).roads
+    roads = load_example(project)["roads"]
     assert roads.featureCount() == 4
     roads.setSubsetString("")
     assert roads.featureCount() == count - 1
