@@ -14,7 +14,7 @@ from ...solver import Solution
 from ..common.crs import Crs
 from ..common.i18n import tr
 from ..figure import Figure
-from ..layers import Look, Table
+from ..layers import Look, Table, palette
 from ..model.edits import title_of
 from ..model.scenario import SETTINGS, TARGETS, Item, Role, Scenario
 from ..model.setting import Kind, Setting
@@ -53,6 +53,11 @@ class Entry(NamedTuple):
     action: Offer | None = None
     shows: tuple[Table, ...] = ()  # on the map, while the line is picked
 
+    @classmethod
+    def of_disaster(cls, number: int, roads: str, extent: QgsRectangle) -> Entry:
+        title = tr("Disaster {number}").format(number=number)
+        return cls(title, roads or tr("unnamed roads"), palette.HOLE, extent)
+
 
 class Remedy(NamedTuple):
     """A doubt about a finding, and the settings that would settle it, if any."""
@@ -83,10 +88,7 @@ class Analysis:
     asks: str  # in the dock, as a question
     about: tuple[str, ...]  # the help, as plain text. The first paragraph is the summary
     inputs: tuple[Setting, ...] = ()
-    rising: tuple[str, ...] = (
-        "hole_radius",
-        "protection_radius",
-    )  # each is below the next
+    rising: tuple[str, ...] = ("hole_radius", "protection_radius")  # each is below the next
     depends = EVERYTHING  # `run` is shown no other part of the scenario
     outputs: tuple[Output, ...] = ()
     figure_help = ""  # empty if it has no figure

@@ -156,21 +156,15 @@ class BestPlan(Analysis):
                 Panel(worth_drawing(first, first.tables), tr("Before"), before),
                 Panel(panels[0].tables, tr("After"), after),
             ]
-        untouched = finding.table(_UNTOUCHED)
+        untouched = finding.table(_UNTOUCHED).column("roads")
         worst = finding.cuts[:1] if finding.numbers["unit"] else ()
         counting = [say(cut) for cut in worst for say in (no_route, how_counted)]
-        return Figure(
-            kind=tr("The best plan"),
-            title=sentences.title(self.asks, finding.scenario),
-            lead=finding.sentence,
-            notes=(
-                plan_words.where(untouched.column("roads")),
-                plan_words.smaller_budgets(finding, finding.table(_BUDGETS)),
-                sentences.joined(
-                    plan_words.proof(finding), *counting, sentences.conditions(finding)
-                ),
-            ),
-            credit=finding.credit,
+        return sentences.figure_of(
+            finding,
+            tr("The best plan"),
+            sentences.where([names.split(", ") if names else [] for names in untouched]),
+            plan_words.smaller_budgets(finding, finding.table(_BUDGETS)),
+            sentences.joined(plan_words.proof(finding), *counting, sentences.conditions(finding)),
             panels=tuple(panels),
         )
 
@@ -184,11 +178,7 @@ class BestPlan(Analysis):
             text = f"{plan_words.outcome(finding, value)}: {names}"
             entries.append(Entry(plan_words.spending(finding, cost), text, "", box))
         for geometry, (number, _, roads, *_) in finding.table(_UNTOUCHED).rows:
-            title, text = (
-                tr("Disaster {number}").format(number=number),
-                roads or tr("unnamed roads"),
-            )
-            entries.append(Entry(title, text, palette.HOLE, _box(geometry)))
+            entries.append(Entry.of_disaster(number, roads, _box(geometry)))
         return entries
 
     def offers(self, finding: Finding) -> list[Offer]:
@@ -281,15 +271,13 @@ def _finite(value: float) -> float | None:
 
 def _shape(inquiry: Inquiry, work: Work) -> QgsGeometry:
     """In the layer's CRS: its areas and disks if it has any, or else its lines."""
-    plane, areas = inquiry.roads.plane, []
+    areas: list[QgsGeometry] = []
     lines: list[QgsGeometry] = []
     for item in work.items:
         if item.point is not None:
-            *centre, radius = works.argument_of(inquiry, item)
-            areas.append(inquiry.outline(centre, radius))
+            areas.append(inquiry.outline(inquiry.argument(item)[:2], item.radius))
         else:
-            shape = plane.geometry_from_plane(plane.geometry_to_plane(item.geometry(), inquiry.crs))
-            (lines if shape.constGet().dimension() == 1 else areas).append(shape)
+            (lines if inquiry.dimension(item) == 1 else areas).append(inquiry.on_map(item))
     return QgsGeometry.collectGeometry(areas or lines)
 
 
@@ -301,7 +289,7 @@ def _span(inquiry: Inquiry, work: Work) -> float:
 
 def _chosen(inquiry: Inquiry, chosen: list[Work], found: solver.Plan) -> list[Table]:
     """New roads are drawn as built, from join to join."""
-    roads = [works.argument_of(inquiry, work.items[0]) for work in chosen if work.is_built]
+    roads = [inquiry.argument(work.items[0]) for work in chosen if work.is_built]
     built = iter(edits_of(edited_quietly(inquiry.network, added=roads)).added if roads else [])
     rows: dict[int, list[Any]] = {1: [], 2: []}
     for index, work in enumerate(chosen):
@@ -320,16 +308,10 @@ def _chosen(inquiry: Inquiry, chosen: list[Work], found: solver.Plan) -> list[Ta
 
 def _untouched(inquiry: Inquiry, answer: Any) -> Table:
     """The disasters that do as much with all the works in place."""
-    scenario, is_cut = inquiry.scenario, isinstance(answer, solver.Solution)
-    rows = [
-        (
-            inquiry.outline(centre, scenario.hole_radius, scenario.outline),
-            (number, scenario.hole_radius, sentences.for_field(inquiry.roads.names_of(edges))),
-        )
-        for number, (centre, edges) in enumerate(
-            zip(answer.holes if is_cut else answer.centres, answer.cut_edges), 1
-        )
-    ]
+    radius, is_cut = inquiry.scenario.hole_radius, isinstance(answer, solver.Solution)
+    outlines = map(inquiry.disaster, answer.holes if is_cut else answer.centres)
+    names = (sentences.for_field(inquiry.roads.names_of(edges)) for edges in answer.cut_edges)
+    rows = zip(outlines, ((number, radius, roads) for number, roads in enumerate(names, 1)))
     columns = {"hole" if is_cut else "rank": int, "radius_m": float, "roads": str}
     look = Look.HOLES if is_cut else Look.RANKED_HOLES
     return inquiry.table(look, "Polygon", columns, rows, _UNTOUCHED)

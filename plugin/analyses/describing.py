@@ -111,8 +111,7 @@ def _to_destroy(inquiry: Inquiry, solution: solver.Solution) -> list[list[str | 
 
 
 def _holes(inquiry: Inquiry, solution: solver.Solution, names: list[list[str | int]]) -> Table:
-    radius, shape = inquiry.scenario.hole_radius, inquiry.scenario.outline
-    outlines = [inquiry.outline(centre, radius, shape) for centre in solution.holes]
+    radius, outlines = inquiry.scenario.hole_radius, map(inquiry.disaster, solution.holes)
     values = zip(count(1), repeat(radius), _listed(inquiry.scenario, names))
     columns = {"hole": int, "radius_m": float, "roads": str}
     return inquiry.table(Look.HOLES, "Polygon", columns, zip(outlines, values))

@@ -14,7 +14,7 @@ from ..layers import Look
 from ..model.scenario import Scenario
 from ..model.setting import RADIUS, Kind, Setting
 from . import sentences
-from .analysis import EVERYTHING, Analysis, Finding, Output, Remedy, bounded, unbounded
+from .analysis import EVERYTHING, Analysis, Finding, Output, bounded, unbounded
 from .inquiry import Inquiry
 from .reasons import explain_no_route, is_false_comfort
 from .scene import NUMBERS, doubt_scene
@@ -72,17 +72,11 @@ class DisasterSizes(Analysis):
         return {"smallest": round(largest / 18, 1), "largest": round(largest, 1)}
 
     def run(self, inquiry: Inquiry) -> Finding:
-        asked = {each.name: inquiry.question[each.name] for each in self.inputs}
+        asked = inquiry.question.values
         doubt_scene(inquiry, asked["smallest"])
         stage = inquiry.progress.part(0, 0.95)
-        found = solver.sweep(
-            inquiry.network,
-            inquiry.source,
-            inquiry.target,
-            **asked,
-            **inquiry.terms,
-            progress=stage,
-        )
+        ends: Any = inquiry.query[:3]
+        found = solver.sweep(*ends, **asked, **inquiry.terms, progress=stage)
         if found.rows[0].min_cut == 0:
             explain_no_route(inquiry)
         elif math.isinf(found.rows[0].max_flow):
@@ -136,31 +130,29 @@ class DisasterSizes(Analysis):
             for last, row in zip(rows, rows[1:])
             if row.is_drop
         )
-        return Figure(
-            kind=self.outputs[0].title,
-            title=sentences.title(self.asks, finding.scenario),
-            lead=finding.sentence,
-            notes=(
-                *filter(lambda text: "∞" in text, finding.warnings),
-                sentences.conditions(finding),
-            ),
-            credit=finding.credit,
+        return sentences.figure_of(
+            finding,
+            self.outputs[0].title,
+            *(text for text in finding.warnings if "∞" in text),
+            sentences.conditions(finding),
+            panels=(),
             chart=Chart(tr("Radius of a disaster"), tuple(series), marks, x_is_length=True),
         )
 
 
 def _explain_safety(inquiry: Inquiry, radius: float) -> None:
-    safe = solver.solve(*inquiry.query[:3], radius, **inquiry.terms, shorten=False)
+    terms = {**inquiry.terms, "shorten": False, "progress": inquiry.progress.rest()}
+    safe = solver.solve(*inquiry.query[:3], radius, **terms)
     if is_false_comfort(inquiry, safe, inquiry.target, radius):
         text = tr(
             "Where the cut is ∞, that is because the protection round the two ends overlaps. "
             "A protection radius below {radius} tests the roads between them."
         )
         half_way = lengths.measured(math.dist(safe.source, safe.target) / 2)
-        inquiry.remedies.append(Remedy(text.format(radius=half_way)))
+        inquiry.warn(text.format(radius=half_way))
     elif safe_by_hazard(safe):
         text = tr("Where the cut is ∞, it is the hazard map that keeps one route safe.")
-        inquiry.remedies.append(Remedy(text))
+        inquiry.warn(text)
 
 
 class _Trial(NamedTuple):

@@ -27,7 +27,6 @@ NUMBERS = (
 )
 
 _LONGEST_NAME = 32  # characters that a label on the map has room for
-_CAPTIONED_HOLES = 8
 
 
 class FewestDisasters(Analysis):
@@ -122,26 +121,19 @@ class FewestDisasters(Analysis):
         return [table for table in content if table.rows or table.look in always]
 
     def figure(self, finding: Finding) -> Figure:
-        return Figure(
-            kind=tr("The result"),
-            title=_title(finding.scenario),
-            lead=finding.sentence,
-            notes=(_where(finding), _details(finding)),
-            credit=finding.credit,
-            panels=(Panel(finding.tables),),
+        notes = sentences.where(roads_cut(finding)), _details(finding)
+        return sentences.figure_of(
+            finding, tr("The result"), *notes, title=_title(finding.scenario)
         )
 
     def entries(self, finding: Finding) -> list[Entry]:
         holes, paths = holes_of(finding), finding.table(Look.PATHS.value)
         entries = []
         for index, (roads, box) in enumerate(zip(holes.column("roads"), extents(holes))):
-            title = tr("Disaster {number}").format(number=index + 1)
             protect = Offer(tr("Protect this"), partial(_protecting, finding, index), is_slow=True)
-            entries.append(Entry(title, roads or tr("unnamed roads"), palette.HOLE, box, protect))
-        has_choice = (
-            len(finding.scenario.active(Role.TARGET)) + bool(finding.scenario.active(Role.OUTSIDE))
-            > 1
-        )
+            entries.append(Entry.of_disaster(index + 1, roads, box)._replace(action=protect))
+        has_way_out = bool(finding.scenario.active(Role.OUTSIDE))
+        has_choice = len(finding.scenario.active(Role.TARGET)) + has_way_out > 1
         routes = zip(*map(paths.column, ("length_m", "detour", "target")), extents(paths))
         for number, (length, detour, target, box) in enumerate(routes, 1):
             title = tr("Route {number}").format(number=number)
@@ -247,14 +239,3 @@ def _assurance(finding: Finding) -> str:
         return known
     text = tr("Not proven: as few as {count} might do. More time for a proof may settle it.")
     return sentences.joined(known, text.format(count=sentences.count(finding.max_flow)))
-
-
-def _where(finding: Finding) -> str:
-    """The roads that each disaster cuts, where the layer has names."""
-    names = roads_cut(finding)
-    text = tr("Disaster {number} cuts {roads}.")
-    places = (
-        text.format(number=number, roads=sentences.few(roads) or tr("unnamed roads"))
-        for number, roads in enumerate(names[:_CAPTIONED_HOLES], 1)
-    )
-    return sentences.joined(*places) if any(names) else ""

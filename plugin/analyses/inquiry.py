@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, Callable, TypeVar
 
 import numpy as np
@@ -83,7 +83,7 @@ class Memo:
 class Inquiry:
     """One run of an analysis. Coordinates are metres in `roads.plane`, unless they are in a table.
 
-    Items are known by their index in `scenario.items`.
+    The scenario's items are known by their index in `scenario.items`.
     """
 
     question: Question
@@ -97,7 +97,7 @@ class Inquiry:
     remedies: list[Remedy] = field(default_factory=list, init=False)
     faults: list[tuple[int, str]] = field(default_factory=list, init=False)
     _namings: list[Naming] = field(default_factory=list, init=False)
-    _known: dict[Hashable, Any] = field(default_factory=dict, init=False)
+    _indices: dict[Role, list[int]] = field(default_factory=dict, init=False)
 
     @property
     def scenario(self) -> Scenario:
@@ -163,26 +163,43 @@ class Inquiry:
             raise QueryError(message.format(layer=self.layers[name].name))
         return features
 
+    def column(self, name: str, field: str) -> int:
+        """The index of a field of an input that is a layer."""
+        if (index := self.layers[name].fields.lookupField(field)) < 0:
+            message = tr("“{layer}” has no field “{field}”. Choose one of its fields.")
+            raise QueryError(message.format(layer=self.layers[name].name, field=field))
+        return index
+
+    def warn(self, text: str) -> None:
+        self.remedies.append(Remedy(text))
+
     # To the solver
 
     def indices(self, *roles: Role) -> list[int]:
         """The items of these roles that can be used. Each of the others is named in `faults`."""
-        return [index for role in roles for index in self._once(role, partial(self._usable, role))]
+        for role in roles:
+            if role not in self._indices:
+                self._indices[role] = self._usable(role)
+        return [index for role in roles for index in self._indices[role]]
 
-    def geometry(self, index: int) -> QgsGeometry:
-        """An item, in the plane."""
-        item = self.scenario.items[index]
-        key = ("geometry", item.wkt, self.scenario.crs)
-        return self.memo.get(
-            key, lambda: self.roads.plane.geometry_to_plane(item.geometry(), self.crs)
-        )
+    def of_item(self, what: Hashable, item: Item | int, make: Callable[[Item], T]) -> T:
+        """What depends on nothing but an item's shape."""
+        given = self._item(item)
+        return self.memo.get((what, given.wkt, self.scenario.crs), lambda: make(given))
 
-    def argument(self, index: int) -> Any:
-        """An item as the solver takes it: (x, y), (x, y, radius), or GeoJSON."""
-        item, geometry = self.scenario.items[index], self.geometry(index)
+    def geometry(self, item: Item | int) -> QgsGeometry:
+        """In the plane."""
+        move = self.roads.plane.geometry_to_plane
+        return self.of_item("geometry", item, lambda its: move(its.geometry(), self.crs))
+
+    def dimension(self, item: Item | int) -> int:
+        return self.geometry(item).constGet().dimension()
+
+    def argument(self, item: Item | int) -> Any:
+        """As the solver takes it: (x, y), (x, y, radius), or GeoJSON."""
+        item, geometry = self._item(item), self.geometry(item)
         if item.point is None:
-            key = ("argument", item.wkt, self.scenario.crs)
-            return self.memo.get(key, lambda: json.loads(geometry.asJson()))
+            return self.of_item("argument", item, lambda _: json.loads(geometry.asJson()))
         at = geometry.asPoint()
         return (at.x(), at.y(), item.radius) if item.role is Role.PROTECTED else (at.x(), at.y())
 
@@ -224,10 +241,8 @@ class Inquiry:
         inset = self.scenario.inset if Role.OUTSIDE in roles else 0
         return self.memo.get((what, self.scenario.crs, places, inset), make)
 
-    def _once(self, key: Hashable, make: Callable[[], T]) -> T:
-        if key not in self._known:
-            self._known[key] = make()
-        return self._known[key]
+    def _item(self, item: Item | int) -> Item:
+        return item if isinstance(item, Item) else self.scenario.items[item]
 
     def _usable(self, role: Role) -> list[int]:
         every = [index for index, item in enumerate(self.scenario.items) if item.role is role]
@@ -245,10 +260,7 @@ class Inquiry:
     def _flaw(self, index: int) -> str:
         """Why an item cannot be used, if that shows without the roads."""
         item, crs = self.scenario.items[index], self.crs
-        if self.memo.get(
-            ("too wide", item.wkt, self.scenario.crs),
-            lambda: spans_half_the_globe(item.geometry(), crs),
-        ):
+        if self.of_item("too wide", item, lambda _: spans_half_the_globe(item.geometry(), crs)):
             return too_wide(tr("It"))
         try:
             geometry = self.geometry(index)
@@ -257,8 +269,7 @@ class Inquiry:
             return text.format(crs=label(crs))
         if geometry.isEmpty():
             return tr("It has no geometry. Remove it and add it again.")
-        dimension = geometry.constGet().dimension()
-        if dimension == 2 and not geometry.area() and not geometry.makeValid().area():
+        if self.dimension(index) == 2 and not geometry.area() and not geometry.makeValid().area():
             return tr("It has no area. Draw it again.")
         if item.role is Role.ADDED and not geometry.length():
             return tr("It has no length. Draw it between two places.")
@@ -321,12 +332,10 @@ class Inquiry:
 
     # Back to the map
 
-    def on_map(self, index: int) -> QgsGeometry:
-        """An item, in the road layer's CRS."""
-        key = ("on map", self.scenario.items[index].wkt, self.scenario.crs)
-        return self.memo.get(
-            key, lambda: self.roads.plane.geometry_from_plane(self.geometry(index))
-        )
+    def on_map(self, item: Item | int) -> QgsGeometry:
+        """In the road layer's CRS."""
+        move = self.roads.plane.geometry_from_plane
+        return self.of_item("on map", item, lambda its: move(self.geometry(its)))
 
     def point(self, xy: Any) -> QgsGeometry:
         return QgsGeometry.fromPointXY(QgsPointXY(*self.roads.plane.from_plane([xy])[0].tolist()))
@@ -341,8 +350,8 @@ class Inquiry:
         polygon.setExteriorRing(QgsLineString(*ring.T.tolist()))
         return self.roads.plane.geometry_from_plane(QgsGeometry(polygon))
 
-    def from_shapely(self, geometry: Any) -> QgsGeometry:
-        return self.roads.plane.geometry_from_plane(geometries.from_wkb(geometry.wkb))
+    def disaster(self, centre: Any) -> QgsGeometry:
+        return self.outline(centre, self.scenario.hole_radius, self.scenario.outline)
 
     def disk(self, centre: Point, radius: float, name: str) -> Item:
         """A protective disk that can be added to the scenario."""
@@ -360,7 +369,7 @@ class Inquiry:
     ) -> Table:
         """A column of the type `Item` is given indices of items, or None, and holds their names."""
         filled = [(geometry, list(values)) for geometry, values in rows]
-        names = self._once("names", lambda: names_in(self.scenario))
+        names = names_in(self.scenario) if Item in columns.values() else {}
         for column, kind in enumerate(columns.values()):
             if kind is Item:
                 items = [values[column] for _, values in filled]

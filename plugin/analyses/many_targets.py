@@ -16,7 +16,7 @@ from ...solver.internal import MAX_PATHS, Progress
 from ..common import lengths
 from ..common.features import Features
 from ..common.i18n import tr
-from ..figure import Figure, Panel
+from ..figure import Figure
 from ..layers import Look, Table, palette
 from ..layers.table import extent_of
 from ..model.scenario import Role, Scenario
@@ -158,13 +158,8 @@ class ManyTargets(Analysis):
         return [table for table in super().tables(finding) if table.name != _BY_CUT]
 
     def figure(self, finding: Finding) -> Figure:
-        return Figure(
-            kind=tr("Each place's number"),
-            title=sentences.title(self.asks, finding.scenario),
-            lead=finding.sentence,
-            notes=(sentences.conditions(finding),),
-            credit=finding.credit,
-            panels=(Panel(finding.tables),),
+        return sentences.figure_of(
+            finding, tr("Each place's number"), sentences.conditions(finding)
         )
 
     def entries(self, finding: Finding) -> list[Entry]:

@@ -97,17 +97,6 @@ def smaller_budgets(finding: Finding, budgets: Table) -> str:
     return sentences.joined(*steps)
 
 
-def where(roads: Sequence[str]) -> str:
-    """Of the disasters that no work touches."""
-    text = tr("Disaster {number} cuts {roads}.")
-    places = (
-        text.format(number=number, roads=sentences.few(names.split(", ")))
-        for number, names in enumerate(roads[:_MOST_NAMED], 1)
-        if names
-    )
-    return sentences.joined(*places)
-
-
 def _described(
     finding: Finding, only_protects: bool, name: str, is_built: bool, span: float
 ) -> str:

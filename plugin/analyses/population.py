@@ -20,7 +20,6 @@ from ..common.i18n import tr
 from ..model.setting import Kind, Setting
 from ..road_layer import name_of
 from . import sentences
-from .analysis import Remedy
 from .inquiry import Inquiry
 
 # What is counted, if not a field whose name says nothing.
@@ -81,7 +80,10 @@ class Population:
         features = inquiry.features(PLACES.name) if inquiry.question[PLACES.name] else []
         field = inquiry.question[WEIGHT.name] if features else ""
         shapes = shapes_of(inquiry, PLACES.name, features) if features else []
-        _leave_out(inquiry, features, shapes)
+        bad = [(_name(each), why) for each, why in zip(features, shapes) if isinstance(why, str)]
+        if bad and len(bad) == len(features):
+            raise QueryError(tr("No place can be used. {why}").format(why=bad[0][1]))
+        leave_out(inquiry, bad)
         points = [(i, xy) for i, s in enumerate(shapes) if not isinstance(s, str) for xy in s[0]]
         areas = {i: s[1] for i, s in enumerate(shapes) if not isinstance(s, str) and s[1]}
         geojson = [as_geojson(polygons) for polygons in areas.values()]
@@ -136,7 +138,7 @@ class Population:
         numbers = self.by_feature(chosen, self.number)
         order = np.argsort(-numbers, kind="stable")[: np.count_nonzero(numbers)]
         some = (self.features[index] for index in order)
-        names = dict.fromkeys(name_of(each) or _area_code(each) for each in some)
+        names = dict.fromkeys(_name(f) if f.geometry().area() > 0 else name_of(f) for f in some)
         return sentences.few([name for name in names if name])
 
     def doubt_snaps(self, inquiry: Inquiry, snapped: np.ndarray) -> None:
@@ -189,10 +191,7 @@ def numbers_of(
     inquiry: Inquiry, layer: str, features: Sequence[QgsFeature], field: str
 ) -> np.ndarray:
     """Each feature's number, or NaN, of which the user is told. Raises if none has one."""
-    column = inquiry.layers[layer].fields.lookupField(field)
-    if column < 0:
-        message = tr("“{layer}” has no field “{field}”. Choose one of its fields.")
-        raise QueryError(message.format(layer=inquiry.layers[layer].name, field=field))
+    column = inquiry.column(layer, field)
     read = [_number(feature[column]) for feature in features]
     numbers = np.array([math.nan if isinstance(each, str) else each for each in read])
     faults: dict[str, list[QgsFeature]] = {}
@@ -208,7 +207,7 @@ def numbers_of(
         _doubt(inquiry, text, some, field=field, fault=fault)
     if not inquiry.layers[layer].fields.at(column).isNumeric():
         text = tr("“{field}” is a field of text. Its plain numbers, such as 1200, were read.")
-        inquiry.remedies.append(Remedy(text.format(field=field)))
+        inquiry.warn(text.format(field=field))
     return numbers
 
 
@@ -260,13 +259,11 @@ def _move_points(inquiry: Inquiry, crs: Any, shapes: list[Any], some: list[int])
         shapes[index][0][:] = [next(moved) for _ in shapes[index][0]]
 
 
-def _leave_out(inquiry: Inquiry, features: list[QgsFeature], shapes: list[Any]) -> None:
-    bad = [(feature, why) for feature, why in zip(features, shapes) if isinstance(why, str)]
-    if bad and len(bad) == len(features):
-        raise QueryError(tr("No place can be used. {why}").format(why=bad[0][1]))
-    if bad:
-        text = tr("Left out: {names}. {why}")
-        _doubt(inquiry, text, [feature for feature, _ in bad], why=bad[0][1])
+def leave_out(inquiry: Inquiry, faults: Sequence[tuple[str, str]]) -> None:
+    """Warn of features that cannot be used, each given by its name and the reason."""
+    for why in dict.fromkeys(why for _, why in faults):
+        names = sentences.few([name for name, its in faults if its == why])
+        inquiry.warn(tr("Left out: {names}. {why}").format(names=names, why=why))
 
 
 def _number(value: Any) -> float | str:
@@ -281,25 +278,16 @@ def _number(value: Any) -> float | str:
 
 
 def _doubt(inquiry: Inquiry, text: str, features: Sequence[QgsFeature], **more: str) -> None:
-    if features:
-        inquiry.remedies.append(Remedy(text.format(names=_named(features), **more)))
+    if first := features[: sentences.MOST_NAMES]:  # to name each of thousands takes time
+        names = [*map(_name, first), *[""] * (len(features) - len(first))]
+        inquiry.warn(text.format(names=sentences.few(names), **more))
 
 
-def _area_code(feature: QgsFeature) -> str:
-    """Census areas have a code in place of a name. A crowd of nameless points has nothing."""
-    return _identifier(feature) if feature.geometry().area() > 0 else ""
-
-
-def _identifier(feature: QgsFeature) -> str:
-    """By which the user can find it in the attribute table, such as "geoid 060014216002"."""
+def _name(feature: QgsFeature) -> str:
+    """Or else what finds it in the attribute table, such as "geoid 060014216002"."""
+    if name := name_of(feature):
+        return name
     for field in sorted(feature.fields().names(), key=lambda name: name.lower() == "fid"):
         if _CODE_FIELD.search(field) and not compat.is_null(feature[field]):
             return f"{field} {feature[field]}"
     return tr("a place with no name ($id {id})").format(id=feature.id())
-
-
-def _named(features: Sequence[QgsFeature]) -> str:
-    """The first few, and how many more."""
-    first = features[: sentences.MOST_NAMES]
-    names = [name_of(each) or _identifier(each) for each in first]
-    return sentences.few(names + [""] * (len(features) - len(first)))

@@ -22,7 +22,7 @@ _GROUND = (Role.PROTECTED, Role.HAZARD)
 def explain_no_route(inquiry: Inquiry) -> None:
     ends = [inquiry.indices(role) for role in (Role.SOURCE, Role.TARGET)]
     if inquiry.indices(Role.CLOSED) and _is_joined_when_open(inquiry):
-        inquiry.remedies.append(Remedy(tr("It is the closed roads that leave no route.")))
+        inquiry.warn(tr("It is the closed roads that leave no route."))
     elif all(ends):
         points = [inquiry.geometry(first).pointOnSurface().asPoint() for first, *_ in ends]
         source, target = ((at.x(), at.y()) for at in points)

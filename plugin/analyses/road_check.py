@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import fields
 
 from ..common.i18n import tr
-from ..layers import Look
-from ..road_layer import RoadSettings, check
+from ..layers import Look, Table
+from ..road_layer import Roads, RoadSettings, check
 from .analysis import Analysis, Finding, Output
 from .inquiry import Inquiry
 
@@ -40,15 +40,12 @@ class RoadCheck(Analysis):
         survey = check(inquiry.roads, inquiry.progress)
         for advice in survey.advice:
             inquiry.advise(advice)
-        left_out = inquiry.roads.left_out()
         sizes = {"piece": int, "length_m": float, "segments": int}
         return inquiry.finding(
             inquiry.table(Look.NEAR_MISSES, "LineString", {"gap_m": float}, survey.near_misses),
             inquiry.table(Look.CROSSINGS, "Point", {"crossing": int}, survey.crossings),
             inquiry.table(Look.PIECES, "MultiLineString", sizes, survey.pieces),
-            inquiry.table(
-                Look.LEFT_OUT, "MultiLineString", {"reason": str, "lines": int}, left_out
-            ),
+            left_out(inquiry.roads),
             numbers={
                 "PIECE_COUNT": len(survey.pieces),
                 "NEAR_MISS_COUNT": len(survey.near_misses),
@@ -60,3 +57,8 @@ class RoadCheck(Analysis):
 
     def sentence(self, finding: Finding) -> str:
         return finding.numbers["summary"]
+
+
+def left_out(roads: Roads) -> Table:
+    columns = {"reason": str, "lines": int}
+    return Table.of(Look.LEFT_OUT, "MultiLineString", roads.crs, columns, roads.left_out())

@@ -126,7 +126,7 @@ def _doubt_band(inquiry: Inquiry) -> None:
             "area. Lower both radii to test the roads there."
         )
         radius, share = lengths.given(inquiry.scenario.protection_radius), band.area() / town.area()
-        inquiry.remedies.append(Remedy(text.format(radius=radius, share=share)))
+        inquiry.warn(text.format(radius=radius, share=share))
 
 
 def _doubt_edits(inquiry: Inquiry) -> None:
@@ -148,7 +148,7 @@ def _edits(inquiry: Inquiry) -> list[Table]:
         return []
     edits, closed = edits_of(inquiry.network), inquiry.indices(Role.CLOSED)
     shut = inquiry.kept("closed", lambda: [_segments(inquiry, each) for each in edits.closed])
-    areas = [index for index in closed if inquiry.geometry(index).constGet().dimension() == 2]
+    areas = [index for index in closed if inquiry.dimension(index) == 2]
     roads = [(lines, (None if i in areas else i,)) for i, lines in zip(closed, shut) if lines]
     built = [
         (inquiry.line(road.line), (index, *road.gaps))
@@ -179,13 +179,11 @@ def _rim(inquiry: Inquiry, index: int) -> QgsGeometry:
     """The protection round an area."""
     radius = inquiry.scenario.protection_radius
 
-    def grow() -> QgsGeometry:
-        grown = inquiry.geometry(index).makeValid().buffer(radius, _SMOOTHNESS)
+    def grow(item: Item) -> QgsGeometry:
+        grown = inquiry.geometry(item).makeValid().buffer(radius, _SMOOTHNESS)
         return inquiry.roads.plane.geometry_from_plane(grown)
 
-    return inquiry.memo.get(
-        ("rim", inquiry.scenario.items[index].wkt, inquiry.scenario.crs, radius), grow
-    )
+    return inquiry.of_item(("rim", radius), index, grow)
 
 
 def _town(inquiry: Inquiry) -> list[QgsGeometry]:
@@ -210,7 +208,7 @@ def _protection(inquiry: Inquiry, ends: list[Any], rims: list[QgsGeometry]) -> l
         if scenario.items[index].point is not None:
             *centre, radius = inquiry.argument(index)
             disks.append(("disk", index, centre, radius))
-        elif inquiry.geometry(index).constGet().dimension() == 1:
+        elif inquiry.dimension(index) == 1:
             lines.append((inquiry.on_map(index), (index,)))
         else:
             areas.append((inquiry.on_map(index), ("ground", index, None)))
@@ -232,13 +230,7 @@ def _doubt_disks(inquiry: Inquiry, hole_radius: float) -> None:
     scenario = inquiry.scenario
     reach = scenario.hole_reach * (hole_radius / scenario.hole_radius)
     items = ((index, scenario.items[index]) for index in inquiry.indices(Role.PROTECTED))
-    small = [index for index, item in items if item.point is not None and item.radius <= reach]
-    if len(small) == 1:
-        text = tr("The disk is too small to keep any road safe. Make it larger than a disaster.")
-        inquiry.faults.append((small[0], text))
-    elif small:
-        text = tr(
-            "{count} protective disks are too small to keep any road safe. "
-            "Make them larger than a disaster."
-        )
-        inquiry.remedies.append(Remedy(text.format(count=len(small))))
+    text = tr("The disk is too small to keep any road safe. Make it larger than a disaster.")
+    inquiry.faults += (
+        (index, text) for index, item in items if item.point and item.radius <= reach
+    )

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from typing import Any
 
 from ..common import lengths
 from ..common.i18n import tr
+from ..figure import Figure, Panel
 from ..model.scenario import ENDS, TARGETS, Item, Role, Scenario, ShapeKind, is_default_name
 from ..road_layer import Profile
 from .analysis import Finding
@@ -24,6 +26,7 @@ EXAMPLE = Scenario(
     protection_radius=500.0,
 )
 MOST_NAMES = 3
+CAPTIONED = 8  # disasters
 _MOST_DOUBTS = 3
 _MOST_TEXT = 254  # characters: what a Shapefile's field holds
 
@@ -147,6 +150,26 @@ def title(asks: str, scenario: Scenario) -> str:
     return joined(asks, own_name(scenario))
 
 
+def figure_of(finding: Finding, kind: str, *notes: str, **more: Any) -> Figure:
+    """A map of the finding, under its question and over its sentence, unless `more` differs."""
+    usual = {
+        "title": title(finding.question.analysis.asks, finding.scenario),
+        "lead": finding.sentence,
+        "panels": (Panel(finding.tables),),
+    }
+    return Figure(kind=kind, notes=notes, credit=finding.credit, **{**usual, **more})
+
+
+def where(roads: Sequence[Sequence[str]]) -> str:
+    """The roads that each disaster cuts, where the layer has names."""
+    text = tr("Disaster {number} cuts {roads}.")
+    places = (
+        text.format(number=number, roads=few(names) or tr("unnamed roads"))
+        for number, names in enumerate(roads[:CAPTIONED], 1)
+    )
+    return joined(*places) if any(roads) else ""
+
+
 def conditions(finding: Finding) -> str:
     """What was asked, but for the size of a disaster, so that a figure can be read by itself."""
     scenario = finding.scenario
@@ -196,30 +219,25 @@ def ask_check() -> str:
 
 def what_ifs(scenario: Scenario) -> str:
     """What is protected, closed and built."""
-    return joined(_listed(tr("Protected: {places}."), _protected(scenario)), road_edits(scenario))
+    disk = tr("{name} ({radius} radius)")
+    protected = [
+        disk.format(name=item.name or tr("a place"), radius=lengths.given(item.radius))
+        if item.point
+        else item.name or tr("chosen ground")
+        for item in scenario.active(Role.PROTECTED)
+    ]
+    return joined(_listed(tr("Protected: {places}."), protected), road_edits(scenario))
 
 
 def road_edits(scenario: Scenario) -> str:
     """How the roads differ from their layer."""
+    closed = (item.name or tr("chosen roads") for item in scenario.active(Role.CLOSED))
+    built = (item.name or tr("a new road") for item in scenario.active(Role.ADDED))
     return joined(
-        _listed(tr("Closed: {places}."), _names(scenario, Role.CLOSED, tr("chosen roads"))),
-        _listed(tr("Built: {places}."), _names(scenario, Role.ADDED, tr("a new road"))),
+        _listed(tr("Closed: {places}."), list(dict.fromkeys(closed))),
+        _listed(tr("Built: {places}."), list(dict.fromkeys(built))),
     )
 
 
-def _listed(text: str, names: Iterable[str]) -> str:
-    places = few(list(names))
-    return text.format(places=places) if places else ""
-
-
-def _names(scenario: Scenario, role: Role, unnamed: str) -> Iterable[str]:
-    return dict.fromkeys(item.name or unnamed for item in scenario.active(role))
-
-
-def _protected(scenario: Scenario) -> Iterable[str]:
-    disk = tr("{name} ({radius} radius)")
-    for item in scenario.active(Role.PROTECTED):
-        if item.point is None:
-            yield item.name or tr("chosen ground")
-        else:
-            yield disk.format(name=item.name or tr("a place"), radius=lengths.given(item.radius))
+def _listed(text: str, names: Sequence[str]) -> str:
+    return text.format(places=few(names)) if names else ""

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 from ... import solver
 from ..common import lengths
+from ..common.geometries import from_wkb
 from ..common.i18n import tr
-from ..figure import Figure, Panel
+from ..figure import Figure
 from ..layers import Look, palette
 from ..model.setting import RADIUS, Kind, Setting
 from . import sentences
@@ -62,8 +62,9 @@ class WhereWeak(Analysis):
         )
         cut = described(inquiry, found.solution)
         resolution, complete = float(found.resolution), bool(found.complete)
+        move = inquiry.roads.plane.geometry_from_plane
         rows = (
-            (inquiry.from_shapely(polygon), (number, resolution, complete))
+            (move(from_wkb(polygon.wkb)), (number, resolution, complete))
             for number, polygon in enumerate(found.polygons, 1)
         )
         columns = {"zone": int, "resolution": float, "complete": bool}
@@ -89,13 +90,8 @@ class WhereWeak(Analysis):
 
     def figure(self, finding: Finding) -> Figure:
         plain = SOLVE.figure(finding.cuts[0])
-        return replace(
-            plain,
-            kind=tr("Weak zones"),
-            title=sentences.title(self.asks, finding.scenario),
-            notes=(finding.sentence, *plain.notes),
-            panels=(Panel(finding.tables),),
-        )
+        notes = finding.sentence, *plain.notes
+        return sentences.figure_of(finding, tr("Weak zones"), *notes, lead=plain.lead)
 
     def entries(self, finding: Finding) -> list[Entry]:
         title = tr("Zone {number}")

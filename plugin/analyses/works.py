@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 from dataclasses import dataclass, replace
 from typing import Any
@@ -17,9 +16,8 @@ from ..common.i18n import tr
 from ..model.scenario import Item, Role
 from ..model.setting import RADIUS, Kind, Setting
 from ..road_layer import name_of
-from . import sentences
-from .analysis import Remedy
 from .inquiry import Inquiry
+from .population import leave_out
 
 _COSTS = ("cost", "price", "kosten", "coût", "costo")
 
@@ -103,16 +101,8 @@ class Work:
         return self.items[0].role is Role.ADDED
 
     def option(self, inquiry: Inquiry) -> Protect | Build:
-        parts = [argument_of(inquiry, item) for item in self.items]
+        parts = [inquiry.argument(item) for item in self.items]
         return Build(parts[0], self.cost) if self.is_built else Protect(parts, self.cost)
-
-
-def argument_of(inquiry: Inquiry, item: Item) -> Any:
-    """As the solver would get it from the scenario."""
-    geometry = inquiry.roads.plane.geometry_to_plane(item.geometry(), inquiry.crs)
-    if item.point is None:
-        return json.loads(geometry.asJson())
-    return geometry.asPoint().x(), geometry.asPoint().y(), item.radius
 
 
 def lists_of(inquiry: Inquiry) -> list[str]:
@@ -153,7 +143,7 @@ def _crossings(inquiry: Inquiry) -> list[Work]:
         text = tr(
             "Of {count:,} bridges and tunnels, the {most:,} on the greatest roads were tried."
         )
-        inquiry.remedies.append(Remedy(text.format(count=len(structures), most=MAX_OPTIONS)))
+        inquiry.warn(text.format(count=len(structures), most=MAX_OPTIONS))
     mover = Mover(roads.crs, inquiry.crs, roads.plane.context)
     for each in structures[:MAX_OPTIONS]:
         inquiry.progress()
@@ -166,9 +156,7 @@ def _listed(inquiry: Inquiry, input_name: str) -> list[Work]:
     layer, question = inquiry.layers[input_name], inquiry.question
     cost_field, name_field = (question[f"{input_name}_{field}"] for field in ("cost", "name"))
     for field in filter(None, (cost_field, name_field)):
-        if layer.fields.lookupField(field) < 0:
-            message = tr("“{layer}” has no field “{field}”. Choose one of its fields.")
-            raise QueryError(message.format(layer=layer.name, field=field))
+        inquiry.column(input_name, field)
     mover = Mover(layer.crs, inquiry.crs, inquiry.roads.plane.context)
     radius = question["radius"] or inquiry.scenario.protection_radius
     works, faults = [], []
@@ -190,9 +178,7 @@ def _listed(inquiry: Inquiry, input_name: str) -> list[Work]:
     if faults and not works:
         message = tr("No work in “{layer}” can be used. {name}: {why}")
         raise QueryError(message.format(layer=layer.name, name=faults[0][0], why=faults[0][1]))
-    for why in dict.fromkeys(why for _, why in faults):
-        names = sentences.few([name for name, its in faults if its == why])
-        inquiry.remedies.append(Remedy(tr("Left out: {names}. {why}").format(names=names, why=why)))
+    leave_out(inquiry, faults)
     return works
 
 
@@ -236,7 +222,7 @@ def _joined_to_old_roads(inquiry: Inquiry, works: list[Work]) -> list[Work]:
     """
     built = [work for work in works if work.is_built]
     closed = [inquiry.argument(index) for index in inquiry.indices(Role.CLOSED)]
-    lines = [argument_of(inquiry, work.items[0]) for work in built]
+    lines = [inquiry.argument(work.items[0]) for work in built]
     added = iter(edits_of(edited_quietly(inquiry.roads.network, closed, lines)).added)
 
     def joined(work: Work) -> Work:

@@ -15,12 +15,12 @@ from ...solver.internal import MAX_RANKED_HOLES, Favouring, contains, decide_pla
 from ..common import geometries, lengths
 from ..common.i18n import tr
 from ..figure import Figure, Panel
-from ..layers import Look, Table, palette
+from ..layers import Look, Table
 from ..layers.table import extent_of
 from ..model.scenario import TARGETS, WORKS, Role
 from ..model.setting import Kind, Setting
 from . import sentences
-from .analysis import EVERYTHING, Analysis, Entry, Finding, Output
+from .analysis import EVERYTHING, Analysis, Entry, Finding, Output, extents
 from .inquiry import Inquiry
 from .many_targets import with_columns
 from .population import PEOPLE, PLACES, ROAD, WEIGHT, Population, amount, figures, percent
@@ -177,17 +177,11 @@ class WorstDisaster(Analysis):
     def figure(self, finding: Finding) -> Figure:
         places = [_what_it_does(finding, index) for index in range(len(finding.numbers["roads"]))]
         later = tr("Each later disaster counts only those whom no earlier one cuts off.")
-        return Figure(
-            kind=tr("Who one disaster can cut off"),
-            title=sentences.title(self.asks, finding.scenario),
-            lead=finding.sentence,
-            notes=(
-                sentences.joined(*places[:8], later * (len(finding.numbers["roads"]) > 1)),
-                sentences.joined(
-                    _proof(finding), how_counted(finding), sentences.conditions(finding)
-                ),
-            ),
-            credit=finding.credit,
+        return sentences.figure_of(
+            finding,
+            tr("Who one disaster can cut off"),
+            sentences.joined(*places[: sentences.CAPTIONED], later * (len(places) > 1)),
+            sentences.joined(_proof(finding), how_counted(finding), sentences.conditions(finding)),
             panels=(Panel(worth_drawing(finding, finding.tables)),),
         )
 
@@ -195,20 +189,12 @@ class WorstDisaster(Analysis):
         holes, entries = finding.table(Look.RANKED_HOLES.value), []
         whom = [finding.table(name) for name in (_ITS_ROADS, _ITS_PLACES)]
         for index, (label, roads) in enumerate(zip(holes.column("label"), holes.column("roads"))):
-            shows = tuple(
-                Table.of(table.look, table.wkb_type, table.crs, {}, [row], table.name)
-                for table in whom
-                if (row := table.rows[index])[0]
-            )
-            boxes = [
-                holes.features[index].geometry().boundingBox(),
-                *(table.extent() for table in shows),
-            ]
-            title = tr("Disaster {number}").format(number=index + 1)
+            shows = tuple(replace(t, rows=(t.rows[index],)) for t in whom if t.rows[index][0])
+            box = extent_of([extents(holes)[index], *(table.extent() for table in shows)])
             if places := _places_hit(finding, index):
                 label = tr("{amount} in {places}").format(amount=label, places=places)
-            text = f"{label}: {roads or tr('unnamed roads')}"
-            entries.append(Entry(title, text, palette.HOLE, extent_of(boxes), shows=shows))
+            entry = Entry.of_disaster(index + 1, roads, box)
+            entries.append(entry._replace(text=f"{label}: {entry.text}", shows=shows))
         every = finding.table(Look.PLACES_AT_RISK.value)
         if at_risk := sum(map(bool, every.column("at_risk"))):
             text = tr("{count:,} of {total:,} can be cut off, wholly or in part")
@@ -319,12 +305,11 @@ def _disasters(
     for index, (centre, loss) in enumerate(zip(found.centres, found.losses.tolist())):
         alone = float(found.weights[found.cut_off[index]].sum())
         label = amount(loss, town.unit)
-        label = (
-            label if alone <= loss * (1 + 1e-9) else tr("a further {amount}").format(amount=label)
-        )
+        if alone > loss * (1 + 1e-9):
+            label = tr("a further {amount}").format(amount=label)
         proven = bool(found.ceilings[index] == loss)
         values = index + 1, sentences.for_field(names[index]), loss, alone, proven, radius, label
-        rows.append((inquiry.outline(centre, radius, inquiry.scenario.outline), values))
+        rows.append((inquiry.disaster(centre), values))
     columns = {
         **{"rank": int, "roads": str, "loss": float, "cut_off": float},
         **{"proven": bool, "radius_m": float, "label": str},

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QPixmap
 from qgis.PyQt.QtWidgets import (
-    QAbstractItemView,
     QDialog,
     QLabel,
     QTableWidget,
-    QTableWidgetItem,
     QWidget,
 )
 
@@ -17,7 +14,7 @@ from ..analyses import Finding
 from ..common.i18n import tr
 from ..figure import Figure, preview
 from ..layers import Table
-from .widgets import Text, button, column, number_text, padded, plain_table, row
+from .widgets import Text, button, column, fill_table, number_text, padded, plain_table, row
 
 CHART_WIDTH = 620  # pixels
 
@@ -45,16 +42,10 @@ class ChartWindow(QDialog):
 
 
 def _grid(table: Table) -> QTableWidget:
-    names = table.fields.names()
-    grid = plain_table(QTableWidget(len(table.rows), len(names)), table.title)
-    grid.setHorizontalHeaderLabels([name.replace("_", " ") for name in names])
-    grid.setSizeAdjustPolicy(QAbstractItemView.SizeAdjustPolicy.AdjustToContents)
-    grid.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-    for place, name in enumerate(names):
-        for number, value in enumerate(table.column(name)):
-            cell = QTableWidgetItem(_text(value))
-            cell.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
-            grid.setItem(number, place, cell)
+    grid = plain_table(QTableWidget(), table.title)
+    headings = [name.replace("_", " ") for name in table.fields.names()]
+    fill_table(grid, headings, [list(map(_text, values)) for _, values in table.rows])
+    grid.setSizeAdjustPolicy(QTableWidget.SizeAdjustPolicy.AdjustToContents)
     return grid
 
 

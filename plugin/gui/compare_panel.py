@@ -5,15 +5,13 @@ from __future__ import annotations
 import csv
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
-    QAbstractItemView,
     QHeaderView,
     QTableWidget,
-    QTableWidgetItem,
     QWidget,
 )
 
@@ -27,8 +25,18 @@ from ..model.edits import title_of
 from ..model.scenario import SETTINGS, WORKS, Role, Scenario
 from ..model.study import Case, Document
 from .notices import NoticeBoard
-from .prompts import ask_file
-from .widgets import Choice, button, column, icon_button, padded, plain_table, row, tooltip
+from .prompts import ask_to_save
+from .widgets import (
+    Choice,
+    button,
+    column,
+    fill_table,
+    padded,
+    plain_table,
+    row,
+    tool_button,
+    tooltip,
+)
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _MOST_NAMES = 3
@@ -45,7 +53,6 @@ class ComparePanel(QWidget):
         self._board = board
         self._rows: list[list[str]] = []
         self.table = plain_table(QTableWidget(), tr("Comparison of scenarios"), lines=2)
-        self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.table.cellClicked.connect(self._switch)
         self.table.cellActivated.connect(self._switch)
         self.beside = Choice(name=tr("Also on the map"))
@@ -55,7 +62,7 @@ class ComparePanel(QWidget):
         self.run_all = button(tr("Run all"), tr("Ask the question of each scenario."))
         self.run_all.clicked.connect(self._run_all)
         picture = QgsApplication.getThemeIcon("/mActionFileSave.svg")
-        self.save = icon_button(picture, tr("Save the table as CSV…"))
+        self.save = tool_button(tr("Save the table as CSV…"), icon=picture)
         self.save.clicked.connect(self._ask_file)
         buttons = row(self.duplicate, self.run_all, self.beside, self.save, grow=self.beside)
         self.setLayout(padded(column(buttons, self.table, grow=self.table)))
@@ -99,22 +106,14 @@ class ComparePanel(QWidget):
         return [sentences.flow(found), sentences.cut(found), length]
 
     def _fill(self, headings: list[str], *rows: list[str]) -> None:
-        table, modes = self.table, QHeaderView.ResizeMode
-        table.setRowCount(len(rows))
-        table.setColumnCount(len(headings) - 1)  # the terms stand under the name
-        table.setHorizontalHeaderLabels(headings[:-1])
-        is_text = self._analysis is not SOLVE
-        table.setWordWrap(is_text)
-        table.horizontalHeader().setSectionResizeMode(modes.ResizeToContents)
-        for place in range(1 + is_text):
-            table.horizontalHeader().setSectionResizeMode(place, modes.Stretch)
-        for number, (name, *answer, terms) in enumerate(rows):
-            for place, text in enumerate((f"{name}\n{terms}", *answer)):
-                cell = QTableWidgetItem(text)
-                cell.setToolTip(tooltip(text))
-                if place and not is_text:
-                    cell.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
-                table.setItem(number, place, cell)
+        """The terms stand under the name."""
+        header, texts = self.table.horizontalHeader(), 1 if self._analysis is SOLVE else 2
+        cells = [[f"{name}\n{terms}", *answer] for name, *answer, terms in rows]
+        fill_table(self.table, headings[:-1], cells, texts)
+        self.table.setWordWrap(texts > 1)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        for place in range(texts):
+            header.setSectionResizeMode(place, QHeaderView.ResizeMode.Stretch)
 
     def _switch(self, number: int) -> None:
         self._document.switch_to(self._document.study.cases[number].key)
@@ -140,12 +139,10 @@ class ComparePanel(QWidget):
             self._board.complain("\n".join(failures))
 
     def _ask_file(self) -> None:
-        ask_file(self, tr("Save the table"), tr("CSV table (*.csv)"), self._save, "scenarios.csv")
-
-    def _save(self, path: Path) -> None:
-        with self._board.complaining():
-            write_table(path, self.comparison())
-            self._board.inform(tr("Saved {file}.").format(file=path.name))
+        write = partial(write_table, rows=self.comparison())
+        ask_to_save(
+            self._board, tr("Save the table"), tr("CSV table (*.csv)"), "scenarios.csv", write
+        )
 
 
 def write_table(path: Path, rows: Iterable[Sequence[str]]) -> None:

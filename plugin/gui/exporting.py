@@ -25,7 +25,7 @@ from ..model.setting import Kind
 from ..model.study import Document
 from ..road_layer import Roads
 from .notices import NoticeBoard
-from .prompts import ask_file
+from .prompts import ask_to_save
 from .widgets import button, row
 
 
@@ -69,9 +69,7 @@ class ExportBar(QWidget):
         self._jobs.runner.afterwards(act, self._while_unchanged())
 
     def _while_unchanged(self) -> Callable[[], bool]:
-        case = self._document.case
-        is_same = self._jobs.while_same(case, lambda now: (now, self._jobs.stamp(now)))
-        return lambda: self._document.case.key == case.key and is_same()
+        return self._jobs.while_here(lambda case: (case, self._jobs.stamp(case)))
 
     def _prepare_figures(self) -> None:
         case = self._document.case
@@ -122,7 +120,8 @@ class ExportBar(QWidget):
 
     def _ask_file(self) -> None:
         name = f"{file_name(self._document.scenario.name)}.gpkg"
-        ask_file(self, tr("Save the result layers"), tr("GeoPackage (*.gpkg)"), self._save, name)
+        title = tr("Save the result layers")
+        ask_to_save(self._board, title, tr("GeoPackage (*.gpkg)"), name, self._save)
 
     def _save(self, path: Path) -> None:
         keys = [
@@ -131,9 +130,7 @@ class ExportBar(QWidget):
             for name, analysis in ANALYSES.items()
             if self._findings.finished(case, analysis)
         ]
-        with self._board.complaining():
-            self._layers.save_geopackage(keys, path)
-            self._board.inform(tr("Saved {file}.").format(file=path.name))
+        self._layers.save_geopackage(keys, path)
 
 
 def _own_pair(

@@ -10,15 +10,15 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QMenu, QSizePolicy, QToolButton, QWidget
 
 from ..common.i18n import tr
-from ..model.scenario import ENDS, Role, dimensions_of
-from ..model.setting import RADIUS
+from ..jobs.revisions import user_layers
+from ..model.scenario import ENDS, SETTINGS, Role, dimensions_of
 from ..model.study import Document
 from .item_table import ItemTable
 from .map.placing import Placing
 from .map.tool import MOVE, Gesture, Mode
 from .notices import NoticeBoard
-from .setting_form import user_layers
-from .widgets import SPACING, NumberBox, column, icon_button, padded, row, tooltip
+from .setting_form import NumberBox
+from .widgets import SPACING, column, padded, row, switch, tool_button
 
 DISK_PER_HOLE = 2  # until the user types a radius, a new disk keeps roads safe within one hole's
 
@@ -48,10 +48,7 @@ class ItemButtons(QWidget):
             made.setChecked(mode is not None and each is role)
 
     def _button(self, mode: Mode, text: str, tip: str) -> QToolButton:
-        made = QToolButton()
-        made.setText(text)
-        made.setToolTip(tooltip(tip))
-        made.setCheckable(True)
+        made = switch(text, tip)
         made.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # so that a half-typed value is taken
         made.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         made.clicked.connect(lambda is_on: self._placing.use(mode if is_on else None))
@@ -102,12 +99,12 @@ class ItemPanel(QWidget):
         self._document, self._tool = document, placing.tool
         self._is_radius_typed = False
         self.table = ItemTable(document, board)
-        self.radius = NumberBox(RADIUS, " " + tr("m"))
+        self.radius = NumberBox(SETTINGS["protection_radius"])
         self.radius.valueChanged.connect(self._keep_radius)
         label = QLabel(tr("Radius of the next protection"))
         label.setBuddy(self.radius)
         picture = QgsApplication.getThemeIcon("/mActionDeleteSelected.svg")
-        self.remove = icon_button(picture, tr("Delete"))
+        self.remove = tool_button(tr("Delete"), icon=picture)
         self.remove.setEnabled(False)
         self.remove.clicked.connect(self.table.remove_selected)
         self.table.selected.connect(lambda index: self.remove.setEnabled(index is not None))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QLocale, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QLocale, QSignalBlocker, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QIcon, QKeyEvent
 from qgis.PyQt.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
@@ -19,7 +19,7 @@ from ..model.scenario_file import LARGEST_NUMBER
 from ..model.setting import RADIUS
 from ..model.study import Document
 from .notices import NoticeBoard
-from .widgets import number_text, plain_table, silenced, tooltip
+from .widgets import number_text, plain_table, tooltip
 
 ROLE, NAME, RADIUS_COLUMN, X, Y = range(5)
 _MEASURED_ROWS = 30
@@ -69,7 +69,7 @@ class ItemTable(QTableWidget):
             if item.role is role
         ]
         shown, self._rows = self._rows, rows
-        with silenced(self):
+        with QSignalBlocker(self):
             if len(rows) != len(shown):
                 self.selectionModel().clear()  # or Qt selects the neighbour of a row that goes
                 self.setRowCount(len(rows))
@@ -123,7 +123,7 @@ class ItemTable(QTableWidget):
     def _take(self, cell: QTableWidgetItem) -> None:
         row, column, text = self._rows[cell.row()], cell.column(), cell.text()
         is_on = self.item(cell.row(), ROLE).checkState() == Qt.CheckState.Checked
-        with silenced(self):
+        with QSignalBlocker(self):
             self._write(cell.row(), row)  # the document says what the cell becomes
         scenario = edits.changed(self._document.scenario, row.number, enabled=is_on)
         with self._board.complaining():

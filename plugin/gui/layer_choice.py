@@ -13,8 +13,7 @@ from ..analyses import SOLVE
 from ..analyses.sentences import EXAMPLE
 from ..common.crs import crs_text
 from ..common.i18n import tr
-from ..jobs.revisions import find_layer
-from ..layers import is_result
+from ..jobs.revisions import find_layer, user_layers
 from ..model.edits import fitted
 from ..model.from_layers import carried_to
 from ..model.ruler import metres_between
@@ -51,10 +50,7 @@ class LayerChoice(Choice):
         """A blank scenario takes the likeliest layer, once the dock is open."""
         if not self.isVisible():
             return  # looking into a file for lines takes time
-        project, case = QgsProject.instance(), self._document.case
-        listed = dict.fromkeys([*project.layerTreeRoot().findLayerIds(), *project.mapLayers()])
-        found = (layer for layer in map(find_layer, listed) if layer is not None)
-        layers = [layer for layer in found if not is_result(layer) and self._has_lines(layer)]
+        layers, case = list(filter(self._has_lines, user_layers())), self._document.case
         self.offer([(layer.name(), layer.id()) for layer in layers])
         is_free = find_layer(case.layer_id) is None and not case.scenario.items
         if is_free and layers:

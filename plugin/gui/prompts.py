@@ -15,6 +15,8 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..common.i18n import tr
+from .notices import NoticeBoard
 from .widgets import column, padded
 
 _LAST_FOLDER = "holecut/last_folder"
@@ -39,6 +41,19 @@ def ask_file(
         then(path)
 
     open_dialog(dialog, take)
+
+
+def ask_to_save(
+    board: NoticeBoard, title: str, kinds: str, name: str, write: Callable[[Path], None]
+) -> None:
+    """The board tells how it went."""
+
+    def save(path: Path) -> None:
+        with board.complaining():
+            write(path)
+            board.inform(tr("Saved {file}.").format(file=path.name))
+
+    ask_file(board.parentWidget(), title, kinds, save, name)
 
 
 def ask_text(

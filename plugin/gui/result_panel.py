@@ -27,7 +27,7 @@ from ..model.scenario import Role, Scenario
 from ..model.study import Document
 from .chart_window import ChartWindow
 from .notices import Action, Notice, NoticeBoard, Tone
-from .widgets import Text, button, column, holding, link_button, padded, row, tooltip
+from .widgets import Text, button, column, holding, padded, refill, row, switch, tooltip
 
 TITLE, TEXT, ACTION = range(3)
 _MOST_ENTRIES = 200
@@ -40,7 +40,8 @@ class VerdictBox(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.sentence, self.terms, self.basis, self.change = Text(), Text(), Text(), Text()
-        self.left_out = link_button(tr("Show"), tr("Draw the lines that were left out, and why."))
+        self.left_out = switch(tr("Show"), tr("Draw the lines that were left out, and why."))
+        self.left_out.setFixedHeight(self.fontMetrics().height() + 4)
         self.change.setAlignment(Qt.AlignmentFlag.AlignTop)
         basis = row(self.basis, self.left_out, grow=self.basis)
         self.setLayout(column(self.sentence, self.change, self.terms, basis))
@@ -135,11 +136,7 @@ class ResultPanel(QWidget):
             return
         self.setFocus()  # the button is about to go
         apply = partial(self._apply, offer, offer.then or then)
-        is_asked = self._jobs.while_same(case, lambda now: now.scenario)
-
-        def is_wanted() -> bool:
-            return self._document.case.key == case.key and is_asked()
-
+        is_wanted = self._jobs.while_here(lambda now: now.scenario)
         if not offer.is_slow:
             apply(offer.edit(case.scenario))
         elif kept.finding.solution is None:
@@ -229,17 +226,12 @@ class ResultPanel(QWidget):
         self.list.setColumnHidden(ACTION, not any(entry.action for entry in self._entries))
         for entry in self._entries:
             self._add(entry)
-        while item := self._offers.layout().takeAt(0):
-            item.widget().hide()
-            item.widget().deleteLater()
         figure = found.figure() if found and found.question.analysis is not SOLVE else None
         offers = found.offers() if found else []
         actions = [(offer.label, partial(self.take, offer)) for offer in offers]
         if found and figure and figure.chart:
             actions.append((tr("Show the chart"), partial(self._show_chart, found, figure)))
-        for text, act in actions:
-            self._offers.layout().addWidget(self._button(text, act))
-        self._offers.setVisible(bool(actions))
+        refill(self._offers.layout(), [self._button(*action) for action in actions])
 
     def _add(self, entry: Entry) -> None:
         item = QTreeWidgetItem(self.list, [entry.title, entry.text])

@@ -19,8 +19,10 @@ from ..model.scenario import SETTINGS, Scenario
 from ..model.scenario_file import doubtful_expressions, read_scenarios, write_scenarios
 from ..model.study import Case, Document
 from .notices import NoticeBoard
-from .prompts import ask_consent, ask_file, ask_text
-from .widgets import Choice, icon_button, row
+from .prompts import ask_consent, ask_file, ask_text, ask_to_save
+from .widgets import Choice, row, tool_button
+
+_FILES = tr("HoleCut scenarios (*.json)")
 
 
 class ScenarioBar(QWidget):
@@ -39,15 +41,13 @@ class ScenarioBar(QWidget):
         menu.addSeparator()
         menu.addAction(tr("Import from a file…")).triggered.connect(self._ask_import)
         menu.addAction(tr("Export all to a file…")).triggered.connect(self._ask_export)
-        opener = self.menu_button = QToolButton()
-        opener.setText(tr("Scenario") + "  ")  # room for the menu's arrow
+        opener = self.menu_button = tool_button(tr("Scenario") + "  ")  # room for the menu's arrow
         opener.setMenu(menu)
         opener.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        opener.setAutoRaise(True)
 
-        self.undo = icon_button(icon("undo"), tr("Undo"))
-        self.redo = icon_button(icon("redo"), tr("Redo"))
-        self.help = icon_button(icon("help"), tr("Help"))
+        self.undo = tool_button(tr("Undo"), icon=icon("undo"))
+        self.redo = tool_button(tr("Redo"), icon=icon("redo"))
+        self.help = tool_button(tr("Help"), icon=icon("help"))
         self.undo.clicked.connect(document.undo)
         self.redo.clicked.connect(document.redo)
         buttons = self.undo, self.redo, self.help
@@ -85,7 +85,7 @@ class ScenarioBar(QWidget):
             self._document.commit(self._document.study.with_current_renamed(name.strip()))
 
     def _ask_import(self) -> None:
-        ask_file(self, tr("Import scenarios"), _json_files(), self._read)
+        ask_file(self, tr("Import scenarios"), _FILES, self._read)
 
     def _read(self, path: Path) -> None:
         """Nothing enters the study before the user has answered: there it would be evaluated."""
@@ -123,13 +123,12 @@ class ScenarioBar(QWidget):
         self._board.inform(tr("Scenarios imported: {count}.").format(count=len(cases)))
 
     def _ask_export(self) -> None:
-        ask_file(self, tr("Export all scenarios"), _json_files(), self._export, "scenarios.json")
-
-    def _export(self, path: Path) -> None:
-        with self._board.complaining():
-            write_scenarios(path, [case.scenario for case in self._document.study.cases])
-            self._board.inform(tr("Saved {file}.").format(file=path.name))
-
-
-def _json_files() -> str:
-    return tr("HoleCut scenarios (*.json)")
+        scenarios = [case.scenario for case in self._document.study.cases]
+        title = tr("Export all scenarios")
+        ask_to_save(
+            self._board,
+            title,
+            _FILES,
+            "scenarios.json",
+            lambda path: write_scenarios(path, scenarios),
+        )

@@ -6,17 +6,17 @@ from collections.abc import Collection, Iterable, Mapping
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsApplication
 from qgis.gui import QgsExpressionBuilderDialog
-from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QLineEdit, QWidget
+from qgis.PyQt.QtCore import QSignalBlocker, QSize, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QWheelEvent
+from qgis.PyQt.QtWidgets import QCheckBox, QDoubleSpinBox, QLabel, QLineEdit, QWidget
 
 from ..common.i18n import tr
-from ..jobs.revisions import find_layer
-from ..layers import is_result
+from ..jobs.revisions import find_layer, user_layers
 from ..model.setting import Kind, Setting
 from .prompts import open_dialog
-from .widgets import Choice, NumberBox, form, holding, icon_button, row, silenced, tooltip
+from .widgets import Choice, form, holding, number_text, row, tool_button, tooltip
 
 _LARGEST = 1e12  # a box needs an end
 
@@ -72,14 +72,9 @@ class SettingForm(QWidget):
         for name, setting in self.settings.items():
             box, is_shown = self.boxes[name], name not in idle
             if setting.kind is Kind.LAYER:
-                layers = user_layers(setting.dimensions)
+                layers = ((layer.name(), layer.id()) for layer in user_layers(setting.dimensions))
                 blank = tr("None") if setting.is_optional else tr("Choose a layer")
-                box.offer(
-                    [
-                        (setting.blank or blank, ""),
-                        *((layer.name(), layer.id()) for layer in layers),
-                    ]
-                )
+                box.offer([(setting.blank or blank, ""), *layers])
             elif setting.kind is Kind.FIELD:
                 layer = find_layer(values[setting.of])
                 names = [] if layer is None else layer.fields().names()
@@ -100,55 +95,58 @@ def _share_a_row(first: Setting, second: Setting) -> bool:
     return is_short and second.is_number and not first.is_advanced
 
 
-def user_layers(dimensions: Collection[int]) -> list[QgsVectorLayer]:
-    """The project's layers of points (0), lines (1) or polygons (2), in the order of its panel."""
-    kinds, project = QgsWkbTypes.GeometryType, QgsProject.instance()
-    wanted = [
-        (kinds.PointGeometry, kinds.LineGeometry, kinds.PolygonGeometry)[d] for d in dimensions
-    ]
-    listed = project.layerTreeRoot().findLayerIds()
-    layers = map(find_layer, dict.fromkeys([*listed, *project.mapLayers()]))
-    return [
-        layer
-        for layer in layers
-        if layer is not None
-        and not is_result(layer)
-        and layer.geometryType() in (*wanted, kinds.UnknownGeometry)
-    ]
+class NumberBox(QDoubleSpinBox):
+    """A number without idle zeros, which reports a value once it has been typed in full."""
 
-
-class _Number(NumberBox):
     picked = pyqtSignal(object)
 
     def __init__(self, setting: Setting) -> None:
-        unit = tr("m") if setting.kind is Kind.LENGTH else setting.unit
+        super().__init__()
         low, high = setting.limits
-        decimals = 0 if setting.kind is Kind.COUNT else 2 if low else 6
-        self._blank = low - 10.0**-decimals if setting.default is None else None
-        limits = low if self._blank is None else self._blank, min(high, _LARGEST)
-        super().__init__(limits, f" {unit}".rstrip(), decimals)
-        if self._blank is not None:
-            self.setSpecialValueText(tr("Not set"))
+        self._may_be_blank = setting.default is None  # which one step below the least stands for
+        self.setDecimals(0 if setting.kind is Kind.COUNT else 2 if low else 6)
+        self.setRange(low - self._may_be_blank * 10.0 ** -self.decimals(), min(high, _LARGEST))
+        self.setSpecialValueText(tr("Not set") * self._may_be_blank)
+        self.setSuffix(f" {tr('m') if setting.kind is Kind.LENGTH else setting.unit}".rstrip())
+        self.setKeyboardTracking(False)
+        self.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 9)
         self.valueChanged.connect(self._pick)
 
     def show_value(self, value: float | None) -> None:
-        super().show_value(self.minimum() if value is None else value)
+        """Set the value without a signal, and without upsetting what is being typed."""
+        value = self.minimum() if value is None else value
+        if round(value, self.decimals()) != self.value():
+            with QSignalBlocker(self):
+                self.setValue(value)
+
+    def sizeHint(self) -> QSize:
+        """Qt's own has room for the largest value."""
+        return QSize(self.fontMetrics().averageCharWidth() * 13, super().sizeHint().height())
+
+    def textFromValue(self, value: float) -> str:  # noqa: N802
+        return number_text(value, self.decimals())
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling past the box must not change the question."""
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
 
     def _pick(self, value: float) -> None:
-        is_blank = self._blank is not None and value == self.minimum()
+        is_blank = self._may_be_blank and value == self.minimum()
         self.picked.emit(None if is_blank else value if self.decimals() else int(value))
 
 
 class _Flag(QCheckBox):
-    picked = pyqtSignal(object)
+    """Only a click is reported, so showing a value is not."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.toggled.connect(lambda is_on: self.picked.emit(is_on))
+    picked = property(lambda self: self.clicked[bool])
 
     def show_value(self, value: bool) -> None:
-        with silenced(self):
-            self.setChecked(value)
+        self.setChecked(value)
 
 
 class _Expression(QWidget):
@@ -163,7 +161,7 @@ class _Expression(QWidget):
         self.line.setPlaceholderText(tr("Not needed for most layers"))
         self.line.editingFinished.connect(self._finish)
         picture = QgsApplication.getThemeIcon("/mIconExpression.svg")
-        self.builder = icon_button(picture, tr("Build an expression…"))
+        self.builder = tool_button(tr("Build an expression…"), icon=picture)
         self.builder.clicked.connect(self._build)
         self.setFocusProxy(self.line)
         self.setLayout(row(self.line, self.builder, grow=self.line))
@@ -189,7 +187,7 @@ class _Expression(QWidget):
 
 def _box(setting: Setting) -> Any:
     if setting.is_number:
-        return _Number(setting)
+        return NumberBox(setting)
     if setting.kind is Kind.FLAG:
         return _Flag()
     if setting.kind is Kind.EXPRESSION:

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any, Callable
 
-from qgis.PyQt.QtCore import QLocale, QObject, QSize, Qt, QTimer, pyqtSignal
+from qgis.PyQt.QtCore import QLocale, QObject, QSignalBlocker, QSize, Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QIcon, QWheelEvent
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QBoxLayout,
     QComboBox,
-    QDoubleSpinBox,
     QFormLayout,
     QFrame,
     QHBoxLayout,
@@ -24,6 +22,7 @@ from qgis.PyQt.QtWidgets import (
     QPushButton,
     QScrollArea,
     QTableWidget,
+    QTableWidgetItem,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -49,40 +48,6 @@ class Text(QLabel):
         self.setVisible(bool(text))
 
 
-class NumberBox(QDoubleSpinBox):
-    """A number without idle zeros, which reports a value once it has been typed in full."""
-
-    def __init__(self, limits: tuple[float, float], suffix: str = "", decimals: int = 2) -> None:
-        super().__init__()
-        self.setDecimals(decimals)
-        self.setRange(*limits)
-        self.setSuffix(suffix)
-        self.setKeyboardTracking(False)
-        self.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 9)
-
-    def show_value(self, value: float) -> None:
-        """Set the value without a signal, and without upsetting what is being typed."""
-        if round(value, self.decimals()) != self.value():
-            with silenced(self):
-                self.setValue(value)
-
-    def sizeHint(self) -> QSize:
-        """Qt's own has room for the largest value."""
-        return QSize(self.fontMetrics().averageCharWidth() * 13, super().sizeHint().height())
-
-    def textFromValue(self, value: float) -> str:  # noqa: N802
-        return number_text(value, self.decimals())
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        """Scrolling past the box must not change the question."""
-        if self.hasFocus():
-            super().wheelEvent(event)
-        else:
-            event.ignore()
-
-
 class Choice(QComboBox):
     """A list that only the user changes. Long names do not widen it, nor scrolling past turn it."""
 
@@ -106,12 +71,12 @@ class Choice(QComboBox):
         """Texts, each with its value."""
         if list(choices) != self._choices:
             self._choices = list(choices)
-            with silenced(self):
+            with QSignalBlocker(self):
                 self.clear()
                 self.addItems([text for text, _ in choices])
 
     def show_value(self, value: Any) -> None:
-        with silenced(self):
+        with QSignalBlocker(self):
             self.setCurrentIndex(self.values.index(value) if value in self.values else -1)
 
     def showPopup(self) -> None:  # noqa: N802
@@ -164,23 +129,31 @@ def button(text: str, tip: str = "") -> QPushButton:
     return made
 
 
-def icon_button(picture: QIcon, name: str) -> QToolButton:
+def tool_button(text: str, tip: str = "", icon: QIcon | None = None) -> QToolButton:
+    """A flat button. With an icon, its text is its tooltip."""
     made = QToolButton()
-    made.setIcon(picture)
-    made.setText(name)
-    made.setToolTip(name)
+    made.setText(text)
+    made.setIcon(icon or QIcon())
+    made.setToolTip(text if icon else tooltip(tip))
     made.setAutoRaise(True)
     return made
 
 
-def link_button(text: str, tip: str) -> QToolButton:
-    """A switch that is no taller than a line of text."""
-    made = QToolButton()
-    made.setText(text)
-    made.setToolTip(tooltip(tip))
+def switch(text: str, tip: str) -> QToolButton:
+    made = tool_button(text, tip)
+    made.setAutoRaise(False)
     made.setCheckable(True)
-    made.setFixedHeight(made.fontMetrics().height() + 4)
     return made
+
+
+def refill(layout: QLayout, widgets: Iterable[QWidget]) -> None:
+    """Its widget is hidden while it is empty."""
+    while item := layout.takeAt(0):
+        item.widget().hide()
+        item.widget().deleteLater()
+    for widget in widgets:
+        layout.addWidget(widget)
+    layout.parentWidget().setVisible(layout.count() > 0)
 
 
 def row(*items: QWidget | QLayout | None, grow: QWidget | None = None) -> QHBoxLayout:
@@ -226,6 +199,23 @@ def plain_table(table: QTableWidget, name: str, lines: int = 1) -> QTableWidget:
     return table
 
 
+def fill_table(
+    table: QTableWidget, headings: Sequence[str], rows: Sequence[Sequence[str]], texts: int = 0
+) -> None:
+    """To be read only. The first `texts` columns are words, and the rest numbers."""
+    table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+    table.setRowCount(len(rows))
+    table.setColumnCount(len(headings))
+    table.setHorizontalHeaderLabels(headings)
+    for number, cells in enumerate(rows):
+        for place, text in enumerate(cells):
+            cell = QTableWidgetItem(text)
+            cell.setToolTip(tooltip(text))
+            if place >= texts:
+                cell.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
+            table.setItem(number, place, cell)
+
+
 def deferred(parent: QObject, act: Callable[[], None], milliseconds: int = 0) -> QTimer:
     """A timer that acts once after each `start`."""
     timer = QTimer(parent)
@@ -233,16 +223,6 @@ def deferred(parent: QObject, act: Callable[[], None], milliseconds: int = 0) ->
     timer.setInterval(milliseconds)
     timer.timeout.connect(act)
     return timer
-
-
-@contextmanager
-def silenced(source: QObject) -> Iterator[None]:
-    """Showing a value is not the user changing it."""
-    was_blocked = source.blockSignals(True)
-    try:
-        yield
-    finally:
-        source.blockSignals(was_blocked)
 
 
 def _filled(

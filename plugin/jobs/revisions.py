@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Collection
 from functools import partial
 from typing import Optional
 
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
+from ..layers import is_result
 from ..road_layer import RoadWatcher
 
 # Equal as long as the layer is unchanged. None for a layer that is gone.
 Stamp = Optional[tuple[int, int, int]]
+
+_ANY_SHAPE = 3  # QGIS's unknown type of geometry
 
 
 class Revisions(QObject):
@@ -70,3 +74,14 @@ class Revisions(QObject):
 def find_layer(layer_id: str) -> QgsVectorLayer | None:
     layer = QgsProject.instance().mapLayer(layer_id)
     return layer if isinstance(layer, QgsVectorLayer) else None
+
+
+def user_layers(dimensions: Collection[int] = range(5)) -> list[QgsVectorLayer]:
+    """The project's layers of points (0), lines (1) or polygons (2), in the order of its panel."""
+    project = QgsProject.instance()
+    listed = dict.fromkeys([*project.layerTreeRoot().findLayerIds(), *project.mapLayers()])
+    own = (layer for layer in map(find_layer, listed) if layer is not None and not is_result(layer))
+    kinds = ((layer, layer.geometryType()) for layer in own)
+    return [
+        layer for layer, kind in kinds if getattr(kind, "value", kind) in (*dimensions, _ANY_SHAPE)
+    ]

@@ -52,6 +52,12 @@ class RoadJobs(QObject):
 
         return holds
 
+    def while_here(self, part: Callable[[Case], object]) -> Condition:
+        """As `while_same`, for the current case, and only while it stays that."""
+        case = self._document.case
+        is_same = self.while_same(case, part)
+        return lambda: self._document.case.key == case.key and is_same()
+
     def read(self, case: Case) -> None:
         """Have the roads read, in a job of its own that outlives changes to the question.
 

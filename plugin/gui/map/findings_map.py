@@ -10,12 +10,12 @@ from qgis.core import QgsProject
 
 from ...analyses import ANALYSES, SOLVE, Finding
 from ...analyses.analysis import Entry
+from ...analyses.road_check import left_out
 from ...common.i18n import tr
 from ...jobs.findings import Findings
 from ...jobs.road_jobs import Condition, RoadJobs
-from ...layers import VERSION_KEY, Look, ResultLayers, Shown, Table
+from ...layers import VERSION_KEY, ResultLayers, Shown, Table
 from ...model.study import Document, Study
-from ...road_layer import Roads
 from .framing import Framing
 
 AREA_VIEW = 4  # times the width of a small thing, to show a crossing and its approaches
@@ -87,11 +87,7 @@ class FindingsMap:
 
     def show_left_out(self, is_shown: bool) -> None:
         """Raises `HoleCutError` if the roads cannot be read."""
-        case = self._document.case
-        is_same = self._jobs.while_same(case, self._jobs.identity)
-
-        def holds() -> bool:
-            return self._document.case.key == case.key and is_same()
+        case, holds = self._document.case, self._jobs.while_here(self._jobs.identity)
 
         def show(table: Table) -> None:
             self._asides[_LEFT_OUT] = _Aside(tr("Not counted as roads"), (table,), holds)
@@ -99,7 +95,9 @@ class FindingsMap:
 
         self._asides.pop(_LEFT_OUT, None)
         if is_shown:
-            self._jobs.submit(case, tr("Drawing"), _left_out, show, holds, is_hasty=True)
+            self._jobs.submit(
+                case, tr("Drawing"), lambda roads, _: left_out(roads), show, holds, is_hasty=True
+            )
         else:
             self.refresh()
 
@@ -137,9 +135,3 @@ class FindingsMap:
                     is_visible=name == study.analysis and case in study.shown,
                     is_beside=case.key == study.beside_key != study.current_key,
                 )
-
-
-def _left_out(roads: Roads, _progress: object) -> Table:
-    rows = roads.left_out()
-    columns = {"reason": str, "lines": int}
-    return Table.of(Look.LEFT_OUT, "MultiLineString", roads.crs, columns, rows)

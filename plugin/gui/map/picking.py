@@ -10,9 +10,9 @@ from ....solver import HoleCutError, QueryError
 from ...common import lengths
 from ...common.crs import Crs
 from ...common.i18n import tr
+from ...jobs.revisions import user_layers
 from ...model.scenario import Item, Point, Role
 from ...road_layer import Roads, name_of
-from ..setting_form import user_layers
 from .view import GRIP_PIXELS
 
 _MOST_FEATURES = 100  # under one click

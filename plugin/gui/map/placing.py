@@ -207,9 +207,7 @@ class Placing(QObject):
         return replace(item, name=name, is_auto_named=bool(name))
 
     def _while_here(self) -> Condition:
-        case = self._document.case
-        is_same = self._jobs.while_same(case, lambda now: (now.layer_id, now.scenario.crs))
-        return lambda: self._document.case.key == case.key and is_same()
+        return self._jobs.while_here(lambda case: (case.layer_id, case.scenario.crs))
 
     def _follow_mode(self, mode: Mode | None) -> None:
         self.mode = mode

@@ -262,3 +262,13 @@ def test_a_bad_target_gets_its_reason_and_the_others_go_on(lanes, tmp_path):
     for name, reason in {"nowhere": "no geometry", "source": "same"}.items():
         assert reason in found[name]["problem"]
         assert is_null(found[name]["min_cut"]) and not found[name]["proven"]
+
+
+def test_each_place_that_is_left_out_has_its_own_reason(valleys):
+    shapes, log = ["Point(504000 5e6)", "Point EMPTY", "Point(1e30 1e30)"], Log()
+    rows = [["Top"], ["Nowhere"], ["Far"]]
+
+    run("isolation", valleys, log, PLACES=scratch("Point", UTM, shapes, "&field=name:string", rows))
+
+    said = " ".join(log.warnings)
+    assert "Left out: Nowhere. The place has no geometry." in said and "Left out: Far." in said
