@@ -16,7 +16,7 @@ from ..common.i18n import tr
 from ..figure import Figure, Panel
 from ..layers import Look, Table, palette
 from ..layers.table import extent_of
-from ..model.scenario import Item, Role, Scenario
+from ..model.scenario import Item, Role
 from ..model.setting import Kind, Setting
 from . import plan_words, sentences, works
 from .analysis import Analysis, Entry, Finding, Offer, Output, Question, Remedy
@@ -112,7 +112,6 @@ class BestPlan(Analysis):
             facts["unit"], terms["places"], terms["weights"] = town.unit, town.spots, town.weights
         else:
             source = inquiry.source
-        doubt_scene(inquiry, scenario.hole_radius)
         try:
             found = solver.plan(
                 *(inquiry.network, source, inquiry.target, scenario.hole_radius),
@@ -194,17 +193,19 @@ def _box(geometry: QgsGeometry | None) -> QgsRectangle:
     return geometry.boundingBox() if geometry else QgsRectangle()
 
 
-def _worst_disaster(question: Question, scenario: Scenario) -> Question:
-    values = {each.name: question[each.name] for each in (PLACES, WEIGHT)}
-    return Question(_WORST, scenario, {**values, "count": 1})
+def _worst_disaster(inquiry: Inquiry, *added: Item) -> Finding:
+    values = {**inquiry.question.values, "count": 1}
+    other = inquiry.about(Question(_WORST, inquiry.scenario.adding(*added), values))
+    doubt_scene(other)
+    return _WORST.run(other)
 
 
 def _cuts(inquiry: Inquiry, listed: list[Work], found: solver.Plan) -> tuple[Finding, ...]:
     """The answers before and, if any work is chosen, after."""
     items = [item for index in found.chosen for item in listed[index].items]
     if inquiry.question["goal"] is Aim.FEWEST_CUT_OFF:
-        scenarios = [inquiry.scenario, inquiry.scenario.adding(*items)][: 1 + bool(items)]
-        cuts = [_WORST.run(inquiry.about(_worst_disaster(inquiry.question, s))) for s in scenarios]
+        cuts = [_worst_disaster(inquiry)]
+        cuts += [_worst_disaster(inquiry, *items)] if items else []
     else:
         cuts = [described(inquiry, found.before)]
         cuts += [described(inquiry, found.after, *items, earlier=cuts[0])] if items else []

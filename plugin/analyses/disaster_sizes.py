@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 from ... import solver
 from ...solver.internal import safe_by_hazard
@@ -17,7 +17,7 @@ from . import sentences
 from .analysis import EVERYTHING, Analysis, Finding, Output, bounded, unbounded
 from .inquiry import Inquiry
 from .reasons import explain_no_route, is_false_comfort
-from .scene import NUMBERS, doubt_scene
+from .scene import NUMBERS
 
 
 class DisasterSizes(Analysis):
@@ -73,7 +73,6 @@ class DisasterSizes(Analysis):
 
     def run(self, inquiry: Inquiry) -> Finding:
         asked = inquiry.question.values
-        doubt_scene(inquiry, asked["smallest"])
         stage = inquiry.progress.part(0, 0.95)
         ends: Any = inquiry.query[:3]
         found = solver.sweep(*ends, **asked, **inquiry.terms, progress=stage)
@@ -93,43 +92,41 @@ class DisasterSizes(Analysis):
         )
 
     def sentence(self, finding: Finding) -> str:
-        rows = _trials(finding)
-        changes = [row for last, row in zip(rows, rows[1:]) if row.cut != last.cut]
+        radii, _, cuts, proven, drops = _columns(finding)
+        changes = [row for row in range(1, len(cuts)) if cuts[row] != cuts[row - 1]]
         text = tr("The cut is {cut} for every radius from {smallest} to {largest}.")
         if changes:
             text = tr("The cut is {cut} at a radius of {smallest}.")
-        smallest, largest = lengths.given(rows[0].radius), lengths.given(rows[-1].radius)
-        parts = [text.format(cut=sentences.count(rows[0].cut), smallest=smallest, largest=largest)]
+        smallest, largest = lengths.given(radii[0]), lengths.given(radii[-1])
+        parts = [text.format(cut=sentences.count(cuts[0]), smallest=smallest, largest=largest)]
         if changes:
             step = tr("to {cut} at {radius}")
             steps = tr(", then ").join(
-                step.format(cut=sentences.count(row.cut), radius=lengths.given(row.radius))
+                step.format(cut=sentences.count(cuts[row]), radius=lengths.given(radii[row]))
                 for row in changes
             )
-            only_drops = all(row.is_drop for row in changes)
+            only_drops = all(drops[row] for row in changes)
             text = tr("It drops {steps}.") if only_drops else tr("It goes {steps}.")
             parts.append(text.format(steps=steps))
-        if not all(row.proven for row in rows):
+        if not all(proven):
             parts.append(tr("Some of these cuts are not proven: fewer disasters may suffice."))
         return " ".join(parts)
 
     def figure(self, finding: Finding) -> Figure:
-        rows = _trials(finding)
-        radii, flows, cuts, _, _ = zip(*rows)
+        radii, flows, cuts, proven, drops = _columns(finding)
         series = [
             Series(tr("Disasters needed to cut the target off (min-cut)"), radii, cuts, Pen.BROAD),
             Series(tr("Routes of which no disaster hits two (max-flow)"), radii, flows, Pen.DASHED),
         ]
-        if unproven := [(row.radius, row.cut) for row in rows if not row.proven]:
+        if unproven := [
+            point for point, is_proven in zip(zip(radii, cuts), proven) if not is_proven
+        ]:
             x, y = zip(*unproven)
             series.append(
                 Series(tr("Not proven: the truth lies between the lines"), x, y, Pen.RINGS)
             )
-        marks = tuple(
-            (row.radius, last.cut, lengths.given(row.radius))
-            for last, row in zip(rows, rows[1:])
-            if row.is_drop
-        )
+        corners = zip(radii[1:], cuts, drops[1:])
+        marks = tuple((at, cut, lengths.given(at)) for at, cut, is_drop in corners if is_drop)
         return sentences.figure_of(
             finding,
             self.outputs[0].title,
@@ -155,16 +152,7 @@ def _explain_safety(inquiry: Inquiry, radius: float) -> None:
         inquiry.warn(text)
 
 
-class _Trial(NamedTuple):
-    radius: float
-    flow: float
-    cut: float
-    proven: bool
-    is_drop: bool  # the first radius known to have a lower cut than the one before
-
-
-def _trials(finding: Finding) -> list[_Trial]:
-    return [
-        _Trial(radius, unbounded(flow), unbounded(cut), proven, is_drop)
-        for _, (radius, flow, cut, proven, is_drop) in finding.content[0].rows
-    ]
+def _columns(finding: Finding) -> tuple[tuple[Any, ...], ...]:
+    """A drop is at the first radius known to have a lower cut than the one before."""
+    radii, flows, cuts, proven, drops = zip(*(values for _, values in finding.content[0].rows))
+    return radii, tuple(map(unbounded, flows)), tuple(map(unbounded, cuts)), proven, drops

@@ -59,7 +59,6 @@ class FewestDisasters(Analysis):
     is_live = True
 
     def run(self, inquiry: Inquiry) -> Finding:
-        doubt_scene(inquiry, inquiry.scenario.hole_radius)
         solution = solver.solve(
             *inquiry.query,
             **inquiry.terms,
@@ -151,7 +150,7 @@ def described(
     """A solution that another analysis came by, for its scenario with these items added."""
     question = Question(SOLVE, inquiry.scenario.adding(*added))
     other = inquiry.about(question, earlier)
-    doubt_scene(other, other.scenario.hole_radius)
+    doubt_scene(other)
     return describe(other, solution)
 
 

@@ -13,7 +13,6 @@ from qgis.core import QgsFeature, QgsGeometry, QgsLineString, QgsPointXY, QgsPol
 
 from ...solver import Network, QueryError
 from ...solver.internal import (
-    Callback,
     Progress,
     edited_quietly,
     edits_of,
@@ -36,31 +35,6 @@ _SLIVER = 1.0  # metres
 # Metres. One of several points that is farther off would snap to the map's edge, and count as a
 # place that can be reached there.
 _FAR_POINT = 1000.0
-
-
-def find(
-    question: Question,
-    roads: Roads,
-    progress: Callback | None = None,
-    *,
-    layers: Mapping[str, Features] | None = None,
-    earlier: Finding | None = None,
-    quick: bool = False,
-    tell: Callable[[str], object] = lambda news: None,
-) -> Finding:
-    """Answer a question, in any thread. Raises `HoleCutError` for bad input, and `Cancelled`.
-
-    `layers` holds the inputs that are layers, by name. An `earlier` finding of the same analysis
-    saves work, and lends the new one its order; it never changes a number. A `quick` finding
-    may leave out its tables. A long run may `tell` how it is getting on, and if it is
-    cancelled, put a partial finding into the `results` of `Cancelled`.
-    """
-    if question.missing:
-        raise QueryError(question.missing)
-    memo = Memo(roads.network, earlier.inquiry.memo if earlier and earlier.inquiry else None)
-    inquiry = Inquiry(question, roads, Progress(progress), layers or {}, earlier, quick, tell, memo)
-    inquiry.check_radii()
-    return question.analysis.run(inquiry)
 
 
 class Memo:

@@ -26,7 +26,7 @@ from . import population, sentences
 from .analysis import EVERYTHING, Analysis, Entry, Finding, Output, Question, bounded
 from .inquiry import Inquiry
 from .reasons import is_false_comfort
-from .scene import NUMBERS, doubt_scene, scene
+from .scene import NUMBERS, scene
 
 _COLUMNS = {**NUMBERS, "snap_m": float, "problem": str, "or_more": bool, "false_comfort": bool}
 _BY_CUT = "by_cut"
@@ -93,7 +93,6 @@ class ManyTargets(Analysis):
         weights = population.numbers_of(inquiry, "targets", features, field) if field else None
         shapes = population.shapes_of(inquiry, "targets", features)
         places = {i: _place(*shape) for i, shape in enumerate(shapes) if not isinstance(shape, str)}
-        doubt_scene(inquiry, radius)
         if inquiry.indices(Role.OUTSIDE):
             inquiry.source = inquiry.target
         setting, stop = scene(inquiry), None
@@ -124,27 +123,24 @@ class ManyTargets(Analysis):
 
     def sentence(self, finding: Finding) -> str:
         scenario, groups = finding.scenario, _groups(finding)
-        count = sum(len(group.rows) for group in groups)
-        answered = sum(len(group.rows) for group in groups if group.grade.is_answer)
+        answered = sum(len(rows) for grade, rows, _ in groups if grade.is_answer)
         parts = []
         if finding.numbers["is_partial"]:
             text = tr("Stopped early: only {count:,} of {total:,} places are done.")
-            parts.append(text.format(count=answered, total=count))
-        weakest = next((g for g in groups if g.grade.is_exact), None)
+            parts.append(text.format(count=answered, total=len(finding.content[0].rows)))
         role = Role.OUTSIDE if scenario.active(Role.OUTSIDE) else Role.SOURCE
         words = {"size": sentences.hole_size(scenario), "end": sentences.end_name(scenario, role)}
-        if weakest:
+        if weakest := next((group for group in groups if group[0].is_exact), None):
+            grade, rows, places = weakest
+            groups.remove(weakest)
             text = tr("{places} can each be cut off from {end} by {disasters} {size}.")
-            if len(weakest.rows) == 1:
+            if len(rows) == 1:
                 text = tr("{places} can be cut off from {end} by {disasters} {size}.")
-            disasters = weakest.grade.title
-            parts.append(text.format(disasters=disasters, places=weakest.text, **words))
+            parts.append(text.format(disasters=grade.title, places=places, **words))
         elif answered:
-            parts.append(
-                tr("Counted: disasters {size} that cut a place off from {end}.").format(**words)
-            )
-        parts += (f"{g.grade.title}: {g.text}." for g in groups if g is not weakest)
-        return " ".join(parts)
+            text = tr("Counted: disasters {size} that cut a place off from {end}.")
+            parts.append(text.format(**words))
+        return sentences.joined(*parts, *(f"{grade.title}: {text}." for grade, _, text in groups))
 
     def terms(self, finding: Finding) -> str:
         text = tr("The field “problem” says what is wrong with a place, or doubtful.")
@@ -205,12 +201,6 @@ class _Answer(NamedTuple):
         if not self.proven:
             return tr("{cut} or fewer, not proven").format(cut=self.min_cut)
         return tr("1 disaster") if self.cut == 1 else tr("{cut} disasters").format(cut=self.cut)
-
-
-class _Band(NamedTuple):
-    grade: _Answer
-    rows: list[int]
-    text: str  # such as "540 people in 2 places (Eastwick, Saltby)"
 
 
 class _Pace:
@@ -300,7 +290,8 @@ def _sums(inquiry: Inquiry, table: Table, weights: Any) -> Table:
     return inquiry.table(Look.PLAIN, "NoGeometry", columns, rows, _BY_CUT, tr("Sums for each cut"))
 
 
-def _groups(finding: Finding) -> list[_Band]:
+def _groups(finding: Finding) -> list[tuple[_Answer, list[int], str]]:
+    """Each grade, its rows, and words such as "540 people in 2 places (Eastwick, Saltby)"."""
     table, unit = finding.content[0], finding.numbers["unit"]
     names = table.column(name_field(table.fields.names()))
     weights, groups = finding.table(_BY_CUT).column("weight"), []
@@ -311,7 +302,7 @@ def _groups(finding: Finding) -> list[_Band]:
             text = tr("{people} in {places}").format(people=people, places=text)
         if len(rows) <= sentences.MOST_NAMES and all(names[row] for row in rows):
             text += f" ({', '.join(str(names[row]) for row in rows)})"
-        groups.append(_Band(grade, rows, text))
+        groups.append((grade, rows, text))
     return groups
 
 

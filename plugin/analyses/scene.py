@@ -58,10 +58,12 @@ def scene(inquiry: Inquiry, numbers: tuple[Any, ...] = (None, None, None)) -> li
     ]
 
 
-def doubt_scene(inquiry: Inquiry, hole_radius: float) -> None:
-    """Warn of what is suspicious about the ends and the edited roads. Call it before solving: it
+def doubt_scene(inquiry: Inquiry) -> None:
+    """Warn of what is suspicious about the ends and the edited roads. It comes before solving: it
     explains a boundary that no road leaves.
     """
+    question = inquiry.question
+    hole_radius = question.values.get(question.analysis.rising[0], inquiry.scenario.hole_radius)
     for role in (Role.SOURCE, Role.TARGET):
         indices = inquiry.indices(role)
         for index in indices:

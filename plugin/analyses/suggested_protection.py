@@ -18,7 +18,6 @@ from . import sentences
 from .analysis import Analysis, Finding, Offer, Output, bounded
 from .fewest_disasters import NUMBERS, SOLVE, comparison_figure, described
 from .inquiry import Inquiry
-from .scene import doubt_scene
 
 
 class SuggestedProtection(Analysis):
@@ -69,7 +68,6 @@ class SuggestedProtection(Analysis):
 
     def run(self, inquiry: Inquiry) -> Finding:
         count, radius = inquiry.question["count"], float(inquiry.question["radius"])
-        doubt_scene(inquiry, inquiry.scenario.hole_radius)
         stage = inquiry.progress.part(0, 0.95)
         found = solver.suggest(
             *inquiry.query, **inquiry.terms, count=count, radius=radius, progress=stage

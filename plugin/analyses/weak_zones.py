@@ -15,7 +15,6 @@ from . import sentences
 from .analysis import Analysis, Entry, Finding, Output, extents
 from .fewest_disasters import NUMBERS, SOLVE, described
 from .inquiry import Inquiry
-from .scene import doubt_scene
 
 
 class WhereWeak(Analysis):
@@ -53,7 +52,6 @@ class WhereWeak(Analysis):
     figure_help = tr("A map of the zones and one cut, as PNG, PDF or SVG.")
 
     def run(self, inquiry: Inquiry) -> Finding:
-        doubt_scene(inquiry, inquiry.scenario.hole_radius)
         found = solver.weak_zones(
             *inquiry.query,
             **inquiry.terms,

@@ -24,7 +24,7 @@ from .analysis import EVERYTHING, Analysis, Entry, Finding, Output, extents
 from .inquiry import Inquiry
 from .many_targets import with_columns
 from .population import PEOPLE, PLACES, ROAD, WEIGHT, Population, amount, figures, percent
-from .scene import doubt_scene, scene
+from .scene import scene
 
 # For each listed disaster, all that it cuts off. They are on the map only while it is picked.
 _ITS_ROADS, _ITS_PLACES = "roads_of_disaster", "places_of_disaster"
@@ -82,7 +82,6 @@ class WorstDisaster(Analysis):
 
     def run(self, inquiry: Inquiry) -> Finding:
         radius = inquiry.scenario.hole_radius
-        doubt_scene(inquiry, radius)
         town = Population.of(inquiry)
         found = solver.isolation(
             *(inquiry.network, inquiry.target, radius),

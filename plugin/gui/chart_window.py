@@ -30,9 +30,7 @@ class ChartWindow(QDialog):
         self.tables = [_grid(table) for table in finding.tables if table.dimension > 2]
         self.export = button(tr("Export chart…"))
         self.state = Text()
-        close = button(tr("Close"))
-        close.clicked.connect(self.close)
-        buttons = row(None, self.export, close)
+        buttons = row(None, self.export, button(tr("Close"), act=self.close))
         self.setLayout(padded(column(self.state, row(picture, *self.tables), buttons)))
 
     def show_outdated(self, is_outdated: bool) -> None:

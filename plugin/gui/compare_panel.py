@@ -15,7 +15,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..analyses import ANALYSES, SOLVE, Analysis, sentences
+from ..analyses import SOLVE, sentences
 from ..analyses.describing import total_length
 from ..common.files import replacing
 from ..common.i18n import tr
@@ -59,17 +59,14 @@ class ComparePanel(QWidget):
         self.beside.setToolTip(tooltip(tr("Draw a second scenario on the map, dashed.")))
         self.beside.picked.connect(self._show_beside)
         self.duplicate = button(tr("Duplicate"), tr("Copy this scenario, to try something else."))
-        self.run_all = button(tr("Run all"), tr("Ask the question of each scenario."))
-        self.run_all.clicked.connect(self._run_all)
+        self.run_all = button(
+            tr("Run all"), tr("Ask the question of each scenario."), self._run_all
+        )
         picture = QgsApplication.getThemeIcon("/mActionFileSave.svg")
         self.save = tool_button(tr("Save the table as CSV…"), icon=picture)
         self.save.clicked.connect(self._ask_file)
         buttons = row(self.duplicate, self.run_all, self.beside, self.save, grow=self.beside)
         self.setLayout(padded(column(buttons, self.table, grow=self.table)))
-
-    @property
-    def _analysis(self) -> Analysis:
-        return ANALYSES[self._document.study.analysis]
 
     def refresh(self) -> None:
         study = self._document.study
@@ -86,7 +83,7 @@ class ComparePanel(QWidget):
         """The headings, and a row for each scenario. The last column is what sets it apart."""
         cases = self._document.study.cases
         numbers = [tr("Routes"), tr("Disasters"), tr("km")]
-        headings = numbers if self._analysis is SOLVE else [tr("Answer")]
+        headings = numbers if self._findings.analysis is SOLVE else [tr("Answer")]
         scenarios = [case.scenario for case in cases]
         rows = [
             [case.scenario.name, *self._answer(case), _terms(case.scenario, scenarios)]
@@ -96,9 +93,10 @@ class ComparePanel(QWidget):
 
     def _answer(self, case: Case) -> list[str]:
         """An outdated finding is not compared."""
-        found = self._findings.current(case, self._analysis)
-        state = tr("failed") if self._findings.failure(case, self._analysis) else tr("not run")
-        if self._analysis is not SOLVE:
+        analysis = self._findings.analysis
+        found = self._findings.current(case, analysis)
+        state = tr("failed") if self._findings.failure(case, analysis) else tr("not run")
+        if analysis is not SOLVE:
             return [found.sentence if found else state]
         if found is None:
             return ["", "", state]
@@ -107,7 +105,7 @@ class ComparePanel(QWidget):
 
     def _fill(self, headings: list[str], *rows: list[str]) -> None:
         """The terms stand under the name."""
-        header, texts = self.table.horizontalHeader(), 1 if self._analysis is SOLVE else 2
+        header, texts = self.table.horizontalHeader(), 1 if self._findings.analysis is SOLVE else 2
         cells = [[f"{name}\n{terms}", *answer] for name, *answer, terms in rows]
         fill_table(self.table, headings[:-1], cells, texts)
         self.table.setWordWrap(texts > 1)
@@ -121,19 +119,19 @@ class ComparePanel(QWidget):
     def _show_beside(self, key: str) -> None:
         self._document.amend(replace(self._document.study, beside_key=key))
         if case := self._document.study.find(key):
-            self._findings.finish(case, self._analysis)
+            self._findings.finish(case, self._findings.analysis)
 
     def _run_all(self) -> None:
         self._board.clear_message()
         for case in self._document.study.cases:
-            self._findings.finish(case, self._analysis)
+            self._findings.finish(case, self._findings.analysis)
         self._runner.afterwards(self._name_failures, lambda: True)
 
     def _name_failures(self) -> None:
         failures = [
             tr("“{name}” has no answer. {reason}").format(name=case.scenario.name, reason=reason)
             for case in self._document.study.cases
-            if (reason := self._findings.failure(case, self._analysis))
+            if (reason := self._findings.failure(case, self._findings.analysis))
         ]
         if failures:
             self._board.complain("\n".join(failures))

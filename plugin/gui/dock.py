@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Callable
 
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import QEvent, QSize, Qt
-from qgis.PyQt.QtGui import QKeySequence
+from qgis.PyQt.QtGui import QKeyEvent, QKeySequence
 from qgis.PyQt.QtWidgets import QStackedWidget, QTabWidget
 
 from ..common.i18n import tr
 from ..jobs.findings import Findings
 from ..jobs.revisions import find_layer
 from ..jobs.road_jobs import RoadJobs
+from ..jobs.runner import deferred
 from ..model.study import Document
 from .compare_panel import ComparePanel
 from .exporting import ExportBar
@@ -21,11 +22,11 @@ from .layer_choice import LayerChoice
 from .map.findings_map import FindingsMap
 from .map.framing import Framing
 from .map.placing import Placing
-from .notices import Notice, NoticeBoard
+from .notices import NoticeBoard
 from .question_panel import QuestionPanel, SettingPanels
 from .result_panel import ResultPanel
 from .scenario_bar import ScenarioBar
-from .widgets import Scroller, button, column, deferred, holding, padded, row
+from .widgets import Scroller, button, column, holding, padded, row, take_key
 
 TAB_LINES = 5  # the least room for the tabs; with less, the whole dock scrolls
 
@@ -68,26 +69,18 @@ class Dock(QgsDockWidget):
         self.compare = ComparePanel(document, findings, jobs.runner, board)
         self.load_example = button(tr("Load example"), tr("Open a small town on a river."))
         self.export = ExportBar(iface, document, findings, jobs, self.on_map.layers, board)
-        self._newest: Notice | None = None
         self._reveal = deferred(self, self._scroll_to_newest, 50)  # waits for the layout
         self._lay_out()
         self._connect()
 
     def refresh(self) -> None:
-        case, analysis = self.document.case, self.question.analysis
+        case, analysis = self.document.case, self.findings.analysis
         layer, is_open = find_layer(case.layer_id), self.isVisible()
         # With the dock closed, editing the roads must not start work that nobody can cancel.
         self.findings.set_live(self.question.live.isChecked() and is_open)
         self.placing.refresh(is_open, self.findings.finished(case, analysis) is not None)
-        panels = (
-            self.scenario_bar,
-            self.layer,
-            self.settings,
-            self.question,
-            self.result,
-            self.items,
-        )
-        for panel in (*panels, self.export, self.on_map):
+        upper = self.scenario_bar, self.layer, self.settings, self.question
+        for panel in (*upper, self.result, self.items, self.export, self.on_map):
             panel.refresh()
         if self.compare.isVisible():
             self.compare.refresh()
@@ -112,21 +105,16 @@ class Dock(QgsDockWidget):
         self.refresh()
 
     def event(self, event: QEvent) -> bool:
-        """Take Undo, Redo and Delete before QGIS does: its own act on the user's layer."""
-        if event.type() in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress):
-            act = None
-            if event.matches(QKeySequence.StandardKey.Undo):
-                act = self.document.undo
-            elif event.matches(QKeySequence.StandardKey.Redo):
-                act = self.document.redo
-            elif event.key() == Qt.Key.Key_Escape:
-                act = self.placing.leave
-            if act or event.key() == Qt.Key.Key_Delete:
-                event.accept()
-                if act and event.type() == QEvent.Type.KeyPress:
-                    act()
-                return True
-        return super().event(event)
+        return take_key(event, self._action_of) or super().event(event)
+
+    def _action_of(self, key: QKeyEvent) -> Callable[[], None] | None:
+        if key.matches(QKeySequence.StandardKey.Undo):
+            return self.document.undo
+        if key.matches(QKeySequence.StandardKey.Redo):
+            return self.document.redo
+        return {Qt.Key.Key_Escape: self.placing.leave, Qt.Key.Key_Delete: lambda: None}.get(
+            key.key()
+        )
 
     def _lay_out(self) -> None:
         self.tabs = _Tabs()
@@ -149,11 +137,8 @@ class Dock(QgsDockWidget):
 
     def _connect(self) -> None:
         # A message is about the study as it was.
-        for signal in (
-            self.document.changed,
-            self.jobs.revisions.changed,
-            self.question.run.pressed,
-        ):
+        changes = self.document.changed, self.jobs.revisions.changed
+        for signal in (*changes, self.question.run.pressed):
             signal.connect(self.board.clear_message)
         for signal in (
             *(self.findings.changed, self.jobs.roads_read, self.placing.mode_changed),
@@ -165,17 +150,17 @@ class Dock(QgsDockWidget):
         self.question.question.picked.connect(self._show_result)
         self.jobs.revisions.changed.connect(self.layer.follow_crs)
         self.jobs.runner.failed.connect(self.board.complain)
-        self.board.grown.connect(self._note_newest)
+        self.board.grown.connect(self._reveal.start)
         self.jobs.runner.rested.connect(self._reveal_again)
         self.result.picked.connect(self.on_map.pick)
         self.placing.tool.pointed.connect(self.result.pick_at)
         self.result.chart_export_asked.connect(self.export.offer_figures)
-        self.result.verdict.left_out.clicked.connect(self._show_left_out)
+        self.result.verdict.left_out.clicked.connect(self.on_map.show_left_out)
         self.compare.duplicate.clicked.connect(self.scenario_bar.duplicate)
         self.load_example.clicked.connect(self._load_example)
 
     def _next_step(self) -> str:
-        case, analysis, mode = self.document.case, self.question.analysis, self.placing.mode
+        case, analysis, mode = self.document.case, self.findings.analysis, self.placing.mode
         if find_layer(case.layer_id) is None:
             return tr("Choose a road layer, or load the example.")
         if mode and instruction(mode):
@@ -191,25 +176,17 @@ class Dock(QgsDockWidget):
         if self.tabs.currentWidget() is not self.compare:
             self.tabs.setCurrentWidget(self.result)
 
-    def _show_left_out(self, is_shown: bool) -> None:
-        with self.board.complaining():
-            self.on_map.show_left_out(is_shown)
-
     def _load_example(self) -> None:
         with self.board.complaining():
             self.layer.load_example()
             self.question.run.setFocus()
 
-    def _note_newest(self, notice: Notice) -> None:
-        self._newest = notice
-        self._reveal.start()
-
     def _reveal_again(self) -> None:
         """A long answer can push an old warning out of sight."""
-        if not self.question.analysis.is_live:
+        if not self.findings.analysis.is_live:
             self._reveal.start()
 
     def _scroll_to_newest(self) -> None:
         """No further, so that the controls at the top stay in sight if they can."""
-        if self._newest and (frame := self.board.frame_of(self._newest)) is not None:
-            self.scroller.ensureWidgetVisible(frame, 0, 0)
+        if self.board.newest is not None:
+            self.scroller.ensureWidgetVisible(self.board.newest, 0, 0)

@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ...solver import HoleCutError
 from ...solver.internal import Progress
-from ..analyses import ANALYSES, SOLVE, Analysis, Finding, find
+from ..analyses import ANALYSES, SOLVE, Finding, find
 from ..analyses.fewest_disasters import comparison_figure
 from ..common.files import file_name
 from ..common.i18n import tr
@@ -27,6 +27,8 @@ from ..road_layer import Roads
 from .notices import NoticeBoard
 from .prompts import ask_to_save
 from .widgets import button, row
+
+_Pair = tuple[str, Finding, Finding]  # what the export dialog calls it, before, and after
 
 
 class ExportBar(QWidget):
@@ -55,14 +57,8 @@ class ExportBar(QWidget):
     def offer_figures(self) -> None:
         self._once_current(self._prepare_figures)
 
-    def _analyses(self) -> list[Analysis]:
-        """The chosen one first."""
-        return sorted(
-            ANALYSES.values(), key=lambda each: each.name != self._document.study.analysis
-        )
-
     def _once_current(self, act: Callable[[], None]) -> None:
-        case, analysis = self._document.case, self._analyses()[0]
+        case, analysis = self._document.case, self._findings.analysis
         self._board.clear_message()
         if self._findings.last(case, analysis):
             self._findings.finish(case, analysis)
@@ -72,8 +68,9 @@ class ExportBar(QWidget):
         return self._jobs.while_here(lambda case: (case, self._jobs.stamp(case)))
 
     def _prepare_figures(self) -> None:
-        case = self._document.case
-        found = [each for one in self._analyses() if (each := self._findings.finished(case, one))]
+        case, chosen = self._document.case, self._findings.analysis
+        analyses = dict.fromkeys([chosen, *ANALYSES.values()])
+        found = [each for one in analyses if (each := self._findings.finished(case, one))]
         pairs = self._pairs()
 
         def draw(roads: Roads, progress: Progress) -> list[Figure]:
@@ -84,22 +81,16 @@ class ExportBar(QWidget):
                     figures += _comparisons([*pairs, *_own_pair(finding, roads, progress)])
             return [figure.on(roads) for figure in figures]
 
-        with self._board.complaining():
-            offer, title = partial(self._offer, found), tr("Preparing the figure")
-            self._jobs.submit(case, title, draw, offer, self._while_unchanged(), is_hasty=True)
+        offer, title = partial(self._offer, found), tr("Preparing the figure")
+        self._jobs.submit(case, title, draw, offer, self._while_unchanged(), is_hasty=True)
 
-    def _pairs(self) -> list[tuple[str, Finding, Finding]]:
+    def _pairs(self) -> list[_Pair]:
         """With each solved scenario on the same roads, the one on the map first."""
         study = self._document.study
         own, pairs = self._findings.finished(study.current, SOLVE), []
         for case in sorted(study.cases, key=lambda case: case.key != study.beside_key):
-            other = self._findings.finished(case, SOLVE)
-            if (
-                own
-                and other
-                and case is not study.current
-                and case.layer_id == study.current.layer_id
-            ):
+            is_comparable = case is not study.current and case.layer_id == study.current.layer_id
+            if own and is_comparable and (other := self._findings.finished(case, SOLVE)):
                 is_earlier = study.cases.index(case) < study.cases.index(study.current)
                 name = tr("beside “{name}”").format(name=case.scenario.name)
                 pairs.append((name, other, own) if is_earlier else (name, own, other))
@@ -133,9 +124,7 @@ class ExportBar(QWidget):
         self._layers.save_geopackage(keys, path)
 
 
-def _own_pair(
-    found: Finding, roads: Roads, progress: Progress
-) -> list[tuple[str, Finding, Finding]]:
+def _own_pair(found: Finding, roads: Roads, progress: Progress) -> list[_Pair]:
     """The scenario without its works and with them, if it has any."""
     if not found.scenario.active(*WORKS):
         return []
@@ -147,6 +136,6 @@ def _own_pair(
     return [(tr("without and with its changes"), before, found)]
 
 
-def _comparisons(pairs: list[tuple[str, Finding, Finding]]) -> list[Figure]:
+def _comparisons(pairs: list[_Pair]) -> list[Figure]:
     kind = tr("Before and after: {pair}")
     return [replace(comparison_figure(*pair), kind=kind.format(pair=name)) for name, *pair in pairs]

@@ -51,11 +51,12 @@ class GuideWindow(QDialog):
         self.resize(PICTURE_WIDTH + 90, 620)
         self.pages = _Pages()
         self.pages.anchorClicked.connect(self._follow)
-        back, close = button(tr("Back")), button(tr("Close"))
+        back, close = (
+            button(tr("Back"), act=self.pages.backward),
+            button(tr("Close"), act=self.close),
+        )
         back.setEnabled(False)
-        back.clicked.connect(self.pages.backward)
         self.pages.backwardAvailable.connect(back.setEnabled)
-        close.clicked.connect(self.close)
         self.setLayout(padded(column(self.pages, row(back, None, close), grow=self.pages)))
         self.pages.setSource(QUrl.fromLocalFile(str(GUIDE)))
 

@@ -14,6 +14,7 @@ from ..analyses.sentences import EXAMPLE
 from ..common.crs import crs_text
 from ..common.i18n import tr
 from ..jobs.revisions import find_layer, user_layers
+from ..jobs.runner import deferred
 from ..model.edits import fitted
 from ..model.from_layers import carried_to
 from ..model.ruler import metres_between
@@ -22,7 +23,7 @@ from ..model.study import Case, Document, Study
 from ..road_layer import may_hold_lines
 from .example import TOWN, load_example
 from .map.framing import Framing
-from .widgets import Choice, deferred
+from .widgets import Choice
 
 # Until both ends are placed, and for questions that have only one, the radii suit a neighbourhood.
 _ENDS_APART = 0.15  # of the layer's diagonal

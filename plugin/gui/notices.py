@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from enum import Enum
-from typing import Callable
+from typing import Callable, NamedTuple
 
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QFrame, QToolButton, QWidget
+from qgis.PyQt.QtWidgets import QFrame, QWidget
 
 from ...solver import HoleCutError
 from ..common.i18n import tr
-from .widgets import Text, button, column, padded, row
+from .widgets import Text, button, column, padded, refill, row, tool_button
 
 _LETTERS_IN_A_ROW = 45
 
@@ -26,57 +25,49 @@ class Tone(Enum):
     HINT = "0, 130, 200"
 
 
-@dataclass(frozen=True)
-class Action:
-    text: str
-    accept: Callable[[], None] = field(compare=False)
-
-
-@dataclass(frozen=True)
-class Notice:
+class Notice(NamedTuple):
     tone: Tone
     text: str
-    actions: tuple[Action, ...] = ()
-    close: Callable[[], None] | None = field(default=None, compare=False)
+    actions: Mapping[str, Callable[[], None]] = {}  # by their buttons' texts
 
 
 class NoticeBoard(QWidget):
-    """Each topic's notices stay until their owner replaces them."""
+    """One message, which any change clears, and the notices of the finding that is shown."""
 
-    grown = pyqtSignal(object)  # the first new Notice
+    grown = pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__()
         self.notices: list[Notice] = []
-        self._topics: dict[str, list[Notice]] = {}
+        self.newest: QWidget | None = None  # the first of those that came last, while it stays
+        self._message: list[Notice] = []
+        self._standing: list[Notice] = []
+        self._frames: dict[Hashable, QWidget] = {}  # by what they say
         self.setLayout(column())
         self.hide()
 
-    def post(self, topic: str, *notices: Notice) -> None:
-        self._topics[topic] = list(notices)
-        shown = self.notices
-        posted = (notice for each in self._topics.values() for notice in each)
-        self.notices = sorted(posted, key=lambda notice: list(Tone).index(notice.tone))
-        if self.notices == shown:
-            return
-        while item := self.layout().takeAt(0):
-            item.widget().hide()
-            item.widget().deleteLater()
-        for place, notice in enumerate(self.notices):
-            self.layout().addWidget(self._frame(place, notice))
-        self.setVisible(bool(self.notices))
-        if new := [notice for notice in self.notices if notice not in shown]:
-            self.grown.emit(new[0])
+    def post(self, notices: list[Notice]) -> None:
+        self._standing = notices
+        self.notices = sorted(notices + self._message, key=lambda n: list(Tone).index(n.tone))
+        saying = [(tone, text, *actions) for tone, text, actions in self.notices]
+        if saying != list(self._frames):
+            stays = [said for said, frame in self._frames.items() if frame is self.newest]
+            new = [said for said in saying if said not in self._frames]
+            self._frames = {said: self._frame(place) for place, said in enumerate(saying)}
+            refill(self.layout(), self._frames.values())
+            self.newest = self._frames.get(next(iter(new + stays), None))
+            if new:
+                self.grown.emit()
 
     def inform(self, text: str, tone: Tone = Tone.HINT) -> None:
-        """The one message, which is about the study as it is: any change clears it."""
-        self.post("message", Notice(tone, text, close=self.clear_message))
+        self._message = [Notice(tone, text)] if text else []
+        self.post(self._standing)
 
     def complain(self, text: str) -> None:
         self.inform(text, Tone.PROBLEM)
 
     def clear_message(self) -> None:
-        self.post("message")
+        self.inform("")
 
     @contextmanager
     def complaining(self) -> Iterator[None]:
@@ -86,22 +77,17 @@ class NoticeBoard(QWidget):
         except HoleCutError as error:
             self.complain(str(error))
 
-    def frame_of(self, notice: Notice) -> QWidget | None:
-        is_shown = notice in self.notices
-        return self.layout().itemAt(self.notices.index(notice)).widget() if is_shown else None
-
-    def _frame(self, place: int, notice: Notice) -> QFrame:
-        text = Text(notice.text)
+    def _frame(self, place: int) -> QFrame:
+        """A notice that reads the same keeps its widgets, so what they do is looked up late."""
+        notice, text = self.notices[place], Text(self.notices[place].text)
         top = row(text, grow=text)
-        if notice.close:
-            close = QToolButton()
-            close.setText("×")
+        if notice in self._message:
+            close = tool_button("×")
             close.setAccessibleName(tr("Close"))
-            close.setAutoRaise(True)
-            close.clicked.connect(lambda: self._close(place))
+            close.clicked.connect(self.clear_message)
             top.addLayout(column(close, None))
-        actions = [self._button(place, number) for number in range(len(notice.actions))]
-        is_short = sum(len(action.text) for action in notice.actions) <= _LETTERS_IN_A_ROW
+        actions = [self._button(place, label) for label in notice.actions]
+        is_short = sum(map(len, notice.actions)) <= _LETTERS_IN_A_ROW
         layout = column(top, row(*actions)) if actions and is_short else column(top, *actions)
         frame = QFrame()
         frame.setObjectName("notice")
@@ -113,13 +99,7 @@ class NoticeBoard(QWidget):
         frame.setLayout(padded(layout))
         return frame
 
-    def _button(self, place: int, number: int) -> QWidget:
-        """A notice that reads the same keeps its widgets, so what they do is looked up late."""
-        accept = button(self.notices[place].actions[number].text.replace("&", "&&"))
-        accept.setMinimumWidth(1)
-        accept.clicked.connect(lambda: self.notices[place].actions[number].accept())
-        return accept
-
-    def _close(self, place: int) -> None:
-        if close := self.notices[place].close:
-            close()
+    def _button(self, place: int, label: str) -> QWidget:
+        made = button(label.replace("&", "&&"), act=lambda: self.notices[place].actions[label]())
+        made.setMinimumWidth(1)
+        return made

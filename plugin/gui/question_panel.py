@@ -26,10 +26,8 @@ class SettingPanels:
 
     def __init__(self, document: Document, layer_box: Choice) -> None:
         self._document = document
-        self.main = SettingForm(
-            (each for each in SETTINGS.values() if not each.is_advanced),
-            (tr("Road layer"), layer_box),
-        )
+        main = (each for each in SETTINGS.values() if not each.is_advanced)
+        self.main = SettingForm(main, (tr("Road layer"), layer_box))
         self.advanced = SettingForm(each for each in SETTINGS.values() if each.is_advanced)
         self.boxes = {**self.main.boxes, **self.advanced.boxes}
         for panel in (self.main, self.advanced):
@@ -54,15 +52,13 @@ class QuestionPanel(QWidget):
     def __init__(self, document: Document, findings: Findings, runner: Runner) -> None:
         super().__init__()
         self._document, self._findings, self._runner = document, findings, runner
-        self.question = Choice(
-            [(each.asks, name) for name, each in ANALYSES.items()], tr("Question")
-        )
+        questions = [(each.asks, name) for name, each in ANALYSES.items()]
+        self.question = Choice(questions, tr("Question"))
         self.question.picked.connect(self._turn_to)
-        self.run = button(tr("Run"), tr("Answer the question beside it."))
+        self.run = button(tr("Run"), tr("Answer the question beside it."), self.ask)
         font = self.run.font()
         font.setBold(True)
         self.run.setFont(font)
-        self.run.clicked.connect(self.ask)
         self.inputs = {name: self._form(each, False) for name, each in ANALYSES.items()}
         self._fine_inputs = {name: self._form(each, True) for name, each in ANALYSES.items()}
         self.fine_points = holding(column(*self._fine_inputs.values()))  # for the Settings tab
@@ -73,8 +69,7 @@ class QuestionPanel(QWidget):
         self.live.setToolTip(tooltip(tr("After the first run, solve again after each change.")))
         self.live.setChecked(True)
         self.progress = QProgressBar()
-        self.cancel = button(tr("Cancel"))
-        self.cancel.clicked.connect(self._cancel)
+        self.cancel = button(tr("Cancel"), act=self._cancel)
         # They share one line, so that the dock does not jump at each live run.
         self._line = QStackedWidget()
         self._line.addWidget(self.hint)
@@ -87,16 +82,11 @@ class QuestionPanel(QWidget):
         runner.advanced.connect(self.progress.setValue)
         runner.rested.connect(partial(self._line.setCurrentIndex, 0))
         top = row(self.question, self.run, grow=self.question)
-        self.setLayout(
-            column(top, *self.inputs.values(), row(self._line, self.live, grow=self._line))
-        )
-
-    @property
-    def analysis(self) -> Analysis:
-        return ANALYSES[self._document.study.analysis]
+        bottom = row(self._line, self.live, grow=self._line)
+        self.setLayout(column(top, *self.inputs.values(), bottom))
 
     def refresh(self) -> None:
-        analysis = self.analysis
+        analysis = self._findings.analysis
         self.question.show_value(analysis.name)
         self.question.setToolTip(tooltip(analysis.about[0]))
         self.live.setVisible(analysis.is_live)
@@ -109,7 +99,7 @@ class QuestionPanel(QWidget):
     def prompt(self, step: str) -> None:
         """The next step. If there is none, only a live question keeps the line for a hint."""
         self.hint.setText(step or tr("What if? Protect, close, build or move."))
-        self._is_hint_idle = not step and not self.analysis.is_live
+        self._is_hint_idle = not step and not self._findings.analysis.is_live
         self._fit_line()
 
     def ask(self) -> None:
@@ -117,7 +107,7 @@ class QuestionPanel(QWidget):
         if any(job.is_edit for job in self._runner.jobs):  # it would drop the run when it ends
             self._runner.afterwards(self.ask, lambda: True)
             return
-        analysis, case = self.analysis, self._document.case
+        analysis, case = self._findings.analysis, self._document.case
         values = values_of(case, analysis)
         for each in analysis.inputs:
             if each.kind is Kind.LAYER and not (each.is_optional or values[each.name]):

@@ -26,7 +26,7 @@ from ..model.ruler import Ruler
 from ..model.scenario import Role, Scenario
 from ..model.study import Document
 from .chart_window import ChartWindow
-from .notices import Action, Notice, NoticeBoard, Tone
+from .notices import Notice, NoticeBoard, Tone
 from .widgets import Text, button, column, holding, padded, refill, row, switch, tooltip
 
 TITLE, TEXT, ACTION = range(3)
@@ -99,7 +99,7 @@ class ResultPanel(QWidget):
         return 5 + min(len(self._entries), 3)
 
     def refresh(self) -> None:
-        case, analysis = self._document.case, ANALYSES[self._document.study.analysis]
+        case, analysis = self._document.case, self._findings.analysis
         kept, found = self._findings.last(case, analysis), self._findings.current(case, analysis)
         if kept is not self._change[0]:
             change = analysis.change(kept.before, kept.finding) if kept and kept.before else ""
@@ -115,7 +115,7 @@ class ResultPanel(QWidget):
         if self.chart:
             self.chart.show_outdated(self.chart.finding is not found)
         if not self._document.is_previewing:  # in a drag they would come and go at each move
-            self._board.post("finding", *self._notices(kept, found))
+            self._board.post(self._notices(kept, found))
 
     def pick_at(self, point: QgsPointXY, crs: Crs) -> None:
         """Pick the entry that has more to show about this place of the map, if any."""
@@ -130,7 +130,7 @@ class ResultPanel(QWidget):
 
     def take(self, offer: Offer, then: str = SOLVE.name) -> None:
         """Make the change, and ask `then` of the result."""
-        case, analysis = self._document.case, ANALYSES[self._document.study.analysis]
+        case, analysis = self._document.case, self._findings.analysis
         kept = self._findings.last(case, analysis)
         if kept is None or self._findings.current(case, analysis) is None:
             return
@@ -144,11 +144,8 @@ class ResultPanel(QWidget):
             self._findings.run(case, analysis)
             self._jobs.runner.afterwards(partial(self._take_again, text), is_wanted)
         else:
-            with self._board.complaining():
-                title = tr("Measuring the crossing")
-                self._jobs.submit(
-                    case, title, lambda *_: offer.edit(case.scenario), apply, is_wanted
-                )
+            title = tr("Measuring the crossing")
+            self._jobs.submit(case, title, lambda *_: offer.edit(case.scenario), apply, is_wanted)
 
     def _take_again(self, text: str) -> None:
         """After a finding that came with the project was confirmed."""
@@ -163,30 +160,23 @@ class ResultPanel(QWidget):
         with self._board.complaining():
             case = document.case.edited(numbered(scenario))
             if offer.then:
-                asked = values_of(case, ANALYSES[document.study.analysis])
+                asked = values_of(case, self._findings.analysis)
                 for name in (each.name for each in ANALYSES[then].inputs if each.name in asked):
                     case = case.with_input(then, name, asked[name])
+            study = document.study.with_case(case)
             if offer.as_new:
-                case = case.copy()
-                self._findings.share(document.case, case)
-            study = (
-                document.study.with_added(case) if offer.as_new else document.study.with_case(case)
-            )
+                study = document.study.with_added(case.copy())
+                self._findings.share(document.case, study.current)
             document.commit(replace(study, analysis=then))
             self._findings.run(document.case, ANALYSES[then])
 
     def _caveat(self, kept: Kept | None, found: Finding | None) -> str:
-        case = self._document.case
         if kept is None or found:
-            return tr("As saved with the project. Run to confirm it.") * bool(
-                kept and kept.is_saved
-            )
-        if find_layer(case.layer_id) is None:
+            is_saved = kept is not None and kept.is_saved
+            return tr("As saved with the project. Run to confirm it.") if is_saved else ""
+        if find_layer(self._document.case.layer_id) is None:
             return tr("Outdated: its road layer is gone.")
-        asked, now = (
-            kept.finding.question,
-            self._findings.question(case, kept.finding.question.analysis),
-        )
+        asked, now = kept.finding.question, self._findings.asked
         if replace(now, stamp=asked.stamp).key == asked.key:
             return tr("Outdated: the layers have changed.")
         keep = tr("Run replaces this answer. To keep it, undo and duplicate the scenario.")
@@ -195,7 +185,7 @@ class ResultPanel(QWidget):
         )
 
     def _notices(self, kept: Kept | None, found: Finding | None) -> list[Notice]:
-        analysis = ANALYSES[self._document.study.analysis]
+        analysis = self._findings.analysis
         failure = self._findings.failure(self._document.case, analysis)
         notices = [Notice(Tone.PROBLEM, failure)] if failure else []
         if kept is None or found is None:
@@ -204,13 +194,13 @@ class ResultPanel(QWidget):
         for doubt in found.doubts:
             if doubt.settings:
                 mend = Offer(doubt.label, partial(replace, **doubt.settings))
-                action = Action(doubt.label, partial(self.take, mend, analysis.name))
-                notices.append(Notice(Tone.WARNING, doubt.text, (action,)))
+                action = {doubt.label: partial(self.take, mend, analysis.name)}
+                notices.append(Notice(Tone.WARNING, doubt.text, action))
         if plain:
             notices.append(Notice(Tone.WARNING, "\n".join(plain)))
         is_futile = analysis is SOLVE and kept.before and gained_nothing(kept.before, found)
         if is_futile and _protection(found) - _protection(kept.before or found):
-            ways = tuple(Action(ANALYSES[name].asks, partial(self._ask, name)) for name in _WAYS_ON)
+            ways = {ANALYSES[name].asks: partial(self._ask, name) for name in _WAYS_ON}
             text = tr("HoleCut can look for protection that does gain.")
             notices.append(Notice(Tone.HINT, text, ways))
         return notices
@@ -249,8 +239,7 @@ class ResultPanel(QWidget):
             self.setTabOrder(last, made)
 
     def _button(self, text: str, act: Any) -> QPushButton:
-        self.buttons.append(button(text.replace("&", "&&")))
-        self.buttons[-1].clicked.connect(lambda: act())
+        self.buttons.append(button(text.replace("&", "&&"), act=act))
         return self.buttons[-1]
 
     def _pick(self, item: QTreeWidgetItem) -> None:

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any, Callable
 
-from qgis.PyQt.QtCore import QLocale, QObject, QSignalBlocker, QSize, Qt, QTimer, pyqtSignal
-from qgis.PyQt.QtGui import QIcon, QWheelEvent
+from qgis.PyQt.QtCore import QEvent, QLocale, QSignalBlocker, QSize, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QIcon, QKeyEvent, QWheelEvent
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QBoxLayout,
@@ -121,8 +121,10 @@ def tooltip(text: str) -> str:
     return f"<p>{html.escape(text)}</p>" if text else ""
 
 
-def button(text: str, tip: str = "") -> QPushButton:
+def button(text: str, tip: str = "", act: Callable[[], object] | None = None) -> QPushButton:
     made = QPushButton(text)
+    if act:
+        made.clicked.connect(lambda: act())
     made.setToolTip(tooltip(tip))
     made.setAutoDefault(True)  # so that Enter presses it when it has the focus
     made.pressed.connect(made.setFocus)  # on macOS too, so that a half-typed value is taken
@@ -216,13 +218,14 @@ def fill_table(
             table.setItem(number, place, cell)
 
 
-def deferred(parent: QObject, act: Callable[[], None], milliseconds: int = 0) -> QTimer:
-    """A timer that acts once after each `start`."""
-    timer = QTimer(parent)
-    timer.setSingleShot(True)
-    timer.setInterval(milliseconds)
-    timer.timeout.connect(act)
-    return timer
+def take_key(event: QEvent, action_of: Callable[[QKeyEvent], Callable[[], None] | None]) -> bool:
+    """Act on a key before QGIS does: its Delete and Undo act on the user's own layer."""
+    is_key = event.type() in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress)
+    if action := is_key and action_of(event):
+        event.accept()
+        if event.type() == QEvent.Type.KeyPress:
+            action()
+    return bool(action)
 
 
 def _filled(

@@ -13,10 +13,10 @@ from ..common.compat import QAction
 from ..common.i18n import tr
 from ..common.icons import icon
 from ..figure import FigureDialog
+from ..jobs.runner import deferred
 from .dock import Dock
 from .guide_window import GuideWindow
 from .project_link import ProjectLink
-from .widgets import deferred
 
 LINES_WIDE = 24  # the dock's first width, in heights of a line of text: room for a bridge's name
 

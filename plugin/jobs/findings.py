@@ -10,7 +10,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Callable
 
-from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...solver import HoleCutError, QueryError
 from ...solver.internal import Progress
@@ -22,7 +22,7 @@ from ..model.study import Case, Document
 from ..road_layer import Roads
 from .revisions import find_layer
 from .road_jobs import Condition, RoadJobs
-from .runner import Job
+from .runner import Job, deferred
 
 REST_MS = 150  # a mouse that rests this long in a drag gets the shortened routes
 
@@ -49,11 +49,8 @@ class Findings(QObject):
         self._asked: dict[Key, tuple[Job | None, bool]] = {}  # the last job, and if it is quick
         self._questions: dict[Key, Question] = {}
         self._is_live = self._is_halted = False
-        self._soon, self._rest = QTimer(self), QTimer(self)
-        for timer, delay in ((self._soon, 0), (self._rest, REST_MS)):
-            timer.setSingleShot(True)
-            timer.setInterval(delay)
-            timer.timeout.connect(self._catch_up)
+        self._soon = deferred(self, self._catch_up)
+        self._rest = deferred(self, self._catch_up, REST_MS)
         document.changed.connect(self._follow)
         jobs.revisions.changed.connect(self._follow)
 
@@ -63,9 +60,14 @@ class Findings(QObject):
         return not (self._jobs.runner.is_busy or self._soon.isActive() or self._rest.isActive())
 
     @property
+    def analysis(self) -> Analysis:
+        """The one that is chosen."""
+        return ANALYSES[self._document.study.analysis]
+
+    @property
     def asked(self) -> Question:
         """What the dock asks now."""
-        return self.question(self._document.case, ANALYSES[self._document.study.analysis])
+        return self.question(self._document.case, self.analysis)
 
     def question(self, case: Case, analysis: Analysis) -> Question:
         """What the case asks now."""
@@ -162,7 +164,7 @@ class Findings(QObject):
 
     def _submit(
         self, case: Case, question: Question, is_quick: bool, fail: Callable[[str], None]
-    ) -> Job:
+    ) -> Job | None:
         analysis, key = question.analysis, (case.key, question.analysis.name)
         if question.missing and find_layer(case.layer_id) is not None:
             raise QueryError(question.missing)
@@ -230,8 +232,7 @@ class Findings(QObject):
 
     def _catch_up(self) -> None:
         """The number first, and the rest once the mouse is still."""
-        study = self._document.study
-        analysis = ANALYSES[study.analysis]
+        study, analysis = self._document.study, self.analysis
         if self._is_halted or not (self._is_live and analysis.is_live):
             return
         for case in study.shown:

@@ -8,10 +8,11 @@ from functools import partial
 from typing import Optional
 
 from qgis.core import QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..layers import is_result
 from ..road_layer import RoadWatcher
+from .runner import deferred
 
 # Equal as long as the layer is unchanged. None for a layer that is gone.
 Stamp = Optional[tuple[int, int, int]]
@@ -30,9 +31,7 @@ class Revisions(QObject):
         self._selections: Counter[str] = Counter()
         self._minded_selections: set[str] = set()
         self._surprises: Counter[str] = Counter()
-        self._burst = QTimer(self)
-        self._burst.setSingleShot(True)
-        self._burst.timeout.connect(self.changed)
+        self._burst = deferred(self, self.changed)
 
     def stamp(self, layer_id: str, with_selection: bool = False) -> Stamp:
         layer = find_layer(layer_id)

@@ -23,7 +23,7 @@ class RoadJobs(QObject):
 
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.runner = Runner(self)
+        self.runner = Runner()
         self.revisions = Revisions(self)
         self._document = document
         self._roads: tuple[Hashable, Roads] | None = None  # the last that were read, by identity
@@ -89,15 +89,19 @@ class RoadJobs(QObject):
         is_wanted: Condition,
         is_hasty: bool = False,
         **more: Any,
-    ) -> Job:
-        """Queue work on the case's roads. Raises `HoleCutError` if the layer cannot be used.
+    ) -> Job | None:
+        """Queue work on the case's roads. It fails at once if the layer cannot be used.
 
         The layer is asked again each time, since a database changes without a sign. Only hasty
         work, which other work will follow, takes the roads as they were last read. `more` are
         further fields of the `Job`.
         """
         held = self.roads(case) if is_hasty else None
-        prepare = (lambda _: held) if held else _request(case).prepare
+        try:
+            prepare = (lambda _: held) if held else _request(case).prepare
+        except HoleCutError as error:
+            more.get("fail", self.runner.failed.emit)(str(error))
+            return None
         identity = self.identity(case)
         self.read(case)
 

@@ -11,11 +11,12 @@ import atexit
 import traceback
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from queue import SimpleQueue
 from typing import Any, Callable
 
 from qgis.core import Qgis, QgsMessageLog
-from qgis.PyQt.QtCore import QObject, QThread, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QSignalBlocker, QThread, QTimer, pyqtSignal
 
 from ...solver import Cancelled, HoleCutError
 from ...solver.internal import Progress
@@ -23,7 +24,7 @@ from ..common.i18n import tr
 from ..common.threads import wait_serving
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Job:
     """Work for the thread, and what to do with its result on the GUI thread."""
 
@@ -34,69 +35,14 @@ class Job:
     fail: Callable[[str], None] | None = None  # takes the reason, in place of the signal `failed`
     salvage: Callable[[Sequence[Any]], None] = lambda results: None  # of `Cancelled`
     is_edit: bool = False  # its result changes the scenario
-
-
-@dataclass(eq=False)
-class _Run:
-    """A job that has been handed to the thread."""
-
-    job: Job
-    advance: Callable[[int], None]
     percent: int = 0
     is_cancelled: bool = False
-    result: Any = None
-    failure: str | None = None
-    remains: Sequence[Any] = ()
-
-    def perform(self) -> None:
-        try:
-            self.result = self.job.work(Progress(self._report))
-        except Cancelled as stop:
-            self.is_cancelled, self.remains = True, stop.results
-        except Exception as error:
-            self.failure = explain(error)
-
-    def _report(self, share: float) -> bool:
-        if int(100 * share) != self.percent and not self.is_cancelled:
-            self.percent = int(100 * share)
-            self.advance(self.percent)
-        return self.is_cancelled
 
 
-class _Worker(QThread):
-    """It outlives its jobs, because QGIS keeps a thread's CRSs and transforms only that long."""
-
-    advanced = pyqtSignal(int)
-    performed = pyqtSignal()
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.inbox: SimpleQueue[_Run | None] = SimpleQueue()
-        self._run: _Run | None = None
-
-    def run(self) -> None:
-        while self._perform_next():
-            self.performed.emit()
-
-    def stop(self) -> None:
-        """Wait for the end: a QThread that is destroyed while it runs aborts QGIS."""
-        if self._run:
-            self._run.is_cancelled = True
-        self.inbox.put(None)
-        self.blockSignals(True)
-        wait_serving(self.wait)
-
-    def _perform_next(self) -> bool:
-        self._run = self.inbox.get()
-        if self._run is None:
-            return False
-        self._run.perform()
-        self._run = None  # so that the job's layers and arrays are freed with it
-        return True
-
-
-class Runner(QObject):
-    """The queue of jobs."""
+class Runner(QThread):
+    """The queue of jobs, and their thread. That outlives them, because QGIS keeps a thread's CRSs
+    and transforms only that long. It has no parent, since to destroy it while it runs aborts QGIS.
+    """
 
     working = pyqtSignal(str, int)  # the title of the job that is due, and its percentage done
     # Connect this to a slot of Qt's own: one in Python would make the window wait for the solver.
@@ -104,92 +50,110 @@ class Runner(QObject):
     told = pyqtSignal(str)  # how a long job is getting on. Its work may emit this
     rested = pyqtSignal()  # no job is left
     failed = pyqtSignal(str)
+    _performed = pyqtSignal()
 
-    def __init__(self, parent: QObject | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self) -> None:
+        super().__init__()
         self._waiting: list[Job] = []
-        self._run: _Run | None = None
-        self._worker: _Worker | None = None
+        self._job: Job | None = None  # the one that has been handed to the thread
+        self._inbox: SimpleQueue[Job | None] = SimpleQueue()
+        self._outcome: Callable[[], None] | None = None  # of that job, for the GUI thread
+        self._performed.connect(self._finish)
 
     @property
     def is_busy(self) -> bool:
         """Whether the thread is at work, be it only to wind down."""
-        return self._run is not None
+        return self._job is not None
 
     @property
     def jobs(self) -> list[Job]:
         """The jobs that will still be delivered."""
-        running = [self._run.job] if self._run and not self._run.is_cancelled else []
-        return running + self._waiting
+        return [job for job in (self._job, *self._waiting) if job and not job.is_cancelled]
 
     def submit(self, job: Job) -> None:
         self._waiting.append(job)
-        self._start_next()
-        self._report()
+        self._go_on()
 
     def afterwards(self, act: Callable[[], None], is_wanted: Callable[[], bool]) -> None:
         """Act once the queued jobs have ended."""
         self.submit(Job(tr("Finishing"), lambda _: None, lambda _: act(), is_wanted))
 
-    def cancel(self) -> None:
-        self._keep(lambda job: False)
+    def cancel(self, spare_wanted: bool = False) -> None:
+        for job in self.jobs:
+            job.is_cancelled = job.is_cancelled or not (spare_wanted and job.is_wanted())
+        self._waiting = [job for job in self._waiting if not job.is_cancelled]
+        self._go_on()
 
     def cancel_unwanted(self) -> None:
-        self._keep(lambda job: job.is_wanted())
+        self.cancel(spare_wanted=True)
 
     def shut_down(self) -> None:
-        """Cancel, and end the thread."""
-        self.cancel()
-        worker, self._worker, self._run = self._worker, None, None
-        if worker:
-            atexit.unregister(worker.stop)
-            worker.stop()
+        """Cancel, and wait for the thread's end. It tells nothing more."""
+        atexit.unregister(self.shut_down)
+        with QSignalBlocker(self):
+            self.cancel()
+            self._job = None
+            if self.isRunning():
+                self._inbox.put(None)
+                wait_serving(self.wait)
+        self._outcome = None
 
-    def _keep(self, keeps: Callable[[Job], bool]) -> None:
-        self._waiting = list(filter(keeps, self._waiting))
-        if self._run and not keeps(self._run.job):
-            self._run.is_cancelled = True
-        self._report()
+    def run(self) -> None:
+        while self._perform(self._inbox.get()):  # no name holds the job, so its layers are freed
+            self._performed.emit()
 
-    def _start_next(self) -> None:
-        if self._run or not self._waiting:
-            return
-        if self._worker is None:
-            self._worker = _Worker()
-            self._worker.performed.connect(self._finish)
-            self._worker.advanced.connect(self.advanced)
-            self._worker.start()
-            atexit.register(self._worker.stop)  # for a script that never unloads the plugin
-        self._run = _Run(self._waiting.pop(0), self._worker.advanced.emit)
-        self._worker.inbox.put(self._run)
+    def _perform(self, job: Job | None) -> bool:
+        if job is None:
+            return False
+
+        def report(share: float) -> bool:
+            if int(100 * share) != job.percent and not job.is_cancelled:
+                job.percent = int(100 * share)
+                self.advanced.emit(job.percent)
+            return job.is_cancelled
+
+        try:
+            self._outcome = partial(_deliver, job, job.deliver, job.work(Progress(report)))
+        except Cancelled as stop:
+            self._outcome = partial(job.salvage, stop.results) if stop.results else None
+        except Exception as error:
+            self._outcome = partial(_deliver, job, job.fail or self.failed.emit, explain(error))
+        return True
 
     def _finish(self) -> None:
-        run, self._run = self._run, None
-        if run is None:  # shut down with this signal already on its way
-            return
-        if (not run.is_cancelled or run.remains) and run.job.is_wanted():
-            self._deliver(run)
-        self._start_next()
-        self._report()
-
-    def _deliver(self, run: _Run) -> None:
+        job, self._job, outcome, self._outcome = self._job, None, self._outcome, None
         try:
-            if run.is_cancelled:
-                run.job.salvage(run.remains)
-            elif run.failure is None:
-                run.job.deliver(run.result)
-            else:
-                (run.job.fail or self.failed.emit)(run.failure)
+            if job and outcome and job.is_wanted():  # no job: shut down with the signal on its way
+                outcome()
         except Exception as error:
             self.failed.emit(explain(error))
+        self._go_on()
 
-    def _report(self) -> None:
-        if self._run and not self._run.is_cancelled:
-            self.working.emit(self._run.job.title, self._run.percent)
-        elif self._waiting:
-            self.working.emit(self._waiting[0].title, 0)
+    def _go_on(self) -> None:
+        if self._job is None and self._waiting:
+            if not self.isRunning():
+                self.start()
+                atexit.register(self.shut_down)  # for a script that never unloads the plugin
+            self._job = self._waiting.pop(0)
+            self._inbox.put(self._job)
+        if due := self.jobs:
+            self.working.emit(due[0].title, due[0].percent)
         else:
             self.rested.emit()
+
+
+def _deliver(job: Job, take: Callable[[Any], None], result: Any) -> None:
+    if not job.is_cancelled:
+        take(result)
+
+
+def deferred(parent: QObject, act: Callable[[], None], milliseconds: int = 0) -> QTimer:
+    """A timer that acts once after each `start`."""
+    timer = QTimer(parent)
+    timer.setSingleShot(True)
+    timer.setInterval(milliseconds)
+    timer.timeout.connect(act)
+    return timer
 
 
 def explain(error: Exception) -> str:

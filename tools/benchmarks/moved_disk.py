@@ -47,7 +47,7 @@ def _move(desktop: Desktop, planner: Planner, share: float) -> float:
     desktop.hover([start + share * (end - start) for start, end in zip(START, END)], DEGREES)
     while planner.finding is None:
         assert not planner.dock.findings.failure(
-            planner.study.current, planner.dock.question.analysis
+            planner.study.current, planner.dock.findings.analysis
         )
         loop.exec()
     planner.verdict.repaint()

@@ -55,7 +55,7 @@ class Planner:
     @property
     def finding(self) -> Any:
         """For the scenario and the question that are chosen. None while it is outdated."""
-        return self.dock.findings.current(self.study.current, self.dock.question.analysis)
+        return self.dock.findings.current(self.study.current, self.dock.findings.analysis)
 
     @property
     def verdict(self) -> Any:

@@ -86,7 +86,6 @@ class FindingsMap:
             self._framing.zoom_to(entry.extent, finding.crs, AREA_VIEW if is_small else WIDE_VIEW)
 
     def show_left_out(self, is_shown: bool) -> None:
-        """Raises `HoleCutError` if the roads cannot be read."""
         case, holds = self._document.case, self._jobs.while_here(self._jobs.identity)
 
         def show(table: Table) -> None:

@@ -170,24 +170,20 @@ class Placing(QObject):
         reach, crs = view.ruler.metres_between(point, beside) or 0.0, lasting(self._crs())
 
         def add(item: Item) -> None:
-            items = self._document.scenario.items
-            same = [
-                i for i, each in enumerate(items) if (each.role, each.wkt) == (item.role, item.wkt)
-            ]
-            if same:
-                self._document.edit(edits.changed(self._document.scenario, same[0], enabled=True))
-                self.added.emit(same[0])
+            scenario = self._document.scenario
+            shapes = [(each.role, each.wkt) for each in scenario.items]
+            if (item.role, item.wkt) in shapes:
+                index = shapes.index((item.role, item.wkt))
+                self._document.edit(edits.changed(scenario, index, enabled=True))
+                self.added.emit(index)
             else:
-                self._add(self._document.scenario, [item])
+                self._add(scenario, [item])
 
         def work(roads: Roads, _progress: object) -> Item:
             return closure_at(roads, crs, point, reach)
 
-        with self._board.complaining():
-            title = tr("Finding the road")
-            self._jobs.submit(
-                case, title, work, add, self._while_here(), is_hasty=True, is_edit=True
-            )
+        title = tr("Finding the road")
+        self._jobs.submit(case, title, work, add, self._while_here(), is_hasty=True, is_edit=True)
 
     def _drop(self, scenario: Scenario, index: int) -> None:
         item = scenario.items[index]

@@ -15,6 +15,7 @@ from qgis.PyQt.QtGui import QCursor, QKeyEvent, QKeySequence
 from ...model.edits import with_item
 from ...model.scenario import ENDS, Item, Point, Role
 from ...model.study import Document
+from ..widgets import take_key
 from .overlay import Overlay
 from .view import GRIP_PIXELS, Grip, Part, View
 
@@ -142,18 +143,9 @@ class PlaceTool(QgsMapTool):
             self._finish_area()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """Take our keys before QGIS does: its Delete and Undo act on the user's own layer."""
         if event.type() == QEvent.Type.Leave:
             self._forget_mouse()
-        if event.type() not in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress):
-            return False
-        action = self._action_of(event)
-        if action is None:
-            return False
-        event.accept()
-        if event.type() == QEvent.Type.KeyPress:
-            action()
-        return True
+        return take_key(event, self._action_of)
 
     def _action_of(self, event: QKeyEvent) -> Callable[[], None] | None:
         is_undo = event.matches(QKeySequence.StandardKey.Undo)

@@ -174,7 +174,9 @@ def test_places_in_another_crs_and_unusable_ones(valleys):
     found = run("isolation", valleys, log, PLACES=places, WEIGHT="people")
 
     assert found["TOTAL"] == found["WORST"] == 7
-    assert "Left out: Lost, Nonsense" in log.warnings[-2] and "Hut" in log.warnings[-1]
+    lost, nonsense, hut = log.warnings[-3:]
+    assert "Left out: Lost. The place has no geometry" in lost and "Hut" in hut
+    assert "Left out: Nonsense. The place at (7, 999) cannot be in" in nonsense
 
 
 @pytest.fixture
@@ -262,13 +264,3 @@ def test_a_bad_target_gets_its_reason_and_the_others_go_on(lanes, tmp_path):
     for name, reason in {"nowhere": "no geometry", "source": "same"}.items():
         assert reason in found[name]["problem"]
         assert is_null(found[name]["min_cut"]) and not found[name]["proven"]
-
-
-def test_each_place_that_is_left_out_has_its_own_reason(valleys):
-    shapes, log = ["Point(504000 5e6)", "Point EMPTY", "Point(1e30 1e30)"], Log()
-    rows = [["Top"], ["Nowhere"], ["Far"]]
-
-    run("isolation", valleys, log, PLACES=scratch("Point", UTM, shapes, "&field=name:string", rows))
-
-    said = " ".join(log.warnings)
-    assert "Left out: Nowhere. The place has no geometry." in said and "Left out: Far." in said
