@@ -3,13 +3,12 @@
 Question + Roads -> find() -> Finding -> sentence, tables, figure
 """
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import Callable
 
 from ...solver import QueryError
 from ...solver.internal import Callback, Progress
 from ..common.features import Features
-from ..model.scenario_file import Fields
 from ..road_layer import Roads
 from .analysis import Analysis, Finding, Output, Question
 from .best_plan import BestPlan
@@ -19,7 +18,6 @@ from .inquiry import Inquiry, Memo
 from .many_targets import ManyTargets
 from .road_check import RoadCheck
 from .scene import doubt_scene
-from .storing import decode
 from .suggested_protection import SuggestedProtection
 from .weak_zones import WhereWeak
 from .worst_disaster import WorstDisaster
@@ -64,11 +62,6 @@ def find(
     inquiry.check_radii()
     doubt_scene(inquiry)
     return question.analysis.run(inquiry)
-
-
-def finding_from_json(stored: Fields, stamp: Hashable = None) -> Finding:
-    """The inverse of `finding_to_json`. Raises `HoleCutError` if it is damaged."""
-    return decode(stored, stamp, ANALYSES)
 
 
 __all__ = ["ANALYSES", "SOLVE", "Analysis", "Finding", "Output", "Question", "find"]

@@ -15,8 +15,8 @@ from ..model.scenario import Scenario
 from ..model.setting import RADIUS, Kind, Setting
 from . import sentences
 from .analysis import EVERYTHING, Analysis, Finding, Output, bounded, unbounded
+from .describing import explain_no_route, is_false_comfort
 from .inquiry import Inquiry
-from .reasons import explain_no_route, is_false_comfort
 from .scene import NUMBERS
 
 
@@ -74,8 +74,8 @@ class DisasterSizes(Analysis):
     def run(self, inquiry: Inquiry) -> Finding:
         asked = inquiry.question.values
         stage = inquiry.progress.part(0, 0.95)
-        ends: Any = inquiry.query[:3]
-        found = solver.sweep(*ends, **asked, **inquiry.terms, progress=stage)
+        network, source, target, _ = inquiry.query
+        found = solver.sweep(network, source, target, **asked, **inquiry.terms, progress=stage)
         if found.rows[0].min_cut == 0:
             explain_no_route(inquiry)
         elif math.isinf(found.rows[0].max_flow):

@@ -1,8 +1,11 @@
-"""`solve`: the fewest disasters that cut the target off, and routes of which none hits two."""
+"""`solve`: the fewest disasters that cut the target off, routes of which none hits two, and what a
+what-if did to them.
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -15,8 +18,7 @@ from ..layers import Look, Table, palette
 from ..model.scenario import ENDS, WORKS, Item, Role, Scenario
 from . import sentences
 from .analysis import Analysis, Entry, Finding, Offer, Output, Question, extents
-from .changes import describe_change
-from .describing import describe, holes_of, roads_cut, total_length
+from .describing import describe, holes_of, roads_cut
 from .inquiry import Inquiry
 from .scene import doubt_scene
 
@@ -27,6 +29,8 @@ NUMBERS = (
 )
 
 _LONGEST_NAME = 32  # characters that a label on the map has room for
+_HELPING = (Role.PROTECTED, Role.ADDED)
+_NOTABLE_DETOUR = 1.5  # routes are short but not the shortest, so less may be chance
 
 
 class FewestDisasters(Analysis):
@@ -111,7 +115,7 @@ class FewestDisasters(Analysis):
         is_one_end = roles in ([Role.SOURCE] * 2, [Role.TARGET] * 2)
         if moved and not (is_one_end and first.hole_radius == second.hole_radius):
             return ""
-        return describe_change(before, after)
+        return _describe_change(before, after)
 
     def tables(self, finding: Finding) -> list[Table]:
         """Some stay when they are empty, and so keep the style that the user gave them."""
@@ -166,7 +170,7 @@ def comparison_figure(before: Finding, after: Finding) -> Figure:
     old = {replace(item, name="") for item in before.scenario.active(*WORKS)}
     new = (item for item in after.scenario.active(*WORKS) if replace(item, name="") not in old)
     news = replace(after.scenario, items=tuple(new))
-    change = tr("Disasters needed, {change}").format(change=describe_change(before, after))
+    change = tr("Disasters needed, {change}").format(change=_describe_change(before, after))
     return Figure(
         kind=tr("Before and after"),
         title=_title(after.scenario if first == second else replace(after.scenario, name="")),
@@ -190,6 +194,10 @@ def _details(finding: Finding) -> str:
     text = tr("The {count} routes are {length} long in all, and no disaster can hit two of them.")
     routes = text.format(count=count, length=lengths.measured(total_length(finding)))
     return sentences.joined(finding.terms, routes * (count > 1), sentences.conditions(finding))
+
+
+def total_length(finding: Finding) -> float:
+    return math.fsum(finding.table(Look.PATHS.value).column("length_m"))
 
 
 def _no_route(scenario: Scenario) -> str:
@@ -238,3 +246,93 @@ def _assurance(finding: Finding) -> str:
         return known
     text = tr("Not proven: as few as {count} might do. More time for a proof may settle it.")
     return sentences.joined(known, text.format(count=sentences.count(finding.max_flow)))
+
+
+def _describe_change(before: Finding, after: Finding) -> str:
+    """Such as "4 → 5: ...", or that it gained nothing and where the cut went."""
+    arrow = f"{sentences.cut(before)} → {sentences.cut(after)}"
+    words = {"change": arrow, "place": sentences.sides(after.scenario)[0]}
+    if sentences.fewest_holes(after) > before.min_cut:
+        if after.numbers.get("safe_by") == "ends":
+            return tr("{change}: the protection round the two ends now overlaps.").format(**words)
+        if math.isinf(after.min_cut):
+            return tr("{change}: {place} can no longer be cut off.").format(**words)
+        if before.min_cut == 0:
+            return tr("{change}: there is a route now.").format(**words)
+        return tr("{change}: {place} is harder to cut off.").format(**words)
+    if after.min_cut == 0 < before.min_cut:
+        return tr("{change}: no route is left.").format(**words)
+    if after.min_cut < sentences.fewest_holes(before):
+        return tr("{change}: {place} is easier to cut off.").format(**words)
+    if not (before.proven and after.proven):
+        text = tr("{change}: no change is proven.")
+    elif not gained_nothing(before, after):
+        text = tr("{change}: no change.")
+    elif len(after.scenario.active(Role.PROTECTED)) > len(before.scenario.active(Role.PROTECTED)):
+        text = tr("{change}: this protection gained nothing.")
+    else:
+        text = tr("{change}: this change gained nothing.")
+    return sentences.joined(text.format(change=arrow), _move(before, after), _detour(before, after))
+
+
+def gained_nothing(before: Finding, after: Finding) -> bool:
+    """Whether more protection, or a new road, is proven to have left a finite cut as it was."""
+    is_level = before.proven and after.proven and 0 < before.min_cut == after.min_cut < math.inf
+    return is_level and _has_new_works(before.scenario.nameless(), after.scenario.nameless())
+
+
+def _has_new_works(before: Scenario, after: Scenario) -> bool:
+    """Whether works were added, moved or resized, and the question is otherwise the same."""
+    is_alike = before.without(*_HELPING) == replace(after.without(*_HELPING), crs=before.crs)
+    return is_alike and bool(set(after.active(*_HELPING)) - set(before.active(*_HELPING)))
+
+
+def _move(before: Finding, after: Finding) -> str:
+    """Where one hole went: one that the protection has pushed away, or else the farthest."""
+    old, new = before.numbers.get("centres"), after.numbers.get("centres")
+    if (
+        not (old and new)
+        or before.is_quick
+        or after.is_quick
+        or before.numbers["plane"] != after.numbers["plane"]
+    ):
+        return ""
+    near = after.scenario.hole_radius / 10
+    vacated = [place for place in old if all(math.dist(place, other) > near for other in new)]
+    moves = []
+    for centre, roads in zip(new, roads_cut(after)):
+        if all(math.dist(centre, place) > near for place in old):
+            origin = min(vacated or old, key=lambda place: math.dist(centre, place))
+            is_pushed = _is_protected(before, old.index(origin), after)
+            moves.append((is_pushed, math.dist(centre, origin), centre, origin, roads))
+    if not moves:
+        return tr("The cut stays where it was.")
+    _, _, (x, y), (old_x, old_y), names = max(moves)
+    text = tr("The cut moved {place}, and elsewhere too.")
+    if len(moves) == 1:
+        text = tr("The cut moved {place}.")
+    return text.format(place=_place(names[:1], x - old_x, y - old_y))
+
+
+def _detour(before: Finding, after: Finding) -> str:
+    """A closure or a new road can leave the number as it was, and still matter."""
+    old, new = total_length(before), total_length(after)
+    if before.max_flow != after.max_flow or not 0 < min(old, new) * _NOTABLE_DETOUR < max(old, new):
+        return ""
+    text = tr("But the routes' length in all goes from {old} to {new}.")
+    return text.format(old=lengths.measured(old), new=lengths.measured(new))
+
+
+def _is_protected(before: Finding, hole: int, after: Finding) -> bool:
+    centre = before.table(Look.HOLES.value).features[hole].geometry().centroid()
+    covers = after.table(Look.PROTECTION.value).features
+    return any(f["kind"] in ("disk", "ground") and f.geometry().contains(centre) for f in covers)
+
+
+def _place(names: Sequence[str], east: float, north: float) -> str:
+    winds = [tr("north"), tr("north-east"), tr("east"), tr("south-east")]
+    winds += [tr("south"), tr("south-west"), tr("west"), tr("north-west")]
+    wind = winds[round(math.degrees(math.atan2(east, north)) / 45) % 8]
+    text = tr("{distance} {direction}, to {roads}") if names else tr("{distance} {direction}")
+    away = lengths.measured(math.hypot(east, north))
+    return text.format(distance=away, direction=wind, roads=sentences.few(names))

@@ -24,8 +24,8 @@ from ..model.setting import Kind, Setting
 from ..road_layer import name_field, snap_doubts
 from . import population, sentences
 from .analysis import EVERYTHING, Analysis, Entry, Finding, Output, Question, bounded
+from .describing import is_false_comfort
 from .inquiry import Inquiry
-from .reasons import is_false_comfort
 from .scene import NUMBERS, scene
 
 _COLUMNS = {**NUMBERS, "snap_m": float, "problem": str, "or_more": bool, "false_comfort": bool}

@@ -16,7 +16,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..analyses import SOLVE, sentences
-from ..analyses.describing import total_length
+from ..analyses.fewest_disasters import total_length
 from ..common.files import replacing
 from ..common.i18n import tr
 from ..jobs.findings import Findings
@@ -24,8 +24,7 @@ from ..jobs.runner import Runner
 from ..model.edits import title_of
 from ..model.scenario import SETTINGS, WORKS, Role, Scenario
 from ..model.study import Case, Document
-from .notices import NoticeBoard
-from .prompts import ask_to_save
+from .notices import NoticeBoard, ask_to_save
 from .widgets import (
     Choice,
     button,

@@ -11,16 +11,14 @@ from qgis.PyQt.QtWidgets import QStackedWidget, QTabWidget
 
 from ..common.i18n import tr
 from ..jobs.findings import Findings
-from ..jobs.revisions import find_layer
-from ..jobs.road_jobs import RoadJobs
+from ..jobs.road_jobs import RoadJobs, find_layer
 from ..jobs.runner import deferred
 from ..model.study import Document
 from .compare_panel import ComparePanel
 from .exporting import ExportBar
-from .item_buttons import ItemButtons, ItemPanel, instruction
+from .items import ItemButtons, ItemPanel, instruction
 from .layer_choice import LayerChoice
-from .map.findings_map import FindingsMap
-from .map.framing import Framing
+from .map.findings_map import FindingsMap, Framing
 from .map.placing import Placing
 from .notices import NoticeBoard
 from .question_panel import QuestionPanel, SettingPanels

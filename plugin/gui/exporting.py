@@ -17,15 +17,13 @@ from ..common.files import file_name
 from ..common.i18n import tr
 from ..figure import Figure, FigureDialog
 from ..jobs.findings import Findings
-from ..jobs.revisions import find_layer
-from ..jobs.road_jobs import RoadJobs
+from ..jobs.road_jobs import RoadJobs, find_layer
 from ..layers import ResultLayers
 from ..model.scenario import WORKS
 from ..model.setting import Kind
 from ..model.study import Document
 from ..road_layer import Roads
-from .notices import NoticeBoard
-from .prompts import ask_to_save
+from .notices import NoticeBoard, ask_to_save
 from .widgets import button, row
 
 _Pair = tuple[str, Finding, Finding]  # what the export dialog calls it, before, and after

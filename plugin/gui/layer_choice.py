@@ -13,7 +13,7 @@ from ..analyses import SOLVE
 from ..analyses.sentences import EXAMPLE
 from ..common.crs import crs_text
 from ..common.i18n import tr
-from ..jobs.revisions import find_layer, user_layers
+from ..jobs.road_jobs import find_layer, user_layers
 from ..jobs.runner import deferred
 from ..model.edits import fitted
 from ..model.from_layers import carried_to
@@ -22,7 +22,7 @@ from ..model.scenario import SETTINGS
 from ..model.study import Case, Document, Study
 from ..road_layer import may_hold_lines
 from .example import TOWN, load_example
-from .map.framing import Framing
+from .map.findings_map import Framing
 from .widgets import Choice
 
 # Until both ends are placed, and for questions that have only one, the radii suit a neighbourhood.

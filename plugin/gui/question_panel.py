@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QProgressBar, QStackedWidget, QWidget
 from ..analyses import ANALYSES, Analysis
 from ..common.i18n import tr
 from ..jobs.findings import Findings, values_of
-from ..jobs.revisions import find_layer, user_layers
+from ..jobs.road_jobs import find_layer, user_layers
 from ..jobs.runner import Runner
 from ..model.scenario import SETTINGS, Role, Scenario, ShapeKind
 from ..model.setting import Kind, Setting

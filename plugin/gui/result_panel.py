@@ -9,29 +9,51 @@ from typing import Any
 from qgis.core import QgsPointXY, QgsRectangle
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QIcon, QPixmap
-from qgis.PyQt.QtWidgets import QHeaderView, QPushButton, QTreeWidget, QTreeWidgetItem, QWidget
+from qgis.PyQt.QtWidgets import (
+    QDialog,
+    QHeaderView,
+    QLabel,
+    QPushButton,
+    QTableWidget,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
 
 from ..analyses import ANALYSES, SOLVE, Finding
 from ..analyses.analysis import Entry, Offer
-from ..analyses.changes import gained_nothing
+from ..analyses.fewest_disasters import gained_nothing
 from ..analyses.sentences import joined, road_edits
 from ..common.crs import Crs
 from ..common.i18n import tr
-from ..figure import Figure
+from ..figure import Figure, preview
 from ..jobs.findings import Findings, Kept, values_of
-from ..jobs.revisions import find_layer
-from ..jobs.road_jobs import RoadJobs
+from ..jobs.road_jobs import RoadJobs, find_layer
+from ..layers import Table
 from ..model.edits import numbered
 from ..model.ruler import Ruler
 from ..model.scenario import Role, Scenario
 from ..model.study import Document
-from .chart_window import ChartWindow
 from .notices import Notice, NoticeBoard, Tone
-from .widgets import Text, button, column, holding, padded, refill, row, switch, tooltip
+from .widgets import (
+    Text,
+    button,
+    column,
+    fill_table,
+    holding,
+    number_text,
+    padded,
+    plain_table,
+    refill,
+    row,
+    switch,
+    tooltip,
+)
 
 TITLE, TEXT, ACTION = range(3)
 _MOST_ENTRIES = 200
 _WAYS_ON = ("weakzones", "suggest")  # what to ask when protection has gained nothing
+CHART_WIDTH = 620  # pixels
 
 
 class VerdictBox(QWidget):
@@ -255,3 +277,41 @@ class ResultPanel(QWidget):
 
 def _protection(found: Finding) -> set[object]:
     return set(found.scenario.nameless().active(Role.PROTECTED))
+
+
+class ChartWindow(QDialog):
+    """A finding's chart, with the table that it is drawn from."""
+
+    def __init__(self, finding: Finding, figure: Figure, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.finding = finding
+        self.setWindowTitle(finding.question.analysis.asks)
+        picture = QLabel()
+        picture.setPixmap(QPixmap.fromImage(preview(figure, CHART_WIDTH)))
+        picture.setAccessibleName(finding.sentence)
+        self.tables = [_grid(table) for table in finding.tables if table.dimension > 2]
+        self.export = button(tr("Export chart…"))
+        self.state = Text()
+        buttons = row(None, self.export, button(tr("Close"), act=self.close))
+        self.setLayout(padded(column(self.state, row(picture, *self.tables), buttons)))
+
+    def show_outdated(self, is_outdated: bool) -> None:
+        self.state.say(tr("This is no longer what the dock asks.") if is_outdated else "")
+        for widget in (self.export, *self.tables):
+            widget.setEnabled(not is_outdated)
+
+
+def _grid(table: Table) -> QTableWidget:
+    grid = plain_table(QTableWidget(), table.title)
+    headings = [name.replace("_", " ") for name in table.fields.names()]
+    fill_table(grid, headings, [list(map(_text, values)) for _, values in table.rows])
+    grid.setSizeAdjustPolicy(QTableWidget.SizeAdjustPolicy.AdjustToContents)
+    return grid
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bool):
+        return tr("yes") if value else tr("no")
+    if isinstance(value, float):
+        return number_text(value, 9)
+    return "" if value is None else str(value)

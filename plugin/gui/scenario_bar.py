@@ -14,12 +14,11 @@ from ..common.crs import crs_text
 from ..common.i18n import tr
 from ..common.icons import icon
 from ..jobs.findings import Findings
-from ..jobs.revisions import find_layer
+from ..jobs.road_jobs import find_layer
 from ..model.scenario import SETTINGS, Scenario
 from ..model.scenario_file import doubtful_expressions, read_scenarios, write_scenarios
 from ..model.study import Case, Document
-from .notices import NoticeBoard
-from .prompts import ask_consent, ask_file, ask_text, ask_to_save
+from .notices import NoticeBoard, ask_consent, ask_file, ask_text, ask_to_save
 from .widgets import Choice, row, tool_button
 
 _FILES = tr("HoleCut scenarios (*.json)")

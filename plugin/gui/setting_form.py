@@ -13,9 +13,9 @@ from qgis.PyQt.QtGui import QWheelEvent
 from qgis.PyQt.QtWidgets import QCheckBox, QDoubleSpinBox, QLabel, QLineEdit, QWidget
 
 from ..common.i18n import tr
-from ..jobs.revisions import find_layer, user_layers
+from ..jobs.road_jobs import find_layer, user_layers
 from ..model.setting import Kind, Setting
-from .prompts import open_dialog
+from .notices import open_dialog
 from .widgets import Choice, form, holding, number_text, row, tool_button, tooltip
 
 _LARGEST = 1e12  # a box needs an end

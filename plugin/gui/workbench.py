@@ -1,24 +1,33 @@
-"""The interactive half of the plugin in QGIS: the toolbar button, the menu and the dock."""
+"""The interactive half of the plugin in QGIS: its button, menu and dock, and the project."""
 
 from __future__ import annotations
 
+import html
 from contextlib import ExitStack
 from typing import Any, Callable
 
-from qgis.core import QgsProject
+from qgis.core import Qgis, QgsProject
 from qgis.PyQt.QtCore import QCoreApplication, Qt
 from qgis.PyQt.QtWidgets import QMenu
 
+from ...solver import HoleCutError
 from ..common.compat import QAction
 from ..common.i18n import tr
 from ..common.icons import icon
 from ..figure import FigureDialog
+from ..jobs import project_entry
+from ..jobs.findings import Findings
+from ..jobs.road_jobs import RoadJobs
 from ..jobs.runner import deferred
+from ..model.study import Document, Study
 from .dock import Dock
 from .guide_window import GuideWindow
-from .project_link import ProjectLink
+from .map.findings_map import FindingsMap
 
 LINES_WIDE = 24  # the dock's first width, in heights of a line of text: room for a bridge's name
+SCOPE = "HoleCut"
+ENTRY = "study"
+UNREAD_ENTRY = "unread_study"  # what could not be read is set aside here, never overwritten
 
 
 class Workbench:
@@ -130,3 +139,69 @@ class Workbench:
             self.open()
         else:
             self.dock.hide()
+
+
+class ProjectLink:
+    """Keeps the study in the project, and follows QGIS from one project to the next.
+
+    The entry can be large, so it is written only when the project is.
+    """
+
+    def __init__(
+        self,
+        iface: Any,
+        document: Document,
+        findings: Findings,
+        jobs: RoadJobs,
+        on_map: FindingsMap,
+    ) -> None:
+        self._iface, self._document, self._findings, self._jobs = iface, document, findings, jobs
+        self._on_map = on_map
+        self._project = QgsProject.instance()
+        self._unread = ""
+        self._noted = document.study
+        document.changed.connect(self._note_change)
+
+    def write(self) -> None:
+        stored = self._project.readEntry(SCOPE, ENTRY)[0]
+        if self._document.study.is_blank and stored == self._unread:
+            return
+        if self._unread:
+            self._project.writeEntry(SCOPE, UNREAD_ENTRY, self._unread)
+            self._unread = ""
+        text = project_entry.encode(self._document.study, self._findings)
+        if text != stored:
+            self._project.writeEntry(SCOPE, ENTRY, text)
+
+    def clear(self) -> None:
+        self._unread = ""
+        self._begin(Study.blank(), {})
+
+    def read(self) -> None:
+        text = self._project.readEntry(SCOPE, ENTRY)[0]
+        if not text:
+            return
+        try:
+            with QgsProject.blockDirtying(self._project):
+                study, saved, losses = project_entry.decode(
+                    text, self._findings, self._on_map.layers
+                )
+                self._begin(study, saved)
+        except HoleCutError as error:
+            self._unread = text
+            losses = [f"{tr('The scenarios saved in this project were not loaded.')} {error}"]
+        for loss in losses:
+            level = Qgis.MessageLevel.Warning
+            self._iface.messageBar().pushMessage(SCOPE, html.escape(loss), level, 0)
+
+    def _begin(self, study: Study, saved: project_entry.Saved) -> None:
+        self._jobs.forget()
+        self._findings.reset(saved)
+        self._noted = study
+        self._on_map.expect(study, saved)
+        self._document.reset(study)
+
+    def _note_change(self) -> None:
+        before, self._noted = self._noted, self._document.study
+        if before is not self._noted and not (before.is_blank and self._noted.is_blank):
+            self._project.setDirty(True)

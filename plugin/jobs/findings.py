@@ -20,8 +20,7 @@ from ..common.i18n import tr
 from ..model.setting import Kind
 from ..model.study import Case, Document
 from ..road_layer import Roads
-from .revisions import find_layer
-from .road_jobs import Condition, RoadJobs
+from .road_jobs import Condition, RoadJobs, find_layer
 from .runner import Job, deferred
 
 REST_MS = 150  # a mouse that rests this long in a drag gets the shortened routes

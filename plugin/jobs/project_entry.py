@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
 from qgis.core import QgsVectorLayer
 
 from ...solver import HoleCutError
-from ..analyses import ANALYSES, SOLVE, Finding, finding_from_json
-from ..analyses.analysis import Remedy
-from ..analyses.storing import finding_to_json
-from ..common.crs import Crs
+from ..analyses import ANALYSES, SOLVE, Finding
+from ..analyses.analysis import Naming, Question, Remedy
+from ..common.crs import Crs, crs_text
 from ..common.i18n import tr
 from ..layers import ResultLayers, Table, look_of
 from ..model import scenario_file
 from ..model.edits import RADII
+from ..model.scenario import SETTINGS, Scenario
 from ..model.scenario_file import Fields, StorageError, stored_value
 from ..model.study import Case, Study
 from .findings import Findings, Key
@@ -160,3 +161,70 @@ def _unshare(stored: Any, shapes: Any) -> None:
     elif isinstance(stored, (dict, list)):
         for each in stored.values() if isinstance(stored, dict) else stored:
             _unshare(each, shapes)
+
+
+def finding_to_json(finding: Finding, scenario: Scenario | None = None) -> dict[str, Any]:
+    """With its question. One of `cuts` is stored with no items but those that it adds."""
+    question = finding.question
+    return {
+        "analysis": question.analysis.name,
+        "scenario": scenario_file.encode(scenario or finding.scenario),
+        "values": {
+            each.name: stored_value(question[each.name]) for each in question.analysis.inputs
+        },
+        "crs": crs_text(finding.crs),
+        "tables": [table.to_json() for table in finding.content],
+        "numbers": dict(finding.numbers),
+        "cuts": [
+            finding_to_json(cut, replace(cut.scenario, items=finding.added_in(cut)))
+            for cut in finding.cuts
+        ],
+        "basis": finding.basis,
+        "credit": finding.credit,
+        "remedies": [
+            [text, label, {name: stored_value(value) for name, value in settings.items()}]
+            for text, label, settings in finding.remedies
+        ],
+        "faults": finding.faults,
+        "namings": finding.namings,
+        "quick": finding.is_quick,
+    }
+
+
+def finding_from_json(
+    stored: Fields, stamp: Hashable = None, base: Scenario | None = None
+) -> Finding:
+    """Raises `HoleCutError` if it is damaged."""
+    scenario = scenario_file.decode(stored.child("scenario"))
+    scenario = replace(scenario, items=base.items + scenario.items) if base else scenario
+    try:
+        analysis, given = ANALYSES[stored.text("analysis")], stored.child("values")
+        inputs = [each for each in analysis.inputs if given.raw(each.name) is not None]
+        values = {each.name: given.value(each.name, each) for each in inputs}
+        finding = Finding(
+            Question(analysis, scenario, values, stamp),
+            Crs(stored.text("crs")),
+            tuple(map(Table.from_json, stored.raw("tables"))),
+            dict(stored.raw("numbers")),
+            tuple(finding_from_json(cut, stamp, scenario) for cut in stored.children("cuts")),
+            stored.text("basis"),
+            stored.text("credit"),
+            tuple(
+                Remedy(text, label, {n: Fields(mend).value(n, SETTINGS[n]) for n in mend})
+                for text, label, mend in stored.raw("remedies")
+            ),
+            tuple((index, text) for index, text in stored.raw("faults")),
+            tuple(Naming(*naming) for naming in stored.raw("namings")),
+            stored.flag("quick"),
+        )
+        _try_out(finding)
+    except (AttributeError, LookupError, StopIteration, TypeError, ValueError) as error:
+        raise stored.damaged("analysis", tr("a whole result")) from error
+    return finding
+
+
+def _try_out(finding: Finding) -> None:
+    """Damage must show now, and not later in the dock."""
+    hash(finding.question.key)
+    " ".join([finding.sentence, finding.terms, *finding.warnings])
+    finding.entries(), finding.offers(), finding.figure()

@@ -16,8 +16,7 @@ from ...model.edits import with_item
 from ...model.scenario import ENDS, Item, Point, Role
 from ...model.study import Document
 from ..widgets import take_key
-from .overlay import Overlay
-from .view import GRIP_PIXELS, Grip, Part, View
+from .overlay import GRIP_PIXELS, Grip, Overlay, Part, View
 
 CLICK_PIXELS = 4  # a press that wanders no further is a click
 _LEFT, _RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton

@@ -2,7 +2,7 @@
 
 from qgis.core import QgsProject, QgsRectangle
 
-from holecut.plugin.analyses.describing import total_length
+from holecut.plugin.analyses.fewest_disasters import total_length
 from holecut.tools.benchmarks.window_freeze import ask_jfk_to_newark
 from holecut.tools.driving.planner import DEGREES
 from holecut.tools.real_data import WASHINGTON_BRIDGE

@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 from qgis.core import QgsDistanceArea
 
-from holecut.plugin.analyses import ANALYSES, Question, find, finding_from_json
-from holecut.plugin.analyses.storing import finding_to_json
+from holecut.plugin.analyses import ANALYSES, Question, find
 from holecut.plugin.common.features import Features
+from holecut.plugin.jobs.project_entry import finding_from_json, finding_to_json
 from holecut.plugin.model.scenario import Item, Role, ShapeKind
 from holecut.plugin.model.scenario_file import Fields
 from holecut.solver import HoleCutError, QueryError

@@ -4,10 +4,11 @@ from dataclasses import replace
 import pytest
 
 from holecut.plugin.analyses import ANALYSES, Question, find
-from holecut.plugin.analyses.changes import describe_change
 from holecut.plugin.common import lengths
 from holecut.plugin.model.scenario import Item, Role
 from holecut.solver import QueryError
+
+describe_change = ANALYSES["solve"].change
 
 
 def with_numbers(found, *numbers):

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from holecut.plugin.analyses import ANALYSES, Question, find, finding_from_json
-from holecut.plugin.analyses.storing import finding_to_json
+from holecut.plugin.analyses import ANALYSES, Question, find
+from holecut.plugin.jobs.project_entry import finding_from_json, finding_to_json
 from holecut.plugin.model.scenario import Role
 from holecut.plugin.model.scenario_file import Fields
 from holecut.solver import Cancelled

@@ -6,7 +6,7 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 
-from holecut.plugin.gui.item_table import NAME, RADIUS_COLUMN, X, Y
+from holecut.plugin.gui.items import NAME, RADIUS_COLUMN, X, Y
 from holecut.plugin.model.scenario import Role, ShapeKind
 from holecut.tests.harness.toolbox import scratch
 from holecut.tools.driving.planner import CONTROL, LEFT, NO_KEY, RIGHT

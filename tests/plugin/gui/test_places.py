@@ -3,7 +3,7 @@
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 
-from holecut.plugin.gui.item_table import NAME
+from holecut.plugin.gui.items import NAME
 from holecut.plugin.model.scenario import TARGETS, Role
 from holecut.tests.harness.svg import lines_of_text
 from holecut.tests.harness.toolbox import scratch

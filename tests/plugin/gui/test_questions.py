@@ -7,7 +7,7 @@ from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication
 
 from holecut.plugin.figure import FigureDialog
-from holecut.plugin.gui.chart_window import ChartWindow
+from holecut.plugin.gui.result_panel import ChartWindow
 from holecut.plugin.model.scenario import Role
 from holecut.tests.harness.toolbox import scratch
 from holecut.tools.driving.planner import DEGREES, RIGHT

@@ -1,0 +1,327 @@
+"""The scenario's places and works: the buttons that put them on the map, and their list."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Callable, NamedTuple
+
+from qgis.core import QgsApplication, QgsVectorLayer
+from qgis.PyQt.QtCore import QLocale, QSignalBlocker, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QIcon, QKeyEvent
+from qgis.PyQt.QtWidgets import (
+    QGridLayout,
+    QHeaderView,
+    QLabel,
+    QMenu,
+    QSizePolicy,
+    QTableWidget,
+    QTableWidgetItem,
+    QToolButton,
+    QWidget,
+)
+
+from ...solver import QueryError
+from ..common.crs import in_degrees
+from ..common.files import storable
+from ..common.i18n import tr
+from ..jobs.road_jobs import user_layers
+from ..model import edits
+from ..model.scenario import ENDS, SETTINGS, Item, Role, Scenario, dimensions_of
+from ..model.scenario_file import LARGEST_NUMBER
+from ..model.setting import RADIUS
+from ..model.study import Document
+from .map.placing import Placing
+from .map.tool import MOVE, Gesture, Mode
+from .notices import NoticeBoard
+from .setting_form import NumberBox
+from .widgets import (
+    SPACING,
+    column,
+    number_text,
+    padded,
+    plain_table,
+    row,
+    switch,
+    tool_button,
+    tooltip,
+)
+
+DISK_PER_HOLE = 2  # until the user types a radius, a new disk keeps roads safe within one hole's
+ROLE, NAME, RADIUS_COLUMN, X, Y = range(5)
+_MEASURED_ROWS = 30
+
+
+class ItemButtons(QWidget):
+    """The places in one row, and the what-ifs below. Each has its usual way, and a menu."""
+
+    def __init__(self, placing: Placing) -> None:
+        super().__init__()
+        self._placing = placing
+        self.buttons: dict[Role | None, QToolButton] = {}
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(SPACING)
+        for place, (mode, text, tip) in enumerate(_modes()):
+            made = self.buttons[mode.role] = self._button(mode, text, tip)
+            grid.addWidget(made, *divmod(place + (place > 2), 4))
+        for place in range(4):
+            grid.setColumnStretch(place, 1)
+        grid.addWidget(self.buttons[None], 0, 3, 2, 1)
+
+    def refresh(self, has_layer: bool) -> None:
+        mode = self._placing.mode
+        role = mode and (Role.TARGET if mode.role is Role.OUTSIDE else mode.role)
+        for each, made in self.buttons.items():
+            made.setEnabled(has_layer)
+            made.setChecked(mode is not None and each is role)
+
+    def _button(self, mode: Mode, text: str, tip: str) -> QToolButton:
+        made = switch(text, tip)
+        made.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # so that a half-typed value is taken
+        made.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        made.clicked.connect(lambda is_on: self._placing.use(mode if is_on else None))
+        if mode.role:
+            made.setMenu(QMenu(made))
+            made.menu().aboutToShow.connect(partial(self._fill, made.menu(), mode.role))
+            popups = QToolButton.ToolButtonPopupMode
+            is_menu = mode.role is Role.HAZARD  # which mostly comes from a layer
+            made.setPopupMode(popups.InstantPopup if is_menu else popups.MenuButtonPopup)
+        return made
+
+    def _fill(self, menu: QMenu, role: Role) -> None:
+        placing = self._placing
+
+        def offer(text: str, act: Callable[[], None]) -> None:
+            menu.addAction(text.replace("&", "&&")).triggered.connect(lambda: act())
+
+        def offer_layers(role: Role, text: str) -> None:
+            menu.addSeparator()
+            for layer in filter(QgsVectorLayer.isValid, user_layers(dimensions_of(role))):
+                count = layer.selectedFeatureCount()
+                what = tr("the {count} selected in “{layer}”") if count else tr("“{layer}”")
+                what = what.format(count=count, layer=layer.name())
+                offer(text.format(features=what), partial(placing.add_from, role, layer.id()))
+
+        menu.clear()
+        if role in ENDS:
+            offer(tr("Click further points"), partial(placing.use, Mode(role, Gesture.FURTHER)))
+        if role is Role.PROTECTED:
+            offer(tr("A disk in the middle of the map"), placing.add_in_the_middle)
+        draw = Mode(role, Gesture.SPAN if role is Role.ADDED else Gesture.AREA)
+        offer(
+            tr("Click two ends") if role is Role.ADDED else tr("Draw an area"),
+            partial(placing.use, draw),
+        )
+        offer_layers(role, tr("Any of {features}") if role in ENDS else tr("Take {features}"))
+        if role is Role.TARGET:
+            offer_layers(Role.OUTSIDE, tr("Any way out of {features}"))
+            draw = Mode(Role.OUTSIDE, Gesture.AREA)
+            offer(tr("Any way out of an area that I draw"), partial(placing.use, draw))
+
+
+class ItemPanel(QWidget):
+    """The list of all that has been placed, and the radius of the next disk."""
+
+    def __init__(self, document: Document, placing: Placing, board: NoticeBoard) -> None:
+        super().__init__()
+        self._document, self._tool = document, placing.tool
+        self._is_radius_typed = False
+        self.table = ItemTable(document, board)
+        self.radius = NumberBox(SETTINGS["protection_radius"])
+        self.radius.valueChanged.connect(self._keep_radius)
+        label = QLabel(tr("Radius of the next protection"))
+        label.setBuddy(self.radius)
+        picture = QgsApplication.getThemeIcon("/mActionDeleteSelected.svg")
+        self.remove = tool_button(tr("Delete"), icon=picture)
+        self.remove.setEnabled(False)
+        self.remove.clicked.connect(self.table.remove_selected)
+        self.table.selected.connect(lambda index: self.remove.setEnabled(index is not None))
+        self.table.selected.connect(placing.overlay.select)
+        placing.tool.selected.connect(self.table.show_selection)
+        placing.added.connect(self.table.show_selection)
+        buttons = row(label, self.radius, self.remove, grow=self.radius)
+        self.setLayout(padded(column(buttons, self.table, grow=self.table)))
+
+    def refresh(self) -> None:
+        self.table.refresh()
+        if not self._is_radius_typed:
+            self.radius.show_value(DISK_PER_HOLE * self._document.scenario.hole_radius)
+        self._tool.disk_radius = self.radius.value()
+
+    def _keep_radius(self, radius: float) -> None:
+        self._is_radius_typed, self._tool.disk_radius = True, radius
+
+
+def instruction(mode: Mode) -> str:
+    """What to do next on the map. Empty for a mode that places nothing."""
+    if mode.gesture is Gesture.AREA:
+        return tr("Click each corner. A right click ends.")
+    if mode.gesture is Gesture.FURTHER:
+        return tr("Click further points. Esc leaves.")
+    return {
+        Role.SOURCE: tr("Click the source on the map."),
+        Role.TARGET: tr("Click the target, or choose it from its menu."),
+        Role.PROTECTED: tr("Click what to protect. Esc leaves."),
+        Role.CLOSED: tr("Click the bridge or road to close."),
+        Role.ADDED: tr("Click the two ends of the new road."),
+        None: "",
+    }[mode.role]
+
+
+def _modes() -> list[tuple[Mode, str, str]]:
+    return [
+        (Mode(Role.SOURCE), tr("Source"), tr("Where the routes start. Shift adds a point.")),
+        (Mode(Role.TARGET), tr("Target"), tr("A place, any of several, or any way out.")),
+        (Mode(Role.HAZARD, Gesture.AREA), tr("Hazard"), tr("Keep disasters to hazard zones.")),
+        (Mode(Role.PROTECTED), tr("Protect"), tr("What if no disaster could strike here?")),
+        (Mode(Role.CLOSED), tr("Close"), tr("What if this bridge or road were closed?")),
+        (Mode(Role.ADDED, Gesture.SPAN), tr("Build"), tr("What if a new road joined two places?")),
+        (MOVE, tr("Move"), tr("Drag a point, a disk or a rim. A right click deletes.")),
+    ]
+
+
+class _Listed(NamedTuple):
+    number: int  # among the scenario's items
+    texts: tuple[str, ...]  # by column; lines and polygons have only a role and a name
+    enabled: bool
+    is_too_small: bool = False
+
+
+class ItemTable(QTableWidget):
+    """With exact values, which can be typed."""
+
+    selected = pyqtSignal(object)  # an item's index, or None
+
+    def __init__(self, document: Document, board: NoticeBoard) -> None:
+        super().__init__(0, 5)
+        self._document, self._board = document, board
+        self._scenario: Scenario | None = None
+        self._rows: list[_Listed] = []
+        plain_table(self, tr("Places and works"))
+        self.setHorizontalHeaderLabels(["", tr("Name"), tr("Radius (m)"), tr("X"), tr("Y")])
+        # Columns that fit their contents would be measured again at each cell that is written.
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
+        self.horizontalHeader().setResizeContentsPrecision(_MEASURED_ROWS)
+        self.horizontalHeader().setStretchLastSection(True)
+        self.setColumnWidth(NAME, self.fontMetrics().averageCharWidth() * 20)
+        self.itemChanged.connect(self._take)
+        self.itemSelectionChanged.connect(self._tell_selection)
+
+    @property
+    def selection(self) -> int | None:
+        chosen = self.selectionModel().selectedRows()
+        return self._rows[chosen[0].row()].number if chosen else None
+
+    def refresh(self) -> None:
+        scenario = self._document.scenario
+        if scenario is self._scenario or (self._document.is_previewing and not self.isVisible()):
+            return
+        self._scenario = scenario
+        decimals = 6 if in_degrees(scenario.reference_system()) else 1
+        reach, titles = scenario.hole_reach, {role: edits.title_of(role) for role in Role}
+        rows = [
+            _row(number, item, titles[role], edits.radius_of(scenario, item), decimals, reach)
+            for role in Role
+            for number, item in enumerate(scenario.items)
+            if item.role is role
+        ]
+        shown, self._rows = self._rows, rows
+        with QSignalBlocker(self):
+            if len(rows) != len(shown):
+                self.selectionModel().clear()  # or Qt selects the neighbour of a row that goes
+                self.setRowCount(len(rows))
+            for place, listed in enumerate(rows):
+                if shown[place : place + 1] != [listed]:
+                    self._write(place, listed)
+        if len(rows) != len(shown):
+            for part in (ROLE, RADIUS_COLUMN, X):
+                self.resizeColumnToContents(part)
+            self._tell_selection()
+
+    def show_selection(self, index: int | None) -> None:
+        numbers = [listed.number for listed in self._rows]
+        if index not in numbers:
+            self.clearSelection()
+        elif index != self.selection:
+            self.setCurrentCell(numbers.index(index), NAME)
+
+    def remove_selected(self) -> None:
+        if (index := self.selection) is not None:
+            self._document.edit(edits.with_item(self._document.scenario, index, None))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        index, scenario = self.selection, self._document.scenario
+        if event.key() == Qt.Key.Key_Delete:
+            self.remove_selected()
+        elif event.key() == Qt.Key.Key_Space and index is not None:
+            is_on = scenario.items[index].enabled
+            self._document.edit(edits.changed(scenario, index, enabled=not is_on))
+        else:
+            super().keyPressEvent(event)
+
+    def _write(self, place: int, listed: _Listed) -> None:
+        flag = Qt.ItemFlag
+        for part in range(self.columnCount()):
+            if self.item(place, part) is None:
+                self.setItem(place, part, QTableWidgetItem())
+            flags = flag.ItemIsEnabled | flag.ItemIsSelectable
+            if part < len(listed.texts):
+                flags |= flag.ItemIsUserCheckable if part == ROLE else flag.ItemIsEditable
+            self.item(place, part).setFlags(flags)
+            self.item(place, part).setText(listed.texts[part] if part < len(listed.texts) else "")
+        state = Qt.CheckState.Checked if listed.enabled else Qt.CheckState.Unchecked
+        self.item(place, ROLE).setCheckState(state)
+        self.item(place, NAME).setToolTip(tooltip(listed.texts[NAME]))
+        warning = tr("Too small to keep any road safe. Make it larger than the disaster.")
+        icon = QgsApplication.getThemeIcon("/mIconWarning.svg") if listed.is_too_small else QIcon()
+        self.item(place, RADIUS_COLUMN).setIcon(icon)
+        self.item(place, RADIUS_COLUMN).setToolTip(tooltip(warning) if listed.is_too_small else "")
+
+    def _take(self, cell: QTableWidgetItem) -> None:
+        listed, part, text = self._rows[cell.row()], cell.column(), cell.text()
+        is_on = self.item(cell.row(), ROLE).checkState() == Qt.CheckState.Checked
+        with QSignalBlocker(self):
+            self._write(cell.row(), listed)  # the document says what the cell becomes
+        scenario = edits.changed(self._document.scenario, listed.number, enabled=is_on)
+        with self._board.complaining():
+            self._document.edit(_typed(scenario, listed.number, part, text))
+
+    def _tell_selection(self) -> None:
+        self.selected.emit(self.selection)
+
+
+def _row(number: int, item: Item, role: str, radius: float, decimals: int, reach: float) -> _Listed:
+    if item.point is None:
+        return _Listed(number, (role, item.name), item.enabled)
+    x, y = (number_text(value, decimals) for value in item.point)
+    return _Listed(
+        number, (role, item.name, number_text(radius, 2), x, y), item.enabled, radius <= reach
+    )
+
+
+def _typed(scenario: Scenario, index: int, part: int, text: str) -> Scenario:
+    """The scenario with what is now in a cell."""
+    item = scenario.items[index]
+    if part == NAME:
+        return edits.changed(scenario, index, name=storable(text).strip(), is_auto_named=False)
+    if part == RADIUS_COLUMN:
+        return edits.resized(scenario, index, _number(text, *RADIUS))
+    if part == ROLE or item.point is None:
+        return scenario
+    value, (x, y) = _number(text, -LARGEST_NUMBER, LARGEST_NUMBER), item.point
+    return edits.with_item(scenario, index, item.moved_to((value, y) if part == X else (x, value)))
+
+
+def _number(text: str, low: float, high: float) -> float:
+    """Group separators are refused: 1,500 is another number in another language."""
+    locale = QLocale()
+    locale.setNumberOptions(QLocale.NumberOption.RejectGroupSeparator)
+    value, is_number = locale.toDouble(text.strip())
+    if not is_number:
+        message = tr("“{text}” is not a number. Type one such as {example}.")
+        raise QueryError(message.format(text=text[:40], example=number_text(1234.5, 1)))
+    if not low <= value <= high:
+        message = tr("{text} is out of range. Type a number from {low} to {high}.")
+        limits = {"low": number_text(low, 2), "high": number_text(high, 2)}
+        raise QueryError(message.format(text=text[:40], **limits))
+    return value
