@@ -4,6 +4,8 @@ import pytest
 
 from holecut.plugin.gui.example import FOLDER, load_example
 from holecut.plugin.layers import ResultLayers
+from holecut.plugin.road_layer import check
+from holecut.solver.internal import Progress
 from holecut.tools.driving.town import BRIDGES
 
 
@@ -22,9 +24,9 @@ def test_protecting_any_bridge_raises_the_cut(example_town, bridge):
 
 
 def test_nothing_in_the_roads_misleads(example_town):
-    check = example_town.roads.check(None)
-    assert not (check.near_misses or check.crossings or check.advice)
-    assert all(piece.rank == 1 for piece in check.pieces)
+    survey = check(example_town.roads, Progress())
+    assert not (survey.near_misses or survey.crossings or survey.advice)
+    assert all(rank == 1 for _, (rank, *_) in survey.pieces)
 
 
 def test_loading_again_adds_only_what_is_missing(project):
