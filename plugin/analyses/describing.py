@@ -34,7 +34,7 @@ def describe(inquiry: Inquiry, solution: solver.Solution) -> Finding:
     numbers = bounded(solution.max_flow), bounded(solution.min_cut), bool(solution.proven)
     if solution.min_cut == 0:
         explain_no_route(inquiry)
-    safe_by = why_safe(inquiry, solution) if math.isinf(solution.max_flow) else ""
+    safe_by = _why_safe(inquiry, solution) if math.isinf(solution.max_flow) else ""
     content: list[Table] = []
     names: list[list[str | int]] = []
     if not inquiry.quick:
@@ -176,7 +176,7 @@ def is_false_comfort(inquiry: Inquiry, safe: solver.Solution, target: Any, radiu
     return math.isinf(bare.max_flow)
 
 
-def why_safe(inquiry: Inquiry, solution: solver.Solution) -> str:
+def _why_safe(inquiry: Inquiry, solution: solver.Solution) -> str:
     """Either "ends", with an offer of radii that fit, or "hazard", or empty for protection."""
     scenario = inquiry.scenario
     if not is_false_comfort(inquiry, solution, inquiry.target, scenario.hole_radius):

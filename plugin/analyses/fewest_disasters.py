@@ -33,7 +33,7 @@ _HELPING = (Role.PROTECTED, Role.ADDED)
 _NOTABLE_DETOUR = 1.5  # routes are short but not the shortest, so less may be chance
 
 
-class FewestDisasters(Analysis):
+class _FewestDisasters(Analysis):
     name = "solve"
     title = tr("Find the cut and the routes")
     asks = tr("How many disasters cut the target off?")
@@ -145,7 +145,7 @@ class FewestDisasters(Analysis):
         return entries
 
 
-SOLVE = FewestDisasters()
+SOLVE = _FewestDisasters()
 
 
 def described(

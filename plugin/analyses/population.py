@@ -154,9 +154,9 @@ class Population:
 
 def amount(number: float, unit: str) -> str:
     """Such as "3,140 people"."""
+    count = figures(number, unit)
     if unit == ROAD:
-        return tr("{length} of road").format(length=lengths.measured(number))
-    count = figures(number)
+        return tr("{length} of road").format(length=count)
     one, many = {
         FEATURES: (tr("1 place"), tr("{count} places")),
         PEOPLE: (tr("1 person"), tr("{count} people")),
@@ -165,7 +165,10 @@ def amount(number: float, unit: str) -> str:
     return (one if count == "1" else many).format(count=count, field=unit)
 
 
-def figures(number: float) -> str:
+def figures(number: float, unit: str) -> str:
+    """Such as "3,140", or "5.3 km"."""
+    if unit == ROAD:
+        return lengths.measured(number)
     return f"{number:,.0f}" if number >= 10 or number == round(number) else f"{number:.2g}"
 
 

@@ -76,7 +76,8 @@ def end_name(scenario: Scenario, *roles: Role) -> str:
     else:
         kind = _shared_word([item.name for item in places])
         name = tr("every {kind}").format(kind=kind) if kind else ""
-        name = name or _of_layer(tr("all {count} of “{layer}”"), places)
+        every = tr("both of “{layer}”") if len(places) == 2 else tr("all {count} of “{layer}”")
+        name = name or _of_layer(every, places)
         name = name or (tr("every source") if is_source else tr("every target"))
     outer = [item for item in scenario.active(*roles) if item.role is Role.OUTSIDE]
     if not outer:

@@ -23,7 +23,7 @@ from . import sentences
 from .analysis import EVERYTHING, Analysis, Entry, Finding, Output, extents
 from .inquiry import Inquiry
 from .many_targets import with_columns
-from .population import PEOPLE, PLACES, ROAD, WEIGHT, Population, amount, figures, percent
+from .population import PEOPLE, PLACES, WEIGHT, Population, amount, figures, percent
 from .scene import scene
 
 # For each listed disaster, all that it cuts off. They are on the map only while it is picked.
@@ -93,12 +93,11 @@ class WorstDisaster(Analysis):
         )
         decide_places(found, inquiry.progress.part(0.45, 0.95))
         town.doubt_snaps(inquiry, found.places)
-        at_risk = ~np.isnan(found.cut_off_by[:, 0])
-        rank = np.zeros(len(at_risk), int)
+        rank = np.zeros(len(found.weights), int)
         for number, places in reversed(list(enumerate(found.cut_off, 1))):
             rank[places] = number
         masks = {
-            "AT_RISK": at_risk,
+            "AT_RISK": _at_risk(found),
             "UNDECIDED": found.undecided,
             "STRUCK": found.struck,
             "NO_ROUTE": found.no_route,
@@ -106,8 +105,8 @@ class WorstDisaster(Analysis):
         names = [inquiry.roads.names_of(edges) for edges in found.cut_edges]
         return inquiry.finding(
             _disasters(inquiry, town, found, names),
-            _roads(inquiry, town, found, rank, at_risk),
-            _places(inquiry, town, found, rank, at_risk),
+            _roads(inquiry, town, found, rank),
+            _places(inquiry, town, found, rank),
             *_of_each_disaster(inquiry, town, found),
             *scene(inquiry),
             numbers={
@@ -151,7 +150,8 @@ class WorstDisaster(Analysis):
         )
 
     def terms(self, finding: Finding) -> str:
-        return sentences.joined(_proof(finding), how_counted(finding, sentences.ask_check()))
+        mend = "" if finding.scenario.active(Role.CLOSED) else sentences.ask_check()
+        return sentences.joined(_proof(finding), how_counted(finding, mend))
 
     def change(self, before: Finding, after: Finding) -> str:
         first, second = (
@@ -166,7 +166,7 @@ class WorstDisaster(Analysis):
             ("AT_RISK", tr("At risk: {change}.")),
             ("NO_ROUTE", tr("No route: {change}.")),
         ):
-            old, new = (amount(each.numbers[name], unit) for each in (before, after))
+            old, new = (figures(each.numbers[name], unit) for each in (before, after))
             parts.append(text.format(change=f"{old} → {new}") * (old != new))
         return sentences.joined(*parts) or tr("The change makes no difference to these numbers.")
 
@@ -221,7 +221,7 @@ def how_counted(finding: Finding, mend: str = "") -> str:
 def no_route(finding: Finding) -> str:
     text = tr("No route even now: {amount} ({share}).")
     if finding.scenario.active(Role.CLOSED):
-        text = tr("With the closures, no route even without a disaster: {amount} ({share}).")
+        text = tr("With the closures, no route at all: {amount}.")
     return _counted(finding, "NO_ROUTE", text)
 
 
@@ -292,9 +292,12 @@ def _counted(finding: Finding, name: str, text: str) -> str:
     unit, inside = numbers["unit"], numbers.get("inside")
     whole = numbers["TOTAL"] if inside is None else inside
     share = tr("{share} of {whole}") if inside is None else tr("{share} of {whole} in the area")
-    base = lengths.measured(whole) if unit == ROAD else figures(whole)
-    share = share.format(share=percent(number, whole), whole=base)
+    share = share.format(share=percent(number, whole), whole=figures(whole, unit))
     return text.format(amount=amount(number, unit), share=share) if number else ""
+
+
+def _at_risk(found: solver.Isolation) -> np.ndarray:
+    return ~np.isnan(found.cut_off_by[:, 0])
 
 
 def _disasters(
@@ -316,17 +319,11 @@ def _disasters(
     return inquiry.table(Look.RANKED_HOLES, "Polygon", columns, rows)
 
 
-def _roads(
-    inquiry: Inquiry,
-    town: Population,
-    found: solver.Isolation,
-    rank: np.ndarray,
-    at_risk: np.ndarray,
-) -> Table:
+def _roads(inquiry: Inquiry, town: Population, found: solver.Isolation, rank: np.ndarray) -> Table:
     """One feature for each listed disaster, and one for each other kind of road."""
     kinds: list[tuple[str, int | None, np.ndarray]] = [
         *(("cut_off", number, rank == number) for number in range(1, len(found.losses) + 1)),
-        ("cut_off", None, at_risk & (rank == 0)),
+        ("cut_off", None, _at_risk(found) & (rank == 0)),
         ("undecided", None, found.undecided),
         ("no_route", None, found.no_route & (town.spots.edge >= 0)),  # closed roads are drawn so
     ]
@@ -338,13 +335,7 @@ def _roads(
     return inquiry.table(Look.ROADS_AT_RISK, "MultiLineString", columns, rows)
 
 
-def _places(
-    inquiry: Inquiry,
-    town: Population,
-    found: solver.Isolation,
-    rank: np.ndarray,
-    at_risk: np.ndarray,
-) -> Table:
+def _places(inquiry: Inquiry, town: Population, found: solver.Isolation, rank: np.ndarray) -> Table:
     """The user's features, each with how much of it is in which state."""
     columns = {
         **{"state": str, "weight": float, "at_risk": float, "struck": float},
@@ -352,7 +343,8 @@ def _places(
     }
     if not town.features:
         return inquiry.table(Look.PLACES_AT_RISK, "Point", columns, [])
-    masks = np.ones(len(rank), bool), at_risk, found.struck, found.no_route, found.undecided
+    every = np.ones(len(rank), bool)
+    masks = every, _at_risk(found), found.struck, found.no_route, found.undecided
     numbers = np.column_stack([town.by_feature(mask, town.number) for mask in masks[:4]])
     sizes = np.column_stack([town.by_feature(mask, town.size) for mask in masks])
     first = np.full(len(town.features), MAX_RANKED_HOLES + 1)

@@ -26,7 +26,7 @@ from .result_panel import ResultPanel
 from .scenario_bar import ScenarioBar
 from .widgets import Scroller, button, column, holding, padded, row, take_key
 
-TAB_LINES = 5  # the least room for the tabs; with less, the whole dock scrolls
+_TAB_LINES = 5  # the least room for the tabs; with less, the whole dock scrolls
 
 
 class _Tabs(QTabWidget):
@@ -36,7 +36,7 @@ class _Tabs(QTabWidget):
         return False
 
     def minimumSizeHint(self) -> QSize:
-        lines = getattr(self.currentWidget(), "least_lines", TAB_LINES)
+        lines = getattr(self.currentWidget(), "least_lines", _TAB_LINES)
         return QSize(super().minimumSizeHint().width(), lines * self.fontMetrics().height())
 
     def sizeHint(self) -> QSize:

@@ -27,7 +27,7 @@ from ..layers.symbols import (
 
 FOLDER = Path(__file__).parents[2] / "resources" / "example"
 TOWN = QgsRectangle(497_600, 5_018_200, 502_500, 5_021_800)  # without its villages
-PART_KEY = "holecut/example"
+_PART_KEY = "holecut/example"
 _SHOWN_AT_FIRST = ("landmarks", "villages", "roads", "land")  # the rest serve further questions
 
 
@@ -44,7 +44,9 @@ def load_example(project: QgsProject) -> dict[str, QgsVectorLayer]:
         "people": (tr("People"), partial(_areas, tr("Neighbourhood"), palette.QUIET_INK)),
         "land": (tr("Land and river"), _land),
     }
-    layers = {layer.customProperty(PART_KEY) or "": layer for layer in project.mapLayers().values()}
+    layers = {
+        layer.customProperty(_PART_KEY) or "": layer for layer in project.mapLayers().values()
+    }
     for place, (part, (name, style)) in enumerate(parts.items()):
         if part not in layers:
             layers[part] = _open(part, name)
@@ -64,7 +66,7 @@ def _open(part: str, name: str) -> QgsVectorLayer:
     layer = QgsVectorLayer(str(FOLDER / f"{part}.geojson"), name, "ogr")
     memory.take_in(layer)
     memory.keep(layer)
-    layer.setCustomProperty(PART_KEY, part)
+    layer.setCustomProperty(_PART_KEY, part)
     metadata = layer.metadata()
     metadata.setRights([tr("Aldermouth, the made-up example town of HoleCut")])
     layer.setMetadata(metadata)

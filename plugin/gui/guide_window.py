@@ -11,8 +11,8 @@ from qgis.PyQt.QtWidgets import QDialog, QTextBrowser, QWidget
 from ..common.i18n import tr
 from .widgets import button, column, padded, row
 
-GUIDE = Path(__file__).resolve().parents[2] / "docs" / "guide.md"
-PICTURE_WIDTH = 700
+_GUIDE = Path(__file__).resolve().parents[2] / "docs" / "guide.md"
+_PICTURE_WIDTH = 700
 
 
 class _Pages(QTextBrowser):
@@ -39,16 +39,16 @@ class _Pages(QTextBrowser):
         if kind != QTextDocument.ResourceType.ImageResource or found is None:
             return found
         picture = QImage.fromData(found)
-        if picture.width() <= PICTURE_WIDTH:
+        if picture.width() <= _PICTURE_WIDTH:
             return picture
-        return picture.scaledToWidth(PICTURE_WIDTH, Qt.TransformationMode.SmoothTransformation)
+        return picture.scaledToWidth(_PICTURE_WIDTH, Qt.TransformationMode.SmoothTransformation)
 
 
 class GuideWindow(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("HoleCut guide"))
-        self.resize(PICTURE_WIDTH + 90, 620)
+        self.resize(_PICTURE_WIDTH + 90, 620)
         self.pages = _Pages()
         self.pages.anchorClicked.connect(self._follow)
         back, close = (
@@ -58,7 +58,7 @@ class GuideWindow(QDialog):
         back.setEnabled(False)
         self.pages.backwardAvailable.connect(back.setEnabled)
         self.setLayout(padded(column(self.pages, row(back, None, close), grow=self.pages)))
-        self.pages.setSource(QUrl.fromLocalFile(str(GUIDE)))
+        self.pages.setSource(QUrl.fromLocalFile(str(_GUIDE)))
 
     def _follow(self, link: QUrl) -> None:
         address = self.pages.source().resolved(link)

@@ -46,7 +46,7 @@ from .widgets import (
     tooltip,
 )
 
-DISK_PER_HOLE = 2  # until the user types a radius, a new disk keeps roads safe within one hole's
+_DISK_PER_HOLE = 2  # until the user types a radius, a new disk keeps roads safe within one hole's
 ROLE, NAME, RADIUS_COLUMN, X, Y = range(5)
 _MEASURED_ROWS = 30
 
@@ -126,7 +126,7 @@ class ItemPanel(QWidget):
         super().__init__()
         self._document, self._tool = document, placing.tool
         self._is_radius_typed = False
-        self.table = ItemTable(document, board)
+        self.table = _ItemTable(document, board)
         self.radius = NumberBox(SETTINGS["protection_radius"])
         self.radius.valueChanged.connect(self._keep_radius)
         label = QLabel(tr("Radius of the next protection"))
@@ -145,7 +145,7 @@ class ItemPanel(QWidget):
     def refresh(self) -> None:
         self.table.refresh()
         if not self._is_radius_typed:
-            self.radius.show_value(DISK_PER_HOLE * self._document.scenario.hole_radius)
+            self.radius.show_value(_DISK_PER_HOLE * self._document.scenario.hole_radius)
         self._tool.disk_radius = self.radius.value()
 
     def _keep_radius(self, radius: float) -> None:
@@ -187,7 +187,7 @@ class _Listed(NamedTuple):
     is_too_small: bool = False
 
 
-class ItemTable(QTableWidget):
+class _ItemTable(QTableWidget):
     """With exact values, which can be typed."""
 
     selected = pyqtSignal(object)  # an item's index, or None

@@ -149,7 +149,7 @@ class QuestionPanel(QWidget):
         case = self._document.case.with_input(analysis.name, name, value)
         for each in analysis.inputs:
             if each.of == name:
-                case = case.with_input(analysis.name, each.name, likely_field(each, value))
+                case = case.with_input(analysis.name, each.name, _likely_field(each, value))
         self._document.commit(self._document.study.with_case(case))
         if self._findings.asked.parts != parts:
             self.turned.emit()
@@ -168,7 +168,7 @@ class QuestionPanel(QWidget):
         self._line.setCurrentIndex(0 if self._document.is_previewing else 1)  # or it would flicker
 
 
-def likely_field(setting: Setting, layer_id: str) -> str:
+def _likely_field(setting: Setting, layer_id: str) -> str:
     """The field whose name says that it is the one. The box shows it, and so does the answer."""
     layer = find_layer(layer_id)
     names = [] if layer is None else layer.fields().names()

@@ -50,13 +50,13 @@ from .widgets import (
     tooltip,
 )
 
-TITLE, TEXT, ACTION = range(3)
+_TITLE, _TEXT, _ACTION = range(3)
 _MOST_ENTRIES = 200
 _WAYS_ON = ("weakzones", "suggest")  # what to ask when protection has gained nothing
-CHART_WIDTH = 620  # pixels
+_CHART_WIDTH = 620  # pixels
 
 
-class VerdictBox(QWidget):
+class _VerdictBox(QWidget):
     """The answer in one plain sentence, what it rests on, and what the last change did to it."""
 
     def __init__(self) -> None:
@@ -64,6 +64,7 @@ class VerdictBox(QWidget):
         self.sentence, self.terms, self.basis, self.change = Text(), Text(), Text(), Text()
         self.left_out = switch(tr("Show"), tr("Draw the lines that were left out, and why."))
         self.left_out.setFixedHeight(self.fontMetrics().height() + 4)
+        self.change.setToolTip(tooltip(tr("Against the answer before your last change.")))
         self.change.setAlignment(Qt.AlignmentFlag.AlignTop)
         basis = row(self.basis, self.left_out, grow=self.basis)
         self.setLayout(column(self.sentence, self.change, self.terms, basis))
@@ -96,7 +97,7 @@ class ResultPanel(QWidget):
         self._listed: Finding | None = None
         self._entries: list[Entry] = []
         self._change: tuple[Kept | None, str] = (None, "")
-        self.verdict = VerdictBox()
+        self.verdict = _VerdictBox()
         self.about = Text()
         self.chart: ChartWindow | None = None
         self.buttons: list[QPushButton] = []  # of the entries and the offers
@@ -107,8 +108,8 @@ class ResultPanel(QWidget):
         self.list.setHeaderHidden(True)
         self.list.setRootIsDecorated(False)
         self.list.header().setStretchLastSection(False)
-        self.list.header().setSectionResizeMode(TITLE, QHeaderView.ResizeMode.ResizeToContents)
-        self.list.header().setSectionResizeMode(TEXT, QHeaderView.ResizeMode.Stretch)
+        self.list.header().setSectionResizeMode(_TITLE, QHeaderView.ResizeMode.ResizeToContents)
+        self.list.header().setSectionResizeMode(_TEXT, QHeaderView.ResizeMode.Stretch)
         self.list.itemClicked.connect(self._pick)
         self.list.itemActivated.connect(self._pick)
         self.setLayout(padded(column(self.about, self._offers, self.list, grow=self.list)))
@@ -235,7 +236,7 @@ class ResultPanel(QWidget):
         self._listed, self.buttons = found, []
         self._entries = found.entries()[:_MOST_ENTRIES] if found else []
         self.list.clear()
-        self.list.setColumnHidden(ACTION, not any(entry.action for entry in self._entries))
+        self.list.setColumnHidden(_ACTION, not any(entry.action for entry in self._entries))
         for entry in self._entries:
             self._add(entry)
         figure = found.figure() if found and found.question.analysis is not SOLVE else None
@@ -250,14 +251,14 @@ class ResultPanel(QWidget):
         if entry.colour:
             swatch = QPixmap(10, 10)
             swatch.fill(QColor(entry.colour))
-            item.setIcon(TITLE, QIcon(swatch))
-        item.setToolTip(TEXT, tooltip(entry.text))
+            item.setIcon(_TITLE, QIcon(swatch))
+        item.setToolTip(_TEXT, tooltip(entry.text))
         if entry.action:
             last = self.buttons[-1] if self.buttons else self.list
             made = self._button(entry.action.label, partial(self.take, entry.action))
             made.setStyleSheet("QPushButton { padding: 2px 6px; }")
-            self.list.setItemWidget(item, ACTION, made)
-            self.list.setColumnWidth(ACTION, made.sizeHint().width())
+            self.list.setItemWidget(item, _ACTION, made)
+            self.list.setColumnWidth(_ACTION, made.sizeHint().width())
             self.setTabOrder(last, made)
 
     def _button(self, text: str, act: Any) -> QPushButton:
@@ -287,7 +288,7 @@ class ChartWindow(QDialog):
         self.finding = finding
         self.setWindowTitle(finding.question.analysis.asks)
         picture = QLabel()
-        picture.setPixmap(QPixmap.fromImage(preview(figure, CHART_WIDTH)))
+        picture.setPixmap(QPixmap.fromImage(preview(figure, _CHART_WIDTH)))
         picture.setAccessibleName(finding.sentence)
         self.tables = [_grid(table) for table in finding.tables if table.dimension > 2]
         self.export = button(tr("Export chart…"))

@@ -24,10 +24,10 @@ from .dock import Dock
 from .guide_window import GuideWindow
 from .map.findings_map import FindingsMap
 
-LINES_WIDE = 24  # the dock's first width, in heights of a line of text: room for a bridge's name
-SCOPE = "HoleCut"
-ENTRY = "study"
-UNREAD_ENTRY = "unread_study"  # what could not be read is set aside here, never overwritten
+_LINES_WIDE = 24  # the dock's first width, in heights of a line of text: room for a bridge's name
+_SCOPE = "HoleCut"
+_ENTRY = "study"
+_UNREAD_ENTRY = "unread_study"  # what could not be read is set aside here, never overwritten
 
 
 class Workbench:
@@ -48,7 +48,7 @@ class Workbench:
         self.dock.setUserVisible(True)
         if not self._was_open:
             self._was_open = True
-            width = LINES_WIDE * self.dock.fontMetrics().height()
+            width = _LINES_WIDE * self.dock.fontMetrics().height()
             self._iface.mainWindow().resizeDocks([self.dock], [width], Qt.Orientation.Horizontal)
         self.dock.follow_project()
         self.dock.layer.setFocus()
@@ -83,7 +83,7 @@ class Workbench:
 
     def _follow_qgis(self) -> None:
         dock, project = self.dock, QgsProject.instance()
-        link = ProjectLink(self._iface, dock.document, dock.findings, dock.jobs, dock.on_map)
+        link = _ProjectLink(self._iface, dock.document, dock.findings, dock.jobs, dock.on_map)
         new_layers: list[str] = []
 
         def follow() -> None:
@@ -141,7 +141,7 @@ class Workbench:
             self.dock.hide()
 
 
-class ProjectLink:
+class _ProjectLink:
     """Keeps the study in the project, and follows QGIS from one project to the next.
 
     The entry can be large, so it is written only when the project is.
@@ -163,22 +163,22 @@ class ProjectLink:
         document.changed.connect(self._note_change)
 
     def write(self) -> None:
-        stored = self._project.readEntry(SCOPE, ENTRY)[0]
+        stored = self._project.readEntry(_SCOPE, _ENTRY)[0]
         if self._document.study.is_blank and stored == self._unread:
             return
         if self._unread:
-            self._project.writeEntry(SCOPE, UNREAD_ENTRY, self._unread)
+            self._project.writeEntry(_SCOPE, _UNREAD_ENTRY, self._unread)
             self._unread = ""
         text = project_entry.encode(self._document.study, self._findings)
         if text != stored:
-            self._project.writeEntry(SCOPE, ENTRY, text)
+            self._project.writeEntry(_SCOPE, _ENTRY, text)
 
     def clear(self) -> None:
         self._unread = ""
         self._begin(Study.blank(), {})
 
     def read(self) -> None:
-        text = self._project.readEntry(SCOPE, ENTRY)[0]
+        text = self._project.readEntry(_SCOPE, _ENTRY)[0]
         if not text:
             return
         try:
@@ -192,7 +192,7 @@ class ProjectLink:
             losses = [f"{tr('The scenarios saved in this project were not loaded.')} {error}"]
         for loss in losses:
             level = Qgis.MessageLevel.Warning
-            self._iface.messageBar().pushMessage(SCOPE, html.escape(loss), level, 0)
+            self._iface.messageBar().pushMessage(_SCOPE, html.escape(loss), level, 0)
 
     def _begin(self, study: Study, saved: project_entry.Saved) -> None:
         self._jobs.forget()

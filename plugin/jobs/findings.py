@@ -23,7 +23,7 @@ from ..road_layer import Roads
 from .road_jobs import Condition, RoadJobs, find_layer
 from .runner import Job, deferred
 
-REST_MS = 150  # a mouse that rests this long in a drag gets the shortened routes
+_REST_MS = 150  # a mouse that rests this long in a drag gets the shortened routes
 
 Key = tuple[str, str]  # a case's key, and an analysis's name
 
@@ -49,7 +49,7 @@ class Findings(QObject):
         self._questions: dict[Key, Question] = {}
         self._is_live = self._is_halted = False
         self._soon = deferred(self, self._catch_up)
-        self._rest = deferred(self, self._catch_up, REST_MS)
+        self._rest = deferred(self, self._catch_up, _REST_MS)
         document.changed.connect(self._follow)
         jobs.revisions.changed.connect(self._follow)
 

@@ -19,13 +19,13 @@ from ..road_layer import RoadRequest, Roads, RoadWatcher
 from .runner import Job, Runner, deferred
 
 # Equal as long as the layer is unchanged. None for a layer that is gone.
-Stamp = Optional[tuple[int, int, int]]
+_Stamp = Optional[tuple[int, int, int]]
 
 _ANY_SHAPE = 3  # QGIS's unknown type of geometry
 Condition = Callable[[], bool]
 
 
-class Revisions(QObject):
+class _Revisions(QObject):
     """Tells whether a layer is what it was. It watches each from its first `stamp` on."""
 
     changed = pyqtSignal()  # once for a burst of edits; stamps change at once
@@ -38,7 +38,7 @@ class Revisions(QObject):
         self._surprises: Counter[str] = Counter()
         self._burst = deferred(self, self.changed)
 
-    def stamp(self, layer_id: str, with_selection: bool = False) -> Stamp:
+    def stamp(self, layer_id: str, with_selection: bool = False) -> _Stamp:
         layer = find_layer(layer_id)
         if layer is None:
             return None
@@ -97,7 +97,7 @@ class RoadJobs(QObject):
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.runner = Runner()
-        self.revisions = Revisions(self)
+        self.revisions = _Revisions(self)
         self._document = document
         self._roads: tuple[Hashable, Roads] | None = None  # the last that were read, by identity
         self._reading: tuple[Hashable, Job] | None = None

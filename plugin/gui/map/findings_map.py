@@ -28,8 +28,8 @@ from ...model.study import Document, Study
 from ..notices import NoticeBoard, Tone
 from ..widgets import button
 
-AREA_VIEW = 4  # times the width of a small thing, to show a crossing and its approaches
-WIDE_VIEW = 1.15
+_AREA_VIEW = 4  # times the width of a small thing, to show a crossing and its approaches
+_WIDE_VIEW = 1.15
 _PICKED, _LEFT_OUT = "picked", "left_out"
 
 
@@ -149,9 +149,11 @@ class FindingsMap:
 
             self._asides[_PICKED] = _Aside(entry.title, entry.shows, holds)
         self.refresh()
+        for layer in self.layers.layers("", _PICKED).values():  # areas start switched off
+            QgsProject.instance().layerTreeRoot().findLayer(layer).setItemVisibilityChecked(True)
         if not entry.extent.isNull():
             is_small = entry.action is not None and not entry.shows
-            self._framing.zoom_to(entry.extent, finding.crs, AREA_VIEW if is_small else WIDE_VIEW)
+            self._framing.zoom_to(entry.extent, finding.crs, _AREA_VIEW if is_small else _WIDE_VIEW)
 
     def show_left_out(self, is_shown: bool) -> None:
         case, holds = self._document.case, self._jobs.while_here(self._jobs.identity)

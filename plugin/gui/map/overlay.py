@@ -24,7 +24,7 @@ from ...model.ruler import Ruler
 from ...model.scenario import ENDS, WORKS, Item, Point, Role, Scenario
 
 GRIP_PIXELS = 9  # how near the mouse must come to a centre or a rim
-MOST_RINGS = 100  # with more, only their centres are drawn until there is a result
+_MOST_RINGS = 100  # with more, only their centres are drawn until there is a result
 MOST_SNAPPED = 50  # with more ends, each is drawn where it was given
 
 # The nearest point on a road, or None while the roads have not been read.
@@ -47,7 +47,7 @@ class Grip(NamedTuple):
     part: Part
 
 
-class DrawnDisk(NamedTuple):
+class _DrawnDisk(NamedTuple):
     centre: Point
     radius: float
 
@@ -65,18 +65,18 @@ class View:
         return {i: item for i, item in enumerate(self.scenario.items) if item.role not in self.idle}
 
     @cached_property
-    def circles(self) -> dict[int, DrawnDisk]:
+    def circles(self) -> dict[int, _DrawnDisk]:
         """Round each item that is a point, by its index."""
         may_snap = len(self.scenario.active(*ENDS)) <= MOST_SNAPPED
         return {i: self.circle(item, may_snap) for i, item in self.items.items() if item.point}
 
-    def circle(self, item: Item, may_snap: bool = True) -> DrawnDisk:
+    def circle(self, item: Item, may_snap: bool = True) -> _DrawnDisk:
         """Round an end it is centred on the nearest road."""
         assert item.point is not None
         on_road = self.snap(item.point) if may_snap and item.role in ENDS else None
-        return DrawnDisk(on_road or item.point, edits.radius_of(self.scenario, item))
+        return _DrawnDisk(on_road or item.point, edits.radius_of(self.scenario, item))
 
-    def inner_ring(self, circle: DrawnDisk) -> QgsGeometry | None:
+    def inner_ring(self, circle: _DrawnDisk) -> QgsGeometry | None:
         """Round the ground where a disk keeps roads safe, if there is any."""
         return self.ruler.ring(circle.centre, circle.radius - self.scenario.hole_reach)
 
@@ -113,7 +113,7 @@ class View:
 
     def _within(self, mouse: QgsPointXY, reach: float) -> list[int]:
         """The items that may be under the mouse. Of many disks, few need their rims measured."""
-        point = self.ruler.from_canvas(mouse) if len(self.circles) > MOST_RINGS else None
+        point = self.ruler.from_canvas(mouse) if len(self.circles) > _MOST_RINGS else None
         ring = self.ruler.ring(point, 1.0) if point else None
         if ring is None:
             return list(self.items)
@@ -184,7 +184,7 @@ class Overlay:
                 self._draw(band, [])
             return
         items = view.items
-        has_rings = len(view.circles) <= MOST_RINGS
+        has_rings = len(view.circles) <= _MOST_RINGS
         active = {
             index: item
             for index, item in items.items()

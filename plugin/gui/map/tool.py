@@ -18,7 +18,7 @@ from ...model.study import Document
 from ..widgets import take_key
 from .overlay import GRIP_PIXELS, Grip, Overlay, Part, View
 
-CLICK_PIXELS = 4  # a press that wanders no further is a click
+_CLICK_PIXELS = 4  # a press that wanders no further is a click
 _LEFT, _RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 
 
@@ -55,7 +55,7 @@ class _Drag:
         return self.grip if self.grip and self.grip.part is not Part.OUTLINE else None
 
     def follow(self, pixel: QPoint) -> None:
-        self.has_moved = self.has_moved or (pixel - self.pixel).manhattanLength() > CLICK_PIXELS
+        self.has_moved = self.has_moved or (pixel - self.pixel).manhattanLength() > _CLICK_PIXELS
 
 
 class PlaceTool(QgsMapTool):

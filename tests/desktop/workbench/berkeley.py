@@ -49,6 +49,6 @@ def story(desktop):
 
     planner.turn_to("plan")
     planner.set("goal", "Fewest")
-    planner.ask(budget=1)
+    planner.ask(budget=1, protect="fire_zones")
     desktop.screenshot("plan")
     assert planner.notices and not planner.dock.scroller.verticalScrollBar().isVisible()

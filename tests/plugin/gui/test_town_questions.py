@@ -3,6 +3,7 @@
 import threading
 import time
 
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 
@@ -69,14 +70,13 @@ def test_the_example_s_name_and_an_extract_s_edge_are_not_said_where_they_do_not
 
 def test_a_what_if_says_what_it_did_to_the_worst_disaster(planner, desktop):
     planner.ask("isolation", places="People")
-    assert planner.finding.entries()[-1].shows[0].name == "places_at_risk"
     road = planner.road_layer.getFeatures("name = 'Saltings Road'")
     planner.road_layer.selectByIds([feature.id() for feature in road])
     planner.choose_in_menu("Close", "selected in “Aldermouth roads”")
     planner.rest()
     assert "undo and duplicate" in planner.verdict.terms.text()
     assert "With the closures, no route" in planner.ask()
-    assert "No route: 0 people → " in planner.verdict.change.text()
+    assert "No route: 0 → " in planner.verdict.change.text()
     planner.ask(places="Villages")
     assert not planner.verdict.change.text()
 
@@ -99,3 +99,14 @@ def test_a_figure_leaves_out_the_places_that_are_out_already(planner, desktop):
     planner.ask("isolation", places="Landmarks")
     (drawn,) = (t for t in planner.finding.figure().panels[0].tables if t.name == "places_at_risk")
     assert drawn.column("name") == ["Hospital"] and planner.count("places_at_risk") == 2
+
+
+def test_the_last_line_of_the_list_shades_all_places(planner):
+    planner.ask("isolation", places="People")
+    listed = planner.dock.result.list
+    last = listed.topLevelItem(listed.topLevelItemCount() - 1)
+    listed.scrollToItem(last)
+    QTest.mouseClick(listed.viewport(), LEFT, NO_KEY, listed.visualItemRect(last).center())
+    (shown,) = planner.dock.on_map.layers.layers("", "picked").values()
+    assert QgsProject.instance().layerTreeRoot().findLayer(shown).isVisible()
+    assert shown.featureCount() == planner.count("places_at_risk")
