@@ -133,7 +133,7 @@ class DisasterSizes(Analysis):
             *(text for text in finding.warnings if "∞" in text),
             sentences.conditions(finding),
             panels=(),
-            chart=Chart(tr("Radius of a disaster"), tuple(series), marks, x_is_length=True),
+            chart=Chart(tr("Radius of a disaster"), tuple(series), marks),
         )
 
 

@@ -48,10 +48,9 @@ class _Axes(NamedTuple):
 
 def add_chart(sheet: Sheet, chart: Chart, room: Box) -> None:
     room = _add_key(sheet, [series for series in chart.series if len(series.x)], room)
-    room = sheet.text_above("axis", chart.y_title, BODY, room.inset(top=1), 0)
     axes = _Axes.round(chart, room)
     indent = 3 + max(sheet.measure(_number(level), NOTE)[0] for level in axes.levels)
-    axes = axes._replace(box=room.inset(left=max(indent, 8), top=3, right=6, bottom=12))
+    axes = axes._replace(box=room.inset(left=max(indent, 8), top=4, right=6, bottom=12))
     _add_axes(sheet, chart, axes)
     for series in chart.series:
         spans = zip(series.x, [*series.x[1:], *series.x[-1:]], series.y)
@@ -89,8 +88,7 @@ def _add_axes(sheet: Sheet, chart: Chart, axes: _Axes) -> None:
     for tick in axes.ticks(all(x == round(x) for series in chart.series for x in series.x)):
         x, symbol = axes.at(tick, 0)[0], line(stroke(palette.QUIET_INK, 0.25))
         sheet.line("tick", [(x, box.bottom), (x, box.bottom + 1.2)], symbol)
-        text = lengths.given(tick) if chart.x_is_length else _number(tick)
-        sheet.text_at("tick", text, NOTE, x, box.bottom + 4, Align.AlignHCenter)
+        sheet.text_at("tick", lengths.given(tick), NOTE, x, box.bottom + 4, Align.AlignHCenter)
     middle = box.x + box.width / 2
     sheet.text_at("axis", chart.x_title, BODY, middle, box.bottom + 9, Align.AlignHCenter)
 

@@ -23,10 +23,11 @@ from ...solver.internal import Progress
 from ..common.i18n import tr
 from ..common.threads import on_main_thread
 from ..layers import Look, Table, layer_of, memory
+from ..road_layer import Roads
 from . import backdrop, labelling, legend, maps
 from .chart import add_chart
 from .description import Figure, Panel
-from .extents import close_up, extents, in_plane, roads_of
+from .extents import close_up, extents, in_plane
 from .page import BODY, CREDIT, HEADING, LEAD, NOTE, SUBTITLE, TITLE, Box, Page, Sheet
 
 _MARGIN = 11.0  # like the next three, in millimetres on A4
@@ -51,18 +52,20 @@ def compose(
 
     The roads reach `spare` times as far as the maps show, for a user who will move those.
     """
-    panels = [in_plane(panel, progress.part(0, 0.2)) for panel in figure.panels]
     step = partial(on_main_thread, progress=progress)
-    results = [[step(partial(layer_of, table)) for table in panel.tables] for panel in panels]
-    sheet = step(lambda: Sheet(QgsProject.instance(), page))
+    sheet = step(partial(Sheet, page))
     composition = Composition(sheet.layout)
     room = step(lambda: _add_texts(sheet, figure, _credit(figure, left_out)))
     if (chart := figure.chart) is not None:
         step(lambda: add_chart(sheet, chart, _enough(room.inset(bottom=3))))
         return composition
+    roads = figure.roads
+    assert roads is not None, "a map needs the roads that `Figure.on` gives"
+    panels = [in_plane(panel, roads.plane, progress.part(0, 0.2)) for panel in figure.panels]
+    results = [[step(partial(layer_of, table)) for table in panel.tables] for panel in panels]
     room, corner = step(lambda: _add_legend(sheet, results, room))
     frames = step(lambda: _add_panel_texts(sheet, panels, room))
-    views = list(zip(panels, results, frames, extents(panels, frames[0])))
+    views = list(zip(panels, results, frames, extents(panels, roads, frames[0])))
     if corner and (detail := close_up(panels[0], views[0][-1], corner)):
         corner = corner._replace(y=frames[0].bottom - corner.height)
         step(
@@ -88,7 +91,7 @@ def compose(
         for layer, plain, table in zip(layers, panel.tables, labelled):
             if table is not plain:
                 step(partial(_pin_labels, layer, table))
-        roads, scale = roads_of(panel), extent.width() / frame.width
+        scale = extent.width() / frame.width
         if leaders:
             lines = Table.of(
                 Look.LEADERS, "LineString", roads.plane.crs, {}, ((each, ()) for each in leaders)
@@ -97,7 +100,7 @@ def compose(
         streets = backdrop.road_table(roads, extent.scaled(spare), scale, progress)
         layers.append(step(partial(layer_of, streets)))
         composition.layers.extend(layers)
-        add = partial(_add_map, sheet, figure, panel, layers, left_out, frame, extent)
+        add = partial(_add_map, sheet, figure, roads, layers, left_out, frame, extent)
         composition.maps.append(step(add))
     return composition
 
@@ -110,14 +113,14 @@ def _pin_labels(layer: QgsVectorLayer, table: Table) -> None:
 def _add_map(
     sheet: Sheet,
     figure: Figure,
-    panel: Panel,
+    roads: Roads,
     layers: Sequence[QgsMapLayer],
     left_out: Collection[str],
     frame: Box,
     extent: QgsRectangle,
 ) -> QgsLayoutItemMap:
-    plane = roads_of(panel).plane
-    under = [each for each in _under(figure, panel) if each.id() not in left_out]
+    plane = roads.plane
+    under = [each for each in _under(figure, roads) if each.id() not in left_out]
     under = [each for each in under if not backdrop.is_unstyled_area(each)]
     item = maps.add_map(sheet, plane.crs, [*layers, *under], frame, extent)
     if not plane.is_local:
@@ -125,8 +128,8 @@ def _add_map(
     return item
 
 
-def _under(figure: Figure, panel: Panel) -> list[QgsMapLayer]:
-    is_drawn = figure.has_backdrop and not roads_of(panel).plane.is_local
+def _under(figure: Figure, roads: Roads) -> list[QgsMapLayer]:
+    is_drawn = figure.has_backdrop and not roads.plane.is_local
     return backdrop.visible_layers() if is_drawn else []
 
 
@@ -136,9 +139,8 @@ def _credit(figure: Figure, left_out: Collection[str]) -> str:
         [figure.credit],
         list(filter(None, map(QgsProject.instance().mapLayer, left_out))),
     )
-    for panel in figure.panels:
-        roads = roads_of(panel)
-        for layer in (*inputs, *_under(figure, panel)):
+    if figure.panels and (roads := figure.roads):
+        for layer in (*inputs, *_under(figure, roads)):
             texts = backdrop.credits_of(layer, roads)
             sources += [text for text in texts if text not in figure.credit + roads.credit]
     listed = "; ".join(dict.fromkeys(filter(None, sources)))

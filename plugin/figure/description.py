@@ -21,7 +21,6 @@ class Panel:
     heading: str = ""
     lead: str = ""
     note: str = ""
-    roads: Roads | None = None  # `Figure.on` gives them
 
 
 class Pen(Enum):
@@ -40,11 +39,11 @@ class Series(NamedTuple):
 
 
 class Chart(NamedTuple):
+    """Of counts against a length in metres."""
+
     x_title: str
     series: Sequence[Series]
     marks: Sequence[tuple[float, float, str]] = ()  # texts at the corners of steps
-    y_title: str = ""
-    x_is_length: bool = False  # in metres
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +59,11 @@ class Figure:
     panels: Sequence[Panel] = ()
     chart: Chart | None = None
     has_backdrop: bool = True  # the project's other visible layers lie under the roads
+    roads: Roads | None = None  # `on` gives them
 
     def on(self, roads: Roads) -> Figure:
-        """With the roads that it was found on, under each map that has none of its own."""
-        panels = tuple(replace(each, roads=each.roads or roads) for each in self.panels)
-        return replace(self, panels=panels, credit=self.credit or roads.credit)
+        """With the roads that it was found on, which lie under each map."""
+        return replace(self, roads=roads, credit=self.credit or roads.credit)
 
     @property
     def file_stem(self) -> str:

@@ -24,34 +24,26 @@ _HEAP = 0.12  # of a map's size
 _PLACES = (Look.TARGETS, Look.PLACES_AT_RISK)
 
 
-def roads_of(panel: Panel) -> Roads:
-    if panel.roads is None:
-        raise ValueError("A map needs its roads. Call Figure.on first.")
-    return panel.roads
-
-
 def suits_portrait(figure: Figure) -> bool:
     """One tall map is largest on an upright page, and so are two very wide ones."""
-    if not figure.panels:
+    if not (figure.panels and figure.roads):
         return False
-    wanted = _wanted(figure.panels[0])
+    wanted = _wanted(figure.panels[0], figure.roads)
     width, height = wanted.width(), wanted.height()
     return height > 1.3 * width if len(figure.panels) == 1 else width > 2.2 * height
 
 
-def in_plane(panel: Panel, progress: Progress) -> Panel:
+def in_plane(panel: Panel, plane: Plane, progress: Progress) -> Panel:
     """With its tables topmost first, and none that draws nothing."""
-    plane = roads_of(panel).plane
     tables = [_moved(table, plane, progress) for table in panel.tables if table.dimension <= 2]
     tables.sort(key=lambda table: table.look.depth)
     return replace(panel, tables=tuple(table for table in tables if table.rows))
 
 
-def extents(panels: Sequence[Panel], frame: Box) -> list[QgsRectangle]:
+def extents(panels: Sequence[Panel], roads: Roads, frame: Box) -> list[QgsRectangle]:
     """All at one scale, and the very same ground if they overlap."""
-    wanted = [_wanted(panel) for panel in panels]
-    is_one_plane = roads_of(panels[0]).plane.crs == roads_of(panels[-1]).plane.crs
-    if is_one_plane and wanted[0].intersects(wanted[-1]):
+    wanted = [_wanted(panel, roads) for panel in panels]
+    if wanted[0].intersects(wanted[-1]):
         wanted = [extent_of(wanted)] * len(panels)
     margin = 2 * min(_MARGIN, frame.width / 12, frame.height / 12)
     metres_per_millimetre = max(
@@ -72,12 +64,11 @@ def close_up(panel: Panel, extent: QgsRectangle, frame: Box) -> QgsRectangle | N
     return QgsRectangle.fromCenterAndSize(box.center(), scale * frame.width, scale * frame.height)
 
 
-def _wanted(panel: Panel) -> QgsRectangle:
+def _wanted(panel: Panel, roads: Roads) -> QgsRectangle:
     """What must be seen, in the plane: the result, and as much of its ends as costs little room.
 
     So neither a town's whole boundary nor a far target that no route leads to shrinks the rest.
     """
-    roads = roads_of(panel)
     needed: list[QgsRectangle] = []
     welcome: list[QgsRectangle] = []
     all_roads = QgsRectangle(*np.min(roads.joined.xy, 0), *np.max(roads.joined.xy, 0))

@@ -7,10 +7,9 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Collection
-from dataclasses import replace
 from pathlib import Path
 
-from qgis.core import QgsMapLayer, QgsPrintLayout, QgsProject
+from qgis.core import QgsPrintLayout, QgsProject
 from qgis.PyQt.QtCore import QRect, QSize, Qt
 from qgis.PyQt.QtGui import QImage, QPaintDevice
 from qgis.PyQt.QtSvg import QSvgGenerator
@@ -47,18 +46,18 @@ def check_path(path: str | Path) -> None:
 def export(
     figure: Figure,
     path: str | Path,
-    road_layer: QgsMapLayer | str | Collection[str] | None = None,
+    left_out: Collection[str] = (),
     page: Page | None = None,
     progress: Callback | None = None,
 ) -> None:
     """Write PNG, PDF or SVG, as the suffix says. A file that is there survives a failure.
 
-    `road_layer` stays out of the backdrop. It may be an id, or the ids of several such layers.
+    `left_out` are the ids of layers that stay out of the backdrop, such as that of the roads.
     """
     check_path(path)
     stages, suffix = Progress(progress), Path(path).suffix.lower()
     page = page or Page(portrait=suits_portrait(figure))
-    composition = compose(figure, page, _ids(road_layer), stages.part(0, 0.4))
+    composition = compose(figure, page, left_out, stages.part(0, 0.4))
     with replacing(Path(path), suffix) as draft:
         if not _write(composition, draft, suffix, page, stages.part(0.4, 0.95)):
             text = tr("{file} could not be written. Free some disk space, or lower the resolution.")
@@ -67,20 +66,16 @@ def export(
 
 
 def preview(figure: Figure, width: int) -> QImage:
-    """A small picture, `width` pixels wide. A chart is drawn without its words, to stay legible."""
-    page = Page()
-    if figure.chart is not None:
-        figure = Figure(figure.kind, "", chart=figure.chart)
-        page = Page(_THUMBNAIL)
-    page = replace(page, dpi=width * _INCH / page.width)
+    """A chart, `width` pixels wide. It is drawn without the figure's words, to stay legible."""
+    page = Page(_THUMBNAIL, dpi=width * _INCH / _THUMBNAIL[0])
     image = _image(page)
-    paint(compose(figure, page, (), Progress()), image, Progress())
+    paint(compose(Figure("", "", chart=figure.chart), page, (), Progress()), image, Progress())
     return image
 
 
 def add_to_project(
     figure: Figure,
-    road_layer: QgsMapLayer | str | Collection[str] | None = None,
+    left_out: Collection[str] = (),
     page: Page | None = None,
     progress: Callback | None = None,
 ) -> QgsPrintLayout:
@@ -89,7 +84,7 @@ def add_to_project(
     Its layers are its own, in a hidden group, so later runs cannot belie its caption.
     """
     stages = Progress(progress)
-    composition = compose(figure, page or Page(), _ids(road_layer), stages, spare=2)
+    composition = compose(figure, page or Page(), left_out, stages, spare=2)
     return on_main_thread(lambda: _add(composition, figure.title or figure.kind), stages)
 
 
@@ -107,12 +102,6 @@ def _add(composition: Composition, title: str) -> QgsPrintLayout:
     layout.undoStack().stack().clear()
     project.layoutManager().addLayout(layout)
     return layout
-
-
-def _ids(layers: QgsMapLayer | str | Collection[str] | None) -> Collection[str]:
-    if isinstance(layers, QgsMapLayer):
-        return [layers.id()]
-    return [layers] if isinstance(layers, str) else layers or ()
 
 
 def _write(

@@ -146,9 +146,9 @@ def text_size(text: str, style: QgsTextFormat, width: float = 100_000) -> tuple[
 class Sheet:
     """A print layout of one page."""
 
-    def __init__(self, project: QgsProject, page: Page) -> None:
+    def __init__(self, page: Page) -> None:
         self.page = page
-        self.layout = QgsPrintLayout(project)
+        self.layout = QgsPrintLayout(QgsProject.instance())
         self.layout.initializeDefaults()
         self.layout.pageCollection().page(0).setPageSize(QgsLayoutSize(page.width, page.height))
         self.layout.renderContext().setDpi(page.dpi)

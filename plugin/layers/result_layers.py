@@ -20,7 +20,7 @@ from .memory import apply_style, fill, layer_of
 from .saving import Keeper, save_geopackage
 from .table import Table
 
-OUTDATED_OPACITY = 0.3
+_OUTDATED_OPACITY = 0.3
 _FIRST_ANALYSIS = "solve"  # that of a group which names none
 _LAYER = "holecut/layer/"  # and a table's name
 
@@ -171,7 +171,7 @@ class _Group:
         self.set("outdated", "yes" if is_outdated else "")
         text = tr("HoleCut: {name} (outdated)") if is_outdated else tr("HoleCut: {name}")
         self.node.setName(text.format(name=title) if title else "HoleCut")
-        opacity = OUTDATED_OPACITY if is_outdated else 1.0
+        opacity = _OUTDATED_OPACITY if is_outdated else 1.0
         for layer in self.layers().values():
             is_labelled = layer.labeling() is not None and not (is_outdated or self.get("beside"))
             if (layer.opacity(), layer.labelsEnabled()) != (opacity, is_labelled):

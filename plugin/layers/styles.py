@@ -46,7 +46,7 @@ from .symbols import (
 )
 from .table import Table
 
-MOST_LISTED_ROUTES = 12  # further ones share a line of the legend
+_MOST_LISTED_ROUTES = 12  # further ones share a line of the legend
 _MOST_LISTED_NAMES = 3
 _MOST_MARKED_CLOSURES = 30  # more are a flood, and a sign on each would hide the map
 _LABEL_LETTERS = 26  # to a line
@@ -134,14 +134,14 @@ def _paths(table: Table, beside: bool) -> Style:
             _route(palette.route_colour(number), beside),
             equals("path", number),
         )
-        for number, length in routes[:MOST_LISTED_ROUTES]
+        for number, length in routes[:_MOST_LISTED_ROUTES]
     ]
-    if len(routes) > MOST_LISTED_ROUTES:
+    if len(routes) > _MOST_LISTED_ROUTES:
         symbol = _route(palette.QUIET_INK, beside)
         top = symbol.symbolLayer(symbol.symbolLayerCount() - 1)
         top.setDataDefinedProperty(top.Property.PropertyStrokeColor, colour)
         text = tr("Further routes, to number {count}").format(count=len(routes))
-        rules.append(Rule(text, symbol, f'"path" > {MOST_LISTED_ROUTES}'))
+        rules.append(Rule(text, symbol, f'"path" > {_MOST_LISTED_ROUTES}'))
     return Style(rules, _shield(colour))
 
 

@@ -12,7 +12,7 @@ from holecut.tests.harness.svg import lines_of_text
 
 
 def page_of(drawn, town, folder):
-    figure.export(drawn.on(town.roads), folder / "figure.svg", town.layer)
+    figure.export(drawn.on(town.roads), folder / "figure.svg", [town.layer.id()])
     return " ".join(lines_of_text(folder / "figure.svg"))
 
 

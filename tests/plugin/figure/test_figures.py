@@ -251,7 +251,7 @@ def test_disks_are_round_and_roads_grey_for_a_layer_in_degrees(project, tmp_path
     assert on_page == pytest.approx(
         box.height() / shown.extent().height() * shown.rect().height(), rel=0.002
     )
-    figure.export(drawn, tmp_path / "a.svg", layer)
+    figure.export(drawn, tmp_path / "a.svg", [layer.id()])
     assert "#ff00ff" not in (tmp_path / "a.svg").read_text(encoding="utf-8")
 
 
@@ -265,10 +265,10 @@ def test_every_road_is_drawn_once(roads):
 def test_the_chart_marks_steps_doubts_and_infinity(tmp_path):
     radii = (10, 333, 2000)
     series = Series("Cut", radii, (math.inf, 31, 0)), Series("Doubt", (333,), (31,), Pen.RINGS)
-    chart = Chart("Radius", series, [(333, math.inf, "333 m")], x_is_length=True)
+    chart = Chart("Radius", series, [(333, math.inf, "333 m")])
     lines = printed(Figure("", "Sweep", chart=chart), tmp_path)
     assert {"∞", "333 m", "1 km", "Doubt", "Radius"} < set(lines)
-    flat = Chart("Budget", [Series("Cut", (0,), (0,))], y_title="People")
+    flat = Chart("Budget", [Series("Cut", (0,), (0,))])
     assert figure.preview(Figure("", "", chart=flat), 500).width() == 500
 
 
@@ -358,7 +358,7 @@ def test_a_worker_exports_with_progress_and_can_be_cancelled(qtbot, roads, tmp_p
     gc.collect()  # earlier tests leave whole projects as garbage, which the worker must not free
     with ThreadPoolExecutor(1) as pool:
         drawn = pair_of(answer(), answer(3), roads)
-        done = pool.submit(figure.export, drawn, path, None, Page(dpi=72), report)
+        done = pool.submit(figure.export, drawn, path, (), Page(dpi=72), report)
         qtbot.waitUntil(done.done, timeout=60_000)
     assert shares == sorted(shares) and list(tmp_path.iterdir()) == [path]
     if stop > 1:
