@@ -22,7 +22,7 @@ from ...solver import HoleCutError
 from ...solver.internal import Progress
 from ..common.i18n import tr
 from ..common.threads import on_main_thread
-from ..layers import Look, Table, layer_of, memory
+from ..layers import layer_of
 from ..road_layer import Roads
 from . import backdrop, labelling, legend, maps
 from .chart import add_chart
@@ -87,27 +87,17 @@ def compose(
         )
     for done, (panel, layers, frame, extent) in enumerate(views):
         progress(0.3 + 0.7 * done / len(views))
-        labelled, leaders = labelling.with_places(panel.tables, extent, frame, progress)
-        for layer, plain, table in zip(layers, panel.tables, labelled):
-            if table is not plain:
-                step(partial(_pin_labels, layer, table))
+        places = labelling.places(panel.tables, extent, frame, progress)
+        for layer, table in zip(layers, panel.tables):
+            if table in places:
+                step(partial(labelling.pin, layer, places[table]))
         scale = extent.width() / frame.width
-        if leaders:
-            lines = Table.of(
-                Look.LEADERS, "LineString", roads.plane.crs, {}, ((each, ()) for each in leaders)
-            )
-            layers.insert(0, step(partial(layer_of, lines)))
         streets = backdrop.road_table(roads, extent.scaled(spare), scale, progress)
         layers.append(step(partial(layer_of, streets)))
         composition.layers.extend(layers)
         add = partial(_add_map, sheet, figure, roads, layers, left_out, frame, extent)
         composition.maps.append(step(add))
     return composition
-
-
-def _pin_labels(layer: QgsVectorLayer, table: Table) -> None:
-    memory.fill(layer, table)
-    labelling.pin_labels(layer)
 
 
 def _add_map(

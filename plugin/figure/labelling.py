@@ -1,26 +1,26 @@
 """Where each label goes on a map: as near to its feature as it can be, and in no other shape.
 
 QGIS tries only places that touch the feature, and takes a bad one if all are bad. Here the map is
-a grid of costs, every cell is tried, and a label that stands off, or about as near to another
-shape as to its own, gets a leader: a line to its feature.
+a grid of costs, and every cell is tried. A label that stands off gets a leader, QGIS's callout.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from itertools import islice
+from typing import Optional
 
 import numpy as np
 from qgis.core import (
     QgsExpression,
     QgsExpressionContext,
-    QgsFields,
     QgsGeometry,
     QgsLineString,
     QgsPalLayerSettings,
     QgsPoint,
     QgsProperty,
     QgsRectangle,
+    QgsSimpleLineCallout,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QPointF, Qt
@@ -29,14 +29,15 @@ from scipy import ndimage
 
 from ...solver.internal import Progress
 from ..common import compat
-from ..layers import Look, Table
+from ..layers import Look, Table, palette
 from ..layers.styles import style_of
+from ..layers.symbols import line, stroke
 from .page import Box, text_size
 
 _CELL = 0.5  # millimetres, like the next five
 _HALO = 0.5
 _FARTHEST = 35.0
-_SHORTEST_LEADER = 1.2
+_SHORTEST_LEADER = 1.8
 _SHIELD = 3.0  # the room that a route's number needs, from its middle
 _CLEAR = 5.0  # a label that stands off and is this near to a sibling seems to be that one's
 _BORDER = 3  # cells: QGIS drops a label that comes near the frame
@@ -51,50 +52,41 @@ _X, _Y = "label_x", "label_y"
 _SLEEVES = (Look.ADDED_ROADS, Look.WORKS, Look.PROTECTED_LINES)
 _GROUND = (Look.HAZARD, Look.CLOSED_AREAS, Look.TARGETS, Look.PLACES_AT_RISK, Look.END_AREAS)
 
+Places = dict[int, Optional[tuple[float, float]]]  # the middles of a table's labels, by their rows
 
-def with_places(
+
+def places(
     tables: Sequence[Table], extent: QgsRectangle, frame: Box, progress: Progress
-) -> tuple[list[Table], list[QgsGeometry]]:
-    """The tables, those with labels having two more fields for where each stands; the leaders."""
+) -> dict[Table, Places]:
+    """For each table that has labels. The more important choose first, and routes last."""
     grid = _LabelGrid(tables, extent, frame)
-    labels = {table: _settings(table) for table in tables}
-    labelled = [(table, settings) for table, settings in labels.items() if settings]
-    sleeves = [
-        (table, feature.geometry())
-        for table, _ in labelled
-        if table.look in (*_SLEEVES, Look.CLOSED_ROADS)
-        for feature in table.features[:_MOST_LABELS]
-    ]
-    placed = {}
-    for table, settings in sorted(
-        labelled, key=lambda pair: (pair[0].look is Look.PATHS, -pair[1].priority)
-    ):
-        places: list[tuple[float | None, float | None]] = [(None, None)] * len(table.rows)
-        shapes = [feature.geometry() for feature in table.features[:_MOST_LABELS]]
-        for _, (row, text) in zip(range(_MOST_LABELS), _texts(table, settings)):
+    labelled = {table: settings for table in tables if (settings := _settings(table))}
+    shapes = {table: [shape for shape, _ in table.rows[:_MOST_SHAPES]] for table in labelled}
+    works = [table for table in labelled if table.look in (*_SLEEVES, Look.CLOSED_ROADS)]
+    found: dict[Table, Places] = {table: {} for table in labelled}
+    for table in sorted(found, key=lambda it: (it.look is Look.PATHS, -labelled[it].priority)):
+        settings, kin = labelled[table], works if table in works else [table]
+        for row, text in islice(_texts(table, settings), _MOST_LABELS):
             progress()
-            shape = table.features[row].geometry()
-            siblings = shapes[:row] + shapes[row + 1 :]
+            shape = shapes[table][row]
+            siblings = [it for each in kin for it in shapes[each][:_MOST_LABELS] if it is not shape]
             if table.look is Look.PATHS:
-                places[row] = grid.place_on(shape.clipped(extent), siblings)
-                continue
-            shape = shape.nearestPoint(shape.centroid()) if table.dimension == 1 else shape
-            if table.dimension == 1:
-                siblings += (line for other, line in sleeves if other is not table)
-            size = text_size(text, settings.format())
-            places[row] = grid.place(shape, size, settings.dist, siblings)
-        fields = QgsFields(table.fields)
-        for name in (_X, _Y):
-            fields.append(compat.field(name, float))
-        rows = tuple((shape, (*row, *at)) for (shape, row), at in zip(table.rows, places))
-        placed[table] = replace(table, fields=fields, rows=rows)
-    return [placed.get(table, table) for table in tables], grid.leaders
+                found[table][row] = grid.place_on(shape.clipped(extent), siblings)
+            else:
+                shape = shape.nearestPoint(shape.centroid()) if table.dimension == 1 else shape
+                size = text_size(text, settings.format())
+                found[table][row] = grid.place(shape, size, settings.dist, siblings)
+    return found
 
 
-def pin_labels(layer: QgsVectorLayer) -> None:
-    """Have the layer of such a table draw its labels at their places."""
-    if layer.fields().lookupField(_X) < 0 or layer.labeling() is None:
-        return
+def pin(layer: QgsVectorLayer, places: Places) -> None:
+    """Have a new layer draw its labels at these places, which it gets as two more fields."""
+    provider = layer.dataProvider()
+    provider.addAttributes([compat.field(name, float) for name in (_X, _Y)])
+    layer.updateFields()
+    ids, columns = sorted(layer.allFeatureIds()), [*map(layer.fields().lookupField, (_X, _Y))]
+    values = {ids[row]: dict(zip(columns, at)) for row, at in places.items() if at}
+    provider.changeAttributeValues(values)
     settings, key = layer.labeling().settings(), QgsPalLayerSettings.Property
     fixed = {key.Hali: "Center", key.Vali: "Half", key.MultiLineAlignment: "Center"}
     properties = settings.dataDefinedProperties()
@@ -103,6 +95,13 @@ def pin_labels(layer: QgsVectorLayer) -> None:
     properties.setProperty(key.PositionX, QgsProperty.fromField(_X))
     properties.setProperty(key.PositionY, QgsProperty.fromField(_Y))
     properties.setProperty(key.Show, QgsProperty.fromExpression(f'"{_X}" IS NOT NULL'))
+    leader = QgsSimpleLineCallout()
+    leader.setEnabled(True)
+    leader.setLineSymbol(line(stroke(palette.PAPER, 0.7), stroke(palette.INK, 0.25)))
+    leader.setAnchorPoint(leader.AnchorPoint.PointOnExterior)
+    leader.setMinimumLength(settings.dist + _SHORTEST_LEADER)
+    leader.setOffsetFromAnchor(max(settings.dist - 0.8, 0))  # it ends at the rim of a marker
+    settings.setCallout(leader)
     layer.labeling().setSettings(settings)
 
 
@@ -134,7 +133,6 @@ class _LabelGrid:
         cells = self._size[0] / extent.width()
         self._to_cells = QTransform.fromScale(cells, -cells)
         self._to_cells.translate(-extent.xMinimum(), -extent.yMaximum())
-        self.leaders: list[QgsGeometry] = []
         self._areas: list[QgsGeometry] = []
         self._lines = np.zeros(self._size[::-1], np.float32)
         self._taken = np.ones(self._size[::-1], bool)
@@ -162,28 +160,26 @@ class _LabelGrid:
 
     def place(
         self, shape: QgsGeometry, size: tuple[float, float], gap: float, siblings: list[QgsGeometry]
-    ) -> tuple[float | None, float | None]:
+    ) -> tuple[float, float] | None:
         """The middle of a label of this size, which is then taken. None if there is no room."""
         own = self._mask([shape], 2 * _CELL, is_filled=True)
         if not own.any():
-            return None, None
+            return None
         box = np.array([int((side + 2 * _HALO) / _CELL) | 1 for side in size[::-1]])
         to_own, nearest = ndimage.distance_transform_edt(~own, _CELL, return_indices=True)
         foreign = self._foreign(shape) & ~own
-        fields = to_own, _distances(foreign), _distances(self._mask(siblings, _CELL) & ~own)
-        distance, rival, sibling = (ndimage.minimum_filter(each, box) for each in fields)
+        fields = to_own, _distances(self._mask(siblings, _CELL) & ~own)
+        distance, sibling = (ndimage.minimum_filter(each, box) for each in fields)
         barred = self._taken | foreign
         is_barred = ndimage.maximum_filter(barred | own, box, mode="constant", cval=True)
         is_free = ~is_barred & (distance >= gap - _HALO) & (distance <= _FARTHEST)
         if not is_free.any():
-            return None, None
+            return None
         middles = np.argwhere(is_free)
         tips = nearest[:, is_free].T
         tails = np.clip(tips, middles - box // 2, middles + box // 2)
         tips = nearest[:, tails[:, 0], tails[:, 1]].T
-        is_led = ((distance > gap + _SHORTEST_LEADER) | (rival < distance + _SHORTEST_LEADER))[
-            is_free
-        ]
+        is_led = distance[is_free] + _HALO > gap + _SHORTEST_LEADER
         way = np.linspace(tails, tips, 24).round().astype(np.intp)
         crossed = barred[way[..., 0], way[..., 1]].mean(0) * distance[is_free]
         askew = _CELL * abs(middles - ndimage.center_of_mass(own)).min(1)
@@ -194,27 +190,24 @@ class _LabelGrid:
         self._taken[top - 1 : bottom + 2, left - 1 : right + 2] = True
         if is_led[best]:
             ends = self._on_map(tails[best]), self._on_map(tips[best])
-            self.leaders.append(QgsGeometry(QgsLineString(*map(list, zip(*ends)))))
-            self._taken |= self._mask(self.leaders[-1:], 1)
+            self._taken |= self._mask([QgsGeometry(QgsLineString(*map(list, zip(*ends))))], 1)
         return self._on_map(middles[best])
 
-    def place_on(
-        self, route: QgsGeometry, others: list[QgsGeometry]
-    ) -> tuple[float | None, float | None]:
+    def place_on(self, route: QgsGeometry, others: list[QgsGeometry]) -> tuple[float, float] | None:
         """Where its number is clear of labels and disasters, and if it can be, of other routes."""
         drawn = QgsGeometry(route)
         drawn.transform(self._to_cells)
         drawn = drawn.densifyByDistance(1)  # it must outlive the iterator over its vertices
         along = np.array([(at.y(), at.x()) for at in drawn.vertices()])
         if not len(along):
-            return None, None
+            return None
         cells = along.astype(np.intp).clip(0, np.array(self._taken.shape) - 1)
         room, alone = (
             np.minimum(_distances(mask)[cells[:, 0], cells[:, 1]], _SHIELD)
             for mask in (self._taken | self._struck, self._mask(others, 1))
         )
         if room.max() < _SHIELD / 2:
-            return None, None
+            return None
         way = np.append(0, np.hypot(*np.diff(along, axis=0).T).cumsum())
         best = np.argmax(4 * room + alone - abs(way / (way[-1] or 1) - _SHIELD_AT))
         x, y = self._on_map(along[best] - 0.5)

@@ -14,7 +14,6 @@ from qgis.core import (
     QgsLegendRenderer,
     QgsLegendStyle,
     QgsMapLayerLegendUtils,
-    QgsMarkerSymbol,
     QgsVectorLayer,
 )
 
@@ -25,7 +24,6 @@ from .page import BODY, Sheet, literal, unbroken
 
 Part = compat.moved_enum("LegendComponent", QgsLegendStyle, "Style")
 
-_SMALLEST_DOT = 1.4
 _SWATCH_WIDTH = 8.0
 _SWATCH_GAP = 2.8
 
@@ -87,23 +85,10 @@ def _add_column(sheet: Sheet, entries: Sequence[Sign], width: float) -> LegendCo
         for entry in own:
             text = _wrapped(sheet, entry.text, width - _SWATCH_WIDTH - _SWATCH_GAP)
             QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, entry.rule, literal(text))
-            if (dot := _enlarged_dot(entry)) is not None:
-                QgsMapLayerLegendUtils.setLegendNodeCustomSymbol(node, entry.rule, dot)
         legend.model().refreshLayerLegend(node)
     _set_type(sheet, legend)
     size = QgsLegendRenderer(legend.model(), legend.legendSettings()).minimumSize()
     return LegendColumn(legend, size.width(), size.height())
-
-
-def _enlarged_dot(entry: Sign) -> QgsMarkerSymbol | None:
-    """One of many places is too small to show its colour alone."""
-    items = entry.layer.renderer().legendSymbolItems()
-    symbol = items[entry.rule].symbol()
-    if not isinstance(symbol, QgsMarkerSymbol) or symbol.size() >= _SMALLEST_DOT:
-        return None
-    dot = symbol.clone()
-    dot.setSize(_SMALLEST_DOT)
-    return dot
 
 
 def _wrapped(sheet: Sheet, text: str, width: float) -> str:
@@ -127,6 +112,7 @@ def _set_type(sheet: Sheet, legend: QgsLayoutItemLegend) -> None:
     legend.setBoxSpace(0)
     legend.setSymbolWidth(_SWATCH_WIDTH)
     legend.setSymbolHeight(4)
+    legend.setMinimumSymbolSize(1.4)  # one of many places is too small to show its colour alone
     legend.setBackgroundEnabled(False)
     legend.setStyleMargin(Part.Symbol, QgsLegendStyle.Side.Top, 2.0 * sheet.page.type_scale**2)
     legend.setStyleMargin(Part.SymbolLabel, QgsLegendStyle.Side.Left, _SWATCH_GAP)

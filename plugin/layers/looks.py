@@ -43,7 +43,6 @@ class Look(Enum):
     END_AREAS = "end_areas"  # role (source, target, or outside for the town's limit), [name]
     CLOSED_AREAS = "closed_areas"  # name
     HAZARD = "hazard"
-    LEADERS = "leaders"  # a figure's lines to its labels. It puts them on top
     ROADS = "roads"  # under a figure: main, density (millimetres of road in a square one)
 
     @property
@@ -83,7 +82,6 @@ class Look(Enum):
             Look.END_AREAS: tr("Source and target areas"),
             Look.CLOSED_AREAS: tr("Closed areas"),
             Look.HAZARD: tr("Hazard zones"),
-            Look.LEADERS: tr("Lines to labels"),
             Look.ROADS: tr("Roads"),
         }[self]
 

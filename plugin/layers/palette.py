@@ -11,7 +11,7 @@ from qgis.PyQt.QtGui import QColor
 INK = "#1f2933"
 QUIET_INK = "#52606d"
 PAPER = "#ffffff"
-CLEAR = "0,0,0,0"
+CLEAR = "transparent"
 ROAD = "#b4b7ba"
 MAIN_ROAD = "#9aa0a6"
 

@@ -7,7 +7,7 @@ Its layers are listed there by id, so a copy that the user makes is theirs, and 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -108,7 +108,7 @@ class ResultLayers:
 
     def _find(self, scenario: str, analysis: str) -> _Group | None:
         """Groups of a later version of HoleCut are left alone."""
-        for node in _groups_below(self._project.layerTreeRoot()):
+        for node in self._project.layerTreeRoot().findGroups(recursive=True):
             group = _Group(self._project, node)
             key = group.get("key"), group.get("analysis") or _FIRST_ANALYSIS
             if group.get("version") in KNOWN_VERSIONS and key == (scenario, analysis):
@@ -199,9 +199,3 @@ class _Group:
 
 
 _NEEDING_A_LEGEND = (Look.PATHS, Look.TARGETS, Look.ROADS_AT_RISK, Look.LEFT_OUT)
-
-
-def _groups_below(parent: QgsLayerTreeGroup) -> Iterator[QgsLayerTreeGroup]:
-    for node in parent.findGroups():
-        yield node
-        yield from _groups_below(node)

@@ -286,10 +286,6 @@ def _roads(table: Table, beside: bool) -> Style:
     return Style([Rule(tr("Main road"), main, '"main"'), Rule(tr("Road"), minor, "ELSE")])
 
 
-def _leaders(table: Table, beside: bool) -> Style:
-    return Style([Rule(table.title, line(stroke(palette.PAPER, 0.7), stroke(palette.INK, 0.25)))])
-
-
 def _plain(table: Table, beside: bool) -> Style:
     colour = palette.SELECTION if table.look is Look.SELECTION else palette.SUGGESTION
     symbols = (
@@ -417,6 +413,5 @@ _STYLES: dict[Look, Callable[[Table, bool], Style]] = {
     Look.END_AREAS: _end_areas,
     Look.CLOSED_AREAS: _closed_areas,
     Look.HAZARD: _hazard,
-    Look.LEADERS: _leaders,
     Look.ROADS: _roads,
 }

@@ -6,8 +6,7 @@ A label shows a field's value as it is: never as markup or an expression.
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from qgis.core import (
     QgsCentroidFillSymbolLayer,
@@ -30,7 +29,7 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QPointF
+from qgis.PyQt.QtCore import QPointF, Qt
 from qgis.PyQt.QtGui import QColor, QFont, QFontInfo, QFontMetricsF
 
 from ..common import compat
@@ -93,17 +92,13 @@ def stroke(
     colour: str, width: float, dashes: str = "", offset: float = 0, level: int = 0
 ) -> QgsSymbolLayer:
     """`dashes` are lengths of dash and gap, as in "2;1". Higher levels cover lower ones."""
-    layer = QgsSimpleLineSymbolLayer.create(
-        _properties(
-            line_color=colour,
-            line_width=width,
-            offset=offset,
-            joinstyle="round",
-            capstyle="flat" if dashes else "round",
-            use_custom_dash=int(bool(dashes)),
-            customdash=dashes or "1;1",
-        )
-    )
+    layer = QgsSimpleLineSymbolLayer(QColor(colour), width)
+    layer.setOffset(offset)
+    layer.setPenJoinStyle(Qt.PenJoinStyle.RoundJoin)
+    layer.setPenCapStyle(Qt.PenCapStyle.FlatCap if dashes else Qt.PenCapStyle.RoundCap)
+    if dashes:
+        layer.setUseCustomDashPattern(True)
+        layer.setCustomDashVector([float(length) for length in dashes.split(";")])
     layer.setRenderingPass(level)
     return layer
 
@@ -133,9 +128,11 @@ def hatch(colour: str, rising: bool = True) -> QgsSymbolLayer:
 def dot(
     shape: str, size: float, colour: str, rim: str = palette.PAPER, rim_width: float = 0.4
 ) -> QgsSymbolLayer:
-    return QgsSimpleMarkerSymbolLayer.create(
-        _properties(name=shape, size=size, color=colour, outline_color=rim, outline_width=rim_width)
-    )
+    layer = QgsSimpleMarkerSymbolLayer.create({"name": shape, "size": str(size)})
+    layer.setColor(QColor(colour))
+    layer.setStrokeColor(QColor(rim))
+    layer.setStrokeWidth(rim_width)
+    return layer
 
 
 def character(text: str, size: float, colour: str) -> QgsSymbolLayer:
@@ -221,13 +218,9 @@ def numbered(pattern: str, field: str) -> str:
     return f"replace({QgsExpression.quotedString(pattern)}, '{{number}}', to_string(\"{field}\"))"
 
 
-def _stack(symbol: QgsSymbol, layers: Iterable[QgsSymbolLayer]) -> QgsSymbol:
-    for layer in layers:
+def _stack(symbol: QgsSymbol, layers: tuple[QgsSymbolLayer, ...]) -> QgsSymbol:
+    for layer in layers:  # given to the constructor, they would be freed twice
         symbol.appendSymbolLayer(layer)
     symbol.deleteSymbolLayer(0)
     symbol.setClipFeaturesToExtent(False)  # or dashes and centres would shift with the view
     return symbol
-
-
-def _properties(**values: Any) -> dict[str, str]:
-    return {name: str(value) for name, value in values.items()}

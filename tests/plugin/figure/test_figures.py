@@ -26,7 +26,7 @@ from holecut.plugin.figure import Chart, Figure, Page, Panel, Pen, Series
 from holecut.plugin.figure.backdrop import road_table
 from holecut.plugin.figure.composing import compose
 from holecut.plugin.figure.page import SIZES, text_size
-from holecut.plugin.layers import Look, ResultLayers, Shown, layer_of
+from holecut.plugin.layers import Look, ResultLayers, Shown, layer_of, palette
 from holecut.plugin.layers.symbols import Rule, Style, area, label, text_format, wash
 from holecut.solver import Cancelled, HoleCutError
 from holecut.solver.internal import Progress
@@ -157,15 +157,13 @@ def test_nothing_overlaps_or_leaves_the_page(roads, paper, portrait):
             assert not any(map(box.intersects, boxes[:index])), parts[index].id()
 
 
-def test_a_label_never_lies_in_another_shape_or_label(roads):
+def test_a_label_never_lies_in_another_shape_or_label(roads, tmp_path):
     """The middle disaster is hemmed in, so its label has to stand off."""
     ring = [(2000 + 430 * math.cos(turn), 1500 + 430 * math.sin(turn)) for turn in range(6)]
     holes = [(disk(*at, 200), n, "Long Bridge") for n, at in enumerate([(2000, 1500), *ring], 1)]
     tables = table(Look.HOLES, "hole roads", *holes), answer()[1], answer()[3]
     composition = composed(figure_of(tables, roads))
-    leaders, _, disasters, protection, _ = composition.layers
-    hemmed_in = next(disasters.getFeatures()).geometry()
-    assert any(each.geometry().distance(hemmed_in) < 20 for each in leaders.getFeatures())
+    _, disasters, protection, _ = composition.layers
     metres = composition.maps[0].extent().width() / composition.maps[0].rect().width()
     size = text_size("Disaster 1\nLong Bridge", disasters.labeling().settings().format())
     boxes = [
@@ -181,6 +179,13 @@ def test_a_label_never_lies_in_another_shape_or_label(roads):
     assert not any(one.intersects(other) for one, other in itertools.combinations(boxes, 2))
     nearest_other = min(boxes[0].distance(each) for each in shapes[1:7])
     assert nearest_other > 3.5 * metres  # or it would pass for that one's label
+    page = Page(dpi=254)
+    figure.export(figure_of(tables, roads), tmp_path / "a.png", page=page)
+    (shown,), image = composition.maps, QImage(str(tmp_path / "a.png"))
+    leader = boxes[0].shortestLine(shapes[0]).centroid().asPoint()
+    at = (shown.mapToScene(shown.mapToItemCoords(leader.toQPointF())) * 10).toPoint()
+    near = itertools.product(range(at.x() - 6, at.x() + 7), range(at.y() - 6, at.y() + 7))
+    assert palette.INK in {image.pixelColor(x, y).name() for x, y in near}, "a line leads to it"
 
 
 @pytest.mark.parametrize("paper", ["A5", "A4", "16:9"])

@@ -53,7 +53,7 @@ def drawn_as(layer):
 
 def test_every_look_draws_each_of_its_features_by_one_line_of_the_legend():
     tables = (*answer(), *other_looks())
-    assert {table.look for table in tables} == set(Look) - {Look.ROADS, Look.LEADERS}
+    assert {table.look for table in tables} == set(Look) - {Look.ROADS}
     for table in tables:
         assert len(drawn_as(layer_of(table))) == len(table.rows), table.look
 
