@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import numpy as np
 from qgis.core import (
     QgsCoordinateTransform,
@@ -20,6 +22,7 @@ from qgis.core import (
 from ...solver.internal import Progress
 from ..layers import Look, Table, is_result
 from ..road_layer import Roads
+from .description import Figure
 
 _FINEST = 0.05  # millimetres on the page: detail that no printer shows
 _MAIN_RANK = 2
@@ -81,14 +84,25 @@ def _trails(edges: np.ndarray) -> tuple[np.ndarray, list[int]]:
     return nodes[passed], starts
 
 
-def visible_layers() -> list[QgsMapLayer]:
-    """The project's, but for results. Topmost first."""
-    tree = QgsProject.instance().layerTreeRoot()
-    visible = {layer.id() for layer in tree.checkedLayers()}
-    return [each for each in tree.layerOrder() if each.id() in visible and not is_result(each)]
+def other_layers(
+    figure: Figure, roads: Roads, left_out: Collection[str]
+) -> tuple[list[QgsMapLayer], list[str]]:
+    """The project's visible layers that lie under the roads, topmost first; and all credits.
+
+    The figure's own credit stands for the roads', perhaps as edited. Other layers add theirs.
+    """
+    project, credits = QgsProject.instance(), [figure.credit]
+    tree, is_drawn = project.layerTreeRoot(), figure.has_backdrop and not roads.plane.is_local
+    ticked = {layer.id() for layer in tree.checkedLayers() if is_drawn and not is_result(layer)}
+    visible = [layer for layer in tree.layerOrder() if layer.id() in ticked.difference(left_out)]
+    under = [layer for layer in visible if not _is_unstyled_area(layer)]
+    for layer in filter(None, [*map(project.mapLayer, left_out), *under]):
+        texts = _credits_of(layer, roads)
+        credits += [text for text in texts if text not in figure.credit + roads.credit]
+    return under, credits
 
 
-def is_unstyled_area(layer: QgsMapLayer) -> bool:
+def _is_unstyled_area(layer: QgsMapLayer) -> bool:
     """Whether its polygons still have QGIS's solid fill of a random colour, and its black rim.
 
     Such a layer was loaded as data, and would drown the map.
@@ -104,7 +118,7 @@ def is_unstyled_area(layer: QgsMapLayer) -> bool:
     return is_opaque and all(fill.get(key) == default.properties()[key] for key in keys)
 
 
-def credits_of(layer: QgsMapLayer, roads: Roads) -> list[str]:
+def _credits_of(layer: QgsMapLayer, roads: Roads) -> list[str]:
     """None for a layer that lies far from the roads."""
     around = QgsRectangle(*roads.joined.xy.min(0), *roads.joined.xy.max(0))
     try:

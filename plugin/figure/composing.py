@@ -6,140 +6,72 @@ Any thread may compose. The bulk of the work stays there, and short steps go to 
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
 from functools import partial
-
-from qgis.core import (
-    QgsLayoutItemMap,
-    QgsMapLayer,
-    QgsPrintLayout,
-    QgsProject,
-    QgsRectangle,
-    QgsVectorLayer,
-)
+from typing import Any, Callable, TypeVar
 
 from ...solver import HoleCutError
 from ...solver.internal import Progress
 from ..common.i18n import tr
 from ..common.threads import on_main_thread
 from ..layers import layer_of
-from ..road_layer import Roads
-from . import backdrop, labelling, legend, maps
+from . import backdrop, labelling, maps
 from .chart import add_chart
 from .description import Figure, Panel
 from .extents import close_up, extents, in_plane
-from .page import BODY, CREDIT, HEADING, LEAD, NOTE, SUBTITLE, TITLE, Box, Page, Sheet
+from .legend import add_legend
+from .page import BODY, CREDIT, GUTTER, HEADING, LEAD, NOTE, SUBTITLE, TITLE, Box, Page, Sheet
 
-_MARGIN = 11.0  # like the next three, in millimetres on A4
-_GUTTER = 6.0
-_LEGEND_COLUMN = 62.0
+T = TypeVar("T")
+
+_MARGIN = 11.0  # on A4
 _SMALLEST_MAP = 25.0
-
-
-@dataclass(frozen=True)
-class Composition:
-    """A layout, and the layers made for it, which live only as long as this does."""
-
-    layout: QgsPrintLayout
-    layers: list[QgsVectorLayer] = field(default_factory=list)
-    maps: list[QgsLayoutItemMap] = field(default_factory=list)
 
 
 def compose(
     figure: Figure, page: Page, left_out: Collection[str], progress: Progress, spare: float = 1
-) -> Composition:
+) -> Sheet:
     """`left_out` are the ids of layers that stay out of the backdrop.
 
     The roads reach `spare` times as far as the maps show, for a user who will move those.
     """
-    step = partial(on_main_thread, progress=progress)
-    sheet = step(partial(Sheet, page))
-    composition = Composition(sheet.layout)
-    room = step(lambda: _add_texts(sheet, figure, _credit(figure, left_out)))
-    if (chart := figure.chart) is not None:
-        step(lambda: add_chart(sheet, chart, _enough(room.inset(bottom=3))))
-        return composition
+
+    def step(job: Callable[..., T], *arguments: Any) -> T:
+        return on_main_thread(partial(job, *arguments), progress)
+
+    sheet = step(Sheet, page)
+    if figure.chart is not None:
+        room = step(_add_texts, sheet, figure, [figure.credit])
+        step(add_chart, sheet, figure.chart, _enough(room.inset(bottom=3)))
+        return sheet
     roads = figure.roads
     assert roads is not None, "a map needs the roads that `Figure.on` gives"
-    panels = [in_plane(panel, roads.plane, progress.part(0, 0.2)) for panel in figure.panels]
-    results = [[step(partial(layer_of, table)) for table in panel.tables] for panel in panels]
-    room, corner = step(lambda: _add_legend(sheet, results, room))
-    frames = step(lambda: _add_panel_texts(sheet, panels, room))
-    views = list(zip(panels, results, frames, extents(panels, roads, frames[0])))
-    if corner and (detail := close_up(panels[0], views[0][-1], corner)):
-        corner = corner._replace(y=frames[0].bottom - corner.height)
-        step(
-            lambda: sheet.text_below(
-                "heading",
-                tr("Close-up"),
-                HEADING,
-                corner.inset(top=-9, bottom=corner.height + 1),
-                0,
-            )
-        )
-        views.append(
-            (
-                panels[0],
-                [step(partial(layer_of, table)) for table in panels[0].tables],
-                corner,
-                detail,
-            )
-        )
-    for done, (panel, layers, frame, extent) in enumerate(views):
+    shown = [in_plane(panel.tables, roads.plane, progress.part(0, 0.2)) for panel in figure.panels]
+    results = [[step(layer_of, table) for table in tables] for tables in shown]
+    under, credits = step(backdrop.other_layers, figure, roads, left_out)
+    room = step(_add_texts, sheet, figure, credits)
+    room, corner = step(add_legend, sheet, results, room)
+    frames = step(_add_panel_texts, sheet, figure.panels, room)
+    views = list(zip(shown, results, frames, extents(shown, roads, frames[0])))
+    height = min(corner.height - maps.SCALE_STRIP - 2 * GUTTER, 1.2 * corner.width)
+    corner = corner._replace(y=frames[0].bottom - height, height=height)
+    if height > 0.7 * corner.width and (detail := close_up(shown[0], views[0][-1], corner)):
+        step(sheet.text_at, "heading", tr("Close-up"), HEADING, corner.x, corner.y - 3.5)
+        views.append((shown[0], [step(layer_of, table) for table in shown[0]], corner, detail))
+    for done, (tables, layers, frame, extent) in enumerate(views):
         progress(0.3 + 0.7 * done / len(views))
-        places = labelling.places(panel.tables, extent, frame, progress)
-        for layer, table in zip(layers, panel.tables):
-            if table in places:
-                step(partial(labelling.pin, layer, places[table]))
+        for table, places in labelling.places(tables, extent, frame, progress).items():
+            step(labelling.pin, layers[tables.index(table)], places)
         scale = extent.width() / frame.width
-        streets = backdrop.road_table(roads, extent.scaled(spare), scale, progress)
-        layers.append(step(partial(layer_of, streets)))
-        composition.layers.extend(layers)
-        add = partial(_add_map, sheet, figure, roads, layers, left_out, frame, extent)
-        composition.maps.append(step(add))
-    return composition
+        streets = step(layer_of, backdrop.road_table(roads, extent.scaled(spare), scale, progress))
+        sheet.layers += [*layers, streets]
+        step(maps.add_map, sheet, roads.plane, [*layers, streets, *under], frame, extent)
+    return sheet
 
 
-def _add_map(
-    sheet: Sheet,
-    figure: Figure,
-    roads: Roads,
-    layers: Sequence[QgsMapLayer],
-    left_out: Collection[str],
-    frame: Box,
-    extent: QgsRectangle,
-) -> QgsLayoutItemMap:
-    plane = roads.plane
-    under = [each for each in _under(figure, roads) if each.id() not in left_out]
-    under = [each for each in under if not backdrop.is_unstyled_area(each)]
-    item = maps.add_map(sheet, plane.crs, [*layers, *under], frame, extent)
-    if not plane.is_local:
-        maps.add_north_arrow(sheet, item, frame)
-    return item
-
-
-def _under(figure: Figure, roads: Roads) -> list[QgsMapLayer]:
-    is_drawn = figure.has_backdrop and not roads.plane.is_local
-    return backdrop.visible_layers() if is_drawn else []
-
-
-def _credit(figure: Figure, left_out: Collection[str]) -> str:
-    """The figure's own stands for the roads', perhaps as edited. All other layers add theirs."""
-    sources, inputs = (
-        [figure.credit],
-        list(filter(None, map(QgsProject.instance().mapLayer, left_out))),
-    )
-    if figure.panels and (roads := figure.roads):
-        for layer in (*inputs, *_under(figure, roads)):
-            texts = backdrop.credits_of(layer, roads)
-            sources += [text for text in texts if text not in figure.credit + roads.credit]
-    listed = "; ".join(dict.fromkeys(filter(None, sources)))
-    return tr("Data: {sources}").format(sources=listed) if listed else ""
-
-
-def _add_texts(sheet: Sheet, figure: Figure, credit: str) -> Box:
+def _add_texts(sheet: Sheet, figure: Figure, credits: Sequence[str]) -> Box:
     """What is left of the page is returned."""
-    page = sheet.page
+    page, sources = sheet.page, "; ".join(dict.fromkeys(filter(None, credits)))
+    credit = tr("Data: {sources}").format(sources=sources) if sources else ""
     margin = _MARGIN * page.type_scale**2
     room = Box(0, 0, page.width, page.height).inset(margin, margin, margin, 0.8 * margin)
     room = sheet.text_above("title", figure.title, TITLE, room, 1)
@@ -149,36 +81,9 @@ def _add_texts(sheet: Sheet, figure: Figure, credit: str) -> Box:
     return sheet.text_below("caption", figure.lead, LEAD, room, 1.5)
 
 
-def _add_legend(
-    sheet: Sheet, results: Sequence[Sequence[QgsVectorLayer]], room: Box
-) -> tuple[Box, Box | None]:
-    """Beside a single map on a wide page if it fits there, and otherwise in a band below.
-
-    Gives the room that is left for the maps, and any that is free under the legend.
-    """
-    entries = legend.entries_of(results)
-    width = _LEGEND_COLUMN * sheet.page.type_scale
-    if not entries:
-        return room, None
-    if len(results) == 1 and not sheet.page.portrait:
-        (column,) = legend.add_columns(sheet, entries, 1, width)
-        if column.height <= room.height:
-            column.place(room.right - width, room.y)
-            free = min(room.height - column.height - maps.SCALE_STRIP - 2 * _GUTTER, 1.2 * width)
-            corner = Box(room.right - width, 0, width, free) if free > 0.7 * width else None
-            return room.inset(right=width + _GUTTER), corner
-        sheet.layout.removeLayoutItem(column.item)
-    cells = room.columns(round(room.width / (width + _GUTTER)), _GUTTER)
-    columns = legend.add_columns(sheet, entries, len(cells), cells[0].width)
-    room = room.inset(bottom=max(column.height for column in columns) + 4)
-    for column, cell in zip(columns, cells):
-        column.place(cell.x, room.bottom + 1.5)
-    return room, None
-
-
 def _add_panel_texts(sheet: Sheet, panels: Sequence[Panel], room: Box) -> list[Box]:
     """The frames left for the maps, all of one size and in line."""
-    cells = (room.rows if sheet.page.portrait else room.columns)(len(panels), _GUTTER)
+    cells = (room.rows if sheet.page.portrait else room.columns)(len(panels), GUTTER)
     top = bottom = 0.0
     for panel, cell in zip(panels, cells):
         rest = sheet.text_above("heading", panel.heading, HEADING, cell, 0.8)

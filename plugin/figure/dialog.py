@@ -34,7 +34,7 @@ from ..common.i18n import tr
 from . import output
 from .description import Figure
 from .extents import suits_portrait
-from .page import HIGHEST_DPI, LOWEST_DPI, SIZES, Page
+from .page import SIZES, Page
 
 Role = QDialogButtonBox.ButtonRole
 
@@ -92,7 +92,6 @@ class FigureDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(520)
         self._make_fields()
-        self._make_buttons()
         self._lay_out()
         self._recall()
         self._choose()
@@ -115,59 +114,44 @@ class FigureDialog(QDialog):
             super().reject()
 
     def _make_fields(self) -> None:
-        self.choice = QComboBox()
-        self.choice.addItems([figure.kind for figure in self._figures])
-        self.title = QLineEdit()
-        self.credit = QLineEdit()
+        self._fields = QWidget()
+        form = QFormLayout(self._fields)
+        form.setContentsMargins(0, 0, 0, 0)
+
+        def row(title: str, field: Any, *choices: str) -> Any:
+            form.addRow(title, field)
+            for choice in choices:
+                field.addItem(choice)
+            return field
+
+        self.choice = row(tr("&Figure"), QComboBox(), *(each.kind for each in self._figures))
+        self.title = row(tr("&Title"), QLineEdit())
+        self.credit = row(tr("Data &credit"), QLineEdit())
         self.credit.setPlaceholderText(tr("The road layer names no source. Type one here."))
-        self.paper = QComboBox()
-        self.paper.addItems(list(SIZES))
-        self.orientation = QComboBox()
-        self.orientation.addItems([tr("Landscape"), tr("Portrait")])
-        self.dpi = QSpinBox()
-        self.dpi.setRange(LOWEST_DPI, HIGHEST_DPI)
-        self.dpi.setSuffix(tr(" dpi"))
-        self.backdrop = QCheckBox(tr("Draw the map's other &visible layers too"))
+        self.backdrop = row("", QCheckBox(tr("Draw the map's other &visible layers too")))
         self.backdrop.setChecked(True)
-        self.file_type = QComboBox()
-        for suffix in output.SUFFIXES:
-            self.file_type.addItem(suffix[1:].upper(), suffix)
-        self.file = QgsFileWidget()
+        self.paper = row(tr("&Page size"), QComboBox(), *SIZES)
+        self.orientation = row(tr("&Orientation"), QComboBox(), tr("Landscape"), tr("Portrait"))
+        self.dpi = row(tr("&Resolution"), QSpinBox(minimum=72, maximum=600, suffix=tr(" dpi")))
+        self.file_type = row(tr("For&mat"), QComboBox(), *output.FORMATS)
+        self.file = row(tr("F&ile"), QgsFileWidget())
         self.file.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
         self.file.setFilter(output.FILE_FILTER)
         self.file.setConfirmOverwrite(False)  # the button says "Replace" instead
         self.file.setFocusProxy(self.file.lineEdit())
-        self.problem = QLabel()
-        self.problem.setTextFormat(Qt.TextFormat.PlainText)
-        self.problem.setWordWrap(True)
-        self.progress = QProgressBar()
-        self.progress.hide()
-
-    def _make_buttons(self) -> None:
-        self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self._buttons.rejected.connect(self.reject)
-        designer = tr("Open in layout &designer")
-        self.designer_button = self._buttons.addButton(designer, Role.ActionRole)
-        self.designer_button.clicked.connect(self._open_designer)
-        self.export_button = self._buttons.addButton(tr("&Export"), Role.AcceptRole)
-        self.export_button.setDefault(True)
-        self.export_button.clicked.connect(self._export)
 
     def _lay_out(self) -> None:
-        self._fields = QWidget()
-        form = QFormLayout(self._fields)
-        form.setContentsMargins(0, 0, 0, 0)
-        form.addRow(tr("&Figure"), self.choice)
-        form.addRow(tr("&Title"), self.title)
-        form.addRow(tr("Data &credit"), self.credit)
-        form.addRow("", self.backdrop)
-        form.addRow(tr("&Page size"), self.paper)
-        form.addRow(tr("&Orientation"), self.orientation)
-        form.addRow(tr("&Resolution"), self.dpi)
-        form.addRow(tr("For&mat"), self.file_type)
-        form.addRow(tr("F&ile"), self.file)
+        self.problem = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.progress = QProgressBar(visible=False)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons.rejected.connect(self.reject)
+        self.designer_button = buttons.addButton(tr("Open in layout &designer"), Role.ActionRole)
+        self.designer_button.clicked.connect(lambda: self._start(output.add_to_project))
+        self.export_button = buttons.addButton(tr("&Export"), Role.AcceptRole)
+        self.export_button.setDefault(True)
+        self.export_button.clicked.connect(lambda: self._start(output.export, self._path()))
         column = QVBoxLayout(self)
-        for widget in (self._fields, self.problem, self.progress, self._buttons):
+        for widget in (self._fields, self.problem, self.progress, buttons):
             column.addWidget(widget)
 
     def _recall(self) -> None:
@@ -199,44 +183,38 @@ class FigureDialog(QDialog):
         if not self.file.filePath() or self._path().stem == self._suggested:
             self._suggested = figure.file_stem
             folder = self._path().parent if self.file.filePath() else self._folder
-            self.file.setFilePath(str(folder / (self._suggested + self.file_type.currentData())))
+            self.file.setFilePath(str(folder / (self._suggested + self._suffix())))
         self._follow_file()
 
     def _retype(self) -> None:
-        path, suffix = self._path(), self.file_type.currentData()
-        if path.suffix.lower() in set(output.SUFFIXES) - {suffix}:
-            self.file.setFilePath(str(path.with_suffix(suffix)))
+        path = self._path()
+        if output.format_of(path) not in ("", self.file_type.currentText()):
+            self.file.setFilePath(str(path.with_suffix(self._suffix())))
 
     def _follow_file(self) -> None:
         path = self._path()
-        if path.suffix.lower() in output.SUFFIXES:
-            self.file_type.setCurrentIndex(self.file_type.findData(path.suffix.lower()))
+        self.file_type.setCurrentText(output.format_of(path))
         self.export_button.setEnabled(bool(self.file.filePath()))
         self.export_button.setText(tr("R&eplace file") if os.path.isfile(path) else tr("&Export"))
 
     def _path(self) -> Path:
         """A bare name is taken as a file of the chosen format in the remembered folder."""
         path = self._folder / os.path.expanduser(self.file.filePath() or "figure")
-        return path if path.suffix else Path(f"{path}{self.file_type.currentData()}")
+        return path if path.suffix else Path(f"{path}{self._suffix()}")
 
-    def _page(self) -> Page:
-        portrait = self.orientation.currentIndex() == 1
-        return Page(SIZES[self.paper.currentText()], portrait, self.dpi.value())
+    def _suffix(self) -> str:
+        return f".{self.file_type.currentText().lower()}"
 
-    def _figure(self) -> Figure:
-        figure = self._figures[self.choice.currentIndex()]
-        title, credit = self.title.text(), self.credit.text().strip()
-        return replace(figure, title=title, credit=credit, has_backdrop=self.backdrop.isChecked())
-
-    def _export(self) -> None:
-        path = self._path()
-        self._start(partial(output.export, self._figure(), path, self._inputs, self._page()))
-
-    def _open_designer(self) -> None:
-        self._start(partial(output.add_to_project, self._figure(), self._inputs, self._page()))
-
-    def _start(self, work: Callable[[Progress], Any]) -> None:
-        drawing = self._drawing = _ExportThread(work)
+    def _start(self, draw: Callable[..., Any], *path: Path) -> None:
+        figure = replace(
+            self._figures[self.choice.currentIndex()],
+            title=self.title.text(),
+            credit=self.credit.text().strip(),
+            has_backdrop=self.backdrop.isChecked(),
+        )
+        is_portrait = self.orientation.currentIndex() == 1
+        page = Page(SIZES[self.paper.currentText()], is_portrait, self.dpi.value())
+        drawing = self._drawing = _ExportThread(partial(draw, figure, *path, self._inputs, page))
         self._drawings.difference_update([each for each in self._drawings if each.isFinished()])
         self._drawings.add(drawing)
         drawing.advanced.connect(self.progress.setValue)

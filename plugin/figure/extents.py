@@ -14,7 +14,7 @@ from ...solver.internal import Progress
 from ..layers import Look, Table
 from ..layers.table import extent_of
 from ..road_layer import Plane, Roads
-from .description import Figure, Panel
+from .description import Figure
 from .page import Box
 
 _MARGIN = 10.0  # millimetres round the result, for its labels
@@ -28,23 +28,22 @@ def suits_portrait(figure: Figure) -> bool:
     """One tall map is largest on an upright page, and so are two very wide ones."""
     if not (figure.panels and figure.roads):
         return False
-    wanted = _wanted(figure.panels[0], figure.roads)
+    wanted = _wanted(figure.panels[0].tables, figure.roads)
     width, height = wanted.width(), wanted.height()
     return height > 1.3 * width if len(figure.panels) == 1 else width > 2.2 * height
 
 
-def in_plane(panel: Panel, plane: Plane, progress: Progress) -> Panel:
-    """With its tables topmost first, and none that draws nothing."""
-    tables = [_moved(table, plane, progress) for table in panel.tables if table.dimension <= 2]
-    tables.sort(key=lambda table: table.look.depth)
-    return replace(panel, tables=tuple(table for table in tables if table.rows))
+def in_plane(tables: Sequence[Table], plane: Plane, progress: Progress) -> list[Table]:
+    """Topmost first, and none that draws nothing."""
+    moved = [_moved(table, plane, progress) for table in tables if table.dimension <= 2]
+    return sorted((table for table in moved if table.rows), key=lambda table: table.look.depth)
 
 
-def extents(panels: Sequence[Panel], roads: Roads, frame: Box) -> list[QgsRectangle]:
+def extents(maps: Sequence[Sequence[Table]], roads: Roads, frame: Box) -> list[QgsRectangle]:
     """All at one scale, and the very same ground if they overlap."""
-    wanted = [_wanted(panel, roads) for panel in panels]
+    wanted = [_wanted(tables, roads) for tables in maps]
     if wanted[0].intersects(wanted[-1]):
-        wanted = [extent_of(wanted)] * len(panels)
+        wanted = [extent_of(wanted)] * len(maps)
     margin = 2 * min(_MARGIN, frame.width / 12, frame.height / 12)
     metres_per_millimetre = max(
         max(extent.width() / (frame.width - margin), extent.height() / (frame.height - margin))
@@ -54,9 +53,9 @@ def extents(panels: Sequence[Panel], roads: Roads, frame: Box) -> list[QgsRectan
     return [QgsRectangle.fromCenterAndSize(extent.center(), *size) for extent in wanted]
 
 
-def close_up(panel: Panel, extent: QgsRectangle, frame: Box) -> QgsRectangle | None:
+def close_up(tables: Sequence[Table], extent: QgsRectangle, frame: Box) -> QgsRectangle | None:
     """What a second frame should show, if the disasters lie in a heap on a map of this extent."""
-    holes = [table for table in panel.tables if table.look is Look.HOLES and len(table.rows) > 1]
+    holes = [table for table in tables if table.look is Look.HOLES and len(table.rows) > 1]
     if not holes or _size(holes[0].extent()) > _HEAP * _size(extent):
         return None
     box = holes[0].extent()
@@ -64,7 +63,7 @@ def close_up(panel: Panel, extent: QgsRectangle, frame: Box) -> QgsRectangle | N
     return QgsRectangle.fromCenterAndSize(box.center(), scale * frame.width, scale * frame.height)
 
 
-def _wanted(panel: Panel, roads: Roads) -> QgsRectangle:
+def _wanted(tables: Sequence[Table], roads: Roads) -> QgsRectangle:
     """What must be seen, in the plane: the result, and as much of its ends as costs little room.
 
     So neither a town's whole boundary nor a far target that no route leads to shrinks the rest.
@@ -72,8 +71,8 @@ def _wanted(panel: Panel, roads: Roads) -> QgsRectangle:
     needed: list[QgsRectangle] = []
     welcome: list[QgsRectangle] = []
     all_roads = QgsRectangle(*np.min(roads.joined.xy, 0), *np.max(roads.joined.xy, 0))
-    has_routes = any(table.look is Look.PATHS and table.rows for table in panel.tables)
-    for table in panel.tables:
+    has_routes = any(table.look is Look.PATHS and table.rows for table in tables)
+    for table in tables:
         if table.look in (Look.ENDS, Look.END_AREAS, Look.PROTECTION):
             parts = table.column("kind" if table.look is Look.PROTECTION else "role")
             musts = ("source", "disk", "ground", *["target"] * (not has_routes))

@@ -5,12 +5,10 @@ from __future__ import annotations
 import math
 import textwrap
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from qgis.core import (
     QgsLayoutItemLegend,
     QgsLayoutPoint,
-    QgsLayoutSize,
     QgsLegendRenderer,
     QgsLegendStyle,
     QgsMapLayerLegendUtils,
@@ -20,75 +18,72 @@ from qgis.core import (
 from ..common import compat
 from ..common.i18n import tr
 from ..layers import Look, look_of
-from .page import BODY, Sheet, literal, unbroken
+from .page import BODY, GUTTER, Box, Sheet, literal, unbroken
 
 Part = compat.moved_enum("LegendComponent", QgsLegendStyle, "Style")
+Sign = tuple[QgsVectorLayer, int, str]  # a layer, the place of one of its rules, and the text
 
+_COLUMN = 62.0  # millimetres on A4
 _SWATCH_WIDTH = 8.0
 _SWATCH_GAP = 2.8
 
 
-class Sign(NamedTuple):
-    layer: QgsVectorLayer
-    rule: int  # its place among the layer's rules
-    text: str
+def add_legend(
+    sheet: Sheet, results: Sequence[Sequence[QgsVectorLayer]], room: Box
+) -> tuple[Box, Box]:
+    """Beside a single map on a wide page if it fits there, and otherwise in a band below.
 
-
-class LegendColumn(NamedTuple):
-    item: QgsLayoutItemLegend
-    width: float
-    height: float
-
-    def place(self, x: float, y: float) -> None:
-        self.item.attemptMove(QgsLayoutPoint(x, y))
-        self.item.attemptResize(QgsLayoutSize(self.width, self.height))
-
-
-def entries_of(panels: Sequence[Sequence[QgsVectorLayer]]) -> list[Sign]:
-    """`panels` holds each map's result layers."""
-    layers = [layer for panel in reversed(panels) for layer in panel]
-    entries: dict[str, Sign] = {}
-    for layer in sorted(layers, key=lambda layer: look_of(layer).depth):
-        for rule, text in enumerate(_texts(layer, is_shared=len(panels) > 1)):
-            entries.setdefault(text, Sign(layer, rule, text))
-    return list(entries.values())
-
-
-def add_columns(
-    sheet: Sheet, entries: Sequence[Sign], count: int, width: float
-) -> list[LegendColumn]:
-    """At most `count` columns of at most `width`, not yet in place.
-
-    Each is a legend of its own, because QGIS shares entries out unevenly among a legend's columns.
+    `results` holds each map's layers. Gives the room left for the maps, and that under the legend.
     """
-    rows = max(math.ceil(len(entries) / count), 1)
-    return [_add_column(sheet, entries[n : n + rows], width) for n in range(0, len(entries), rows)]
+    signs, width = _signs(results), _COLUMN * sheet.page.type_scale
+    if signs and len(results) == 1 and not sheet.page.portrait:
+        side = room.inset(left=room.width - width)
+        legend = _add_column(sheet, signs, side)
+        if (height := legend.rect().height()) <= room.height:
+            return room.inset(right=width + GUTTER), side.inset(top=height)
+        sheet.layout.removeLayoutItem(legend)
+    # Each column is a legend, because QGIS shares signs out unevenly among a legend's columns.
+    cells = room.columns(round(room.width / (width + GUTTER)), GUTTER)
+    rows = math.ceil(len(signs) / len(cells)) or 1
+    starts = range(0, len(signs), rows)
+    legends = [_add_column(sheet, signs[n : n + rows], cell) for n, cell in zip(starts, cells)]
+    room = room.inset(bottom=max((each.rect().height() + 4 for each in legends), default=0))
+    for legend in legends:
+        legend.attemptMove(QgsLayoutPoint(legend.x(), room.bottom + 1.5))
+    return room, room._replace(height=0)
 
 
-def _texts(layer: QgsVectorLayer, is_shared: bool) -> list[str]:
+def _signs(results: Sequence[Sequence[QgsVectorLayer]]) -> list[Sign]:
     """Two maps differ in their lengths and names, so their one legend gives none."""
-    if is_shared and look_of(layer) is Look.PATHS:
-        return [tr("Routes, by colour and number")]
-    texts = [item.label() for item in layer.renderer().legendSymbolItems()]
-    return [text.partition(": ")[0] for text in texts] if is_shared else texts
+    layers = [layer for layers in reversed(results) for layer in layers]
+    signs: dict[str, Sign] = {}
+    for layer in sorted(layers, key=lambda layer: look_of(layer).depth):
+        texts = [item.label() for item in layer.renderer().legendSymbolItems()]
+        if len(results) > 1 and look_of(layer) is Look.PATHS:
+            texts = [tr("Routes, by colour and number")]
+        elif len(results) > 1:
+            texts = [text.partition(": ")[0] for text in texts]
+        for rule, text in enumerate(texts):
+            signs.setdefault(text, (layer, rule, text))
+    return list(signs.values())
 
 
-def _add_column(sheet: Sheet, entries: Sequence[Sign], width: float) -> LegendColumn:
-    legend = sheet.add(QgsLayoutItemLegend(sheet.layout), "legend")
+def _add_column(sheet: Sheet, signs: Sequence[Sign], room: Box) -> QgsLayoutItemLegend:
+    legend = QgsLayoutItemLegend(sheet.layout)
     compat.detach_legend(legend)
     legend.model().rootGroup().removeAllChildren()
-    for layer in dict.fromkeys(entry.layer for entry in entries):
-        own = [entry for entry in entries if entry.layer is layer]
+    for layer in dict.fromkeys(layer for layer, _, _ in signs):
+        texts = {rule: text for owner, rule, text in signs if owner is layer}
         node = legend.model().rootGroup().addLayer(layer)
         QgsLegendRenderer.setNodeLegendStyle(node, Part.Hidden)
-        QgsMapLayerLegendUtils.setLegendNodeOrder(node, [entry.rule for entry in own])
-        for entry in own:
-            text = _wrapped(sheet, entry.text, width - _SWATCH_WIDTH - _SWATCH_GAP)
-            QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, entry.rule, literal(text))
+        QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(texts))
+        for rule, text in texts.items():
+            wrapped = _wrapped(sheet, text, room.width - _SWATCH_WIDTH - _SWATCH_GAP)
+            QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, rule, literal(wrapped))
         legend.model().refreshLayerLegend(node)
     _set_type(sheet, legend)
     size = QgsLegendRenderer(legend.model(), legend.legendSettings()).minimumSize()
-    return LegendColumn(legend, size.width(), size.height())
+    return sheet.add(legend, "legend", Box(room.x, room.y, size.width(), size.height()))
 
 
 def _wrapped(sheet: Sheet, text: str, width: float) -> str:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Sequence
 from pathlib import Path
 
 from qgis.core import (
@@ -20,10 +19,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ..common.crs import Crs
 from ..common.i18n import tr
 from ..layers import palette
 from ..layers.symbols import line, stroke
+from ..road_layer import Plane
 from .page import CREDIT, Box, Sheet, round_step
 
 SCALE_STRIP = 9.0  # millimetres under the map, so that the bar and the arrow hide nothing
@@ -31,11 +30,11 @@ _NORTH_ARROW = Path(__file__).parents[2] / "resources" / "north.svg"
 
 
 def add_map(
-    sheet: Sheet, crs: Crs, layers: Sequence[QgsMapLayer], frame: Box, extent: QgsRectangle
-) -> QgsLayoutItemMap:
+    sheet: Sheet, plane: Plane, layers: list[QgsMapLayer], frame: Box, extent: QgsRectangle
+) -> None:
     item = sheet.add(QgsLayoutItemMap(sheet.layout), "map", frame)
-    item.setCrs(crs)
-    item.setLayers(list(layers))
+    item.setCrs(plane.crs)
+    item.setLayers(layers)
     item.setKeepLayerSet(True)
     item.setExtent(extent)
     item.setFrameEnabled(True)
@@ -43,10 +42,12 @@ def add_map(
     item.setFrameStrokeWidth(QgsLayoutMeasurement(0.2))
     item.setLabelMargin(QgsLayoutMeasurement(0.3))
     _add_scale_bar(sheet, item, frame)
-    return item
+    if not plane.is_local:
+        _add_north_arrow(sheet, item, frame)
+    sheet.maps.append(item)
 
 
-def add_north_arrow(sheet: Sheet, item: QgsLayoutItemMap, frame: Box) -> None:
+def _add_north_arrow(sheet: Sheet, item: QgsLayoutItemMap, frame: Box) -> None:
     """Embedded, so that a saved layout needs no file of the plugin's."""
     arrow = QgsLayoutItemPicture(sheet.layout)
     drawing = base64.b64encode(_NORTH_ARROW.read_bytes()).decode()

@@ -19,23 +19,28 @@ from ...solver.internal import Callback, Progress
 from ..common.files import replacing, storable
 from ..common.i18n import tr
 from ..common.threads import on_main_thread
-from .composing import Composition, compose
+from .composing import compose
 from .description import Figure
 from .extents import suits_portrait
-from .page import Page
+from .page import Page, Sheet
 from .painting import paint, paint_pdf
 
 FILE_FILTER = "PNG (*.png);;PDF (*.pdf);;SVG (*.svg)"
-SUFFIXES = (".png", ".pdf", ".svg")
+FORMATS = ("PNG", "PDF", "SVG")
 
 _THUMBNAIL = (140.0, 98.0)
 _INCH = 25.4
 
 
+def format_of(path: Path) -> str:
+    """Empty if its suffix is none of a figure's."""
+    return next((name for name in FORMATS if path.suffix.upper() == f".{name}"), "")
+
+
 def check_path(path: str | Path) -> None:
     """Refuse a path that no figure can be written to, before any work is done for it."""
     path = Path(path)
-    if path.suffix.lower() not in SUFFIXES:
+    if not format_of(path):
         text = tr("A figure cannot be written as “{file}”. End the name in .png, .pdf or .svg.")
         raise HoleCutError(text.format(file=path.name))
     if not path.parent.is_dir():
@@ -57,9 +62,9 @@ def export(
     check_path(path)
     stages, suffix = Progress(progress), Path(path).suffix.lower()
     page = page or Page(portrait=suits_portrait(figure))
-    composition = compose(figure, page, left_out, stages.part(0, 0.4))
+    sheet = compose(figure, page, left_out, stages.part(0, 0.4))
     with replacing(Path(path), suffix) as draft:
-        if not _write(composition, draft, suffix, page, stages.part(0.4, 0.95)):
+        if not _write(sheet, draft, suffix, stages.part(0.4, 0.95)):
             text = tr("{file} could not be written. Free some disk space, or lower the resolution.")
             raise HoleCutError(text.format(file=path))
         stages(1)
@@ -84,19 +89,19 @@ def add_to_project(
     Its layers are its own, in a hidden group, so later runs cannot belie its caption.
     """
     stages = Progress(progress)
-    composition = compose(figure, page or Page(), left_out, stages, spare=2)
-    return on_main_thread(lambda: _add(composition, figure.title or figure.kind), stages)
+    sheet = compose(figure, page or Page(), left_out, stages, spare=2)
+    return on_main_thread(lambda: _add(sheet, figure.title or figure.kind), stages)
 
 
-def _add(composition: Composition, title: str) -> QgsPrintLayout:
-    project, layout, title = QgsProject.instance(), composition.layout, storable(title)
+def _add(sheet: Sheet, title: str) -> QgsPrintLayout:
+    project, layout, title = QgsProject.instance(), sheet.layout, storable(title)
     names = itertools.chain([title], (f"{title} ({number})" for number in itertools.count(2)))
     name = next(name for name in names if project.layoutManager().layoutByName(name) is None)
-    if composition.layers:
+    if sheet.layers:
         group = project.layerTreeRoot().addGroup(tr("HoleCut figure: {name}").format(name=name))
         group.setItemVisibilityChecked(False)
         group.setExpanded(False)
-        for layer in project.addMapLayers(composition.layers, False):
+        for layer in project.addMapLayers(sheet.layers, False):
             group.addLayer(layer)
     layout.setName(name)
     layout.undoStack().stack().clear()
@@ -104,16 +109,15 @@ def _add(composition: Composition, title: str) -> QgsPrintLayout:
     return layout
 
 
-def _write(
-    composition: Composition, path: Path, suffix: str, page: Page, progress: Progress
-) -> bool:
+def _write(sheet: Sheet, path: Path, suffix: str, progress: Progress) -> bool:
     """An SVG file is closed only once its device is freed, which is on return."""
+    page = sheet.page
     if suffix == ".png":
         image = _image(page)
-        return paint(composition, image, progress.part(0, 0.8)) and image.save(str(path), "PNG")
+        return paint(sheet, image, progress.part(0, 0.8)) and image.save(str(path), "PNG")
     if suffix == ".pdf":
-        return paint_pdf(composition, path, _pixels(page), page.dpi, progress)
-    return paint(composition, _svg(path, page), progress)
+        return paint_pdf(sheet, path, _pixels(page), page.dpi, progress)
+    return paint(sheet, _svg(path, page), progress)
 
 
 def _pixels(page: Page) -> QSize:

@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeVar
 from qgis.core import (
     QgsLayoutItem,
     QgsLayoutItemLabel,
+    QgsLayoutItemMap,
     QgsLayoutItemMarker,
     QgsLayoutItemPolyline,
     QgsLayoutPoint,
@@ -20,6 +21,7 @@ from qgis.core import (
     QgsPrintLayout,
     QgsProject,
     QgsTextFormat,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QFontMetricsF, QPolygonF
@@ -37,7 +39,7 @@ SIZES = {  # long side, short side
     "Letter": (279.4, 215.9),
     "16:9": (338.7, 190.5),
 }
-LOWEST_DPI, HIGHEST_DPI = 72, 600
+GUTTER = 6.0
 
 
 @dataclass(frozen=True)
@@ -75,9 +77,8 @@ class Box(NamedTuple):
         return self.y + self.height
 
     def inset(self, left: float = 0, top: float = 0, right: float = 0, bottom: float = 0) -> Box:
-        return Box(
-            self.x + left, self.y + top, self.width - left - right, self.height - top - bottom
-        )
+        width, height = self.width - left - right, self.height - top - bottom
+        return Box(self.x + left, self.y + top, width, height)
 
     def columns(self, count: int, gap: float) -> list[Box]:
         width = (self.width - gap * (count - 1)) / count
@@ -96,6 +97,7 @@ def round_step(most: float) -> float:
 
 Item = TypeVar("Item", bound=QgsLayoutItem)
 Align = Qt.AlignmentFlag
+LEFT, MIDDLE, RIGHT = Align.AlignLeft, Align.AlignHCenter, Align.AlignRight
 
 _MILLIMETRES_PER_POINT = 25.4 / 72
 _MEASURING_PIXELS = 200  # text is measured large, as hinting distorts small sizes
@@ -144,10 +146,12 @@ def text_size(text: str, style: QgsTextFormat, width: float = 100_000) -> tuple[
 
 
 class Sheet:
-    """A print layout of one page."""
+    """A print layout of one page, and the layers made for it, which live as long as this does."""
 
     def __init__(self, page: Page) -> None:
         self.page = page
+        self.layers: list[QgsVectorLayer] = []
+        self.maps: list[QgsLayoutItemMap] = []
         self.layout = QgsPrintLayout(QgsProject.instance())
         self.layout.initializeDefaults()
         self.layout.pageCollection().page(0).setPageSize(QgsLayoutSize(page.width, page.height))
@@ -168,14 +172,12 @@ class Sheet:
     def measure(self, text: str, kind: Typeface, width: float = 100_000) -> tuple[float, float]:
         return text_size(unbroken(text), self.format(kind), width)
 
-    def text(
-        self, name: str, text: str, kind: Typeface, box: Box, align: Qt.AlignmentFlag | None = None
-    ) -> None:
+    def text(self, name: str, text: str, kind: Typeface, box: Box, align: Align = LEFT) -> None:
         label = QgsLayoutItemLabel(self.layout)
         label.setText(literal(unbroken(text)))
         compat.set_label_format(label, self.format(kind))
         label.setMargin(0)
-        label.setHAlign(align or Align.AlignLeft)
+        label.setHAlign(align)
         self.add(label, name, box)
 
     def text_above(self, name: str, text: str, kind: Typeface, room: Box, gap: float) -> Box:
@@ -195,15 +197,12 @@ class Sheet:
         return room.inset(bottom=height + gap)
 
     def text_at(
-        self, name: str, text: str, kind: Typeface, x: float, y: float, align: Qt.AlignmentFlag
+        self, name: str, text: str, kind: Typeface, x: float, y: float, align: Align = LEFT
     ) -> None:
         """One line, centred on `y`, that starts, ends or has its middle at `x`."""
         width, height = self.measure(text, kind)
-        width += 3
-        shift = {Align.AlignLeft: 0, Align.AlignHCenter: 0.5, Align.AlignRight: 1}[align]
-        self.text(
-            name, text, kind, Box(x - shift * width, y - height / 2, width, height + 1), align
-        )
+        x -= {LEFT: 0, MIDDLE: 0.5, RIGHT: 1}[align] * (width + 3)
+        self.text(name, text, kind, Box(x, y - height / 2, width + 3, height + 1), align)
 
     def line(self, name: str, points: Iterable[tuple[float, float]], symbol: QgsLineSymbol) -> None:
         item = QgsLayoutItemPolyline(QPolygonF([QPointF(*point) for point in points]), self.layout)

@@ -1,4 +1,4 @@
-"""Paints a composition without holding up the window.
+"""Paints a sheet without holding up the window.
 
 QGIS's own exporter draws a layout's maps on the main thread, which takes seconds for a city. So
 the layout is painted without them, and each is then drawn into its frame by a job of its own.
@@ -32,33 +32,30 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QRectF, QSize, Qt
 from qgis.PyQt.QtGui import QPaintDevice, QPaintEngine, QPainter, QPen
-from qgis.PyQt.QtSvg import QSvgGenerator
 
 from ...solver import Cancelled
 from ...solver.internal import Progress
 from ..common import compat
 from ..common.threads import POLL_SECONDS, on_main_thread
 from ..layers import Look, look_of
-from .composing import Composition
+from .page import Sheet
 
 _Flag = compat.moved_enum("LayoutRenderFlag", QgsLayoutRenderContext, "Flag")
 
 
-def paint(composition: Composition, device: QPaintDevice, progress: Progress) -> bool:
+def paint(sheet: Sheet, device: QPaintDevice, progress: Progress) -> bool:
     """False if the device cannot be painted on."""
     painter = QPainter()
     if not painter.begin(device):
         return False
     try:
-        _paint(composition, painter, isinstance(device, QSvgGenerator), progress)
+        _paint(sheet, painter, progress)
     finally:
         is_written = painter.end()
     return is_written
 
 
-def paint_pdf(
-    composition: Composition, path: Path, pixels: QSize, dpi: float, progress: Progress
-) -> bool:
+def paint_pdf(sheet: Sheet, path: Path, pixels: QSize, dpi: float, progress: Progress) -> bool:
     """The page is painted as the decoration of an empty map, so that QGIS closes the file.
 
     Closing compresses it, and PyQt would hold Python's lock, and so the window, all that while.
@@ -67,7 +64,7 @@ def paint_pdf(
     settings.setOutputSize(pixels)
     settings.setOutputDpi(round(dpi))
     settings.setExtent(QgsRectangle(0, 0, pixels.width(), pixels.height()))
-    page = _Decoration(lambda painter: _paint(composition, painter, False, progress))
+    page = _Decoration(lambda painter: _paint(sheet, painter, progress))
     task = on_main_thread(lambda: QgsMapRendererTask(settings, str(path), "PDF"), progress)
     task.addDecorations([page])
     task.run()
@@ -88,15 +85,13 @@ class _Decoration(QgsMapDecoration):
             self.outcome.set_exception(error)
 
 
-def _paint(composition: Composition, painter: QPainter, is_svg: bool, progress: Progress) -> None:
-    on_main_thread(partial(_paint_page, composition, painter), progress)
-    for done, item in enumerate(composition.maps):
-        prepare = partial(_map_job, composition, item, painter, is_svg)
-        job, frame, rim = on_main_thread(prepare, progress)
+def _paint(sheet: Sheet, painter: QPainter, progress: Progress) -> None:
+    on_main_thread(partial(_paint_page, sheet, painter), progress)
+    count = len(sheet.maps)
+    for done, item in enumerate(sheet.maps):
+        job, frame, rim = on_main_thread(partial(_map_job, sheet, item, painter), progress)
         try:
-            _run(
-                job, progress.part(done / len(composition.maps), (done + 1) / len(composition.maps))
-            )
+            _run(job, progress.part(done / count, (done + 1) / count))
         finally:
             painter.restore()
         painter.setPen(rim)
@@ -104,30 +99,30 @@ def _paint(composition: Composition, painter: QPainter, is_svg: bool, progress: 
         painter.drawRect(frame)
 
 
-def _paint_page(composition: Composition, painter: QPainter) -> None:
-    context = composition.layout.renderContext()
+def _paint_page(sheet: Sheet, painter: QPainter) -> None:
+    context = sheet.layout.renderContext()
     is_vector = painter.paintEngine().type() != QPaintEngine.Type.Raster
     context.setFlag(_Flag.FlagForceVectorOutput, is_vector)
     context.setFlag(_Flag.FlagUseAdvancedEffects, not is_vector)
     if is_vector:
         context.setTextRenderFormat(Qgis.TextRenderFormat.AlwaysText)
-    for item in composition.maps:
+    for item in sheet.maps:
         item.setVisibility(False)
-    QgsLayoutExporter(composition.layout).renderPage(painter, 0)
+    QgsLayoutExporter(sheet.layout).renderPage(painter, 0)
 
 
 def _map_job(
-    composition: Composition, item: QgsLayoutItemMap, painter: QPainter, is_svg: bool
+    sheet: Sheet, item: QgsLayoutItemMap, painter: QPainter
 ) -> tuple[QgsMapRendererCustomPainterJob, QRectF, QPen]:
     """A job that is ready to run, its frame in pixels, and the frame's pen. Saves the painter."""
     device = painter.device()
-    dots = device.width() / item.layout().pageCollection().page(0).rect().width()
+    dots = device.width() / sheet.page.width
     place = item.mapRectToScene(item.rect())
     frame = QRectF(place.topLeft() * dots, place.size() * dots)
     settings = item.mapSettings(item.extent(), frame.size(), device.logicalDpiX(), True)
     settings.setFlag(Qgis.MapSettingsFlag.DrawSelection, False)
-    if is_svg:
-        composition.layers.extend(_cut_at_the_frame(settings))
+    if painter.paintEngine().type() == QPaintEngine.Type.SVG:
+        sheet.layers.extend(_cut_at_the_frame(settings))
     painter.save()
     painter.setClipRect(frame)
     painter.translate(frame.topLeft())

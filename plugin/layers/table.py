@@ -68,7 +68,7 @@ class Table:
             fields.append(made)
         if isinstance(geometry_type, str):
             geometry_type = getattr(QgsWkbTypes.Type, geometry_type)
-        name, title = name or look.value, title or look.title()
+        name, title = name or look.value, title or look.title
         return cls(look, name, title, fields, geometry_type, crs, tuple(rows))
 
     @classmethod
