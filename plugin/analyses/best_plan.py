@@ -20,6 +20,7 @@ from ..model.scenario import Item, Role
 from ..model.setting import Kind, Setting
 from . import plan_words, sentences, works
 from .analysis import Analysis, Entry, Finding, Offer, Output, Question, Remedy
+from .describing import roads_cut
 from .fewest_disasters import described
 from .inquiry import Inquiry
 from .population import PLACES, WEIGHT, Population
@@ -151,9 +152,10 @@ class BestPlan(Analysis):
                 cut.sentence if cut.proven else plan_words.state(finding, [bounds])
                 for cut, bounds in zip(finding.cuts, finding.numbers["bounds"])
             )
+            where = [sentences.where(roads_cut(cut)) for cut in finding.cuts]
             panels = [
-                Panel(worth_drawing(first, first.tables), tr("Before"), before),
-                Panel(panels[0].tables, tr("After"), after),
+                Panel(worth_drawing(first, first.tables), tr("Before"), before, where[0]),
+                Panel(panels[0].tables, tr("After"), after, where[1]),
             ]
         untouched = finding.table(_UNTOUCHED).column("roads")
         worst = finding.cuts[:1] if finding.numbers["unit"] else ()

@@ -124,9 +124,8 @@ class _FewestDisasters(Analysis):
         return [table for table in content if table.rows or table.look in always]
 
     def figure(self, finding: Finding) -> Figure:
-        notes = sentences.where(roads_cut(finding)), _details(finding)
         return sentences.figure_of(
-            finding, tr("The result"), *notes, title=_title(finding.scenario)
+            finding, tr("The result"), *_notes(finding), title=_title(finding.scenario)
         )
 
     def entries(self, finding: Finding) -> list[Entry]:
@@ -177,8 +176,8 @@ def comparison_figure(before: Finding, after: Finding) -> Figure:
         subtitle=sentences.joined(sentences.what_ifs(news), change),
         credit="; ".join(dict.fromkeys(filter(None, (before.credit, after.credit)))),
         panels=tuple(
-            Panel(finding.tables, heading, finding.sentence, _details(finding))
-            for finding, heading in zip((before, after), headings)
+            Panel(each.tables, heading, each.sentence, sentences.joined(*_notes(each)))
+            for each, heading in zip((before, after), headings)
         ),
     )
 
@@ -188,12 +187,13 @@ def _title(scenario: Scenario) -> str:
     return sentences.own_name(scenario) or asks
 
 
-def _details(finding: Finding) -> str:
+def _notes(finding: Finding) -> tuple[str, str]:
     """For a caption: all but the main sentence."""
     count = len(finding.table(Look.PATHS.value).rows)
     text = tr("The {count} routes are {length} long in all, and no disaster can hit two of them.")
     routes = text.format(count=count, length=lengths.measured(total_length(finding)))
-    return sentences.joined(finding.terms, routes * (count > 1), sentences.conditions(finding))
+    details = sentences.joined(finding.terms, routes * (count > 1), sentences.conditions(finding))
+    return sentences.where(roads_cut(finding)), details
 
 
 def total_length(finding: Finding) -> float:

@@ -13,7 +13,7 @@ from ...solver import HoleCutError
 from ...solver.internal import Progress
 from ..common.i18n import tr
 from ..common.threads import on_main_thread
-from ..layers import layer_of
+from ..layers import Look, layer_of
 from . import backdrop, labelling, maps
 from .chart import add_chart
 from .description import Figure, Panel
@@ -60,11 +60,14 @@ def compose(
     for done, (tables, layers, frame, extent) in enumerate(views):
         progress(0.3 + 0.7 * done / len(views))
         for table, places in labelling.places(tables, extent, frame, progress).items():
-            step(labelling.pin, layers[tables.index(table)], places)
+            is_left_to_close_up = table.look is Look.HOLES and done < len(views) - len(shown)
+            step(labelling.pin, layers[tables.index(table)], {} if is_left_to_close_up else places)
         scale = extent.width() / frame.width
         streets = step(layer_of, backdrop.road_table(roads, extent.scaled(spare), scale, progress))
         sheet.layers += [*layers, streets]
         step(maps.add_map, sheet, roads.plane, [*layers, streets, *under], frame, extent)
+    if len(views) > len(shown):
+        step(maps.mark_close_up, sheet)
     return sheet
 
 

@@ -54,6 +54,8 @@ class _ExportThread(QThread):
     def run(self) -> None:
         try:
             self.outcome = self._work(Progress(self._report))
+        except (Cancelled, HoleCutError) as error:
+            self.outcome = error.with_traceback(None)  # which would keep the layout in a cycle
         except Exception as error:
             self.outcome = error
 

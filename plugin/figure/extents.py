@@ -67,11 +67,13 @@ def _wanted(tables: Sequence[Table], roads: Roads) -> QgsRectangle:
     """What must be seen, in the plane: the result, and as much of its ends as costs little room.
 
     So neither a town's whole boundary nor a far target that no route leads to shrinks the rest.
+    Nor do roads at risk, if the question is about places.
     """
     needed: list[QgsRectangle] = []
     welcome: list[QgsRectangle] = []
     all_roads = QgsRectangle(*np.min(roads.joined.xy, 0), *np.max(roads.joined.xy, 0))
     has_routes = any(table.look is Look.PATHS and table.rows for table in tables)
+    has_places = any(table.look in _PLACES and table.rows for table in tables)
     for table in tables:
         if table.look in (Look.ENDS, Look.END_AREAS, Look.PROTECTION):
             parts = table.column("kind" if table.look is Look.PROTECTION else "role")
@@ -83,7 +85,7 @@ def _wanted(tables: Sequence[Table], roads: Roads) -> QgsRectangle:
             boxes = _box_in_plane(table.box, table, roads)
             if table.look in _PLACES and table.dimension == 2:  # a district may run out to sea
                 boxes = [box.intersect(all_roads) for box in boxes if box.intersects(all_roads)]
-            needed += boxes
+            (welcome if has_places and table.look is Look.ROADS_AT_RISK else needed).extend(boxes)
     core = extent_of(needed or [all_roads])
     found = extent_of(
         [core, *(b for b in welcome if _size(extent_of([core, b])) < _SPARED * _size(core))]

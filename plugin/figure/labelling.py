@@ -30,12 +30,13 @@ from scipy import ndimage
 from ...solver.internal import Progress
 from ..common import compat
 from ..layers import Look, Table, palette
+from ..layers.looks import DISASTERS
 from ..layers.styles import style_of
 from ..layers.symbols import line, stroke
 from .page import Box, text_size
 
 _CELL = 0.5  # millimetres, like the next five
-_HALO = 0.5
+_HALO = 0.7
 _FARTHEST = 35.0
 _SHORTEST_LEADER = 1.8
 _SHIELD = 3.0  # the room that a route's number needs, from its middle
@@ -46,8 +47,10 @@ _MOST_LABELS = 40  # of one table
 _MOST_SHAPES = 3000  # more are a texture, which a label may cover
 _LINE_COST = 60.0  # covering 1% of a label with lines is as bad as 0.6 mm more of distance
 _LEADER_COST = 4.0
+_HIDING_COST = 20.0  # for lying on a route, or for a leader through a marker or a label
 _RIVAL_COST = 4.0  # for each millimetre that it is nearer
 _CROSSING_COST = 3.0  # for each millimetre of a leader that runs through a shape or a label
+_LATE = {Look.HOLES: 1, Look.PATHS: 2}  # they can best do without a label, so choose last
 _X, _Y = "label_x", "label_y"
 _SLEEVES = (Look.ADDED_ROADS, Look.WORKS, Look.PROTECTED_LINES)
 _GROUND = (Look.HAZARD, Look.CLOSED_AREAS, Look.TARGETS, Look.PLACES_AT_RISK, Look.END_AREAS)
@@ -58,13 +61,13 @@ Places = dict[int, Optional[tuple[float, float]]]  # the middles of a table's la
 def places(
     tables: Sequence[Table], extent: QgsRectangle, frame: Box, progress: Progress
 ) -> dict[Table, Places]:
-    """For each table that has labels. The more important choose first, and routes last."""
+    """For each table that has labels. The more important choose first."""
     grid = _LabelGrid(tables, extent, frame)
     labelled = {table: settings for table in tables if (settings := _settings(table))}
-    shapes = {table: [shape for shape, _ in table.rows[:_MOST_SHAPES]] for table in labelled}
+    shapes = {table: [it.geometry() for it in table.features[:_MOST_SHAPES]] for table in labelled}
     works = [table for table in labelled if table.look in (*_SLEEVES, Look.CLOSED_ROADS)]
     found: dict[Table, Places] = {table: {} for table in labelled}
-    for table in sorted(found, key=lambda it: (it.look is Look.PATHS, -labelled[it].priority)):
+    for table in sorted(found, key=lambda it: _LATE.get(it.look, -labelled[it].priority)):
         settings, kin = labelled[table], works if table in works else [table]
         for row, text in islice(_texts(table, settings), _MOST_LABELS):
             progress()
@@ -75,7 +78,8 @@ def places(
             else:
                 shape = shape.nearestPoint(shape.centroid()) if table.dimension == 1 else shape
                 size = text_size(text, settings.format())
-                found[table][row] = grid.place(shape, size, settings.dist, siblings)
+                is_spare = table.look is Look.HOLES  # it has its number, and the caption its roads
+                found[table][row] = grid.place(shape, size, settings.dist, siblings, is_spare)
     return found
 
 
@@ -136,7 +140,7 @@ class _LabelGrid:
         self._areas: list[QgsGeometry] = []
         self._lines = np.zeros(self._size[::-1], np.float32)
         self._taken = np.ones(self._size[::-1], bool)
-        self._struck = np.zeros_like(self._taken)
+        self._struck, self._routes = np.zeros((2, *self._taken.shape), bool)
         self._taken[_BORDER:-_BORDER, _BORDER:-_BORDER] = False
         for table in tables:
             shapes = [shape for shape, _ in table.rows if shape is not None]
@@ -152,16 +156,27 @@ class _LabelGrid:
             if table.look is Look.ROADS_AT_RISK:  # what a numbered disaster cuts off must be seen
                 ranked = (shape for shape, rank in zip(shapes, table.column("rank")) if rank)
                 self._taken |= self._mask(ranked, 0.8)
-            if table.look is Look.HOLES:
+            if table.look is Look.PATHS:
+                self._routes |= self._mask(shapes, 0.5)
+            if table.look in DISASTERS:
                 self._struck |= self._mask(shapes, 0.5, is_filled=True)
+                self._taken |= self._mask([shape.centroid() for shape in shapes], 3.5)
             if table.dimension == 2 and table.look not in _GROUND:
                 self._areas += shapes
         self._covered = self._mask(self._areas, 0.5, is_filled=True)
 
     def place(
-        self, shape: QgsGeometry, size: tuple[float, float], gap: float, siblings: list[QgsGeometry]
+        self,
+        shape: QgsGeometry,
+        size: tuple[float, float],
+        gap: float,
+        siblings: list[QgsGeometry],
+        is_spare: bool,
     ) -> tuple[float, float] | None:
-        """The middle of a label of this size, which is then taken. None if there is no room."""
+        """The middle of a label of this size, which is then taken. None if there is no room.
+
+        One that `is_spare` is left out rather than hide anything.
+        """
         own = self._mask([shape], 2 * _CELL, is_filled=True)
         if not own.any():
             return None
@@ -180,12 +195,19 @@ class _LabelGrid:
         tails = np.clip(tips, middles - box // 2, middles + box // 2)
         tips = nearest[:, tails[:, 0], tails[:, 1]].T
         is_led = distance[is_free] + _HALO > gap + _SHORTEST_LEADER
-        way = np.linspace(tails, tips, 24).round().astype(np.intp)
-        crossed = barred[way[..., 0], way[..., 1]].mean(0) * distance[is_free]
+        steps = np.linspace(tails, tips, round(_FARTHEST / _CELL)).round().astype(np.intp)
+        way = steps[..., 0], steps[..., 1]
+        crossed = barred[way].mean(0) * distance[is_free]
+        hides = ndimage.maximum_filter(self._routes, box)[is_free]
+        hides |= is_led & (self._taken & (to_own > gap + _CELL))[way].any(0)  # past its own marker
         askew = _CELL * abs(middles - ndimage.center_of_mass(own)).min(1)
         cost = (distance + _LINE_COST * ndimage.uniform_filter(self._lines, box))[is_free]
-        cost += _RIVAL_COST * (np.minimum(distance, _CLEAR) - sibling).clip(0)[is_free]
-        best = np.argmin(cost + askew / 8 + is_led * (_LEADER_COST + _CROSSING_COST * crossed))
+        for reach in (np.minimum(distance, _CLEAR), distance):  # the second keeps leaders apart
+            cost += _RIVAL_COST * (reach - sibling).clip(0)[is_free]
+        cost += askew / 8 + is_led * (_LEADER_COST + _CROSSING_COST * crossed)
+        best = np.argmin(np.where(hides, np.inf if is_spare else cost + _HIDING_COST, cost))
+        if is_spare and hides[best]:
+            return None
         (top, left), (bottom, right) = middles[best] - box // 2, middles[best] + box // 2
         self._taken[top - 1 : bottom + 2, left - 1 : right + 2] = True
         if is_led[best]:

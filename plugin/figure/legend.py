@@ -12,6 +12,7 @@ from qgis.core import (
     QgsLegendRenderer,
     QgsLegendStyle,
     QgsMapLayerLegendUtils,
+    QgsMarkerSymbol,
     QgsVectorLayer,
 )
 
@@ -24,6 +25,7 @@ Part = compat.moved_enum("LegendComponent", QgsLegendStyle, "Style")
 Sign = tuple[QgsVectorLayer, int, str]  # a layer, the place of one of its rules, and the text
 
 _COLUMN = 62.0  # millimetres on A4
+_SMALLEST_DOT = 1.4  # one of many places is too small to show its colour alone
 _SWATCH_WIDTH = 8.0
 _SWATCH_GAP = 2.8
 
@@ -77,9 +79,14 @@ def _add_column(sheet: Sheet, signs: Sequence[Sign], room: Box) -> QgsLayoutItem
         node = legend.model().rootGroup().addLayer(layer)
         QgsLegendRenderer.setNodeLegendStyle(node, Part.Hidden)
         QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(texts))
+        items = layer.renderer().legendSymbolItems()
         for rule, text in texts.items():
             wrapped = _wrapped(sheet, text, room.width - _SWATCH_WIDTH - _SWATCH_GAP)
             QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, rule, literal(wrapped))
+            symbol = items[rule].symbol().clone()
+            if isinstance(symbol, QgsMarkerSymbol) and symbol.size() < _SMALLEST_DOT:
+                symbol.setSize(_SMALLEST_DOT)
+                QgsMapLayerLegendUtils.setLegendNodeCustomSymbol(node, rule, symbol)
         legend.model().refreshLayerLegend(node)
     _set_type(sheet, legend)
     size = QgsLegendRenderer(legend.model(), legend.legendSettings()).minimumSize()
@@ -107,7 +114,6 @@ def _set_type(sheet: Sheet, legend: QgsLayoutItemLegend) -> None:
     legend.setBoxSpace(0)
     legend.setSymbolWidth(_SWATCH_WIDTH)
     legend.setSymbolHeight(4)
-    legend.setMinimumSymbolSize(1.4)  # one of many places is too small to show its colour alone
     legend.setBackgroundEnabled(False)
     legend.setStyleMargin(Part.Symbol, QgsLegendStyle.Side.Top, 2.0 * sheet.page.type_scale**2)
     legend.setStyleMargin(Part.SymbolLabel, QgsLegendStyle.Side.Left, _SWATCH_GAP)

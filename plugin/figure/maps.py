@@ -6,6 +6,7 @@ import base64
 from pathlib import Path
 
 from qgis.core import (
+    QgsGeometry,
     QgsLayoutItemMap,
     QgsLayoutItemPicture,
     QgsLayoutItemScaleBar,
@@ -47,6 +48,14 @@ def add_map(
     sheet.maps.append(item)
 
 
+def mark_close_up(sheet: Sheet) -> None:
+    """Outline on the first map the ground that the second shows."""
+    whole, detail = sheet.maps
+    ring = QgsGeometry.fromRect(detail.extent().intersect(whole.extent())).asQPolygonF()
+    corners = [whole.mapToScene(whole.mapToItemCoords(at)) for at in ring]
+    sheet.line("close-up", [(at.x(), at.y()) for at in corners], line(stroke(palette.INK, 0.3)))
+
+
 def _add_north_arrow(sheet: Sheet, item: QgsLayoutItemMap, frame: Box) -> None:
     """Embedded, so that a saved layout needs no file of the plugin's."""
     arrow = QgsLayoutItemPicture(sheet.layout)
@@ -58,16 +67,17 @@ def _add_north_arrow(sheet: Sheet, item: QgsLayoutItemMap, frame: Box) -> None:
 
 
 def _add_scale_bar(sheet: Sheet, item: QgsLayoutItemMap, frame: Box) -> None:
-    segment = round_step(item.extent().width() / 6)
+    count = 2 if frame.width > 100 else 1  # in a narrow frame, the numbers of two would collide
+    segment = round_step(item.extent().width() / (3 * count))
     bar = sheet.add(QgsLayoutItemScaleBar(sheet.layout), "scale bar")
     bar.setLinkedMap(item)
     bar.setStyle("Line Ticks Down")
     bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceMeters)
-    bar.setMapUnitsPerScaleBarUnit(1000 if segment >= 500 else 1)
-    bar.setUnitLabel(tr("km") if segment >= 500 else tr("m"))
+    bar.setMapUnitsPerScaleBarUnit(1000 if count * segment >= 1000 else 1)
+    bar.setUnitLabel(tr("km") if count * segment >= 1000 else tr("m"))
     bar.setUnitsPerSegment(segment)
     bar.setNumberOfSegmentsLeft(0)
-    bar.setNumberOfSegments(2)
+    bar.setNumberOfSegments(count)
     bar.setTextFormat(sheet.format(CREDIT))
     bar.setLabelVerticalPlacement(QgsScaleBarSettings.LabelVerticalPlacement.LabelBelowSegment)
     bar.setLineSymbol(line(stroke(palette.INK, 0.25)))

@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from qgis.core import (
     QgsLayoutItem,
@@ -172,7 +172,7 @@ class Sheet:
     def measure(self, text: str, kind: Typeface, width: float = 100_000) -> tuple[float, float]:
         return text_size(unbroken(text), self.format(kind), width)
 
-    def text(self, name: str, text: str, kind: Typeface, box: Box, align: Align = LEFT) -> None:
+    def text(self, name: str, text: str, kind: Typeface, box: Box, align: Any = LEFT) -> None:
         label = QgsLayoutItemLabel(self.layout)
         label.setText(literal(unbroken(text)))
         compat.set_label_format(label, self.format(kind))
@@ -197,7 +197,7 @@ class Sheet:
         return room.inset(bottom=height + gap)
 
     def text_at(
-        self, name: str, text: str, kind: Typeface, x: float, y: float, align: Align = LEFT
+        self, name: str, text: str, kind: Typeface, x: float, y: float, align: Any = LEFT
     ) -> None:
         """One line, centred on `y`, that starts, ends or has its middle at `x`."""
         width, height = self.measure(text, kind)

@@ -61,16 +61,16 @@ def by_cut(table: Table, beside: bool) -> Style:
 
 
 def by_state(table: Table, beside: bool) -> Style:
-    """Areas are pale, since the roads at risk lie on them."""
+    """Areas are pale, to show the roads at risk. A bare number would pass for a disaster's."""
     red, orange, blue = palette.CUTS[:3]
     grades: dict[str, tuple[str, str, str, float, str, float]] = {
         "no_route": (tr("No route even now"), "0", palette.INK, 1, "pentagon", 0.25),
-        "struck": (tr("Struck by a numbered disaster"), "!", orange, 0.9, "diamond", 0.4),
-        "cut_off": (tr("One disaster can cut it off"), "1", red, 1, "circle", 0.36),
-        "mostly": (tr("One disaster can cut off half or more"), "1", red, 0.9, "circle", 0.22),
-        "partly": (tr("One disaster can cut off less than half"), "1", orange, 0.7, "circle", 0.1),
+        "struck": (tr("Struck by a numbered disaster"), "X", orange, 0.9, "diamond", 0.4),
+        "cut_off": (tr("One disaster can cut it off"), "!", red, 1, "circle", 0.36),
+        "mostly": (tr("One disaster can cut off half or more"), "!", red, 0.9, "circle", 0.22),
+        "partly": (tr("One disaster can cut off less than half"), "!", orange, 0.7, "circle", 0.1),
         "undecided": (tr("Not decided"), "?", palette.QUIET_INK, 0.7, "diamond", 0.15),
-        "safe": (tr("No one disaster cuts it off"), "2+", blue, 0.55, "circle", 0.14),
+        "safe": (tr("No single disaster cuts it off"), "2+", blue, 0.55, "circle", 0.14),
     }
     present = set(table.column("state"))
     return _style(

@@ -38,10 +38,10 @@ class Look(Enum):
     PROTECTED_LINES = "protected_lines", tr("Protected roads")  # name
     # points or polygons: min_cut, proven, [or_more], [false_comfort], [name]
     TARGETS = "targets", tr("Disasters needed to cut off")
-    # [rank of the disaster that cuts it off], [state (no_route)]
-    ROADS_AT_RISK = "roads_at_risk", tr("Roads that one disaster can cut off")
     # points or polygons: state, as in `grades.by_state`
     PLACES_AT_RISK = "places_at_risk", tr("Places that one disaster can cut off")
+    # [rank of the disaster that cuts it off], [state (no_route)]
+    ROADS_AT_RISK = "roads_at_risk", tr("Roads that one disaster can cut off")
     # kind (end, disk, ground, or safe for an inner ring), name
     PROTECTION = "protection", tr("Protection")
     # role (source, target, or outside for the town's limit), [name]
@@ -66,6 +66,9 @@ class Look(Enum):
     def is_setting(self) -> bool:
         """Whether it may reach far beyond the result, and so has no say in a map's extent."""
         return self in (Look.HAZARD, Look.CLOSED_AREAS, Look.LEFT_OUT)
+
+
+DISASTERS = (Look.HOLES, Look.RANKED_HOLES)
 
 
 def is_result(layer: QgsMapLayer) -> bool:

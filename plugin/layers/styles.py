@@ -33,6 +33,7 @@ from .symbols import (
     area,
     at_centre,
     at_middle,
+    character,
     dot,
     equals,
     hatch,
@@ -98,26 +99,33 @@ def _end_areas(table: Table, beside: bool) -> Style:
 
 
 def _holes(table: Table, beside: bool) -> Style:
-    return _disasters(tr("Disaster"), numbered(tr("Disaster {number}"), "hole"), table, beside)
+    return _disasters(tr("Disaster"), "hole", table, beside)
 
 
 def _ranked_holes(table: Table, beside: bool) -> Style:
-    name = numbered(tr("Disaster {number}"), "rank")
-    if "label" in table.fields.names():
-        name += " || coalesce(': ' || nullif(\"label\", ''), '')"
-    return _disasters(tr("Disaster: 1 is the worst"), name, table, beside)
+    return _disasters(tr("Disaster: 1 is the worst"), "rank", table, beside)
 
 
-def _disasters(text: str, name: str, table: Table, beside: bool) -> Style:
-    """Each is labelled with the first two of the roads that it cuts, or among many with one."""
-    colour = palette.HOLE
+def _disasters(text: str, number: str, table: Table, beside: bool) -> Style:
+    """Each carries its number, since in a heap its label may stand off or find no room.
+
+    The label names the first road that it cuts, or two of them if there are few disasters.
+    """
+    colour, name = palette.HOLE, numbered(tr("Disaster {number}"), number)
     if beside:
         symbol = area(hatch(colour, rising=False), stroke(colour, 0.5, "0.6;0.6"))
     else:
-        centre = at_centre(marker(dot("circle", 1.5, colour, rim_width=0.25)))
+        figures = character("1", 2.5, palette.PAPER)
+        key = figures.Property.PropertyCharacter
+        figures.setDataDefinedProperty(key, QgsProperty.fromField(number))
+        centre = at_centre(marker(dot("circle", 3.3, colour, rim_width=0.25), figures))
         symbol = area(wash(colour, 0.2), hatch(colour), stroke(colour, 0.55), centre)
+        centre.setRenderingPass(1)
+    if "label" in table.fields.names():
+        name += " || coalesce(': ' || nullif(\"label\", ''), '')"
     if "roads" in table.fields.names():
-        first = f"array_slice(string_to_array(\"roads\", ', '), 0, {int(len(table.rows) <= 4)})"
+        last = int(len(table.rows) <= 2 and number == "hole")
+        first = f"array_slice(string_to_array(\"roads\", ', '), 0, {last})"
         lines = f"array_to_string(array_foreach({first}, {_wrapped('@element')}), '\\n')"
         name += f" || coalesce('\\n' || nullif({lines}, ''), '')"
     labels = label(name, text_format(8, colour, bold=True), "OutsidePolygons", 0.8, 9)
@@ -150,7 +158,7 @@ def _protection(table: Table, beside: bool) -> Style:
     dashes, opacity = ("0.6;0.6", 0.05) if beside else ("2.2;1.1", 0.13)
     signs = {
         ("end",): (
-            tr("Protection round source or target"),
+            tr("Protection radius: no disaster is centred within"),
             area(wash(grey, opacity / 2), stroke(grey, 0.3, dashes)),
         ),
         ("disk", "ground"): (
@@ -158,7 +166,7 @@ def _protection(table: Table, beside: bool) -> Style:
             area(wash(green, opacity), _casing(), stroke(green, 0.5, dashes)),
         ),
         ("safe",): (
-            tr("Roads within are safe"),
+            tr("No disaster reaches roads within"),
             area(wash(green, opacity / 2), stroke(green, 0.25, "0.4;0.6")),
         ),
     }
@@ -236,10 +244,10 @@ def _roads_at_risk(table: Table, beside: bool) -> Style:
     kinds, rules = set(zip(table.column("state"), table.column("rank"))), []
     ranks = {rank for state, rank in kinds if state != "no_route"}
     if ranks - {None}:
-        symbol = line(stroke(palette.CUTS[0], 0.6, level=1))
+        symbol = line(stroke(palette.PAPER, 1.1, level=2), stroke(palette.CUTS[0], 0.7, level=3))
         rules.append(Rule(tr("Road cut off by a numbered disaster"), symbol, '"rank" IS NOT NULL'))
-    if None in ranks:
-        symbol = line(stroke(palette.CUTS[1], 0.45))
+    if None in ranks:  # its edge tells it from a road layer that happens to be orange
+        symbol = line(stroke(palette.CUTS[0], 0.65), stroke(palette.AT_RISK, 0.4, level=1))
         rules.append(Rule(tr("Road that one disaster can cut off"), symbol, "ELSE"))
     if any(state == "no_route" for state, _ in kinds):
         symbol = line(stroke(palette.QUIET_INK, 0.3))
@@ -335,10 +343,12 @@ def _shield(colour: QgsProperty) -> QgsPalLayerSettings:
     shield = QgsTextBackgroundSettings()
     shield.setEnabled(True)
     shield.setType(QgsTextBackgroundSettings.ShapeType.ShapeCircle)
-    shield.setSize(QSizeF(0.15, 0.15))
+    shield.setSizeType(QgsTextBackgroundSettings.SizeType.SizeFixed)
+    shield.setSize(QSizeF(3.8, 3.8))
     shield.setFillColor(QColor(palette.PAPER))
     shield.setStrokeWidth(0.5)
-    settings = label('"path"', text_format(7, bold=True), "Horizontal", priority=4)
+    room = "'\N{NO-BREAK SPACE}\N{NO-BREAK SPACE}'"  # QGIS keeps labels off the text alone
+    settings = label(f'{room} || "path" || {room}', text_format(7), "Horizontal", priority=4)
     text = text_format(7, bold=True)
     text.setBackground(shield)
     settings.setFormat(text)

@@ -191,7 +191,7 @@ def label(
     """A label with a halo, `gap` millimetres from its feature."""
     halo = text.buffer()
     halo.setEnabled(True)
-    halo.setSize(0.75)
+    halo.setSize(1.5)
     halo.setColor(QColor(palette.PAPER))
     text.setBuffer(halo)
     text.setLineHeight(_line_height())

@@ -74,3 +74,9 @@ def test_the_sign_of_a_closure_in_several_parts_stands_on_the_middle_one(example
     found = example_town.ask("solve", example_town.scenario(closure))
     ((closed, _),) = found.table(Look.CLOSED_ROADS.value).rows
     assert [part.distance(bridges[1]) < 1 for part in closed.asGeometryCollection()] == [1, 0, 0]
+
+
+def test_each_map_of_a_pair_names_the_roads_that_its_disasters_cut(example_town):
+    pair = comparison_figure(example_town.ask(), example_town.protecting("Ferry Bridge"))
+    assert ["Disaster 4 cuts" in panel.note for panel in pair.panels] == [False, True]
+    assert all("Mill Bridge" in panel.note for panel in pair.panels)

@@ -188,6 +188,40 @@ def test_a_label_never_lies_in_another_shape_or_label(roads, tmp_path):
     assert palette.INK in {image.pixelColor(x, y).name() for x, y in near}, "a line leads to it"
 
 
+def places_of(layer):
+    """Of its labels, each with its feature's shape."""
+    return [
+        (QgsGeometry.fromPointXY(QgsPointXY(each["label_x"], each["label_y"])), each.geometry())
+        for each in layer.getFeatures()
+        if each["label_x"]
+    ]
+
+
+def test_in_a_heap_each_label_is_nearest_to_its_own_disaster_and_hides_no_route(roads):
+    spots = [(1900, 1400), (2100, 1600), (2100, 1400), (1900, 1600)]
+    holes = [(disk(*at, 60), n, "Cragmont Avenue") for n, at in enumerate(spots, 1)]
+    lines = [shape(f"LineString({x} 0, {x} 1300)") for x in (1500, 1900, 2300)]
+    routes = table(Look.PATHS, "path length_m", *[(each, 1, 1.0) for each in lines])
+    tables = table(Look.HOLES, "hole roads", *holes), routes, *answer(4)[1::2]
+    sheet = composed(pair_of(tables, tables, roads))
+    disasters = next(each for each in sheet.layers if each.name() == "Disasters")
+    metres = sheet.maps[0].extent().width() / sheet.maps[0].rect().width()
+    size = text_size("Disaster 1\nCragmont Avenue", disasters.labeling().settings().format())
+    assert len(places_of(disasters)) >= 3
+    for middle, own in places_of(disasters):
+        box = QgsRectangle.fromCenterAndSize(middle.asPoint(), size[0] * metres, size[1] * metres)
+        nearest = min(QgsGeometry.fromRect(box).distance(each) for each, *_ in holes)
+        assert QgsGeometry.fromRect(box).distance(own) < nearest + metres
+        assert not any(each.intersects(box) for each in lines)
+
+
+def test_roads_at_risk_far_from_every_place_do_not_widen_the_map(roads):
+    far = table(Look.ROADS_AT_RISK, "state", (shape("LineString(0 0, 0 30000)"), "cut_off"))
+    places = table(Look.PLACES_AT_RISK, "state", (point(0, 0), "safe"), (point(3000, 0), "safe"))
+    alone, with_places = (composed(figure_of(each, roads)) for each in ([far], [far, places]))
+    assert alone.maps[0].extent().height() > 30_000 > 4000 > with_places.maps[0].extent().width()
+
+
 @pytest.mark.parametrize("paper", ["A5", "A4", "16:9"])
 def test_no_disaster_at_the_edge_of_the_map_loses_its_label(roads, tmp_path, paper):
     spots = itertools.product((0, 2000, 4000), (0, 1500, 3000))
@@ -342,6 +376,10 @@ def test_a_wide_boundary_and_a_far_target_are_not_framed_but_a_heap_gets_a_close
         each.mapRectToScene(each.rect()) for each in (whole, *items(composition.layout, "legend"))
     ]
     assert not any(map(detail.mapRectToScene(detail.rect()).intersects, boxes))
+    (outline,) = items(composition.layout, "close-up")
+    assert boxes[0].contains(outline.mapRectToScene(outline.rect()))
+    labelled = [places_of(each) for each in composition.layers if each.name() == "Disasters"]
+    assert list(map(len, labelled)) == [0, 2]
 
 
 def test_a_tall_result_gets_an_upright_page(roads, tmp_path):

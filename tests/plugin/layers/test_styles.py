@@ -3,11 +3,12 @@ import math
 
 import numpy as np
 import pytest
-from qgis.core import QgsRenderContext
+from qgis.core import QgsMapRendererSequentialJob, QgsMapSettings, QgsRenderContext
+from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QColor
 
 from holecut.plugin.layers import Look, Table, layer_of, palette
-from holecut.tests.harness.drawing import CRS, answer, disk, other_looks, point
+from holecut.tests.harness.drawing import CRS, answer, disk, other_looks, point, table
 
 # Viénot, Brettel and Mollon (1999), on linear RGB.
 VISIONS = {
@@ -54,8 +55,8 @@ def drawn_as(layer):
 def test_every_look_draws_each_of_its_features_by_one_line_of_the_legend():
     tables = (*answer(), *other_looks())
     assert {table.look for table in tables} == set(Look) - {Look.ROADS}
-    for table in tables:
-        assert len(drawn_as(layer_of(table))) == len(table.rows), table.look
+    for each in tables:
+        assert len(drawn_as(layer_of(each))) == len(each.rows), each.look
 
 
 def places(rows, shape=None):
@@ -95,3 +96,20 @@ def test_many_routes_are_all_drawn_but_do_not_flood_the_legend():
     layer = layer_of(answer(40)[0])
     assert len(drawn_as(layer)) == 40 and len(set(drawn_as(layer))) == 13
     assert len({palette.route_colour(number) for number in range(1, 41)}) == 40
+
+
+@pytest.mark.parametrize(("look", "number"), [(Look.HOLES, "hole"), (Look.RANKED_HOLES, "rank")])
+def test_a_disaster_shows_its_number_without_its_label(look, number):
+    def picture(value):
+        layer = layer_of(table(look, number, (disk(0, 0, 100), value)))
+        layer.setLabelsEnabled(False)
+        settings = QgsMapSettings()
+        settings.setLayers([layer])
+        settings.setOutputSize(QSize(80, 80))
+        settings.setExtent(layer.extent())
+        job = QgsMapRendererSequentialJob(settings)
+        job.start()
+        job.waitForFinished()
+        return job.renderedImage()
+
+    assert picture(2) == picture(2) != picture(3)
