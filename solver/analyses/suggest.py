@@ -158,7 +158,7 @@ class _Trials:
 
         def worth(centre: complex) -> tuple[float, int]:
             disks = np.array([*chosen, centre])
-            sizes = [len(cut) for cut in not_blocked(self._cuts, disks, self._inside)]
+            sizes = [len(cut) for cut in _KnownCuts(self._cuts).not_blocked(disks, self._inside)]
             return min(sizes, default=math.inf), -len(sizes)
 
         waiting = centres.tolist()
@@ -196,10 +196,6 @@ class _KnownCuts:
         farthest = np.maximum.reduceat(_distances(self._places, centres), self._first_place)
         spared = np.minimum.reduceat(farthest, self._first_hole) >= radius
         return [self._cuts[i] for i in np.flatnonzero(spared)]
-
-
-def not_blocked(cuts: Sequence[Cut], centres: Array, radius: float) -> list[Cut]:
-    return _KnownCuts(cuts).not_blocked(centres, radius)
 
 
 def blocking_disks(

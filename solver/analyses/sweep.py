@@ -146,8 +146,6 @@ def _bisect(
     progress: Progress,
 ) -> list[Row]:
     """The rows on both sides of each change of the cut between two rows."""
-    if low.min_cut == high.min_cut:
-        return []
     wanted = _DEFAULT_PRECISION * low.hole_radius if precision is None else precision
     step = high.hole_radius - low.hole_radius
     halvings = math.log2(step / max(wanted, _FINEST_PRECISION * low.hole_radius))

@@ -49,10 +49,8 @@ class Drawing:
         here. Edges past `road_count` are in the plane only: no route can use them.
         """
         if not len(edges):  # all roads are closed; a drawing needs a piece, though not a real one
-            edges, was = (
-                np.array([[0, norm(points - points[0]).argmax()]], np.int32),
-                np.array([-1]),
-            )
+            farthest = norm(points - points[0]).argmax()
+            edges, was = np.array([[0, farthest]], np.int32), np.array([-1])
         kept, new = np.flatnonzero(was >= 0), np.flatnonzero(was < 0)
         now = np.full(len(self.edge), -1, np.int32)  # the new row of each edge here
         now[was[kept]] = kept

@@ -78,8 +78,6 @@ class Frame:
     @classmethod
     def around(cls, lonlat_xy: Array) -> Frame:
         """The frame for these longitudes and latitudes. Warns or refuses if they spread too far."""
-        if not len(lonlat_xy):
-            raise NetworkError("There are no lines. Give at least one road.")
         _check_degrees(lonlat_xy, NetworkError)
         frame = cls(plane_definition(lonlat_xy))
         _check_distortion(frame.to_plane(lonlat_xy))

@@ -158,9 +158,8 @@ def exits(network: Network, area: Any) -> tuple[int, float]:
     roads = prepared.roads
     starts, ends = roads.segments(np.arange(len(roads)))
     length, is_out = norm(ends - starts), ~polygons.contains(inside, (starts + ends) / 2)
-    return len(roads.crossings(*polygons.sides(inside))[0]), float(
-        length[is_out].sum() / length.sum()
-    )
+    crossings = len(roads.crossings(*polygons.sides(inside))[0])
+    return crossings, float(length[is_out].sum() / length.sum())
 
 
 def _parts(
@@ -230,9 +229,8 @@ def _entries(network: Prepared, areas: dict[int, Any]) -> tuple[Spots, Array]:
         return Spots.on(network.roads, NO_INDICES, np.zeros(0)), NO_INDICES
     starts, ends = zip(*map(polygons.sides, areas.values()))
     side, edge, share = network.roads.crossings(np.concatenate(starts), np.concatenate(ends))
-    return Spots.on(network.roads, edge, share), np.repeat(list(areas), list(map(len, starts)))[
-        side
-    ]
+    area_of_side = np.repeat(list(areas), list(map(len, starts)))
+    return Spots.on(network.roads, edge, share), area_of_side[side]
 
 
 def _is_touched(network: Prepared, area: Any) -> bool:

@@ -137,9 +137,8 @@ class Terminals:
     def walk(self, path: Array) -> Walk:
         rows = self.rows(path >> 1)
         first = run_starts(rows)
-        return Walk(
-            rows[first], self.drawing.points[self.drawing.nodes(path)[np.append(first, True)]]
-        )
+        nodes = self.drawing.nodes(path)[np.append(first, True)]
+        return Walk(rows[first], self.drawing.points[nodes])
 
     def _leaving(self, node: int) -> Array:
         roads = self.drawing.roads

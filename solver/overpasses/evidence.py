@@ -127,12 +127,10 @@ class Evidence:
         """Split cells that promise more than any real hole. Returns the work; 0 if stuck."""
         cells = self.cells
         first, group = distinct_kinds(cells.possible)
-        promising = ~np.any(
-            within(cells.possible[first], cells.real[self._cover("real")[1]]), axis=1
-        )
-        some = np.flatnonzero(
-            promising[group] & (cells.radius > TIE * self._problem.hole.body.extent / 8)
-        )
+        real_kinds = cells.real[self._cover("real")[1]]
+        promising = ~within(cells.possible[first], real_kinds).any(axis=1)
+        finest = TIE * self._problem.hole.body.extent / 8
+        some = np.flatnonzero(promising[group] & (cells.radius > finest))
         return self.split(some[np.argsort(-cells.radius[some], kind="stable")[:_MOST_SPLITS]])
 
     def split(self, some: Array) -> float:
@@ -211,9 +209,8 @@ class Cover:
         return count
 
     def _bits(self, members: Array) -> int:
-        return int.from_bytes(
-            np.packbits(members[self._order], bitorder="little").tobytes(), "little"
-        )
+        packed = np.packbits(members[self._order], bitorder="little")
+        return int.from_bytes(packed.tobytes(), "little")
 
 
 def _lowest(bits: int) -> int:

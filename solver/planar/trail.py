@@ -143,9 +143,8 @@ class Descent:
         for other in self._earlier:
             for covered in (each[1:] for each in other._covered if each[0] == level):
                 rows, covering = self._covering(cells, *covered)
-                keep[rows[self._trail.same_sheet(stretches.take(rows), other._trail, covering)]] = (
-                    False
-                )
+                reached = self._trail.same_sheet(stretches.take(rows), other._trail, covering)
+                keep[rows[reached]] = False
         covers &= keep
         if self._ground and len(some := np.flatnonzero(keep & self._near_ground.take(stretches))):
             keep[some], all_allowed = self._allowed(level, cells.take(some), stretches.take(some))

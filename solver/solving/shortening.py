@@ -127,9 +127,8 @@ class Bundle:
         return router.no_longer_than(route, shut)
 
     def _shut_for(self, i: int) -> Array:
-        return np.concatenate(
-            [NO_INDICES, *(self._reach(j) for j in range(len(self.paths)) if j != i)]
-        )
+        others = (self._reach(j) for j in range(len(self.paths)) if j != i)
+        return np.concatenate([NO_INDICES, *others])
 
     def _reach(self, i: int) -> Array:
         if (key := self.paths[i].tobytes()) not in self._reaches:

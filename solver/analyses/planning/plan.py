@@ -122,10 +122,8 @@ def plan(
             "source; for the highest cut, leave the places and weights out."
         )
     source, target = (list(end) if isinstance(end, Iterator) else end for end in (source, target))
-    ends, radii = (
-        (EACH_PLACE if source is None else source, target),
-        (hole_radius, protection_radius),
-    )
+    ends = EACH_PLACE if source is None else source, target
+    radii = hole_radius, protection_radius
     query = Query.read(network, ends, radii, protected, shape, time_budget, hazard)
     seconds = query.time_budget
     query = replace(query, time_budget=seconds / SOLVES_PER_PLAN)
