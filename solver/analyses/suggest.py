@@ -170,7 +170,7 @@ class _Trials:
     def _fewest_disks(self, cuts: list[Cut], least: int, most: int) -> tuple[Array | None, int]:
         """Centres that block the cuts, or None, and the number of disks that were allowed."""
         for count in range(least, most + 1):
-            centres = blocking_disks(cuts, count, self._inside, self._progress)
+            centres = _blocking_disks(cuts, count, self._inside, self._progress)
             if centres is not None:
                 return centres, count
         return None, most
@@ -198,7 +198,7 @@ class _KnownCuts:
         return [self._cuts[i] for i in np.flatnonzero(spared)]
 
 
-def blocking_disks(
+def _blocking_disks(
     cuts: Sequence[Cut], count: int, radius: float, progress: Progress
 ) -> Array | None:
     """The centres of at most `count` disks that block all the cuts, or None if none were found."""

@@ -115,10 +115,10 @@ def weak_zones(
     if optimum.cut in (0, math.inf):
         report(1)
         return WeakZones([], side, True, solution)
-    search, budget = ZoneSearch(problem, bounds, side), _BUDGETS * query.time_budget
+    search, budget = _ZoneSearch(problem, bounds, side), _BUDGETS * query.time_budget
     finished = work.finishes(search.run(), budget, report.part(0.1, 0.95))
     finished = finished and search.sure and optimum.cut_floor == optimum.cut
-    shapes = outline_of(search.weak_centres(finished), optimum.centres, side, problem)
+    shapes = _outline_of(search.weak_centres(finished), optimum.centres, side, problem)
     report(1)
     found = [polygons.mapped(polygon, query.network.coordinates.points_out) for polygon in shapes]
     return WeakZones(found, side, finished, solution)
@@ -133,7 +133,7 @@ def _side(resolution: float | None, hole_radius: float) -> float:
     return side
 
 
-class ZoneSearch:
+class _ZoneSearch:
     def __init__(self, problem: Problem, bounds: Bounds, side: float) -> None:
         self._problem, self._routes = problem, bounds.routes
         self._radius = side / math.sqrt(2) * 1.001  # of a cell that needs no more splitting
@@ -247,7 +247,7 @@ class ZoneSearch:
         evidence.keep(useful[group])
 
 
-def outline_of(points: Array, surely: Array, side: float, problem: Problem) -> list[Any]:
+def _outline_of(points: Array, surely: Array, side: float, problem: Problem) -> list[Any]:
     """The squares that hold the points, merged, less the protected ground. Largest first.
 
     Each point listed as `surely` gets a small disk, which no smoothing can take away.

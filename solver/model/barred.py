@@ -66,7 +66,7 @@ class Barred:
                 columns.append((path[:-1], path[1:], np.full(len(path) - 1, size)))
                 way_back = path[:0:-1] if both_sides else NO_POINTS
                 outlines.append(Rims.beside(np.append(path[:-1], way_back), size))
-        self.capsules = Capsules(*map(np.concatenate, zip(*columns)))
+        self.capsules = _Capsules(*map(np.concatenate, zip(*columns)))
         # No end may lie between an arc and its chord, which stands in for it in counting sheets.
         sag = min((surround.radius / 2 for surround in protection.surrounds), default=np.inf)
         self._outlines = Rims.chained(outlines).flattened(sag)
@@ -231,7 +231,7 @@ def _refuse_crowding(centres: Array, radii: Array) -> None:
 
 
 @dataclass(frozen=True)
-class Capsules:
+class _Capsules:
     starts: Array
     ends: Array
     radii: Array

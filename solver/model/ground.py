@@ -150,18 +150,18 @@ class Ground:
         return replace(found, owner=segment[found.owner])
 
     @cached_property
-    def _samples(self) -> RimSamples:
-        return RimSamples(self.rims, _GRAIN * self.hole.body.extent, self._extent)
+    def _samples(self) -> _RimSamples:
+        return _RimSamples(self.rims, _GRAIN * self.hole.body.extent, self._extent)
 
     @cached_property
-    def _rasters(self) -> list[DistanceRaster]:
+    def _rasters(self) -> list[_DistanceRaster]:
         """One of all the ground; or if each capsule can be tried, one of those and of the area."""
         grain, barred, extent = _GRAIN * self.hole.body.extent, self.barred, self._extent
         if len(barred.capsules) > _SOME_CAPSULES:
             return [self._samples.raster(barred.holds)]
         rasters = []
         if not self._few:
-            rasters.append(DistanceRaster(extent + 64 * grain, 2 * grain, self._beyond_round, 0))
+            rasters.append(_DistanceRaster(extent + 64 * grain, 2 * grain, self._beyond_round, 0))
         if barred.area:
             grain = 2 ** round(math.log2(grain))
             rasters.append(_raster_of(barred.area, barred.inverted, grain, extent))
@@ -178,13 +178,13 @@ class Ground:
 
 
 @lru_cache(maxsize=3)
-def _raster_of(area: Region, inverted: bool, grain: float, extent: float) -> DistanceRaster:
+def _raster_of(area: Region, inverted: bool, grain: float, extent: float) -> _DistanceRaster:
     """Kept, since one hazard map serves many questions."""
-    samples = RimSamples(Rims.straight(*area.sides), grain, extent)
+    samples = _RimSamples(Rims.straight(*area.sides), grain, extent)
     return samples.raster(lambda points: area.contains(points) != inverted)
 
 
-class RimSamples:
+class _RimSamples:
     def __init__(self, rims: Rims, grain: float, extent: float) -> None:
         """They need be no closer than `grain`. No coordinate of a road is larger than `extent`."""
         self._rims, self._grain, self._extent, length = rims, grain, extent, rims.length
@@ -201,7 +201,7 @@ class RimSamples:
         options = self._rims.at(rims, self._rims.nearest(rims, points[:, None]))
         return options[np.arange(len(points)), norm(options - points[:, None]).argmin(axis=1)]
 
-    def raster(self, is_barred: Callable[[Array], Array]) -> DistanceRaster:
+    def raster(self, is_barred: Callable[[Array], Array]) -> _DistanceRaster:
         """Of the distance to the rims, below 0 on their barred side."""
         room = self._extent + 64 * self._grain
 
@@ -210,10 +210,10 @@ class RimSamples:
             distance = (nearest - 0.51 * self.spacing).clip(0, 8 * room)
             return np.where(is_barred(points), -distance, distance)
 
-        return DistanceRaster(room, 2 * self._grain, measure, 0.51 * self.spacing)
+        return _DistanceRaster(room, 2 * self._grain, measure, 0.51 * self.spacing)
 
 
-class DistanceRaster:
+class _DistanceRaster:
     def __init__(
         self, room: float, side: float, measure: Callable[[Array], Array], error: float
     ) -> None:
@@ -227,7 +227,7 @@ class DistanceRaster:
         self._known = np.zeros(len(self._values), bool)
         self._coarse = None
         if self._rows > _COARSER**2:
-            self._coarse = DistanceRaster(room, _COARSER * self._side, measure, error)
+            self._coarse = _DistanceRaster(room, _COARSER * self._side, measure, error)
 
     def at(self, points: Array) -> Array:
         """A value of the right sign and no larger size, or 0 near the outline."""

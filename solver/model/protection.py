@@ -70,7 +70,7 @@ class Protection:
                 areas.append(_valid_polygon([points_in(ring, name, True) for ring in value], name))
         table = np.array(disks).reshape(-1, 3)
         centres = points_in(table[:, :2], "protective disk") if disks else NO_POINTS
-        zones = None if hazard is None else read_hazard(hazard, points_in)
+        zones = None if hazard is None else _read_hazard(hazard, points_in)
         return cls(centres, table[:, 2], tuple(areas), tuple(lines), zones)
 
     def plus(self, others: Sequence[Protection]) -> Protection:
@@ -142,7 +142,7 @@ class _Read(NamedTuple):
 _last: dict[PointsIn, _Read] = {}
 
 
-def read_hazard(hazard: Any, points_in: PointsIn) -> Region:
+def _read_hazard(hazard: Any, points_in: PointsIn) -> Region:
     """The union of the zones. Items that cannot be used are left out, each with a warning."""
     if is_geometry(hazard):
         hazard = [hazard] if hasattr(type(hazard), "wkb") else items_of(hazard, "hazard")

@@ -147,20 +147,20 @@ class Evidence:
 
     def _replace(self, cells: Cells) -> None:
         self.cells = cells
-        self._covers: dict[str, tuple[Cover, Array, Array]] = {}
+        self._covers: dict[str, tuple[_Cover, Array, Array]] = {}
 
-    def _cover(self, name: str) -> tuple[Cover, Array, Array]:
+    def _cover(self, name: str) -> tuple[_Cover, Array, Array]:
         if name not in self._covers:
             kinds = getattr(self.cells, name)
             rows, group = largest_kinds(kinds)
-            self._covers[name] = Cover(kinds[rows]), rows, group
+            self._covers[name] = _Cover(kinds[rows]), rows, group
         return self._covers[name]
 
     def _missed(self, hit: Array | bool) -> Array:
         return ~np.broadcast_to(hit, len(self._routes))
 
 
-class Cover:
+class _Cover:
     """Set cover by depth-first search: can so many of these sets hold all that is left?
 
     `scipy.optimize.milp` could do this, but older SciPy lacks it and it cannot be paused.

@@ -53,8 +53,8 @@ class PlaneAnswer:
 
 def solve_plane(problem: Problem, route: Array, progress: Progress) -> PlaneAnswer:
     """Start from any route. Source and target must not be joined by safe pieces."""
-    first, stepper = Path.lifted(problem.sheets, route), Stepper(problem, progress)
-    steps, loop = _most_paths(stepper, Step(first, first, True))
+    first, stepper = Path.lifted(problem.sheets, route), _Stepper(problem, progress)
+    steps, loop = _most_paths(stepper, _Step(first, first, True))
     paths = [step.path for step in steps]
     ring = _ring_in(problem, loop)
     if len(ring) > len(paths) and (tight := _tight_loop(stepper, paths)):
@@ -69,14 +69,14 @@ def solve_plane(problem: Problem, route: Array, progress: Progress) -> PlaneAnsw
     return PlaneAnswer(simple, reaches, placed(problem, ring))
 
 
-def _most_paths(stepper: Stepper, first: Step) -> tuple[list[Step], Loop]:
+def _most_paths(stepper: _Stepper, first: _Step) -> tuple[list[_Step], _Loop]:
     """The most paths that share no hole, and a loop that shows that one more is impossible."""
     opening = [first]
     while (loop := stepper.pointers.tightest_loop()) is None:
         opening.append(stepper.next(opening[-1], None))
         if len(opening) > 2 * MAX_PATHS:
             raise _too_many_paths()
-    steps: deque[Step] = deque(maxlen=0)
+    steps: deque[_Step] = deque(maxlen=0)
     while loop.holes_per_turn > 1:
         if (count := math.floor(loop.holes_per_turn)) != steps.maxlen:
             # Going back to the first paths sheds the twist that the search has gathered.
@@ -95,7 +95,7 @@ def _most_paths(stepper: Stepper, first: Step) -> tuple[list[Step], Loop]:
     return [first], loop
 
 
-def _tight_loop(stepper: Stepper, paths: list[Path]) -> Loop | None:
+def _tight_loop(stepper: _Stepper, paths: list[Path]) -> _Loop | None:
     """A loop of one hole for each path and turn, if there is one (Algorithms 4 and 5).
 
     Such a loop steps from each gap between two paths to the next gap, for ever. So start with the
@@ -104,7 +104,7 @@ def _tight_loop(stepper: Stepper, paths: list[Path]) -> Loop | None:
     """
     stepper.forget_pointers()
     floors = deque([*paths[1:], paths[0].turned()])
-    step = Step(floors[0], floors[0][floors[0].not_in(paths[:1])], False)
+    step = _Step(floors[0], floors[0][floors[0].not_in(paths[:1])], False)
     while not step.at_rest:
         step = stepper.next(step, floors[0])
         loop = stepper.pointers.tightest_loop()
@@ -114,7 +114,7 @@ def _tight_loop(stepper: Stepper, paths: list[Path]) -> Loop | None:
     return None
 
 
-def _ring_in(problem: Problem, loop: Loop) -> Ring:
+def _ring_in(problem: Problem, loop: _Loop) -> Ring:
     ring = ring_from(problem, loop.centres)
     if ring is None or len(ring) > math.ceil(loop.holes_per_turn):
         raise CheckError("a loop of holes holds no cut of its own size")
@@ -129,7 +129,7 @@ def _too_many_paths() -> LimitError:
 
 
 @dataclass(frozen=True)
-class Step:
+class _Step:
     """A path, and the part of it whose reach the next path has yet to pass."""
 
     path: Path
@@ -141,16 +141,16 @@ class Step:
         return not len(self.fresh)
 
 
-class Stepper:
+class _Stepper:
     def __init__(self, problem: Problem, progress: Progress) -> None:
         self._problem, self._progress = problem, progress
         self._hits: dict[bytes, Hits] = {}
         self.forget_pointers()
 
     def forget_pointers(self) -> None:
-        self.pointers = Pointers(len(self._problem.drawing.faces.start))
+        self.pointers = _Pointers(len(self._problem.drawing.faces.start))
 
-    def next(self, step: Step, floor: Path | None) -> Step:
+    def next(self, step: _Step, floor: Path | None) -> _Step:
         """Step to the next path, or as far as the floor where that is farther."""
         self._progress.step()
         hits = self._hits_from(step.fresh)
@@ -164,9 +164,9 @@ class Stepper:
             *self._left_faces(step.fresh[hits.cause[hit[first]]]),
             hits.centre[hit[first]],
         )
-        return Step(path, fresh, floor is None)
+        return _Step(path, fresh, floor is None)
 
-    def known_reach(self, step: Step) -> Array | None:
+    def known_reach(self, step: _Step) -> Array | None:
         """The edge of the reach of a step's path, if that has been worked out already."""
         hits = self._hits.get(_key(step.fresh)) if step.whole and not step.at_rest else None
         return None if hits is None else distinct(hits.piece)
@@ -190,7 +190,7 @@ def _key(part: Path) -> bytes:
 
 
 @dataclass(frozen=True)
-class Loop:
+class _Loop:
     centres: Array
     turns: int
 
@@ -199,7 +199,7 @@ class Loop:
         return Fraction(len(self.centres), self.turns)
 
 
-class Pointers:
+class _Pointers:
     def __init__(self, face_count: int) -> None:
         # Faces are numbered from 1 as they are met, so that the work ignores the others.
         self._number = np.zeros(face_count, np.int32)
@@ -223,7 +223,7 @@ class Pointers:
         self._gain[number] = (sheets - parent_sheets)[best]
         self._centre[number] = centres[best]
 
-    def tightest_loop(self) -> Loop | None:
+    def tightest_loop(self) -> _Loop | None:
         """Of the loops that the pointers close now, the one with the fewest holes for each turn."""
         label = connected_components(successor_graph(self._parent), connection="strong")[1]
         looping = np.flatnonzero(label[self._parent] == label)
@@ -233,4 +233,4 @@ class Pointers:
         if not len(winding):
             return None
         best = winding[np.argmin(holes[winding] / turns[winding])]
-        return Loop(self._centre[looping[label[looping] == best]], int(turns[best]))
+        return _Loop(self._centre[looping[label[looping] == best]], int(turns[best]))

@@ -100,9 +100,9 @@ def solve(
     """
     radii = hole_radius, protection_radius
     query = Query.read(network, (source, target), radii, protected, shape, time_budget, hazard)
-    proofs = proofs_in(hint, query.network)
+    proofs = _proofs_in(hint, query.network)
     solution = answer(query, shorten, Progress(progress), [] if shorten else proofs)[0]
-    return remembering(solution, proofs)
+    return _remembering(solution, proofs)
 
 
 def answer(
@@ -111,7 +111,7 @@ def answer(
     """The checked solution, from earlier proofs or from a window if one of those settles it."""
     progress(0)
     problem = query.problem()
-    if optimum := reused(problem, proofs, progress.part(0, 0)):
+    if optimum := _reused(problem, proofs, progress.part(0, 0)):
         progress(1)
     elif optimum := from_window(problem, shorten, progress):
         check(problem, optimum, progress.part(1, 1))
@@ -122,7 +122,7 @@ def answer(
     return solution_of(problem, optimum), optimum
 
 
-def proofs_in(hint: Any, network: Prepared) -> list[Optimum]:
+def _proofs_in(hint: Any, network: Prepared) -> list[Optimum]:
     """What a hint knows that may hold on this network, the latest first."""
     if hint is None:
         return []
@@ -143,7 +143,7 @@ def proofs_in(hint: Any, network: Prepared) -> list[Optimum]:
     return moved
 
 
-def reused(problem: Problem, proofs: Sequence[Optimum], progress: Progress) -> Optimum | None:
+def _reused(problem: Problem, proofs: Sequence[Optimum], progress: Progress) -> Optimum | None:
     """A checked optimum made of earlier paths and an earlier cut, if there is one."""
     for proof in (proof for proof in proofs[:1] if proof.safe):
         is_route = _passes(check_paths, problem, proof.walks, progress)
@@ -166,7 +166,7 @@ def _fitting_cut(problem: Problem, proofs: Sequence[Optimum]) -> Optimum | None:
     return next((p for p in cuts[:_MOST_TRIES] if _passes(check_cut, problem, p.centres)), None)
 
 
-def remembering(solution: Solution, proofs: Sequence[Optimum]) -> Solution:
+def _remembering(solution: Solution, proofs: Sequence[Optimum]) -> Solution:
     """The solution, able to hint with the last few proofs as well as its own."""
     (own,) = solution._proofs
     others = [p for p in proofs if p.walks is not own.walks or p.centres is not own.centres]

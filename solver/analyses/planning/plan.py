@@ -134,7 +134,7 @@ def plan(
         goal: Goal = LeastLoss(query, works, target, *read_places(network, query, places, weights))
     else:
         goal = HighestCut(query, works, {"source": source, "target": target})
-    search = Cheapest(goal, budget, goal.appraise(0, report.part(0.02, 0.1)), report.part(0, 0))
+    search = _Cheapest(goal, budget, goal.appraise(0, report.part(0.02, 0.1)), report.part(0, 0))
     try:
         work.finishes(search.run(), seconds, report.part(0.1, 0.85))
         return _finished(goal, search, report.part(0.85, 1))
@@ -143,7 +143,7 @@ def plan(
         raise
 
 
-def _finished(goal: Goal, search: Cheapest, progress: Progress) -> Plan:
+def _finished(goal: Goal, search: _Cheapest, progress: Progress) -> Plan:
     """With what is worth a few more answers once the search is over."""
     best, ceiling, with_all = search.bests[-1], search.ceiling(), None
     if best.high != goal.perfect and goal.options.every and not (best.works and search.finished):
@@ -164,19 +164,19 @@ def _finished(goal: Goal, search: Cheapest, progress: Progress) -> Plan:
     return replace(found, without=[*map(goal.value, without)], with_all=with_all)
 
 
-def _plan_of(goal: Goal, search: Cheapest, best: Appraisal, ceiling: float) -> Plan:
+def _plan_of(goal: Goal, search: _Cheapest, best: Appraisal, ceiling: float) -> Plan:
     options, steps = goal.options, []
     for each in search.bests:
         cost = options.cost_of(each.works)
         rivals = [high for price, high in search.doubts if price <= cost]
-        proven = not rivals or beats(each.low, max(rivals))
+        proven = not rivals or _beats(each.low, max(rivals))
         if each is search.bests[-1] and each.works:
-            proven &= search.covers(cost) or not beats(ceiling, each.low)
+            proven &= search.covers(cost) or not _beats(ceiling, each.low)
         steps.append(Outlay(cost, options.indices(each.works), goal.value(each.high), proven))
     return Plan(
         chosen=steps[-1].chosen,
         cost=steps[-1].cost,
-        proven=steps[-1].proven and not beats(ceiling, best.low),
+        proven=steps[-1].proven and not _beats(ceiling, best.low),
         ceiling=goal.value(ceiling),
         before=search.bests[0].result,
         after=best.result,
@@ -186,7 +186,7 @@ def _plan_of(goal: Goal, search: Cheapest, best: Appraisal, ceiling: float) -> P
     )
 
 
-def beats(score: float, other: float) -> bool:
+def _beats(score: float, other: float) -> bool:
     return score > other + _SAME_SCORE * abs(other)
 
 
@@ -201,7 +201,7 @@ class _Node(NamedTuple):
     ruled_out: int  # the sets that have one of these belong to other nodes
 
 
-class Cheapest:
+class _Cheapest:
     def __init__(self, goal: Goal, budget: float, before: Appraisal, progress: Progress) -> None:
         self._goal, self._costs, self._progress = goal, goal.options.costs, progress
         self._budget = budget * (1 + _SAME_COST)
@@ -262,7 +262,7 @@ class Cheapest:
         """What takes the node's place, or None if no known obstacle stops its works."""
         best, works = self.bests[-1].high, node.works
         judged = (obstacle.judge(works) for obstacle in self._obstacles)
-        needs = {needed for score, needed in judged if not beats(score, best)}
+        needs = {needed for score, needed in judged if not _beats(score, best)}
         if not needs:
             if works not in self.scores:
                 return None
@@ -290,7 +290,7 @@ class Cheapest:
 
     def _learn(self, appraisal: Appraisal) -> None:
         best, cost_of = self.bests[-1], self._goal.options.cost_of
-        if beats(appraisal.low, best.high):
+        if _beats(appraisal.low, best.high):
             if best.works and cost_of(appraisal.works) <= cost_of(best.works) * (1 + _SAME_COST):
                 self.bests.pop()
             self.bests.append(appraisal)
@@ -302,7 +302,7 @@ class Cheapest:
         if appraisal.high != self._goal.perfect:
             self._obstacles.append(self._goal.obstacle(appraisal))
             needed = self._obstacles[-1].judge(appraisal.works)[1]
-        matters = appraisal is self.bests[-1] or beats(appraisal.high, self.bests[-1].high)
-        if matters and beats(appraisal.high, appraisal.low):
+        matters = appraisal is self.bests[-1] or _beats(appraisal.high, self.bests[-1].high)
+        if matters and _beats(appraisal.high, appraisal.low):
             self.doubts.append((self._goal.options.cost_of(appraisal.works), appraisal.high))
             self._open[appraisal.works] = needed
