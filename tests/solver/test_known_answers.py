@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from shapely.geometry import LineString, Polygon
 
-from .cases import known
+from .cases import known, planar
 from .certify import connected
 
 
@@ -44,4 +44,13 @@ def test_no_budget_gives_true_bounds_and_no_false_proof(case):
     assert solution.max_flow <= case.max_flow <= case.min_cut <= solution.min_cut
     exact = (solution.max_flow, solution.min_cut) == (case.max_flow, case.min_cut)
     assert exact or not solution.proven
+    assert case.faults(solution) == []
+
+
+@pytest.mark.parametrize(("seed", "nodes"), [(553, 60), (566, 120)])
+def test_a_first_cut_that_is_one_too_large_gives_way_to_a_tight_one(seed, nodes):
+    """The loop that bounds the flow holds three holes here, so only the second search finds two."""
+    case = planar(seed, nodes)
+    solution = case.solve(shorten=False)
+    assert (solution.max_flow, solution.min_cut, solution.proven) == (2, 2, True)
     assert case.faults(solution) == []
