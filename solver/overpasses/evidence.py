@@ -128,7 +128,7 @@ class Evidence:
         cells = self.cells
         first, group = distinct_kinds(cells.possible)
         real_kinds = cells.real[self._cover("real")[1]]
-        promising = ~within(cells.possible[first], real_kinds).any(axis=1)
+        promising = ~np.any(within(cells.possible[first], real_kinds), axis=1)
         finest = TIE * self._problem.hole.body.extent / 8
         some = np.flatnonzero(promising[group] & (cells.radius > finest))
         return self.split(some[np.argsort(-cells.radius[some], kind="stable")[:_MOST_SPLITS]])
