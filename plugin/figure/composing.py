@@ -14,7 +14,7 @@ from ...solver.internal import Progress
 from ..common.i18n import tr
 from ..common.threads import on_main_thread
 from ..layers import Look, layer_of
-from . import backdrop, labelling, maps
+from . import labelling, maps
 from .chart import add_chart
 from .description import Figure, Panel
 from .extents import close_up, extents, in_plane
@@ -47,7 +47,7 @@ def compose(
     assert roads is not None, "a map needs the roads that `Figure.on` gives"
     shown = [in_plane(panel.tables, roads.plane, progress.part(0, 0.2)) for panel in figure.panels]
     results = [[step(layer_of, table) for table in tables] for tables in shown]
-    under, credits = step(backdrop.other_layers, figure, roads, left_out)
+    under, credits = step(maps.other_layers, figure, roads, left_out)
     room = step(_add_texts, sheet, figure, credits)
     room, corner = step(add_legend, sheet, results, room)
     frames = step(_add_panel_texts, sheet, figure.panels, room)
@@ -63,7 +63,7 @@ def compose(
             is_left_to_close_up = table.look is Look.HOLES and done < len(views) - len(shown)
             step(labelling.pin, layers[tables.index(table)], {} if is_left_to_close_up else places)
         scale = extent.width() / frame.width
-        streets = step(layer_of, backdrop.road_table(roads, extent.scaled(spare), scale, progress))
+        streets = step(layer_of, maps.road_table(roads, extent.scaled(spare), scale, progress))
         sheet.layers += [*layers, streets]
         step(maps.add_map, sheet, roads.plane, [*layers, streets, *under], frame, extent)
     if len(views) > len(shown):

@@ -30,9 +30,9 @@ from scipy import ndimage
 from ...solver.internal import Progress
 from ..common import compat
 from ..layers import Look, Table, palette
-from ..layers.looks import DISASTERS
 from ..layers.styles import style_of
 from ..layers.symbols import line, stroke
+from ..layers.table import DISASTERS
 from .page import Box, text_size
 
 _CELL = 0.5  # millimetres, like the next five

@@ -1,11 +1,15 @@
-"""A map on the page, with its scale bar and north arrow."""
+"""A map on the page: its scale bar and north arrow, and the roads and layers under the result."""
 
 from __future__ import annotations
 
 import base64
+from collections.abc import Collection
 from pathlib import Path
 
+import numpy as np
 from qgis.core import (
+    QgsCoordinateTransform,
+    QgsCsException,
     QgsGeometry,
     QgsLayoutItemMap,
     QgsLayoutItemPicture,
@@ -13,21 +17,32 @@ from qgis.core import (
     QgsLayoutMeasurement,
     QgsLayoutPoint,
     QgsLayoutSize,
+    QgsLineString,
     QgsMapLayer,
+    QgsMultiLineString,
+    QgsProject,
     QgsRectangle,
     QgsScaleBarSettings,
+    QgsSimpleFillSymbolLayer,
+    QgsSingleSymbolRenderer,
     QgsUnitTypes,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QColor
 
+from ...solver.internal import Progress
 from ..common.i18n import tr
-from ..layers import palette
+from ..layers import Look, Table, is_result, palette
 from ..layers.symbols import line, stroke
-from ..road_layer import Plane
+from ..road_layer import Plane, Roads
+from .description import Figure
 from .page import CREDIT, Box, Sheet, round_step
 
 SCALE_STRIP = 9.0  # millimetres under the map, so that the bar and the arrow hide nothing
 _NORTH_ARROW = Path(__file__).parents[2] / "resources" / "north.svg"
+_FINEST = 0.05  # millimetres on the page: detail that no printer shows
+_MAIN_RANK = 2
+_LINES_IN_A_FEATURE = 500  # a drawing can be cancelled between two features
 
 
 def add_map(
@@ -87,3 +102,104 @@ def _add_scale_bar(sheet: Sheet, item: QgsLayoutItemMap, frame: Box) -> None:
     bar.setBoxContentSpace(0)
     bar.attemptResize(QgsLayoutSize(0, 0))  # which gives it its least size
     bar.attemptMove(QgsLayoutPoint(frame.x, frame.bottom + 2))
+
+
+def road_table(roads: Roads, extent: QgsRectangle, scale: float, progress: Progress) -> Table:
+    """The roads within an extent of the plane, for a map of `scale` metres to the millimetre."""
+    xy, edges = roads.joined.xy, roads.joined.edges
+    low, high = np.minimum(*xy[edges.T]), np.maximum(*xy[edges.T])
+    west_south = extent.xMinimum(), extent.yMinimum()
+    east_north = extent.xMaximum(), extent.yMaximum()
+    is_seen = (high >= west_south).all(1) & (low <= east_north).all(1)
+    millimetres = np.hypot(*(high - low)[is_seen].T).sum() / scale
+    density = float(millimetres * scale**2 / extent.area())  # millimetres of road in a square one
+    column, row = np.round((xy - xy.min(0)) / (_FINEST * scale)).astype(np.int64).T
+    cell = column * (row.max() + 1) + row
+    _, first, node = np.unique(cell, return_index=True, return_inverse=True)
+    is_main, rows = roads.rank >= _MAIN_RANK, []
+    for main in (False, True):
+        ends = node[edges[is_seen & (is_main == main)]]
+        nodes, starts = _trails(ends[ends[:, 0] != ends[:, 1]])
+        x, y = xy[first[nodes]].T
+        for batch in range(0, len(starts) - 1, _LINES_IN_A_FEATURE):
+            progress()
+            lines, bounds = QgsMultiLineString(), starts[batch : batch + _LINES_IN_A_FEATURE + 1]
+            for start, end in zip(bounds, bounds[1:]):
+                lines.addGeometry(QgsLineString(x[start:end].tolist(), y[start:end].tolist()))
+            rows.append((QgsGeometry(lines).clipped(extent), (main, density)))
+    columns = {"main": bool, "density": float}
+    return Table.of(Look.ROADS, "MultiLineString", roads.plane.crs, columns, rows)
+
+
+def _trails(edges: np.ndarray) -> tuple[np.ndarray, list[int]]:
+    """The edges as few lines of nodes, which keeps a PDF or an SVG file small and quick.
+
+    Gives the nodes, line after line, and where each line starts and the last one ends.
+    Edge `e` has the ends `2e` and `2e + 1`. The ends at each node are paired off, and a line runs
+    on from one end of a pair to the other.
+    """
+    nodes = edges.ravel()
+    order = np.argsort(nodes, kind="stable")
+    place = np.arange(len(order), dtype=np.int64) - np.searchsorted(nodes[order], nodes[order])
+    second = np.flatnonzero(place % 2)
+    partner = np.full(len(nodes), -1, np.int64)
+    partner[order[second]], partner[order[second - 1]] = order[second - 1], order[second]
+    loose_ends_first = np.argsort(partner >= 0, kind="stable")
+    next_end, is_used = partner.data, bytearray(len(edges))
+    passed: list[int] = []
+    starts = [0]
+    for end in loose_ends_first.data:
+        if not is_used[end // 2]:
+            passed.append(end)
+            while end >= 0 and not is_used[end // 2]:
+                is_used[end // 2] = True
+                passed.append(end ^ 1)
+                end = next_end[end ^ 1]
+            starts.append(len(passed))
+    return nodes[passed], starts
+
+
+def other_layers(
+    figure: Figure, roads: Roads, left_out: Collection[str]
+) -> tuple[list[QgsMapLayer], list[str]]:
+    """The project's visible layers that lie under the roads, topmost first; and all credits.
+
+    The figure's own credit stands for the roads', perhaps as edited. Other layers add theirs.
+    """
+    project, credits = QgsProject.instance(), [figure.credit]
+    tree, is_drawn = project.layerTreeRoot(), figure.has_backdrop and not roads.plane.is_local
+    ticked = {layer.id() for layer in tree.checkedLayers() if is_drawn and not is_result(layer)}
+    visible = [layer for layer in tree.layerOrder() if layer.id() in ticked.difference(left_out)]
+    under = [layer for layer in visible if not _is_unstyled_area(layer)]
+    for layer in filter(None, [*map(project.mapLayer, left_out), *under]):
+        texts = _credits_of(layer, roads)
+        credits += [text for text in texts if text not in figure.credit + roads.credit]
+    return under, credits
+
+
+def _is_unstyled_area(layer: QgsMapLayer) -> bool:
+    """Whether its polygons still have QGIS's solid fill of a random colour, and its black rim.
+
+    Such a layer was loaded as data, and would drown the map.
+    """
+    renderer = layer.renderer() if isinstance(layer, QgsVectorLayer) else None
+    if not isinstance(renderer, QgsSingleSymbolRenderer):
+        return False
+    fill, default = renderer.symbol().symbolLayer(0).properties(), QgsSimpleFillSymbolLayer()
+    keys = ("style", "outline_color", "outline_style", "outline_width")
+    is_opaque = (
+        layer.opacity() == renderer.symbol().opacity() == renderer.symbol().color().alphaF() == 1
+    )
+    return is_opaque and all(fill.get(key) == default.properties()[key] for key in keys)
+
+
+def _credits_of(layer: QgsMapLayer, roads: Roads) -> list[str]:
+    """None for a layer that lies far from the roads."""
+    around = QgsRectangle(*roads.joined.xy.min(0), *roads.joined.xy.max(0))
+    try:
+        move = QgsCoordinateTransform(roads.plane.crs, layer.crs(), layer.transformContext())
+        extent = layer.extent()
+        is_near = extent.isNull() or move.transformBoundingBox(around.scaled(3)).intersects(extent)
+    except QgsCsException:
+        is_near = True  # in doubt, give credit
+    return (layer.metadata().rights() or layer.metadata().licenses()) if is_near else []

@@ -4,10 +4,9 @@ Nothing here knows an analysis. A `Table` holds features and names its `Look`, w
 it takes to draw, list and save them.
 """
 
-from .looks import VERSION_KEY, Look, is_result, look_of
 from .memory import apply_style, layer_of
 from .result_layers import ResultLayers, Shown
-from .table import Table
+from .table import VERSION_KEY, Look, Table, is_result, look_of
 
 __all__ = [
     "VERSION_KEY",

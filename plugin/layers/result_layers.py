@@ -15,10 +15,8 @@ from qgis.core import QgsLayerTreeGroup, QgsProject, QgsVectorLayer
 
 from ..common.files import storable
 from ..common.i18n import tr
-from .looks import KNOWN_VERSIONS, VERSION, VERSION_KEY, Look, look_of
-from .memory import apply_style, fill, layer_of
-from .saving import Keeper, save_geopackage
-from .table import Table
+from .memory import Keeper, apply_style, fill, layer_of, save_geopackage
+from .table import KNOWN_VERSIONS, VERSION, VERSION_KEY, Look, Table, look_of
 
 _OUTDATED_OPACITY = 0.3
 _FIRST_ANALYSIS = "solve"  # that of a group which names none

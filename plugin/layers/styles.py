@@ -25,7 +25,6 @@ from qgis.PyQt.QtGui import QColor
 from ..common import lengths
 from ..common.i18n import tr
 from . import grades, palette
-from .looks import Look
 from .symbols import (
     Rule,
     Style,
@@ -45,7 +44,7 @@ from .symbols import (
     text_format,
     wash,
 )
-from .table import Table
+from .table import Look, Table
 
 _MOST_LISTED_ROUTES = 12  # further ones share a line of the legend
 _MOST_LISTED_NAMES = 3

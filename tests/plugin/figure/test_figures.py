@@ -23,8 +23,8 @@ from qgis.PyQt.QtSvg import QSvgRenderer
 from holecut.plugin import figure
 from holecut.plugin.common.files import file_name
 from holecut.plugin.figure import Chart, Figure, Page, Panel, Pen, Series
-from holecut.plugin.figure.backdrop import road_table
 from holecut.plugin.figure.composing import compose
+from holecut.plugin.figure.maps import road_table
 from holecut.plugin.figure.page import SIZES, text_size
 from holecut.plugin.layers import Look, ResultLayers, Shown, layer_of, palette
 from holecut.plugin.layers.symbols import Rule, Style, area, label, text_format, wash
@@ -361,7 +361,9 @@ def test_polygons_in_a_random_colour_stay_out_of_the_backdrop(project, roads):
         layer.setOpacity(0.3)
 
 
-def test_a_wide_boundary_and_a_far_target_are_not_framed_but_a_heap_gets_a_close_up(roads):
+def test_a_wide_boundary_and_a_far_target_are_not_framed_but_a_heap_gets_a_close_up(
+    roads, tmp_path
+):
     ends = (point(0, 0), "source"), (point(4000, 0), "target"), (point(0, 30_000), "target")
     tables = [
         table(Look.ENDS, "role", *ends),
@@ -380,6 +382,7 @@ def test_a_wide_boundary_and_a_far_target_are_not_framed_but_a_heap_gets_a_close
     assert boxes[0].contains(outline.mapRectToScene(outline.rect()))
     labelled = [places_of(each) for each in composition.layers if each.name() == "Disasters"]
     assert list(map(len, labelled)) == [0, 2]
+    assert printed(figure_of(tables, roads), tmp_path).count("Disaster 1") == 1
 
 
 def test_a_tall_result_gets_an_upright_page(roads, tmp_path):
