@@ -77,11 +77,12 @@ def _add_texts(sheet: Sheet, figure: Figure, credits: Sequence[str]) -> Box:
     credit = tr("Data: {sources}").format(sources=sources) if sources else ""
     margin = _MARGIN * page.type_scale**2
     room = Box(0, 0, page.width, page.height).inset(margin, margin, margin, 0.8 * margin)
-    room = sheet.text_above("title", figure.title, TITLE, room, 1)
-    room = sheet.text_above("subtitle", figure.subtitle, SUBTITLE, room, 1.5).inset(top=2.5)
-    room = sheet.text_below("credit", credit, CREDIT, room, 2)
-    room = sheet.text_below("notes", "\n".join(filter(None, figure.notes)), BODY, room, 1.2)
-    return sheet.text_below("caption", figure.lead, LEAD, room, 1.5)
+    room = sheet.text_along("title", figure.title, TITLE, room, 1)
+    room = sheet.text_along("subtitle", figure.subtitle, SUBTITLE, room, 1.5).inset(top=2.5)
+    room = sheet.text_along("credit", credit, CREDIT, room, 2, at_bottom=True)
+    notes = "\n".join(filter(None, figure.notes))
+    room = sheet.text_along("notes", notes, BODY, room, 1.2, at_bottom=True)
+    return sheet.text_along("caption", figure.lead, LEAD, room, 1.5, at_bottom=True)
 
 
 def _add_panel_texts(sheet: Sheet, panels: Sequence[Panel], room: Box) -> list[Box]:
@@ -89,12 +90,12 @@ def _add_panel_texts(sheet: Sheet, panels: Sequence[Panel], room: Box) -> list[B
     cells = (room.rows if sheet.page.portrait else room.columns)(len(panels), GUTTER)
     top = bottom = 0.0
     for panel, cell in zip(panels, cells):
-        rest = sheet.text_above("heading", panel.heading, HEADING, cell, 0.8)
-        rest = sheet.text_above("panel caption", panel.lead, BODY, rest, 2)
+        rest = sheet.text_along("heading", panel.heading, HEADING, cell, 0.8)
+        rest = sheet.text_along("panel caption", panel.lead, BODY, rest, 2)
         top = max(top, rest.y - cell.y)
         bottom = max(bottom, sheet.measure(panel.note, NOTE, cell.width)[1])
     for panel, cell in zip(panels, cells):
-        sheet.text_above("panel notes", panel.note, NOTE, cell.inset(top=cell.height - bottom), 0)
+        sheet.text_along("panel notes", panel.note, NOTE, cell.inset(top=cell.height - bottom), 0)
     return [_enough(cell.inset(top=top, bottom=bottom + maps.SCALE_STRIP)) for cell in cells]
 
 

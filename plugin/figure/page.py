@@ -180,21 +180,16 @@ class Sheet:
         label.setHAlign(align)
         self.add(label, name, box)
 
-    def text_above(self, name: str, text: str, kind: Typeface, room: Box, gap: float) -> Box:
-        """Set text along the top of the room. What is left of the room is returned."""
+    def text_along(
+        self, name: str, text: str, kind: Typeface, room: Box, gap: float, at_bottom: bool = False
+    ) -> Box:
+        """Set text along the top or the bottom of the room. What is left of that is returned."""
         if not text:
             return room
         height = self.measure(text, kind, room.width)[1]
-        self.text(name, text, kind, room._replace(height=height + 1))
-        return room.inset(top=height + gap)
-
-    def text_below(self, name: str, text: str, kind: Typeface, room: Box, gap: float) -> Box:
-        """Likewise along the bottom."""
-        if not text:
-            return room
-        height = self.measure(text, kind, room.width)[1]
-        self.text(name, text, kind, room._replace(y=room.bottom - height, height=height + 1))
-        return room.inset(bottom=height + gap)
+        top = room.bottom - height if at_bottom else room.y
+        self.text(name, text, kind, room._replace(y=top, height=height + 1))
+        return room.inset(bottom=height + gap) if at_bottom else room.inset(top=height + gap)
 
     def text_at(
         self, name: str, text: str, kind: Typeface, x: float, y: float, align: Any = LEFT

@@ -5,7 +5,7 @@ A few are badges with their numbers. Many are dots, and the worse the larger. Th
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from qgis.core import QgsExpression, QgsSymbol
 from qgis.PyQt.QtGui import QColor
@@ -30,6 +30,7 @@ from .table import Table
 
 _MOST_BADGES = 40
 _MOST_RIMMED = 3000  # among more dots, the rims would hide the colours
+_FLAGS = ("proven", "or_more", "false_comfort")
 _CALM = "#9fc9b8"
 
 
@@ -45,25 +46,20 @@ class _Grade(NamedTuple):
 
 def by_cut(table: Table, beside: bool) -> Style:
     """A cut that is not proven is a diamond."""
-    flags = [
-        name for name in ("proven", "or_more", "false_comfort") if name in table.fields.names()
-    ]
+    flags = [name for name in _FLAGS if name in table.fields.names()]
     kinds = set(zip(table.column("min_cut"), *(map(bool, table.column(name)) for name in flags)))
     grades = []
     for cut, *values in sorted(kinds, key=lambda kind: (kind[0] is None, kind[0] or 0, kind[1:])):
-        tests = [equals("min_cut", cut)]
-        tests += [
-            f'{"" if is_set else "NOT "}coalesce("{name}", 0)'
-            for name, is_set in zip(flags, values)
-        ]
-        grades.append(_grade(cut, " AND ".join(tests), **dict(zip(flags, values))))
+        state = dict(zip(flags, values))
+        tests = [f'{"" if state[name] else "NOT "}coalesce("{name}", 0)' for name in flags]
+        grades.append(_grade(cut, " AND ".join([equals("min_cut", cut), *tests]), **state))
     return _style(table, grades)
 
 
 def by_state(table: Table, beside: bool) -> Style:
     """Areas are pale, to show the roads at risk. A bare number would pass for a disaster's."""
     red, orange, blue = palette.CUTS[:3]
-    grades: dict[str, tuple[str, str, str, float, str, float]] = {
+    grades: dict[str, tuple[Any, ...]] = {
         "no_route": (tr("No route even now"), "0", palette.INK, 1, "pentagon", 0.25),
         "struck": (tr("Struck by a numbered disaster"), "X", orange, 0.9, "diamond", 0.4),
         "cut_off": (tr("One disaster can cut it off"), "!", red, 1, "circle", 0.36),
@@ -72,15 +68,9 @@ def by_state(table: Table, beside: bool) -> Style:
         "undecided": (tr("Not decided"), "?", palette.QUIET_INK, 0.7, "diamond", 0.15),
         "safe": (tr("No single disaster cuts it off"), "2+", blue, 0.55, "circle", 0.14),
     }
-    present = set(table.column("state"))
-    return _style(
-        table,
-        [
-            _Grade(sign[0], equals("state", state), *sign[1:])
-            for state, sign in grades.items()
-            if state in present
-        ],
-    )
+    held = set(table.column("state"))
+    listed = [(state, grade) for state, grade in grades.items() if state in held]
+    return _style(table, [_Grade(text, equals("state", it), *rest) for it, (text, *rest) in listed])
 
 
 def _grade(

@@ -32,6 +32,7 @@ from .symbols import (
     area,
     at_centre,
     at_middle,
+    by_value,
     character,
     dot,
     equals,
@@ -59,14 +60,9 @@ def style_of(table: Table, beside: bool) -> Style:
 def _ends(table: Table, beside: bool) -> Style:
     roles = table.column("role")
     signs = {
-        "source": (tr("Source"), dot("circle", 3.6, palette.SOURCE, rim_width=0.5)),
-        "target": (tr("Target"), dot("square", 3.3, palette.TARGET, rim_width=0.5)),
+        "source": (tr("Source"), marker(dot("circle", 3.6, palette.SOURCE, rim_width=0.5))),
+        "target": (tr("Target"), marker(dot("square", 3.3, palette.TARGET, rim_width=0.5))),
     }
-    rules = [
-        Rule(text, marker(sign), equals("role", role))
-        for role, (text, sign) in signs.items()
-        if role in roles
-    ]
     cases = " ".join(  # among many, the legend says it once
         f"WHEN {equals('role', role)} THEN {QgsExpression.quotedString(text)}"
         for role, (text, _) in signs.items()
@@ -75,10 +71,9 @@ def _ends(table: Table, beside: bool) -> Style:
     name = f"CASE {cases} END" if cases else "NULL"
     if "name" in table.fields.names():
         name = f"coalesce(nullif(\"name\", ''), {name})"
-    labels = label(
-        _wrapped(name), text_format(9.5, bold=True), "OrderedPositionsAroundPoint", 2.4, 10
-    )
-    return Style(rules, labels, variant=name)
+    text = text_format(9.5, bold=True)
+    labels = label(_wrapped(name), text, "OrderedPositionsAroundPoint", 2.4, 10)
+    return Style(by_value(table, "role", signs), labels, variant=name)
 
 
 def _end_areas(table: Table, beside: bool) -> Style:
@@ -88,8 +83,7 @@ def _end_areas(table: Table, beside: bool) -> Style:
         "target": (tr("Target area"), area(wash(ink, 0.05), _casing(), stroke(ink, 0.5, "3;0.8"))),
         "outside": (tr("Any way out: past this line"), area(stroke(ink, 0.45, "3;0.8;0.5;0.8"))),
     }
-    roles = table.column("role")
-    rules = [Rule(*sign, equals("role", role)) for role, sign in signs.items() if role in roles]
+    rules = by_value(table, "role", signs)
     if "name" not in table.fields.names():
         return Style(rules)
     name = _wrapped('if("role" = \'outside\', NULL, "name")')
@@ -135,14 +129,11 @@ def _paths(table: Table, beside: bool) -> Style:
     routes = list(zip(table.column("path"), table.column("length_m")))
     colours = ", ".join(f"'{palette.route_colour(n)}'" for n in range(1, len(routes) + 1))
     colour = QgsProperty.fromExpression(f'array_get(array({colours}), "path" - 1)')
-    rules = [
-        Rule(
-            tr("Route {number}: {length}").format(number=number, length=lengths.measured(length)),
-            _route(palette.route_colour(number), beside),
-            equals("path", number),
-        )
-        for number, length in routes[:_MOST_LISTED_ROUTES]
-    ]
+    rules = []
+    for number, length in routes[:_MOST_LISTED_ROUTES]:
+        text = tr("Route {number}: {length}").format(number=number, length=lengths.measured(length))
+        symbol = _route(palette.route_colour(number), beside)
+        rules.append(Rule(text, symbol, equals("path", number)))
     if len(routes) > _MOST_LISTED_ROUTES:
         symbol = _route(palette.QUIET_INK, beside)
         top = symbol.symbolLayer(symbol.symbolLayerCount() - 1)
@@ -276,12 +267,9 @@ def _crossings(table: Table, beside: bool) -> Style:
 
 def _left_out(table: Table, beside: bool) -> Style:
     colours = itertools.cycle((palette.FAULT, *palette.ROUTES))
-    return Style(
-        [
-            Rule(str(reason), line(stroke(colour, 0.4, "1.2;0.6")), equals("reason", reason))
-            for reason, colour in zip(dict.fromkeys(table.column("reason")), colours)
-        ]
-    )
+    reasons = zip(dict.fromkeys(table.column("reason")), colours)
+    signs = {why: (str(why), line(stroke(colour, 0.4, "1.2;0.6"))) for why, colour in reasons}
+    return Style(by_value(table, "reason", signs))
 
 
 def _roads(table: Table, beside: bool) -> Style:

@@ -6,7 +6,7 @@ A label shows a field's value as it is: never as markup or an expression.
 from __future__ import annotations
 
 import functools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from qgis.core import (
     QgsCentroidFillSymbolLayer,
@@ -35,9 +35,9 @@ from qgis.PyQt.QtGui import QColor, QFont, QFontInfo, QFontMetricsF
 from ..common import compat
 from ..common.files import NOT_IN_XML, storable
 from . import palette
+from .table import Table
 
-Placement = compat.moved_enum("LabelPlacement", QgsPalLayerSettings, "Placement")
-MIDDLE = "closest_point($geometry, centroid($geometry))"  # of a line
+_Placement = compat.moved_enum("LabelPlacement", QgsPalLayerSettings, "Placement")
 
 
 class Rule(NamedTuple):
@@ -74,6 +74,12 @@ class Style(NamedTuple):
 def equals(field: str, value: object) -> str:
     """The expression of a rule for one value of a field."""
     return QgsExpression.createFieldEqualityExpression(field, value)
+
+
+def by_value(table: Table, field: str, signs: dict[Any, tuple[str, QgsSymbol]]) -> list[Rule]:
+    """A rule for each of these values of a field that the table holds."""
+    held = set(table.column(field))
+    return [Rule(*sign, equals(field, value)) for value, sign in signs.items() if value in held]
 
 
 def area(*layers: QgsSymbolLayer) -> QgsFillSymbol:
@@ -200,7 +206,7 @@ def label(
     settings.fieldName = f"regexp_replace({expression}, {spoiling}, ' ')"
     settings.isExpression = True
     settings.setFormat(text)
-    settings.placement = getattr(Placement, placement)
+    settings.placement = getattr(_Placement, placement)
     settings.dist = gap
     settings.priority = priority
     return settings
@@ -208,7 +214,7 @@ def label(
 
 def at_middle(settings: QgsPalLayerSettings) -> None:
     """Label a line as a point, since it may be far shorter than its name."""
-    settings.geometryGenerator = MIDDLE
+    settings.geometryGenerator = "closest_point($geometry, centroid($geometry))"
     settings.geometryGeneratorType = QgsWkbTypes.GeometryType.PointGeometry
     settings.geometryGeneratorEnabled = True
 
