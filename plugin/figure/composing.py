@@ -49,7 +49,8 @@ def compose(
     results = [[step(layer_of, table) for table in tables] for tables in shown]
     under, credits = step(maps.other_layers, figure, roads, left_out)
     room = step(_add_texts, sheet, figure, credits)
-    room, corner = step(add_legend, sheet, results, room)
+    own = step(lambda: [it for it in under if maps.has_one_sign(it) and maps.is_near(it, roads)])
+    room, corner = step(add_legend, sheet, results, own, room)
     frames = step(_add_panel_texts, sheet, figure.panels, room)
     views = list(zip(shown, results, frames, extents(shown, roads, frames[0])))
     height = min(corner.height - maps.SCALE_STRIP - 2 * GUTTER, 1.2 * corner.width)

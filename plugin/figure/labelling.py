@@ -40,14 +40,14 @@ _HALO = 0.7
 _FARTHEST = 35.0
 _SHORTEST_LEADER = 1.8
 _SHIELD = 3.0  # the room that a route's number needs, from its middle
-_CLEAR = 5.0  # a label that stands off and is this near to a sibling seems to be that one's
+_CLEAR = 3.5  # a label that stands off and is this near to a sibling seems to be that one's
 _BORDER = 3  # cells: QGIS drops a label that comes near the frame
 _SHIELD_AT = 0.3  # of its route's length
 _MOST_LABELS = 40  # of one table
 _MOST_SHAPES = 3000  # more are a texture, which a label may cover
 _LINE_COST = 60.0  # covering 1% of a label with lines is as bad as 0.6 mm more of distance
 _LEADER_COST = 4.0
-_HIDING_COST = 20.0  # for lying on a route, or for a leader through a marker or a label
+_HIDING_COST = 20.0  # for lying on a route or by a sibling, or a leader through a marker or label
 _RIVAL_COST = 4.0  # for each millimetre that it is nearer
 _CROSSING_COST = 3.0  # for each millimetre of a leader that runs through a shape or a label
 _LATE = {Look.HOLES: 1, Look.PATHS: 2}  # they can best do without a label, so choose last
@@ -175,7 +175,7 @@ class _LabelGrid:
     ) -> tuple[float, float] | None:
         """The middle of a label of this size, which is then taken. None if there is no room.
 
-        One that `is_spare` is left out rather than hide anything.
+        One that `is_spare` is left out rather than hide anything, or mislead.
         """
         own = self._mask([shape], 2 * _CELL, is_filled=True)
         if not own.any():
@@ -200,10 +200,10 @@ class _LabelGrid:
         crossed = barred[way].mean(0) * distance[is_free]
         hides = ndimage.maximum_filter(self._routes, box)[is_free]
         hides |= is_led & (self._taken & (to_own > gap + _CELL))[way].any(0)  # past its own marker
+        hides |= is_led & (sibling < np.minimum(distance, _CLEAR))[is_free]
         askew = _CELL * abs(middles - ndimage.center_of_mass(own)).min(1)
         cost = (distance + _LINE_COST * ndimage.uniform_filter(self._lines, box))[is_free]
-        for reach in (np.minimum(distance, _CLEAR), distance):  # the second keeps leaders apart
-            cost += _RIVAL_COST * (reach - sibling).clip(0)[is_free]
+        cost += _RIVAL_COST * (distance - sibling).clip(0)[is_free]  # or leaders would cross
         cost += askew / 8 + is_led * (_LEADER_COST + _CROSSING_COST * crossed)
         best = np.argmin(np.where(hides, np.inf if is_spare else cost + _HIDING_COST, cost))
         if is_spare and hides[best]:

@@ -31,13 +31,15 @@ _SWATCH_GAP = 2.8
 
 
 def add_legend(
-    sheet: Sheet, results: Sequence[Sequence[QgsVectorLayer]], room: Box
+    sheet: Sheet, results: Sequence[Sequence[QgsVectorLayer]], own: list[QgsVectorLayer], room: Box
 ) -> tuple[Box, Box]:
     """Beside a single map on a wide page if it fits there, and otherwise in a band below.
 
-    `results` holds each map's layers. Gives the room left for the maps, and that under the legend.
+    `results` holds each map's layers, and `own` are the user's, which are listed by name.
+    Gives the room that is left for the maps, and that under the legend.
     """
-    signs, width = _signs(results), _COLUMN * sheet.page.type_scale
+    signs = _signs(results) + [(layer, 0, layer.name()) for layer in own]
+    width = _COLUMN * sheet.page.type_scale
     if signs and len(results) == 1 and not sheet.page.portrait:
         side = room.inset(left=room.width - width)
         legend = _add_column(sheet, signs, side)

@@ -172,9 +172,14 @@ def other_layers(
     visible = [layer for layer in tree.layerOrder() if layer.id() in ticked.difference(left_out)]
     under = [layer for layer in visible if not _is_unstyled_area(layer)]
     for layer in filter(None, [*map(project.mapLayer, left_out), *under]):
-        texts = _credits_of(layer, roads)
+        texts = (layer.metadata().rights() or layer.metadata().licenses()) * is_near(layer, roads)
         credits += [text for text in texts if text not in figure.credit + roads.credit]
     return under, credits
+
+
+def has_one_sign(layer: QgsMapLayer) -> bool:
+    is_vector = isinstance(layer, QgsVectorLayer)
+    return is_vector and isinstance(layer.renderer(), QgsSingleSymbolRenderer)
 
 
 def _is_unstyled_area(layer: QgsMapLayer) -> bool:
@@ -182,9 +187,9 @@ def _is_unstyled_area(layer: QgsMapLayer) -> bool:
 
     Such a layer was loaded as data, and would drown the map.
     """
-    renderer = layer.renderer() if isinstance(layer, QgsVectorLayer) else None
-    if not isinstance(renderer, QgsSingleSymbolRenderer):
+    if not has_one_sign(layer):
         return False
+    renderer = layer.renderer()
     fill, default = renderer.symbol().symbolLayer(0).properties(), QgsSimpleFillSymbolLayer()
     keys = ("style", "outline_color", "outline_style", "outline_width")
     is_opaque = (
@@ -193,13 +198,11 @@ def _is_unstyled_area(layer: QgsMapLayer) -> bool:
     return is_opaque and all(fill.get(key) == default.properties()[key] for key in keys)
 
 
-def _credits_of(layer: QgsMapLayer, roads: Roads) -> list[str]:
-    """None for a layer that lies far from the roads."""
+def is_near(layer: QgsMapLayer, roads: Roads) -> bool:
     around = QgsRectangle(*roads.joined.xy.min(0), *roads.joined.xy.max(0))
     try:
         move = QgsCoordinateTransform(roads.plane.crs, layer.crs(), layer.transformContext())
         extent = layer.extent()
-        is_near = extent.isNull() or move.transformBoundingBox(around.scaled(3)).intersects(extent)
+        return extent.isNull() or move.transformBoundingBox(around.scaled(3)).intersects(extent)
     except QgsCsException:
-        is_near = True  # in doubt, give credit
-    return (layer.metadata().rights() or layer.metadata().licenses()) if is_near else []
+        return True  # in doubt, give credit

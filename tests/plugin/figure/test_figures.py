@@ -349,7 +349,9 @@ def test_the_backdrop_is_what_is_visible_and_is_credited(project, roads, tmp_pat
     ids = {layer.name(): layer.id() for layer in project.mapLayers().values()}
     project.layerTreeRoot().findLayer(ids["Hidden"]).setItemVisibilityChecked(False)
     drawn = replace(figure_of(answer(), roads), credit="Mine")
-    assert "Data: Mine; © Input; © Seen" in printed(drawn, tmp_path, ids["Input"])
+    lines = printed(drawn, tmp_path, ids["Input"])
+    assert "Data: Mine; © Input; © Seen" in lines
+    assert {"Seen", "Input", "Hidden"}.intersection(lines) == {"Seen"}, "in the legend"
     assert "Data: Mine" in printed(replace(drawn, has_backdrop=False), tmp_path)
 
 
