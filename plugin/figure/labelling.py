@@ -35,10 +35,11 @@ from ..layers.symbols import line, stroke
 from ..layers.table import DISASTERS
 from .page import Box, text_size
 
-_CELL = 0.5  # millimetres, like the next five
+_CELL = 0.5  # millimetres, like the next six
 _HALO = 0.7
 _FARTHEST = 35.0
 _SHORTEST_LEADER = 1.8
+_SPARE_LEADER = 10.0  # and its shape's width: a label that is not needed stands off no further
 _SHIELD = 3.0  # the room that a route's number needs, from its middle
 _CLEAR = 3.5  # a label that stands off and is this near to a sibling seems to be that one's
 _BORDER = 3  # cells: QGIS drops a label that comes near the frame
@@ -156,8 +157,11 @@ class _LabelGrid:
             if table.look is Look.ROADS_AT_RISK:  # what a numbered disaster cuts off must be seen
                 ranked = (shape for shape, rank in zip(shapes, table.column("rank")) if rank)
                 self._taken |= self._mask(ranked, 0.8)
-            if table.look is Look.PATHS:
+            if table.look in (Look.PATHS, Look.CLOSED_ROADS):
                 self._routes |= self._mask(shapes, 0.5)
+            if table.look is Look.CLOSED_ROADS and len(shapes) <= _MOST_LABELS:
+                signed = (shape.asGeometryCollection()[0] for shape in shapes)
+                self._taken |= self._mask((it.interpolate(it.length() / 2) for it in signed), 4.5)
             if table.look in DISASTERS:
                 self._struck |= self._mask(shapes, 0.5, is_filled=True)
                 self._taken |= self._mask([shape.centroid() for shape in shapes], 3.5)
@@ -205,6 +209,8 @@ class _LabelGrid:
         cost = (distance + _LINE_COST * ndimage.uniform_filter(self._lines, box))[is_free]
         cost += _RIVAL_COST * (distance - sibling).clip(0)[is_free]  # or leaders would cross
         cost += askew / 8 + is_led * (_LEADER_COST + _CROSSING_COST * crossed)
+        if is_spare:
+            hides |= distance[is_free] > _SPARE_LEADER + _CELL * own.any(0).sum()
         best = np.argmin(np.where(hides, np.inf if is_spare else cost + _HIDING_COST, cost))
         if is_spare and hides[best]:
             return None

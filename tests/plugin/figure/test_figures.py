@@ -215,6 +215,21 @@ def test_in_a_heap_each_label_is_nearest_to_its_own_disaster_and_hides_no_route(
         assert not any(each.intersects(box) for each in lines)
 
 
+def test_a_disaster_s_label_is_left_out_rather_than_stand_far_off_or_on_a_closure(roads):
+    lines = [
+        shape(f"LineString({x} 0, {x} 3000)")
+        for x in (*range(0, 1601, 100), *range(2400, 4001, 100))
+    ]
+    lines += [shape(f"LineString(1600 {y}, 2400 {y})") for y in range(0, 1501, 50)]
+    closed = [shape(f"LineString(1700 {y}, 2300 {y})") for y in range(1600, 3001, 100)]
+    tables = (
+        table(Look.HOLES, "hole roads", (disk(2000, 1500, 40), 1, "New road")),
+        table(Look.PATHS, "path length_m", *[(each, 1, 1.0) for each in lines]),
+        table(Look.CLOSED_ROADS, "name", *[(each, "") for each in closed]),
+    )
+    assert not places_of(composed(figure_of(tables, roads)).layers[0])
+
+
 def test_roads_at_risk_far_from_every_place_do_not_widen_the_map(roads):
     far = table(Look.ROADS_AT_RISK, "state", (shape("LineString(0 0, 0 30000)"), "cut_off"))
     places = table(Look.PLACES_AT_RISK, "state", (point(0, 0), "safe"), (point(3000, 0), "safe"))
