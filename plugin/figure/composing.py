@@ -13,11 +13,11 @@ from ...solver import HoleCutError
 from ...solver.internal import Progress
 from ..common.i18n import tr
 from ..common.threads import on_main_thread
-from ..layers import Look, layer_of
+from ..layers import layer_of
 from . import labelling, maps
 from .chart import add_chart
 from .description import Figure, Panel
-from .extents import close_up, extents, in_plane
+from .extents import close_up, extents, focus, in_plane
 from .legend import add_legend
 from .page import BODY, CREDIT, GUTTER, HEADING, LEAD, NOTE, SUBTITLE, TITLE, Box, Page, Sheet
 
@@ -25,6 +25,7 @@ T = TypeVar("T")
 
 _MARGIN = 11.0  # on A4
 _SMALLEST_MAP = 25.0
+_ROOM_FOR_THREE = 250.0
 
 
 def compose(
@@ -51,23 +52,28 @@ def compose(
     room = step(_add_texts, sheet, figure, credits)
     own = step(lambda: [it for it in under if maps.has_one_sign(it) and maps.is_near(it, roads)])
     room, corner = step(add_legend, sheet, results, own, room)
-    frames = step(_add_panel_texts, sheet, figure.panels, room)
-    views = list(zip(shown, results, frames, extents(shown, roads, frames[0])))
+    panels, is_paired = list(figure.panels), len(shown) > 1
+    box = focus(shown[-1], roads, is_paired)
+    if box and is_paired and page.width > _ROOM_FOR_THREE and not page.portrait:
+        panels.append(Panel((), tr("{map}: close-up").format(map=panels[-1].heading)))
+    frames = step(_add_panel_texts, sheet, panels, room)
     height = min(corner.height - maps.SCALE_STRIP - 2 * GUTTER, 1.2 * corner.width)
-    corner = corner._replace(y=frames[0].bottom - height, height=height)
-    if height > 0.7 * corner.width and (detail := close_up(shown[0], views[0][-1], corner)):
-        step(sheet.text_at, "heading", tr("Close-up"), HEADING, corner.x, corner.y - 3.5)
-        views.append((shown[0], [step(layer_of, table) for table in shown[0]], corner, detail))
+    if box and height > 0.7 * corner.width:
+        frames.append(corner._replace(y=frames[0].bottom - height, height=height))
+        step(sheet.text_at, "heading", tr("Close-up"), HEADING, corner.x, frames[-1].y - 3.5)
+    views = list(zip(shown, results, frames, extents(shown, roads, frames[0])))
+    if detail := close_up(box, frames[-1]) if len(frames) > len(shown) else None:
+        views.append((shown[-1], [step(layer_of, each) for each in shown[-1]], frames[-1], detail))
     for done, (tables, layers, frame, extent) in enumerate(views):
         progress(0.3 + 0.7 * done / len(views))
-        for table, places in labelling.places(tables, extent, frame, progress).items():
-            is_left_to_close_up = table.look is Look.HOLES and done < len(views) - len(shown)
-            step(labelling.pin, layers[tables.index(table)], {} if is_left_to_close_up else places)
+        enlarged = detail if done >= len(shown) - 1 else None
+        for table, places in labelling.places(tables, extent, frame, enlarged, progress).items():
+            step(labelling.pin, layers[tables.index(table)], places)
         scale = extent.width() / frame.width
         streets = step(layer_of, maps.road_table(roads, extent.scaled(spare), scale, progress))
         sheet.layers += [*layers, streets]
         step(maps.add_map, sheet, roads.plane, [*layers, streets, *under], frame, extent)
-    if len(views) > len(shown):
+    if detail:
         step(maps.mark_close_up, sheet)
     return sheet
 

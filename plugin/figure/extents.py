@@ -12,7 +12,7 @@ from qgis.core import QgsGeometry, QgsRectangle
 from ...solver import QueryError
 from ...solver.internal import Progress
 from ..layers import Look, Table
-from ..layers.table import extent_of
+from ..layers.table import DISASTERS, WORKS, extent_of
 from ..road_layer import Plane, Roads
 from .description import Figure
 from .page import Box
@@ -20,7 +20,7 @@ from .page import Box
 _MARGIN = 10.0  # millimetres round the result, for its labels
 _SMALLEST = 200.0  # metres across
 _SPARED = 1.4  # times the result's own size
-_HEAP = 0.12  # of a map's size
+_HEAP = 0.2  # of the result's size
 _PLACES = (Look.TARGETS, Look.PLACES_AT_RISK)
 
 
@@ -53,12 +53,27 @@ def extents(maps: Sequence[Sequence[Table]], roads: Roads, frame: Box) -> list[Q
     return [QgsRectangle.fromCenterAndSize(extent.center(), *size) for extent in wanted]
 
 
-def close_up(tables: Sequence[Table], extent: QgsRectangle, frame: Box) -> QgsRectangle | None:
-    """What a second frame should show, if the disasters lie in a heap on a map of this extent."""
-    holes = [table for table in tables if table.look is Look.HOLES and len(table.rows) > 1]
-    if not holes or _size(holes[0].extent()) > _HEAP * _size(extent):
+def focus(tables: Sequence[Table], roads: Roads, is_paired: bool) -> QgsRectangle | None:
+    """What needs a close-up: a plan's works and the disasters by them, or a heap of disasters.
+
+    Beside a pair it takes a third of the width, which a wide result cannot spare.
+    """
+    whole = _wanted(tables, roads)
+    if is_paired and whole.width() > 1.3 * whole.height():
         return None
-    box = holes[0].extent()
+    rows = [row for table in tables if table.look in DISASTERS for row in table.rows]
+    disasters = [shape.boundingBox() for shape, _ in rows if shape]
+    if works := [table.extent() for table in tables if table.look in WORKS]:
+        near = extent_of(works).buffered(_size(whole) / 15)
+        box = extent_of([*works, *filter(near.intersects, disasters)])
+        box = box.buffered(max(0.0, _size(whole) / 15 - _size(box)) / 2)
+        return box if _size(box) < 2 * _HEAP * _size(whole) else None
+    is_cut = any(table.look is Look.HOLES for table in tables)  # others have wide labels
+    is_heap = is_cut and len(disasters) > 1 and _size(extent_of(disasters)) < _HEAP * _size(whole)
+    return extent_of(disasters) if is_heap else None
+
+
+def close_up(box: QgsRectangle, frame: Box) -> QgsRectangle:
     scale = 1.9 * max(box.width() / frame.width, box.height() / frame.height)
     return QgsRectangle.fromCenterAndSize(box.center(), scale * frame.width, scale * frame.height)
 

@@ -29,10 +29,10 @@ from scipy import ndimage
 
 from ...solver.internal import Progress
 from ..common import compat
-from ..layers import Look, Table, palette
+from ..layers import Look, Table, look_of, palette
 from ..layers.styles import style_of
 from ..layers.symbols import line, stroke
-from ..layers.table import DISASTERS
+from ..layers.table import DISASTERS, WORKS
 from .page import Box, text_size
 
 _CELL = 0.5  # millimetres, like the next six
@@ -48,10 +48,9 @@ _MOST_LABELS = 40  # of one table
 _MOST_SHAPES = 3000  # more are a texture, which a label may cover
 _LINE_COST = 60.0  # covering 1% of a label with lines is as bad as 0.6 mm more of distance
 _LEADER_COST = 4.0
-_HIDING_COST = 20.0  # for lying on a route or by a sibling, or a leader through a marker or label
+_FLAW_COST = 20.0  # for lying on a route or by a sibling. A leader through a sign is three flaws
 _RIVAL_COST = 4.0  # for each millimetre that it is nearer
 _CROSSING_COST = 3.0  # for each millimetre of a leader that runs through a shape or a label
-_LATE = {Look.HOLES: 1, Look.PATHS: 2}  # they can best do without a label, so choose last
 _X, _Y = "label_x", "label_y"
 _SLEEVES = (Look.ADDED_ROADS, Look.WORKS, Look.PROTECTED_LINES)
 _GROUND = (Look.HAZARD, Look.CLOSED_AREAS, Look.TARGETS, Look.PLACES_AT_RISK, Look.END_AREAS)
@@ -60,26 +59,39 @@ Places = dict[int, Optional[tuple[float, float]]]  # the middles of a table's la
 
 
 def places(
-    tables: Sequence[Table], extent: QgsRectangle, frame: Box, progress: Progress
+    tables: Sequence[Table],
+    extent: QgsRectangle,
+    frame: Box,
+    enlarged: QgsRectangle | None,
+    progress: Progress,
 ) -> dict[Table, Places]:
-    """For each table that has labels. The more important choose first."""
+    """For each table that has labels. The more important choose first.
+
+    Disasters and works on the ground that is `enlarged` are left to the map of that extent.
+    """
     grid = _LabelGrid(tables, extent, frame)
     labelled = {table: settings for table in tables if (settings := _settings(table))}
     shapes = {table: [it.geometry() for it in table.features[:_MOST_SHAPES]] for table in labelled}
     works = [table for table in labelled if table.look in (*_SLEEVES, Look.CLOSED_ROADS)]
     found: dict[Table, Places] = {table: {} for table in labelled}
-    for table in sorted(found, key=lambda it: _LATE.get(it.look, -labelled[it].priority)):
+    # A disaster has its number and the caption, and an end in a close-up has the larger map.
+    spare = (Look.HOLES, Look.ENDS) if extent is enlarged else (Look.HOLES,)
+    order = {it: (it.look is Look.PATHS, it.look in spare, -labelled[it].priority) for it in found}
+    for table in sorted(found, key=order.__getitem__):
         settings, kin = labelled[table], works if table in works else [table]
         for row, text in islice(_texts(table, settings), _MOST_LABELS):
             progress()
             shape = shapes[table][row]
+            is_enlarged = enlarged and enlarged.contains(shape.boundingBox())
+            if is_enlarged and extent is not enlarged and table.look in (Look.HOLES, *WORKS):
+                continue
             siblings = [it for each in kin for it in shapes[each][:_MOST_LABELS] if it is not shape]
             if table.look is Look.PATHS:
                 found[table][row] = grid.place_on(shape.clipped(extent), siblings)
             else:
                 shape = shape.nearestPoint(shape.centroid()) if table.dimension == 1 else shape
                 size = text_size(text, settings.format())
-                is_spare = table.look is Look.HOLES  # it has its number, and the caption its roads
+                is_spare = table.look in spare
                 found[table][row] = grid.place(shape, size, settings.dist, siblings, is_spare)
     return found
 
@@ -106,6 +118,10 @@ def pin(layer: QgsVectorLayer, places: Places) -> None:
     leader.setAnchorPoint(leader.AnchorPoint.PointOnExterior)
     leader.setMinimumLength(settings.dist + _SHORTEST_LEADER)
     leader.setOffsetFromAnchor(max(settings.dist - 0.8, 0))  # it ends at the rim of a marker
+    if look_of(layer) in DISASTERS:  # a small one lies wholly under its number
+        across = "min(bounds_width($geometry), bounds_height($geometry)) * 1000 / @map_scale"
+        offset = QgsProperty.fromExpression(f"max(0, 1.8 - {across} / 2)")
+        leader.dataDefinedProperties().setProperty(leader.Property.OffsetFromAnchor, offset)
     settings.setCallout(leader)
     layer.labeling().setSettings(settings)
 
@@ -202,17 +218,18 @@ class _LabelGrid:
         steps = np.linspace(tails, tips, round(_FARTHEST / _CELL)).round().astype(np.intp)
         way = steps[..., 0], steps[..., 1]
         crossed = barred[way].mean(0) * distance[is_free]
-        hides = ndimage.maximum_filter(self._routes, box)[is_free]
-        hides |= is_led & (self._taken & (to_own > gap + _CELL))[way].any(0)  # past its own marker
-        hides |= is_led & (sibling < np.minimum(distance, _CLEAR))[is_free]
+        strikes = is_led & (self._taken & (to_own > gap + _CELL))[way].any(0)  # past its own marker
+        misleads = is_led & (sibling < np.minimum(distance, _CLEAR))[is_free]
+        flaws = 3 * strikes + misleads + ndimage.maximum_filter(self._routes, box)[is_free]
         askew = _CELL * abs(middles - ndimage.center_of_mass(own)).min(1)
         cost = (distance + _LINE_COST * ndimage.uniform_filter(self._lines, box))[is_free]
         cost += _RIVAL_COST * (distance - sibling).clip(0)[is_free]  # or leaders would cross
         cost += askew / 8 + is_led * (_LEADER_COST + _CROSSING_COST * crossed)
+        cost += _FLAW_COST * flaws
         if is_spare:
-            hides |= distance[is_free] > _SPARE_LEADER + _CELL * own.any(0).sum()
-        best = np.argmin(np.where(hides, np.inf if is_spare else cost + _HIDING_COST, cost))
-        if is_spare and hides[best]:
+            is_far = distance[is_free] > _SPARE_LEADER + _CELL * own.any(0).sum()
+            cost[is_far | (flaws > 0)] = np.inf
+        if cost[best := np.argmin(cost)] == np.inf:
             return None
         (top, left), (bottom, right) = middles[best] - box // 2, middles[best] + box // 2
         self._taken[top - 1 : bottom + 2, left - 1 : right + 2] = True

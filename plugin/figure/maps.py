@@ -64,8 +64,8 @@ def add_map(
 
 
 def mark_close_up(sheet: Sheet) -> None:
-    """Outline on the first map the ground that the second shows."""
-    whole, detail = sheet.maps
+    """Outline the ground of the last map on the one before it."""
+    whole, detail = sheet.maps[-2:]
     ring = QgsGeometry.fromRect(detail.extent().intersect(whole.extent())).asQPolygonF()
     corners = [whole.mapToScene(whole.mapToItemCoords(at)) for at in ring]
     sheet.line("close-up", [(at.x(), at.y()) for at in corners], line(stroke(palette.INK, 0.3)))

@@ -240,7 +240,7 @@ def _roads_at_risk(table: Table, beside: bool) -> Style:
         symbol = line(stroke(palette.CUTS[0], 0.65), stroke(palette.AT_RISK, 0.4, level=1))
         rules.append(Rule(tr("Road that one disaster can cut off"), symbol, "ELSE"))
     if any(state == "no_route" for state, _ in kinds):
-        symbol = line(stroke(palette.QUIET_INK, 0.3))
+        symbol = line(stroke(palette.INK, 0.45))
         rules.append(Rule(tr("Road with no route even now"), symbol, equals("state", "no_route")))
     return Style(rules)
 

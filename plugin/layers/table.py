@@ -96,6 +96,7 @@ class Look(Enum):
 
 
 DISASTERS = (Look.HOLES, Look.RANKED_HOLES)
+WORKS = (Look.WORKS, Look.WORK_AREAS)
 
 
 def is_result(layer: QgsMapLayer) -> bool:

@@ -402,6 +402,16 @@ def test_a_wide_boundary_and_a_far_target_are_not_framed_but_a_heap_gets_a_close
     assert printed(figure_of(tables, roads), tmp_path).count("Disaster 1") == 1
 
 
+@pytest.mark.parametrize(("paper", "count"), [("A4", 3), ("A5", 2)])
+def test_a_small_work_gets_a_close_up_beside_a_pair_if_the_page_has_room(roads, paper, count):
+    work = table(Look.WORKS, "name", (shape("LineString(2300 800, 2350 800)"), "Weir"))
+    before = answer(4)[2:3]
+    sheet = composed(pair_of(before, (*before, work), roads), Page(SIZES[paper]))
+    labelled = [len(places_of(each)) for each in sheet.layers if each.name() == work.title]
+    assert len(sheet.maps) == count and labelled == [0, 1][3 - count :]
+    assert sheet.maps[0].extent() == sheet.maps[1].extent()
+
+
 def test_a_tall_result_gets_an_upright_page(roads, tmp_path):
     figure.export(figure_of(answer(4)[2:3], roads), tmp_path / "tall.png")
     assert QImage(str(tmp_path / "tall.png")).height() == 3507
