@@ -11,6 +11,7 @@ from typing import Any, Callable, NamedTuple
 from qgis.core import QgsRectangle
 
 from ...solver import Solution
+from ..common import lengths
 from ..common.crs import Crs
 from ..common.i18n import tr
 from ..figure import Figure
@@ -246,7 +247,13 @@ class Finding:
 
     @property
     def sentence(self) -> str:
-        return self.question.analysis.sentence(self)
+        """What would overturn it comes first."""
+        sentence = self.question.analysis.sentence(self)
+        if not (share := self.numbers.get("untested")):
+            return sentence
+        text = tr("Not tested: the {share:.0%} of the area within {radius} of its boundary.")
+        radius = lengths.given(self.scenario.protection_radius)
+        return f"{text.format(share=share, radius=radius)} {sentence}"
 
     @property
     def terms(self) -> str:
@@ -320,6 +327,8 @@ def label_of(scenario: Scenario, index: int) -> str:
     """An item, as a message names it: by its role, and its name or else its number."""
     item = scenario.items[index]
     role = title_of(item.role)
+    if item.name.startswith(role):
+        return item.name
     if item.name:
         return tr("{role} “{name}”").format(role=role, name=item.name)
     number = sum(other.role is item.role for other in scenario.items[: index + 1])

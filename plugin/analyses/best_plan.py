@@ -16,7 +16,7 @@ from ..common.i18n import tr
 from ..figure import Figure, Panel
 from ..layers import Look, Table, palette
 from ..layers.table import extent_of
-from ..model.scenario import Item, Role
+from ..model.scenario import TARGETS, Item, Role, Scenario
 from ..model.setting import Kind, Setting
 from . import plan_words, sentences, works
 from .analysis import Analysis, Entry, Finding, Offer, Output, Question, Remedy
@@ -26,7 +26,14 @@ from .inquiry import Inquiry
 from .population import PLACES, WEIGHT, Population
 from .scene import doubt_scene, scene
 from .works import Work
-from .worst_disaster import WorstDisaster, edge_caveat, how_counted, no_route, worth_drawing
+from .worst_disaster import (
+    WorstDisaster,
+    edge_caveat,
+    how_counted,
+    no_route,
+    not_counted,
+    worth_drawing,
+)
 
 _BUDGETS, _UNTOUCHED = "budgets", "untouched"  # tables
 _WORKS = (Look.WORKS, Look.WORK_AREAS)
@@ -100,6 +107,10 @@ class BestPlan(Analysis):
     )
     figure_help = tr("Maps of before and after, as PNG, PDF or SVG.")
 
+    def proposed(self, scenario: Scenario) -> dict[str, Any]:
+        has_only_target = scenario.active(*TARGETS) and not scenario.active(Role.SOURCE)
+        return {"goal": Aim.FEWEST_CUT_OFF} if has_only_target else {}
+
     def idle(self, values: Mapping[str, Any]) -> list[str | Role]:
         return [Role.SOURCE] if values["goal"] is Aim.FEWEST_CUT_OFF else [PLACES.name, WEIGHT.name]
 
@@ -128,10 +139,11 @@ class BestPlan(Analysis):
         return _finding(inquiry, listed, found, _cuts(inquiry, listed, found), facts)
 
     def sentence(self, finding: Finding) -> str:
-        return plan_words.sentence(finding)
+        return plan_words.sentence(finding, not_counted(*finding.cuts))
 
     def terms(self, finding: Finding) -> str:
-        return sentences.joined(plan_words.proof(finding), *map(edge_caveat, finding.cuts[:1]))
+        edge = map(edge_caveat, finding.cuts[:1])
+        return sentences.joined(plan_words.proof(finding), *edge)
 
     def tables(self, finding: Finding) -> list[Table]:
         """The answer with the works in place, or the disasters that none of them touches."""

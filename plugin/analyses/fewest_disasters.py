@@ -192,8 +192,20 @@ def _notes(finding: Finding) -> tuple[str, str]:
     count = len(finding.table(Look.PATHS.value).rows)
     text = tr("The {count} routes are {length} long in all, and no disaster can hit two of them.")
     routes = text.format(count=count, length=lengths.measured(total_length(finding)))
-    details = sentences.joined(finding.terms, routes * (count > 1), sentences.conditions(finding))
+    if finding.proven and finding.max_flow < finding.min_cut:
+        routes += " " + tr("No {count} routes lie that far apart.").format(count=count + 1)
+    details = sentences.joined(
+        finding.terms, _partly(finding), routes * (count > 1), sentences.conditions(finding)
+    )
     return sentences.where(roads_cut(finding)), details
+
+
+def _partly(finding: Finding) -> str:
+    """A disk is called after its road, which can be longer than the disk is wide."""
+    disks = {item.name for item in finding.scenario.active(Role.PROTECTED) if item.point}
+    names = sorted(disks.intersection(name for roads in roads_cut(finding) for name in roads))
+    text = tr("The protection covers only part of {roads}.")
+    return text.format(roads=sentences.few(names)) if names else ""
 
 
 def total_length(finding: Finding) -> float:
@@ -202,10 +214,10 @@ def total_length(finding: Finding) -> float:
 
 def _no_route(scenario: Scenario) -> str:
     stranded, other = sentences.sides(scenario)
-    if not other and stranded == tr("the target"):
+    if not other:
         return tr("No route joins the source to the target, even without a disaster.")
     text = tr("No route is open: even without a disaster, {place} is cut off from {other}.")
-    return text.format(place=stranded, other=other or tr("the source"))
+    return text.format(place=stranded, other=other)
 
 
 def _route(length: float, detour: float | None, target: str) -> str:
@@ -272,7 +284,9 @@ def _describe_change(before: Finding, after: Finding) -> str:
         text = tr("{change}: this protection gained nothing.")
     else:
         text = tr("{change}: this change gained nothing.")
-    return sentences.joined(text.format(change=arrow), _move(before, after), _detour(before, after))
+    return sentences.joined(
+        text.format(change=arrow), _move(before, after), _partly(after), _detour(before, after)
+    )
 
 
 def gained_nothing(before: Finding, after: Finding) -> bool:

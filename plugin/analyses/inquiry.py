@@ -70,6 +70,7 @@ class Inquiry:
     memo: Memo
     remedies: list[Remedy] = field(default_factory=list, init=False)
     faults: list[tuple[int, str]] = field(default_factory=list, init=False)
+    untested: float = field(default=0.0, init=False)  # the share of an area, if it is large
     _namings: list[Naming] = field(default_factory=list, init=False)
     _indices: dict[Role, list[int]] = field(default_factory=dict, init=False)
 
@@ -370,13 +371,15 @@ class Inquiry:
             return basis
         lines = geometries.segments(segments.reshape(-1, 2))
         length = QgsGeometry.unaryUnion([lines]).length()  # each road once
-        closed = tr("The closure takes {length} of road.").format(length=lengths.measured(length))
-        return f"{basis} {closed}"
+        closed = tr("With all carriageways, the closure takes {length} of road.")
+        return f"{basis} {closed.format(length=lengths.measured(length))}"
 
     def finding(self, *content: Table, **more: Any) -> Finding:
         """The end of a run. `more` are further fields of the finding."""
         remedies = [*map(Remedy, self.roads.warnings), *self.remedies]
         faults = list(self.faults)
+        if self.untested:
+            more["numbers"] = {**more.get("numbers", {}), "untested": self.untested}
         for first in more.get("cuts", ())[:1]:
             remedies, faults = [*first.remedies, *remedies], [*first.faults, *faults]
         return Finding(

@@ -31,11 +31,12 @@ def state(finding: Finding, bounds: Sequence[Sequence[float | None]]) -> str:
     )
 
 
-def sentence(finding: Finding) -> str:
+def sentence(finding: Finding, struck: str) -> str:
+    """`struck` tells of those whom the worst disaster cuts off beyond its number."""
     numbers = finding.numbers
     if not numbers["works"]:
         now = state(finding, numbers["bounds"][:1])
-        return sentences.joined(_no_gain(finding), now, _with_all(finding))
+        return sentences.joined(_no_gain(finding), now, struck, _with_all(finding))
     change = state(finding, numbers["bounds"])
     text = tr("Best plan {budget}: {works}.")
     text = text if finding.proven else tr("Best plan found {budget}: {works}.")
@@ -44,12 +45,15 @@ def sentence(finding: Finding) -> str:
     listed = ", ".join(names) if len(names) <= _MOST_NAMED else sentences.few(names)
     listed = tr("protect {names}").format(names=listed) if only_protects else listed
     cost = tr("It costs {cost}.").format(cost=_money(numbers["COST"])) if numbers["priced"] else ""
-    could_take_more = len(names) + 1 <= min(finding.question["budget"], numbers["count"])
-    if could_take_more and finding.proven and not numbers["priced"]:
-        cost = tr("Further works, up to that number, would not raise the cut.")
+    left = finding.question["budget"] - numbers["COST"]
+    further = ""
+    if finding.proven and left >= numbers.get("cheapest", 1) and len(names) < numbers["count"]:
+        further = tr("Further works within the budget would not raise the cut.")
         if numbers["unit"]:
-            cost = tr("Further works, up to that number, would not lower the worst case.")
-    return sentences.joined(text.format(budget=_budget(finding), works=listed), cost, change)
+            further = tr("Further works within the budget would not lower the worst case.")
+    return sentences.joined(
+        text.format(budget=_budget(finding), works=listed), cost, further, change, struck
+    )
 
 
 def proof(finding: Finding) -> str:
@@ -57,7 +61,7 @@ def proof(finding: Finding) -> str:
     if finding.proven:
         if _is_perfect(finding):
             return ""
-        text = tr("Proven: no affordable choice among {works} does better.")
+        text = tr("Proven the best among {works}.")
     elif numbers["CEILING"] == numbers["AFTER"]:
         text = tr("No affordable choice among {works} does better. Not proven to be the cheapest.")
     elif numbers["CEILING"] is None or (numbers["unit"] and not numbers["CEILING"]):

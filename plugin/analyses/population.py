@@ -139,7 +139,8 @@ class Population:
         order = np.argsort(-numbers, kind="stable")[: np.count_nonzero(numbers)]
         some = (self.features[index] for index in order)
         names = dict.fromkeys(_name(f) if f.geometry().area() > 0 else name_of(f) for f in some)
-        return sentences.few([name for name in names if name])
+        shown = [name for name in names if name]
+        return _few(shown, self.features[order[0]]) if shown else ""
 
     def doubt_snaps(self, inquiry: Inquiry, snapped: np.ndarray) -> None:
         """Warn of the points that had far to go, given where all spots are in the plane."""
@@ -283,7 +284,12 @@ def _number(value: Any) -> float | str:
 def _doubt(inquiry: Inquiry, text: str, features: Sequence[QgsFeature], **more: str) -> None:
     if first := features[: sentences.MOST_NAMES]:  # to name each of thousands takes time
         names = [*map(_name, first), *[""] * (len(features) - len(first))]
-        inquiry.warn(text.format(names=sentences.few(names), **more))
+        inquiry.warn(text.format(names=_few(names, first[0]), **more))
+
+
+def _few(names: list[str], first: QgsFeature) -> str:
+    """A row of codes tells little, so one of them stands for the rest."""
+    return sentences.few(names, sentences.MOST_NAMES if name_of(first) else 1)
 
 
 def _name(feature: QgsFeature) -> str:

@@ -24,7 +24,7 @@ NUMBERS = {"max_flow": int, "min_cut": int, "proven": bool}
 _FAR_JOIN = 50.0  # metres
 _INSETS = (5.0, 10.0, 25.0, 50.0, 100.0)  # metres
 _CLIPPED = 0.02  # with less than this share of its length outside, a layer may have been clipped
-_MOSTLY = 0.75  # with more than this share of an area protected, an answer says little of it
+_MUCH = 0.4  # with more than this share of an area protected, an answer says little of it
 _SMOOTHNESS = 8  # segments to a quarter of a circle
 
 
@@ -122,13 +122,9 @@ def _clipped(inquiry: Inquiry) -> list[Remedy]:
 def _doubt_band(inquiry: Inquiry) -> None:
     """In a narrow area, the protection along the boundary leaves disasters nowhere to strike."""
     town, band = _town(inquiry)
-    if band.area() > _MOSTLY * town.area():
-        text = tr(
-            "No disaster is centred within {radius} of the boundary, which is {share:.0%} of the "
-            "area. Lower both radii to test the roads there."
-        )
-        radius, share = lengths.given(inquiry.scenario.protection_radius), band.area() / town.area()
-        inquiry.warn(text.format(radius=radius, share=share))
+    if band.area() > _MUCH * town.area():
+        inquiry.untested = band.area() / town.area()
+        inquiry.warn(tr("Smaller radii would test more of the area."))
 
 
 def _doubt_edits(inquiry: Inquiry) -> None:

@@ -101,7 +101,7 @@ def sides(scenario: Scenario) -> tuple[str, str]:
     source, target = end_name(scenario, Role.SOURCE), end_name(scenario, *TARGETS)
     if len(scenario.active(Role.TARGET)) != 1 or scenario.active(Role.OUTSIDE):
         return source, target
-    return target, "" if source == tr("the source") else source
+    return target, "" if (source, target) == (tr("the source"), tr("the target")) else source
 
 
 def _shared_word(names: Sequence[str]) -> str:
@@ -118,12 +118,12 @@ def cutting(scenario: Scenario) -> str:
     return text.format(place=stranded, other=other)
 
 
-def few(names: Sequence[str]) -> str:
+def few(names: Sequence[str], most: int = MOST_NAMES) -> str:
     """The first few names, and how many more there are."""
-    first = ", ".join(names[:MOST_NAMES])
-    if len(names) <= MOST_NAMES:
+    first = ", ".join(names[:most])
+    if len(names) <= most:
         return first
-    return tr("{names} and {count} more").format(names=first, count=len(names) - MOST_NAMES)
+    return tr("{names} and {count} more").format(names=first, count=len(names) - most)
 
 
 def for_field(names: Sequence[str]) -> str:

@@ -61,7 +61,7 @@ _PROTECT = Setting(
     parameter="PROTECT",
     shapes=("point", "line", "polygon"),
     is_optional=True,
-    blank=tr("No list: bridges and tunnels"),
+    blank=tr("Bridges, if neither list is given"),
 )
 _BUILD = Setting(
     "build",

@@ -120,7 +120,7 @@ class WorstDisaster(Analysis):
                 "places": [town.names_at(spots) for spots in found.cut_off],
                 "is_spread": town.is_spread,
                 "points": len(town.points) - len(town.roadless),
-                "at_edge": _at_edge(inquiry, town, rank),
+                "at_edge": _at_edge(inquiry, town, found),
                 "roads": [some[: sentences.MOST_NAMES] for some in names],
             },
         )
@@ -146,6 +146,7 @@ class WorstDisaster(Analysis):
         return sentences.joined(
             worst.format(amount=amount(numbers["WORST"], numbers["unit"]), **words),
             _counted(finding, "AT_RISK", at_risk),
+            not_counted(finding),
             no_route(finding),
         )
 
@@ -175,12 +176,13 @@ class WorstDisaster(Analysis):
 
     def figure(self, finding: Finding) -> Figure:
         places = [_what_it_does(finding, index) for index in range(len(finding.numbers["roads"]))]
+        caveats = _proof(finding), how_counted(finding)
         later = tr("Each later disaster counts only those whom no earlier one cuts off.")
         return sentences.figure_of(
             finding,
             tr("Who one disaster can cut off"),
             sentences.joined(*places[: sentences.CAPTIONED], later * (len(places) > 1)),
-            sentences.joined(_proof(finding), how_counted(finding), sentences.conditions(finding)),
+            sentences.joined(*caveats, sentences.conditions(finding)),
             panels=(Panel(worth_drawing(finding, finding.tables)),),
         )
 
@@ -204,8 +206,6 @@ class WorstDisaster(Analysis):
 
 def how_counted(finding: Finding, mend: str = "") -> str:
     """What a reader must know of the numbers. The `mend` is for places that have no route."""
-    near = tr("Not counted: {amount} cut off within {radius} of a listed disaster.")
-    near = near.replace("{radius}", lengths.given(finding.scenario.protection_radius))
     spread = tr("Each area's number is spread evenly along its roads.")
     points = tr("Places that are points ({count:,}) count only there, not on the roads round them.")
     return sentences.joined(
@@ -214,8 +214,19 @@ def how_counted(finding: Finding, mend: str = "") -> str:
         points.format(count=count) if (count := finding.numbers.get("points")) else "",
         spread if finding.numbers.get("is_spread") else "",
         _counted(finding, "UNDECIDED", tr("Time ran out to decide for {amount}.")),
-        _counted(finding, "STRUCK", near),
     )
+
+
+def not_counted(*findings: Finding) -> str:
+    """Of one answer, or of before and after."""
+    if not any(each.numbers.get("STRUCK") for each in findings):
+        return ""
+    amounts = (amount(each.numbers["STRUCK"], each.numbers["unit"]) for each in findings)
+    text = tr("Also cut off, within {radius} of a listed disaster: {amount}.")
+    if findings[0].question["count"] == 1:
+        text = tr("Also cut off, within {radius} of it: {amount}.")
+    radius = lengths.given(findings[0].scenario.protection_radius)
+    return text.format(amount=" → ".join(amounts), radius=radius)
 
 
 def no_route(finding: Finding) -> str:
@@ -266,25 +277,21 @@ def _inside_boundary(inquiry: Inquiry, town: Population, found: solver.Isolation
     return {"inside": float(found.weights[is_inside].sum()), "beyond": beyond[:_MOST_DOTS].tolist()}
 
 
-def _at_edge(inquiry: Inquiry, town: Population, rank: np.ndarray) -> list[int]:
-    """The disasters that cut off a dead end at the layer's edge. An extract makes false ones."""
+def _at_edge(inquiry: Inquiry, town: Population, found: solver.Isolation) -> bool:
+    """Whether a dead end at the layer's edge is at risk. An extract makes false ones."""
     middles, edges = town.lengths.segments.mean(axis=1), inquiry.roads.joined.edges
-    if inquiry.indices(Role.OUTSIDE) or not len(middles):
-        return []
+    if not len(middles):
+        return False
     low, high = np.quantile(middles, [_OUTERMOST, 1 - _OUTERMOST], axis=0)
     is_outermost = ((middles < low) | (middles > high)).any(axis=1)
-    is_dead_end = (np.bincount(edges.ravel())[edges] == 1).any(axis=1)
-    ranks = rank[: len(middles)][is_outermost & is_dead_end[town.lengths.row]]
-    return np.unique(ranks[ranks > 0]).tolist()
+    is_dead_end = (np.bincount(edges.ravel())[edges] == 1).any(axis=1)[town.lengths.row]
+    return bool((is_outermost & is_dead_end & _at_risk(found)[: len(middles)]).any())
 
 
 def edge_caveat(finding: Finding) -> str:
-    if not (numbers := finding.numbers.get("at_edge")):
-        return ""
-    text = tr("Disasters {numbers} are at the layer's edge, where roads may be missing.")
-    if len(numbers) == 1:
-        text = tr("Disaster {numbers} is at the layer's edge, where roads may be missing.")
-    return text.format(numbers=", ".join(map(str, numbers)))
+    """It names no disaster, since the others would then pass for real."""
+    text = tr("Near the layer's edge, roads may be missing.")
+    return text if finding.numbers.get("at_edge") else ""
 
 
 def _counted(finding: Finding, name: str, text: str) -> str:

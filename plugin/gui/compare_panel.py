@@ -42,8 +42,6 @@ _MOST_NAMES = 3
 
 
 class ComparePanel(QWidget):
-    least_lines = 13  # of text: room for four scenarios
-
     def __init__(
         self, document: Document, findings: Findings, runner: Runner, board: NoticeBoard
     ) -> None:
@@ -66,6 +64,11 @@ class ComparePanel(QWidget):
         self.save.clicked.connect(self._ask_file)
         buttons = row(self.duplicate, self.run_all, self.beside, self.save, grow=self.beside)
         self.setLayout(padded(column(buttons, self.table, grow=self.table)))
+
+    @property
+    def least_lines(self) -> int:
+        """Of text: room for four scenarios, or for two if a notice needs it more."""
+        return 9 if self._board.notices else 13
 
     def refresh(self) -> None:
         study = self._document.study

@@ -27,6 +27,7 @@ from .scenario_bar import ScenarioBar
 from .widgets import Scroller, button, column, holding, padded, row, take_key
 
 _TAB_LINES = 5  # the least room for the tabs; with less, the whole dock scrolls
+_DOUBLE_CLICK_MS = 800
 
 
 class _Tabs(QTabWidget):
@@ -156,6 +157,10 @@ class Dock(QgsDockWidget):
         self.result.verdict.left_out.clicked.connect(self.on_map.show_left_out)
         self.compare.duplicate.clicked.connect(self.scenario_bar.duplicate)
         self.load_example.clicked.connect(self._load_example)
+        # It takes the place of that button, and must not get the second of a double click.
+        wake = deferred(self, lambda: self.load_example.setEnabled(True), _DOUBLE_CLICK_MS)
+        self.framing.north_up.clicked.connect(lambda: self.load_example.setEnabled(False))
+        self.framing.north_up.clicked.connect(lambda: wake.start())
 
     def _next_step(self) -> str:
         case, analysis, mode = self.document.case, self.findings.analysis, self.placing.mode

@@ -130,11 +130,13 @@ class QuestionPanel(QWidget):
             and chosen.get(each.of or each.name)
             and each.name in chosen
         }
-        own = case.inputs.get(name, {})
+        own, proposed = case.inputs.get(name, {}), analysis.proposed(case.scenario)
         for each in analysis.inputs:
             is_open = (each.of or each.name) not in own and (is_new or each.name in idle)
             if is_open and each.title in given:
                 case = case.with_input(name, each.name, given[each.title])
+            elif is_open and each.kind is Kind.CHOICE and each.name in proposed:  # so that it stays
+                case = case.with_input(name, each.name, proposed[each.name])
         self._document.amend(self._document.study.with_case(case))
         self._document.ask(name)
         self.turned.emit()

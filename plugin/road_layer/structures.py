@@ -57,12 +57,18 @@ def structures_of(joined: Joined, ways: Ways, feature_of_edge: np.ndarray) -> li
     groups = np.split(order, np.flatnonzero(np.diff(work[order])) + 1)
     is_approach = work >= len(features)
     groups.sort(key=lambda rows: (-rank[rows].max(), is_approach[rows[0]], -length[rows].sum()))
+    named = np.flatnonzero(np.array(list(map(bool, ways.names)))[feature_of_edge])
+    street_at = np.full(len(joined.xy), -1, np.intp)  # a feature with a name, at each node
+    street_at[joined.edges[named]] = feature_of_edge[named, None]
     taken: Counter[str] = Counter()
     structures = []
     for rows in groups:
         leading = part[rows[np.lexsort((-length[rows], -rank[rows]))]].tolist()
         own, road = (next(filter(None, (of[i] for i in leading)), "") for of in (own_names, names))
-        name = own or _described(road, is_tunnel=bool(kind[leading[0]] < 0))
+        street = street_at[nodes[rows]].max()
+        name = own or _described(
+            road, ways.names[street] if street >= 0 else "", is_tunnel=bool(kind[leading[0]] < 0)
+        )
         taken[name] += 1
         unique = name if taken[name] == 1 else f"{name} ({taken[name]})"
         structures.append(Structure(unique, own, edges[rows]))
@@ -89,7 +95,12 @@ def _with_approaches(
     return np.where(is_far, len(work) + approach, work), names
 
 
-def _described(road: str, is_tunnel: bool) -> str:
+def _described(road: str, street: str, is_tunnel: bool) -> str:
+    """By its own road, or else by a street that it leads to."""
+    if not road and street:
+        return (tr("Tunnel off {road}") if is_tunnel else tr("Bridge off {road}")).format(
+            road=street
+        )
     if not road:
         return tr("Unnamed tunnel") if is_tunnel else tr("Unnamed bridge")
     return (tr("Tunnel on {road}") if is_tunnel else tr("Bridge on {road}")).format(road=road)

@@ -32,7 +32,7 @@ from .tool import Gesture, Mode, PlaceTool
 
 _MOST_REASONS = 3
 _MOST_FEATURES = 100  # under one click
-_WIDEST_MEDIAN = 50.0  # metres between two carriageways of one road
+_WIDEST_MEDIAN = 60.0  # metres between two carriageways of one road
 _PARALLEL = 0.5  # radians
 _QUICK_PROVIDERS = ("ogr", "memory", "delimitedtext", "spatialite", "gpx")  # no server to wait for
 
@@ -289,7 +289,7 @@ def _closure_at(roads: Roads, crs: Crs, point: Point, reach: float) -> Item:
     """The road within so many metres, between two junctions.
 
     A bridge or a tunnel that is about as near is likelier to be meant, and is taken whole. So is
-    a divided road whose carriageways look like one line.
+    a divided road.
     """
     place = roads.plane.to_plane([point], crs)[0]
     snap = roads.network.snap(place)
@@ -297,9 +297,9 @@ def _closure_at(roads: Roads, crs: Crs, point: Point, reach: float) -> Item:
         name, lines = structure.name, roads.geometry_of(structure.edges)
     elif snap.distance <= 2 * reach:
         edges = _stretch(roads, snap.edge)
-        for twin in _beside(roads, snap.edge, snap.point, min(reach, _WIDEST_MEDIAN)):
+        for twin in _beside(roads, snap.edge, snap.point):
             edges = np.union1d(edges, _stretch(roads, twin))
-        name, lines = next(iter(roads.names_of(edges)), ""), roads.geometry_of(edges)
+        name, lines = _name_of_stretch(roads, edges), roads.geometry_of(edges)
     else:
         message = tr("The nearest road is {distance} away. Click on the road to close.")
         raise QueryError(message.format(distance=lengths.measured(snap.distance)))
@@ -310,16 +310,31 @@ def _closure_at(roads: Roads, crs: Crs, point: Point, reach: float) -> Item:
     return Item(Role.CLOSED, QgsGeometry(lines).asWkt(), name)
 
 
-def _beside(roads: Roads, edge: int, point: Point, reach: float) -> list[int]:
+def _name_of_stretch(roads: Roads, edges: np.ndarray) -> str:
+    """A ramp that has no name must not be taken for the road beside it."""
+    if own := roads.names_of(edges):
+        return own[0]
+    touching = np.isin(roads.joined.edges, roads.joined.edges[edges]).any(axis=1)
+    others = roads.names_of(np.flatnonzero(touching))
+    return tr("Unnamed road off {road}").format(road=others[0]) if others else ""
+
+
+def _beside(roads: Roads, edge: int, point: Point) -> list[int]:
     """The other carriageways: edges of the same name that run past the point as this one does."""
     starts, ends = (roads.joined.xy @ [1, 1j])[roads.joined.edges.T]
     with np.errstate(all="ignore"):
         seen = (complex(*point) - starts) / (ends - starts)  # along each edge, and across it
         turn = np.angle(((ends - starts) / (ends - starts)[edge]) ** 2) / 2
-        is_near = (seen.real >= 0) & (seen.real <= 1) & (abs(seen.imag * (ends - starts)) <= reach)
-    name = roads.names_of([edge])
+        aside = abs(seen.imag * (ends - starts))
+        is_near = (seen.real >= 0) & (seen.real <= 1) & (aside <= _WIDEST_MEDIAN)
     parallel = np.flatnonzero(is_near & (abs(turn) < _PARALLEL)).tolist()
-    return [other for other in parallel if name and roads.names_of([other]) == name]
+    names = {other: " ".join(roads.names_of([other])).casefold() for other in [edge, *parallel]}
+    own = names[edge]  # one side may have it in full, and the other without a title
+    return [
+        i
+        for i, name in names.items()
+        if own and name and (f" {own}".endswith(f" {name}") or name.endswith(f" {own}"))
+    ]
 
 
 def _stretch(roads: Roads, edge: int) -> np.ndarray:

@@ -96,6 +96,7 @@ def test_named_ends_are_in_the_sentence_and_a_way_out_is_no_target_s_name(block)
     )
 
     assert "can cut Work off from Home." in block.solve(items=(source, target)).sentence
+    assert "cut Work off from the source." in block.solve(items=(block.ENDS[0], target)).sentence
     found = block.solve(items=(source, target, town), hole_radius=50, protection_radius=100)
     assert "can cut Home off from Work and every way out." in found.sentence
     assert set(found.table("paths").column("target")) == {"Work", "a way out"}
@@ -125,3 +126,18 @@ def test_a_closure_that_leaves_the_number_but_forces_a_long_way_round_says_so(bl
     top = Item(Role.CLOSED, "LineString(0 60.005, 0.04 60.005)")
     change = describe_change(block.solve(south, north), block.solve(south, middle, top, bypass))
     assert change.startswith("1 → 1: no change.") and "goes from 2.23 km to 8.9" in change
+
+
+def test_a_disk_on_a_long_road_is_not_taken_for_all_of_it(block):
+    before = block.solve(hole_radius=100)
+    north = next(hole for hole in before.entries() if hole.text == "North Road")
+    after = block.solve(replace(over(north, 150), name="North Road"), hole_radius=100)
+    for said in (describe_change(before, after), " ".join(after.figure().notes)):
+        assert "The protection covers only part of North Road." in said
+
+
+def test_a_figure_says_why_there_are_fewer_routes_than_disasters(block):
+    found = block.solve(hole_radius=100)
+    assert "lie that far apart" not in " ".join(found.figure().notes)
+    notes = with_numbers(found, 3, 4, True).figure().notes
+    assert "No 4 routes lie that far apart." in " ".join(notes)

@@ -83,3 +83,14 @@ def test_places_that_play_no_part_are_taken_over_and_outdate_nothing(planner):
     assert "spread evenly" in " ".join(planner.finding.figure().notes)
     planner.turn_to("solvemany")
     assert planner.dock.findings.asked["weight"] == "people"
+
+
+def test_with_no_source_the_goal_is_the_fewest_cut_off_and_stays_so(planner):
+    planner.dock.items.table.show_selection(0)
+    planner.dock.items.table.remove_selected()
+    planner.ask("isolation", places="People")
+    assert "would not lower the worst case" in planner.ask("plan", budget=100, **LISTS)
+    assert "people → " in planner.answer().partition("Also cut off, within 500 m of it: ")[2]
+    planner.use("Source")
+    planner.desktop.click((498_479, 5_020_184))
+    assert planner.finding

@@ -1,5 +1,6 @@
 """Ends that are more than a point, hazard zones, and roads that are closed or built."""
 
+from qgis.core import QgsRectangle
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 
@@ -126,8 +127,8 @@ def test_a_click_closes_both_carriageways_but_no_other_street(open_planner, proj
     lines = {
         "LineString(500000 5e6, 500500 5e6)": "Avenue",
         "LineString(500500 5e6, 500520 5000008, 502480 5000008, 502500 5e6)": "Avenue",
-        "LineString(502500 5e6, 502480 4999992, 500520 4999992, 500500 5e6)": "Avenue",
-        "LineString(500500 5e6, 500520 5000020, 502000 5000020)": "Lane",
+        "LineString(502500 5e6, 502480 4999992, 500520 4999992, 500500 5e6)": "Gen. Avenue",
+        "LineString(500500 5e6, 500520 5000020, 502000 5000020)": "",
         "LineString(502500 5e6, 503000 5e6)": "Avenue",
     }
     layer = scratch("LineString", "EPSG:32630", lines, "&field=name:string", [*zip(lines.values())])
@@ -142,3 +143,9 @@ def test_a_click_closes_both_carriageways_but_no_other_street(open_planner, proj
     assert planner.run() == "0"
     (closure,) = planner.scenario.active(Role.CLOSED)
     assert 4000 < closure.geometry().length() < 4020
+    planner.dock.framing.zoom_to(
+        QgsRectangle(501_400, 4_999_950, 501_600, 5_000_050), layer.crs(), 1
+    )
+    planner.desktop.click((501_500, 5_000_021))
+    planner.rest()
+    assert planner.scenario.active(Role.CLOSED)[1].name == "Unnamed road off Avenue"

@@ -22,6 +22,8 @@ def is_current(planner, analysis):
 def test_findings_are_kept_by_scenario_and_analysis(planner):
     planner.ask("weakzones")
     assert planner.count("weak_zones") >= 3
+    planner.turn_to("solve")
+    assert planner.dock.result.about.text().endswith("has answers to: Where is it weak?")
     planner.ask("solve")
     assert not planner.is_on_map(analysis="weakzones")
     assert is_current(planner, "weakzones") and planner.is_on_map()
@@ -128,6 +130,8 @@ def test_a_new_scenario_drives_and_says_what_it_left_out(open_planner, project):
     width = planner.canvas.extent().width() * 85_400  # metres in a degree there
     planner.press_text("Straighten")
     assert project.crs().authid() == "EPSG:32618" and planner.dock.framing.north_up.isHidden()
+    assert not planner.dock.load_example.isEnabled(), "a double click must not load it"
+    planner.desktop.wait_until(planner.dock.load_example.isEnabled)
     assert 0.9 * width < planner.canvas.extent().width() < 1.5 * width
 
 

@@ -98,7 +98,10 @@ def test_a_share_is_of_those_who_need_a_way_out(valleys):
     assert "400 people (100% of 400 in the area)" in log.infos[0]
     assert "every way out of “" in log.infos[0] and "of the area" not in " ".join(log.warnings)
     run("isolation", {**given, "PROTECTION_RADIUS": 900}, log)
-    assert "within 900 m of the boundary, which is 94% of the area" in " ".join(log.warnings)
+    assert any(
+        said.startswith("Not tested: the 94% of the area within 900 m") for said in log.infos
+    )
+    assert "Smaller radii" in " ".join(log.warnings)
 
 
 def test_nobody_at_risk_is_said_of_the_given_places_only(valleys):
@@ -127,7 +130,17 @@ def test_a_disaster_at_the_edge_of_the_layer_is_doubted(valleys):
     found = run("isolation", valleys, log)
 
     assert column(found["HOLES"], "rank") == [1, 2]
-    assert "Disaster 1 is at the layer's edge" in " ".join(log.infos)
+    assert "Near the layer's edge, roads may be missing." in " ".join(log.infos)
+    assert "Also cut off, within 200 m of a listed disaster: " in log.infos[0]
+
+
+def test_a_dead_end_with_roads_all_round_it_is_not_at_the_edge(valleys):
+    ring = "LineString(499000 5e6, 499000 5001000, 500000 5001000, 501000 5001000, 501000 5e6, "
+    ring += "501000 4999000, 500000 4999000, 499000 4999000, 499000 5e6)"
+    log, roads = Log(), scratch("LineString", UTM, [ring, "LineString(501000 5e6, 500000 5e6)"])
+
+    assert run("isolation", {**valleys, "INPUT": roads}, log)["WORST"] > 500
+    assert "layer's edge" not in " ".join(log.infos)
 
 
 def test_a_polygon_s_number_is_spread_over_its_roads_by_length(valleys):

@@ -281,7 +281,7 @@ def test_bridges_are_whole_works_and_lead_the_names(tmp_path):
     bridge = {"highway": "primary", "bridge": "yes"}
     lines = [
         ([(-900, 0), (900, 0)], {"highway": "residential", "name": "Quay"}),
-        ([(-900, 400), (900, 400)], {"highway": "trunk", "ref": "B 9"}),
+        ([(-900, 400), (600, 400), (900, 400)], {"highway": "trunk", "ref": "B 9"}),
         ([(0, 0), (0, 200)], {**bridge, "name": "High Street", **osm("bridge:name=Rialto")}),
         ([(0, 200), (0, 400)], bridge),
         ([(20, 400), (20, 0)], bridge),
@@ -295,7 +295,7 @@ def test_bridges_are_whole_works_and_lead_the_names(tmp_path):
     ] == [
         ("Rialto", 800),
         ("Bridge on Ring / Loop", 198),
-        ("Unnamed tunnel", 400),
+        ("Tunnel off B 9", 400),
         ("Old Bridge", 400),
     ]
     assert roads.structure_at(place(roads, (15, 300))).name == "Rialto"
