@@ -57,7 +57,8 @@ def structures_of(joined: Joined, ways: Ways, feature_of_edge: np.ndarray) -> li
     groups = np.split(order, np.flatnonzero(np.diff(work[order])) + 1)
     is_approach = work >= len(features)
     groups.sort(key=lambda rows: (-rank[rows].max(), is_approach[rows[0]], -length[rows].sum()))
-    named = np.flatnonzero(np.array(list(map(bool, ways.names)))[feature_of_edge])
+    meeting = np.flatnonzero(np.isin(joined.edges, nodes).any(axis=1))
+    named = meeting[[bool(ways.names[feature]) for feature in feature_of_edge[meeting].tolist()]]
     street_at = np.full(len(joined.xy), -1, np.intp)  # a feature with a name, at each node
     street_at[joined.edges[named]] = feature_of_edge[named, None]
     taken: Counter[str] = Counter()

@@ -32,7 +32,8 @@ from .tool import Gesture, Mode, PlaceTool
 
 _MOST_REASONS = 3
 _MOST_FEATURES = 100  # under one click
-_WIDEST_MEDIAN = 60.0  # metres between two carriageways of one road
+_WIDEST_MEDIAN = 50.0  # metres from one line of a divided road to the next
+_WIDEST_ROAD = 120.0  # metres, with a motorway down its middle
 _PARALLEL = 0.5  # radians
 _QUICK_PROVIDERS = ("ogr", "memory", "delimitedtext", "spatialite", "gpx")  # no server to wait for
 
@@ -326,8 +327,11 @@ def _beside(roads: Roads, edge: int, point: Point) -> list[int]:
         seen = (complex(*point) - starts) / (ends - starts)  # along each edge, and across it
         turn = np.angle(((ends - starts) / (ends - starts)[edge]) ** 2) / 2
         aside = abs(seen.imag * (ends - starts))
-        is_near = (seen.real >= 0) & (seen.real <= 1) & (aside <= _WIDEST_MEDIAN)
-    parallel = np.flatnonzero(is_near & (abs(turn) < _PARALLEL)).tolist()
+        is_near = (seen.real >= 0) & (seen.real <= 1) & (aside <= _WIDEST_ROAD)
+    lines = np.flatnonzero(is_near & (abs(turn) < _PARALLEL))
+    lines = lines[np.argsort(aside[lines])]
+    is_across_a_gap = np.cumsum(np.diff(aside[lines], prepend=0) > _WIDEST_MEDIAN) > 0
+    parallel = lines[~is_across_a_gap].tolist()
     names = {other: " ".join(roads.names_of([other])).casefold() for other in [edge, *parallel]}
     own = names[edge]  # one side may have it in full, and the other without a title
     return [

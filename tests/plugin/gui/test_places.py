@@ -1,5 +1,6 @@
 """Ends that are more than a point, hazard zones, and roads that are closed or built."""
 
+import pytest
 from qgis.core import QgsRectangle
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
@@ -149,3 +150,23 @@ def test_a_click_closes_both_carriageways_but_no_other_street(open_planner, proj
     planner.desktop.click((501_500, 5_000_021))
     planner.rest()
     assert planner.scenario.active(Role.CLOSED)[1].name == "Unnamed road off Avenue"
+
+
+@pytest.mark.parametrize(("middle", "closed"), [([35], 2), ([], 1)])
+def test_a_far_carriageway_is_closed_if_a_motorway_lies_between(
+    open_planner, project, middle, closed
+):
+    lines = [
+        f"LineString(500000 {5e6 + north}, 501000 {5e6 + north})" for north in (0, 70, *middle)
+    ]
+    names = [["Avenue"], ["Avenue"], ["Motorway"]]
+    layer = scratch("LineString", "EPSG:32630", lines, "&field=name:string", names)
+    planner = open_planner()
+    project.setCrs(project.addMapLayer(layer).crs())
+    planner.settle()
+    planner.dock.framing.zoom_to(layer.extent(), layer.crs(), 1.2)
+    planner.use("Close")
+    planner.desktop.click((500_500, 5e6))
+    planner.rest()
+    (closure,) = planner.scenario.active(Role.CLOSED)
+    assert closure.geometry().length() == pytest.approx(1000 * closed, rel=0.01)
