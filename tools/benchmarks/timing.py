@@ -50,9 +50,13 @@ def unit(repeats: int = 11) -> float:
 
 
 def in_units(job: Callable[[], Any], repeats: int = 7) -> float:
-    """A job's median time in D. The two take turns, so that a busy spell slows both."""
-    pairs = [(timed(job)[0], timed(_search())[0]) for _ in range(repeats)]
-    return statistics.median(seconds / d for seconds, d in pairs)
+    """A job's median time in D."""
+    return times_as_long(job, _search(), repeats)
+
+
+def times_as_long(job: Callable[[], Any], other: Callable[[], Any], repeats: int) -> float:
+    """The median ratio of their times. The two take turns, so that a busy spell slows both."""
+    return statistics.median(timed(job)[0] / timed(other)[0] for _ in range(repeats))
 
 
 @cache

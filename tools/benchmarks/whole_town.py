@@ -1,8 +1,6 @@
 """`isolation` on New York, and `solve_many` on Jakarta."""
 
-import json
 import multiprocessing
-import sys
 import tracemalloc
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -14,7 +12,7 @@ import numpy as np
 from holecut.solver import Network, isolation, solve_many
 
 from .networks import new_york, real_layer, tiled
-from .timing import Rows, apart, first_query, in_units, median_seconds, timed
+from .timing import Rows, first_query, in_units, times_as_long
 
 RADII = 500, 1500
 PLACES = 1000
@@ -39,14 +37,15 @@ def every_place() -> Rows:
     yield name, f"{in_units(ask, 1) / PLACES:.2f} D a place", "0.2 D, then 0.03 D"
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         solve_many(network, hospitals, places[:4], 100, 300, up_to=3, executor=pool)  # imports
-        speed = timed(ask)[0] / timed(ask, executor=pool)[0]
+        speed = times_as_long(ask, partial(ask, executor=pool), 3)
     yield "The same on two processes", f"{speed:.2f} times as fast", "1.6 times"
 
 
 def ten_times() -> Rows:
-    ratios = np.divide(apart("whole_town", "ten"), apart("whole_town", "one"))
     names = "the worst hole", "with `cut_off_by`", "300 places, `up_to=3`"
-    for name, (time, memory) in zip(names, ratios):
+    xy, edges, *_ = new_york()
+    for name, ten, one in zip(names, _jobs(*tiled(xy, edges), 100), _jobs(xy, edges, 10)):
+        time, memory = times_as_long(ten, one, 3), _peak(ten) / _peak(one)
         yield f"Ten New Yorks: {name}", f"{time:.1f} times the time, {memory:.1f} the memory", "13"
 
 
@@ -55,20 +54,14 @@ def _isolation(xy: np.ndarray, edges: np.ndarray, targets: int) -> Callable[...,
     return lambda **options: isolation(first_query(network), ends, *RADII, places=xy, **options)
 
 
-def _costs(size: str) -> list[tuple[float, float]]:
-    """Seconds and peak bytes of each job, with ten targets for each New York."""
-    xy, edges, *_ = new_york()
-    if size == "ten":
-        xy, edges = tiled(xy, edges)
-    targets = 100 if size == "ten" else 10
+def _jobs(xy: np.ndarray, edges: np.ndarray, targets: int) -> list[Callable[[], Any]]:
     ask, network = _isolation(xy, edges, targets), Network.from_edges(xy, edges)
     ends, places = np.split(np.random.default_rng(0).choice(xy, targets + 300), [targets])
-    jobs: list[Callable[[], Any]] = [
+    return [
         partial(ask, count=1),
         lambda: ask(count=1).cut_off_by,
         partial(solve_many, network, ends, places, *RADII, up_to=3),
     ]
-    return [(median_seconds(job, 3), _peak(job)) for job in jobs]
 
 
 def _peak(job: Callable[[], Any]) -> int:
@@ -77,7 +70,3 @@ def _peak(job: Callable[[], Any]) -> int:
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak
-
-
-if __name__ == "__main__":
-    print(json.dumps(_costs(sys.argv[1])))
