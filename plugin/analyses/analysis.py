@@ -23,6 +23,7 @@ from ..model.setting import Kind, Setting
 # The parts of a scenario that an analysis can depend on.
 EVERYTHING: frozenset[str | Role] = frozenset((*SETTINGS, *Role))
 _MOST_LABELS = 10
+_ALL_BUT_NONE = 0.9  # with this share of an area untested, finding nothing means nothing
 
 
 class Output(NamedTuple):
@@ -251,9 +252,15 @@ class Finding:
         sentence = self.question.analysis.sentence(self)
         if not (share := self.numbers.get("untested")):
             return sentence
-        text = tr("Not tested: the {share:.0%} of the area within {radius} of its boundary.")
         radius = lengths.given(self.scenario.protection_radius)
-        return f"{text.format(share=share, radius=radius)} {sentence}"
+        text = tr(
+            "Disasters were not tried in the {share:.0%} of the area that lies within {radius} of "
+            "its boundary."
+        ).format(share=share, radius=radius)
+        is_all_clear = (self.cuts or [self])[0].numbers.get("WORST") == 0
+        if share < _ALL_BUT_NONE or not is_all_clear:
+            return f"{text} {sentence}"
+        return f"{text} {tr('That leaves too little to tell whether anyone can be cut off.')}"
 
     @property
     def terms(self) -> str:

@@ -115,7 +115,7 @@ class _FewestDisasters(Analysis):
         is_one_end = roles in ([Role.SOURCE] * 2, [Role.TARGET] * 2)
         if moved and not (is_one_end and first.hole_radius == second.hole_radius):
             return ""
-        return _describe_change(before, after)
+        return _describe_change(before, after, _move(before, after))
 
     def tables(self, finding: Finding) -> list[Table]:
         """Some stay when they are empty, and so keep the style that the user gave them."""
@@ -226,7 +226,7 @@ def _route(length: float, detour: float | None, target: str) -> str:
         parts.append(tr("to {target}").format(target=target))
     if detour is not None:
         longer = tr("detour {share:+.0%}").format(share=detour - 1)
-        parts.append(tr("no detour") if detour < 1.005 else longer)
+        parts.append(tr("the shortest open way") if detour < 1.005 else longer)
     return ", ".join(parts)
 
 
@@ -260,8 +260,8 @@ def _assurance(finding: Finding) -> str:
     return sentences.joined(known, text.format(count=sentences.count(finding.max_flow)))
 
 
-def _describe_change(before: Finding, after: Finding) -> str:
-    """Such as "4 → 5: ...", or that it gained nothing and where the cut went."""
+def _describe_change(before: Finding, after: Finding, move: str = "") -> str:
+    """Such as "4 → 5: ...", or that it gained nothing and, by `move`, where the cut went."""
     arrow = f"{sentences.cut(before)} → {sentences.cut(after)}"
     words = {"change": arrow, "place": sentences.sides(after.scenario)[0]}
     if sentences.fewest_holes(after) > before.min_cut:
@@ -284,9 +284,7 @@ def _describe_change(before: Finding, after: Finding) -> str:
         text = tr("{change}: this protection gained nothing.")
     else:
         text = tr("{change}: this change gained nothing.")
-    return sentences.joined(
-        text.format(change=arrow), _move(before, after), _partly(after), _detour(before, after)
-    )
+    return sentences.joined(text.format(change=arrow), move, _partly(after), _detour(before, after))
 
 
 def gained_nothing(before: Finding, after: Finding) -> bool:

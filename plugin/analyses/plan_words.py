@@ -20,13 +20,14 @@ def state(finding: Finding, bounds: Sequence[Sequence[float | None]]) -> str:
     """The cut or the worst loss, or its change if there are two pairs of bounds."""
     scenario = finding.scenario
     if finding.numbers["unit"]:
-        text = tr("The most that one disaster {size} cuts off from {end}: {change}.")
+        text = tr("The most that one disaster {size} cuts off from {end}, {counting}: {change}.")
     else:
         text = tr("Disasters {size} needed to {cut}: {change}.")
     return text.format(
         size=sentences.hole_size(scenario),
         end=sentences.end_name(scenario, *TARGETS),
         cut=sentences.cutting(scenario),
+        counting=sentences.counting(scenario),
         change=" → ".join(_range(finding, *pair) for pair in bounds),
     )
 

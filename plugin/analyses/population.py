@@ -170,7 +170,8 @@ def figures(number: float, unit: str) -> str:
     """Such as "3,140", or "5.3 km"."""
     if unit == ROAD:
         return lengths.measured(number)
-    return f"{number:,.0f}" if number >= 10 or number == round(number) else f"{number:.2g}"
+    is_whole = number >= (1 if unit in (PEOPLE, HOMES) else 10) or number == round(number)
+    return f"{number:,.0f}" if is_whole else f"{number:.2g}"
 
 
 def percent(part: float, whole: float) -> str:

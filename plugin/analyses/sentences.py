@@ -118,6 +118,12 @@ def cutting(scenario: Scenario) -> str:
     return text.format(place=stranded, other=other)
 
 
+def counting(scenario: Scenario) -> str:
+    """Without this, a number of people who are cut off passes for all of them."""
+    text = tr("counting only what lies over {radius} from its centre")
+    return text.format(radius=lengths.given(scenario.protection_radius))
+
+
 def few(names: Sequence[str], most: int = MOST_NAMES) -> str:
     """The first few names, and how many more there are."""
     first = ", ".join(names[:most])
@@ -182,7 +188,7 @@ def conditions(finding: Finding) -> str:
             tr("a target or the boundary") if scenario.active(Role.TARGET) else tr("the boundary")
         )
     if not scenario.active(Role.SOURCE):
-        first = tr("the place that it cuts off")
+        ends = tr("No disaster is centred within {radius} of {second}.")
     bearing = tr("Disasters lie on a bearing of {degrees}°.")
     inset = tr("The boundary is drawn in by {inset}.")
     is_drawn_in = scenario.inset and scenario.active(Role.OUTSIDE)

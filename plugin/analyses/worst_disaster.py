@@ -12,7 +12,7 @@ from qgis.core import QgsGeometry, QgsPointXY, QgsRectangle
 
 from ... import solver
 from ...solver.internal import MAX_RANKED_HOLES, Favouring, contains, decide_places
-from ..common import geometries, lengths
+from ..common import geometries
 from ..common.i18n import tr
 from ..figure import Figure, Panel
 from ..layers import Look, Table
@@ -131,18 +131,24 @@ class WorstDisaster(Analysis):
             "size": sentences.hole_size(scenario),
             "end": sentences.end_name(scenario, *TARGETS),
             "whom": tr("any of the places") if numbers.get("points") else tr("anyone"),
+            "counting": sentences.counting(scenario),
         }
         if numbers["WORST"]:
-            worst = tr("One disaster {size} can cut {amount} off from {end}.")
-            at_risk = tr("In all, one disaster or another can cut off {amount} ({share}).")
+            worst = tr("One disaster {size} can cut {amount} off from {end}, {counting}.")
+            at_risk = tr("Counted so, one disaster or another can cut off {amount} ({share}).")
             if numbers["unit"] == PEOPLE and round(numbers["AT_RISK"]) > 1:
-                at_risk = tr("{amount} ({share}) live where one disaster is enough.")
+                at_risk = tr("Counted so, {amount} ({share}) live where one disaster is enough.")
         elif numbers["NO_ROUTE"] == numbers["TOTAL"]:
             return tr("No place has a route to the target, even without a disaster.")
-        elif numbers["PROVEN"]:
-            worst, at_risk = tr("No single disaster {size} cuts {whom} off from {end}."), ""
         else:
-            worst, at_risk = tr("No disaster {size} was found that cuts {whom} off from {end}."), ""
+            worst, at_risk = (
+                tr("No single disaster {size} cuts {whom} off from {end}, {counting}."),
+                "",
+            )
+            if not numbers["PROVEN"]:
+                worst = tr(
+                    "No disaster {size} was found that cuts {whom} off from {end}, {counting}."
+                )
         return sentences.joined(
             worst.format(amount=amount(numbers["WORST"], numbers["unit"]), **words),
             _counted(finding, "AT_RISK", at_risk),
@@ -222,11 +228,10 @@ def not_counted(*findings: Finding) -> str:
     if not any(each.numbers.get("STRUCK") for each in findings):
         return ""
     amounts = (amount(each.numbers["STRUCK"], each.numbers["unit"]) for each in findings)
-    text = tr("Also cut off, within {radius} of a listed disaster: {amount}.")
+    text = tr("Nearer than that, the listed disasters cut off a further {amount}.")
     if findings[0].question["count"] == 1:
-        text = tr("Also cut off, within {radius} of it: {amount}.")
-    radius = lengths.given(findings[0].scenario.protection_radius)
-    return text.format(amount=" → ".join(amounts), radius=radius)
+        text = tr("Nearer than that, it cuts off a further {amount}.")
+    return text.format(amount=" → ".join(amounts))
 
 
 def no_route(finding: Finding) -> str:
@@ -331,6 +336,7 @@ def _roads(inquiry: Inquiry, town: Population, found: solver.Isolation, rank: np
     kinds: list[tuple[str, int | None, np.ndarray]] = [
         *(("cut_off", number, rank == number) for number in range(1, len(found.losses) + 1)),
         ("cut_off", None, _at_risk(found) & (rank == 0)),
+        ("struck", None, found.struck & ~_at_risk(found)),
         ("undecided", None, found.undecided),
         ("no_route", None, found.no_route & (town.spots.edge >= 0)),  # closed roads are drawn so
     ]

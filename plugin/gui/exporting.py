@@ -17,7 +17,7 @@ from ..common.files import file_name
 from ..common.i18n import tr
 from ..figure import Figure, FigureDialog
 from ..jobs.findings import Findings
-from ..jobs.road_jobs import RoadJobs, find_layer
+from ..jobs.road_jobs import RoadJobs, find_layer, user_layers
 from ..layers import ResultLayers
 from ..model.scenario import WORKS
 from ..model.setting import Kind
@@ -104,6 +104,8 @@ class ExportBar(QWidget):
             for each in finding.question.analysis.inputs
             if each.kind is Kind.LAYER
         ]
+        ends = {item.layer for finding in found for item in finding.scenario.items if item.point}
+        inputs += (layer.id() for layer in user_layers([0]) if layer.name() in ends)
         layer = find_layer(self._document.case.layer_id)
         FigureDialog(self._iface, figures, layer, self, inputs).open()
 

@@ -17,6 +17,7 @@ from ...solver.internal import Progress
 from ..analyses import ANALYSES, Analysis, Finding, Question, find
 from ..common.features import Features
 from ..common.i18n import tr
+from ..model.scenario import Role
 from ..model.setting import Kind
 from ..model.study import Case, Document
 from ..road_layer import Roads
@@ -236,8 +237,9 @@ class Findings(QObject):
             return
         for case in study.shown:
             key = (case.key, analysis.name)
-            has_run = key in self._asked or key in self._kept
-            if not has_run or self._is_under_way(key) or self.failure(case, analysis):
+            is_what_if = case.scenario.active(Role.CLOSED, Role.ADDED)
+            is_followed = key in self._asked or key in self._kept or is_what_if
+            if not is_followed or self._is_under_way(key) or self.failure(case, analysis):
                 continue
             if self.question(case, analysis).missing or find_layer(case.layer_id) is None:
                 continue

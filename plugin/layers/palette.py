@@ -22,6 +22,7 @@ TARGET = INK
 SUGGESTION = "#5b2a86"
 NEW_ROAD = "#005f80"
 HAZARD = "#d9922e"
+STRUCK = "#d9705c"
 AT_RISK = "#ffb000"
 SELECTION = "#1464f0"
 FAULT = "#c400c4"  # of a road layer, as its check draws them

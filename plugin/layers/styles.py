@@ -232,14 +232,17 @@ def _works(table: Table, beside: bool) -> Style:
 
 def _roads_at_risk(table: Table, beside: bool) -> Style:
     kinds, rules = set(zip(table.column("state"), table.column("rank"))), []
-    ranks = {rank for state, rank in kinds if state != "no_route"}
+    ranks = {rank for state, rank in kinds if state not in ("no_route", "struck")}
     if ranks - {None}:
         symbol = line(stroke(palette.PAPER, 1.1, level=2), stroke(palette.CUTS[0], 0.7, level=3))
         rules.append(Rule(tr("Road cut off by a numbered disaster"), symbol, '"rank" IS NOT NULL'))
     if None in ranks:  # its edge tells it from a road layer that happens to be orange
         symbol = line(stroke(palette.CUTS[0], 0.65), stroke(palette.AT_RISK, 0.4, level=1))
         rules.append(Rule(tr("Road that one disaster can cut off"), symbol, "ELSE"))
-    if any(state == "no_route" for state, _ in kinds):
+    if ("struck", None) in kinds:
+        symbol, text = line(stroke(palette.STRUCK, 0.5)), tr("Cut off too, but too near to count")
+        rules.append(Rule(text, symbol, equals("state", "struck")))
+    if ("no_route", None) in kinds:
         symbol = line(stroke(palette.INK, 0.45))
         rules.append(Rule(tr("Road with no route even now"), symbol, equals("state", "no_route")))
     return Style(rules)

@@ -66,6 +66,7 @@ def test_a_pair_says_at_its_top_what_was_changed(example_town):
     before = example_town.ask("solve", example_town.scenario(protected))
     after = example_town.ask("solve", example_town.scenario(protected, closed))
     assert comparison_figure(before, after).subtitle.startswith("Closed: Old Bridge. Disasters")
+    assert comparison_figure(before, before).subtitle.endswith("no change."), "the maps show where"
 
 
 def test_the_sign_of_a_closure_in_several_parts_stands_on_the_middle_one(example_town):

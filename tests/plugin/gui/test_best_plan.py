@@ -90,7 +90,7 @@ def test_with_no_source_the_goal_is_the_fewest_cut_off_and_stays_so(planner):
     planner.dock.items.table.remove_selected()
     planner.ask("isolation", places="People")
     assert "would not lower the worst case" in planner.ask("plan", budget=100, **LISTS)
-    assert "people → " in planner.answer().partition("Also cut off, within 500 m of it: ")[2]
+    assert "people → " in planner.answer().partition("Nearer than that, it cuts off a further ")[2]
     planner.use("Source")
     planner.desktop.click((498_479, 5_020_184))
     assert planner.finding

@@ -42,6 +42,13 @@ def test_live_mode_waits_for_the_first_run(planner, desktop):
     assert planner.finding is None and planner.run() == "4"
 
 
+def test_a_closure_needs_no_first_run(planner, desktop):
+    planner.use("Close")
+    desktop.click(BRIDGE)
+    planner.rest()
+    assert planner.cut() == "2"
+
+
 def test_protection_is_solved_at_once_in_the_same_layers(planner, desktop, project):
     assert planner.run() == "3"
     layer_count, ferry_route = project.count(), number_at(planner, "Ferry Bridge")

@@ -45,9 +45,9 @@ def test_the_worst_disasters_are_ranked_named_and_counted(valleys, tmp_path):
     found = run("isolation", valleys, log, PLACES=places, WEIGHT="people", FIGURE=str(figure))
 
     assert log.infos[0] == (
-        "One disaster of 50 m radius can cut 3,140 people off from the target. 3,640 people (36% "
-        "of 10,000) live where one disaster is enough. No route even now: 360 people (4% "
-        "of 10,000)."
+        "One disaster of 50 m radius can cut 3,140 people off from the target, counting only what "
+        "lies over 200 m from its centre. Counted so, 3,640 people (36% of 10,000) live where one "
+        "disaster is enough. No route even now: 360 people (4% of 10,000)."
     )
     assert "not joined to the rest. Ask “What in the roads will mislead?”" in " ".join(log.infos)
     numbers = [found[name] for name in ("WORST", "CEILING", "PROVEN", "AT_RISK", "TOTAL")]
@@ -98,9 +98,12 @@ def test_a_share_is_of_those_who_need_a_way_out(valleys):
     assert "400 people (100% of 400 in the area)" in log.infos[0]
     assert "every way out of “" in log.infos[0] and "of the area" not in " ".join(log.warnings)
     run("isolation", {**given, "PROTECTION_RADIUS": 900}, log)
-    assert any(
-        said.startswith("Not tested: the 94% of the area within 900 m") for said in log.infos
-    )
+    untested = "Disasters were not tried in the 94% of the area that lies within 900 m of its "
+    (said,) = (said for said in log.infos if said.startswith(untested))
+    assert "One disaster of 50 m radius can cut" in said
+    run("isolation", {**given, "PROTECTION_RADIUS": 2500}, log)
+    (said,) = (said for said in log.infos if "in the 100% of the area" in said)
+    assert said.endswith("boundary. That leaves too little to tell whether anyone can be cut off.")
     assert "Smaller radii" in " ".join(log.warnings)
 
 
@@ -122,6 +125,7 @@ def test_with_no_places_road_length_stands_in(valleys):
     assert "km of road off from the target" in log.infos[0]
     lengths = {row["state"]: row["length_m"] for row in found["ROADS"].getFeatures()}
     assert lengths["no_route"] == pytest.approx(500, abs=1)
+    assert 0 < lengths["struck"] <= found["STRUCK"]
 
 
 def test_a_disaster_at_the_edge_of_the_layer_is_doubted(valleys):
@@ -131,7 +135,7 @@ def test_a_disaster_at_the_edge_of_the_layer_is_doubted(valleys):
 
     assert column(found["HOLES"], "rank") == [1, 2]
     assert "Near the layer's edge, roads may be missing." in " ".join(log.infos)
-    assert "Also cut off, within 200 m of a listed disaster: " in log.infos[0]
+    assert "Nearer than that, the listed disasters cut off a further " in log.infos[0]
 
 
 def test_a_dead_end_with_roads_all_round_it_is_not_at_the_edge(valleys):
