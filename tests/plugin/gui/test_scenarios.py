@@ -193,6 +193,14 @@ def test_a_project_of_the_second_format_opens_with_every_finding(open_planner, p
     assert roles == set(Role) - {Role.OUTSIDE, Role.PROTECTED}
 
 
+def test_a_project_of_the_third_format_knows_the_layer_of_an_end(open_planner, project, tmp_path):
+    planner = open_planner()
+    assert project.read(shutil.copy(ROOT / "tests" / "fixtures" / "project_v3.qgz", tmp_path))
+    assert "860 people off from every hospital" in planner.answer() and planner.is_on_map()
+    assert {end.layer for end in planner.scenario.active(Role.TARGET)} == {"Hospitals"}
+    assert "As saved" in planner.verdict.terms.text() and planner.finding.figure()
+
+
 def test_a_damaged_finding_costs_no_scenario(planner, project, tmp_path):
     planner.ask("check")
     planner.ask("solve")

@@ -15,6 +15,7 @@ from holecut.tools.folders import ROOT
 
 FIRST_RELEASE = ROOT / "tests" / "fixtures" / "scenarios_v1.json"
 SECOND_FORMAT = ROOT / "tests" / "fixtures" / "scenarios_v2.json"
+THIRD_FORMAT = ROOT / "tests" / "fixtures" / "scenarios_v3.json"
 FULL = Scenario(
     name='<b>A & "B"</b> [% 1+1 %] Brücke',
     crs="EPSG:32630",
@@ -197,4 +198,4 @@ def test_the_name_of_an_end_s_layer_makes_version_3(path):
     scenario = Scenario(items=(Item(Role.TARGET, "Point (1 2)", layer="hospitals"),))
     write_scenarios(path, [scenario])
     assert json.loads(path.read_text(encoding="utf-8"))["version"] == 3
-    assert read_scenarios(path) == [scenario]
+    assert read_scenarios(path) == read_scenarios(THIRD_FORMAT) == [scenario]
