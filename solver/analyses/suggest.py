@@ -102,7 +102,8 @@ def suggest(
     """
     radii = hole_radius, protection_radius
     query = Query.read(network, (source, target), radii, protected, shape, time_budget, hazard)
-    if (count := whole_number(count, "count of disks")) > MAX_SUGGESTIONS:
+    count = whole_number(1 if count is True else count, "count of disks")  # as 1.0.0 takes it
+    if count > MAX_SUGGESTIONS:
         raise LimitError(
             f"The count of disks is {count}. Ask for {MAX_SUGGESTIONS} or fewer at a time."
         )

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-import numbers
+import operator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -133,9 +134,10 @@ def positive(value: Any, name: str) -> float:
 
 
 def whole_number(value: Any, name: str) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < 1:
-        raise QueryError(f"The {name} is {value!r}. Give a whole number, 1 or more.")
-    return int(value)
+    with suppress(TypeError):
+        if not isinstance(value, bool) and (number := operator.index(value)) >= 1:
+            return number
+    raise QueryError(f"The {name} is {value!r}. Give a whole number, 1 or more.")
 
 
 @dataclass(frozen=True)

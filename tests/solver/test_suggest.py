@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from holecut.solver import suggest
+from holecut.solver import Network, suggest
 from holecut.solver.base.geometry import smallest_circle
 
 from .river import town
@@ -54,3 +54,13 @@ def test_the_smallest_circle_holds_all_points_and_cannot_shrink(seed):
     assert abs(points - centre).max() == pytest.approx(radius)
     nudged = centre + 1e-3 * np.exp(1j * np.arange(60))
     assert abs(points[:, None] - nudged).max(axis=0).min() >= radius
+
+
+@pytest.mark.parametrize("one", [True, np.array(1), np.int8(1)])
+def test_the_count_is_anything_that_python_takes_for_an_index(one):
+    xy = [(0, 0), (500, 300), (1000, 0), (500, -300)]
+    asked = Network.from_edges(xy, [(0, 1), (1, 2), (2, 3), (3, 0)]), xy[0], xy[2], 50, 200
+
+    found = suggest(*asked, count=one, radius=700)
+
+    assert found.cuts == suggest(*asked, count=1, radius=700).cuts != []
