@@ -3,7 +3,7 @@
 from .analyses.planning.plan import SOLVES_PER_PLAN
 from .analyses.seating import edges_cut, renumbered, seated
 from .analyses.sliding import protection_for
-from .analyses.town.isolation import decide_places
+from .analyses.town.isolation import decide_places, struck_by
 from .analyses.town.places import Favouring, Lengths, spots_at
 from .base.arrays import batches, components, number_rows, ranges
 from .base.limits import (

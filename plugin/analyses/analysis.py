@@ -68,6 +68,12 @@ class Remedy(NamedTuple):
     label: str = ""  # of the button
     settings: Mapping[str, Any] = {}
 
+    @classmethod
+    def of_radii(cls, text: str, hole: float, protection: float) -> Remedy:
+        label = tr("Use radii of {hole} and {protection}")
+        label = label.format(hole=lengths.given(hole), protection=lengths.given(protection))
+        return cls(text, label, {"hole_radius": hole, "protection_radius": protection})
+
     def for_scripts(self) -> str:
         """With parameters that can be pasted as they are printed, so with no full stop."""
         pairs = [

@@ -11,9 +11,18 @@ from itertools import count, repeat
 from typing import Any
 
 import numpy as np
+from qgis.core import QgsGeometry
 
 from ... import solver
-from ...solver.internal import edges_cut, edited_quietly, renumbered, safe_by_hazard, seated, shapes
+from ...solver.internal import (
+    edges_cut,
+    edited_quietly,
+    edits_of,
+    renumbered,
+    safe_by_hazard,
+    seated,
+    shapes,
+)
 from ..common import geometries, lengths
 from ..common.i18n import tr
 from ..layers import Look, Table
@@ -23,9 +32,10 @@ from ..road_layer import why_no_route
 from . import sentences
 from .analysis import Finding, Remedy, bounded
 from .inquiry import Inquiry
-from .scene import scene
+from .scene import middle_of, scene
 
 _COMPLETION_BUDGET = 3.0  # seconds
+_CLOSE_BY = 25.0  # metres
 _GROUND = (Role.PROTECTED, Role.HAZARD)
 
 
@@ -40,6 +50,7 @@ def describe(inquiry: Inquiry, solution: solver.Solution) -> Finding:
     if not inquiry.quick:
         solution = _seated(inquiry, _numbered_as_before(inquiry, solution))
         names = _to_destroy(inquiry, solution)
+        _doubt_closures(inquiry, solution)
         content = [_holes(inquiry, solution, names), _paths(inquiry, solution)]
         content += scene(inquiry, numbers)
     return inquiry.finding(
@@ -110,6 +121,20 @@ def _to_destroy(inquiry: Inquiry, solution: solver.Solution) -> list[list[str | 
         new = [added[row - len(structures)] for row in edges.tolist() if row >= len(structures)]
         cuts.append([*new, *inquiry.roads.names_of(edges)])
     return cuts
+
+
+def _doubt_closures(inquiry: Inquiry, solution: solver.Solution) -> None:
+    """On a map, a route over a closed road, or close beside it, seems to run through it."""
+    closed = inquiry.indices(Role.CLOSED)
+    if not closed or not solution.paths:
+        return
+    routes = QgsGeometry.collectGeometry([*map(geometries.line, solution.paths)])
+    text = tr("A route passes close by it, on another road that is still open.")
+    for index, segments in zip(closed, edits_of(inquiry.network).closed):
+        if len(segments) and inquiry.dimension(index) == 1:
+            sign = middle_of(geometries.segments(segments.reshape(-1, 2)).mergeLines())
+            if routes.distance(sign) < _CLOSE_BY:
+                inquiry.faults.append((index, text))
 
 
 def _holes(inquiry: Inquiry, solution: solver.Solution, names: list[list[str | int]]) -> Table:
@@ -191,10 +216,7 @@ def _why_safe(inquiry: Inquiry, solution: solver.Solution) -> str:
         "The ends are {distance} apart, and no disaster is centred within {radius} of either, so "
         "their protection overlaps. Smaller radii test the roads between them."
     ).format(distance=lengths.measured(apart), radius=lengths.given(scenario.protection_radius))
-    radii = {"hole_radius": fitting.hole_radius, "protection_radius": fitting.protection_radius}
-    label = tr("Use radii of {hole_radius} and {protection_radius}")
-    shown = {name: lengths.given(radius) for name, radius in radii.items()}
-    inquiry.remedies.append(Remedy(text, label.format(**shown), radii))
+    inquiry.remedies.append(Remedy.of_radii(text, fitting.hole_radius, fitting.protection_radius))
     return "ends"
 
 

@@ -371,7 +371,7 @@ class Inquiry:
             return basis
         lines = geometries.segments(segments.reshape(-1, 2))
         length = QgsGeometry.unaryUnion([lines]).length()  # each road once
-        closed = tr("With all carriageways, the closure takes {length} of road.")
+        closed = tr("With all carriageways, {length} of road is closed.")
         return f"{basis} {closed.format(length=lengths.measured(length))}"
 
     def finding(self, *content: Table, **more: Any) -> Finding:

@@ -49,7 +49,7 @@ def sentence(finding: Finding, struck: str) -> str:
     left = finding.question["budget"] - numbers["COST"]
     further = ""
     if finding.proven and left >= numbers.get("cheapest", 1) and len(names) < numbers["count"]:
-        further = tr("Further works within the budget would not raise the cut.")
+        further = tr("Further works within the budget would make it no harder to cut.")
         if numbers["unit"]:
             further = tr("Further works within the budget would not lower the worst case.")
     return sentences.joined(
@@ -63,6 +63,7 @@ def proof(finding: Finding) -> str:
         if _is_perfect(finding):
             return ""
         text = tr("Proven the best among {works}.")
+        text = text if numbers["works"] else tr("Proven for {works}.")
     elif numbers["CEILING"] == numbers["AFTER"]:
         text = tr("No affordable choice among {works} does better. Not proven to be the cheapest.")
     elif numbers["CEILING"] is None or (numbers["unit"] and not numbers["CEILING"]):

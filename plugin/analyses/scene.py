@@ -15,6 +15,7 @@ from ..common import geometries, lengths
 from ..common.i18n import tr
 from ..layers import Look, Table
 from ..model.scenario import SETTINGS, Item, Role
+from ..model.setting import RADIUS
 from ..road_layer import snap_doubts
 from .analysis import Remedy
 from .inquiry import Inquiry
@@ -25,6 +26,7 @@ _FAR_JOIN = 50.0  # metres
 _INSETS = (5.0, 10.0, 25.0, 50.0, 100.0)  # metres
 _CLIPPED = 0.02  # with less than this share of its length outside, a layer may have been clipped
 _MUCH = 0.4  # with more than this share of an area protected, an answer says little of it
+_LITTLE = 0.25  # the radii that are then offered protect about this share at most
 _SMOOTHNESS = 8  # segments to a quarter of a circle
 
 
@@ -124,7 +126,15 @@ def _doubt_band(inquiry: Inquiry) -> None:
     town, band = _town(inquiry)
     if band.area() > _MUCH * town.area():
         inquiry.untested = band.area() / town.area()
-        inquiry.warn(tr("Smaller radii would test more of the area."))
+        area, scenario = inquiry.boundary(inquiry.scenario.inset), inquiry.scenario
+        share = _LITTLE * area.area() / area.length() / scenario.protection_radius
+        hole = max(float(f"{share * scenario.hole_radius:.1g}"), RADIUS[0])
+        protection = round(hole * scenario.protection_radius / scenario.hole_radius, 2)
+        text = tr("Smaller radii would test more of the area.")
+        if "hole_radius" in inquiry.question.parts:
+            inquiry.remedies.append(Remedy.of_radii(text, hole, protection))
+        else:
+            inquiry.warn(text)
 
 
 def _doubt_edits(inquiry: Inquiry) -> None:
@@ -163,14 +173,22 @@ def _edits(inquiry: Inquiry) -> list[Table]:
 
 
 def _segments(inquiry: Inquiry, segments: np.ndarray) -> QgsGeometry | None:
-    """The middlemost line comes first, since that one carries the sign of a closure."""
     if not len(segments):
         return None
-    xy = inquiry.roads.plane.from_plane(segments)
-    merged = geometries.segments(xy).mergeLines()
-    middle, lines = merged.centroid(), merged.asGeometryCollection()
-    lines.sort(key=lambda line: line.centroid().distance(middle))
-    return QgsGeometry.collectGeometry(lines)
+    merged = geometries.segments(inquiry.roads.plane.from_plane(segments)).mergeLines()
+    return QgsGeometry.collectGeometry(_middlemost_first(merged))
+
+
+def _middlemost_first(lines: QgsGeometry) -> list[QgsGeometry]:
+    """The first carries the sign of a closure."""
+    middle = lines.centroid()
+    return sorted(lines.asGeometryCollection(), key=lambda line: line.centroid().distance(middle))
+
+
+def middle_of(lines: QgsGeometry) -> QgsGeometry:
+    """Where the sign of a closure stands."""
+    first = _middlemost_first(lines)[0]
+    return first.interpolate(first.length() / 2)
 
 
 def _rim(inquiry: Inquiry, index: int) -> QgsGeometry:

@@ -11,7 +11,7 @@ import shapely.wkb
 from qgis.core import QgsGeometry, QgsPointXY, QgsRectangle
 
 from ... import solver
-from ...solver.internal import MAX_RANKED_HOLES, Favouring, contains, decide_places
+from ...solver.internal import MAX_RANKED_HOLES, Favouring, contains, decide_places, struck_by
 from ..common import geometries
 from ..common.i18n import tr
 from ..figure import Figure, Panel
@@ -243,7 +243,7 @@ def no_route(finding: Finding) -> str:
 
 def _proof(finding: Finding) -> str:
     if finding.proven:
-        return tr("Proven the worst.") * bool(finding.numbers["WORST"])
+        return tr("Proven the worst by that count.") * bool(finding.numbers["WORST"])
     text = tr("Not proven: in more time, one might be found that cuts off {amount}.")
     return _counted(finding, "CEILING", text)
 
@@ -321,6 +321,9 @@ def _disasters(
         label = amount(loss, town.unit)
         if alone > loss * (1 + 1e-9):
             label = tr("a further {amount}").format(amount=label)
+        if near := float(found.weights[struck_by(found)[index]].sum()):
+            text = tr("{amount} (+{near} nearer)")
+            label = text.format(amount=label, near=figures(near, town.unit))
         proven = bool(found.ceilings[index] == loss)
         values = index + 1, sentences.for_field(names[index]), loss, alone, proven, radius, label
         rows.append((inquiry.disaster(centre), values))

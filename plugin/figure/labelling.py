@@ -229,7 +229,8 @@ class _LabelGrid:
         if is_spare:
             is_far = distance[is_free] > _SPARE_LEADER + _CELL * own.any(0).sum()
             cost[is_far | (flaws > 0)] = np.inf
-        if cost[best := np.argmin(cost)] == np.inf:
+        best = np.argmin(cost)
+        if cost[best] == np.inf:
             return None
         (top, left), (bottom, right) = middles[best] - box // 2, middles[best] + box // 2
         self._taken[top - 1 : bottom + 2, left - 1 : right + 2] = True

@@ -10,6 +10,7 @@ from typing import Any
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QMenu, QToolButton, QWidget
 
+from ..analyses import ANALYSES
 from ..common.crs import crs_text
 from ..common.i18n import tr
 from ..common.icons import icon
@@ -31,7 +32,7 @@ class ScenarioBar(QWidget):
         super().__init__()
         self._document, self._findings, self._board = document, findings, board
         self.scenarios = Choice(name=tr("Scenario"))
-        self.scenarios.picked.connect(document.switch_to)
+        self.scenarios.picked.connect(self._switch_to)
         menu = QMenu(self)
         menu.addAction(tr("Duplicate")).triggered.connect(self.duplicate)
         menu.addAction(tr("New")).triggered.connect(self._add_new)
@@ -58,6 +59,14 @@ class ScenarioBar(QWidget):
         self.scenarios.show_value(study.current_key)
         self.undo.setEnabled(self._document.can_undo)
         self.redo.setEnabled(self._document.can_redo)
+
+    def _switch_to(self, key: str) -> None:
+        """A scenario that has answers only to other questions turns to one of those."""
+        study = self._document.study.switched_to(key)
+        answered = [n for n, each in ANALYSES.items() if self._findings.last(study.current, each)]
+        if answered and study.analysis not in answered and not study.beside_key:
+            study = replace(study, analysis=answered[-1])
+        self._document.amend(study)
 
     def duplicate(self) -> None:
         copy = self._document.case.copy()

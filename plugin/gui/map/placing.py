@@ -289,16 +289,21 @@ def _name_of_disk(roads: Roads, crs: Crs, disk: Item) -> str:
 def _closure_at(roads: Roads, crs: Crs, point: Point, reach: float) -> Item:
     """The road within so many metres, between two junctions.
 
-    A bridge or a tunnel that is about as near is likelier to be meant, and is taken whole. So is
-    a divided road.
+    Of those that are about as near, a bridge or a tunnel is likeliest to be meant, and then a road
+    that has a name. A bridge is taken whole, and so is a divided road.
     """
     place = roads.plane.to_plane([point], crs)[0]
     snap = roads.network.snap(place)
-    if structure := roads.structure_at(place, min(reach, snap.distance + reach / 3)):
+    as_near = snap.distance + reach / 3
+    if structure := roads.structure_at(place, min(reach, as_near)):
         name, lines = structure.name, roads.geometry_of(structure.edges)
     elif snap.distance <= 2 * reach:
-        edges = _stretch(roads, snap.edge)
-        for twin in _beside(roads, snap.edge, snap.point):
+        distances = roads.distances(place, np.arange(len(roads.joined.edges)))
+        near = np.flatnonzero(distances <= as_near)
+        near = near[np.argsort(distances[near], kind="stable")].tolist()
+        edge = next((edge for edge in near if roads.names_of([edge])), snap.edge)
+        edges = _stretch(roads, edge)
+        for twin in _beside(roads, edge, snap.point):
             edges = np.union1d(edges, _stretch(roads, twin))
         name, lines = _name_of_stretch(roads, edges), roads.geometry_of(edges)
     else:
@@ -317,7 +322,7 @@ def _name_of_stretch(roads: Roads, edges: np.ndarray) -> str:
         return own[0]
     touching = np.isin(roads.joined.edges, roads.joined.edges[edges]).any(axis=1)
     others = roads.names_of(np.flatnonzero(touching))
-    return tr("Unnamed road off {road}").format(road=others[0]) if others else ""
+    return tr("Unnamed road off {road}").format(road=others[0]) if others else tr("Unnamed road")
 
 
 def _beside(roads: Roads, edge: int, point: Point) -> list[int]:

@@ -151,6 +151,11 @@ def isolation_of(
     return found
 
 
+def struck_by(found: Isolation) -> list[Array]:
+    """For each listed hole, the indices of its own `struck` places."""
+    return found._town.struck
+
+
 def decide_places(found: Isolation, progress: Progress) -> None:
     """Work `cut_off_by` out now, with progress and Cancel."""
     found._town.decided(progress)
@@ -167,6 +172,7 @@ class _Town:
         self._nodes = np.flatnonzero(is_stop)
         self._number = np.cumsum(is_stop)[streets.stops[self.has_route]] - 1
         self.holes: list[tuple[complex, Array]] = []  # each listed one, and whom it cuts off
+        self.struck: list[Array] = []  # for each, those who lose their route but are too near
         self._hunt: Hunt | None = None
         self._decided: tuple[Array, Array] | None = None
 
@@ -231,7 +237,8 @@ def _ranked(
         town.holes.append((centre, cut_off))
         left[cut_off] = 0
         by_node[:] = town.by_node(left)
-        struck |= lost & ~counted
+        town.struck.append(np.flatnonzero(lost & ~counted))
+        struck[town.struck[-1]] = True
     coordinates = query.network.coordinates
     return Isolation(
         centres=coordinates.points_out(np.array([centre for centre, _ in town.holes], complex)),

@@ -152,6 +152,24 @@ def test_a_click_closes_both_carriageways_but_no_other_street(open_planner, proj
     assert planner.scenario.active(Role.CLOSED)[1].name == "Unnamed road off Avenue"
 
 
+def test_a_named_road_wins_a_click_and_a_route_past_a_closure_is_told_of(open_planner, project):
+    lines = ["LineString(500000 5e6, 503000 5e6)", "LineString(501500 4999500, 501500 5000500)"]
+    layer = scratch("LineString", "EPSG:32630", lines, "&field=name:string", [["Avenue"], [""]])
+    planner = open_planner()
+    project.setCrs(project.addMapLayer(layer).crs())
+    planner.settle()
+    planner.dock.framing.zoom_to(layer.extent(), layer.crs(), 1.2)
+    for end in (500_000, 503_000):
+        planner.desktop.click((end, 5e6))
+    planner.use("Close")
+    planner.desktop.click((501_500, 5_000_400))
+    assert planner.run() == "1"
+    assert "“Unnamed road”: A route passes close by it" in " ".join(planner.finding.warnings)
+    planner.undo()
+    planner.desktop.click((501_500, 5_000_008))
+    assert planner.run() == "0" and planner.scenario.active(Role.CLOSED)[0].name == "Avenue"
+
+
 @pytest.mark.parametrize(("middle", "closed"), [([35], 2), ([], 1)])
 def test_a_far_carriageway_is_closed_if_a_motorway_lies_between(
     open_planner, project, middle, closed

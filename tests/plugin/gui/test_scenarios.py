@@ -187,6 +187,7 @@ def test_a_project_of_the_second_format_opens_with_every_finding(open_planner, p
         planner.turn_to(name)
         assert words in planner.answer() and "As saved" in planner.verdict.terms.text()
     planner.choose(planner.dock.scenario_bar.scenarios, "Flood")
+    assert planner.finding, "it turns to a question that it has an answer to"
     planner.turn_to("isolation")
     assert "610 people off from every hospital" in planner.answer() and planner.is_on_map()
     roles = {item.role for item in planner.scenario.items}

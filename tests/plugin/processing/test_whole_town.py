@@ -104,7 +104,10 @@ def test_a_share_is_of_those_who_need_a_way_out(valleys):
     run("isolation", {**given, "PROTECTION_RADIUS": 2500}, log)
     (said,) = (said for said in log.infos if "in the 100% of the area" in said)
     assert said.endswith("boundary. That leaves too little to tell whether anyone can be cut off.")
-    assert "Smaller radii" in " ".join(log.warnings)
+    tried = next(said for said in log.warnings if "Smaller radii" in said).partition("Try: ")[2]
+    log = Log()
+    run("isolation", {**given, **dict(pair.split("=") for pair in tried.split())}, log)
+    assert log.infos[0].startswith("One disaster") and "Smaller" not in " ".join(log.warnings)
 
 
 def test_nobody_at_risk_is_said_of_the_given_places_only(valleys):
@@ -136,6 +139,7 @@ def test_a_disaster_at_the_edge_of_the_layer_is_doubted(valleys):
     assert column(found["HOLES"], "rank") == [1, 2]
     assert "Near the layer's edge, roads may be missing." in " ".join(log.infos)
     assert "Nearer than that, the listed disasters cut off a further " in log.infos[0]
+    assert all(" m nearer)" in label for label in column(found["HOLES"], "label"))
 
 
 def test_a_dead_end_with_roads_all_round_it_is_not_at_the_edge(valleys):
