@@ -28,6 +28,7 @@ from .scene import doubt_scene, scene
 from .works import Work
 from .worst_disaster import (
     WorstDisaster,
+    after_works,
     edge_caveat,
     how_counted,
     no_route,
@@ -139,7 +140,9 @@ class BestPlan(Analysis):
         return _finding(inquiry, listed, found, _cuts(inquiry, listed, found), facts)
 
     def sentence(self, finding: Finding) -> str:
-        return plan_words.sentence(finding, not_counted(*finding.cuts))
+        worst = finding.cuts if finding.numbers["unit"] else ()
+        more = after_works(*worst) if len(worst) > 1 else "".join(map(not_counted, worst))
+        return plan_words.sentence(finding, more)
 
     def terms(self, finding: Finding) -> str:
         edge = map(edge_caveat, finding.cuts[:1])

@@ -320,10 +320,11 @@ def _move(before: Finding, after: Finding) -> str:
     if not moves:
         return tr("The cut stays where it was.")
     _, _, (x, y), (old_x, old_y), names = max(moves)
+    was_on = roads_cut(before)[old.index([old_x, old_y])]
     text = tr("The cut moved {place}, and elsewhere too.")
     if len(moves) == 1:
         text = tr("The cut moved {place}.")
-    return text.format(place=_place(names[:1], x - old_x, y - old_y))
+    return text.format(place=_place(names[:1], x - old_x, y - old_y, was_on))
 
 
 def _detour(before: Finding, after: Finding) -> str:
@@ -341,10 +342,12 @@ def _is_protected(before: Finding, hole: int, after: Finding) -> bool:
     return any(f["kind"] in ("disk", "ground") and f.geometry().contains(centre) for f in covers)
 
 
-def _place(names: Sequence[str], east: float, north: float) -> str:
+def _place(names: Sequence[str], east: float, north: float, was_on: Sequence[str]) -> str:
     winds = [tr("north"), tr("north-east"), tr("east"), tr("south-east")]
     winds += [tr("south"), tr("south-west"), tr("west"), tr("north-west")]
     wind = winds[round(math.degrees(math.atan2(east, north)) / 45) % 8]
     text = tr("{distance} {direction}, to {roads}") if names else tr("{distance} {direction}")
+    if names and names[0] in was_on:
+        text = tr("{distance} {direction}, along {roads}")
     away = lengths.measured(math.hypot(east, north))
     return text.format(distance=away, direction=wind, roads=sentences.few(names))

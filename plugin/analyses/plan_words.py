@@ -32,12 +32,12 @@ def state(finding: Finding, bounds: Sequence[Sequence[float | None]]) -> str:
     )
 
 
-def sentence(finding: Finding, struck: str) -> str:
-    """`struck` tells of those whom the worst disaster cuts off beyond its number."""
+def sentence(finding: Finding, more: str) -> str:
+    """`more` tells of the worst disaster what its number does not."""
     numbers = finding.numbers
     if not numbers["works"]:
         now = state(finding, numbers["bounds"][:1])
-        return sentences.joined(_no_gain(finding), now, struck, _with_all(finding))
+        return sentences.joined(_no_gain(finding), now, more, _with_all(finding))
     change = state(finding, numbers["bounds"])
     text = tr("Best plan {budget}: {works}.")
     text = text if finding.proven else tr("Best plan found {budget}: {works}.")
@@ -51,9 +51,11 @@ def sentence(finding: Finding, struck: str) -> str:
     if finding.proven and left >= numbers.get("cheapest", 1) and len(names) < numbers["count"]:
         further = tr("Further works within the budget would make it no harder to cut.")
         if numbers["unit"]:
-            further = tr("Further works within the budget would not lower the worst case.")
+            further = tr(
+                "Further works within the budget would help against lesser disasters at most."
+            )
     return sentences.joined(
-        text.format(budget=_budget(finding), works=listed), cost, further, change, struck
+        text.format(budget=_budget(finding), works=listed), cost, further, change, more
     )
 
 
@@ -122,9 +124,12 @@ def _no_gain(finding: Finding) -> str:
     if finding.proven and with_all and with_all[1] == numbers["BEFORE"]:
         text = tr("Nothing among {works} helps, not even all together.")
         if numbers["unit"]:
-            text = tr("Nothing among {works} lowers the worst case, not even all together.")
+            text = tr(
+                "Nothing among {works} lowers the worst case, not even all together. They may "
+                "still help against lesser disasters."
+            )
         if numbers["BEFORE"]:
-            text += " " + tr("The map shows where disasters can strike that no work prevents.")
+            text += " " + tr("The map is without works, and no work prevents a numbered disaster.")
     elif numbers["priced"] and numbers.get("cheapest", 0) > finding.question["budget"]:
         text = tr(
             "The cheapest work costs {cheapest}, which is over the budget. Raise the budget, or "

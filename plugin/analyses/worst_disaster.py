@@ -223,15 +223,23 @@ def how_counted(finding: Finding, mend: str = "") -> str:
     )
 
 
-def not_counted(*findings: Finding) -> str:
-    """Of one answer, or of before and after."""
-    if not any(each.numbers.get("STRUCK") for each in findings):
-        return ""
-    amounts = (amount(each.numbers["STRUCK"], each.numbers["unit"]) for each in findings)
+def not_counted(finding: Finding) -> str:
     text = tr("Nearer than that, the listed disasters cut off a further {amount}.")
-    if findings[0].question["count"] == 1:
-        text = tr("Nearer than that, it cuts off a further {amount}.")
-    return text.format(amount=" → ".join(amounts))
+    if finding.question["count"] == 1:
+        text = tr("Nearer than that, the worst cuts off a further {amount}.")
+    return _counted(finding, "STRUCK", text)
+
+
+def after_works(before: Finding, after: Finding) -> str:
+    """What became of the worst disaster and of all who are at risk. Each lists one disaster."""
+    old, new = (each.table(Look.RANKED_HOLES.value).features for each in (before, after))
+    other = tr("The worst is then another disaster, which can strike without the works too.")
+    at_risk = (amount(each.numbers["AT_RISK"], each.numbers["unit"]) for each in (before, after))
+    return sentences.joined(
+        other if old and new and old[0].geometry().disjoint(new[0].geometry()) else "",
+        not_counted(after),
+        tr("At risk from one disaster or another: {change}.").format(change=" → ".join(at_risk)),
+    )
 
 
 def no_route(finding: Finding) -> str:
@@ -315,13 +323,15 @@ def _at_risk(found: solver.Isolation) -> np.ndarray:
 def _disasters(
     inquiry: Inquiry, town: Population, found: solver.Isolation, names: list[list[str]]
 ) -> Table:
-    radius, rows = inquiry.scenario.hole_radius, []
+    radius, rows, unstruck = inquiry.scenario.hole_radius, [], found.weights.copy()
     for index, (centre, loss) in enumerate(zip(found.centres, found.losses.tolist())):
         alone = float(found.weights[found.cut_off[index]].sum())
         label = amount(loss, town.unit)
         if alone > loss * (1 + 1e-9):
             label = tr("a further {amount}").format(amount=label)
-        if near := float(found.weights[struck_by(found)[index]].sum()):
+        struck = struck_by(found)[index]
+        near, unstruck[struck] = float(unstruck[struck].sum()), 0
+        if near:
             text = tr("{amount} (+{near} nearer)")
             label = text.format(amount=label, near=figures(near, town.unit))
         proven = bool(found.ceilings[index] == loss)

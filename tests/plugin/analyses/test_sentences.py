@@ -46,7 +46,7 @@ def test_a_change_is_spelled_out(block):
 
     gained_nothing = describe_change(before, moved)
     assert gained_nothing.startswith("3 → 3: this protection gained nothing. The cut moved ")
-    assert "to North Road" in gained_nothing
+    assert "along North Road" in gained_nothing
     wider = block.solve(over(north, 160), hole_radius=100)
     assert describe_change(moved, wider).startswith("3 → 3: this change gained nothing.")
     assert describe_change(before, safe) == "3 → ∞: the target can no longer be cut off."

@@ -139,7 +139,8 @@ def test_a_disaster_at_the_edge_of_the_layer_is_doubted(valleys):
     assert column(found["HOLES"], "rank") == [1, 2]
     assert "Near the layer's edge, roads may be missing." in " ".join(log.infos)
     assert "Nearer than that, the listed disasters cut off a further " in log.infos[0]
-    assert all(" m nearer)" in label for label in column(found["HOLES"], "label"))
+    nearer = [label.partition("(+")[2].split()[0] for label in column(found["HOLES"], "label")]
+    assert sum(map(float, nearer)) == pytest.approx(found["STRUCK"], abs=1)
 
 
 def test_a_dead_end_with_roads_all_round_it_is_not_at_the_edge(valleys):
