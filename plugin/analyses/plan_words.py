@@ -52,7 +52,8 @@ def sentence(finding: Finding, more: str) -> str:
         further = tr("Further works within the budget would make it no harder to cut.")
         if numbers["unit"]:
             further = tr(
-                "Further works within the budget would help against lesser disasters at most."
+                "Further works within the budget would not lower the worst case, but may help "
+                "against lesser disasters."
             )
     return sentences.joined(
         text.format(budget=_budget(finding), works=listed), cost, further, change, more

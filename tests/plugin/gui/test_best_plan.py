@@ -89,7 +89,7 @@ def test_with_no_source_the_goal_is_the_fewest_cut_off_and_stays_so(planner):
     planner.dock.items.table.show_selection(0)
     planner.dock.items.table.remove_selected()
     planner.ask("isolation", places="People")
-    assert "against lesser disasters at most" in planner.ask("plan", budget=100, **LISTS)
+    assert "would not lower the worst case" in planner.ask("plan", budget=100, **LISTS)
     said = planner.answer().partition("The worst is then another disaster")[2]
     assert "→" not in said.partition("At risk")[0], "two disasters' numbers are no change"
     assert "At risk from one disaster or another: 1," in said
