@@ -258,15 +258,19 @@ class Finding:
         sentence = self.question.analysis.sentence(self)
         if not (share := self.numbers.get("untested")):
             return sentence
-        radius = lengths.given(self.scenario.protection_radius)
+        if self.is_untested:
+            sentence = tr("That leaves too little to tell whether anyone can be cut off.")
         text = tr(
-            "Disasters were not tried in the {share:.0%} of the area that lies within {radius} of "
-            "its boundary."
-        ).format(share=share, radius=radius)
+            "Disasters were not tried within {radius} of the boundary: {share:.0%} of the area."
+        )
+        radius = lengths.given(self.scenario.protection_radius)
+        return f"{text.format(share=share, radius=radius)} {sentence}"
+
+    @property
+    def is_untested(self) -> bool:
+        """Whether nobody was found at risk only because disasters could strike next to nowhere."""
         is_all_clear = (self.cuts or [self])[0].numbers.get("WORST") == 0
-        if share < _ALL_BUT_NONE or not is_all_clear:
-            return f"{text} {sentence}"
-        return f"{text} {tr('That leaves too little to tell whether anyone can be cut off.')}"
+        return is_all_clear and self.numbers.get("untested", 0) >= _ALL_BUT_NONE
 
     @property
     def terms(self) -> str:

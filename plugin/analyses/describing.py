@@ -35,7 +35,7 @@ from .inquiry import Inquiry
 from .scene import middle_of, scene
 
 _COMPLETION_BUDGET = 3.0  # seconds
-_CLOSE_BY = 25.0  # metres
+_CLOSE_BY = 0.01  # of the width of a map of the routes: what a closure's sign covers
 _GROUND = (Role.PROTECTED, Role.HAZARD)
 
 
@@ -129,11 +129,13 @@ def _doubt_closures(inquiry: Inquiry, solution: solver.Solution) -> None:
     if not closed or not solution.paths:
         return
     routes = QgsGeometry.collectGeometry([*map(geometries.line, solution.paths)])
+    box = routes.boundingBox()
+    reach = _CLOSE_BY * math.hypot(box.width(), box.height())
     text = tr("A route passes close by it, on another road that is still open.")
     for index, segments in zip(closed, edits_of(inquiry.network).closed):
         if len(segments) and inquiry.dimension(index) == 1:
             sign = middle_of(geometries.segments(segments.reshape(-1, 2)).mergeLines())
-            if routes.distance(sign) < _CLOSE_BY:
+            if routes.distance(sign) < reach:
                 inquiry.faults.append((index, text))
 
 

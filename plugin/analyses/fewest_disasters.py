@@ -166,20 +166,30 @@ def comparison_figure(before: Finding, after: Finding) -> Figure:
             tr("Before: {name}").format(name=first),
             tr("After: {name}").format(name=second),
         ]
-    old = {replace(item, name="") for item in before.scenario.active(*WORKS)}
-    new = (item for item in after.scenario.active(*WORKS) if replace(item, name="") not in old)
-    news = replace(after.scenario, items=tuple(new))
+    gone = _works_beyond(before.scenario, after.scenario)
+    frames = {each.scenario.without(*WORKS).nameless() for each in (before, after)}
+    differences = (
+        _works_beyond(after.scenario, before.scenario),
+        tr("Only before: {works}").format(works=gone) if gone else "",
+        tr("The two also differ in their ends, zones or settings.") if len(frames) > 1 else "",
+    )
     change = tr("Disasters needed, {change}").format(change=_describe_change(before, after))
     return Figure(
         kind=tr("Before and after"),
         title=_title(after.scenario if first == second else replace(after.scenario, name="")),
-        subtitle=sentences.joined(sentences.what_ifs(news), change),
+        subtitle=sentences.joined(*differences, change),
         credit="; ".join(dict.fromkeys(filter(None, (before.credit, after.credit)))),
         panels=tuple(
             Panel(each.tables, heading, each.sentence, sentences.joined(*_notes(each)))
             for each, heading in zip((before, after), headings)
         ),
     )
+
+
+def _works_beyond(scenario: Scenario, other: Scenario) -> str:
+    shared = {item.nameless for item in other.active(*WORKS)}
+    own = (item for item in scenario.active(*WORKS) if item.nameless not in shared)
+    return sentences.what_ifs(replace(scenario, items=tuple(own)))
 
 
 def _title(scenario: Scenario) -> str:

@@ -112,6 +112,10 @@ def _described(
     """One of the layer's own crossings can be kilometres of viaduct."""
     if finding.numbers["own"]:
         return tr("{name} (about {span} long)").format(name=name, span=lengths.measured(span))
+    radii = [radius for *_, its, radius in finding.numbers["items"] if its == name and radius]
+    if radii:
+        disk = tr("{name} (a disk of {radius} radius)")
+        name = disk.format(name=name, radius=lengths.given(radii[0]))
     if only_protects:
         return name
     return (tr("{name} (to build)") if is_built else tr("{name} (to protect)")).format(name=name)
@@ -130,7 +134,7 @@ def _no_gain(finding: Finding) -> str:
                 "still help against lesser disasters."
             )
         if numbers["BEFORE"]:
-            text += " " + tr("The map is without works, and no work prevents a numbered disaster.")
+            text += " " + tr("The map shows today. No work prevents its numbered disasters.")
     elif numbers["priced"] and numbers.get("cheapest", 0) > finding.question["budget"]:
         text = tr(
             "The cheapest work costs {cheapest}, which is over the budget. Raise the budget, or "

@@ -118,6 +118,10 @@ class WorstDisaster(Analysis):
                 **_inside_boundary(inquiry, town, found),
                 "unit": town.unit,
                 "places": [town.names_at(spots) for spots in found.cut_off],
+                "in_all": [
+                    float(found.weights[np.append(far, near)].sum())
+                    for far, near in zip(found.cut_off, struck_by(found))
+                ],
                 "is_spread": town.is_spread,
                 "points": len(town.points) - len(town.roadless),
                 "at_edge": _at_edge(inquiry, town, found),
@@ -178,7 +182,8 @@ class WorstDisaster(Analysis):
         return sentences.joined(*parts) or tr("The change makes no difference to these numbers.")
 
     def tables(self, finding: Finding) -> list[Table]:
-        return [table for table in super().tables(finding) if table.look is not Look.SELECTION]
+        hidden = [Look.SELECTION, *[Look.PLACES_AT_RISK] * finding.is_untested]
+        return [table for table in super().tables(finding) if table.look not in hidden]
 
     def figure(self, finding: Finding) -> Figure:
         places = [_what_it_does(finding, index) for index in range(len(finding.numbers["roads"]))]
@@ -204,7 +209,7 @@ class WorstDisaster(Analysis):
             entries.append(entry._replace(text=f"{label}: {entry.text}", shows=shows))
         every = finding.table(Look.PLACES_AT_RISK.value)
         if at_risk := sum(map(bool, every.column("at_risk"))):
-            text = tr("{count:,} of {total:,} can be cut off, wholly or in part")
+            text = tr("{count:,} of {total:,} can be cut off, wholly or in part, by that count")
             text = text.format(count=at_risk, total=len(every.rows))
             entries.append(Entry(tr("All places"), text, "", QgsRectangle(), shows=(every,)))
         return entries
@@ -251,7 +256,13 @@ def no_route(finding: Finding) -> str:
 
 def _proof(finding: Finding) -> str:
     if finding.proven:
-        return tr("Proven the worst by that count.") * bool(finding.numbers["WORST"])
+        in_all, other = finding.numbers.get("in_all") or [0], ""
+        if index := int(np.argmax(in_all)):
+            text = tr("With those nearer, disaster {number} cuts off more: {amount}.")
+            most = amount(in_all[index], finding.numbers["unit"])
+            other = text.format(number=index + 1, amount=most)
+        proof = tr("Proven the worst by that count.") * bool(finding.numbers["WORST"])
+        return sentences.joined(proof, other)
     text = tr("Not proven: in more time, one might be found that cuts off {amount}.")
     return _counted(finding, "CEILING", text)
 

@@ -76,7 +76,7 @@ class ExportBar(QWidget):
             for finding in found:
                 figures += filter(None, [finding.figure()])
                 if finding.question.analysis is SOLVE:
-                    figures += _comparisons([*pairs, *_own_pair(finding, roads, progress)])
+                    figures += _comparisons([*_own_pair(finding, roads, progress), *pairs])
             return [figure.on(roads) for figure in figures]
 
         offer, title = partial(self._offer, found), tr("Preparing the figure")

@@ -96,7 +96,7 @@ def _holes(table: Table, beside: bool) -> Style:
 
 
 def _ranked_holes(table: Table, beside: bool) -> Style:
-    return _disasters(tr("Disaster: 1 is the worst"), "rank", table, beside)
+    return _disasters(tr("Disaster, with its rank"), "rank", table, beside)
 
 
 def _disasters(text: str, number: str, table: Table, beside: bool) -> Style:

@@ -126,6 +126,8 @@ class PlaceTool(QgsMapTool):
             self.abandon()
         elif event.button() == _RIGHT and self._corners:
             self._finish_area()
+        elif event.button() == _RIGHT and self.mode.gesture is Gesture.SPAN:
+            pass  # in QGIS it ends a line, so it must not delete the one just drawn
         elif event.button() == _RIGHT and view and (grip := self._grip_at(view, event)):
             if grip.part is not Part.RIM or view.scenario.items[grip.number].role not in ENDS:
                 self._delete(grip.number)

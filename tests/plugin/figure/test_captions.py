@@ -66,6 +66,9 @@ def test_a_pair_says_at_its_top_what_was_changed(example_town):
     before = example_town.ask("solve", example_town.scenario(protected))
     after = example_town.ask("solve", example_town.scenario(protected, closed))
     assert comparison_figure(before, after).subtitle.startswith("Closed: Old Bridge. Disasters")
+    assert comparison_figure(after, before).subtitle.startswith("Only before: Closed: Old Bridge.")
+    smaller = example_town.ask("solve", replace(before.scenario, hole_radius=100))
+    assert "also differ in their ends, zones or" in comparison_figure(smaller, after).subtitle
     assert comparison_figure(before, before).subtitle.endswith("no change."), "the maps show where"
 
 

@@ -188,3 +188,11 @@ def test_a_far_carriageway_is_closed_if_a_motorway_lies_between(
     planner.rest()
     (closure,) = planner.scenario.active(Role.CLOSED)
     assert closure.geometry().length() == pytest.approx(1000 * closed, rel=0.01)
+
+
+def test_a_right_click_after_building_keeps_the_road(planner, desktop):
+    planner.use("Build")
+    for end in (499_500, 500_500):
+        desktop.click((end, 5_021_600))
+    desktop.click((500_500, 5_021_600), button=Qt.MouseButton.RightButton)
+    assert len(planner.scenario.active(Role.ADDED)) == 1

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from dataclasses import replace
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt
@@ -110,3 +111,19 @@ def test_the_last_line_of_the_list_shades_all_places(planner):
     (shown,) = planner.dock.on_map.layers.layers("", "picked").values()
     assert QgsProject.instance().layerTreeRoot().findLayer(shown).isVisible()
     assert shown.featureCount() == planner.count("places_at_risk")
+
+
+def test_no_place_is_marked_safe_where_no_disaster_was_tried(planner):
+    planner.choose_in_menu("Target", "way out of “Flood plain”")
+    planner.set("protection_radius", 3000)
+    assert "too little to tell" in planner.ask("isolation", places="Landmarks")
+    assert "places_at_risk" not in [table.name for table in planner.finding.tables]
+
+
+def test_a_lesser_disaster_that_cuts_off_more_nearby_is_named(planner):
+    planner.choose_in_menu("Target", "“Hospitals”")
+    planner.ask("isolation", places="People")
+    found = planner.finding
+    assert found.numbers["in_all"][0] >= 860 and "With those nearer" not in found.terms
+    other = replace(found, numbers={**found.numbers, "in_all": [900, 950]})
+    assert "With those nearer, disaster 2 cuts off more: 950 people." in other.terms

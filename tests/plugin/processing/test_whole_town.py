@@ -98,12 +98,12 @@ def test_a_share_is_of_those_who_need_a_way_out(valleys):
     assert "400 people (100% of 400 in the area)" in log.infos[0]
     assert "every way out of “" in log.infos[0] and "of the area" not in " ".join(log.warnings)
     run("isolation", {**given, "PROTECTION_RADIUS": 900}, log)
-    untested = "Disasters were not tried in the 94% of the area that lies within 900 m of its "
+    untested = "Disasters were not tried within 900 m of the boundary: 94% of the area."
     (said,) = (said for said in log.infos if said.startswith(untested))
     assert "One disaster of 50 m radius can cut" in said
     run("isolation", {**given, "PROTECTION_RADIUS": 2500}, log)
-    (said,) = (said for said in log.infos if "in the 100% of the area" in said)
-    assert said.endswith("boundary. That leaves too little to tell whether anyone can be cut off.")
+    (said,) = (said for said in log.infos if "100% of the area" in said)
+    assert said.endswith("area. That leaves too little to tell whether anyone can be cut off.")
     tried = next(said for said in log.warnings if "Smaller radii" in said).partition("Try: ")[2]
     log = Log()
     run("isolation", {**given, **dict(pair.split("=") for pair in tried.split())}, log)
