@@ -242,7 +242,6 @@ def after_works(before: Finding, after: Finding) -> str:
     at_risk = (amount(each.numbers["AT_RISK"], each.numbers["unit"]) for each in (before, after))
     return sentences.joined(
         other if old and new and old[0].geometry().disjoint(new[0].geometry()) else "",
-        not_counted(after),
         tr("At risk from one disaster or another: {change}.").format(change=" → ".join(at_risk)),
     )
 
@@ -258,7 +257,10 @@ def _proof(finding: Finding) -> str:
     if finding.proven:
         in_all, other = finding.numbers.get("in_all") or [0], ""
         if index := int(np.argmax(in_all)):
-            text = tr("With those nearer, disaster {number} cuts off more: {amount}.")
+            text = tr(
+                "With those nearer, disaster {number} cuts off {amount}, and others may "
+                "cut off more."
+            )
             most = amount(in_all[index], finding.numbers["unit"])
             other = text.format(number=index + 1, amount=most)
         proof = tr("Proven the worst by that count.") * bool(finding.numbers["WORST"])

@@ -13,6 +13,7 @@ from ..common.i18n import tr
 from ..jobs.findings import Findings
 from ..jobs.road_jobs import RoadJobs, find_layer
 from ..jobs.runner import deferred
+from ..model.scenario import Role
 from ..model.study import Document
 from .compare_panel import ComparePanel
 from .exporting import ExportBar
@@ -134,7 +135,12 @@ class Dock(QgsDockWidget):
         below = padded(row(self._corner, self.export, grow=self.export))
         self.setWidget(holding(column(self.scroller, below, grow=self.scroller)))
 
+    def _follow_mode(self) -> None:
+        if self.placing.mode and self.placing.mode.role in (Role.CLOSED, Role.ADDED):
+            self.findings.expect_what_if()
+
     def _connect(self) -> None:
+        self.placing.mode_changed.connect(self._follow_mode)
         # A message is about the study as it was.
         changes = self.document.changed, self.jobs.revisions.changed
         for signal in (*changes, self.question.run.pressed):

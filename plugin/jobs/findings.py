@@ -17,7 +17,6 @@ from ...solver.internal import Progress
 from ..analyses import ANALYSES, Analysis, Finding, Question, find
 from ..common.features import Features
 from ..common.i18n import tr
-from ..model.scenario import Role
 from ..model.setting import Kind
 from ..model.study import Case, Document
 from ..road_layer import Roads
@@ -135,6 +134,13 @@ class Findings(QObject):
         if self.finished(case, analysis) is None:
             self.run(case, analysis)
 
+    def expect_what_if(self) -> None:
+        """Start live mode now, so that there is an answer to compare the next one with."""
+        case, analysis = self._document.case, self.analysis
+        is_due = self._is_live and analysis.is_live and not self.last(case, analysis)
+        if is_due and not self.asked.missing:
+            self.run(case, analysis)
+
     def share(self, original: Case, copy: Case) -> None:
         """Give a duplicate the findings of its original."""
         for (key, name), kept in list(self._kept.items()):
@@ -237,9 +243,8 @@ class Findings(QObject):
             return
         for case in study.shown:
             key = (case.key, analysis.name)
-            is_what_if = case.scenario.active(Role.CLOSED, Role.ADDED)
-            is_followed = key in self._asked or key in self._kept or is_what_if
-            if not is_followed or self._is_under_way(key) or self.failure(case, analysis):
+            has_run = key in self._asked or key in self._kept
+            if not has_run or self._is_under_way(key) or self.failure(case, analysis):
                 continue
             if self.question(case, analysis).missing or find_layer(case.layer_id) is None:
                 continue

@@ -272,7 +272,7 @@ def _named_point(canvas: QgsMapCanvas, mouse: QgsPointXY) -> tuple[QgsPointXY, s
 
 
 def _name_of_disk(roads: Roads, crs: Crs, disk: Item) -> str:
-    """The bridge, or else the main road, nearest to its centre. Empty if it holds no named road."""
+    """A bridge near its centre, or else the nearest road that has a name, or else empty."""
     try:
         centre = roads.plane.to_plane([disk.point], crs)[0]
         snap = roads.network.snap(centre)
@@ -280,10 +280,17 @@ def _name_of_disk(roads: Roads, crs: Crs, disk: Item) -> str:
         return ""
     if snap.distance > disk.radius:
         return ""
-    distances = np.hypot(*(roads.joined.xy - centre).T)[roads.joined.edges].min(axis=1)
-    near = np.flatnonzero(distances <= disk.radius / 2)
-    names = roads.names_of([snap.edge, *near[np.argsort(distances[near])][:200].tolist()])
-    return names[0] if names else ""
+    near = _nearest_first(roads, centre, max(disk.radius / 2, snap.distance))
+    on_bridges = near[roads.on_structure[near]][:_MOST_FEATURES]
+    names = (roads.names_of(some) for some in (on_bridges, *near[:_MOST_FEATURES, None]))
+    return next((some[0] for some in names if some), "")
+
+
+def _nearest_first(roads: Roads, place: Point, reach: float) -> np.ndarray:
+    """The edges within so many metres of a place in the plane."""
+    distances = roads.distances(place, np.arange(len(roads.joined.edges)))
+    near = np.flatnonzero(distances <= reach * (1 + 1e-9))
+    return near[np.argsort(distances[near], kind="stable")]
 
 
 def _closure_at(roads: Roads, crs: Crs, point: Point, reach: float) -> Item:
@@ -298,9 +305,7 @@ def _closure_at(roads: Roads, crs: Crs, point: Point, reach: float) -> Item:
     if structure := roads.structure_at(place, min(reach, as_near)):
         name, lines = structure.name, roads.geometry_of(structure.edges)
     elif snap.distance <= 2 * reach:
-        distances = roads.distances(place, np.arange(len(roads.joined.edges)))
-        near = np.flatnonzero(distances <= as_near)
-        near = near[np.argsort(distances[near], kind="stable")].tolist()
+        near = _nearest_first(roads, place, as_near).tolist()
         edge = next((edge for edge in near if roads.names_of([edge])), snap.edge)
         edges = _stretch(roads, edge)
         for twin in _beside(roads, edge, snap.point):

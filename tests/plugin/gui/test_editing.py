@@ -44,9 +44,10 @@ def test_live_mode_waits_for_the_first_run(planner, desktop):
 
 def test_a_closure_needs_no_first_run(planner, desktop):
     planner.use("Close")
+    planner.rest()
     desktop.click(BRIDGE)
     planner.rest()
-    assert planner.cut() == "2"
+    assert planner.cut() == "2" and planner.verdict.change.text().startswith("3 → 2")
 
 
 def test_protection_is_solved_at_once_in_the_same_layers(planner, desktop, project):

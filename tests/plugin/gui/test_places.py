@@ -170,6 +170,25 @@ def test_a_named_road_wins_a_click_and_a_route_past_a_closure_is_told_of(open_pl
     assert planner.run() == "0" and planner.scenario.active(Role.CLOSED)[0].name == "Avenue"
 
 
+def test_a_disk_is_called_after_the_nearest_road_and_not_the_greatest(open_planner, project):
+    lines = [f"LineString(500000 {north}, 503000 {north})" for north in (5_000_000, 5_000_040)]
+    rows = [["Avenue", "residential"], ["Freeway", "motorway"]]
+    layer = scratch(
+        "LineString", "EPSG:32630", lines, "&field=name:string&field=highway:string", rows
+    )
+    planner = open_planner()
+    project.setCrs(project.addMapLayer(layer).crs())
+    planner.settle()
+    planner.dock.framing.zoom_to(
+        QgsRectangle(501_300, 4_999_900, 501_700, 5_000_100), layer.crs(), 1
+    )
+    planner.dock.placing.tool.disk_radius = 400
+    planner.use("Protect")
+    planner.rest()
+    planner.desktop.click((501_500, 5e6))
+    assert planner.scenario.active(Role.PROTECTED)[0].name == "Avenue"
+
+
 @pytest.mark.parametrize(("middle", "closed"), [([35], 2), ([], 1)])
 def test_a_far_carriageway_is_closed_if_a_motorway_lies_between(
     open_planner, project, middle, closed

@@ -126,4 +126,4 @@ def test_a_lesser_disaster_that_cuts_off_more_nearby_is_named(planner):
     found = planner.finding
     assert found.numbers["in_all"][0] >= 860 and "With those nearer" not in found.terms
     other = replace(found, numbers={**found.numbers, "in_all": [900, 950]})
-    assert "With those nearer, disaster 2 cuts off more: 950 people." in other.terms
+    assert "With those nearer, disaster 2 cuts off 950 people, and others may" in other.terms
