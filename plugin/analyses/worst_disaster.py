@@ -231,7 +231,10 @@ def how_counted(finding: Finding, mend: str = "") -> str:
 def not_counted(finding: Finding) -> str:
     text = tr("Nearer than that, the listed disasters cut off a further {amount}.")
     if finding.question["count"] == 1:
-        text = tr("Nearer than that, the worst cuts off a further {amount}.")
+        text = tr(
+            "Nearer than that, it cuts off a further {amount}. With such counted, another disaster "
+            "may be far worse."
+        )
     return _counted(finding, "STRUCK", text)
 
 

@@ -93,6 +93,8 @@ def test_with_no_source_the_goal_is_the_fewest_cut_off_and_stays_so(planner):
     said = planner.answer().partition("The worst is then another disaster")[2]
     assert "→" not in said.partition("At risk")[0], "two disasters' numbers are no change"
     assert "At risk from one disaster or another: 1," in said
+    assert "no account of those nearer" in planner.finding.terms
+    assert "another disaster may be far worse" in planner.finding.figure().panels[0].lead
     planner.use("Source")
     planner.desktop.click((498_479, 5_020_184))
     assert planner.finding
