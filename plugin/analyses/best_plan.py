@@ -175,6 +175,8 @@ class BestPlan(Analysis):
         untouched = finding.table(_UNTOUCHED).column("roads")
         worst = finding.cuts[:1] if finding.numbers["unit"] else ()
         counting = [say(cut) for cut in worst for say in (no_route, how_counted)]
+        aim = tr("The goal takes no account of those nearer to a disaster, however many.")
+        counting[:0] = [aim] * len(worst)
         return sentences.figure_of(
             finding,
             tr("The best plan"),

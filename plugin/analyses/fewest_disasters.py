@@ -202,6 +202,7 @@ def _notes(finding: Finding) -> tuple[str, str]:
     count = len(finding.table(Look.PATHS.value).rows)
     text = tr("The {count} routes are {length} long in all, and no disaster can hit two of them.")
     routes = text.format(count=count, length=lengths.measured(total_length(finding)))
+    routes += " " + tr("Shorter ones may exist.")
     if finding.proven and finding.max_flow < finding.min_cut:
         routes += " " + tr("No {count} routes lie that far apart.").format(count=count + 1)
     details = sentences.joined(

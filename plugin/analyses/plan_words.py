@@ -73,9 +73,7 @@ def proof(finding: Finding) -> str:
         text = tr("Not proven: with more time, another choice among {works} might do better.")
     else:
         text = tr("Not proven: with more time, a choice among {works} might bring it to {ceiling}.")
-    text = text.format(works=_candidates(finding), ceiling=_value(finding, numbers["CEILING"]))
-    aim = tr("The goal takes no account of those nearer to a disaster, however many.")
-    return sentences.joined(text, aim if numbers["unit"] else "")
+    return text.format(works=_candidates(finding), ceiling=_value(finding, numbers["CEILING"]))
 
 
 def work(finding: Finding, kind: str, cost: float, without: float | None) -> str:

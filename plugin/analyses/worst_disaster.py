@@ -241,11 +241,11 @@ def not_counted(finding: Finding) -> str:
 def after_works(before: Finding, after: Finding) -> str:
     """What became of the worst disaster and of all who are at risk. Each lists one disaster."""
     old, new = (each.table(Look.RANKED_HOLES.value).features for each in (before, after))
-    other = tr("The worst is then another disaster, which can strike without the works too.")
+    other = tr("Another disaster is then worst.")
     at_risk = (amount(each.numbers["AT_RISK"], each.numbers["unit"]) for each in (before, after))
     return sentences.joined(
         other if old and new and old[0].geometry().disjoint(new[0].geometry()) else "",
-        tr("At risk from one disaster or another: {change}.").format(change=" → ".join(at_risk)),
+        tr("At risk: {change}.").format(change=" → ".join(at_risk)),
     )
 
 

@@ -90,10 +90,10 @@ def test_with_no_source_the_goal_is_the_fewest_cut_off_and_stays_so(planner):
     planner.dock.items.table.remove_selected()
     planner.ask("isolation", places="People")
     assert "would not lower the worst case" in planner.ask("plan", budget=100, **LISTS)
-    said = planner.answer().partition("The worst is then another disaster")[2]
+    said = planner.answer().partition("Another disaster is then worst")[2]
     assert "→" not in said.partition("At risk")[0], "two disasters' numbers are no change"
-    assert "At risk from one disaster or another: 1," in said
-    assert "no account of those nearer" in planner.finding.terms
+    assert "At risk: 1," in said
+    assert "no account of those nearer" in planner.finding.figure().notes[-1]
     assert "another disaster may be far worse" in planner.finding.figure().panels[0].lead
     planner.use("Source")
     planner.desktop.click((498_479, 5_020_184))
