@@ -208,5 +208,6 @@ def test_one_of_hundreds_of_disks_can_be_dragged(planner, desktop, project):
     planner.choose_in_menu("Protect", "“scratch”")
     planner.rest()
     planner.use("Move")
+    planner.rest()  # a disk is named only once the roads are read
     desktop.drag((BRIDGE[0], BRIDGE[1] + 400), (BRIDGE[0], BRIDGE[1] + 600))
     assert [disk.name for disk in disks(planner) if disk.radius > 500] == ["Mill Bridge"]
