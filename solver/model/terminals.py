@@ -42,6 +42,10 @@ class Walk(NamedTuple):
     edges: Array  # (k,) rows
     points: Array  # (k + 1,) its first point, the vertices between its edges, and its last
 
+    @property
+    def length(self) -> float:
+        return float(norm(np.diff(self.points)).sum())
+
 
 class Terminals:
     drawing: Drawing

@@ -43,6 +43,11 @@ class Optimum:
         return math.inf if self.safe else len(self.walks)
 
     @property
+    def length(self) -> float:
+        """Of all its paths."""
+        return sum(walk.length for walk in self.walks)
+
+    @property
     def cut(self) -> float:
         return math.inf if self.safe else len(self.centres)
 

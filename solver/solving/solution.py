@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..base.arrays import Array, first_seen
-from ..base.geometry import norm
 from ..model.gate import roads_cut
 from ..model.query import Problem, Query
 from ..model.terminals import Walk
@@ -66,7 +65,7 @@ class Solution:
 def solution_of(problem: Problem, optimum: Optimum) -> Solution:
     """A checked optimum in the caller's coordinates, with its shortest path first."""
     network, source, target = problem.network, problem.source, problem.target
-    walks = sorted(optimum.walks, key=_length)
+    walks = sorted(optimum.walks, key=lambda walk: walk.length)
     path_of_hole = np.array([_path_hit(problem, c, walks) for c in optimum.centres], np.intp)
     holes = np.argsort(path_of_hole, kind="stable")
     first, last = (
@@ -79,7 +78,7 @@ def solution_of(problem: Problem, optimum: Optimum) -> Solution:
         max_flow=optimum.flow,
         min_cut=optimum.cut,
         proven=optimum.proven,
-        lengths=list(map(_length, walks)),
+        lengths=[walk.length for walk in walks],
         source=network.coordinates.point_out(first),
         target=network.coordinates.point_out(last),
         snap_distances=(source.gap, target.gap),
@@ -90,10 +89,6 @@ def solution_of(problem: Problem, optimum: Optimum) -> Solution:
         _path_of_hole=path_of_hole[holes],
         _proofs=(optimum,),
     )
-
-
-def _length(walk: Walk) -> float:
-    return float(norm(np.diff(walk.points)).sum())
 
 
 def _path_hit(problem: Problem, centre: complex, walks: list[Walk]) -> int:

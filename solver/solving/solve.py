@@ -1,35 +1,22 @@
-"""Geographic max-flow and min-cut between two places, found afresh or from earlier answers.
-
-More protection leaves paths valid, and less leaves a cut valid. So during a drag, paths and cuts
-that were found a few steps ago often fit again. If k of each pass the final check for the new
-question, they prove each other, and nothing needs solving.
-"""
+"""Geographic max-flow and min-cut between two places, found afresh or from earlier answers."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from typing import Any, Callable
+from typing import Any
 
-import numpy as np
-
-from ..base.errors import CheckError, QueryError
 from ..base.progress import Callback, Progress
 from ..model.ends import Place
-from ..model.query import Problem, Query
+from ..model.query import Query
 from ..model.shapes import Shape
-from ..model.terminals import Walk
 from ..network.network import Network
-from ..network.prepared import Prepared
-from .check import check, check_cut, check_paths, check_safe
+from . import hints
+from .check import check
 from .optimum import Optimum, find_bounds
 from .solution import Solution, solution_of
 from .window import from_window
 
 DEFAULT_TIME_BUDGET = 10.0
-
-_PROOFS_KEPT = 6
-_MOST_TRIES = 2  # of cuts, and of sets of paths, since a check that fails has cost time too
 
 
 def solve(
@@ -69,7 +56,8 @@ def solve(
         The default is a disk.
     hint : Solution, optional
         An earlier answer. Without `shorten`, its paths and holes are reused if they still prove
-        each other. A hint from another network or question does no harm.
+        each other. With it, its paths are kept if they still fit and are shorter in all. A hint
+        from another network or question does no harm.
     time_budget : float
         About so many seconds go into a proof where overpasses or ends of several parts leave one
         open. They are counted in work, not by the clock, so that runs agree.
@@ -100,9 +88,9 @@ def solve(
     """
     radii = hole_radius, protection_radius
     query = Query.read(network, (source, target), radii, protected, shape, time_budget, hazard)
-    proofs = _proofs_in(hint, query.network)
-    solution = answer(query, shorten, Progress(progress), [] if shorten else proofs)[0]
-    return _remembering(solution, proofs)
+    proofs = hints.proofs_in(hint, query.network)
+    solution = answer(query, shorten, Progress(progress), proofs)[0]
+    return hints.remembering(solution, proofs)
 
 
 def answer(
@@ -111,7 +99,7 @@ def answer(
     """The checked solution, from earlier proofs or from a window if one of those settles it."""
     progress(0)
     problem = query.problem()
-    if optimum := _reused(problem, proofs, progress.part(0, 0)):
+    if optimum := None if shorten else hints.reused(problem, proofs, progress.part(0, 0)):
         progress(1)
     elif optimum := from_window(problem, shorten, progress):
         check(problem, optimum, progress.part(1, 1))
@@ -119,63 +107,6 @@ def answer(
         progress = progress.rest()
         optimum = Optimum.of(problem, find_bounds(problem, shorten, progress.part(0.02, 0.92)))
         check(problem, optimum, progress.part(0.92, 1))
+    if shorten:
+        optimum = hints.no_longer(problem, optimum, proofs, progress.part(1, 1))
     return solution_of(problem, optimum), optimum
-
-
-def _proofs_in(hint: Any, network: Prepared) -> list[Optimum]:
-    """What a hint knows that may hold on this network, the latest first."""
-    if hint is None:
-        return []
-    if not isinstance(hint, Solution):
-        raise QueryError(f"The hint is a {type(hint).__name__}. Give an earlier Solution, or None.")
-    earlier = hint._query.network
-    if earlier.original is not network.original:
-        return []
-    if earlier is network:
-        return list(hint._proofs)
-    row = np.full(max(earlier.given_count, network.given_count), -1)
-    row[network.given_edge] = np.arange(len(network.given_edge))
-    moved = []
-    for proof in hint._proofs:
-        walks = [Walk(row[earlier.given_edge[edges]], points) for edges, points in proof.walks]
-        is_whole = all((walk.edges >= 0).all() for walk in walks)
-        moved.append(replace(proof, walks=tuple(walks)) if is_whole else Optimum((), proof.centres))
-    return moved
-
-
-def _reused(problem: Problem, proofs: Sequence[Optimum], progress: Progress) -> Optimum | None:
-    """A checked optimum made of earlier paths and an earlier cut, if there is one."""
-    for proof in (proof for proof in proofs[:1] if proof.safe):
-        is_route = _passes(check_paths, problem, proof.walks, progress)
-        if is_route and _passes(check_safe, problem, *proof.walks):
-            return proof
-    cut = _fitting_cut(problem, proofs)
-    if cut is None:
-        return None
-    sets = {id(p.walks): p for p in proofs if len(p.walks) == len(cut.centres) and not p.safe}
-    for paths in list(sets.values())[:_MOST_TRIES]:
-        if _passes(check_paths, problem, paths.walks, progress):
-            return replace(paths, centres=cut.centres, proven=True, fewest_holes=len(cut.centres))
-    return None
-
-
-def _fitting_cut(problem: Problem, proofs: Sequence[Optimum]) -> Optimum | None:
-    """Of the earlier optima whose holes still cut, the one with the fewest."""
-    allowed = (p for p in proofs if not p.safe and problem.ground.allows(p.centres).all())
-    cuts = sorted({id(p.centres): p for p in allowed}.values(), key=lambda proof: proof.cut)
-    return next((p for p in cuts[:_MOST_TRIES] if _passes(check_cut, problem, p.centres)), None)
-
-
-def _remembering(solution: Solution, proofs: Sequence[Optimum]) -> Solution:
-    """The solution, able to hint with the last few proofs as well as its own."""
-    (own,) = solution._proofs
-    others = [p for p in proofs if p.walks is not own.walks or p.centres is not own.centres]
-    return replace(solution, _proofs=(own, *others)[:_PROOFS_KEPT])
-
-
-def _passes(check: Callable[..., None], *arguments: Any) -> bool:
-    try:
-        check(*arguments)
-    except CheckError:
-        return False
-    return True

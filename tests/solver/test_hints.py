@@ -3,7 +3,7 @@ from functools import partial
 import numpy as np
 import pytest
 
-from holecut.solver import QueryError, solve
+from holecut.solver import Network, QueryError, solve
 from holecut.solver.solving import solve as solving
 
 from .cases import planar
@@ -67,6 +67,31 @@ def test_closing_a_road_that_no_path_uses_needs_no_search(searches):
     after = solve(network.edited([idle]), *question, False, hint=before)
     assert (numbers(after), len(searches)) == (numbers(before), 1)
     assert all(len(rows) for rows in after.cut_edges)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_road_that_joins_the_paths_never_makes_them_longer(seed):
+    case = planar(seed, 150).but(hole_radius=3, protection_radius=9)
+    network, *question = case.arguments
+    before, rng = solve(network, *question), np.random.default_rng(seed)
+    path = before.paths[-1]
+    for step in rng.integers(len(path) - 1, size=4):
+        road = [path[step : step + 2].mean(axis=0), rng.uniform(case.xy.min(0), case.xy.max(0))]
+        edited = network.edited(added=[road])
+        after = solve(edited, *question, hint=solve(edited, *question, False, hint=before))
+        assert after.max_flow > before.max_flow or sum(after.lengths) <= sum(before.lengths) + 1e-6
+
+
+def test_paths_are_carried_over_a_road_that_a_new_one_splits(searches):
+    xy = [(0, 0), (500, 300), (1000, 0), (500, -300)]
+    network = Network.from_edges(xy, [(0, 1), (1, 2), (2, 3), (3, 0)])
+    question = (0, 0), (1000, 0), 50, 200, (), False
+    split = network.edited(added=[[(300, 180), (300, 500), (400, 240)]])
+    hint = solve(network, *question)
+    for roads in (split, network):
+        hint = solve(roads, *question, hint=hint)
+        assert hint.lengths == pytest.approx([2 * np.hypot(500, 300)] * 2)
+    assert len(searches) == 1
 
 
 def test_a_hint_must_be_a_solution():

@@ -1,0 +1,129 @@
+"""What earlier answers are worth to a new question.
+
+More protection leaves paths valid, and less leaves a cut valid. So during a drag, paths and cuts
+that were found a few steps ago often fit again. If k of each pass the final check for the new
+question, they prove each other, and nothing needs solving.
+
+Shortening is a local search, so with a further road it may end in longer paths than without.
+Earlier paths that still fit and are shorter are therefore kept.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Callable
+
+import numpy as np
+
+from ..base.arrays import Array, ranges, run_starts
+from ..base.errors import CheckError, QueryError
+from ..base.progress import Progress
+from ..model.query import Problem
+from ..model.terminals import Walk
+from ..network.prepared import Prepared
+from .check import check_cut, check_paths, check_safe
+from .optimum import Optimum
+from .solution import Solution
+
+_PROOFS_KEPT = 6
+_ROUNDING = 1e-9  # a share of a length
+_MOST_TRIES = 2  # of cuts, and of sets of paths, since a check that fails has cost time too
+
+
+def proofs_in(hint: Any, network: Prepared) -> list[Optimum]:
+    """What a hint knows that may hold on this network, the latest first."""
+    if hint is None:
+        return []
+    if not isinstance(hint, Solution):
+        raise QueryError(f"The hint is a {type(hint).__name__}. Give an earlier Solution, or None.")
+    earlier = hint._query.network
+    if earlier.original is not network.original:
+        return []
+    if earlier is network:
+        return list(hint._proofs)
+    order = np.argsort(network.given_edge, kind="stable")
+    index = order, network.given_edge[order]
+    moved = []
+    for proof in hint._proofs:
+        walks = tuple(filter(None, (_carried(it, earlier, network, *index) for it in proof.walks)))
+        is_whole = len(walks) == len(proof.walks)
+        moved.append(replace(proof, walks=walks) if is_whole else Optimum((), proof.centres))
+    return moved
+
+
+def _carried(
+    walk: Walk, earlier: Prepared, network: Prepared, rows: Array, given_of_row: Array
+) -> Walk | None:
+    """The same way on another edit of the network, where other edges may be split or gone.
+
+    `rows` are that network's edges, in the order of the caller's rows that they are parts of.
+    """
+    given = earlier.given_edge[walk.edges]
+    opens = run_starts(given)
+    given, points = given[opens], walk.points[np.append(opens, True)]
+    first = np.searchsorted(given_of_row, given)
+    step, place = ranges(first, np.searchsorted(given_of_row, given, "right") - first)
+    ends = network.roads.points[network.roads.edges[rows[place]]]
+    with np.errstate(all="ignore"):
+        along = ((ends - points[step, None]) / np.diff(points)[step, None]).real
+    low, entry = along.min(axis=1), ends[np.arange(len(ends)), along.argmin(axis=1)]
+    used = np.flatnonzero(np.minimum(along.max(axis=1), 1) - np.maximum(low, 0) > _ROUNDING)
+    used = used[np.lexsort((low[used], step[used]))]
+    starts = run_starts(step[used])
+    if starts.sum() < len(given):
+        return None
+    entries = np.where(starts, points[step[used]], entry[used])
+    return Walk(rows[place[used]], np.append(entries, points[-1]))
+
+
+def no_longer(
+    problem: Problem, optimum: Optimum, proofs: Sequence[Optimum], progress: Progress
+) -> Optimum:
+    """With the shortest of the earlier sets of paths that can take the place of its own."""
+    alike = (p for p in proofs if (len(p.walks), p.safe) == (len(optimum.walks), optimum.safe))
+    shorter = {p.length: p.walks for p in alike if p.length < optimum.length * (1 - _ROUNDING)}
+    for length in sorted(shorter)[:_MOST_TRIES]:
+        walks = shorter[length]
+        are_paths = _passes(check_paths, problem, walks, progress)
+        if are_paths and (not optimum.safe or _passes(check_safe, problem, *walks)):
+            return replace(optimum, walks=walks)
+    return optimum
+
+
+def reused(problem: Problem, proofs: Sequence[Optimum], progress: Progress) -> Optimum | None:
+    """A checked optimum made of earlier paths and an earlier cut, if there is one."""
+    for proof in (proof for proof in proofs[:1] if proof.safe):
+        is_route = _passes(check_paths, problem, proof.walks, progress)
+        if is_route and _passes(check_safe, problem, *proof.walks):
+            return proof
+    cut = _fitting_cut(problem, proofs)
+    if cut is None:
+        return None
+    sets = {id(p.walks): p for p in proofs if len(p.walks) == len(cut.centres) and not p.safe}
+    for paths in list(sets.values())[:_MOST_TRIES]:
+        if _passes(check_paths, problem, paths.walks, progress):
+            return replace(paths, centres=cut.centres, proven=True, fewest_holes=len(cut.centres))
+    return None
+
+
+def _fitting_cut(problem: Problem, proofs: Sequence[Optimum]) -> Optimum | None:
+    """Of the earlier optima whose holes still cut, the one with the fewest."""
+    allowed = (p for p in proofs if not p.safe and problem.ground.allows(p.centres).all())
+    cuts = sorted({id(p.centres): p for p in allowed}.values(), key=lambda proof: proof.cut)
+    return next((p for p in cuts[:_MOST_TRIES] if _passes(check_cut, problem, p.centres)), None)
+
+
+def remembering(solution: Solution, proofs: Sequence[Optimum]) -> Solution:
+    """The solution, able to hint with the last few proofs as well as its own."""
+    (own,) = solution._proofs
+    others = [p for p in proofs if p.walks is not own.walks or p.centres is not own.centres]
+    return replace(solution, _proofs=(own, *others)[:_PROOFS_KEPT])
+
+
+def _passes(check: Callable[..., None], *arguments: Any) -> bool:
+    try:
+        check(*arguments)
+    except CheckError:
+        return False
+    return True
