@@ -100,6 +100,7 @@ class Analysis:
     depends = EVERYTHING  # `run` is shown no other part of the scenario
     outputs: tuple[Output, ...] = ()
     figure_help = ""  # empty if it has no figure
+    before_run = tr("Check the radii, and press Run.")  # the dock's hint
     is_live = False  # quick enough to follow the mouse
 
     def proposed(self, scenario: Scenario) -> dict[str, Any]:
@@ -125,6 +126,10 @@ class Analysis:
     def terms(self, finding: Finding) -> str:
         """A second line, in the paper's terms."""
         return ""
+
+    def is_all_clear(self, finding: Finding) -> bool:
+        """Whether it found that nobody can be cut off."""
+        return False
 
     def change(self, before: Finding, after: Finding) -> str:
         """What a what-if did to the answer. Empty if the two count different things."""
@@ -269,7 +274,8 @@ class Finding:
     @property
     def is_untested(self) -> bool:
         """Whether nobody was found at risk only because disasters could strike next to nowhere."""
-        is_all_clear = (self.cuts or [self])[0].numbers.get("WORST") == 0
+        first = (self.cuts or [self])[0]
+        is_all_clear = first.question.analysis.is_all_clear(first)
         return is_all_clear and self.numbers.get("untested", 0) >= _ALL_BUT_NONE
 
     @property

@@ -38,6 +38,7 @@ from .worst_disaster import (
 
 _BUDGETS, _UNTOUCHED = "budgets", "untouched"  # tables
 _WORKS = (Look.WORKS, Look.WORK_AREAS)
+_MOST_LABELLED = 8  # of the works that were not chosen
 _WORST = WorstDisaster()
 
 
@@ -107,6 +108,7 @@ class BestPlan(Analysis):
         Output("PROVEN", tr("The plan is proven to be the best"), bool),
     )
     figure_help = tr("Maps of before and after, as PNG, PDF or SVG.")
+    before_run = tr("Check the budget and the radii, and press Run.")
 
     def proposed(self, scenario: Scenario) -> dict[str, Any]:
         has_only_target = scenario.active(*TARGETS) and not scenario.active(Role.SOURCE)
@@ -146,7 +148,7 @@ class BestPlan(Analysis):
 
     def terms(self, finding: Finding) -> str:
         edge = map(edge_caveat, finding.cuts[:1])
-        return sentences.joined(plan_words.proof(finding), *edge)
+        return sentences.joined(plan_words.terms(finding), *edge)
 
     def tables(self, finding: Finding) -> list[Table]:
         """The answer with the works in place, or the disasters that none of them touches."""
@@ -182,7 +184,7 @@ class BestPlan(Analysis):
             tr("The best plan"),
             sentences.where([names.split(", ") if names else [] for names in untouched]),
             plan_words.smaller_budgets(finding, finding.table(_BUDGETS)),
-            sentences.joined(plan_words.proof(finding), *counting, sentences.conditions(finding)),
+            sentences.joined(plan_words.terms(finding), *counting, sentences.conditions(finding)),
             panels=tuple(panels),
         )
 
@@ -252,6 +254,7 @@ def _finding(
     with_all = None if found.with_all is None else _bounds(found.with_all)
     return inquiry.finding(
         *_chosen(inquiry, chosen, found),
+        *([] if facts["own"] else _passed_over(inquiry, listed, found)),
         inquiry.table(Look.PLAIN, "NoGeometry", columns, budgets, _BUDGETS, tr("Smaller budgets")),
         *([_untouched(inquiry, found.with_all)] if with_all and with_all[1] == first.value else []),
         *([] if cuts else scene(inquiry)),
@@ -323,6 +326,24 @@ def _chosen(inquiry: Inquiry, chosen: list[Work], found: solver.Plan) -> list[Ta
     return [
         inquiry.table(Look.WORKS, "MultiLineString", columns, rows[1]),
         inquiry.table(Look.WORK_AREAS, "MultiPolygon", columns, rows[2]),
+    ]
+
+
+def _passed_over(inquiry: Inquiry, listed: list[Work], found: solver.Plan) -> list[Table]:
+    """The rest of the user's lists, so that a reader sees what else was weighed."""
+    rest = [work for index, work in enumerate(listed) if index not in found.chosen]
+    rows: dict[int, list[Any]] = {1: [], 2: []}
+    for work in rest:
+        shape = _shape(inquiry, work)
+        rows[shape.constGet().dimension()].append((shape, (work.name, float(work.cost))))
+    columns = {"name" if len(rest) <= _MOST_LABELLED else "work": str, "cost": float}
+    kinds = (
+        ("MultiLineString", rows[1], "other_works", tr("Road not chosen")),
+        ("MultiPolygon", rows[2], "other_work_areas", tr("Area not chosen")),
+    )
+    return [
+        inquiry.table(Look.PLAIN, kind, columns, some, name, title)
+        for kind, some, name, title in kinds
     ]
 
 

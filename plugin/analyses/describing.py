@@ -17,7 +17,6 @@ from ... import solver
 from ...solver.internal import (
     edges_cut,
     edited_quietly,
-    edits_of,
     renumbered,
     safe_by_hazard,
     seated,
@@ -26,13 +25,14 @@ from ...solver.internal import (
 from ..common import geometries, lengths
 from ..common.i18n import tr
 from ..layers import Look, Table
+from ..layers.table import sign_of
 from ..model.edits import distance_between_ends, fitted
 from ..model.scenario import ENDS, WORKS, Item, Role, Scenario
-from ..road_layer import why_no_route
+from ..road_layer import name_along, why_no_route
 from . import sentences
 from .analysis import Finding, Remedy, bounded
 from .inquiry import Inquiry
-from .scene import middle_of, scene
+from .scene import closed_lines, scene
 
 _COMPLETION_BUDGET = 3.0  # seconds
 _CLOSE_BY = 0.01  # of the width of a map of the routes: what a closure's sign covers
@@ -131,12 +131,18 @@ def _doubt_closures(inquiry: Inquiry, solution: solver.Solution) -> None:
     routes = QgsGeometry.collectGeometry([*map(geometries.line, solution.paths)])
     box = routes.boundingBox()
     reach = _CLOSE_BY * math.hypot(box.width(), box.height())
-    text = tr("A route passes close by it, on another road that is still open.")
-    for index, segments in zip(closed, edits_of(inquiry.network).closed):
-        if len(segments) and inquiry.dimension(index) == 1:
-            sign = middle_of(geometries.segments(segments.reshape(-1, 2)).mergeLines())
+    for index, lines in zip(closed, closed_lines(inquiry)):
+        if lines and inquiry.dimension(index) == 1:
+            sign = inquiry.roads.plane.geometry_to_plane(sign_of(lines), inquiry.roads.crs)
             if routes.distance(sign) < reach:
-                inquiry.faults.append((index, text))
+                at = routes.nearestPoint(sign).asPoint()
+                name = name_along(inquiry.roads, (at.x(), at.y()))
+                text = tr("A route passes close by it, on another road that is still open.")
+                if name and name in inquiry.scenario.items[index].name:
+                    text = tr("A route passes close by it, on a part of {road} that is still open.")
+                elif name:
+                    text = tr("A route passes close by it, on {road}, which is still open.")
+                inquiry.faults.append((index, text.format(road=name)))
 
 
 def _holes(inquiry: Inquiry, solution: solver.Solution, names: list[list[str | int]]) -> Table:

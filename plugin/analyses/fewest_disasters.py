@@ -30,6 +30,7 @@ NUMBERS = (
 
 _LONGEST_NAME = 32  # characters that a label on the map has room for
 _HELPING = (Role.PROTECTED, Role.ADDED)
+_NOTABLE_WAY = 1.02  # times as long
 _NOTABLE_DETOUR = 1.5  # routes are short but not the shortest, so less may be chance
 
 
@@ -169,8 +170,8 @@ def comparison_figure(before: Finding, after: Finding) -> Figure:
     gone = _works_beyond(before.scenario, after.scenario)
     frames = {each.scenario.without(*WORKS).nameless() for each in (before, after)}
     differences = (
-        _works_beyond(after.scenario, before.scenario),
-        tr("Only before: {works}").format(works=gone) if gone else "",
+        *_works_beyond(after.scenario, before.scenario),
+        *(tr("Only before: {works}").format(works=works) for works in gone),
         tr("The two also differ in their ends, zones or settings.") if len(frames) > 1 else "",
     )
     change = tr("Disasters needed, {change}").format(change=_describe_change(before, after))
@@ -186,10 +187,12 @@ def comparison_figure(before: Finding, after: Finding) -> Figure:
     )
 
 
-def _works_beyond(scenario: Scenario, other: Scenario) -> str:
+def _works_beyond(scenario: Scenario, other: Scenario) -> list[str]:
+    """A sentence for each kind."""
     shared = {item.nameless for item in other.active(*WORKS)}
-    own = (item for item in scenario.active(*WORKS) if item.nameless not in shared)
-    return sentences.what_ifs(replace(scenario, items=tuple(own)))
+    own = [item for item in scenario.active(*WORKS) if item.nameless not in shared]
+    kinds = (tuple(item for item in own if item.role is role) for role in WORKS)
+    return [sentences.what_ifs(replace(scenario, items=items)) for items in kinds if items]
 
 
 def _title(scenario: Scenario) -> str:
@@ -272,6 +275,10 @@ def _assurance(finding: Finding) -> str:
 
 
 def _describe_change(before: Finding, after: Finding, move: str = "") -> str:
+    return sentences.joined(_gain(before, after, move), _detour(before, after))
+
+
+def _gain(before: Finding, after: Finding, move: str) -> str:
     """Such as "4 → 5: ...", or that it gained nothing and, by `move`, where the cut went."""
     arrow = f"{sentences.cut(before)} → {sentences.cut(after)}"
     words = {"change": arrow, "place": sentences.sides(after.scenario)[0]}
@@ -295,7 +302,7 @@ def _describe_change(before: Finding, after: Finding, move: str = "") -> str:
         text = tr("{change}: this protection gained nothing.")
     else:
         text = tr("{change}: this change gained nothing.")
-    return sentences.joined(text.format(change=arrow), move, _partly(after), _detour(before, after))
+    return sentences.joined(text.format(change=arrow), move, _partly(after))
 
 
 def gained_nothing(before: Finding, after: Finding) -> bool:
@@ -340,11 +347,25 @@ def _move(before: Finding, after: Finding) -> str:
 
 def _detour(before: Finding, after: Finding) -> str:
     """A closure or a new road can leave the number as it was, and still matter."""
-    old, new = total_length(before), total_length(after)
-    if before.max_flow != after.max_flow or not 0 < min(old, new) * _NOTABLE_DETOUR < max(old, new):
-        return ""
-    text = tr("But the routes' length in all goes from {old} to {new}.")
-    return text.format(old=lengths.measured(old), new=lengths.measured(new))
+    changes = []
+    if sentences.road_edits(before.scenario) != sentences.road_edits(after.scenario):
+        text = tr("The shortest way goes from {old} to {new}.")
+        changes.append((text, _shortest_way, _NOTABLE_WAY))
+    if (before.max_flow, before.min_cut) == (after.max_flow, after.min_cut):
+        text = tr("But the routes' length in all goes from {old} to {new}.")
+        changes.append((text, total_length, _NOTABLE_DETOUR))
+    for text, length, factor in changes:
+        old, new = length(before), length(after)
+        if 0 < min(old, new) * factor < max(old, new):
+            return text.format(old=lengths.measured(old), new=lengths.measured(new))
+    return ""
+
+
+def _shortest_way(finding: Finding) -> float:
+    """0 if it is not known."""
+    paths = finding.table(Look.PATHS.value)
+    routes = zip(paths.column("length_m"), paths.column("detour"))
+    return next((length / detour for length, detour in routes if detour), 0)
 
 
 def _is_protected(before: Finding, hole: int, after: Finding) -> bool:

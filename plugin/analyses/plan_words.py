@@ -46,21 +46,30 @@ def sentence(finding: Finding, more: str) -> str:
     listed = ", ".join(names) if len(names) <= _MOST_NAMED else sentences.few(names)
     listed = tr("protect {names}").format(names=listed) if only_protects else listed
     cost = tr("It costs {cost}.").format(cost=_money(numbers["COST"])) if numbers["priced"] else ""
-    left = finding.question["budget"] - numbers["COST"]
-    further = ""
-    if finding.proven and left >= numbers.get("cheapest", 1) and len(names) < numbers["count"]:
-        further = tr("Further works within the budget would make it no harder to cut.")
-        if numbers["unit"]:
-            further = tr(
-                "Further works within the budget would not lower the worst case, but may help "
-                "against lesser disasters."
-            )
-    return sentences.joined(
-        text.format(budget=_budget(finding), works=listed), cost, further, change, more
-    )
+    return sentences.joined(text.format(budget=_budget(finding), works=listed), cost, change, more)
 
 
-def proof(finding: Finding) -> str:
+def terms(finding: Finding) -> str:
+    return sentences.joined(_other_works(finding), _proof(finding))
+
+
+def _other_works(finding: Finding) -> str:
+    """Why money is left, or what the map shows if none is spent."""
+    numbers = finding.numbers
+    lesser = tr("They may still help against lesser disasters.") * bool(numbers["unit"])
+    if _is_futile(finding):
+        shown = tr("The map is of today. Its numbered disasters would do as much with all works.")
+        return sentences.joined(lesser, shown) if numbers["BEFORE"] else ""
+    is_left = finding.question["budget"] - numbers["COST"] >= numbers.get("cheapest", 1)
+    if not (finding.proven and is_left and 0 < len(numbers["works"]) < numbers["count"]):
+        return ""
+    if not numbers["unit"]:
+        return tr("Further works within the budget would make it no harder to cut.")
+    further = tr("Further works within the budget would not lower the worst case.")
+    return sentences.joined(further, lesser) if numbers["AFTER"] else ""
+
+
+def _proof(finding: Finding) -> str:
     numbers = finding.numbers
     if finding.proven:
         if _is_perfect(finding):
@@ -123,18 +132,12 @@ def _described(
 
 def _no_gain(finding: Finding) -> str:
     numbers = finding.numbers
-    with_all = numbers["with_all"]
     if _is_perfect(finding):
         return tr("No work is needed.")
-    if finding.proven and with_all and with_all[1] == numbers["BEFORE"]:
+    if _is_futile(finding):
         text = tr("Nothing among {works} helps, not even all together.")
         if numbers["unit"]:
-            text = tr(
-                "Nothing among {works} lowers the worst case, not even all together. They may "
-                "still help against lesser disasters."
-            )
-        if numbers["BEFORE"]:
-            text += " " + tr("The map shows today. No work prevents its numbered disasters.")
+            text = tr("Nothing among {works} lowers the worst case, not even all together.")
     elif numbers["priced"] and numbers.get("cheapest", 0) > finding.question["budget"]:
         text = tr(
             "The cheapest work costs {cheapest}, which is over the budget. Raise the budget, or "
@@ -153,6 +156,12 @@ def _with_all(finding: Finding) -> str:
     if not with_all or with_all[1] == finding.numbers["BEFORE"]:
         return ""
     return tr("With all the works it would be {all}.").format(all=_range(finding, *with_all))
+
+
+def _is_futile(finding: Finding) -> bool:
+    """Whether all the works together are proven to gain nothing."""
+    with_all = finding.numbers["with_all"]
+    return bool(finding.proven and with_all and with_all[1] == finding.numbers["BEFORE"])
 
 
 def _is_perfect(finding: Finding) -> bool:

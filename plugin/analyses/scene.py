@@ -14,8 +14,8 @@ from ...solver.internal import edits_of, exits
 from ..common import geometries, lengths
 from ..common.i18n import tr
 from ..layers import Look, Table
+from ..model.edits import MUCH_OF_AREA, radii_inside
 from ..model.scenario import SETTINGS, Item, Role
-from ..model.setting import RADIUS
 from ..road_layer import snap_doubts
 from .analysis import Remedy
 from .inquiry import Inquiry
@@ -25,8 +25,6 @@ NUMBERS = {"max_flow": int, "min_cut": int, "proven": bool}
 _FAR_JOIN = 50.0  # metres
 _INSETS = (5.0, 10.0, 25.0, 50.0, 100.0)  # metres
 _CLIPPED = 0.02  # with less than this share of its length outside, a layer may have been clipped
-_MUCH = 0.4  # with more than this share of an area protected, an answer says little of it
-_LITTLE = 0.25  # the radii that are then offered protect about this share at most
 _SMOOTHNESS = 8  # segments to a quarter of a circle
 
 
@@ -124,12 +122,10 @@ def _clipped(inquiry: Inquiry) -> list[Remedy]:
 def _doubt_band(inquiry: Inquiry) -> None:
     """In a narrow area, the protection along the boundary leaves disasters nowhere to strike."""
     town, band = _town(inquiry)
-    if band.area() > _MUCH * town.area():
+    if band.area() > MUCH_OF_AREA * town.area():
         inquiry.untested = band.area() / town.area()
-        area, scenario = inquiry.boundary(inquiry.scenario.inset), inquiry.scenario
-        share = _LITTLE * area.area() / area.length() / scenario.protection_radius
-        hole = max(float(f"{share * scenario.hole_radius:.1g}"), RADIUS[0])
-        protection = round(hole * scenario.protection_radius / scenario.hole_radius, 2)
+        area = inquiry.boundary(inquiry.scenario.inset)
+        hole, protection = radii_inside(inquiry.scenario, area.area() / area.length())
         text = tr("Smaller radii would test more of the area.")
         if "hole_radius" in inquiry.question.parts:
             inquiry.remedies.append(Remedy.of_radii(text, hole, protection))
@@ -155,7 +151,7 @@ def _edits(inquiry: Inquiry) -> list[Table]:
     if inquiry.network is inquiry.roads.network:
         return []
     edits, closed = edits_of(inquiry.network), inquiry.indices(Role.CLOSED)
-    shut = inquiry.kept("closed", lambda: [_segments(inquiry, each) for each in edits.closed])
+    shut = closed_lines(inquiry)
     areas = [index for index in closed if inquiry.dimension(index) == 2]
     roads = [(lines, (None if i in areas else i,)) for i, lines in zip(closed, shut) if lines]
     built = [
@@ -172,23 +168,18 @@ def _edits(inquiry: Inquiry) -> list[Table]:
     ]
 
 
-def _segments(inquiry: Inquiry, segments: np.ndarray) -> QgsGeometry | None:
-    if not len(segments):
-        return None
-    merged = geometries.segments(inquiry.roads.plane.from_plane(segments)).mergeLines()
-    return QgsGeometry.collectGeometry(_middlemost_first(merged))
+def closed_lines(inquiry: Inquiry) -> list[QgsGeometry | None]:
+    """For each closure, the roads that it shuts. The middlemost, which has the sign, is first."""
 
+    def merged(segments: np.ndarray) -> QgsGeometry | None:
+        if not len(segments):
+            return None
+        lines = geometries.segments(inquiry.roads.plane.from_plane(segments)).mergeLines()
+        middle = lines.centroid()
+        parts = sorted(lines.asGeometryCollection(), key=lambda it: it.centroid().distance(middle))
+        return QgsGeometry.collectGeometry(parts)
 
-def _middlemost_first(lines: QgsGeometry) -> list[QgsGeometry]:
-    """The first carries the sign of a closure."""
-    middle = lines.centroid()
-    return sorted(lines.asGeometryCollection(), key=lambda line: line.centroid().distance(middle))
-
-
-def middle_of(lines: QgsGeometry) -> QgsGeometry:
-    """Where the sign of a closure stands."""
-    first = _middlemost_first(lines)[0]
-    return first.interpolate(first.length() / 2)
+    return inquiry.kept("closed", lambda: [*map(merged, edits_of(inquiry.network).closed)])
 
 
 def _rim(inquiry: Inquiry, index: int) -> QgsGeometry:

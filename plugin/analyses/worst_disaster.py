@@ -19,6 +19,7 @@ from ..layers import Look, Table
 from ..layers.table import extent_of
 from ..model.scenario import TARGETS, WORKS, Role
 from ..model.setting import Kind, Setting
+from ..road_layer import name_of
 from . import sentences
 from .analysis import EVERYTHING, Analysis, Entry, Finding, Output, extents
 from .inquiry import Inquiry
@@ -122,6 +123,7 @@ class WorstDisaster(Analysis):
                     float(found.weights[np.append(far, near)].sum())
                     for far, near in zip(found.cut_off, struck_by(found))
                 ],
+                "has_names": any(map(name_of, town.features[:_MOST_DOTS])),
                 "is_spread": town.is_spread,
                 "points": len(town.points) - len(town.roadless),
                 "at_edge": _at_edge(inquiry, town, found),
@@ -164,6 +166,9 @@ class WorstDisaster(Analysis):
         mend = "" if finding.scenario.active(Role.CLOSED) else sentences.ask_check()
         return sentences.joined(_proof(finding), how_counted(finding, mend))
 
+    def is_all_clear(self, finding: Finding) -> bool:
+        return not finding.numbers["WORST"]
+
     def change(self, before: Finding, after: Finding) -> str:
         first, second = (
             (each.question.values, each.scenario.without(Role.HAZARD, *WORKS).nameless())
@@ -203,14 +208,18 @@ class WorstDisaster(Analysis):
         for index, (label, roads) in enumerate(zip(holes.column("label"), holes.column("roads"))):
             shows = tuple(replace(t, rows=(t.rows[index],)) for t in whom if t.rows[index][0])
             box = extent_of([extents(holes)[index], *(table.extent() for table in shows)])
-            if places := _places_hit(finding, index):
-                label = tr("{amount} in {places}").format(amount=label, places=places)
             entry = Entry.of_disaster(index + 1, roads, box)
-            entries.append(entry._replace(text=f"{label}: {entry.text}", shows=shows))
+            places, text = _places_hit(finding, index), tr("{amount} in {places}: {roads}")
+            if not places:
+                text = "{amount}: {roads}"
+            elif not finding.numbers.get("has_names", True):  # codes would push the roads out
+                text = tr("{amount}: {roads}. In {places}")
+            text = text.format(amount=label, places=places, roads=entry.text)
+            entries.append(entry._replace(text=text, shows=shows))
         every = finding.table(Look.PLACES_AT_RISK.value)
         if at_risk := sum(map(bool, every.column("at_risk"))):
             text = tr("{count:,} of {total:,} can be cut off, wholly or in part, by that count")
-            text = text.format(count=at_risk, total=len(every.rows))
+            text = text.format(count=at_risk, total=len(every.rows) - finding.numbers.get("out", 0))
             entries.append(Entry(tr("All places"), text, "", QgsRectangle(), shows=(every,)))
         return entries
 
@@ -297,13 +306,14 @@ def _what_it_does(finding: Finding, index: int) -> str:
 
 
 def _inside_boundary(inquiry: Inquiry, town: Population, found: solver.Isolation) -> dict[str, Any]:
-    """The number that needs a way out, and which of a few places are out already."""
+    """The number that needs a way out, how many places are out already, and the first few."""
     if not inquiry.indices(Role.OUTSIDE):
         return {}
     area = shapely.wkb.loads(bytes(inquiry.boundary(inquiry.scenario.inset).asWkb()))
     is_inside = contains(area, found.places @ [1, 1j]) | found.no_route
     beyond = np.flatnonzero(town.by_feature(is_inside, town.size) == 0)
-    return {"inside": float(found.weights[is_inside].sum()), "beyond": beyond[:_MOST_DOTS].tolist()}
+    inside = float(found.weights[is_inside].sum())
+    return {"inside": inside, "out": len(beyond), "beyond": beyond[:_MOST_DOTS].tolist()}
 
 
 def _at_edge(inquiry: Inquiry, town: Population, found: solver.Isolation) -> bool:

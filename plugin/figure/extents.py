@@ -81,7 +81,7 @@ def close_up(box: QgsRectangle, frame: Box) -> QgsRectangle:
 def _wanted(tables: Sequence[Table], roads: Roads) -> QgsRectangle:
     """What must be seen, in the plane: the result, and as much of its ends as costs little room.
 
-    So neither a town's whole boundary nor a far target that no route leads to shrinks the rest.
+    So beside routes, neither a town's whole boundary nor a far target shrinks the rest.
     Nor do roads at risk, if the question is about places.
     """
     needed: list[QgsRectangle] = []
@@ -92,20 +92,27 @@ def _wanted(tables: Sequence[Table], roads: Roads) -> QgsRectangle:
     for table in tables:
         if table.look in (Look.ENDS, Look.END_AREAS, Look.PROTECTION):
             parts = table.column("kind" if table.look is Look.PROTECTION else "role")
-            musts = ("source", "disk", "ground", *["target"] * (not has_routes))
+            musts = ("source", "disk", "ground", *["target", "outside"] * (not has_routes))
             for (shape, _), part in zip(table.rows, parts):
                 boxes = _box_in_plane(shape.boundingBox(), table, roads) if shape else []
+                boxes = _among(boxes, all_roads) if part == "outside" else boxes
                 (needed if part in musts else welcome).extend(boxes)
         elif table.box is not None and not table.look.is_setting:
             boxes = _box_in_plane(table.box, table, roads)
-            if table.look in _PLACES and table.dimension == 2:  # a district may run out to sea
-                boxes = [box.intersect(all_roads) for box in boxes if box.intersects(all_roads)]
-            (welcome if has_places and table.look is Look.ROADS_AT_RISK else needed).extend(boxes)
+            if table.look in _PLACES and table.dimension == 2:
+                boxes = _among(boxes, all_roads)
+            is_spare = table.look in (Look.PLAIN, *[Look.ROADS_AT_RISK] * has_places)
+            (welcome if is_spare else needed).extend(boxes)
     core = extent_of(needed or [all_roads])
     found = extent_of(
         [core, *(b for b in welcome if _size(extent_of([core, b])) < _SPARED * _size(core))]
     )
     return found.buffered(max(0.0, _SMALLEST - _size(found)) / 2)
+
+
+def _among(boxes: list[QgsRectangle], all_roads: QgsRectangle) -> list[QgsRectangle]:
+    """A town or a district may run out to sea."""
+    return [box.intersect(all_roads) for box in boxes if box.intersects(all_roads)]
 
 
 def _box_in_plane(box: QgsRectangle, table: Table, roads: Roads) -> list[QgsRectangle]:

@@ -32,7 +32,7 @@ from ..common import compat
 from ..layers import Look, Table, look_of, palette
 from ..layers.styles import style_of
 from ..layers.symbols import line, stroke
-from ..layers.table import DISASTERS, WORKS
+from ..layers.table import DISASTERS, WORKS, sign_of
 from .page import Box, text_size
 
 _CELL = 0.5  # millimetres, like the next six
@@ -75,7 +75,7 @@ def places(
     works = [table for table in labelled if table.look in (*_SLEEVES, Look.CLOSED_ROADS)]
     found: dict[Table, Places] = {table: {} for table in labelled}
     # A disaster has its number and the caption, and an end in a close-up has the larger map.
-    spare = (Look.HOLES, Look.ENDS) if extent is enlarged else (Look.HOLES,)
+    spare = (Look.HOLES, Look.PLAIN, *[Look.ENDS] * (extent is enlarged))
     order = {it: (it.look is Look.PATHS, it.look in spare, -labelled[it].priority) for it in found}
     for table in sorted(found, key=order.__getitem__):
         settings, kin = labelled[table], works if table in works else [table]
@@ -176,8 +176,7 @@ class _LabelGrid:
             if table.look in (Look.PATHS, Look.CLOSED_ROADS):
                 self._routes |= self._mask(shapes, 0.5)
             if table.look is Look.CLOSED_ROADS and len(shapes) <= _MOST_LABELS:
-                signed = (shape.asGeometryCollection()[0] for shape in shapes)
-                self._taken |= self._mask((it.interpolate(it.length() / 2) for it in signed), 4.5)
+                self._taken |= self._mask(map(sign_of, shapes), 4.5)
             if table.look in DISASTERS:
                 self._struck |= self._mask(shapes, 0.5, is_filled=True)
                 self._taken |= self._mask([shape.centroid() for shape in shapes], 3.5)

@@ -85,7 +85,7 @@ class Dock(QgsDockWidget):
         if self.compare.isVisible():
             self.compare.refresh()
         self.tabs.updateGeometry()
-        self.item_buttons.refresh(layer is not None)
+        self.item_buttons.refresh(layer is not None, Role.SOURCE in analysis.depends)
         self.question.prompt(self._next_step())
         if not self.document.is_previewing:
             roads, switch = self.jobs.roads(case), self.result.verdict.left_out
@@ -178,7 +178,7 @@ class Dock(QgsDockWidget):
             return missing
         follows = analysis.is_live and self.question.live.isChecked()
         if not (self.findings.last if follows else self.findings.current)(case, analysis):
-            return tr("Press Run.")
+            return analysis.before_run
         return ""
 
     def _show_result(self) -> None:

@@ -74,9 +74,11 @@ class ExportBar(QWidget):
         def draw(roads: Roads, progress: Progress) -> list[Figure]:
             figures: list[Figure] = []
             for finding in found:
+                is_cut = finding.question.analysis is SOLVE
+                # A what-if is asked for the sake of the difference, so that comes first.
+                figures += _comparisons(_own_pair(finding, roads, progress) if is_cut else [])
                 figures += filter(None, [finding.figure()])
-                if finding.question.analysis is SOLVE:
-                    figures += _comparisons([*_own_pair(finding, roads, progress), *pairs])
+                figures += _comparisons(pairs if is_cut else [])
             return [figure.on(roads) for figure in figures]
 
         offer, title = partial(self._offer, found), tr("Preparing the figure")

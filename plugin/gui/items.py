@@ -68,11 +68,12 @@ class ItemButtons(QWidget):
             grid.setColumnStretch(place, 1)
         grid.addWidget(self.buttons[None], 0, 3, 2, 1)
 
-    def refresh(self, has_layer: bool) -> None:
+    def refresh(self, has_layer: bool, has_source: bool) -> None:
+        """`has_source`: the chosen question can have one."""
         mode = self._placing.mode
         role = mode and (Role.TARGET if mode.role is Role.OUTSIDE else mode.role)
         for each, made in self.buttons.items():
-            made.setEnabled(has_layer)
+            made.setEnabled(has_layer and (has_source or each is not Role.SOURCE))
             made.setChecked(mode is not None and each is role)
 
     def _button(self, mode: Mode, text: str, tip: str) -> QToolButton:

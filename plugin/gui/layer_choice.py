@@ -15,7 +15,7 @@ from ..common.crs import crs_text
 from ..common.i18n import tr
 from ..jobs.road_jobs import find_layer, user_layers
 from ..jobs.runner import deferred
-from ..model.edits import fitted
+from ..model.edits import NEIGHBOURHOOD, fitted
 from ..model.from_layers import carried_to
 from ..model.ruler import metres_between
 from ..model.scenario import SETTINGS
@@ -27,7 +27,6 @@ from .widgets import Choice
 
 # Until both ends are placed, and for questions that have only one, the radii suit a neighbourhood.
 _ENDS_APART = 0.15  # of the layer's diagonal
-_FARTHEST = 3200.0  # metres
 
 
 class LayerChoice(Choice):
@@ -122,6 +121,6 @@ def _blank_on(case: Case, layer: QgsVectorLayer) -> Case:
     box = layer.extent()
     corners = (box.xMinimum(), box.yMinimum()), (box.xMaximum(), box.yMaximum())
     if diagonal := not box.isNull() and metres_between(layer.crs(), *corners):
-        distance = min(_ENDS_APART * diagonal, _FARTHEST)
+        distance = min(_ENDS_APART * diagonal, NEIGHBOURHOOD)
         scenario = fitted(scenario, distance, case.free_radii)
     return replace(case, scenario=scenario, layer_id=layer.id())

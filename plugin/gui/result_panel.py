@@ -23,7 +23,7 @@ from qgis.PyQt.QtWidgets import (
 from ..analyses import ANALYSES, SOLVE, Finding
 from ..analyses.analysis import Entry, Offer
 from ..analyses.fewest_disasters import gained_nothing
-from ..analyses.sentences import joined, road_edits
+from ..analyses.sentences import joined, what_ifs
 from ..common.crs import Crs
 from ..common.i18n import tr
 from ..figure import Figure, preview
@@ -32,7 +32,7 @@ from ..jobs.road_jobs import RoadJobs, find_layer
 from ..layers import Table
 from ..model.edits import numbered
 from ..model.ruler import Ruler
-from ..model.scenario import Role, Scenario
+from ..model.scenario import WORKS, Role, Scenario
 from ..model.study import Document
 from .notices import Notice, NoticeBoard, Tone
 from .widgets import (
@@ -73,7 +73,7 @@ class _VerdictBox(QWidget):
     def say(self, found: Finding | None, change: str, caveat: str, is_outdated: bool) -> None:
         self.sentence.say(found.sentence if found else "")
         self.terms.say(joined(found.terms if found and not is_outdated else "", caveat))
-        self.basis.say(joined(road_edits(found.scenario), found.basis) if found else "")
+        self.basis.say(joined(what_ifs(found.scenario), found.basis) if found else "")
         self.change.say(change)
         for text in (self.sentence, self.change):
             font = self.font()
@@ -125,7 +125,7 @@ class ResultPanel(QWidget):
         case, analysis = self._document.case, self._findings.analysis
         kept, found = self._findings.last(case, analysis), self._findings.current(case, analysis)
         if kept is not self._change[0]:
-            change = analysis.change(kept.before, kept.finding) if kept and kept.before else ""
+            change = _change(kept.before, kept.finding) if kept and kept.before else ""
             self._change = (kept, change)
         shown = kept.finding if kept else None
         self.verdict.say(shown, self._change[1], self._caveat(kept, found), found is None)
@@ -280,6 +280,14 @@ class ResultPanel(QWidget):
         self.chart = ChartWindow(found, figure, self)
         self.chart.export.clicked.connect(self.chart_export_asked)
         self.chart.show()
+
+
+def _change(before: Finding, after: Finding) -> str:
+    """With works on both sides, it must not pass for the effect of them all."""
+    change = after.question.analysis.change(before, after)
+    old, new = (set(each.scenario.nameless().active(*WORKS)) for each in (before, after))
+    text = tr("By the last change alone: {change}") if change and old & new else "{change}"
+    return text.format(change=change)
 
 
 def _protection(found: Finding) -> set[object]:

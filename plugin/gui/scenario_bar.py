@@ -75,7 +75,7 @@ class ScenarioBar(QWidget):
 
     def _add_new(self) -> None:
         case = self._document.case
-        blank = replace(case.copy(), scenario=replace(case.scenario, name="", items=()))
+        blank = case.copy().edited(replace(case.scenario, name="", items=()))
         self._document.commit(self._document.study.with_added(blank))
         self.begun.emit()
 

@@ -115,7 +115,8 @@ def _disasters(text: str, number: str, table: Table, beside: bool) -> Style:
         symbol = area(wash(colour, 0.2), hatch(colour), stroke(colour, 0.55), centre)
         centre.setRenderingPass(1)
     if "label" in table.fields.names():
-        name += " || coalesce(': ' || nullif(\"label\", ''), '')"
+        # A wide label would have to stand far off, or run off the screen.
+        name += " || coalesce('\\n' || nullif(replace(\"label\", ' (', '\\n('), ''), '')"
     if "roads" in table.fields.names():
         last = int(len(table.rows) <= 2 and number == "hole")
         first = f"array_slice(string_to_array(\"roads\", ', '), 0, {last})"
@@ -148,11 +149,11 @@ def _protection(table: Table, beside: bool) -> Style:
     dashes, opacity = ("0.6;0.6", 0.05) if beside else ("2.2;1.1", 0.13)
     signs = {
         ("end",): (
-            tr("Protection radius: no disaster is centred within"),
+            tr("Protection radius (no disaster is centred within)"),
             area(wash(grey, opacity / 2), stroke(grey, 0.3, dashes)),
         ),
         ("disk", "ground"): (
-            tr("Protection"),
+            tr("Protected (no disaster is centred within)"),
             area(wash(green, opacity), _casing(), stroke(green, 0.5, dashes)),
         ),
         ("safe",): (
@@ -201,7 +202,7 @@ def _closed_areas(table: Table, beside: bool) -> Style:
 
 def _hazard(table: Table, beside: bool) -> Style:
     """With no rim, since a hazard map is often a patchwork of adjoining polygons."""
-    text = tr("Hazard zone: disasters are centred only here")
+    text = tr("Hazard zone (disasters are centred only here)")
     return Style([Rule(text, area(wash(palette.HAZARD, 0.1 if beside else 0.22)))])
 
 
@@ -221,7 +222,8 @@ def _suggested(table: Table, beside: bool) -> Style:
 def _works(table: Table, beside: bool) -> Style:
     colour, pale = palette.SUGGESTION, "#e3d5f0"
     if table.dimension == 2:
-        return _named_style(tr("Area to protect"), _proposed_area(), table, colour)
+        text = tr("Area to protect (no disaster is centred within)")
+        return _named_style(text, _proposed_area(), table, colour)
     kinds, rules = set(table.column("kind")), []
     if kinds - {"build"}:
         rules.append(Rule(tr("Road to protect"), line(*_sleeve(colour, pale)), "ELSE"))
@@ -285,7 +287,7 @@ def _roads(table: Table, beside: bool) -> Style:
 
 
 def _plain(table: Table, beside: bool) -> Style:
-    colour = palette.SELECTION if table.look is Look.SELECTION else palette.SUGGESTION
+    colour = palette.SELECTION if table.look is Look.SELECTION else palette.ASIDE
     symbols = (
         marker(dot("circle", 2.6, colour, rim_width=0.3)),
         line(stroke(colour, 0.8)),

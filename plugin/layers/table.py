@@ -99,6 +99,12 @@ DISASTERS = (Look.HOLES, Look.RANKED_HOLES)
 WORKS = (Look.WORKS, Look.WORK_AREAS)
 
 
+def sign_of(closure: QgsGeometry) -> QgsGeometry:
+    """Where the style of closed roads draws its sign."""
+    first = closure.asGeometryCollection()[0]
+    return first.interpolate(first.length() / 2)
+
+
 def is_result(layer: QgsMapLayer) -> bool:
     return bool(layer.customProperty(LOOK_KEY))
 

@@ -20,7 +20,11 @@ MAX_ITEMS = 1000  # points, or other items, of one role: with more, list and map
 RADII = frozenset({"hole_radius", "protection_radius"})
 # Radii that fit leave most of the way between the ends open to disasters.
 HOLES_BETWEEN_ENDS = 16
+NEIGHBOURHOOD = 3200.0  # metres: with no source, radii are at most those for ends this far apart
 _PROTECTION_PER_HOLE = 2.5
+# The protection along a boundary covers at most its radius times the boundary's length.
+MUCH_OF_AREA = 0.4  # with more than this share protected, an answer says little of an area
+_LITTLE_OF_AREA = 0.25  # what smaller radii then aim at
 _BLOCK = 50.0  # metres: a smaller disaster is proposed only where the ends leave no room
 
 
@@ -108,6 +112,27 @@ def fitted(scenario: Scenario, distance: float, free: Collection[str] = RADII) -
     if "hole_radius" in free:
         hole = min(hole, _round(scenario.protection_radius / _PROTECTION_PER_HOLE))
     return replace(scenario, hole_radius=hole)
+
+
+def fitted_inside(scenario: Scenario) -> Scenario:
+    """With smaller radii, if the protection along the boundary would cover much of the area."""
+    parts = [item.geometry().makeValid().buffer(0, 1) for item in scenario.active(Role.OUTSIDE)]
+    area = QgsGeometry.unaryUnion(parts)
+    if not area.area():
+        return scenario
+    (x, y), step = area.boundingBox().center(), area.area() / area.length() / math.sqrt(2)
+    width = metres_between(scenario.reference_system(), (x, y), (x + step, y + step))
+    if not width or scenario.protection_radius <= MUCH_OF_AREA * width:
+        return scenario
+    hole, protection = radii_inside(scenario, width)
+    return replace(scenario, hole_radius=hole, protection_radius=protection)
+
+
+def radii_inside(scenario: Scenario, width: float) -> tuple[float, float]:
+    """Radii that leave most of an area open to disasters. `width` is its size over its outline."""
+    share = _LITTLE_OF_AREA * width / scenario.protection_radius
+    hole = max(float(f"{share * scenario.hole_radius:.1g}"), RADIUS[0])
+    return hole, round(hole * scenario.protection_radius / scenario.hole_radius, 2)
 
 
 def distance_between_ends(scenario: Scenario) -> float | None:

@@ -15,7 +15,14 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..common.files import storable
 from ..common.i18n import tr
 from ..road_layer import Profile
-from .edits import HOLES_BETWEEN_ENDS, RADII, distance_between_ends, fitted
+from .edits import (
+    HOLES_BETWEEN_ENDS,
+    NEIGHBOURHOOD,
+    RADII,
+    distance_between_ends,
+    fitted,
+    fitted_inside,
+)
 from .scenario import ENDS, TARGETS, Scenario
 
 _UNDO_STEPS = 200
@@ -48,8 +55,12 @@ class Case:
         return replace(self, inputs={**self.inputs, analysis: values})
 
     def asked(self) -> Case:
-        """Answers are compared with each other, so the first one fixes the size of a disaster."""
-        if not self.scenario.active(*TARGETS):
+        """Answers are compared with each other, so the first one fixes the size of a disaster.
+
+        A size that only a narrow area called for is not kept for other targets.
+        """
+        is_free = "hole_radius" in self.free_radii and self.scenario.active(*TARGETS)
+        if not is_free or _is_narrowed(self.scenario):
             return self
         return replace(self, free_radii=self.free_radii - {"hole_radius"})
 
@@ -64,6 +75,10 @@ class Case:
                 scenario = fitted(scenario, distance, free)
             elif free != self.free_radii:
                 scenario = fitted(scenario, last.hole_radius * HOLES_BETWEEN_ENDS, free)
+            elif free == RADII and _is_narrowed(last):
+                scenario = fitted(scenario, NEIGHBOURHOOD)
+            if free == RADII:
+                scenario = fitted_inside(scenario)
         return replace(self, scenario=scenario, free_radii=frozenset(free))
 
 
@@ -127,6 +142,13 @@ class Study:
             return Study.blank()
         key = cases[max(place - 1, 0)].key
         return Study(cases, key, "" if key == self.beside_key else self.beside_key, self.analysis)
+
+
+def _is_narrowed(scenario: Scenario) -> bool:
+    """Whether its radii are those that `fitted_inside` gives."""
+    usual = fitted(scenario, NEIGHBOURHOOD)
+    is_small = scenario.hole_radius < usual.hole_radius
+    return is_small and fitted_inside(usual).hole_radius == scenario.hole_radius
 
 
 def _ends(scenario: Scenario) -> list[tuple[object, str]]:

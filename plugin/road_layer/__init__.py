@@ -10,6 +10,7 @@ of those.
 from ...solver.internal import Junctions
 from .advice import Advice, check, snap_doubts, why_no_route
 from .formulas import only_reads
+from .picking import name_along, name_near, road_at
 from .plane import Plane
 from .prepared import Roads
 from .profiles import Profile

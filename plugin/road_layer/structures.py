@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cache
+from typing import Callable
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -14,6 +16,7 @@ from ..common.i18n import tr
 from .ways import Ways
 
 _BESIDE = 35.0  # metres between the carriageways, or the spans, of one work
+_NEAR = 500.0  # metres from a work to a road that it may be called after
 _STEP = 15.0  # metres between the points that are compared
 _PARALLEL = 0.9  # the cosine of the widest angle between them
 _OWN_NAME = re.compile(
@@ -61,15 +64,16 @@ def structures_of(joined: Joined, ways: Ways, feature_of_edge: np.ndarray) -> li
     named = meeting[[bool(ways.names[feature]) for feature in feature_of_edge[meeting].tolist()]]
     street_at = np.full(len(joined.xy), -1, np.intp)  # a feature with a name, at each node
     street_at[joined.edges[named]] = feature_of_edge[named, None]
+    name_near = _nearby_names(joined, ways, feature_of_edge)
     taken: Counter[str] = Counter()
     structures = []
     for rows in groups:
         leading = part[rows[np.lexsort((-length[rows], -rank[rows]))]].tolist()
         own, road = (next(filter(None, (of[i] for i in leading)), "") for of in (own_names, names))
-        street = street_at[nodes[rows]].max()
-        name = own or _described(
-            road, ways.names[street] if street >= 0 else "", is_tunnel=bool(kind[leading[0]] < 0)
-        )
+        at = street_at[nodes[rows]].max()
+        street = ways.names[at] if at >= 0 else ""
+        nearby = "" if road or street else name_near(start[rows[0]])
+        name = own or _described(road, street, nearby, is_tunnel=bool(kind[leading[0]] < 0))
         taken[name] += 1
         unique = name if taken[name] == 1 else f"{name} ({taken[name]})"
         structures.append(Structure(unique, own, edges[rows]))
@@ -96,15 +100,30 @@ def _with_approaches(
     return np.where(is_far, len(work) + approach, work), names
 
 
-def _described(road: str, street: str, is_tunnel: bool) -> str:
-    """By its own road, or else by a street that it leads to."""
-    if not road and street:
-        return (tr("Tunnel off {road}") if is_tunnel else tr("Bridge off {road}")).format(
-            road=street
-        )
-    if not road:
-        return tr("Unnamed tunnel") if is_tunnel else tr("Unnamed bridge")
-    return (tr("Tunnel on {road}") if is_tunnel else tr("Bridge on {road}")).format(road=road)
+def _nearby_names(
+    joined: Joined, ways: Ways, feature_of_edge: np.ndarray
+) -> Callable[[np.ndarray], str]:
+    """What gives the name of the road nearest to a point, if one is near."""
+    named = np.flatnonzero(np.array([*map(bool, ways.names)])[feature_of_edge])
+    index = cache(lambda: cKDTree(joined.xy[joined.edges[named]].mean(axis=1), balanced_tree=False))
+
+    def name_near(point: np.ndarray) -> str:
+        distance, row = index().query(point) if len(named) else (np.inf, 0)
+        return ways.names[feature_of_edge[named[row]]] if distance <= _NEAR else ""
+
+    return name_near
+
+
+def _described(road: str, street: str, nearby: str, is_tunnel: bool) -> str:
+    """By its own road, or else by a street that it leads to, or else by one near it."""
+    for name, bridge, tunnel in (
+        (road, tr("Bridge on {road}"), tr("Tunnel on {road}")),
+        (street, tr("Bridge off {road}"), tr("Tunnel off {road}")),
+        (nearby, tr("Bridge near {road}"), tr("Tunnel near {road}")),
+    ):
+        if name:
+            return (tunnel if is_tunnel else bridge).format(road=name)
+    return tr("Unnamed tunnel") if is_tunnel else tr("Unnamed bridge")
 
 
 def _touching(nodes: np.ndarray, part: np.ndarray) -> list[tuple[int, int]]:

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any, Callable
 
-import numpy as np
 from qgis.core import QgsFeatureRequest, QgsGeometry, QgsPointXY, QgsProject, QgsRectangle
 from qgis.gui import QgsMapCanvas, QgsMapTool
 from qgis.PyQt import sip
@@ -14,7 +13,6 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ....solver import HoleCutError, QueryError
 from ...analyses import Question
-from ...common import lengths
 from ...common.crs import Crs, crs_text, lasting
 from ...common.features import Features, Mover
 from ...common.i18n import tr
@@ -25,16 +23,13 @@ from ...model.from_layers import items_from
 from ...model.ruler import Ruler
 from ...model.scenario import ENDS, WORKS, Item, Point, Role, Scenario
 from ...model.study import Document
-from ...road_layer import Roads, name_of
+from ...road_layer import Roads, name_near, name_of, road_at
 from ..notices import NoticeBoard, Tone
 from .overlay import GRIP_PIXELS, MOST_SNAPPED, Overlay, RoadSnap, View
 from .tool import Gesture, Mode, PlaceTool
 
 _MOST_REASONS = 3
 _MOST_FEATURES = 100  # under one click
-_WIDEST_MEDIAN = 50.0  # metres from one line of a divided road to the next
-_WIDEST_ROAD = 120.0  # metres, with a motorway down its middle
-_PARALLEL = 0.5  # radians
 _QUICK_PROVIDERS = ("ogr", "memory", "delimitedtext", "spatialite", "gpx")  # no server to wait for
 
 
@@ -272,93 +267,15 @@ def _named_point(canvas: QgsMapCanvas, mouse: QgsPointXY) -> tuple[QgsPointXY, s
 
 
 def _name_of_disk(roads: Roads, crs: Crs, disk: Item) -> str:
-    """A bridge near its centre, or else the nearest road that has a name, or else empty."""
     try:
-        centre = roads.plane.to_plane([disk.point], crs)[0]
-        snap = roads.network.snap(centre)
+        return name_near(roads, roads.plane.to_plane([disk.point], crs)[0], disk.radius)
     except HoleCutError:
         return ""
-    if snap.distance > disk.radius:
-        return ""
-    near = _nearest_first(roads, centre, max(disk.radius / 2, snap.distance))
-    on_bridges = near[roads.on_structure[near]][:_MOST_FEATURES]
-    names = (roads.names_of(some) for some in (on_bridges, *near[:_MOST_FEATURES, None]))
-    return next((some[0] for some in names if some), "")
-
-
-def _nearest_first(roads: Roads, place: Point, reach: float) -> np.ndarray:
-    """The edges within so many metres of a place in the plane."""
-    distances = roads.distances(place, np.arange(len(roads.joined.edges)))
-    near = np.flatnonzero(distances <= reach * (1 + 1e-9))
-    return near[np.argsort(distances[near], kind="stable")]
 
 
 def _closure_at(roads: Roads, crs: Crs, point: Point, reach: float) -> Item:
-    """The road within so many metres, between two junctions.
-
-    Of those that are about as near, a bridge or a tunnel is likeliest to be meant, and then a road
-    that has a name. A bridge is taken whole, and so is a divided road.
-    """
-    place = roads.plane.to_plane([point], crs)[0]
-    snap = roads.network.snap(place)
-    as_near = snap.distance + reach / 3
-    if structure := roads.structure_at(place, min(reach, as_near)):
-        name, lines = structure.name, roads.geometry_of(structure.edges)
-    elif snap.distance <= 2 * reach:
-        near = _nearest_first(roads, place, as_near).tolist()
-        edge = next((edge for edge in near if roads.names_of([edge])), snap.edge)
-        edges = _stretch(roads, edge)
-        for twin in _beside(roads, edge, snap.point):
-            edges = np.union1d(edges, _stretch(roads, twin))
-        name, lines = _name_of_stretch(roads, edges), roads.geometry_of(edges)
-    else:
-        message = tr("The nearest road is {distance} away. Click on the road to close.")
-        raise QueryError(message.format(distance=lengths.measured(snap.distance)))
+    name, edges = road_at(roads, roads.plane.to_plane([point], crs)[0], reach)
+    lines, plane = roads.geometry_of(edges), roads.plane
     if crs != roads.crs:
-        lines = roads.plane.geometry_from_plane(
-            roads.plane.geometry_to_plane(lines, roads.crs), crs
-        )
+        lines = plane.geometry_from_plane(plane.geometry_to_plane(lines, roads.crs), crs)
     return Item(Role.CLOSED, QgsGeometry(lines).asWkt(), name)
-
-
-def _name_of_stretch(roads: Roads, edges: np.ndarray) -> str:
-    """A ramp that has no name must not be taken for the road beside it."""
-    if own := roads.names_of(edges):
-        return own[0]
-    touching = np.isin(roads.joined.edges, roads.joined.edges[edges]).any(axis=1)
-    others = roads.names_of(np.flatnonzero(touching))
-    return tr("Unnamed road off {road}").format(road=others[0]) if others else tr("Unnamed road")
-
-
-def _beside(roads: Roads, edge: int, point: Point) -> list[int]:
-    """The other carriageways: edges of the same name that run past the point as this one does."""
-    starts, ends = (roads.joined.xy @ [1, 1j])[roads.joined.edges.T]
-    with np.errstate(all="ignore"):
-        seen = (complex(*point) - starts) / (ends - starts)  # along each edge, and across it
-        turn = np.angle(((ends - starts) / (ends - starts)[edge]) ** 2) / 2
-        aside = abs(seen.imag * (ends - starts))
-        is_near = (seen.real >= 0) & (seen.real <= 1) & (aside <= _WIDEST_ROAD)
-    lines = np.flatnonzero(is_near & (abs(turn) < _PARALLEL))
-    lines = lines[np.argsort(aside[lines])]
-    is_across_a_gap = np.cumsum(np.diff(aside[lines], prepend=0) > _WIDEST_MEDIAN) > 0
-    parallel = lines[~is_across_a_gap].tolist()
-    names = {other: " ".join(roads.names_of([other])).casefold() for other in [edge, *parallel]}
-    own = names[edge]  # one side may have it in full, and the other without a title
-    return [
-        i
-        for i, name in names.items()
-        if own and name and (f" {own}".endswith(f" {name}") or name.endswith(f" {own}"))
-    ]
-
-
-def _stretch(roads: Roads, edge: int) -> np.ndarray:
-    """The edges of one line that follow on from this one with no junction between."""
-    edges, lines = roads.joined.edges, roads.joined.line_of_edge
-    is_plain = np.bincount(edges.ravel()) == 2
-    own, taken = np.flatnonzero(lines == lines[edge]), np.array([edge])
-    while True:
-        nodes = edges[taken].ravel()
-        grown = np.union1d(taken, own[np.isin(edges[own], nodes[is_plain[nodes]]).any(axis=1)])
-        if len(grown) == len(taken):
-            return taken
-        taken = grown

@@ -36,7 +36,7 @@ def story(desktop):
     assert planner.cut() == "2" and planner.verdict.change.text().startswith("1 → 2")
     desktop.screenshot("new-road")
     assert not planner.dock.scroller.verticalScrollBar().isVisible()
-    planner.export_figure(desktop.folder / "new-road-figure.png", choice=1)
+    planner.export_figure(desktop.folder / "new-road-figure.png")
 
     planner.undo()
     assert not planner.scenario.active(Role.ADDED)

@@ -80,9 +80,10 @@ def credited(project, layer, rights):
 
 def test_every_sign_is_named_on_the_map_and_in_the_legend(roads, tmp_path):
     lines = printed(figure_of(answer() + other_looks(), roads), tmp_path)
-    labels = {"Source", "Disaster 2", "Bridge 2", "Disaster 1: 9 homes", "Dyke", "Uphill", "Hamlet"}
+    labels = {"Source", "Disaster 2", "Bridge 2", "9 homes", "Dyke", "Uphill", "Hamlet"}
     labels |= {"Old Bridge", "New Bridge", "Tunnel", "Levee", "High Street", "Suggestion 1", "Toy"}
-    legend = {"Closed road: Old Bridge", "New road: New Bridge", "Hazard zone:", "Source area"}
+    legend = {"Closed road: Old Bridge", "New road: New Bridge", "Source area"}
+    assert "Hazard zone (disasters are centred only here)" in " ".join(lines)
     assert labels | legend | {"Town", "The lead.", "A note.", "A toy"} < set(lines)
 
 
@@ -286,7 +287,11 @@ def test_before_and_after_share_a_scale_and_show_both_results_whole(roads, tmp_p
     assert all(left.extent().buffered(1).contains(each.extent()) for each in composition.layers)
     assert len(items(composition.layout, "north arrow")) == 2
     lines = printed(drawn, tmp_path)
-    assert lines.count("Protection") == lines.count("A note.") == 1
+    assert (
+        " ".join(lines).count("Protected (no disaster is centred within)")
+        == lines.count("A note.")
+        == 1
+    )
     assert drawn.file_stem == "Town-before-and-after"
 
 

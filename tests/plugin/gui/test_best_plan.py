@@ -15,6 +15,8 @@ LISTS = {"protect": "Works to protect", "build": "Works to build"}
 def test_one_click_makes_the_plan_a_scenario(planner):
     assert "North Bridge (to build). It costs 10." in planner.ask("plan", budget=11, **LISTS)
     assert planner.count("works") == 2
+    others = set(planner.finding.table("other_works").column("name"))
+    assert "Eastwick to Saltby link" in others and "North Bridge" not in others
     titles = [entry.title for entry in planner.finding.entries()]
     assert titles == ["Strengthen Market Bridge", "North Bridge", "For a budget of 4"]
     planner.press_text("Make it a scenario")
@@ -66,7 +68,7 @@ def test_the_second_goal_neither_asks_for_a_source_nor_draws_one(planner):
     planner.turn_to("plan")
     assert "Click the source" in planner.dock.question.hint.text()
     planner.set("goal", "Fewest")
-    assert planner.dock.question.hint.text() == "Press Run."
+    assert planner.dock.question.hint.text() == "Check the budget and the radii, and press Run."
 
 
 def test_a_budget_below_every_cost_is_not_taken_for_a_number_of_works(planner):
@@ -89,7 +91,8 @@ def test_with_no_source_the_goal_is_the_fewest_cut_off_and_stays_so(planner):
     planner.dock.items.table.show_selection(0)
     planner.dock.items.table.remove_selected()
     planner.ask("isolation", places="People")
-    assert "would not lower the worst case" in planner.ask("plan", budget=100, **LISTS)
+    planner.ask("plan", budget=100, **LISTS)
+    assert "would not lower the worst case" in planner.verdict.terms.text()
     said = planner.answer().partition("Another disaster is then worst")[2]
     assert "→" not in said.partition("At risk")[0], "two disasters' numbers are no change"
     assert "At risk: 1," in said

@@ -22,6 +22,21 @@ def draw(planner, corners):
     planner.desktop.click(corners[-1], button=RIGHT)
 
 
+@pytest.fixture
+def planner_on(open_planner, project):
+    """Call it with lines and their attributes, for a planner who has them in view."""
+
+    def start(lines, rows, fields="&field=name:string"):
+        layer = scratch("LineString", "EPSG:32630", lines, fields, rows)
+        planner = open_planner()
+        project.setCrs(project.addMapLayer(layer).crs())
+        planner.settle()
+        planner.dock.framing.zoom_to(layer.extent(), layer.crs(), 1.2)
+        return planner
+
+    return start
+
+
 def test_further_points_join_an_end_and_a_plain_click_starts_it_afresh(planner, desktop):
     assert planner.run() == "3"
     planner.choose_in_menu("Target", "further points")
@@ -84,6 +99,7 @@ def test_a_bridge_is_closed_by_a_click_and_another_built_by_two(planner, desktop
     desktop.click((499_400, 5_021_350))
     desktop.click((500_300, 5_021_350))
     assert planner.cut() == "3" and planner.count("added_roads") == 1
+    assert planner.verdict.change.text().startswith("By the last change alone: 2 → 3")
     planner.type_cell(3, NAME, "North Bridge")
     planner.show_tab("Compare")
     assert (
@@ -91,7 +107,7 @@ def test_a_bridge_is_closed_by_a_click_and_another_built_by_two(planner, desktop
         .text()
         .endswith("Closure: Mill Bridge; New road: North Bridge")
     )
-    planner.export_figure(tmp_path / "pair.svg", choice=1)
+    assert planner.export_figure(tmp_path / "pair.svg")[0].startswith("Before and after")
     words = " ".join(lines_of_text(tmp_path / "pair.svg"))
     assert "North Bridge" in words and "Mill Bridge" in words
 
@@ -124,7 +140,7 @@ def test_a_run_waits_for_the_layer_that_is_still_being_taken(planner, project):
     assert planner.cut() == "3" and planner.finding.scenario.active(Role.HAZARD)
 
 
-def test_a_click_closes_both_carriageways_but_no_other_street(open_planner, project):
+def test_a_click_closes_both_carriageways_but_no_other_street(planner_on):
     lines = {
         "LineString(500000 5e6, 500500 5e6)": "Avenue",
         "LineString(500500 5e6, 500520 5000008, 502480 5000008, 502500 5e6)": "Avenue",
@@ -132,11 +148,7 @@ def test_a_click_closes_both_carriageways_but_no_other_street(open_planner, proj
         "LineString(500500 5e6, 500520 5000020, 502000 5000020)": "",
         "LineString(502500 5e6, 503000 5e6)": "Avenue",
     }
-    layer = scratch("LineString", "EPSG:32630", lines, "&field=name:string", [*zip(lines.values())])
-    planner = open_planner()
-    project.setCrs(project.addMapLayer(layer).crs())
-    planner.settle()
-    planner.dock.framing.zoom_to(layer.extent(), layer.crs(), 1.2)
+    planner = planner_on(lines, [*zip(lines.values())])
     for end in (500_000, 503_000):
         planner.desktop.click((end, 5e6))
     planner.use("Close")
@@ -145,42 +157,35 @@ def test_a_click_closes_both_carriageways_but_no_other_street(open_planner, proj
     (closure,) = planner.scenario.active(Role.CLOSED)
     assert 4000 < closure.geometry().length() < 4020
     planner.dock.framing.zoom_to(
-        QgsRectangle(501_400, 4_999_950, 501_600, 5_000_050), layer.crs(), 1
+        QgsRectangle(501_400, 4_999_950, 501_600, 5_000_050), planner.road_layer.crs(), 1
     )
     planner.desktop.click((501_500, 5_000_021))
     planner.rest()
     assert planner.scenario.active(Role.CLOSED)[1].name == "Unnamed road off Avenue"
 
 
-def test_a_named_road_wins_a_click_and_a_route_past_a_closure_is_told_of(open_planner, project):
+def test_a_named_road_wins_a_click_and_a_route_past_a_closure_is_told_of(planner_on):
     lines = ["LineString(500000 5e6, 503000 5e6)", "LineString(501500 4999500, 501500 5000500)"]
-    layer = scratch("LineString", "EPSG:32630", lines, "&field=name:string", [["Avenue"], [""]])
-    planner = open_planner()
-    project.setCrs(project.addMapLayer(layer).crs())
-    planner.settle()
-    planner.dock.framing.zoom_to(layer.extent(), layer.crs(), 1.2)
+    planner = planner_on(lines, [["Avenue"], [""]])
     for end in (500_000, 503_000):
         planner.desktop.click((end, 5e6))
     planner.use("Close")
     planner.desktop.click((501_500, 5_000_400))
     assert planner.run() == "1"
-    assert "“Unnamed road”: A route passes close by it" in " ".join(planner.finding.warnings)
+    assert "“Unnamed road”: A route passes close by it, on Avenue," in " ".join(
+        planner.finding.warnings
+    )
     planner.undo()
     planner.desktop.click((501_500, 5_000_008))
     assert planner.run() == "0" and planner.scenario.active(Role.CLOSED)[0].name == "Avenue"
 
 
-def test_a_disk_is_called_after_the_nearest_road_and_not_the_greatest(open_planner, project):
+def test_a_disk_is_called_after_the_nearest_road_and_not_the_greatest(planner_on):
     lines = [f"LineString(500000 {north}, 503000 {north})" for north in (5_000_000, 5_000_040)]
     rows = [["Avenue", "residential"], ["Freeway", "motorway"]]
-    layer = scratch(
-        "LineString", "EPSG:32630", lines, "&field=name:string&field=highway:string", rows
-    )
-    planner = open_planner()
-    project.setCrs(project.addMapLayer(layer).crs())
-    planner.settle()
+    planner = planner_on(lines, rows, "&field=name:string&field=highway:string")
     planner.dock.framing.zoom_to(
-        QgsRectangle(501_300, 4_999_900, 501_700, 5_000_100), layer.crs(), 1
+        QgsRectangle(501_300, 4_999_900, 501_700, 5_000_100), planner.road_layer.crs(), 1
     )
     planner.dock.placing.tool.disk_radius = 400
     planner.use("Protect")
@@ -190,18 +195,12 @@ def test_a_disk_is_called_after_the_nearest_road_and_not_the_greatest(open_plann
 
 
 @pytest.mark.parametrize(("middle", "closed"), [([35], 2), ([], 1)])
-def test_a_far_carriageway_is_closed_if_a_motorway_lies_between(
-    open_planner, project, middle, closed
-):
+def test_a_far_carriageway_is_closed_if_a_motorway_lies_between(planner_on, middle, closed):
     lines = [
         f"LineString(500000 {5e6 + north}, 501000 {5e6 + north})" for north in (0, 70, *middle)
     ]
     names = [["Avenue"], ["Avenue"], ["Motorway"]]
-    layer = scratch("LineString", "EPSG:32630", lines, "&field=name:string", names)
-    planner = open_planner()
-    project.setCrs(project.addMapLayer(layer).crs())
-    planner.settle()
-    planner.dock.framing.zoom_to(layer.extent(), layer.crs(), 1.2)
+    planner = planner_on(lines, names)
     planner.use("Close")
     planner.desktop.click((500_500, 5e6))
     planner.rest()
@@ -215,3 +214,45 @@ def test_a_right_click_after_building_keeps_the_road(planner, desktop):
         desktop.click((end, 5_021_600))
     desktop.click((500_500, 5_021_600), button=Qt.MouseButton.RightButton)
     assert len(planner.scenario.active(Role.ADDED)) == 1
+
+
+def test_a_closure_that_leaves_the_cut_as_it_was_tells_of_the_longer_way(planner_on):
+    lines = {
+        "LineString(500000 5e6, 501000 5e6)": "West",
+        "LineString(501000 5e6, 502000 5e6)": "Middle",
+        "LineString(501000 5e6, 501000 5000500, 502000 5000500, 502000 5e6)": "Loop",
+        "LineString(502000 5e6, 503000 5e6)": "East",
+    }
+    planner = planner_on(lines, [*zip(lines.values())])
+    for end in (500_000, 503_000):
+        planner.desktop.click((end, 5e6))
+    assert planner.run() == "1"
+    planner.use("Close")
+    planner.desktop.click((501_500, 5e6))
+    assert planner.cut() == "1"
+    assert planner.verdict.change.text().endswith("shortest way goes from 3 km to 4 km.")
+
+
+def test_a_bridge_among_nameless_roads_is_called_after_one_nearby(planner_on):
+    lines = ["LineString(500400 5e6, 500600 5e6)", "LineString(500000 5000200, 501000 5000200)"]
+    rows = [["", "yes", "primary"], ["Avenue", "", "primary"]]
+    planner = planner_on(lines, rows, "&field=name:string&field=bridge:string&field=highway:string")
+    planner.use("Close")
+    planner.desktop.click((500_500, 5e6))
+    planner.rest()
+    assert planner.scenario.active(Role.CLOSED)[0].name == "Bridge near Avenue"
+
+
+def test_radii_that_were_not_set_suit_a_narrow_area_and_come_back(planner_on, project):
+    lines = [f"LineString({east} 4990000, {east} 5010000)" for east in (490_000, 500_000, 510_000)]
+    planner = planner_on(lines, [["Avenue"]] * 3)
+    strip = "Polygon((499000 4999700, 501000 4999700, 501000 5000300, 499000 5000300))"
+    project.addMapLayer(scratch("Polygon", "EPSG:32630", [strip])).setName("Strip")
+    planner.turn_to("isolation")
+    assert not planner.button("Source").isEnabled()
+    usual = planner.scenario.hole_radius
+    planner.choose_in_menu("Target", "Any way out of “Strip”")
+    assert "not tried" not in planner.ask() and planner.scenario.protection_radius < 70 < usual
+    planner.use("Target")
+    planner.desktop.click((500_000, 5_005_000))
+    assert planner.scenario.hole_radius == usual

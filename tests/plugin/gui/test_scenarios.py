@@ -59,7 +59,7 @@ def test_two_scenarios_are_compared(planner, tmp_path):
     assert not planner.is_on_map(first)
     planner.choose(planner.dock.compare.beside, "Also draw Hospital")
     assert planner.is_on_map(first) and planner.is_on_map(second)
-    assert len(planner.export_figure(tmp_path / "pair.svg", choice=1)) == 3
+    assert len(planner.export_figure(tmp_path / "pair.svg")) == 3
     planner.press(planner.dock.export.save_layers)
     planner.give_file(tmp_path / "layers.gpkg")
     assert QgsVectorLayer(str(tmp_path / "layers.gpkg")).featureCount() > 0

@@ -1,0 +1,106 @@
+"""Which road a place on the map means, and what it is called. Places are in the plane."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...solver import QueryError
+from ..common import lengths
+from ..common.features import Point
+from ..common.i18n import tr
+from .prepared import Roads
+
+_MOST_EDGES = 100  # that are asked for a name
+_WIDEST_MEDIAN = 50.0  # metres from one line of a divided road to the next
+_WIDEST_ROAD = 120.0  # metres, with a motorway down its middle
+_ON_IT = 0.5  # metres
+_PARALLEL = 0.5  # radians
+
+
+def name_near(roads: Roads, place: Point, radius: float) -> str:
+    """A bridge near the middle of a disk, or else the nearest road that has a name, or empty."""
+    distance = roads.network.snap(place).distance
+    if distance > radius:
+        return ""
+    near = _nearest_first(roads, place, max(radius / 2, distance))
+    on_bridges = near[roads.on_structure[near]][:_MOST_EDGES]
+    names = (roads.names_of(some) for some in (on_bridges, *near[:_MOST_EDGES, None]))
+    return next((some[0] for some in names if some), "")
+
+
+def name_along(roads: Roads, place: Point) -> str:
+    """Of the very road that a place lies on, or empty."""
+    return "".join(roads.names_of(_nearest_first(roads, place, _ON_IT)[:1])[:1])
+
+
+def road_at(roads: Roads, place: Point, reach: float) -> tuple[str, np.ndarray]:
+    """The name and the edges of the road within so many metres, between two junctions.
+
+    Of those that are about as near, a bridge or a tunnel is likeliest to be meant, and then a road
+    that has a name. A bridge is taken whole, and so is a divided road.
+    """
+    snap = roads.network.snap(place)
+    as_near = snap.distance + reach / 3
+    if structure := roads.structure_at(place, min(reach, as_near)):
+        return structure.name, structure.edges
+    if snap.distance > 2 * reach:
+        message = tr("The nearest road is {distance} away. Click on the road to close.")
+        raise QueryError(message.format(distance=lengths.measured(snap.distance)))
+    near = _nearest_first(roads, place, as_near).tolist()
+    edge = next((edge for edge in near if roads.names_of([edge])), snap.edge)
+    edges = _stretch(roads, edge)
+    for twin in _beside(roads, edge, snap.point):
+        edges = np.union1d(edges, _stretch(roads, twin))
+    return _name_of_stretch(roads, edges), edges
+
+
+def _nearest_first(roads: Roads, place: Point, reach: float) -> np.ndarray:
+    """The edges within so many metres."""
+    reach *= 1 + 1e-9
+    sides = (roads.joined.xy - place > reach) @ [1, 2] + (place - roads.joined.xy > reach) @ [4, 8]
+    near = np.flatnonzero(np.bitwise_and(*sides[roads.joined.edges.T]) == 0)  # not wholly aside
+    distances = roads.distances(place, near)
+    return near[np.argsort(distances, kind="stable")[: np.count_nonzero(distances <= reach)]]
+
+
+def _name_of_stretch(roads: Roads, edges: np.ndarray) -> str:
+    """A ramp that has no name must not be taken for the road beside it."""
+    if own := roads.names_of(edges):
+        return own[0]
+    touching = np.isin(roads.joined.edges, roads.joined.edges[edges]).any(axis=1)
+    others = roads.names_of(np.flatnonzero(touching))
+    return tr("Unnamed road off {road}").format(road=others[0]) if others else tr("Unnamed road")
+
+
+def _beside(roads: Roads, edge: int, point: Point) -> list[int]:
+    """The other carriageways: edges of the same name that run past the point as this one does."""
+    starts, ends = (roads.joined.xy @ [1, 1j])[roads.joined.edges.T]
+    with np.errstate(all="ignore"):
+        seen = (complex(*point) - starts) / (ends - starts)  # along each edge, and across it
+        turn = np.angle(((ends - starts) / (ends - starts)[edge]) ** 2) / 2
+        aside = abs(seen.imag * (ends - starts))
+        is_near = (seen.real >= 0) & (seen.real <= 1) & (aside <= _WIDEST_ROAD)
+    lines = np.flatnonzero(is_near & (abs(turn) < _PARALLEL))
+    lines = lines[np.argsort(aside[lines])]
+    is_across_a_gap = np.cumsum(np.diff(aside[lines], prepend=0) > _WIDEST_MEDIAN) > 0
+    parallel = lines[~is_across_a_gap].tolist()
+    names = {other: " ".join(roads.names_of([other])).casefold() for other in [edge, *parallel]}
+    own = names[edge]  # one side may have it in full, and the other without a title
+    return [
+        i
+        for i, name in names.items()
+        if own and name and (f" {own}".endswith(f" {name}") or name.endswith(f" {own}"))
+    ]
+
+
+def _stretch(roads: Roads, edge: int) -> np.ndarray:
+    """The edges of one line that follow on from this one with no junction between."""
+    edges, lines = roads.joined.edges, roads.joined.line_of_edge
+    is_plain = np.bincount(edges.ravel()) == 2
+    own, taken = np.flatnonzero(lines == lines[edge]), np.array([edge])
+    while True:
+        nodes = edges[taken].ravel()
+        grown = np.union1d(taken, own[np.isin(edges[own], nodes[is_plain[nodes]]).any(axis=1)])
+        if len(grown) == len(taken):
+            return taken
+        taken = grown
