@@ -338,8 +338,8 @@ def _passed_over(inquiry: Inquiry, listed: list[Work], found: solver.Plan) -> li
         rows[shape.constGet().dimension()].append((shape, (work.name, float(work.cost))))
     columns = {"name" if len(rest) <= _MOST_LABELLED else "work": str, "cost": float}
     kinds = (
-        ("MultiLineString", rows[1], "other_works", tr("Road not chosen")),
-        ("MultiPolygon", rows[2], "other_work_areas", tr("Area not chosen")),
+        ("MultiLineString", rows[1], "other_works", tr("Work not chosen (road)")),
+        ("MultiPolygon", rows[2], "other_work_areas", tr("Work not chosen (area)")),
     )
     return [
         inquiry.table(Look.PLAIN, kind, columns, some, name, title)

@@ -58,7 +58,7 @@ def _other_works(finding: Finding) -> str:
     numbers = finding.numbers
     lesser = tr("They may still help against lesser disasters.") * bool(numbers["unit"])
     if _is_futile(finding):
-        shown = tr("The map is of today. Its numbered disasters would do as much with all works.")
+        shown = tr("The map is as today. Even with all the works, its numbered disasters remain.")
         return sentences.joined(lesser, shown) if numbers["BEFORE"] else ""
     is_left = finding.question["budget"] - numbers["COST"] >= numbers.get("cheapest", 1)
     if not (finding.proven and is_left and 0 < len(numbers["works"]) < numbers["count"]):

@@ -23,12 +23,12 @@ from qgis.core import (
     QgsSimpleLineCallout,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QPointF, Qt
-from qgis.PyQt.QtGui import QImage, QPainter, QPen, QTransform
+from qgis.PyQt.QtCore import QPointF
+from qgis.PyQt.QtGui import QTransform
 from scipy import ndimage
 
 from ...solver.internal import Progress
-from ..common import compat
+from ..common import compat, geometries
 from ..layers import Look, Table, look_of, palette
 from ..layers.styles import style_of
 from ..layers.symbols import line, stroke
@@ -278,19 +278,4 @@ class _LabelGrid:
         self, shapes: Iterable[QgsGeometry], width: float, is_filled: bool = False
     ) -> np.ndarray:
         """The cells that a pen of this width covers."""
-        image = QImage(*self._size, QImage.Format.Format_RGB32)
-        image.fill(Qt.GlobalColor.black)
-        painter, pen = QPainter(image), QPen(Qt.GlobalColor.white, width / _CELL)
-        pen.setCapStyle(Qt.PenCapStyle.RoundCap)
-        painter.setPen(pen)
-        painter.setBrush(Qt.GlobalColor.white if is_filled else Qt.GlobalColor.transparent)
-        for shape in map(QgsGeometry, shapes):
-            shape.transform(self._to_cells)
-            if shape.constGet().dimension():
-                shape.draw(painter)
-            else:
-                for vertex in shape.vertices():
-                    painter.drawPoint(vertex.toQPointF())
-        painter.end()
-        pixels = np.frombuffer(image.constBits().asstring(image.sizeInBytes()), np.uint8)
-        return pixels[1::4].reshape(self._size[::-1]) > 0
+        return geometries.covered(shapes, self._to_cells, self._size, width / _CELL, is_filled)

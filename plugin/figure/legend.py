@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import textwrap
 from collections.abc import Sequence
 
@@ -96,13 +97,14 @@ def _add_column(sheet: Sheet, signs: Sequence[Sign], room: Box) -> QgsLayoutItem
 
 
 def _wrapped(sheet: Sheet, text: str, width: float) -> str:
-    """A user's name starts a line of its own rather than being broken, if it then fits."""
+    """A user's name, or a remark, starts a line rather than being broken, if it then fits."""
     full = sheet.measure(text, BODY)[0]
     if full <= width:
         return text
-    kind, colon, rest = text.partition(": ")
-    if colon and sheet.measure(rest, BODY)[0] <= width:
-        return f"{kind}:\n{rest}"
+    parts = re.split(r"(?<=:) ", text, maxsplit=1)
+    for lines in (parts, [*re.split(r" (?=\()", parts[0], maxsplit=1), *parts[1:]]):
+        if all(sheet.measure(line, BODY)[0] <= width for line in lines):
+            return "\n".join(lines)
     for letters in range(int(len(text) * width / full) + 2, 1, -1):
         wrapped = "\n".join(textwrap.wrap(unbroken(text), letters, max_lines=5, placeholder="…"))
         if sheet.measure(wrapped, BODY)[0] <= width:

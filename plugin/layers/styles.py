@@ -78,10 +78,11 @@ def _ends(table: Table, beside: bool) -> Style:
 
 def _end_areas(table: Table, beside: bool) -> Style:
     ink = palette.INK
+    limit = area(wash(palette.BOUNDARY, 0.08), stroke(palette.BOUNDARY, 0.45, "3;0.8;0.5;0.8"))
     signs = {
         "source": (tr("Source area"), area(wash(ink, 0.14), _casing(), stroke(ink, 0.5))),
         "target": (tr("Target area"), area(wash(ink, 0.05), _casing(), stroke(ink, 0.5, "3;0.8"))),
-        "outside": (tr("Any way out: past this line"), area(stroke(ink, 0.45, "3;0.8;0.5;0.8"))),
+        "outside": (tr("Any way out: past this line"), limit),
     }
     rules = by_value(table, "role", signs)
     if "name" not in table.fields.names():
@@ -116,7 +117,7 @@ def _disasters(text: str, number: str, table: Table, beside: bool) -> Style:
         centre.setRenderingPass(1)
     if "label" in table.fields.names():
         # A wide label would have to stand far off, or run off the screen.
-        name += " || coalesce('\\n' || nullif(replace(\"label\", ' (', '\\n('), ''), '')"
+        name += " || coalesce(': ' || nullif(replace(\"label\", ' (', '\\n('), ''), '')"
     if "roads" in table.fields.names():
         last = int(len(table.rows) <= 2 and number == "hole")
         first = f"array_slice(string_to_array(\"roads\", ', '), 0, {last})"

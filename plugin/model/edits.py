@@ -12,7 +12,7 @@ from qgis.core import QgsGeometry
 
 from ...solver import LimitError
 from ..common.i18n import tr
-from .ruler import metres_between
+from .ruler import metres_between, width_of
 from .scenario import ENDS, TARGETS, Item, Role, Scenario
 from .setting import RADIUS
 
@@ -116,12 +116,8 @@ def fitted(scenario: Scenario, distance: float, free: Collection[str] = RADII) -
 
 def fitted_inside(scenario: Scenario) -> Scenario:
     """With smaller radii, if the protection along the boundary would cover much of the area."""
-    parts = [item.geometry().makeValid().buffer(0, 1) for item in scenario.active(Role.OUTSIDE)]
-    area = QgsGeometry.unaryUnion(parts)
-    if not area.area():
-        return scenario
-    (x, y), step = area.boundingBox().center(), area.area() / area.length() / math.sqrt(2)
-    width = metres_between(scenario.reference_system(), (x, y), (x + step, y + step))
+    parts = [item.geometry() for item in scenario.active(Role.OUTSIDE)]
+    width = width_of(scenario.reference_system(), parts) if parts else None
     if not width or scenario.protection_radius <= MUCH_OF_AREA * width:
         return scenario
     hole, protection = radii_inside(scenario, width)
@@ -130,8 +126,9 @@ def fitted_inside(scenario: Scenario) -> Scenario:
 
 def radii_inside(scenario: Scenario, width: float) -> tuple[float, float]:
     """Radii that leave most of an area open to disasters. `width` is its size over its outline."""
-    share = _LITTLE_OF_AREA * width / scenario.protection_radius
-    hole = max(float(f"{share * scenario.hole_radius:.1g}"), RADIUS[0])
+    most = _LITTLE_OF_AREA * width * scenario.hole_radius / scenario.protection_radius
+    step = 10.0 ** math.floor(math.log10(max(most, RADIUS[0])))
+    hole = max(round(most // step * step, 2), RADIUS[0])
     return hole, round(hole * scenario.protection_radius / scenario.hole_radius, 2)
 
 

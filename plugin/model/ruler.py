@@ -15,7 +15,9 @@ from qgis.core import (
     QgsPointXY,
     QgsProject,
 )
+from qgis.PyQt.QtGui import QTransform
 
+from ..common import geometries
 from ..common.crs import Crs, in_degrees, metres_per_unit, site_unit
 from .scenario import Point
 
@@ -27,6 +29,7 @@ _CACHED_RINGS = 4096  # so that a drag redraws only the disk that moves
 _LONGEST_OUTLINE = 400_000  # characters of WKT, or about 10,000 vertices
 _NOTICEABLE_TURN = math.radians(12)
 _NOTICEABLE_STRETCH = 1.15
+_PICTURE = 1500  # pixels each way
 _UTM_LATITUDE = 80  # beyond it there are no zones
 
 
@@ -125,6 +128,27 @@ class Ruler:
 
 def metres_between(crs: Crs, first: Point, second: Point) -> float | None:
     return Ruler(crs, crs).metres_between(first, second) if crs.isValid() else None
+
+
+def width_of(crs: Crs, areas: list[QgsGeometry]) -> float | None:
+    """About the size of their union over the length of its outline, in metres.
+
+    It is measured on a picture, since the union of a flood map can take seconds.
+    """
+    box = QgsGeometry.collectGeometry(areas).boundingBox()
+    x, y = box.center()
+    across = metres_between(crs, (x, y), (box.xMaximum(), y))
+    along = metres_between(crs, (x, y), (x, box.yMaximum()))
+    if not (across and along):
+        return None
+    pixel = 2 * math.sqrt(across * along) / _PICTURE
+    width, height = (min(max(2 * half / pixel, 1), 8 * _PICTURE) for half in (across, along))
+    to_pixels = QTransform.fromScale(width / box.width(), height / box.height())
+    to_pixels.translate(-box.xMinimum(), -box.yMinimum())
+    size = math.ceil(width), math.ceil(height)
+    inside = np.pad(geometries.covered(areas, to_pixels, size, 1, is_filled=True), 1)
+    steps = np.count_nonzero(np.diff(inside, axis=0)) + np.count_nonzero(np.diff(inside, axis=1))
+    return pixel * np.count_nonzero(inside) / (steps * math.pi / 4) if steps else None
 
 
 def _transformed(transform: QgsCoordinateTransform, point: QgsPointXY) -> QgsPointXY | None:

@@ -104,7 +104,7 @@ def _nearby_names(
     joined: Joined, ways: Ways, feature_of_edge: np.ndarray
 ) -> Callable[[np.ndarray], str]:
     """What gives the name of the road nearest to a point, if one is near."""
-    named = np.flatnonzero(np.array([*map(bool, ways.names)])[feature_of_edge])
+    named = np.flatnonzero(ways.names.map(bool)[feature_of_edge])
     index = cache(lambda: cKDTree(joined.xy[joined.edges[named]].mean(axis=1), balanced_tree=False))
 
     def name_near(point: np.ndarray) -> str:

@@ -80,7 +80,7 @@ def credited(project, layer, rights):
 
 def test_every_sign_is_named_on_the_map_and_in_the_legend(roads, tmp_path):
     lines = printed(figure_of(answer() + other_looks(), roads), tmp_path)
-    labels = {"Source", "Disaster 2", "Bridge 2", "9 homes", "Dyke", "Uphill", "Hamlet"}
+    labels = {"Source", "Disaster 2", "Bridge 2", "Disaster 1: 9 homes", "Dyke", "Uphill", "Hamlet"}
     labels |= {"Old Bridge", "New Bridge", "Tunnel", "Levee", "High Street", "Suggestion 1", "Toy"}
     legend = {"Closed road: Old Bridge", "New road: New Bridge", "Source area"}
     assert "Hazard zone (disasters are centred only here)" in " ".join(lines)

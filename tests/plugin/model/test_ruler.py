@@ -1,7 +1,8 @@
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem as Crs
+from qgis.core import QgsGeometry, QgsRectangle
 
-from holecut.plugin.model.ruler import Ruler
+from holecut.plugin.model.ruler import Ruler, width_of
 
 DEGREES = Crs("EPSG:4326")
 
@@ -55,3 +56,13 @@ def test_a_skewed_canvas_gets_a_better_crs(canvas, place, better):
 def test_a_site_grid_is_measured_in_its_own_unit(unit, metres):
     grid = Crs(f'WKT:LOCAL_CS["Works",UNIT["{unit}",{metres}]]')
     assert Ruler(grid, grid).metres_between((0, 0), (0, 1000)) == pytest.approx(1000 * metres)
+
+
+def test_the_width_of_areas_is_that_of_their_union():
+    disk = QgsGeometry.fromWkt("Point(500000 5000000)").buffer(1000, 30)
+    halves = [
+        disk.intersection(QgsGeometry.fromRect(QgsRectangle(west, 0, west + 1000, 6e6)))
+        for west in (499_000, 500_000)
+    ]
+    for areas in ([disk], halves, [disk, *halves]):
+        assert width_of(Crs("EPSG:32630"), areas) == pytest.approx(500, rel=0.02)
