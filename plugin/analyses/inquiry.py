@@ -14,6 +14,7 @@ from qgis.core import QgsFeature, QgsGeometry, QgsLineString, QgsPointXY, QgsPol
 from ...solver import Network, QueryError
 from ...solver.internal import (
     Progress,
+    alongside,
     edited_quietly,
     edits_of,
     outside,
@@ -32,6 +33,8 @@ from .analysis import Finding, Naming, Question, Remedy, label_of, names_in
 T = TypeVar("T")
 
 _SLIVER = 1.0  # metres
+_DRAWN_BESIDE = 10.0  # metres by which a line may miss the road that it means
+_ON_ROADS = 0.8  # of a line's length
 # Metres. One of several points that is farther off would snap to the map's edge, and count as a
 # place that can be reached there.
 _FAR_POINT = 1000.0
@@ -178,6 +181,33 @@ class Inquiry:
         at = geometry.asPoint()
         return (at.x(), at.y(), item.radius) if item.role is Role.PROTECTED else (at.x(), at.y())
 
+    def ground(self, item: Item | int) -> Any:
+        """A protected item as the solver takes it. A line brings the roads along it."""
+        given = self.argument(item)
+        if self.dimension(item) != 1 or not len(segments := self._alongside(item).segments):
+            return given
+        roads = {"type": "MultiLineString", "coordinates": segments.tolist()}
+        return {"type": "GeometryCollection", "geometries": [given, roads]}
+
+    def doubt_of_line(self, item: Item | int) -> str:
+        """What its user must know of a protected line that does not lie on a road."""
+        if self.dimension(item) != 1:
+            return ""
+        found = self._alongside(item)
+        if found.share < _ON_ROADS:
+            text = tr(
+                "Much of the line has no road within {reach}, and protects none there. To protect "
+                "a road, draw along it, or use an area."
+            )
+        else:
+            text = tr("The line lies up to {reach} beside a road, which is protected with it.")
+        is_news = found.share < _ON_ROADS or found.offset > _SLIVER
+        return text.format(reach=lengths.given(_DRAWN_BESIDE)) if is_news else ""
+
+    def _alongside(self, item: Item | int) -> Any:
+        network, line = self.roads.network, self.argument(item)
+        return self.of_item("alongside", item, lambda _: alongside(network, line, _DRAWN_BESIDE))
+
     @cached_property
     def network(self) -> Network:
         """With the scenario's roads closed and built."""
@@ -294,7 +324,7 @@ class Inquiry:
         """The keyword arguments that all of the solver's analyses take."""
         return {
             "protection_radius": self.scenario.protection_radius,
-            "protected": [self.argument(i) for i in self.indices(Role.PROTECTED)],
+            "protected": [self.ground(i) for i in self.indices(Role.PROTECTED)],
             "hazard": [self.argument(i) for i in self.indices(Role.HAZARD)] or None,
             "shape": self.scenario.outline,
             "time_budget": self.scenario.time_budget,
@@ -371,7 +401,7 @@ class Inquiry:
             return basis
         lines = geometries.segments(segments.reshape(-1, 2))
         length = QgsGeometry.unaryUnion([lines]).length()  # each road once
-        closed = tr("With all carriageways, {length} of road is closed.")
+        closed = tr("{length} of road is closed, counting each carriageway.")
         return f"{basis} {closed.format(length=lengths.measured(length))}"
 
     def finding(self, *content: Table, **more: Any) -> Finding:

@@ -74,6 +74,8 @@ def doubt_scene(inquiry: Inquiry) -> None:
                     texts = _snap_doubts(inquiry, index, math.inf)
                     inquiry.faults += ((index, text) for text in texts)
     _doubt_disks(inquiry, hole_radius)
+    doubts = ((index, inquiry.doubt_of_line(index)) for index in inquiry.indices(Role.PROTECTED))
+    inquiry.faults += (doubt for doubt in doubts if doubt[1])
     _doubt_edits(inquiry)
     if inquiry.indices(Role.OUTSIDE):
         inquiry.remedies += inquiry.kept("clipped", lambda: _clipped(inquiry), Role.OUTSIDE)

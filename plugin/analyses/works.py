@@ -16,6 +16,7 @@ from ..common.i18n import tr
 from ..model.scenario import Item, Role
 from ..model.setting import RADIUS, Kind, Setting
 from ..road_layer import name_of
+from . import sentences
 from .inquiry import Inquiry
 from .population import leave_out
 
@@ -101,8 +102,9 @@ class Work:
         return self.items[0].role is Role.ADDED
 
     def option(self, inquiry: Inquiry) -> Protect | Build:
-        parts = [inquiry.argument(item) for item in self.items]
-        return Build(parts[0], self.cost) if self.is_built else Protect(parts, self.cost)
+        if self.is_built:
+            return Build(inquiry.argument(self.items[0]), self.cost)
+        return Protect([inquiry.ground(item) for item in self.items], self.cost)
 
 
 def lists_of(inquiry: Inquiry) -> list[str]:
@@ -179,6 +181,11 @@ def _listed(inquiry: Inquiry, input_name: str) -> list[Work]:
         message = tr("No work in “{layer}” can be used. {name}: {why}")
         raise QueryError(message.format(layer=layer.name, name=faults[0][0], why=faults[0][1]))
     leave_out(inquiry, faults)
+    doubts: dict[str, list[str]] = {}
+    for item in (item for work in works if not work.is_built for item in work.items):
+        doubts.setdefault(inquiry.doubt_of_line(item), []).append(item.name)
+    for text in filter(None, doubts):
+        inquiry.warn(f"{sentences.few(doubts[text])}: {text}")
     return works
 
 

@@ -1,10 +1,10 @@
-"""Close roads and build roads."""
+"""Close roads and build roads, and find those that a line is drawn along."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sized
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ..base import polygons
 from ..base.arrays import NO_INDICES, Array, distinct, distinct_edges, ranges, run_starts
 from ..base.errors import NetworkError, QueryError
 from ..base.geometry import NO_POINTS, between, cross, dot, norm, unit
+from ..base.tolerances import MICROMETRE
 from .edge_list import EdgeList, Revision
 from .geojson import Contents, items_of, read_item
 from .prepared import AddedRoad, Edits, Prepared
@@ -50,6 +51,38 @@ def edited(network: Prepared, closed: Any, added: Any) -> Prepared:
 def edits_of(network: Any) -> Edits:
     """What the call of `Network.edited` that made this network closed and built."""
     return network._prepared.edits
+
+
+class Alongside(NamedTuple):
+    """The roads that run along a line."""
+
+    segments: Array  # (k, 2, 2) those that do not lie exactly on it
+    offset: float  # the farthest that any lies from it
+    share: float  # of its length, about, that has a road beside it
+
+
+def alongside(network: Any, line: Any, reach: float) -> Alongside:
+    """A hole can graze a road from one side and miss a protected line a hair to the other."""
+    prepared = network._prepared
+    (item,) = _read(prepared, [line], "protected", ("line",))
+    starts = np.concatenate([points[:-1] for points in item.lines])
+    ends = np.concatenate([points[1:] for points in item.lines])
+    starts, ends = starts[starts != ends], ends[starts != ends]
+    segment, edge, low, high, offset = _along(prepared, starts, ends, reach)
+    a, b = prepared.roads.segments(edge)
+    length = norm(ends - starts)
+    covered = np.bincount(segment, (high - low) * norm(b - a), len(starts))
+    share = float(np.minimum(covered, length).sum() / length.sum()) if len(length) else 0.0
+    # Where the line bends, the stretches of one edge leave gaps, in which a hole could touch it.
+    edges, row = np.unique(edge, return_inverse=True)
+    first, last, aside = np.ones(len(edges)), np.zeros(len(edges)), np.zeros(len(edges))
+    np.minimum.at(first, row, low)
+    np.maximum.at(last, row, high)
+    np.maximum.at(aside, row, offset)
+    a, b = prepared.roads.segments(edges)
+    points = between(a, b, np.array([first, last])).T[aside > MICROMETRE]
+    segments = prepared.coordinates.points_out(points.ravel()).reshape(-1, 2, 2)
+    return Alongside(segments, float(aside.max(initial=0)), share)
 
 
 def doubts_of_edits(network: Prepared) -> list[str]:
@@ -114,7 +147,8 @@ def _closed(network: Prepared, items: list[Contents]) -> tuple[Revision, list[Ar
     owner = np.repeat([number for number, _ in lines], [len(line) - 1 for _, line in lines])
     starts = np.concatenate([NO_POINTS, *(line[:-1] for _, line in lines)])
     ends = np.concatenate([NO_POINTS, *(line[1:] for _, line in lines)])
-    segment, edge, low, high = _along(network, starts, ends)
+    beside = _BESIDE * _typical_length(network) + network.tolerance
+    segment, edge, low, high, _ = _along(network, starts, ends, beside)
     areas = [area for item in items for area in item.areas]
     area = polygons.union(areas) if areas else None
     _, crossed, share = network.roads.crossings(*polygons.sides(area))
@@ -160,9 +194,11 @@ def _within(roads: EdgeList, area: Any) -> Array:
     return rows[polygons.contains(area, between(*roads.segments(rows), np.array(0.5)))]
 
 
-def _along(network: Prepared, starts: Array, ends: Array) -> tuple[Array, Array, Array, Array]:
-    """The stretches of road along some segments: the segment, the edge, and two shares of it."""
-    roads, beside = _with_closed(network), _BESIDE * _typical_length(network) + network.tolerance
+def _along(network: Prepared, starts: Array, ends: Array, beside: float) -> tuple[Array, ...]:
+    """The stretches of road along some segments: the segment, the edge, two shares of that, and
+    how far aside they lie.
+    """
+    roads = _with_closed(network)
     segment, edge = roads.near(starts, ends, beside)
     heading, length = unit(ends - starts)[segment], norm(ends - starts)[segment]
     a, b = (points - starts[segment] for points in roads.segments(edge))
@@ -182,7 +218,7 @@ def _along(network: Prepared, starts: Array, ends: Array) -> tuple[Array, Array,
     rows = rows[~_outdone(segment[rows], span[:, rows], offset[rows] - beside / 1000)]
     rows = rows[edge[rows] < len(network.roads)]
     low, high = np.where(low < sliver, 0, low), np.where(high > 1 - sliver, 1, high)
-    return segment[rows], edge[rows], low[rows], high[rows]
+    return segment[rows], edge[rows], low[rows], high[rows], offset[rows]
 
 
 def _with_closed(network: Prepared) -> EdgeList:

@@ -194,3 +194,18 @@ def test_a_disaster_names_a_new_road_as_it_is_called_now(block):
     assert "Bypass" in found.table("holes").column("roads")
     assert "Ring Road" in [entry.text for entry in renamed.entries()]
     assert "Bypass" not in str([[table.rows for table in renamed.tables], renamed.figure().notes])
+
+
+@pytest.mark.parametrize(
+    ("norths", "is_safe", "doubt"),
+    [
+        ((0, 0, 0), True, ""),  # the road has no vertex in the middle, and there runs 17 cm aside
+        ((3, 6, -2), True, "beside a road, which is protected with it"),
+        ((40, 40, 40), False, "has no road within 10 m"),
+    ],
+)
+def test_a_protected_line_protects_the_road_that_it_is_drawn_along(block, norths, is_safe, doubt):
+    points = (f"{east} {60 + north / 111_400}" for east, north in zip((0, 0.02, 0.04), norths))
+    found = block.solve(Item(Role.PROTECTED, f"LineString({', '.join(points)})"))
+    assert (found.numbers["MIN_CUT"] is None) == is_safe
+    assert [doubt in text for text in found.warnings] == [True] * bool(doubt)
