@@ -252,11 +252,14 @@ def _finding(
     columns = {"cost": float, "value": float, "works": str, "proven": bool}
     boxes = [extent_of([_shape(inquiry, w).boundingBox() for w in some]) for some in steps[1:]]
     with_all = None if found.with_all is None else _bounds(found.with_all)
+    is_futile = with_all and with_all[1] == first.value
+    if is_futile and isinstance(found.with_all, solver.Solution):
+        _doubt_ring(inquiry, found.with_all)
     return inquiry.finding(
         *_chosen(inquiry, chosen, found),
         *([] if facts["own"] else _passed_over(inquiry, listed, found)),
         inquiry.table(Look.PLAIN, "NoGeometry", columns, budgets, _BUDGETS, tr("Smaller budgets")),
-        *([_untouched(inquiry, found.with_all)] if with_all and with_all[1] == first.value else []),
+        *([_untouched(inquiry, found.with_all)] if is_futile else []),
         *([] if cuts else scene(inquiry)),
         numbers={
             "CHOSEN": ", ".join(work.name for work in chosen),
@@ -279,6 +282,20 @@ def _finding(
         },
         cuts=cuts,
     )
+
+
+def _doubt_ring(inquiry: Inquiry, cut: solver.Solution) -> None:
+    """No work on the way helps while the few streets that leave an end's protection are as weak."""
+    hole, protection = inquiry.scenario.hole_radius, inquiry.scenario.protection_radius
+    if not len(cut.holes) or math.dist(cut.source, cut.target) <= 4 * protection:
+        return
+    for end, name in ((cut.source, tr("the source")), (cut.target, tr("the target"))):
+        if all(math.dist(end, centre) <= protection + 2 * hole for centre in cut.holes):
+            text = tr(
+                "These disasters lie close round {end}, so works farther off gain nothing. A "
+                "larger protection radius would test those."
+            )
+            inquiry.remedies.append(Remedy.of_radii(text.format(end=name), hole, 2 * protection))
 
 
 def _bounds(answer: Any) -> tuple[float, float]:
@@ -331,7 +348,9 @@ def _chosen(inquiry: Inquiry, chosen: list[Work], found: solver.Plan) -> list[Ta
 
 def _passed_over(inquiry: Inquiry, listed: list[Work], found: solver.Plan) -> list[Table]:
     """The rest of the user's lists, so that a reader sees what else was weighed."""
+    done = {(item.role, item.name) for item in inquiry.scenario.items}
     rest = [work for index, work in enumerate(listed) if index not in found.chosen]
+    rest = [work for work in rest if (work.items[0].role, work.name) not in done]
     rows: dict[int, list[Any]] = {1: [], 2: []}
     for work in rest:
         shape = _shape(inquiry, work)

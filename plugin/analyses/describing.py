@@ -138,7 +138,7 @@ def _doubt_closures(inquiry: Inquiry, solution: solver.Solution) -> None:
                 at = routes.nearestPoint(sign).asPoint()
                 name = name_along(inquiry.roads, (at.x(), at.y()))
                 text = tr("A route passes close by it, on another road that is still open.")
-                if name and name in inquiry.scenario.items[index].name:
+                if name and any(name in inquiry.scenario.items[i].name for i in closed):
                     text = tr("A route passes close by it, on a part of {road} that is still open.")
                 elif name:
                     text = tr("A route passes close by it, on {road}, which is still open.")

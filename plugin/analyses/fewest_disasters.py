@@ -167,18 +167,22 @@ def comparison_figure(before: Finding, after: Finding) -> Figure:
             tr("Before: {name}").format(name=first),
             tr("After: {name}").format(name=second),
         ]
-    gone = _works_beyond(before.scenario, after.scenario)
+    gone = _works(before.scenario, after.scenario)
+    new = _works(after.scenario, before.scenario)
+    shared = _works(after.scenario, before.scenario, is_shared=True)
     frames = {each.scenario.without(*WORKS).nameless() for each in (before, after)}
     differences = (
-        *_works_beyond(after.scenario, before.scenario),
+        *new,
         *(tr("Only before: {works}").format(works=works) for works in gone),
+        *(tr("In both: {works}").format(works=works) for works in shared),
         tr("The two also differ in their ends, zones or settings.") if len(frames) > 1 else "",
     )
     change = tr("Disasters needed, {change}").format(change=_describe_change(before, after))
+    doubts = (text for each in (after, before) for text in sentences.closure_doubts(each))
     return Figure(
         kind=tr("Before and after"),
         title=_title(after.scenario if first == second else replace(after.scenario, name="")),
-        subtitle=sentences.joined(*differences, change),
+        subtitle=sentences.joined(*differences, change, *dict.fromkeys(doubts)),
         credit="; ".join(dict.fromkeys(filter(None, (before.credit, after.credit)))),
         panels=tuple(
             Panel(each.tables, heading, each.sentence, sentences.joined(*_notes(each)))
@@ -187,10 +191,10 @@ def comparison_figure(before: Finding, after: Finding) -> Figure:
     )
 
 
-def _works_beyond(scenario: Scenario, other: Scenario) -> list[str]:
-    """A sentence for each kind."""
+def _works(scenario: Scenario, other: Scenario, is_shared: bool = False) -> list[str]:
+    """A sentence for each kind of its works that the other lacks, or has too."""
     shared = {item.nameless for item in other.active(*WORKS)}
-    own = [item for item in scenario.active(*WORKS) if item.nameless not in shared]
+    own = [item for item in scenario.active(*WORKS) if (item.nameless in shared) == is_shared]
     kinds = (tuple(item for item in own if item.role is role) for role in WORKS)
     return [sentences.what_ifs(replace(scenario, items=items)) for items in kinds if items]
 

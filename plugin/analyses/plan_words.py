@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from ..common import lengths
 from ..common.i18n import tr
 from ..layers import Table
-from ..model.scenario import TARGETS
+from ..model.scenario import TARGETS, Role
 from . import sentences
 from .analysis import Finding
 from .population import amount
@@ -34,6 +34,13 @@ def state(finding: Finding, bounds: Sequence[Sequence[float | None]]) -> str:
 
 def sentence(finding: Finding, more: str) -> str:
     """`more` tells of the worst disaster what its number does not."""
+    done = dict.fromkeys(item.name for item in finding.scenario.active(Role.PROTECTED, Role.ADDED))
+    text = tr("Taken as done already: {works}.") if done else ""
+    names = [name or tr("unnamed works") for name in done]
+    return sentences.joined(text.format(works=sentences.few(names)), _advice(finding, more))
+
+
+def _advice(finding: Finding, more: str) -> str:
     numbers = finding.numbers
     if not numbers["works"]:
         now = state(finding, numbers["bounds"][:1])
@@ -58,7 +65,7 @@ def _other_works(finding: Finding) -> str:
     numbers = finding.numbers
     lesser = tr("They may still help against lesser disasters.") * bool(numbers["unit"])
     if _is_futile(finding):
-        shown = tr("The map is as today. Even with all the works, its numbered disasters remain.")
+        shown = tr("The map is without these works. Its numbered disasters escape them all.")
         return sentences.joined(lesser, shown) if numbers["BEFORE"] else ""
     is_left = finding.question["budget"] - numbers["COST"] >= numbers.get("cheapest", 1)
     if not (finding.proven and is_left and 0 < len(numbers["works"]) < numbers["count"]):
@@ -138,6 +145,8 @@ def _no_gain(finding: Finding) -> str:
         text = tr("Nothing among {works} helps, not even all together.")
         if numbers["unit"]:
             text = tr("Nothing among {works} lowers the worst case, not even all together.")
+        if finding.scenario.active(Role.PROTECTED, Role.ADDED):
+            text = tr("Beyond that, nothing among {works} gains more, not even all together.")
     elif numbers["priced"] and numbers.get("cheapest", 0) > finding.question["budget"]:
         text = tr(
             "The cheapest work costs {cheapest}, which is over the budget. Raise the budget, or "

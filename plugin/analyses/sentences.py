@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..common import lengths
@@ -161,6 +162,7 @@ def figure_of(finding: Finding, kind: str, *notes: str, **more: Any) -> Figure:
     """A map of the finding, under its question and over its sentence, unless `more` differs."""
     usual = {
         "title": title(finding.question.analysis.asks, finding.scenario),
+        "subtitle": joined(what_ifs(finding.scenario), *closure_doubts(finding)),
         "lead": finding.sentence,
         "panels": (Panel(finding.tables),),
     }
@@ -178,7 +180,7 @@ def where(roads: Sequence[Sequence[str]]) -> str:
 
 
 def conditions(finding: Finding) -> str:
-    """What was asked, but for the size of a disaster, so that a figure can be read by itself."""
+    """What was asked, but for what the lead and the subtitle say, so that a figure stands alone."""
     scenario = finding.scenario
     ends = tr("No disaster is centred within {radius} of {first} or {second}.")
     first = tr("a source") if len(scenario.active(Role.SOURCE)) > 1 else tr("the source")
@@ -198,16 +200,23 @@ def conditions(finding: Finding) -> str:
         ends.format(radius=lengths.given(scenario.protection_radius), first=first, second=second),
         inset.format(inset=lengths.given(scenario.inset)) if is_drawn_in else "",
         hazard if scenario.active(Role.HAZARD) else "",
-        what_ifs(scenario),
         _doubts(finding),
         tr("Roads: {basis}").format(basis=finding.basis) if finding.basis else "",
     )
+
+
+def closure_doubts(finding: Finding) -> list[str]:
+    """They stand beside the closures' names, which alone promise more than was closed."""
+    items = finding.scenario.items
+    faults = tuple(fault for fault in finding.faults if items[fault[0]].role is Role.CLOSED)
+    return replace(finding, remedies=(), faults=faults).warnings[:_MOST_DOUBTS]
 
 
 def _doubts(finding: Finding) -> str:
     """The reader of a figure has not seen the dock's warnings."""
     clipped = tr("The roads seem to be clipped at the boundary, so ways out may be missing.")
     texts = [clipped if "inset" in doubt.settings else doubt.text for doubt in finding.doubts]
+    texts = [text for text in texts if text not in closure_doubts(finding)]
     more = tr("Further warnings: {count}.").format(count=len(texts) - _MOST_DOUBTS)
     return joined(*texts[:_MOST_DOUBTS], more if len(texts) > _MOST_DOUBTS else "")
 

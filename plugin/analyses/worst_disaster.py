@@ -241,7 +241,7 @@ def not_counted(finding: Finding) -> str:
     text = tr("Nearer than that, the listed disasters cut off a further {amount}.")
     if finding.question["count"] == 1:
         text = tr(
-            "Nearer than that, it cuts off a further {amount}. With such counted, another disaster "
+            "Disaster 1 also cuts off {amount} nearer to it. With those counted, another disaster "
             "may be far worse."
         )
     return _counted(finding, "STRUCK", text)

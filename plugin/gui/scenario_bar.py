@@ -61,9 +61,11 @@ class ScenarioBar(QWidget):
         self.redo.setEnabled(self._document.can_redo)
 
     def _switch_to(self, key: str) -> None:
-        """A scenario that has answers only to other questions turns to one of those."""
+        """A scenario that has current answers only to other questions turns to one of those."""
         study = self._document.study.switched_to(key)
-        answered = [n for n, each in ANALYSES.items() if self._findings.last(study.current, each)]
+        case, findings = study.current, self._findings
+        answered = [name for name, each in ANALYSES.items() if findings.current(case, each)]
+        answered = answered or [n for n, each in ANALYSES.items() if findings.last(case, each)]
         if answered and study.analysis not in answered and not study.beside_key:
             study = replace(study, analysis=answered[-1])
         self._document.amend(study)

@@ -49,9 +49,20 @@ def road_at(roads: Roads, place: Point, reach: float) -> tuple[str, np.ndarray]:
     near = _nearest_first(roads, place, as_near).tolist()
     edge = next((edge for edge in near if roads.names_of([edge])), snap.edge)
     edges = _stretch(roads, edge)
-    for twin in _beside(roads, edge, snap.point):
-        edges = np.union1d(edges, _stretch(roads, twin))
+    twins = _beside(roads, edge, snap.point, _nearest_first(roads, place, 2 * _WIDEST_ROAD))
+    if len(np.setdiff1d(twins, edges)):
+        edges = np.unique(np.concatenate([edges, *(_stretch(roads, twin) for twin in twins)]))
+        edges = _squared_off(roads, edges)
     return _name_of_stretch(roads, edges), edges
+
+
+def _squared_off(roads: Roads, edges: np.ndarray) -> np.ndarray:
+    """With what lies abreast of them. Carriageways seldom have their junctions side by side."""
+    middles = roads.joined.xy[roads.joined.edges[edges]].mean(axis=1)
+    centre = middles.mean(axis=0)
+    near = _nearest_first(roads, centre, np.hypot(*(middles - centre).T).max() + _WIDEST_ROAD)
+    twins = (_beside(roads, edge, tuple(at), near) for edge, at in zip(edges.tolist(), middles))
+    return np.union1d(edges, np.array([twin for some in twins for twin in some], np.intp))
 
 
 def _nearest_first(roads: Roads, place: Point, reach: float) -> np.ndarray:
@@ -72,18 +83,19 @@ def _name_of_stretch(roads: Roads, edges: np.ndarray) -> str:
     return tr("Unnamed road off {road}").format(road=others[0]) if others else tr("Unnamed road")
 
 
-def _beside(roads: Roads, edge: int, point: Point) -> list[int]:
-    """The other carriageways: edges of the same name that run past the point as this one does."""
-    starts, ends = (roads.joined.xy @ [1, 1j])[roads.joined.edges.T]
+def _beside(roads: Roads, edge: int, point: Point, near: np.ndarray) -> list[int]:
+    """The other carriageways: `near` edges of the same name that pass the point the same way."""
+    near = np.append(edge, near)
+    starts, ends = (roads.joined.xy[roads.joined.edges[near]] @ [1, 1j]).T
     with np.errstate(all="ignore"):
         seen = (complex(*point) - starts) / (ends - starts)  # along each edge, and across it
-        turn = np.angle(((ends - starts) / (ends - starts)[edge]) ** 2) / 2
+        turn = np.angle(((ends - starts) / (ends - starts)[0]) ** 2) / 2
         aside = abs(seen.imag * (ends - starts))
         is_near = (seen.real >= 0) & (seen.real <= 1) & (aside <= _WIDEST_ROAD)
     lines = np.flatnonzero(is_near & (abs(turn) < _PARALLEL))
     lines = lines[np.argsort(aside[lines])]
     is_across_a_gap = np.cumsum(np.diff(aside[lines], prepend=0) > _WIDEST_MEDIAN) > 0
-    parallel = lines[~is_across_a_gap].tolist()
+    parallel = near[lines[~is_across_a_gap]].tolist()
     names = {other: " ".join(roads.names_of([other])).casefold() for other in [edge, *parallel]}
     own = names[edge]  # one side may have it in full, and the other without a title
     return [

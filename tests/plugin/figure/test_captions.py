@@ -65,7 +65,9 @@ def test_a_pair_says_at_its_top_what_was_changed(example_town):
     protected = example_town.road("Mill Bridge")
     before = example_town.ask("solve", example_town.scenario(protected))
     after = example_town.ask("solve", example_town.scenario(protected, closed))
-    assert comparison_figure(before, after).subtitle.startswith("Closed: Old Bridge. Disasters")
+    assert comparison_figure(before, after).subtitle.startswith(
+        "Closed: Old Bridge. In both: Protected: Mill Bridge. Disasters"
+    )
     assert comparison_figure(after, before).subtitle.startswith("Only before: Closed: Old Bridge.")
     smaller = example_town.ask("solve", replace(before.scenario, hole_radius=100))
     assert "also differ in their ends, zones or" in comparison_figure(smaller, after).subtitle

@@ -7,6 +7,7 @@ from holecut.plugin.jobs.project_entry import finding_from_json, finding_to_json
 from holecut.plugin.model.scenario import Role
 from holecut.plugin.model.scenario_file import Fields
 from holecut.solver import Cancelled
+from holecut.tests.harness.toolbox import scratch
 from holecut.tools.driving.town import Town
 
 LISTS = {"protect": "Works to protect", "build": "Works to build"}
@@ -101,3 +102,32 @@ def test_with_no_source_the_goal_is_the_fewest_cut_off_and_stays_so(planner):
     planner.use("Source")
     planner.desktop.click((498_479, 5_020_184))
     assert planner.finding
+
+
+def test_a_plan_that_is_taken_over_counts_as_done_in_the_next(planner):
+    planner.ask("plan", budget=11, **LISTS)
+    planner.press_text("Make it a scenario")
+    planner.cut()
+    first, second = (case.scenario.name for case in planner.study.cases)
+    for name in (first, second):
+        planner.choose(planner.dock.scenario_bar.scenarios, name)
+    assert planner.study.analysis == "solve", "its copy of the plan is outdated"
+    assert planner.ask("plan").startswith("Taken as done already: ")
+    assert "Built: North Bridge." in planner.finding.figure().subtitle
+    assert "North Bridge" not in planner.finding.table("other_works").column("name")
+
+
+def test_a_cut_that_rings_an_end_is_named_as_the_reason_why_nothing_helps(open_planner, project):
+    lines = ["LineString(500000 5e6, 503000 5e6)"]
+    roads = project.addMapLayer(scratch("LineString", "EPSG:32630", lines))
+    project.setCrs(roads.crs())
+    planner = open_planner()
+    work = scratch("LineString", "EPSG:32630", ["LineString(500900 5e6, 503000 5e6)"])
+    project.addMapLayer(work).setName("Works")
+    planner.dock.framing.zoom_to(roads.extent(), roads.crs(), 1.2)
+    for end in (500_000, 503_000):
+        planner.desktop.click((end, 5e6))
+    assert planner.ask("plan", protect="Works").startswith("Nothing among")
+    assert "close round the source" in planner.notices
+    planner.press_text("Use radii")
+    assert planner.answer().startswith("Best plan")

@@ -256,3 +256,20 @@ def test_radii_that_were_not_set_suit_a_narrow_area_and_come_back(planner_on, pr
     planner.use("Target")
     planner.desktop.click((500_000, 5_005_000))
     assert planner.scenario.hole_radius == usual
+
+
+def test_carriageways_whose_junctions_are_staggered_are_closed_abreast(planner_on):
+    lines = {
+        "LineString(500000 5e6, 500500 5e6, 501000 5e6, 502000 5e6)": "Avenue",
+        "LineString(500000 5e6, 500020 5000020, 500500 5000020)": "Avenue",
+        "LineString(500500 5000020, 501980 5000020, 502000 5e6)": "Avenue",
+        "LineString(500000 5e6, 500000 5000300, 500500 5000300, 500500 5000020)": "Ramp",
+        "LineString(499000 5e6, 500000 5e6)": "West",
+        "LineString(502000 5e6, 503000 5e6)": "East",
+    }
+    planner = planner_on(lines, [*zip(lines.values())])
+    for end in (499_000, 503_000):
+        planner.desktop.click((end, 5e6))
+    planner.use("Close")
+    planner.desktop.click((500_300, 4_999_998))
+    assert planner.run() == "0", "the ramp must not lead past the closure"
