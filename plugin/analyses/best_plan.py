@@ -255,6 +255,7 @@ def _finding(
     is_futile = with_all and with_all[1] == first.value
     if is_futile and isinstance(found.with_all, solver.Solution):
         _doubt_ring(inquiry, found.with_all)
+        _doubt_short(inquiry, [] if facts["own"] else listed, found.with_all)
     return inquiry.finding(
         *_chosen(inquiry, chosen, found),
         *([] if facts["own"] else _passed_over(inquiry, listed, found)),
@@ -296,6 +297,20 @@ def _doubt_ring(inquiry: Inquiry, cut: solver.Solution) -> None:
                 "larger protection radius would test those."
             )
             inquiry.remedies.append(Remedy.of_radii(text.format(end=name), hole, 2 * protection))
+
+
+def _doubt_short(inquiry: Inquiry, listed: list[Work], cut: solver.Solution) -> None:
+    """A bridge that is protected without its approaches gains nothing."""
+    disasters = QgsGeometry.collectGeometry([*map(inquiry.disaster, cut.holes)])
+    disasters = inquiry.roads.plane.geometry_to_plane(disasters)
+    near = inquiry.scenario.hole_radius / 2
+    items = (item for work in listed if not work.is_built for item in work.items)
+    names = [
+        it.name for it in items if 0 <= inquiry.geometry(it).distance(disasters) < near + it.radius
+    ]
+    if names:
+        text = tr("A disaster strikes right beside {works}. With its approaches, a work may gain.")
+        inquiry.warn(text.format(works=sentences.few(list(dict.fromkeys(names)))))
 
 
 def _bounds(answer: Any) -> tuple[float, float]:

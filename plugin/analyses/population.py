@@ -72,6 +72,7 @@ class Population:
     number: np.ndarray
     size: np.ndarray  # 1 for a point, or a length of road: it tells even where the number is 0
     roadless: frozenset[int]  # the areas that are counted at one spot, as the user has been told
+    spares_motorways: bool  # some area has one, which got none of its number
 
     @classmethod
     def of(cls, inquiry: Inquiry) -> Population:
@@ -88,7 +89,9 @@ class Population:
         areas = {i: s[1] for i, s in enumerate(shapes) if not isinstance(s, str) and s[1]}
         geojson = [as_geojson(polygons) for polygons in areas.values()]
         roads = Lengths.of(network, radius, geojson, inquiry.progress.part(0, 0.1))
-        inside = dict(zip(areas, roads.inside))
+        lived_on = _off_motorways(inquiry, roads) if field else roads.inside
+        spares = sum(map(len, lived_on)) < sum(map(len, roads.inside))
+        inside = dict(zip(areas, lived_on))
         roadless = [i for i, rows in inside.items() if not len(rows)]
         for index in roadless:
             middle = areas[index][0].centroid().asPoint()
@@ -110,7 +113,8 @@ class Population:
             number = np.where(spot < len(roads.length), size, 0)
         text = tr("No road runs through {names}: counted at the road nearest the middle.")
         _doubt(inquiry, text, [features[index] for index in roadless if numbers[index]])
-        return cls(roads, spots, unit, features, xy, owner, spot, number, size, frozenset(roadless))
+        shares = owner, spot, number, size
+        return cls(roads, spots, unit, features, xy, *shares, frozenset(roadless), spares)
 
     @property
     def weights(self) -> np.ndarray:
@@ -151,6 +155,15 @@ class Population:
         text = tr("More than {distance} from a road, and counted at the nearest: {names}.")
         features = [self.features[index] for index in moved if index not in self.roadless]
         _doubt(inquiry, text, features, distance=lengths.given(limit))
+
+
+def _off_motorways(inquiry: Inquiry, lengths: Lengths) -> list[np.ndarray]:
+    """Each area's lengths on which people can live. As drawn, no road's class counts."""
+    roads = inquiry.roads
+    if not roads.settings.profile:
+        return lengths.inside
+    is_street = ~roads.ways.is_motorway[roads.feature_of_edge[lengths.row]]
+    return [rows[is_street[rows]] if is_street[rows].any() else rows for rows in lengths.inside]
 
 
 def amount(number: float, unit: str) -> str:

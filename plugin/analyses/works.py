@@ -183,7 +183,8 @@ def _listed(inquiry: Inquiry, input_name: str) -> list[Work]:
     leave_out(inquiry, faults)
     doubts: dict[str, list[str]] = {}
     for item in (item for work in works if not work.is_built for item in work.items):
-        doubts.setdefault(inquiry.doubt_of_line(item), []).append(item.name)
+        if item not in inquiry.scenario.items:  # which have their own warnings
+            doubts.setdefault(inquiry.doubt_of_line(item), []).append(item.name)
     for text in filter(None, doubts):
         inquiry.warn(f"{sentences.few(doubts[text])}: {text}")
     return works

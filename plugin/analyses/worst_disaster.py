@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from qgis.core import QgsGeometry, QgsPointXY, QgsRectangle
 
 from ... import solver
 from ...solver.internal import MAX_RANKED_HOLES, Favouring, contains, decide_places, struck_by
-from ..common import geometries
+from ..common import geometries, lengths
 from ..common.i18n import tr
 from ..figure import Figure, Panel
 from ..layers import Look, Table
@@ -21,7 +22,7 @@ from ..model.scenario import TARGETS, WORKS, Role
 from ..model.setting import Kind, Setting
 from ..road_layer import name_of
 from . import sentences
-from .analysis import EVERYTHING, Analysis, Entry, Finding, Output, extents
+from .analysis import EVERYTHING, Analysis, Entry, Finding, Offer, Output, extents
 from .inquiry import Inquiry
 from .many_targets import with_columns
 from .population import PEOPLE, PLACES, WEIGHT, Population, amount, figures, percent
@@ -30,6 +31,7 @@ from .scene import scene
 # For each listed disaster, all that it cuts off. They are on the map only while it is picked.
 _ITS_ROADS, _ITS_PLACES = "roads_of_disaster", "places_of_disaster"
 _MOST_DOTS = 500
+_LEAST_PROTECTION = 1.2  # times the reach of a disaster
 _OUTERMOST = 0.01  # this share of the roads, on each side, is the layer's edge
 
 
@@ -125,6 +127,7 @@ class WorstDisaster(Analysis):
                 ],
                 "has_names": any(map(name_of, town.features[:_MOST_DOTS])),
                 "is_spread": town.is_spread,
+                "spares_motorways": town.spares_motorways,
                 "points": len(town.points) - len(town.roadless),
                 "at_edge": _at_edge(inquiry, town, found),
                 "roads": [some[: sentences.MOST_NAMES] for some in names],
@@ -148,7 +151,10 @@ class WorstDisaster(Analysis):
             return tr("No place has a route to the target, even without a disaster.")
         else:
             worst, at_risk = (
-                tr("No single disaster {size} cuts {whom} off from {end}, {counting}."),
+                tr(
+                    "No single disaster {size} cuts {whom} off from {end}, {counting}. What lies "
+                    "nearer to one may still be cut off."
+                ),
                 "",
             )
             if not numbers["PROVEN"]:
@@ -223,10 +229,23 @@ class WorstDisaster(Analysis):
             entries.append(Entry(tr("All places"), text, "", QgsRectangle(), shows=(every,)))
         return entries
 
+    def offers(self, finding: Finding) -> list[Offer]:
+        """The protection radius also decides who is counted, which few would guess."""
+        numbers, scenario = finding.numbers, finding.scenario
+        least = float(f"{_LEAST_PROTECTION * scenario.hole_reach:.2g}")
+        is_telling = numbers["STRUCK"] < numbers["WORST"]
+        if is_telling or finding.is_untested or scenario.protection_radius <= 1.1 * least:
+            return []
+        label = tr("Count nearer ones too: protection radius {radius}")
+        edit = partial(replace, protection_radius=least)
+        return [Offer(label.format(radius=lengths.given(least)), edit, then=self.name)]
+
 
 def how_counted(finding: Finding, mend: str = "") -> str:
     """What a reader must know of the numbers. The `mend` is for places that have no route."""
     spread = tr("Each area's number is spread evenly along its roads.")
+    if finding.numbers.get("spares_motorways"):
+        spread = tr("Each area's number is spread evenly along its roads, but not motorways.")
     points = tr("Places that are points ({count:,}) count only there, not on the roads round them.")
     return sentences.joined(
         *(sentences.why_no_route(finding.scenario), mend) * bool(finding.numbers["NO_ROUTE"]),

@@ -73,12 +73,13 @@ def places(
     labelled = {table: settings for table in tables if (settings := _settings(table))}
     shapes = {table: [it.geometry() for it in table.features[:_MOST_SHAPES]] for table in labelled}
     works = [table for table in labelled if table.look in (*_SLEEVES, Look.CLOSED_ROADS)]
+    disasters = [table for table in labelled if table.look in DISASTERS]
     found: dict[Table, Places] = {table: {} for table in labelled}
     # A disaster has its number and the caption, and an end in a close-up has the larger map.
     spare = (Look.HOLES, Look.PLAIN, *[Look.ENDS] * (extent is enlarged))
     order = {it: (it.look is Look.PATHS, it.look in spare, -labelled[it].priority) for it in found}
     for table in sorted(found, key=order.__getitem__):
-        settings, kin = labelled[table], works if table in works else [table]
+        settings, kin = labelled[table], [*works, *disasters] if table in works else [table]
         for row, text in islice(_texts(table, settings), _MOST_LABELS):
             progress()
             shape = shapes[table][row]

@@ -59,6 +59,7 @@ def by_cut(table: Table, beside: bool) -> Style:
 def by_state(table: Table, beside: bool) -> Style:
     """Areas are pale, to show the roads at risk. A bare number would pass for a disaster's."""
     red, orange, blue = palette.CUTS[:3]
+    safe = tr("No single disaster cuts it off (but one very near to it may)")
     grades: dict[str, tuple[Any, ...]] = {
         "no_route": (tr("No route even now"), "0", palette.INK, 1, "pentagon", 0.25),
         "struck": (tr("Struck by a numbered disaster"), "X", orange, 0.9, "diamond", 0.4),
@@ -66,7 +67,7 @@ def by_state(table: Table, beside: bool) -> Style:
         "mostly": (tr("One disaster can cut off half or more"), "!", red, 0.9, "circle", 0.22),
         "partly": (tr("One disaster can cut off less than half"), "!", orange, 0.7, "circle", 0.1),
         "undecided": (tr("Not decided"), "?", palette.QUIET_INK, 0.7, "diamond", 0.15),
-        "safe": (tr("No single disaster cuts it off"), "2+", blue, 0.55, "circle", 0.14),
+        "safe": (safe, "2+", blue, 0.55, "circle", 0.14),
     }
     held = set(table.column("state"))
     listed = [(state, grade) for state, grade in grades.items() if state in held]

@@ -126,10 +126,11 @@ def fitted_inside(scenario: Scenario) -> Scenario:
 
 def radii_inside(scenario: Scenario, width: float) -> tuple[float, float]:
     """Radii that leave most of an area open to disasters. `width` is its size over its outline."""
-    most = _LITTLE_OF_AREA * width * scenario.hole_radius / scenario.protection_radius
+    ratio = min(scenario.protection_radius / scenario.hole_radius, _PROTECTION_PER_HOLE)
+    most = _LITTLE_OF_AREA * width / ratio
     step = 10.0 ** math.floor(math.log10(max(most, RADIUS[0])))
-    hole = max(round(most // step * step, 2), RADIUS[0])
-    return hole, round(hole * scenario.protection_radius / scenario.hole_radius, 2)
+    hole = min(max(round(most // step * step, 2), RADIUS[0]), scenario.hole_radius)
+    return hole, round(hole * ratio, 2)
 
 
 def distance_between_ends(scenario: Scenario) -> float | None:

@@ -33,6 +33,7 @@ _RANKS = {
     **{"motorway": 4, "trunk": 4, "primary": 3, "secondary": 2, "tertiary": 1},
     **{"a_road": 3, "b_road": 2},  # as the Ordnance Survey has them
 }
+_MOTORWAYS = {"motorway", "motorway_link"}
 _MAIN = ("motorway", "trunk", "primary", "secondary", "tertiary")
 _STREETS = {
     *(*_MAIN, *(f"{name}_link" for name in _MAIN), "residential", "living_street", "unclassified"),
@@ -111,6 +112,7 @@ class Classes:
         self._is_overture = bool(subtypes) and subtypes <= {"road", "rail", "water"}
         if not self._key and has_osm_fields and ("highway" in tags or "route" in tags):
             self._key, self._column = "highway", tags.first("highway")
+        self._likeliest = self._column if self._key else tags.first(*CLASS_KEYS)
         # There a line with no class is a river or a fence. Elsewhere it is a road like any other.
         self._is_strict = self._key in ("highway", "osmhighway", "tagshighway")
         seen = {name for text in self._column.texts for name in _classes(text)}
@@ -129,8 +131,11 @@ class Classes:
         def rank(name: str) -> int:
             return _RANKS.get(name, max(_RANKS.get(name.removesuffix("_link"), 0) - 1, 0))
 
-        column = self._column if self._key else self._tags.first(*CLASS_KEYS)
-        return column.map(lambda text: max(map(rank, _classes(text)), default=0), np.int8)
+        return self._likeliest.map(lambda text: max(map(rank, _classes(text)), default=0), np.int8)
+
+    def motorways(self) -> np.ndarray:
+        """For each feature, whether it is a motorway or a slip road of one."""
+        return self._likeliest.map(lambda text: not _MOTORWAYS.isdisjoint(_classes(text)))
 
     def reasons(self, profile: Profile) -> np.ndarray:
         """For each feature, the `Reason` for which the profile leaves it out."""
@@ -171,7 +176,7 @@ class Classes:
             return Reason.NONE
         if not _RESERVED.isdisjoint(classes):
             return Reason.SHUT
-        is_motorway = tag["motorroad"] == "yes" or {"motorway", "motorway_link"} & set(classes)
+        is_motorway = tag["motorroad"] == "yes" or _MOTORWAYS & set(classes)
         return Reason.MOTORWAY if is_motorway else Reason.NONE
 
 

@@ -45,7 +45,7 @@ class Ways:
         self.linework = replace(linework, columns={})  # all that they say follows here
         self.are_known, self.are_from_osm = classes.are_known, classes.are_from_osm
         self._reasons = {profile: classes.reasons(profile) for profile in Profile}
-        self.rank = classes.ranks()
+        self.rank, self.is_motorway = classes.ranks(), classes.motorways()
 
         own = tags.first(*keys.OWN_NAME_KEYS)  # of its bridge or tunnel
         names = own.otherwise(tags.first(keys.NAME, *keys.NUMBER_KEYS))

@@ -209,3 +209,12 @@ def test_a_protected_line_protects_the_road_that_it_is_drawn_along(block, norths
     found = block.solve(Item(Role.PROTECTED, f"LineString({', '.join(points)})"))
     assert (found.numbers["MIN_CUT"] is None) == is_safe
     assert [doubt in text for text in found.warnings] == [True] * bool(doubt)
+
+
+def test_a_work_that_stops_short_of_its_approaches_is_named(block):
+    works = scratch("LineString", "EPSG:4326", ["LineString(0 60, 0.023 60)"])
+    values, layers = {"protect": "works"}, {"protect": Features.of(works)}
+    question = Question(ANALYSES["plan"], block.scenario(protection_radius=700), values)
+    found = find(question, block.roads, layers=layers)
+    assert found.sentence.startswith("Nothing among")
+    assert any("strikes right beside" in text for text in found.warnings)

@@ -127,3 +127,13 @@ def test_a_lesser_disaster_that_cuts_off_more_nearby_is_named(planner):
     assert found.numbers["in_all"][0] >= 860 and "With those nearer" not in found.terms
     other = replace(found, numbers={**found.numbers, "in_all": [900, 950]})
     assert "With those nearer, disaster 2 cuts off 950 people, and others may" in other.terms
+
+
+def test_one_button_counts_those_who_are_near_a_disaster(planner):
+    planner.choose_in_menu("Target", "“Hospitals”")
+    planner.set("protection_radius", 3000)
+    planner.ask("isolation", places="People")
+    before = planner.finding.numbers["WORST"]
+    planner.press_text("Count nearer ones too")
+    assert "over 240 m from its centre" in planner.answer()
+    assert planner.finding.numbers["WORST"] > before and not planner.finding.offers()

@@ -172,6 +172,24 @@ def test_a_polygon_s_number_is_spread_over_its_roads_by_length(valleys):
     assert "spread evenly along its roads" in " ".join(log.infos)
 
 
+@pytest.mark.parametrize(("profile", "at_risk"), [(0, 100), (1, 0)])
+def test_for_driving_nobody_lives_on_a_motorway(valleys, profile, at_risk):
+    lines = [f"LineString(500000 5e6, {end})" for end in ("500000 5000100", "503000 5e6")]
+    roads = scratch(
+        "LineString", UTM, lines, "&field=highway:string", [["residential"], ["motorway"]]
+    )
+    box = "(({0} 4999900, {1} 4999900, {1} 5000200, {0} 5000200, {0} 4999900))".format
+    area = [f"MultiPolygon({box(499900, 500000.001)}, {box(502900, 503100)})"]
+    places = scratch("MultiPolygon", UTM, area, "&field=homes:int", [[200]])
+    asked = {"INPUT": roads, "TARGET": f"500000,5000000 [{UTM}]", "PROFILE": profile}
+    log = Log()
+
+    found = run("isolation", {**valleys, **asked}, log, PLACES=places, WEIGHT="homes")
+
+    assert found["AT_RISK"] == pytest.approx(at_risk, abs=0.1)
+    assert ("but not motorways" in " ".join(log.infos)) == bool(profile)
+
+
 def test_bad_numbers_are_never_a_silent_zero(valleys):
     log, text = Log(), "&field=name:string&field=people:string"
     places = villages("1200", "1,200", None, "-5", "8", fields=text)
