@@ -100,7 +100,6 @@ class Analysis:
     depends = EVERYTHING  # `run` is shown no other part of the scenario
     outputs: tuple[Output, ...] = ()
     figure_help = ""  # empty if it has no figure
-    before_run = tr("Check the radii, and press Run.")  # the dock's hint
     is_live = False  # quick enough to follow the mouse
 
     def proposed(self, scenario: Scenario) -> dict[str, Any]:
@@ -114,6 +113,10 @@ class Analysis:
     def parts(self, question: Question) -> frozenset[str | Role]:
         """What of `depends` plays a part in this question."""
         return self.depends.difference(self.idle(question.values))
+
+    def before_run(self, question: Question) -> str:
+        """The dock's hint, once nothing is missing."""
+        return tr("Check the radii, and press Run.")
 
     def run(self, inquiry: Any) -> Finding:
         """Work the answer out from an `Inquiry`, in any thread, and end with its `finding`."""

@@ -108,7 +108,6 @@ class BestPlan(Analysis):
         Output("PROVEN", tr("The plan is proven to be the best"), bool),
     )
     figure_help = tr("Maps of before and after, as PNG, PDF or SVG.")
-    before_run = tr("Check the budget and the radii, and press Run.")
 
     def proposed(self, scenario: Scenario) -> dict[str, Any]:
         has_only_target = scenario.active(*TARGETS) and not scenario.active(Role.SOURCE)
@@ -116,6 +115,11 @@ class BestPlan(Analysis):
 
     def idle(self, values: Mapping[str, Any]) -> list[str | Role]:
         return [Role.SOURCE] if values["goal"] is Aim.FEWEST_CUT_OFF else [PLACES.name, WEIGHT.name]
+
+    def before_run(self, question: Question) -> str:
+        if question["goal"] is Aim.FEWEST_CUT_OFF and not question[PLACES.name]:
+            return _WORST.before_run(question)
+        return tr("Check the budget and the radii, and press Run.")
 
     def run(self, inquiry: Inquiry) -> Finding:
         scenario, question = inquiry.scenario, inquiry.question

@@ -137,7 +137,9 @@ def _doubt_closures(inquiry: Inquiry, solution: solver.Solution) -> None:
             if routes.distance(sign) < reach:
                 at = routes.nearestPoint(sign).asPoint()
                 name = name_along(inquiry.roads, (at.x(), at.y()))
-                text = tr("A route passes close by it, on another road that is still open.")
+                text = tr(
+                    "A route passes close by it, on another road or carriageway that is open."
+                )
                 if name and any(name in inquiry.scenario.items[i].name for i in closed):
                     text = tr("A route passes close by it, on a part of {road} that is still open.")
                 elif name:

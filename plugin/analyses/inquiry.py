@@ -401,7 +401,7 @@ class Inquiry:
             return basis
         lines = geometries.segments(segments.reshape(-1, 2))
         length = QgsGeometry.unaryUnion([lines]).length()  # each road once
-        closed = tr("{length} of road is closed, counting each carriageway.")
+        closed = tr("The closed lines total {length}.")
         return f"{basis} {closed.format(length=lengths.measured(length))}"
 
     def finding(self, *content: Table, **more: Any) -> Finding:

@@ -11,7 +11,7 @@ from ..layers import Table
 from ..model.scenario import TARGETS, Role
 from . import sentences
 from .analysis import Finding
-from .population import amount
+from .population import ROAD, amount
 
 _MOST_NAMED = 6
 
@@ -37,7 +37,8 @@ def sentence(finding: Finding, more: str) -> str:
     done = dict.fromkeys(item.name for item in finding.scenario.active(Role.PROTECTED, Role.ADDED))
     text = tr("Taken as done already: {works}.") if done else ""
     names = [name or tr("unnamed works") for name in done]
-    return sentences.joined(text.format(works=sentences.few(names)), _advice(finding, more))
+    roads = tr("Roads are counted here, not people.") * (finding.numbers["unit"] == ROAD)
+    return sentences.joined(text.format(works=sentences.few(names)), _advice(finding, more), roads)
 
 
 def _advice(finding: Finding, more: str) -> str:

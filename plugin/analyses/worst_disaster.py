@@ -22,7 +22,7 @@ from ..model.scenario import TARGETS, WORKS, Role
 from ..model.setting import Kind, Setting
 from ..road_layer import name_of
 from . import sentences
-from .analysis import EVERYTHING, Analysis, Entry, Finding, Offer, Output, extents
+from .analysis import EVERYTHING, Analysis, Entry, Finding, Offer, Output, Question, extents
 from .inquiry import Inquiry
 from .many_targets import with_columns
 from .population import PEOPLE, PLACES, WEIGHT, Population, amount, figures, percent
@@ -82,6 +82,10 @@ class WorstDisaster(Analysis):
         Output("TOTAL", tr("The number in all places"), float),
     )
     figure_help = tr("A map of the roads at risk and the worst disasters, as PNG, PDF or SVG.")
+
+    def before_run(self, question: Question) -> str:
+        choose = tr("To count people, choose Places. Then Run.")
+        return super().before_run(question) if question[PLACES.name] else choose
 
     def run(self, inquiry: Inquiry) -> Finding:
         radius = inquiry.scenario.hole_radius

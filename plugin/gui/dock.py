@@ -178,7 +178,7 @@ class Dock(QgsDockWidget):
             return missing
         follows = analysis.is_live and self.question.live.isChecked()
         if not (self.findings.last if follows else self.findings.current)(case, analysis):
-            return analysis.before_run
+            return analysis.before_run(self.findings.asked)
         return ""
 
     def _show_result(self) -> None:

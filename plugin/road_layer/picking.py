@@ -12,8 +12,10 @@ from .prepared import Roads
 
 _MOST_EDGES = 100  # that are asked for a name
 _WIDEST_MEDIAN = 50.0  # metres from one line of a divided road to the next
+_NARROW_MEDIAN = 25.0  # metres, where no name or class tells one road from the next
 _WIDEST_ROAD = 120.0  # metres, with a motorway down its middle
 _ON_IT = 0.5  # metres
+_MOTORWAY_RANK = 4
 _PARALLEL = 0.5  # radians
 
 
@@ -42,7 +44,9 @@ def road_at(roads: Roads, place: Point, reach: float) -> tuple[str, np.ndarray]:
     snap = roads.network.snap(place)
     as_near = snap.distance + reach / 3
     if structure := roads.structure_at(place, min(reach, as_near)):
-        return structure.name, structure.edges
+        edges = _squared_off(roads, structure.edges)  # a wide median makes two works of one
+        kinds = roads.ways.structure[roads.feature_of_edge]
+        return structure.name, edges[kinds[edges] == kinds[structure.edges[0]]]
     if snap.distance > 2 * reach:
         message = tr("The nearest road is {distance} away. Click on the road to close.")
         raise QueryError(message.format(distance=lengths.measured(snap.distance)))
@@ -78,13 +82,16 @@ def _name_of_stretch(roads: Roads, edges: np.ndarray) -> str:
     """A ramp that has no name must not be taken for the road beside it."""
     if own := roads.names_of(edges):
         return own[0]
+    is_motorway = roads.ways.is_motorway[roads.feature_of_edge[edges[0]]]
+    if is_motorway and roads.rank[edges[0]] == _MOTORWAY_RANK:
+        return tr("Unnamed motorway")
     touching = np.isin(roads.joined.edges, roads.joined.edges[edges]).any(axis=1)
     others = roads.names_of(np.flatnonzero(touching))
     return tr("Unnamed road off {road}").format(road=others[0]) if others else tr("Unnamed road")
 
 
 def _beside(roads: Roads, edge: int, point: Point, near: np.ndarray) -> list[int]:
-    """The other carriageways: `near` edges of the same name that pass the point the same way."""
+    """The other carriageways: `near` edges of the same road that pass the point the same way."""
     near = np.append(edge, near)
     starts, ends = (roads.joined.xy[roads.joined.edges[near]] @ [1, 1j]).T
     with np.errstate(all="ignore"):
@@ -95,14 +102,24 @@ def _beside(roads: Roads, edge: int, point: Point, near: np.ndarray) -> list[int
     lines = np.flatnonzero(is_near & (abs(turn) < _PARALLEL))
     lines = lines[np.argsort(aside[lines])]
     is_across_a_gap = np.cumsum(np.diff(aside[lines], prepend=0) > _WIDEST_MEDIAN) > 0
-    parallel = near[lines[~is_across_a_gap]].tolist()
-    names = {other: " ".join(roads.names_of([other])).casefold() for other in [edge, *parallel]}
-    own = names[edge]  # one side may have it in full, and the other without a title
-    return [
-        i
-        for i, name in names.items()
-        if own and name and (f" {own}".endswith(f" {name}") or name.endswith(f" {own}"))
-    ]
+    lines = lines[~is_across_a_gap]
+    others = zip(near[lines].tolist(), aside[lines].tolist())
+    return [other for other, apart in others if _are_one_road(roads, edge, other, apart)]
+
+
+def _are_one_road(roads: Roads, edge: int, other: int, apart: float) -> bool:
+    """Of two parallel edges. Motorways often have no name, or one for each direction."""
+    own, name = (" ".join(roads.names_of([each])).casefold() for each in (edge, other))
+    # One side may have the name in full, and the other without a title.
+    if own and name and (f" {own}".endswith(f" {name}") or name.endswith(f" {own}")):
+        return True
+    ways, pair = roads.ways, roads.ways.linework.feature[roads.line_of_edge[[edge, other]]]
+    ranks, are_motorways = ways.rank[pair], ways.is_motorway[pair]
+    if ranks[0] != ranks[1] or are_motorways[0] != are_motorways[1]:
+        return False
+    if are_motorways[0] or (ranks[0] and not (own and name)):
+        return True
+    return not (own or name or ways.are_known) and apart <= _NARROW_MEDIAN
 
 
 def _stretch(roads: Roads, edge: int) -> np.ndarray:

@@ -108,9 +108,7 @@ def test_the_length_of_a_closure_is_said_with_each_road_counted_once(block):
     before = block.solve()
     assert "closure" not in before.basis
     for items in ([road], [road, flood]):
-        assert block.solve(*items, earlier=before).basis.endswith(
-            "2.23 km of road is closed, counting each carriageway."
-        )
+        assert block.solve(*items, earlier=before).basis.endswith("closed lines total 2.23 km.")
 
 
 @pytest.mark.parametrize("role", [Role.HAZARD, Role.CLOSED, Role.PROTECTED])

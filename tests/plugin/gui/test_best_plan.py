@@ -69,7 +69,8 @@ def test_the_second_goal_neither_asks_for_a_source_nor_draws_one(planner):
     planner.turn_to("plan")
     assert "Click the source" in planner.dock.question.hint.text()
     planner.set("goal", "Fewest")
-    assert planner.dock.question.hint.text() == "Check the budget and the radii, and press Run."
+    assert planner.dock.question.hint.text() == "To count people, choose Places. Then Run."
+    assert planner.ask(**LISTS).endswith("Roads are counted here, not people.")
 
 
 def test_a_budget_below_every_cost_is_not_taken_for_a_number_of_works(planner):

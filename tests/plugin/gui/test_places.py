@@ -273,3 +273,39 @@ def test_carriageways_whose_junctions_are_staggered_are_closed_abreast(planner_o
     planner.use("Close")
     planner.desktop.click((500_300, 4_999_998))
     assert planner.run() == "0", "the ramp must not lead past the closure"
+
+
+@pytest.mark.parametrize(
+    ("clicked", "other", "closed"),
+    [
+        (["", "motorway"], ["", "motorway"], 2),
+        (["A1 East", "motorway"], ["A1 West", "motorway"], 2),
+        (["Ring", "primary"], ["", "primary"], 2),
+        (["", ""], ["", ""], 2),
+        (["", "motorway"], ["", "motorway_link"], 1),
+        (["", "motorway"], ["", "trunk"], 1),
+        (["Ring", "primary"], ["Quay", "primary"], 1),
+        (["", "service"], ["", "service"], 1),
+    ],
+)
+def test_the_other_carriageway_is_told_by_its_class_where_names_do_not_tell(
+    planner_on, clicked, other, closed
+):
+    lines = [f"LineString(500000 {north}, 500200 {north})" for north in (5_000_000, 5_000_014)]
+    planner = planner_on(lines, [clicked, other], "&field=name:string&field=type:string")
+    planner.use("Close")
+    planner.desktop.click((500_100, 5e6))
+    planner.rest()
+    (closure,) = planner.scenario.active(Role.CLOSED)
+    assert closure.geometry().length() == pytest.approx(200 * closed, rel=0.01)
+
+
+def test_twin_bridges_of_a_motorway_with_a_wide_median_are_closed_together(planner_on):
+    lines = [f"LineString(500000 {north}, 500200 {north})" for north in (5_000_000, 5_000_045)]
+    rows = [["motorway", "yes"]] * 2
+    planner = planner_on(lines, rows, "&field=highway:string&field=bridge:string")
+    planner.use("Close")
+    planner.desktop.click((500_100, 5e6))
+    planner.rest()
+    (closure,) = planner.scenario.active(Role.CLOSED)
+    assert closure.geometry().length() == pytest.approx(400, rel=0.01)
