@@ -174,9 +174,12 @@ class BestPlan(Analysis):
                 for cut, bounds in zip(finding.cuts, finding.numbers["bounds"])
             )
             where = [sentences.where(roads_cut(cut)) for cut in finding.cuts]
+            # The other works go on the first map, since the second is full.
+            others = [table for table in panels[0].tables if table.look is Look.PLAIN]
+            rest = [table for table in panels[0].tables if table not in others]
             panels = [
-                Panel(worth_drawing(first, first.tables), tr("Before"), before, where[0]),
-                Panel(panels[0].tables, tr("After"), after, where[1]),
+                Panel(worth_drawing(first, first.tables) + others, tr("Before"), before, where[0]),
+                Panel(rest, tr("After"), after, where[1]),
             ]
         untouched = finding.table(_UNTOUCHED).column("roads")
         worst = finding.cuts[:1] if finding.numbers["unit"] else ()

@@ -46,7 +46,6 @@ class Look(Enum):
     """
 
     ENDS = "ends", tr("Source and target")  # points: role (source or target), [name]
-    PLAIN = "plain", tr("Result")  # anything, under the table's title: [name]
     SUGGESTED_CENTRES = "suggested_centres", tr("Suggested places to protect")  # rank
     NEAR_MISSES = "near_misses", tr("Near misses")
     CROSSINGS = "crossings", tr("Crossings without a junction")
@@ -63,6 +62,7 @@ class Look(Enum):
     WORK_AREAS = "work_areas", tr("Chosen protection")  # name
     SUGGESTED_DISKS = "suggested_disks", tr("Suggested protection")  # rank
     PROTECTED_LINES = "protected_lines", tr("Protected roads")  # name
+    PLAIN = "plain", tr("Result")  # anything, under the table's title: [name]
     # points or polygons: min_cut, proven, [or_more], [false_comfort], [name]
     TARGETS = "targets", tr("Disasters needed to cut off")
     # points or polygons: state, as in `grades.by_state`
