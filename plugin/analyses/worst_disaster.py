@@ -188,9 +188,9 @@ class WorstDisaster(Analysis):
             return ""
         unit, parts = after.numbers["unit"], []
         for name, text in (
+            ("NO_ROUTE", tr("No route: {change}.")),  # first, as it lowers the other two
             ("WORST", tr("Worst: {change}.")),
             ("AT_RISK", tr("At risk: {change}.")),
-            ("NO_ROUTE", tr("No route: {change}.")),
         ):
             old, new = (figures(each.numbers[name], unit) for each in (before, after))
             parts.append(text.format(change=f"{old} → {new}") * (old != new))
@@ -240,7 +240,7 @@ class WorstDisaster(Analysis):
         is_telling = numbers["STRUCK"] < numbers["WORST"]
         if is_telling or finding.is_untested or scenario.protection_radius <= 1.1 * least:
             return []
-        label = tr("Count nearer ones too: protection radius {radius}")
+        label = tr("Count more: lower the protection radius to {radius}")
         edit = partial(replace, protection_radius=least)
         return [Offer(label.format(radius=lengths.given(least)), edit, then=self.name)]
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,7 +20,7 @@ from ..figure import Figure, FigureDialog
 from ..jobs.findings import Findings
 from ..jobs.road_jobs import RoadJobs, find_layer, user_layers
 from ..layers import ResultLayers
-from ..model.scenario import WORKS
+from ..model.scenario import WORKS, Role
 from ..model.setting import Kind
 from ..model.study import Document
 from ..road_layer import Roads
@@ -76,7 +77,7 @@ class ExportBar(QWidget):
             for finding in found:
                 is_cut = finding.question.analysis is SOLVE
                 # A what-if is asked for the sake of the difference, so that comes first.
-                figures += _comparisons(_own_pair(finding, roads, progress) if is_cut else [])
+                figures += _comparisons(_own_pairs(finding, roads, progress) if is_cut else [])
                 figures += filter(None, [finding.figure()])
                 figures += _comparisons(pairs if is_cut else [])
             return [figure.on(roads) for figure in figures]
@@ -126,16 +127,19 @@ class ExportBar(QWidget):
         self._layers.save_geopackage(keys, path)
 
 
-def _own_pair(found: Finding, roads: Roads, progress: Progress) -> list[_Pair]:
-    """The scenario without its works and with them, if it has any."""
-    if not found.scenario.active(*WORKS):
-        return []
-    plain = replace(found.question, scenario=found.scenario.without(*WORKS))
-    try:
-        before = find(plain, roads, progress, earlier=found)
-    except HoleCutError:
-        return []
-    return [(tr("without and with its changes"), before, found)]
+def _own_pairs(found: Finding, roads: Roads, progress: Progress) -> list[_Pair]:
+    """The scenario without its works and with them, and what they gain after its closures."""
+    scenario, helping, pairs = found.scenario, (Role.PROTECTED, Role.ADDED), []
+    kinds: dict[str, tuple[Role, ...]] = {}
+    if scenario.active(*WORKS):
+        kinds[tr("without and with its changes")] = WORKS
+    if scenario.active(Role.CLOSED) and scenario.active(*helping):
+        kinds[tr("the closures alone, and with the works")] = helping
+    for name, roles in kinds.items():
+        plain = replace(found.question, scenario=scenario.without(*roles))
+        with suppress(HoleCutError):
+            pairs.append((name, find(plain, roads, progress, earlier=found), found))
+    return pairs
 
 
 def _comparisons(pairs: list[_Pair]) -> list[Figure]:

@@ -77,7 +77,7 @@ def test_a_what_if_says_what_it_did_to_the_worst_disaster(planner, desktop):
     planner.rest()
     assert "undo and duplicate" in planner.verdict.terms.text()
     assert "With the closures, no route" in planner.ask()
-    assert "No route: 0 → " in planner.verdict.change.text()
+    assert planner.verdict.change.text().startswith("No route: 0 → ")
     planner.ask(places="Villages")
     assert not planner.verdict.change.text()
 
@@ -134,6 +134,6 @@ def test_one_button_counts_those_who_are_near_a_disaster(planner):
     planner.set("protection_radius", 3000)
     planner.ask("isolation", places="People")
     before = planner.finding.numbers["WORST"]
-    planner.press_text("Count nearer ones too")
+    planner.press_text("Count more")
     assert "over 240 m from its centre" in planner.answer()
     assert planner.finding.numbers["WORST"] > before and not planner.finding.offers()
