@@ -15,7 +15,7 @@ from ..common import lengths
 from ..common.i18n import tr
 from ..figure import Figure, Panel
 from ..layers import Look, Table, palette
-from ..model.scenario import ENDS, WORKS, Item, Role, Scenario
+from ..model.scenario import ENDS, HELPING, WORKS, Item, Role, Scenario
 from . import sentences
 from .analysis import Analysis, Entry, Finding, Offer, Output, Question, extents
 from .describing import describe, holes_of, roads_cut
@@ -29,7 +29,6 @@ NUMBERS = (
 )
 
 _LONGEST_NAME = 32  # characters that a label on the map has room for
-_HELPING = (Role.PROTECTED, Role.ADDED)
 _NOTABLE_WAY = 1.02  # times as long
 _NOTABLE_DETOUR = 1.5  # routes are short but not the shortest, so less may be chance
 
@@ -317,8 +316,8 @@ def gained_nothing(before: Finding, after: Finding) -> bool:
 
 def _has_new_works(before: Scenario, after: Scenario) -> bool:
     """Whether works were added, moved or resized, and the question is otherwise the same."""
-    is_alike = before.without(*_HELPING) == replace(after.without(*_HELPING), crs=before.crs)
-    return is_alike and bool(set(after.active(*_HELPING)) - set(before.active(*_HELPING)))
+    is_alike = before.without(*HELPING) == replace(after.without(*HELPING), crs=before.crs)
+    return is_alike and bool(set(after.active(*HELPING)) - set(before.active(*HELPING)))
 
 
 def _move(before: Finding, after: Finding) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from ..common import lengths
 from ..common.i18n import tr
 from ..layers import Table
-from ..model.scenario import TARGETS, Role
+from ..model.scenario import HELPING, TARGETS
 from . import sentences
 from .analysis import Finding
 from .population import ROAD, amount
@@ -34,7 +34,7 @@ def state(finding: Finding, bounds: Sequence[Sequence[float | None]]) -> str:
 
 def sentence(finding: Finding, more: str) -> str:
     """`more` tells of the worst disaster what its number does not."""
-    done = dict.fromkeys(item.name for item in finding.scenario.active(Role.PROTECTED, Role.ADDED))
+    done = dict.fromkeys(item.name for item in finding.scenario.active(*HELPING))
     text = tr("Taken as done already: {works}.") if done else ""
     names = [name or tr("unnamed works") for name in done]
     roads = tr("Roads are counted here, not people.") * (finding.numbers["unit"] == ROAD)
@@ -146,7 +146,7 @@ def _no_gain(finding: Finding) -> str:
         text = tr("Nothing among {works} helps, not even all together.")
         if numbers["unit"]:
             text = tr("Nothing among {works} lowers the worst case, not even all together.")
-        if finding.scenario.active(Role.PROTECTED, Role.ADDED):
+        if finding.scenario.active(*HELPING):
             text = tr("Beyond that, nothing among {works} gains more, not even all together.")
     elif numbers["priced"] and numbers.get("cheapest", 0) > finding.question["budget"]:
         text = tr(

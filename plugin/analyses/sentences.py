@@ -216,7 +216,8 @@ def _doubts(finding: Finding) -> str:
     """The reader of a figure has not seen the dock's warnings."""
     clipped = tr("The roads seem to be clipped at the boundary, so ways out may be missing.")
     texts = [clipped if "inset" in doubt.settings else doubt.text for doubt in finding.doubts]
-    texts = [text for text in texts if text not in closure_doubts(finding)]
+    in_subtitle = closure_doubts(finding)
+    texts = [text for text in texts if text not in in_subtitle]
     more = tr("Further warnings: {count}.").format(count=len(texts) - _MOST_DOUBTS)
     return joined(*texts[:_MOST_DOUBTS], more if len(texts) > _MOST_DOUBTS else "")
 

@@ -20,7 +20,7 @@ from ..figure import Figure, FigureDialog
 from ..jobs.findings import Findings
 from ..jobs.road_jobs import RoadJobs, find_layer, user_layers
 from ..layers import ResultLayers
-from ..model.scenario import WORKS, Role
+from ..model.scenario import HELPING, WORKS, Role
 from ..model.setting import Kind
 from ..model.study import Document
 from ..road_layer import Roads
@@ -129,12 +129,12 @@ class ExportBar(QWidget):
 
 def _own_pairs(found: Finding, roads: Roads, progress: Progress) -> list[_Pair]:
     """The scenario without its works and with them, and what they gain after its closures."""
-    scenario, helping, pairs = found.scenario, (Role.PROTECTED, Role.ADDED), []
+    scenario, pairs = found.scenario, []
     kinds: dict[str, tuple[Role, ...]] = {}
     if scenario.active(*WORKS):
         kinds[tr("without and with its changes")] = WORKS
-    if scenario.active(Role.CLOSED) and scenario.active(*helping):
-        kinds[tr("the closures alone, and with the works")] = helping
+    if scenario.active(Role.CLOSED) and scenario.active(*HELPING):
+        kinds[tr("the closures alone, and with the works")] = HELPING
     for name, roles in kinds.items():
         plain = replace(found.question, scenario=scenario.without(*roles))
         with suppress(HoleCutError):

@@ -55,6 +55,7 @@ class Role(Enum):
 TARGETS = (Role.TARGET, Role.OUTSIDE)
 ENDS = (Role.SOURCE, *TARGETS)
 WORKS = (Role.PROTECTED, Role.CLOSED, Role.ADDED)
+HELPING = (Role.PROTECTED, Role.ADDED)  # the works that are meant to gain
 
 
 def dimensions_of(role: Role) -> tuple[int, ...]:

@@ -61,10 +61,11 @@ def structures_of(joined: Joined, ways: Ways, feature_of_edge: np.ndarray) -> li
     is_approach = work >= len(features)
     groups.sort(key=lambda rows: (-rank[rows].max(), is_approach[rows[0]], -length[rows].sum()))
     meeting = np.flatnonzero(np.isin(joined.edges, nodes).any(axis=1))
-    named = meeting[[bool(ways.names[feature]) for feature in feature_of_edge[meeting].tolist()]]
+    is_named = ways.names.map(bool)[feature_of_edge]
+    named = meeting[is_named[meeting]]
     street_at = np.full(len(joined.xy), -1, np.intp)  # a feature with a name, at each node
     street_at[joined.edges[named]] = feature_of_edge[named, None]
-    name_near = _nearby_names(joined, ways, feature_of_edge)
+    name_near = _nearby_names(joined, ways, feature_of_edge, np.flatnonzero(is_named))
     taken: Counter[str] = Counter()
     structures = []
     for rows in groups:
@@ -101,10 +102,9 @@ def _with_approaches(
 
 
 def _nearby_names(
-    joined: Joined, ways: Ways, feature_of_edge: np.ndarray
+    joined: Joined, ways: Ways, feature_of_edge: np.ndarray, named: np.ndarray
 ) -> Callable[[np.ndarray], str]:
-    """What gives the name of the road nearest to a point, if one is near."""
-    named = np.flatnonzero(ways.names.map(bool)[feature_of_edge])
+    """What gives the name of the `named` edge nearest to a point, if one is near."""
     index = cache(lambda: cKDTree(joined.xy[joined.edges[named]].mean(axis=1), balanced_tree=False))
 
     def name_near(point: np.ndarray) -> str:

@@ -82,29 +82,31 @@ def no_longer(
 ) -> Optimum:
     """With the shortest of the earlier sets of paths that can take the place of its own."""
     alike = (p for p in proofs if (len(p.walks), p.safe) == (len(optimum.walks), optimum.safe))
-    shorter = {p.length: p.walks for p in alike if p.length < optimum.length * (1 - _ROUNDING)}
+    shorter = {p.length: p for p in alike if p.length < optimum.length * (1 - _ROUNDING)}
     for length in sorted(shorter)[:_MOST_TRIES]:
-        walks = shorter[length]
-        are_paths = _passes(check_paths, problem, walks, progress)
-        if are_paths and (not optimum.safe or _passes(check_safe, problem, *walks)):
-            return replace(optimum, walks=walks)
+        if _paths_fit(problem, shorter[length], progress):
+            return replace(optimum, walks=shorter[length].walks)
     return optimum
 
 
 def reused(problem: Problem, proofs: Sequence[Optimum], progress: Progress) -> Optimum | None:
     """A checked optimum made of earlier paths and an earlier cut, if there is one."""
-    for proof in (proof for proof in proofs[:1] if proof.safe):
-        is_route = _passes(check_paths, problem, proof.walks, progress)
-        if is_route and _passes(check_safe, problem, *proof.walks):
-            return proof
+    if proofs and proofs[0].safe and _paths_fit(problem, proofs[0], progress):
+        return proofs[0]
     cut = _fitting_cut(problem, proofs)
     if cut is None:
         return None
     sets = {id(p.walks): p for p in proofs if len(p.walks) == len(cut.centres) and not p.safe}
     for paths in list(sets.values())[:_MOST_TRIES]:
-        if _passes(check_paths, problem, paths.walks, progress):
+        if _paths_fit(problem, paths, progress):
             return replace(paths, centres=cut.centres, proven=True, fewest_holes=len(cut.centres))
     return None
+
+
+def _paths_fit(problem: Problem, proof: Optimum, progress: Progress) -> bool:
+    """Whether its paths pass the check, and one that was safe still is."""
+    are_paths = _passes(check_paths, problem, proof.walks, progress)
+    return are_paths and (not proof.safe or _passes(check_safe, problem, *proof.walks))
 
 
 def _fitting_cut(problem: Problem, proofs: Sequence[Optimum]) -> Optimum | None:

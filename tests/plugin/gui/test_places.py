@@ -26,15 +26,26 @@ def draw(planner, corners):
 def planner_on(open_planner, project):
     """Call it with lines and their attributes, for a planner who has them in view."""
 
-    def start(lines, rows, fields="&field=name:string"):
+    def start(lines, rows, fields="&field=name:string", ends=()):
         layer = scratch("LineString", "EPSG:32630", lines, fields, rows)
         planner = open_planner()
         project.setCrs(project.addMapLayer(layer).crs())
         planner.settle()
         planner.dock.framing.zoom_to(layer.extent(), layer.crs(), 1.2)
+        for east in ends:
+            planner.desktop.click((east, 5e6))
         return planner
 
     return start
+
+
+def closure_at(planner, point):
+    """The only closure, after a click there."""
+    planner.use("Close")
+    planner.desktop.click(point)
+    planner.rest()
+    (closure,) = planner.scenario.active(Role.CLOSED)
+    return closure
 
 
 def test_further_points_join_an_end_and_a_plain_click_starts_it_afresh(planner, desktop):
@@ -151,9 +162,7 @@ def test_a_click_closes_both_carriageways_but_no_other_street(planner_on):
         "LineString(500500 5e6, 500520 5000020, 502000 5000020)": "",
         "LineString(502500 5e6, 503000 5e6)": "Avenue",
     }
-    planner = planner_on(lines, [*zip(lines.values())])
-    for end in (500_000, 503_000):
-        planner.desktop.click((end, 5e6))
+    planner = planner_on(lines, [*zip(lines.values())], ends=(500_000, 503_000))
     planner.use("Close")
     planner.desktop.click((501_500, 4_999_990))
     assert planner.run() == "0"
@@ -169,9 +178,7 @@ def test_a_click_closes_both_carriageways_but_no_other_street(planner_on):
 
 def test_a_named_road_wins_a_click_and_a_route_past_a_closure_is_told_of(planner_on):
     lines = ["LineString(500000 5e6, 503000 5e6)", "LineString(501500 4999500, 501500 5000500)"]
-    planner = planner_on(lines, [["Avenue"], [""]])
-    for end in (500_000, 503_000):
-        planner.desktop.click((end, 5e6))
+    planner = planner_on(lines, [["Avenue"], [""]], ends=(500_000, 503_000))
     planner.use("Close")
     planner.desktop.click((501_500, 5_000_400))
     assert planner.run() == "1"
@@ -204,10 +211,7 @@ def test_a_far_carriageway_is_closed_if_a_motorway_lies_between(planner_on, midd
     ]
     names = [["Avenue"], ["Avenue"], ["Motorway"]]
     planner = planner_on(lines, names)
-    planner.use("Close")
-    planner.desktop.click((500_500, 5e6))
-    planner.rest()
-    (closure,) = planner.scenario.active(Role.CLOSED)
+    closure = closure_at(planner, (500_500, 5e6))
     assert closure.geometry().length() == pytest.approx(1000 * closed, rel=0.01)
 
 
@@ -226,9 +230,7 @@ def test_a_closure_that_leaves_the_cut_as_it_was_tells_of_the_longer_way(planner
         "LineString(501000 5e6, 501000 5000500, 502000 5000500, 502000 5e6)": "Loop",
         "LineString(502000 5e6, 503000 5e6)": "East",
     }
-    planner = planner_on(lines, [*zip(lines.values())])
-    for end in (500_000, 503_000):
-        planner.desktop.click((end, 5e6))
+    planner = planner_on(lines, [*zip(lines.values())], ends=(500_000, 503_000))
     assert planner.run() == "1"
     planner.use("Close")
     planner.desktop.click((501_500, 5e6))
@@ -270,9 +272,7 @@ def test_carriageways_whose_junctions_are_staggered_are_closed_abreast(planner_o
         "LineString(499000 5e6, 500000 5e6)": "West",
         "LineString(502000 5e6, 503000 5e6)": "East",
     }
-    planner = planner_on(lines, [*zip(lines.values())])
-    for end in (499_000, 503_000):
-        planner.desktop.click((end, 5e6))
+    planner = planner_on(lines, [*zip(lines.values())], ends=(499_000, 503_000))
     planner.use("Close")
     planner.desktop.click((500_300, 4_999_998))
     assert planner.run() == "0", "the ramp must not lead past the closure"
@@ -296,10 +296,7 @@ def test_the_other_carriageway_is_told_by_its_class_where_names_do_not_tell(
 ):
     lines = [f"LineString(500000 {north}, 500200 {north})" for north in (5_000_000, 5_000_014)]
     planner = planner_on(lines, [clicked, other], "&field=name:string&field=type:string")
-    planner.use("Close")
-    planner.desktop.click((500_100, 5e6))
-    planner.rest()
-    (closure,) = planner.scenario.active(Role.CLOSED)
+    closure = closure_at(planner, (500_100, 5e6))
     assert closure.geometry().length() == pytest.approx(200 * closed, rel=0.01)
 
 
@@ -307,8 +304,5 @@ def test_twin_bridges_of_a_motorway_with_a_wide_median_are_closed_together(plann
     lines = [f"LineString(500000 {north}, 500200 {north})" for north in (5_000_000, 5_000_045)]
     rows = [["motorway", "yes"]] * 2
     planner = planner_on(lines, rows, "&field=highway:string&field=bridge:string")
-    planner.use("Close")
-    planner.desktop.click((500_100, 5e6))
-    planner.rest()
-    (closure,) = planner.scenario.active(Role.CLOSED)
+    closure = closure_at(planner, (500_100, 5e6))
     assert closure.geometry().length() == pytest.approx(400, rel=0.01)
