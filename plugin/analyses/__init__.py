@@ -11,9 +11,10 @@ from typing import Any, Callable
 from ...solver import QueryError
 from ...solver.internal import Callback, Progress, cancellable
 from ..road_layer import Roads
-from .core.analysis import Action, Analysis, Entry, Finding, Output, Question, Ranking
+from .core.analysis import Analysis, Finding, Output, Question
 from .core.cache import Cache
 from .core.context import RunContext
+from .core.listing import Action, Entry, Ranking
 from .core.result import Result
 from .core.scenario_checks import check_radii, check_scenario
 from .cut import SOLVE

@@ -29,9 +29,10 @@ from ..layers.symbols import (
 from ..model.scenario import Scenario
 from ..model.setting import RADIUS, Kind, Setting
 from .core import figures
-from .core.analysis import Action, Analysis, Finding, Output
+from .core.analysis import Analysis, Finding, Output
 from .core.comparison_figure import what_if_figure
 from .core.context import RunContext
+from .core.listing import Action
 from .core.result import Bounds, bounded, unbounded
 from .cut import BOUND_OUTPUTS, SOLVE, described
 

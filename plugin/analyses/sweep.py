@@ -20,8 +20,9 @@ from ..layers import styles
 from ..model.scenario import Scenario
 from ..model.setting import RADIUS, Kind, Setting
 from .core import figures, sentences
-from .core.analysis import EVERYTHING, Analysis, Entry, Finding, Output
+from .core.analysis import EVERYTHING, Analysis, Finding, Output
 from .core.context import RunContext
+from .core.listing import Entry
 from .core.result import Bounds, Result, bounded, count_text, unbounded
 from .core.scenario_tables import BOUND_COLUMNS
 from .cut.extremes import explain_no_route, is_false_comfort

@@ -23,8 +23,9 @@ from ..layers.symbols import (
 )
 from ..model.setting import RADIUS, Kind, Setting
 from .core import figures
-from .core.analysis import Analysis, Entry, Finding, Output, extents
+from .core.analysis import Analysis, Finding, Output
 from .core.context import RunContext
+from .core.listing import Entry, extents
 from .core.result import Bounds
 from .cut import BOUND_OUTPUTS, SOLVE, described
 

@@ -225,9 +225,9 @@ class ResultPanel(QWidget):
         return notices
 
     def _warnings(self, found: Finding) -> list[Notice]:
-        """Each that has a fix comes with its button."""
+        """Only the first while the notes are folded. Each that has a fix comes with its button."""
         notices = []
-        for note in self.verdict.shown_warnings(found):
+        for note in found.warnings if self.verdict.fold.isChecked() else found.warnings[:1]:
             if note.fix and note.fix.settings:
                 fix = Action(note.fix.label, partial(replace, **note.fix.settings))
                 take = partial(self.take, fix, found.question.analysis.name)

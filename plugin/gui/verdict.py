@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QWidget
 
 from ..analyses import Finding
-from ..analyses.core.analysis import DOUBTS
 from ..analyses.core.sentences import joined, what_ifs
 from ..common.i18n import tr, trn
-from ..common.notes import Note
 from .widgets import Text, column, holding, padded, row, switch, tool_button, tooltip
 
 
@@ -49,13 +46,6 @@ class Verdict(QWidget):
             text.setFont(font)
             text.setEnabled(not is_outdated)
         self._say_notes(found, is_outdated)
-
-    def shown_warnings(self, found: Finding[Any]) -> Sequence[Note]:
-        """While the notes are folded, one: a doubt, or else one that a button settles, if any."""
-        if self.fold.isChecked():
-            return found.warnings
-        urgent = [it for it in found.warnings if it.code in DOUBTS or (it.fix and it.fix.settings)]
-        return (urgent or found.warnings)[:1]
 
     def _say_notes(self, found: Finding[Any] | None, is_outdated: bool) -> None:
         remarks = found.remarks if found and not is_outdated else ()

@@ -7,8 +7,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Callable, Generic, NamedTuple, TypeVar
 
-from qgis.core import QgsRectangle
-
 from ....solver import Solution
 from ....solver.internal import Progress
 from ...common.crs import Crs
@@ -16,7 +14,7 @@ from ...common.i18n import tr
 from ...common.notes import Given, Note, Weight, few, warning
 from ...common.sheet import Holds, Sheet
 from ...figure import Figure
-from ...layers import Table, palette, styles
+from ...layers import Table, styles
 from ...model.labels import label_of, names_in
 from ...model.scenario import (
     OF_DISASTERS,
@@ -31,6 +29,7 @@ from ...model.scenario import (
 from ...model.setting import Kind, Setting
 from . import sentences
 from .failure_inputs import DEPTHS, EVENT_INPUTS, EVENTS
+from .listing import Action, Entry, Ranking
 from .result import Result
 
 R = TypeVar("R", bound=Result)
@@ -40,7 +39,7 @@ _ALL_PARTS: frozenset[str | Role] = frozenset((*SETTINGS, *Role))
 EVERYTHING = _ALL_PARTS.difference(OF_PEOPLE)  # only those that count people add these
 _MOST_LABELS = 10
 # The notes that may belie the sentence itself
-DOUBTS = ("untested", "not_proven", "at_edge", "stubs_at_edge", "end_under_water")
+_DOUBTS = ("untested", "not_proven", "at_edge", "stubs_at_edge", "end_under_water")
 CUT_OFF_NOW = "cut_off_now"  # the code of a note that holds the numbers of the first sentence
 _ALL_BUT_NONE = 0.9  # with this share of an area untested, finding nothing means nothing
 
@@ -54,18 +53,6 @@ class Output(NamedTuple):
     table: str = ""  # of a layer: the name of the finding's table
 
 
-class Action(NamedTuple):
-    """A change to the scenario that a finding proposes, as a button."""
-
-    label: str
-    edit: Callable[[Scenario], Scenario]
-    as_new: bool = False  # it makes a scenario of its own
-    is_slow: bool = False  # it needs the finding's `solution`, and belongs in the worker
-    then: str = ""  # what is then asked, if not `solve`; it takes over inputs of the same name
-    inputs: Mapping[str, Any] = {}  # others of its inputs; a table becomes a layer
-    choices: Sequence[Any] = ()  # actions that each make a scenario to compare, named by its label
-
-
 class Score(NamedTuple):
     """The one number by which the best of several scenarios is told."""
 
@@ -74,72 +61,6 @@ class Score(NamedTuple):
     unit: str = ""  # of a loss. A cut has none
     no_route: float = 0.0  # who are lost even with no disaster, and are not in the value
     works: Sequence[str] = ()  # that the answer itself chooses
-
-
-class Entry(NamedTuple):
-    """A line in the dock's list."""
-
-    title: str
-    text: str
-    colour: str
-    extent: QgsRectangle  # in the finding's CRS
-    action: Action | None = None
-    shows: tuple[Table, ...] = ()  # on the map, while the line is picked
-    details: Callable[[Progress], tuple[Table, ...]] | None = None  # more of those, for the worker
-
-    @classmethod
-    def of_disaster(
-        cls, number: int, roads: str, extent: QgsRectangle, is_listed: bool = False
-    ) -> Entry:
-        title = (tr("Failure {number}") if is_listed else tr("Disaster {number}")).format(
-            number=number
-        )
-        return cls(title, roads or tr("unnamed roads"), palette.HOLE, extent)
-
-
-class Column(NamedTuple):
-    """One measure of each row of a `Ranking`."""
-
-    key: str
-    heading: str
-    about: str
-
-
-class Ranking:
-    """A table in place of the dock's list. Its rows come worst first, by the `chosen` column.
-
-    A row is worked out only when it is asked for, since there may be a hundred thousand.
-    """
-
-    table: Table  # it has a feature for each row
-    heading: str  # over the names
-    hint: str  # while no row is picked
-    columns: Sequence[Column]
-    chosen: str  # a column's key. Empty if there are no columns
-
-    def name(self, row: int) -> str:
-        """Return the text of the first cell."""
-        raise NotImplementedError
-
-    def colour(self, row: int) -> str:
-        """Return the colour that the row has on the map."""
-        raise NotImplementedError
-
-    def cell(self, row: int, key: str) -> str:
-        """Return the row's text in a column."""
-        raise NotImplementedError
-
-    def entry(self, row: int) -> Entry:
-        """Return what is said and shown while the row is picked."""
-        raise NotImplementedError
-
-    def actions(self, row: int) -> list[Action]:
-        """Return what is offered while the row is picked."""
-        raise NotImplementedError
-
-    def by(self, key: str) -> Finding[Any]:
-        """Return the same finding, with its sentence, map and figure about another column."""
-        raise NotImplementedError
 
 
 class Analysis(Generic[R]):
@@ -418,12 +339,13 @@ class Finding(Generic[R]):
 
     @property
     def warnings(self) -> list[Note]:
-        """The dock and a page show only the first, so that is the likeliest to matter."""
+        """The likeliest to matter come first: doubts, and then those that a button settles."""
         items = self.scenario.items
 
-        def lateness(note: Note) -> tuple[bool, bool]:
+        def lateness(note: Note) -> tuple[bool, bool, bool]:
+            has_button = note.fix is not None and bool(note.fix.settings)
             is_of_closure = note.item is not None and items[note.item].role is Role.CLOSED
-            return note.code not in DOUBTS, not is_of_closure
+            return note.code not in _DOUBTS, not has_button, not is_of_closure
 
         return sorted((it for it in self.notes if it.weight is Weight.WARNING), key=lateness)
 
@@ -515,8 +437,3 @@ class Finding(Generic[R]):
         fix = next((note.fix for note in self.run_notes if note.code == "narrow_area"), None)
         note = warning("untested", text, radius=radius, share=self.untested).fixed_by(fix)
         return [note] if self.untested else []
-
-
-def extents(table: Table) -> list[QgsRectangle]:
-    """Of each feature, for its `Entry`."""
-    return [feature.geometry().boundingBox() for feature in table.features]

@@ -16,7 +16,8 @@ from ...layers import Table, styles
 from ...model.edits import title_of
 from ...model.example import EXAMPLE
 from ...model.scenario import ENDS, Fails, Role, Scenario, ShapeKind, is_default_name
-from .analysis import Entry, Finding
+from .analysis import Finding
+from .listing import Entry
 from .sentences import joined, what_ifs
 
 MOST_CLOSE_UPS = 8

@@ -20,9 +20,10 @@ from ...figure import Figure
 from ...layers import Table, palette, styles
 from ...model.scenario import ENDS, Item, Role, Scenario
 from ..core import sentences
-from ..core.analysis import Action, Analysis, Entry, Finding, Output, Question, Score, extents
+from ..core.analysis import Analysis, Finding, Output, Question, Score
 from ..core.context import RunContext
 from ..core.failure_inputs import FAILURE_INPUTS
+from ..core.listing import Action, Entry, extents
 from ..core.result import count_text
 from ..core.scenario_checks import check_scenario
 from . import sheets

@@ -21,8 +21,9 @@ from ..closures.effects import UNDER_WATER, Effects
 from ..closures.finding import with_closures
 from ..closures.styles import EXTRA_DISTANCES, SHADES, farther
 from ..core import figures, quantities
-from ..core.analysis import EVERYTHING, Analysis, Entry, Finding, Output, Question
+from ..core.analysis import EVERYTHING, Analysis, Finding, Output, Question
 from ..core.context import RunContext
+from ..core.listing import Entry
 from ..core.places import PLACES, WEIGHT, with_columns
 from ..core.scenario_tables import scenario_tables
 from ..core.within import WITHIN, counted_area_tables

@@ -16,9 +16,10 @@ from ...layers import Table, styles
 from ...model.scenario import OF_DISASTERS, TARGETS, WORKS, Fails, Role, Scenario
 from ..closures import with_closures
 from ..core import figures
-from ..core.analysis import EVERYTHING, Action, Analysis, Finding, Output, Question, Ranking, Score
+from ..core.analysis import EVERYTHING, Analysis, Finding, Output, Question, Score
 from ..core.context import RunContext
 from ..core.failure_inputs import FAILURE_INPUTS
+from ..core.listing import Action, Ranking
 from ..core.places import PLACES, WEIGHT
 from ..core.result import bounded
 from ..core.scenario_tables import scenario_tables

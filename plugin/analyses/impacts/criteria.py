@@ -10,7 +10,7 @@ from typing import Any, Callable
 from ...common import lengths
 from ...common.i18n import tr
 from ..core import quantities
-from ..core.analysis import Column
+from ..core.listing import Column
 from .result import CLOSED, PROTECTED, Cut, Impact, ImpactsResult
 from .styles import Severity
 

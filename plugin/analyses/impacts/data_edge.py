@@ -12,7 +12,7 @@ from ...common.i18n import tr, trn
 from ...common.notes import Names, Note, remark, warning
 from ...model.scenario import Role
 from ..core import quantities
-from ..core.analysis import Action
+from ..core.listing import Action
 from ..isolation import data_edge
 from .measuring import Measurements
 from .result import Impact, ImpactsResult

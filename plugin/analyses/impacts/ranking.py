@@ -12,7 +12,8 @@ from ...common.i18n import tr
 from ...layers import Table
 from ...layers.table import extent_of
 from ...model.scenario import Role, Scenario
-from ..core.analysis import Action, Entry, Finding, Ranking
+from ..core.analysis import Finding
+from ..core.listing import Action, Entry, Ranking
 from . import words
 from .criteria import criterion
 from .measuring import items_of

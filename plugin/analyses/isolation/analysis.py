@@ -22,18 +22,9 @@ from ...model.scenario import OF_PEOPLE, WORKS, Role
 from ...model.setting import Kind, Setting
 from ..closures import with_closures
 from ..core import figures, quantities
-from ..core.analysis import (
-    EVERYTHING,
-    Action,
-    Analysis,
-    Entry,
-    Finding,
-    Output,
-    Question,
-    Score,
-    extents,
-)
+from ..core.analysis import EVERYTHING, Analysis, Finding, Output, Question, Score
 from ..core.context import RunContext
+from ..core.listing import Action, Entry, extents
 from ..core.places import PLACES, WEIGHT
 from ..core.population import Population
 from ..core.scenario_tables import scenario_tables

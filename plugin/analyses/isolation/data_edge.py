@@ -14,8 +14,9 @@ from ...common.i18n import tr, trn
 from ...common.notes import Note, remark, warning
 from ...model.scenario import Role
 from ...model.setting import Kind, Setting
-from ..core.analysis import Action, Finding
+from ..core.analysis import Finding
 from ..core.context import RunContext
+from ..core.listing import Action
 from ..core.population import Population, Shares
 from ..core.quantities import Amount
 from ..core.within import are_inside

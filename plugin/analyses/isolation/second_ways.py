@@ -15,8 +15,9 @@ from ...common.notes import Note, remark
 from ...layers import Style, Table, Trait, palette
 from ...layers.symbols import Rule, Symbology, along, dot, line, locked, marker, stroke
 from ...model.scenario import Role, Scenario
-from ..core.analysis import EVERYTHING, Action, Finding, Output
+from ..core.analysis import EVERYTHING, Finding, Output
 from ..core.context import RunContext
+from ..core.listing import Action
 from .data_edge import Pockets
 from .result import IsolationResult
 

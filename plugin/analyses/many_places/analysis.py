@@ -16,9 +16,10 @@ from ...layers import Table
 from ...model.scenario import Role, Scenario
 from ...model.setting import Kind, Setting
 from ..core import figures, quantities
-from ..core.analysis import EVERYTHING, Analysis, Entry, Finding, Output, Question
+from ..core.analysis import EVERYTHING, Analysis, Finding, Output, Question
 from ..core.context import RunContext
 from ..core.failure_inputs import FAILURE_INPUTS
+from ..core.listing import Entry
 from ..core.places import PLACES, WEIGHT, read_places
 from . import people, whole_places, words
 from .result import BY_CUT, ManyPlacesResult

@@ -16,7 +16,8 @@ from ...layers import Table, palette
 from ...layers.table import extent_of
 from ...model.scenario import ENDS, Role
 from ..core import quantities, sentences
-from ..core.analysis import Entry, Finding
+from ..core.analysis import Finding
+from ..core.listing import Entry
 from ..core.quantities import Amount
 from .grades import Grade, grades_of, people_columns, rows_by_grade
 from .result import BY_CUT, ManyPlacesResult

@@ -22,10 +22,11 @@ from ...model.scenario import OF_PEOPLE, TARGETS, Item, Role, Scenario
 from ...model.setting import Kind, Setting
 from ..closures import with_closures
 from ..core import figures, quantities, sentences
-from ..core.analysis import EVERYTHING, Action, Analysis, Entry, Finding, Output, Question, Score
+from ..core.analysis import EVERYTHING, Analysis, Finding, Output, Question, Score
 from ..core.comparison import Cost
 from ..core.context import RunContext
 from ..core.failure_inputs import FAILURE_INPUTS
+from ..core.listing import Action, Entry
 from ..core.places import PLACES, WEIGHT
 from ..core.population import Population
 from ..core.scenario_checks import check_scenario

@@ -7,8 +7,9 @@ from functools import partial
 
 from ...common.i18n import tr
 from ...model.scenario import WORKS, Item, Scenario
-from ..core.analysis import Action, Finding
+from ..core.analysis import Finding
 from ..core.comparison import Cost, works_label
+from ..core.listing import Action
 from ..core.within import WITHIN
 from ..isolation.data_edge import EDGE_APART
 from .result import PlanResult
