@@ -9,6 +9,7 @@ those of an inventory.
 """
 
 from ...solver.internal import Junctions
+from .addresses import address_of
 from .expressions import only_reads
 from .inventory import Inventory, Unmatched, match_inventory
 from .line_attributes import RoadSettings

@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any, Callable
 
-from qgis.core import QgsFeatureRequest, QgsGeometry, QgsPointXY, QgsRectangle, QgsVectorLayer
-from qgis.gui import QgsMapCanvas, QgsMapTool
+from qgis.core import QgsGeometry, QgsPointXY
+from qgis.gui import QgsMapTool
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
@@ -18,27 +18,24 @@ from ...analyses import Finding, Question
 from ...analyses.core.failure_inputs import BRIDGES
 from ...common.crs import Crs, thread_safe
 from ...common.i18n import tr, trn
-from ...common.name_fields import as_name, name_field
 from ...common.notes import Note
 from ...input_layer import Features, Raster
 from ...jobs.bridge_jobs import BridgeJobs, Bridges
-from ...jobs.road_jobs import Condition, RoadJobs, find_layer, find_raster, user_layers
+from ...jobs.road_jobs import Condition, RoadJobs, find_layer, find_raster
 from ...model import edits
 from ...model.from_layers import LayerItems, flood_item
 from ...model.ruler import Ruler
 from ...model.scenario import ENDS, WORKS, Item, Point, Role, Scenario
 from ...model.study import Document
 from ...model.ways_out import with_ways_out
-from ...road_layer import Kind, Roads, name_along, name_near
+from ...road_layer import Kind, Roads
 from ..notices import NoticeBoard, Tone
 from .depth_dialog import ask_depth
+from .item_names import name_from_roads, named_point, with_addresses
 from .overlay import Overlay
 from .picking import Pick, Picker, caption_of
 from .tool import Gesture, Mode, PlaceTool
-from .view import HANDLE_PIXELS, MOST_SNAPPED, RoadSnap, View
-
-_MOST_FEATURES = 100  # under one click
-_QUICK_PROVIDERS = ("ogr", "memory", "delimitedtext", "spatialite", "gpx")  # no server to wait for
+from .view import MOST_SNAPPED, RoadSnap, View
 
 
 class Placing(QObject):
@@ -221,6 +218,8 @@ class Placing(QObject):
                 return
             is_end = role in ENDS and gesture is not Gesture.FURTHER
             self._add(self._document.scenario, [item], is_end)
+            if role in ENDS:
+                self._give_addresses()
             if is_end:
                 self.use(Mode(self._asked().missing_end))
 
@@ -296,20 +295,28 @@ class Placing(QObject):
         if item.is_auto_named or not item.name:
             scenario = edits.numbered(edits.with_item(scenario, index, self._named(item)))
         self._document.edit(scenario)
+        if item.role in ENDS:
+            self._give_addresses()
 
     def _named(self, item: Item) -> Item:
-        """An end after the point feature under it, and a disk after the road under it."""
+        """An end after the point feature under it, and all else after the road under it."""
         view, roads, name = self.overlay.view, self._jobs.roads(self._document.case), ""
         if view is None or item.point is None:
             return item
-        if item.role is Role.OUTSIDE:
-            name = _name_of_way_out(roads, self._crs(), item.point) if roads else ""
-        elif item.role in ENDS:
-            if found := _named_point(self._canvas, view.ruler.to_canvas(item.point)):
+        if item.role in (Role.SOURCE, Role.TARGET):
+            if found := named_point(self._canvas, view.ruler.to_canvas(item.point)):
                 item, name = item.moved_to(view.ruler.from_canvas(found[0]) or item.point), found[1]
         elif roads:
-            name = _name_of_disk(roads, self._crs(), item)
+            name = name_from_roads(roads, self._document.scenario, item)
         return replace(item, name=name, is_auto_named=bool(name))
+
+    def _give_addresses(self, may_wait: bool = True) -> None:
+        """After an end was clicked or dropped, maybe before the roads have been read."""
+        document = self._document
+        if (roads := self._jobs.roads(document.case)) and not document.is_previewing:
+            document.amend(document.study.with_scenario(with_addresses(roads, document.scenario)))
+        elif may_wait:
+            self._jobs.runner.afterwards(partial(self._give_addresses, False), self._while_here())
 
     def _while_here(self) -> Condition:
         return self._jobs.while_here(lambda case: (case.layer_id, case.scenario.crs))
@@ -360,14 +367,6 @@ def _about_ways_out(items: list[Item]) -> str:
     return text.format(count=count)
 
 
-def _name_of_way_out(roads: Roads, crs: Crs, point: Point) -> str:
-    try:
-        x, y = roads.network.snap(roads.plane.to_plane([point], crs)[0]).point
-    except HoleCutError:
-        return ""  # off the map: a run will say so
-    return name_along(roads, (x, y))
-
-
 def _drawn(role: Role, points: list[Point], is_area: bool) -> Item:
     corners = [QgsPointXY(*point) for point in points]
     shape = QgsGeometry.fromPolygonXY([corners]) if is_area else QgsGeometry.fromPolylineXY(corners)
@@ -390,31 +389,3 @@ def _road_snap(roads: Roads | None, crs: Crs) -> RoadSnap:
         return (x, y)
 
     return snap
-
-
-def _named_point(canvas: QgsMapCanvas, mouse: QgsPointXY) -> tuple[QgsPointXY, str] | None:
-    """The nearest visible point feature that has a name, if it is under the mouse."""
-    settings, reach = canvas.mapSettings(), HANDLE_PIXELS * canvas.mapUnitsPerPixel()
-    box = QgsRectangle.fromCenterAndSize(mouse, 2 * reach, 2 * reach)
-    found = []
-    for layer in user_layers([0]):
-        if layer in canvas.layers() and layer.providerType() in _QUICK_PROVIDERS:
-            request = QgsFeatureRequest(settings.mapToLayerCoordinates(layer, box))
-            for feature in layer.getFeatures(request.setLimit(_MOST_FEATURES)):
-                geometry, field = feature.geometry(), _field_of_names(layer)
-                if field and as_name(feature[field]) and geometry.constGet().nCoordinates() == 1:
-                    at = settings.layerToMapCoordinates(layer, QgsPointXY(geometry.vertexAt(0)))
-                    found.append((at, as_name(feature[field])))
-    return min(found, key=lambda each: each[0].distance(mouse), default=None)
-
-
-def _field_of_names(layer: QgsVectorLayer) -> str:
-    sample = list(layer.getFeatures(QgsFeatureRequest().setLimit(_MOST_FEATURES)))
-    return name_field(layer.fields().names(), lambda field: [each[field] for each in sample])
-
-
-def _name_of_disk(roads: Roads, crs: Crs, disk: Item) -> str:
-    try:
-        return name_near(roads, roads.plane.to_plane([disk.point], crs)[0], disk.radius)
-    except HoleCutError:
-        return ""

@@ -271,12 +271,8 @@ class PlaceTool(QgsMapTool):
         self._overlay.light_up(None)
 
     def _would_place(self, view: View, handle: Handle | None) -> bool:
-        """Under Protect, a click on the very centre of an end selects it."""
-        if self.mode == WAYS_OUT and _way_out_at(view, handle) is not None:
-            return False
-        if self.mode.role is Role.PROTECTED and handle and handle.part is Part.CENTRE:
-            return view.scenario.items[handle.number].role not in ENDS
-        return self.mode.role is not None
+        is_way_out = self.mode == WAYS_OUT and _way_out_at(view, handle) is not None
+        return self.mode.role is not None and not is_way_out
 
     def _delete_by_key(self) -> None:
         index = self._overlay.selection

@@ -289,3 +289,32 @@ def test_with_listed_failures_there_is_no_radius(river):
     assert abs(river.scenario.active(Role.SOURCE)[0].point[0] - 500_600) < 15
     river.desktop.drag((500_600, SOUTH + 1800), (500_600, SOUTH + 1200))
     assert river.scenario.protection_radius == 1800
+
+
+def test_a_bridge_under_an_end_can_be_protected(open_on):
+    planner = open_on(ROADS)
+    planner.use("Target")
+    planner.desktop.click(MIDDLE)
+    planner.use("Protect")
+
+    planner.desktop.click(MIDDLE)
+
+    planner.rest()
+    assert [item.name for item in planner.scenario.active(Role.PROTECTED)] == ["Long Bridge"]
+
+
+def test_a_clicked_end_goes_by_its_street(open_on):
+    planner = open_on(ROADS)
+
+    def names_after(button, x, y):
+        if button:
+            planner.use(button)
+        planner.desktop.click((500_000 + x, SOUTH + y))
+        planner.rest()
+        return [item.name for item in planner.scenario.active(Role.SOURCE, Role.TARGET)]
+
+    assert names_after("Source", 500, 0)[-1] == "West Road"
+    assert names_after("Target", 1000, 0) == ["West Road", ""], "not cut off from itself"
+    assert names_after("Target", 4500, 1800) == ["West Road", "East Quay near Causeway"]
+    planner.choose_in_menu("Target", "further points")
+    assert names_after("", 5500, 0) == ["West Road", "", ""]

@@ -1,0 +1,29 @@
+"""What to call a place that has no name, so that a reader can find it. Places are in the plane."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..common.geometries import Point
+from ..common.i18n import tr
+from .road_graph import RoadGraph
+
+_OWN_STREET = 100.0  # metres: a drive or a yard goes by the street that it is this near to
+_CROSS_STREET = 400.0
+_SHORT_STREET = 1500.0  # a street that reaches further from the place does not say where it is
+
+
+def address_of(graph: RoadGraph, place: Point) -> str:
+    """Return its street, with a cross street if that is long. Empty if no named road is near."""
+    names = graph.ways.road_names
+    edges, distances = graph.index.near(place, _CROSS_STREET)
+    nearest: dict[str, float] = {}
+    for feature, distance in zip(graph.feature[edges].tolist(), distances.tolist()):
+        nearest.setdefault(names[feature], distance)
+    street, cross_street, *_ = *filter(None, nearest), "", ""
+    if not street or nearest[street] > _OWN_STREET:
+        return ""
+    nodes = graph.edges[names.map(street.__eq__)[graph.feature]].ravel()
+    if not cross_street or np.hypot(*(graph.xy[nodes] - place).T).max() <= _SHORT_STREET:
+        return street
+    return tr("{street} near {cross_street}").format(street=street, cross_street=cross_street)
