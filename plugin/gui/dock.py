@@ -18,7 +18,7 @@ from ..jobs.findings import Findings
 from ..jobs.road_jobs import RoadJobs, find_layer
 from ..jobs.runner import deferred
 from ..layers.road_style import is_unstyled, make_quiet
-from ..model.scenario import Role
+from ..model.scenario import WORKS
 from ..model.study import Document
 from .compare_panel import ComparePanel
 from .exporting import ExportBar
@@ -168,7 +168,7 @@ class Dock(QgsDockWidget):
         self.setWidget(holding(column(self.scroller, below, grow=self.scroller)))
 
     def _follow_mode(self) -> None:
-        if self.placing.mode and self.placing.mode.role in (Role.CLOSED, Role.ADDED):
+        if self.placing.mode and self.placing.mode.role in WORKS:
             self.findings.expect_what_if()
 
     def _connect(self) -> None:
@@ -186,7 +186,7 @@ class Dock(QgsDockWidget):
         for signal in (self.scenario_bar.begun, self.layer.chosen, self.question.turned):
             signal.connect(self.placing.invite)
         self.placing.flooded.connect(self.question.follow_flood)
-        self.question.question.picked.connect(self._show_result)
+        self.question.list.picked.connect(self._show_result)
         self.jobs.revisions.changed.connect(self.layer.follow_crs)
         self.jobs.runner.failed.connect(self.board.complain)
         self.board.grown.connect(self._reveal.start)

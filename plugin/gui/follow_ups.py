@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
 from ..analyses import ANALYSES, Analysis
-from ..model.scenario import Scenario
+from ..model.scenario import ENDS, Scenario
 from .widgets import row, tool_button
 
 
@@ -29,13 +29,17 @@ class FollowUps(QWidget):
         self.setLayout(row(*self.buttons.values(), None))
         self.layout().setSpacing(0)
 
-    def refresh(self, analysis: Analysis[Any], scenario: Scenario) -> None:
-        """Under a follow-up stand the others of the question that it mostly follows."""
+    def refresh(self, analysis: Analysis[Any], scenario: Scenario, has_answer: bool) -> None:
+        """Under a follow-up stand the others of the question that it mostly follows.
+
+        Before an answer, only those are offered that ask about the roads alone.
+        """
         asked = {analysis.name, *analysis.follows[:1]}
         for name, made in self.buttons.items():
             each = ANALYSES[name]
             is_next = each is not analysis and not asked.isdisjoint(each.follows)
-            made.setVisible(is_next and each.suits(scenario))
+            is_due = has_answer or each.depends.isdisjoint(ENDS)
+            made.setVisible(is_next and is_due and each.suits(scenario))
 
     def _choose(self, name: str) -> None:
         self.chosen.emit(name)

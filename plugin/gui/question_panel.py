@@ -13,14 +13,15 @@ from ..analyses import ANALYSES, SOLVE, Analysis, Question
 from ..analyses.core.failure_inputs import EVENT_FIELD, EVENT_INPUTS, EVENTS, FAILURE_INPUTS
 from ..analyses.cut_off_now import CutOffNow
 from ..common.i18n import tr
-from ..input_layer.population_counts import is_density
 from ..jobs.bridge_jobs import BridgeJobs, Bridges
 from ..jobs.findings import Findings, shared_values, values_of
-from ..jobs.road_jobs import find_layer, user_layers
+from ..jobs.road_jobs import user_layers
 from ..jobs.runner import Runner
 from ..model.scenario import OF_DISASTERS, SETTINGS, Fails, Role, Scenario, ShapeKind
-from ..model.setting import Kind, Setting
-from ..model.study import SHARED, Case, Document
+from ..model.setting import Kind
+from ..model.study import SHARED, Document
+from .likely_inputs import with_input, with_likely_inputs
+from .question_list import QuestionList
 from .setting_form import SettingForm
 from .widgets import Choice, Text, button, column, holding, row, tooltip
 
@@ -77,8 +78,8 @@ class QuestionPanel(QWidget):
         super().__init__()
         self._document, self._findings, self._runner = document, findings, runner
         self._bridges = bridges
-        self.question = Choice(name=tr("Question"))
-        self.question.picked.connect(self._turn_to)
+        self.list = QuestionList(findings, self)
+        self.list.picked.connect(self._pick)
         self.run = button(tr("Run"), tr("Answer the question beside it."), self.ask)
         font = self.run.font()
         font.setBold(True)
@@ -105,17 +106,13 @@ class QuestionPanel(QWidget):
         runner.told.connect(self.progress.setFormat)
         runner.advanced.connect(self.progress.setValue)
         runner.rested.connect(partial(self._line.setCurrentIndex, 0))
-        top = row(self.question, self.run, grow=self.question)
+        top = row(self.list.question, self.run, grow=self.list.question)
         bottom = row(self._line, self.live, grow=self._line)
-        self.setLayout(column(top, *self.inputs.values(), bottom))
+        self.setLayout(column(top, self.list.cause_row, *self.inputs.values(), bottom))
 
     def refresh(self) -> None:
         analysis = self._findings.analysis
-        scenario = self._document.scenario
-        offered = filter(self._is_listed, ANALYSES.values())
-        self.question.offer([(each.asks_in(scenario), each.name) for each in offered])
-        self.question.show_value(analysis.name)
-        self.question.setToolTip(tooltip(analysis.about[0]))
+        self.list.refresh(self._document.case)
         self.live.setVisible(analysis.is_live)
         for forms in (self.inputs, self._fine_inputs):
             for name, each in forms.items():
@@ -174,25 +171,17 @@ class QuestionPanel(QWidget):
             document.commit(replace(document.study.with_case(case), analysis=name))
         self._findings.run(document.case, self._findings.analysis)
 
-    def _is_listed(self, analysis: Analysis) -> bool:
-        """A follow-up is, while it is chosen or has an answer."""
-        case = self._document.case
-        is_main = not analysis.follows or self._findings.last(case, analysis) is not None
-        return analysis is self._findings.analysis or (is_main and analysis.suits(case.scenario))
+    def _pick(self, name: str) -> None:
+        """Only a question that has nothing to be checked first runs without Run."""
+        if ANALYSES[name].needs_ends:
+            self._turn_to(name)
+        else:
+            self.follow_up(name)
 
     def _turn_to(self, name: str) -> None:
-        """A question takes the layers that others were given, unless that outdates its answer."""
         analysis, case = ANALYSES[name], self._document.case
-        is_new = self._findings.last(case, analysis) is None
-        idle, given = analysis.idle(values_of(case, analysis)), _layers_and_fields(case)
-        own, proposed = case.inputs.get(name, {}), analysis.proposed(case.scenario)
-        for each in analysis.inputs:
-            if (each.of or each.name) in own or not (is_new or each.name in idle):
-                continue
-            if each.title in given:
-                case = case.with_input(name, each.name, given[each.title])
-            elif each.kind is Kind.CHOICE and each.name in proposed:  # so that it stays
-                case = case.with_input(name, each.name, proposed[each.name])
+        has_answer = self._findings.last(case, analysis) is not None
+        case = with_likely_inputs(case, analysis, has_answer)
         self._document.amend(self._document.study.with_case(case))
         self._document.ask(name)
         self.turned.emit()
@@ -205,10 +194,7 @@ class QuestionPanel(QWidget):
 
     def _set(self, analysis: Analysis, name: str, value: Any) -> None:
         parts = self._findings.asked.parts
-        case = self._document.case.with_input(analysis.name, name, value)
-        for each in analysis.inputs:
-            if each.of == name:
-                case = case.with_input(analysis.name, each.name, _likely_field(each, value))
+        case = with_input(self._document.case, analysis, name, value)
         self._document.commit(self._document.study.with_case(case))
         if self._findings.asked.parts != parts:
             self.turned.emit()
@@ -225,27 +211,6 @@ class QuestionPanel(QWidget):
         self.progress.setFormat(f"{title} %p%")
         self.progress.setValue(percent)
         self._line.setCurrentIndex(0 if self._document.is_previewing else 1)  # or it would flicker
-
-
-def _layers_and_fields(case: Case) -> dict[str, Any]:
-    """Those that any question has been given, by the title of their input."""
-    return {
-        each.title: chosen[each.name]
-        for name, chosen in case.inputs.items()
-        if name != SHARED
-        for each in ANALYSES[name].inputs
-        if each.kind in (Kind.LAYER, Kind.FIELD)
-        and chosen.get(each.of or each.name)
-        and each.name in chosen
-    }
-
-
-def _likely_field(setting: Setting, layer_id: str) -> str:
-    """The field whose name says that it is the one. The box shows it, and so does the answer."""
-    layer = find_layer(layer_id)
-    names = [] if layer is None else layer.fields().names()
-    likely = (name for word in setting.likely for name in names if word in name.lower())
-    return min(likely, key=is_density, default="")
 
 
 def _unused(asked: Question) -> set[str]:

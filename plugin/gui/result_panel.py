@@ -118,8 +118,8 @@ class ResultPanel(QWidget):
             self._change = (kept, change)
         shown = kept.finding if kept else None
         self.verdict.say(shown, self._change[1], self._caveat(kept, found), found is None)
-        self.about.say("" if kept else joined(analysis.about[0], self._answered()))
-        self.follow_ups.refresh(analysis, case.scenario)
+        self.about.say("" if kept else analysis.about[0])
+        self.follow_ups.refresh(analysis, case.scenario, kept is not None)
         if shown is not self._listed and not (shown and shown.is_quick and self._entries):
             self._fill(shown)
         is_listed = found is not None and found is self._listed
@@ -190,12 +190,6 @@ class ResultPanel(QWidget):
                 self._findings.share(document.case, study.current)
             document.commit(replace(study, analysis=then))
             self._findings.run(document.case, ANALYSES[then])
-
-    def _answered(self) -> str:
-        case = self._document.case
-        asked = [each.asks for each in ANALYSES.values() if self._findings.last(case, each)]
-        text = tr("This scenario has answers to: {questions}")
-        return text.format(questions=" ".join(asked)) if asked else ""
 
     def _caveat(self, kept: Kept | None, found: Finding | None) -> str:
         if kept is None or found:

@@ -57,10 +57,6 @@ class RoadSources(QWidget):
         self.setLayout(column(lead, *texts, row(self.open_file, self.load_example), None))
         self.layout().setSpacing(self.fontMetrics().height() // 2)
 
-    @property
-    def is_importing(self) -> bool:
-        return self._import is not None
-
     def ask_file(self) -> None:
         kinds = f"{tr('Roads')} ({_PATTERNS});;{tr('All files')} (*)"
         ask_file(self._board.parentWidget(), tr("Open a road file"), kinds, self._open)

@@ -204,7 +204,10 @@ class Findings(QObject):
 
         def is_wanted() -> bool:
             """A quick run in a drag goes on, or a mouse that never rests would get no number."""
-            return (is_quick and is_passing and self._document.is_previewing) or is_asked()
+            if (is_quick and is_passing and self._document.is_previewing) or is_asked():
+                return True
+            self._explain_drop(key, question)
+            return False
 
         def keep(found: Finding) -> None:
             now = self._document.study.find(case.key)
@@ -221,6 +224,15 @@ class Findings(QObject):
         return self._jobs.submit(
             case, title, work, keep, is_wanted, is_quick, fail=fail, salvage=salvage
         )
+
+    def _explain_drop(self, key: Key, question: Question) -> None:
+        """Another program may write a layer's file, so the user need not know why a run ended."""
+        case, analysis = self._document.study.find(key[0]), question.analysis
+        if case is None or analysis.is_live:
+            return
+        now = self.question(case, analysis)
+        if replace(now, stamp=question.stamp).key == question.key:
+            self._failures[key] = (now.key, tr("A layer changed during the run. Run it again."))
 
     def _keep(self, key: Key, found: Finding) -> None:
         last, before, drawn = self._kept.get(key), None, None

@@ -213,14 +213,22 @@ class Planner:
         return offered
 
     def turn_to(self, analysis: str) -> None:
-        """Through the list, or else by its button under the question that it follows."""
-        questions = self.dock.question.question
-        if analysis in questions.values:
-            self.choose(questions, ANALYSES[analysis].asks_in(self.scenario))
-            return
+        """Through the list, or else by its button under the answer that it follows."""
+        questions, wanted = self.dock.question.list, ANALYSES[analysis]
+        if wanted.cause:
+            self.choose(questions.question, "Who can be cut off?")
+            self.choose(questions.cause, wanted.cause)
+        elif analysis in questions.question.values:
+            self.choose(questions.question, wanted.asks_in(self.scenario))
+        else:
+            self._follow_up(analysis)
+
+    def _follow_up(self, analysis: str) -> None:
         button = self.dock.result.follow_ups.buttons[analysis]
-        if button.isHidden():
+        if button.isHidden() and self.study.analysis not in ANALYSES[analysis].follows:
             self.turn_to(ANALYSES[analysis].follows[0])
+        if button.isHidden():
+            self.ask()
         self.show_tab(self.dock.tabs.tabText(0))
         self.press(button)
 

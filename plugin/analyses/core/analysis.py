@@ -76,6 +76,7 @@ class Analysis(Generic[R]):
     asks_of_list = ""  # the same for listed failures, if "disasters" will not do
     follows: tuple[str, ...] = ()  # the questions under which it is a button. Else it is listed
     button = ""  # that button's text
+    cause = ""  # what cuts people off, if the dock lists it under "Who can be cut off?"
     about: tuple[str, ...]  # the help, as plain text. The first paragraph is the summary
     result_type: type[R]
     inputs: tuple[Setting, ...] = ()

@@ -47,6 +47,7 @@ class CutOffNow(Analysis[CutOffNowResult]):
     name = "cutoffnow"
     title = tr("Find who is cut off now")
     asks = tr("Who is cut off now?")
+    cause = tr("The flood or closure")
     about = (
         tr("Finds whom a flood or a closure cuts off from the target, and who has a longer way."),
         tr(

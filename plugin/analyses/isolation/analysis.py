@@ -52,6 +52,7 @@ class Isolation(Analysis[IsolationResult]):
     name = "isolation"
     title = tr("Find the worst single disaster")
     asks = tr("Who can one disaster cut off?")
+    cause = tr("One disaster")
     about: tuple[str, ...] = (
         tr("Finds the disasters that cut the most people off from the target, each on its own."),
         tr(

@@ -30,6 +30,7 @@ class OneWayOut(Isolation):
     name = "onewayout"
     title = tr("Find who has only one way out")
     asks = tr("Who has only one way out?")
+    cause = tr("One blocked road: only one way out")
     about = (
         tr("Lists every pocket of homes that one blocked road cuts off from the target."),
         tr(

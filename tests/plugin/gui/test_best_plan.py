@@ -79,6 +79,7 @@ def test_the_second_goal_neither_asks_for_a_source_nor_draws_one(planner):
     planner.turn_to("plan")
     assert "Click the source" in planner.dock.question.hint.text()
     planner.set("goal", "Fewest")
+    planner.set("places", "None")
     assert planner.dock.question.hint.text() == "To count people, choose Places. Then Run."
     assert planner.ask(**LISTS) and "counts_roads" in planner.codes
 

@@ -33,7 +33,7 @@ def provider(qapp):
 def open_file(planner, path):
     planner.press(planner.dock.sources.open_file)
     planner.give_file(path)
-    planner.desktop.wait_until(lambda: not planner.dock.sources.is_importing)
+    planner.desktop.wait_until(lambda: planner.dock.sources._import is None)
     planner.rest()
 
 
@@ -137,16 +137,58 @@ def test_the_quiet_style_is_only_offered_and_keeps_the_old_one(open_planner, pro
 
 
 def test_other_questions_follow_from_an_answer(planner):
-    listed = planner.dock.question.question.values
-    assert listed[:3] + listed[-1:] == ["solve", "impacts", "isolation", "plan"]
-    assert not {"weakzones", "sweep", "suggest", "check", "solvemany"} & set(listed)
+    listed = planner.dock.question.list.question.values
+    assert listed == ["solve", "impacts", "isolation", "plan"]
+    buttons = planner.dock.result.follow_ups.buttons
+    assert [name for name, each in buttons.items() if each.isVisible()] == ["check"]
     planner.run()
 
     planner.press_text("Weak zones")
 
     assert "weak zones" in planner.answer()
     planner.turn_to("solve")
-    assert "weakzones" in planner.dock.question.question.values
+    assert "weakzones" in planner.dock.question.list.question.values
+
+
+def test_who_can_be_cut_off_is_one_line_that_returns_to_its_answer(planner):
+    lists = planner.dock.question.list
+    assert not lists.cause.isVisible()
+    sentence = planner.ask("onewayout")
+    assert lists.cause.isVisible() and lists.question.count() == 4
+    planner.turn_to("solve")
+
+    planner.choose(lists.question, "Who can be cut off?")
+
+    assert planner.answer() == sentence
+
+
+def test_only_a_layer_that_alone_counts_people_is_proposed(planner, project):
+    def add(name, fields, row):
+        layer = scratch("Point", "EPSG:32630", ["Point(499000 5020000)"], fields, [row])
+        project.addMapLayer(layer).setName(name)
+
+    def proposed(question):
+        planner.turn_to(question)
+        boxes = planner.dock.question.inputs[question].boxes
+        return boxes["places"].currentText(), boxes["weight"].currentText()
+
+    blank = planner.study
+    add("Addresses", "&field=house_number:int&field=population:string", [12, "many"])
+    assert proposed("isolation") == ("People", "people")
+    planner.dock.document.reset(blank)
+    add("Census", "&field=pop2020:int", [12])
+    assert proposed("isolation")[0] == "None"
+
+
+def test_a_run_that_a_changed_layer_ends_says_so(planner):
+    planner.turn_to("isolation")
+    planner.dock.question.run.click()
+
+    planner.road_layer.setSubsetString("\"kind\" <> 'lane'")
+
+    planner.rest()
+    assert planner.finding is None and "A layer changed during the run" in planner.notices
+    assert planner.ask() and "A layer changed" not in planner.notices
 
 
 def test_only_the_controls_of_the_question_are_shown(planner):

@@ -36,11 +36,17 @@ def number_at(planner, bridge):
     return hole["hole"]
 
 
-def test_live_mode_waits_for_the_first_run(planner, desktop):
-    planner.use("Protect")
-    desktop.click(BRIDGES["Old Bridge"])
+def test_live_mode_waits_for_the_first_run(planner):
+    planner.set("hole_radius", 150)
     planner.rest()
-    assert planner.finding is None and planner.run() == "4"
+    assert planner.finding is None and planner.run() == "3"
+
+
+def test_protection_needs_no_first_run(planner, desktop):
+    planner.use("Protect")
+    planner.rest()
+    desktop.click(BRIDGES["Old Bridge"])
+    assert planner.cut() == "4" and planner.verdict.change.text().startswith("3 → 4")
 
 
 def test_a_closure_needs_no_first_run(planner, desktop):
@@ -202,7 +208,7 @@ def test_an_end_takes_the_name_of_the_point_that_is_clicked(planner, desktop, pr
     (target,) = planner.scenario.active(Role.TARGET)
     assert target.name == "Station" and math.dist(target.point, station) < 1e-6
     desktop.drag(target.point, FIELD)
-    assert planner.scenario.active(Role.TARGET)[0].name == ""
+    assert planner.scenario.active(Role.TARGET)[0].name == "Chapel Street"
 
 
 def test_one_of_hundreds_of_disks_can_be_dragged(planner, desktop, project):

@@ -22,8 +22,6 @@ def is_current(planner, analysis):
 def test_findings_are_kept_by_scenario_and_analysis(planner):
     planner.ask("weakzones")
     assert planner.count("weak_zones") >= 3
-    planner.turn_to("solve")
-    assert planner.dock.result.about.text().endswith("has answers to: Where is it weak?")
     planner.ask("solve")
     assert not planner.is_on_map(analysis="weakzones")
     assert is_current(planner, "weakzones") and planner.is_on_map()

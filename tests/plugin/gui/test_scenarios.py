@@ -149,7 +149,7 @@ def test_every_finding_is_reopened_and_exported_without_a_run(planner, tmp_path,
         planner.turn_to(name)
         assert planner.answer() == sentence and planner.is_on_map()
     planner.turn_to("weakzones")
-    assert len(planner.export_figure(tmp_path / "zones.svg")) == 6
+    assert len(planner.export_figure(tmp_path / "zones.svg")) == 8
     assert "weak zone" in " ".join(lines_of_text(tmp_path / "zones.svg")).lower()
 
 

@@ -25,7 +25,7 @@ def untick(planner, name):
 
 def test_a_click_on_a_disaster_shows_whom_it_cuts_off(planner, project):
     planner.turn_to("isolation")
-    assert "of road off from" in planner.ask()
+    assert "of road off from" in planner.ask(places="None")
     planner.choose_in_menu("Target", "“Hospitals”")
 
     sentence = planner.ask(places="People")
@@ -53,6 +53,7 @@ def test_the_dock_counts_up_to_three(planner):
 
 def test_people_are_counted_from_the_target_and_from_a_raster(planner, project, tmp_path):
     planner.choose_in_menu("Target", "“Hospitals”")
+    planner.ask("isolation", places="None")
     values = np.zeros((40, 40))
     values[19:21, 19:21] = 250
     path = write_raster(tmp_path / "grid.tif", values, (492_000, 300, 0, 5_026_000, 0, -300))

@@ -15,15 +15,16 @@ def test_with_bridges_alone_there_is_no_radius_and_no_question_that_needs_one(pl
 
     assert planner.study.analysis == "solve" and planner.run() == "4"
     assert not planner.dock.settings.boxes["hole_radius"].isVisible()
-    offered = set(planner.dock.question.question.values)
+    offered = set(planner.dock.question.list.question.values)
     assert offered == {"solve", "impacts", "onewayout", "plan"}
+    assert planner.dock.question.list.cause.values == ["onewayout"]
     assert {entry.text for entry in planner.finding.entries()[:4]} == set(
         planner.finding.table("bridges").column("name")
     )
     assert planner.count("protection") == 0
     planner.undo()
     assert planner.scenario.fails is Fails.ANYWHERE
-    assert "isolation" in planner.dock.question.question.values
+    assert "isolation" in planner.dock.question.list.question.values
 
 
 def test_protect_this_takes_the_bridge_and_the_answer_follows(planner):

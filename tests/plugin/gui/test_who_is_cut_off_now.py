@@ -36,7 +36,7 @@ def take(planner, button, layer):
 
 def test_a_flood_turns_the_dock_to_it_and_the_page_warns_of_the_target(valley, tmp_path):
     dock = valley.dock
-    assert "cutoffnow" not in dock.question.question.values
+    assert "cutoffnow" not in dock.question.list.cause.values
 
     take(valley, "Close", "Ponds")
 
@@ -64,7 +64,7 @@ def test_with_a_source_the_question_stays_and_it_is_listed_while_something_is_cl
 
     take(valley, "Close", "Ponds")
 
-    questions = valley.dock.question.question
+    questions = valley.dock.question.list.cause
     assert valley.study.analysis == "solve" and "cutoffnow" in questions.values
     valley.undo()
     assert "cutoffnow" not in questions.values
