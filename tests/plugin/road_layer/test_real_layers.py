@@ -1,10 +1,11 @@
 """Real layers as they come, with the default settings."""
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsHstoreUtils, QgsVectorLayer
 
 from holecut.plugin.road_layer import check, match_inventory
 from holecut.solver import solve
 from holecut.solver.internal import Progress
+from holecut.tests.harness.toolbox import scratch
 from holecut.tests.plugin.road_layer.drawings import prepare
 
 
@@ -51,3 +52,28 @@ def test_washingtons_inventory(data_dir):
     calvert = next(each for each in found.structures if each.name.startswith("Calvert Street"))
     assert roads.names_of(calvert.edges)[0].startswith("Calvert St")
     assert round(calvert.length) == 231
+
+
+def test_a_city_in_quickosm_s_form_is_the_network_of_its_osm_file(data_dir):
+    """QuickOSM gives each tag a column of text, which is empty where a way lacks it."""
+    source = QgsVectorLayer(f"{data_dir / 'harrisburg.osm.pbf'}|layername=lines")
+    ways = [way for way in source.getFeatures() if way["highway"]]
+    tags = [
+        {
+            **{"full_id": f"w{way['osm_id']}", "osm_type": "way"},
+            **{key: way[key] or "" for key in ("osm_id", "highway", "name")},
+            **QgsHstoreUtils.parse(way["other_tags"] or ""),
+        }
+        for way in ways
+    ]
+    keys = list(dict.fromkeys(key for each in tags for key in each))
+    fields = "".join(f"&field={key}:string" for key in keys)
+    rows = [[each.get(key, "") for key in keys] for each in tags]
+    layer = scratch("LineString", "EPSG:4326", [it.geometry().asWkt() for it in ways], fields, rows)
+    assert layer.fields().names() == keys
+
+    quick, whole = (prepare(each, profile=1) for each in (layer, source))
+
+    assert len(quick.joined.edges) == len(whole.joined.edges) > 10_000
+    assert [it.name for it in quick.structures] == [it.name for it in whole.structures]
+    assert quick.credit == whole.credit != ""
