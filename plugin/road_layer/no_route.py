@@ -38,26 +38,18 @@ def why_no_route(roads: Roads, source: Point, target: Point, progress: Progress)
         )
     gap, sure_gap = topology.widest_gap(roads.joined, roads.components, first, second)
 
-    def note(cause: str, tolerance: float) -> Note:
+    def note(cause: str, **values: Given) -> Note:
         apart = tr("A gap of {gap} parts the source's roads from the target's.")
-        return warning(
-            "separate_pieces",
-            f"{apart} {cause}",
-            source=Measured(roads.components.length[first]),
-            target=Measured(roads.components.length[second]),
-            gap=Measured(gap),
-            length=Given(tolerance),
-        )
+        return warning("separate_pieces", f"{apart} {cause}", gap=Measured(gap), **values)
 
     now = roads.settings
     for choices, cause in _trials(roads, gap, sure_gap):
         if best := _mildest(choices, partial(_connects, roads, edges, progress)):
-            return with_fix(note(cause, best.tolerance), now, best)
-    needed = _rounded_up(gap) if gap > now.tolerance else now.tolerance
+            return with_fix(note(cause, length=Given(best.tolerance)), now, best)
     if now.selected_only:
         hint = tr("Roads that are not selected may join them.")
-        return with_fix(note(hint, needed), now, replace(now, selected_only=False))
-    return note(tr("Move an end, build the missing road, or widen the layer's filter."), needed)
+        return with_fix(note(hint), now, replace(now, selected_only=False))
+    return note(tr("Move an end, build the missing road, or widen the layer's filter."))
 
 
 def _mildest(

@@ -66,8 +66,7 @@ def test_roads_that_are_really_apart():
     layer = scratch()
     roads = prepare(layer, expression="length(name) = 5")
     advice = why_no_route(roads, *clicks(roads, (0, 0), (0, 600)), Progress())
-    assert advice.code == "separate_pieces"
-    assert [round(advice.values[key]) for key in ("source", "target")] == [2400, 2400]
+    assert advice.code == "separate_pieces" and round(advice.values["gap"]) == 600
     assert advice.fix.settings == {"expression": ""}
     layer.setSubsetString("length(name) = 5")
     advice = why_no_route(prepare(layer), *clicks(roads, (0, 0), (0, 600)), Progress())
