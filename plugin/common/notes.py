@@ -11,6 +11,7 @@ from . import lengths
 from .i18n import tr
 
 MOST_NAMES = 3
+ITEMS = "{items}"  # in the text of a note about items: their names go here, and not in front
 
 
 class Weight(Enum):

@@ -35,7 +35,7 @@ from .resizing import resize
 _DISK = QgsGeometry.fromWkt("Point(0 0)").buffer(1, 12)
 _ROUND = 0.98  # the isoperimetric quotient, which is 1 for a disk
 _MOST_COMPARED = 20
-_SMALLEST_PLACE = 0.6  # millimetres
+_SMALLEST_PLACE = 1.1  # millimetres
 
 
 class Sign(NamedTuple):
@@ -91,7 +91,7 @@ class PrintedLayer:
         """Places so many millimetres apart must not hide each other, or the worst seem more."""
         symbols = self.layer.renderer().symbols(QgsRenderContext())
         dots = [symbol for symbol in symbols if isinstance(symbol, QgsMarkerSymbol)]
-        factor = max(spacing, _SMALLEST_PLACE) / max((dot.size() for dot in dots), default=1)
+        factor = max(0.8 * spacing, _SMALLEST_PLACE) / max((dot.size() for dot in dots), default=1)
         for dot in dots if factor < 1 else ():
             dot.setSize(dot.size() * factor)
 

@@ -103,6 +103,9 @@ class Records:
                 values["codes"] = format(values["names"])  # a page gives the count instead
             self._notes.append(warning(code, template, **values))
 
+    def note(self, note: Note) -> None:
+        self._notes.append(note)
+
     def leave_out(self, row: int, fault: UnusableError, detail: str = "") -> None:
         self.shapes.pop(row, None)
         self.faults[row], self._details[row] = fault, detail

@@ -184,12 +184,12 @@ def _closed_areas(table: Table, beside: bool) -> Symbology:
 
 def _floods(table: Table, beside: bool) -> Symbology:
     """With no rim: that of a raster is all steps."""
-    return Symbology([Rule(tr("Flood"), area(translucent_fill(palette.FLOODED, 0.16)))])
+    return Symbology([Rule(tr("Flood"), area(translucent_fill(palette.FLOODED, 0.24)))])
 
 
 def _flooded_roads(table: Table, beside: bool) -> Symbology:
     """Faint, since they may be most of a town's."""
-    symbol = line(stroke(palette.FLOODED_ROAD, 0.3))
+    symbol = line(stroke(palette.FLOODED_ROAD, 0.18))
     return Symbology([Rule(tr("Flooded road"), symbol, printed="" if table.is_further else None)])
 
 

@@ -48,7 +48,11 @@ def with_items(scenario: Scenario, items: Iterable[Item]) -> Scenario:
 
 def without_water_of(scenario: Scenario, role: Role, raster: str) -> Scenario:
     """For a raster that is taken again at another depth, which the shallower water would hide."""
-    kept = (item for item in scenario.items if (item.role, item.layer) != (role, raster))
+    kept = (
+        item
+        for item in scenario.items
+        if (item.role, item.layer) != (role, raster) or (item.is_closed_area and not item.is_flood)
+    )
     return replace(scenario, items=tuple(kept))
 
 

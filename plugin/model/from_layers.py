@@ -12,6 +12,7 @@ from qgis.core import QgsFeature, QgsGeometry
 from ...solver import QueryError
 from ...solver.internal import Progress, limits
 from ..common.crs import Crs
+from ..common.flood_names import names_a_flood
 from ..common.geometries import Point
 from ..common.i18n import tr
 from ..common.notes import MOST_NAMES, Names, Note
@@ -52,7 +53,7 @@ def flood_item(
     shape, notes = wet_ground(raster, min_depth, roads, progress, reach)
     if shape.isEmpty():
         return [], notes
-    name = tr("{layer}, from {depth}") if min_depth else "{layer}"
+    name = tr("{layer}, at least {depth} deep") if min_depth else "{layer}"
     name = name.format(layer=raster.name, depth=f"{min_depth:g} {raster.unit}".strip())
     item = Item.of(role, roads.plane.geometry_from_plane(shape, crs), name)
     return [replace(item, layer=raster.name, is_flood=role is Role.CLOSED)], notes
@@ -165,7 +166,8 @@ class LayerItems:
             item = Item.at(self.role, each.shape, each.name, each.radius)
         else:
             item = Item.of(self.role, each.shape, each.name)
-        return replace(item, enabled=each.enabled, layer=self.title if self.role in ENDS else "")
+        has_layer = self.role in ENDS or (item.is_closed_area and names_a_flood(self.title))
+        return replace(item, enabled=each.enabled, layer=self.title if has_layer else "")
 
 
 def _classes(records: Records, role: Role) -> dict[int, tuple[str, bool]]:

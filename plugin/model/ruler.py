@@ -12,6 +12,7 @@ from qgis.core import (
     QgsDistanceArea,
     QgsGeometry,
     QgsLineString,
+    QgsMapToPixelSimplifier,
     QgsPointXY,
     QgsProject,
     QgsVector,
@@ -20,7 +21,7 @@ from qgis.PyQt.QtGui import QTransform
 
 from ..common import geometries
 from ..common.crs import Crs, in_degrees, metres_per_unit, site_unit
-from .scenario import Point
+from .scenario import Item, Point
 
 # A ring is measured at few points and smoothed. While the solver runs, each call into QGIS waits
 # for Python's lock, and a ring is drawn at each move of the mouse.
@@ -59,6 +60,7 @@ class Ruler:
             self._grid_unit = metres_per_unit(crs)
         self.ring = lru_cache(_CACHED_RINGS)(self._ring)
         self.dot = lru_cache(_CACHED_RINGS)(self._dot)
+        self.area = lru_cache(_CACHED_RINGS)(self._area)
         self.outline = lru_cache(_CACHED_RINGS)(self._outline)
 
     def to_canvas(self, point: Point) -> QgsPointXY | None:
@@ -117,6 +119,18 @@ class Ruler:
             return None
         is_line = geometry.constGet().dimension() == 1
         return geometry if is_line else QgsGeometry(geometry.constGet().boundary())
+
+    def _area(self, item: Item) -> QgsGeometry | None:
+        """Polygons on the canvas, coarsely if they have very many corners."""
+        geometry = item.geometry()
+        if len(item.wkt) > _LONGEST_OUTLINE:
+            box, flag = (
+                geometry.boundingBox(),
+                QgsMapToPixelSimplifier.SimplifyFlag.SimplifyGeometry,
+            )
+            pixel = max(box.width(), box.height()) / _PICTURE
+            geometry = QgsMapToPixelSimplifier(flag, pixel).simplify(geometry)
+        return None if geometry.isEmpty() else self.on_canvas(geometry)
 
     def _ring(self, centre: Point, radius: float) -> QgsGeometry | None:
         """The rim of a disk, as a line on the canvas."""

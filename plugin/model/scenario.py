@@ -20,6 +20,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
 
 from ...solver.internal import shapes
 from ..common.crs import crs_named
+from ..common.flood_names import names_a_flood
 from ..common.geometries import Point, from_wkb
 from ..common.i18n import tr
 from ..road_layer import Junctions, Profile, RoadSettings
@@ -113,6 +114,16 @@ class Item:
             return None
         at = self.geometry().asPoint()
         return (at.x(), at.y())
+
+    @property
+    def is_closed_area(self) -> bool:
+        return self.role is Role.CLOSED and "polygon" in self.wkt[:12].lower()
+
+    @cached_property
+    def is_water(self) -> bool:
+        """Whether it is called and drawn a flood: a raster's water, or polygons named as one."""
+        names = self.layer, "" if self.is_auto_named else self.name
+        return self.is_flood or (self.is_closed_area and any(map(names_a_flood, names)))
 
     @cached_property
     def nameless(self) -> Item:

@@ -2,7 +2,12 @@
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsVectorLayer
 
-from holecut.plugin.analyses.closures.styles import EXTRA_DISTANCES, EXTRA_DISTANCES_ON_TOP
+from holecut.plugin.analyses.closures.styles import (
+    EXTRA_DISTANCES,
+    EXTRA_DISTANCES_ON_TOP,
+    WHO_IS_CUT_OFF,
+)
+from holecut.plugin.analyses.core.under_water import ENDS_IN_WATER
 from holecut.plugin.analyses.core.within import COUNTED_AREA
 from holecut.plugin.analyses.impacts import styles as impacts
 from holecut.plugin.analyses.isolation.second_ways import SECOND_WAYS
@@ -106,6 +111,8 @@ def other_styles():
             *((point(300, 600), "longer", floor) for floor in (0.0, 200.0)),
             *((point(400, 600), state, None) for state in ("cut_off", "under_water", "same")),
         ),
+        table(WHO_IS_CUT_OFF, "state", (point(550, 700), "no_route")),
+        table(ENDS_IN_WATER, "role among", (point(300, 300), "target", 2)),
         table(EXTRA_DISTANCES_ON_TOP, "state", (point(500, 600), "cut_off")),
         table(styles.ADDED_ROADS, "name", (shape(line(2900, 200, 600)), "New Bridge")),
         table(WORKS, "name kind", (shape(line(3200, 2200, 2600)), "Tunnel", "build")),

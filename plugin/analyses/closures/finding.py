@@ -20,6 +20,7 @@ from ..core.context import RunContext
 from ..core.places import after_own
 from ..core.population import Population
 from ..core.quantities import Amount
+from ..core.sentences import is_flooded
 from ..core.within import WITHIN
 from .effects import CUT_OFF, LONGER, NO_ROUTE, SAME, UNDER_WATER, Effects
 from .styles import EXTRA_DISTANCES, EXTRA_DISTANCES_ON_TOP
@@ -83,9 +84,9 @@ def _notes(context: RunContext, effects: Effects) -> Iterator[Note]:
     yield Note(CUT_OFF_NOW, "", {**numbers, "unit": population.unit, "within": within})
     if wet := effects.under_water():
         served = effects.under_water(np.isfinite(effects.after))
-        text = tr("{where}: {amount}.")
+        text = tr("Of {amount} {where}, none can still use a road.")
         if served:
-            text = tr("{where}: {amount}, of which {served} by a road that is still open.")
+            text = tr("Of {amount} {where}, {served} can still use a road.")
         yield warning(
             UNDER_WATER,
             text,
@@ -93,8 +94,11 @@ def _notes(context: RunContext, effects: Effects) -> Iterator[Note]:
             amount=Amount.of(wet, population.unit),
             served=quantities.figures(served, population.unit),
         )
+    if any(item.is_water and not item.is_flood for item in context.scenario.active(Role.CLOSED)):
+        text = tr("A flood that is given as polygons closes the bridges in it too.")
+        yield remark("polygons_close_bridges", text)
     if never := effects.number(np.isinf(effects.before)):
-        text = tr("No route even with nothing closed: {amount}.")
+        text = tr("Even with nothing closed, the roads give no route for {amount}.")
         make = warning if never > _MANY * effects.weights.sum() else remark
         yield make("never_a_route", text, amount=Amount.of(never, population.unit))
 
@@ -118,13 +122,13 @@ def _map(context: RunContext, effects: Effects) -> Table:
     """Points as they were given. Where people are spread out, their streets say more."""
     population, extra = effects.population, effects.extra
     states = np.select(
-        [effects.is_cut_off, np.isinf(effects.after), effects.is_under_water, extra > 0],
-        [CUT_OFF, NO_ROUTE, UNDER_WATER, LONGER],
+        [effects.is_cut_off, np.isinf(effects.after), extra > 0, effects.is_under_water],
+        [CUT_OFF, NO_ROUTE, LONGER, UNDER_WATER],
         SAME,
     )
     floors = _floors(float(extra[effects.weights > 0].max(initial=0)))
     band = np.where(states == LONGER, floors[np.searchsorted(floors, extra, "right") - 1], -1)
-    columns = {"state": str, "from_m": float, "extra_m": float}
+    columns = {"state": str, "from_m": float, "extra_m": float, "is_flood": bool}
     if population.is_spread or population.unit == quantities.ROAD:
         rows = _streets(context, effects, states, band)
         return context.draw.table(EXTRA_DISTANCES, "MultiLineString", columns, rows)
@@ -144,10 +148,10 @@ def _floors(longest: float) -> np.ndarray:
 def _streets(
     context: RunContext, effects: Effects, states: np.ndarray, band: np.ndarray
 ) -> Iterator[Row]:
-    """One feature for each class, with its longest extra distance. Closed roads are drawn so."""
+    """One feature for each class, with its longest extra distance. The rest stay plain roads."""
     population = effects.population
     count = len(population.lengths.length)
-    is_drawn = ((effects.weights > 0) & (population.locations.edge >= 0))[:count]
+    is_drawn = effects.weights[:count] > 0
     for state in (CUT_OFF, UNDER_WATER, LONGER):
         is_so = is_drawn & (states[:count] == state)
         for floor in np.unique(band[:count][is_so]).tolist():
@@ -156,7 +160,7 @@ def _streets(
             longest = None if state == CUT_OFF else float(effects.extra[rows].max())
             yield (
                 population.lines(context, rows),
-                (state, None if floor < 0 else floor, longest),
+                (state, None if floor < 0 else floor, longest, is_flooded(context.scenario)),
             )
 
 
@@ -165,11 +169,13 @@ def _points(
 ) -> Iterator[Row]:
     population, first = effects.population, len(effects.population.lengths.length)
     records, shares = population.records, population.shares
+    is_flood = is_flooded(context.scenario)
     xy = context.roads.plane.from_plane(population.points).tolist()
     for row, location in zip(shares.owner.tolist(), shares.location.tolist()):
         context.progress()
         floor = float(band[location]) if band[location] >= 0 else None
         extra = round(float(effects.extra[location]), 1)
         extra_m = extra if math.isfinite(effects.after[location]) else None
-        values = str(states[location]), floor, extra_m, records.label(row) if records else ""
+        name = records.label(row) if records else ""
+        values = str(states[location]), floor, extra_m, is_flood, name
         yield QgsGeometry.fromPointXY(QgsPointXY(*xy[location - first])), values

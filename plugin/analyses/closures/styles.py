@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from ...common import lengths
 from ...common.i18n import tr
@@ -11,49 +12,80 @@ from ...layers.shared_symbols import only_obstacles
 from ...layers.symbols import Rule, Symbology, dot, equals, line, marker, obstacle, stroke
 from .effects import CUT_OFF, LONGER, NO_ROUTE, SAME, UNDER_WATER
 
-SHADES = ("#3f2a80", "#8f7fd0")  # from the longest detours down
+# From the longest detours down. Beside another answer, amber is kept for a further failure.
+SHADES, _SHADES_BESIDE = ("#f29a00", "#ffe08a"), ("#3f2a80", "#8f7fd0")
+UNAFFECTED = "#4f9a8a"
 
 
-def _extra_distances(table: Table, beside: bool) -> Symbology:
-    """Those who are cut off are seen first. Those for whom nothing has changed start unticked."""
+def _extra_distances(table: Table, beside: bool, is_alone: bool = False) -> Symbology:
+    """In grey, those who are cut off are solid, and those with a longer way are pale in a rim.
+
+    Beside another answer, those for whom nothing has changed start unticked.
+    """
     floors = sorted(set(table.column("from_m")) - {None}, reverse=True)
-    classes = [(tr("Cut off now"), CUT_OFF, "", palette.CUT_OFF_NOW, "circle", 1.3)]
-    for floor, ceiling, colour in zip(floors, [None, *floors], SHADES):
-        band, weight = f' AND "from_m" = {floor!r}', 0.8 if table.dimension else 1.3
+    shades = SHADES if is_alone else _SHADES_BESIDE
+    classes = [(tr("Cut off"), CUT_OFF, "", palette.CUT_OFF_NOW, "circle", 1.3)]
+    for floor, ceiling, colour in zip(floors, [None, *floors], shades):
+        band, weight = f' AND "from_m" = {floor!r}', 0.9 if table.dimension else 1.05
         classes.append((farther(floor, ceiling), LONGER, band, colour, "square", weight))
     classes += [
-        (tr("In water, by an open road"), UNDER_WATER, "", palette.FLOODED, "triangle", 0.9),
-        (tr("No farther"), SAME, "", palette.CUTS[2], "circle", 0.6),
-        (tr("Never had a route"), NO_ROUTE, "", palette.ASIDE, "diamond", 0.7),
+        (
+            inside_but_open(all(table.column("is_flood"))),
+            UNDER_WATER,
+            "",
+            palette.FLOODED,
+            "triangle",
+            1.1,
+        ),
+        (tr("Not affected"), SAME, "", UNAFFECTED, "circle", 0.9),
+        (tr("Already cut off"), NO_ROUTE, "", palette.ASIDE, "cross2", 0.7),
     ]
     held = set(table.column("state"))
     size, rules = min(max(round(16 / max(len(table.rows), 1) ** 0.28, 1), 0.7), 3.4), []
-    for text, state, band, colour, shape, weight in classes:
-        if state in held:
-            sign = marker(dot(shape, size * weight, colour, palette.PAPER, 0.1))
-            symbol = line(stroke(colour, 0.6 * weight)) if table.dimension else sign
-            is_on = state not in (SAME, NO_ROUTE) or held <= {SAME, NO_ROUTE}
-            rules.append(Rule(text, symbol, equals("state", state) + band, is_on))
+    for place, (text, state, band, colour, shape, weight) in enumerate(classes):
+        if state not in held:
+            continue
+        rim = {LONGER: palette.INK, NO_ROUTE: colour}.get(state, palette.PAPER)
+        level, width = 2 * (len(classes) - place), 0.4 * weight
+        layers = [dot(shape, size * weight, colour, rim, 0.12 if state != CUT_OFF else 0.06)]
+        if table.dimension:
+            layers = [stroke(colour, width)]
+            layers += [stroke(palette.QUIET_INK, width + 0.14)] if state == LONGER else []
+        for depth, layer in enumerate(layers):
+            layer.setRenderingPass(level - depth)
+        symbol = line(*reversed(layers)) if table.dimension else marker(*layers)
+        is_on = is_alone or state not in (SAME, NO_ROUTE) or held <= {SAME, NO_ROUTE}
+        rules.append(Rule(text, symbol, equals("state", state) + band, is_on))
     labels = obstacle()  # a number among the red would pass for theirs
     only_obstacles(labels, equals("state", CUT_OFF))
-    return Symbology(rules, labels, variant=str(size))
+    return Symbology(rules, None if is_alone else labels, variant=str(size))
+
+
+def inside_but_open(is_flood: bool) -> str:
+    return tr("Flooded, road open") if is_flood else tr("In closed area, road open")
 
 
 def farther(floor: float, ceiling: float | None) -> str:
     if ceiling is None:
-        text = tr("{low} or more farther") if floor else tr("A longer way")
+        text = tr("Detour over {low}") if floor else tr("Detour")
     else:
-        text = tr("{low} to {high} farther") if floor else tr("Under {high} farther")
+        text = tr("Detour of {low} to {high}") if floor else tr("Detour under {high}")
     return text.format(low=lengths.measured(floor), high=lengths.measured(ceiling or 0))
 
 
-# Points or lines: state, extra_m, from_m
+# Points or lines: state, extra_m, from_m, [is_flood]
 EXTRA_DISTANCES = Style(
     "extra_distances",
     tr("Extra distance now"),
     205,
     _extra_distances,
     Trait.PLACES | Trait.OPEN_LEGEND | Trait.LEADS,
+)
+WHO_IS_CUT_OFF = replace(
+    EXTRA_DISTANCES,
+    key="who_is_cut_off",
+    title=tr("Who is cut off now"),
+    symbology=partial(_extra_distances, is_alone=True),
 )
 EXTRA_DISTANCES_ON_TOP = replace(
     EXTRA_DISTANCES,

@@ -11,7 +11,7 @@ from ....solver import Solution
 from ....solver.internal import Progress
 from ...common.crs import Crs
 from ...common.i18n import tr
-from ...common.notes import Given, Note, Weight, few, warning
+from ...common.notes import ITEMS, Given, Note, Weight, few, warning
 from ...common.sheet import Holds, Sheet
 from ...figure import Figure
 from ...layers import Table, styles
@@ -430,6 +430,9 @@ class Finding(Generic[R]):
         labels = [label_of(self.question.asked, index) for index in indices[:_MOST_LABELS]]
         names = few([*labels, *map(str, indices[_MOST_LABELS:])], _MOST_LABELS)
         values = {**alike[0].values, "items": labels}
+        if ITEMS in alike[0].text:
+            names = sentences.subject(self.question.asked, indices)
+            return replace(alike[0], text=alike[0].text.replace(ITEMS, names), values=values)
         return replace(alike[0], text=f"{names}: {alike[0].text}", values=values)
 
     def _untested_notes(self) -> list[Note]:

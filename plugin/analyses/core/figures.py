@@ -21,7 +21,6 @@ from .listing import Entry
 from .sentences import joined, what_ifs
 
 MOST_CLOSE_UPS = 8
-_OF_PLACES = ("far_from_road", "roadless")  # codes of notes
 
 Named = Sequence[tuple[str, Finding[Any]]]
 
@@ -183,8 +182,6 @@ def _without_codes(note: Note) -> str:
     if codes := note.values.get("codes"):
         count = note.values["count"]
         some = trn("{count:,} feature of “{layer}”", "{count:,} features of “{layer}”", count)
-        if note.code in _OF_PLACES:
-            some = trn("{count:,} place", "{count:,} places", count)
         text = text.replace(codes, some.format(count=count, layer=note.values["layer"]))
     for role, one in ((Role.SOURCE, tr("One source")), (Role.TARGET, tr("One target"))):
         name = tr("Feature {id}").format(id="NUMBER")

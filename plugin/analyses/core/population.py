@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -9,10 +10,10 @@ import numpy as np
 from qgis.core import QgsGeometry
 
 from ....solver.internal import Lengths, locate_avoiding
-from ...common import geometries, lengths
+from ...common import geometries
 from ...common.geometries import Point
-from ...common.i18n import tr
-from ...common.notes import MOST_NAMES, Given, few, remark, warning
+from ...common.i18n import tr, trn
+from ...common.notes import MOST_NAMES, Given, Measured, few, remark, warning
 from ...input_layer import Records
 from ...input_layer.lattice import Lattice
 from ...input_layer.near_roads import SETBACK
@@ -131,6 +132,10 @@ class Population:
             (self.shares.location < len(self.lengths.length)).any()
         )
 
+    @property
+    def has_names(self) -> bool:
+        return self.records is not None and any(self.records.names)
+
     def numbers_at(self, chosen: np.ndarray) -> np.ndarray:
         """For each feature, its number at the locations that a mask marks."""
         return self._by_feature(chosen, self.shares.number)
@@ -148,7 +153,10 @@ class Population:
         numbers = self.numbers_at(chosen)
         rows = np.argsort(-numbers, kind="stable")[: np.count_nonzero(numbers)].tolist()
         known = (row for row in rows if records.names[row] or records.shapes[row].polygons)
-        names = dict.fromkeys(map(records.label, known))
+        totals: dict[str, float] = defaultdict(float)  # homes may carry their district's name
+        for row in known:
+            totals[records.label(row)] += numbers[row]
+        names = sorted(totals, key=totals.__getitem__, reverse=True)
         # A row of codes tells little, so one of them stands for the rest.
         return few(names, MOST_NAMES if records.names[rows[0]] else 1) if names else ""
 
@@ -167,9 +175,13 @@ class Population:
         gaps, limit = np.zeros(len(snapped)), far_from_road(context)
         gaps[own] = np.hypot(*(snapped[own] - self.points[: self.given_points]).T)
         rows = np.flatnonzero(self.numbers_at(gaps > limit)).tolist()
-        text = tr("Over {distance} from a road, up to {most}, and counted at the nearest: {names}.")
-        most = lengths.measured(gaps.max(initial=0))
-        self.records.warn("far_from_road", text, rows, distance=Given(limit), most=most)
+        text = trn(
+            "{places} lies up to {most} from a road, and is counted at the nearest.",
+            "{places} lie up to {most} from a road, and are counted at the nearest.",
+            len(rows),
+        )
+        numbers, most = self.numbers_at(np.ones(len(gaps), bool)), Measured(gaps.max(initial=0))
+        _note_moved(self.records, "far_from_road", text, rows, numbers, most=most)
 
     def _by_feature(self, chosen: np.ndarray, values: np.ndarray) -> np.ndarray:
         count = 0 if self.records is None else len(self.records.features)
@@ -184,11 +196,26 @@ def _lengths(context: RunContext, areas: list[Any], longest: float = np.inf) -> 
     return replace(found, inside=found.inside[: len(areas)])
 
 
+def _note_moved(
+    records: Records, code: str, text: str, rows: list[int], numbers: np.ndarray, **values: Any
+) -> None:
+    """Of places that are counted away from where they lie. Too few to matter are a remark."""
+    if not rows:
+        return
+    values.update(names=records.named(rows), layer=records.layer.name, count=len(rows))
+    is_named = all(records.names[row] for row in rows[:MOST_NAMES])
+    places = values["names"] if is_named else quantities.amount(len(rows), quantities.PLACES)
+    note = warning if numbers[rows].sum() > _MANY_FAR * numbers.sum() else remark
+    records.note(note(code, text, places=places, **values))
+
+
 def _note_far_cells(context: RunContext, numbers: np.ndarray, gaps: np.ndarray, unit: str) -> None:
     """Cells have no names worth giving."""
     limit = far_from_road(context)
     if far := float(numbers[gaps > limit].sum()):
-        text = tr("Over {distance} from a street, and counted at the nearest: {amount}.")
+        text = tr(
+            "Cells with {amount} lie over {distance} from a street, and count at the nearest."
+        )
         note = warning if far > _MANY_FAR * numbers.sum() else remark
         amount = quantities.Amount.of(far, unit)
         context.notes.append(note("far_cells", text, distance=Given(limit), amount=amount))
@@ -210,7 +237,12 @@ def _at_roads(context: RunContext, places: Places, rows: list[int]) -> list[tupl
     if apart and (within := counted_area(context)) is not None:
         middles = np.array([middle_of(records, row) for row in apart])
         apart = np.array(apart)[are_inside(within, middles)].tolist()
-    records.warn("roadless", tr("No road runs through {names}: counted at the nearest."), apart)
+    text = trn(
+        "{places} has no road, and is counted at the nearest.",
+        "{places} have no road, and are counted at the nearest.",
+        len(apart),
+    )
+    _note_moved(records, "roadless", text, apart, places.numbers)
     return points
 
 

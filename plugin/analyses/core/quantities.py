@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 from ...common import lengths
 from ...common.i18n import tr, trn
@@ -23,9 +24,9 @@ def unit_of(field: str) -> str:
     return PEOPLE if is_density(field) else field or PLACES
 
 
-def amount(number: float, unit: str) -> str:
-    """Such as "3,140 people"."""
-    count = figures(number, unit)
+def amount(number: float, unit: str, shown: str = "") -> str:
+    """Such as "3,140 people". `shown` stands in place of the figures."""
+    count = shown or figures(number, unit)
     if unit == ROAD:
         return tr("{length} of road").format(length=count)
     whole = 1 if count == "1" else max(round(number), 2) if number else 0  # 0.5 is a plural
@@ -42,7 +43,8 @@ def about(number: float, unit: str) -> str:
     if unit in (ROAD, PLACES) or (number < 1 and unit not in (PEOPLE, HOMES)):
         return amount(number, unit)
     rounded = float(f"{number:.2g}") if number >= 10 else max(round(number), number > 0)
-    text = amount(rounded, unit)
+    millions = tr("{number:g} million").format(number=rounded / 1e6) if rounded >= 1e6 else ""
+    text = amount(rounded, unit, millions)
     return text if math.isclose(rounded, number) else tr("about {amount}").format(amount=text)
 
 
@@ -52,6 +54,15 @@ def figures(number: float, unit: str) -> str:
         return lengths.measured(number)
     is_whole = number >= (1 if unit in (PEOPLE, HOMES) else 10) or number == round(number)
     return f"{number:,.0f}" if is_whole else f"{number:.2g}"
+
+
+def apportioned(numbers: Sequence[float]) -> list[int]:
+    """Whole numbers that add up to the rounded sum, by the largest remainders."""
+    wholes = [math.floor(number) for number in numbers]
+    order = sorted(range(len(numbers)), key=lambda index: wholes[index] - numbers[index])
+    for index in order[: round(sum(numbers)) - sum(wholes)]:
+        wholes[index] += 1
+    return wholes
 
 
 def holds(unit: str) -> Holds:

@@ -14,6 +14,8 @@ from ...input_layer.shapes import dissolved, polygons_in
 from ...layers import Table, styles
 from ...model.scenario import Item, Role
 from .context import RunContext
+from .sentences import is_flooded
+from .under_water import ENDS_IN_WATER, ends_in_closed_areas
 
 BOUND_COLUMNS = {"max_flow": int, "min_cut": int, "proven": bool}
 
@@ -50,6 +52,7 @@ def scenario_tables(
     columns = {"role": str, "snap_m": float, **BOUND_COLUMNS, "name": Item}
     return [
         draw.table(styles.ENDS, "Point", columns, points),
+        *_ends_in_water(context),
         draw.table(styles.WAYS_OUT, "Point", {"name": Item}, ways_out),
         draw.table(styles.END_AREAS, "MultiPolygon", {"role": str, "name": Item}, areas),
         *_protection(context, end_disks, buffers),
@@ -119,13 +122,26 @@ def _bridges(context: RunContext) -> Table:
     return context.cache.get(("table", bridges), table)
 
 
+def _ends_in_water(context: RunContext) -> list[Table]:
+    """Each is where its own sign is: on its road, or in the middle of its area."""
+    scenario, shapes, rows = context.scenario, context.shapes, []
+    for index in ends_in_closed_areas(context.problem):
+        item = scenario.items[index]
+        at = shapes.on_map(index).pointOnSurface()
+        if item.point:
+            at = context.draw.point(shapes.snap(index).point)
+        rows.append((at, (item.role.value, len(scenario.active(item.role)), is_flooded(scenario))))
+    columns = {"role": str, "among": int, "is_flood": bool}
+    return [context.draw.table(ENDS_IN_WATER, "Point", columns, rows)] if rows else []
+
+
 def _edits(context: RunContext) -> list[Table]:
     """The stretches of road that are closed, the areas that close them, and roads as built."""
     problem, shapes, draw = context.problem, context.shapes, context.draw
     if problem.network is context.roads.network:
         return []
     closed = problem.indices(Role.CLOSED)
-    floods = {i: shapes.on_map(i) for i in closed if context.scenario.items[i].is_flood}
+    floods = {i: shapes.on_map(i) for i in closed if context.scenario.items[i].is_water}
     areas = {i: shapes.on_map(i) for i in closed if shapes.dimension(i) == 2 and i not in floods}
     shut = {index: lines for index, lines in zip(closed, closed_lines(context)) if lines}
     roads = [(shut[i], (None if i in areas else i,)) for i in shut if i not in floods]

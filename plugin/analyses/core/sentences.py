@@ -9,6 +9,7 @@ from ...common import lengths
 from ...common.i18n import tr, trn
 from ...common.notes import Fix, Note, few, remark
 from ...model.edits import title_of
+from ...model.labels import label_of
 from ...model.scenario import TARGETS, Fails, Item, Role, Scenario, ShapeKind
 from . import quantities
 
@@ -149,14 +150,31 @@ def where(roads: Sequence[Sequence[str]], is_listed: bool = False) -> str:
     return joined(*places) if any(roads) else ""
 
 
-def cut_off_now(scenario: Scenario, cut_off: float, longer: float, unit: str, within: str) -> str:
+def is_flooded(scenario: Scenario) -> bool:
+    """Whether there is a flood, and no other area is closed."""
+    areas = [item for item in scenario.active(Role.CLOSED) if item.is_closed_area]
+    return bool(areas) and all(item.is_water for item in areas)
+
+
+def subject(scenario: Scenario, indices: Sequence[int]) -> str:
+    """Items at the start of a sentence: "Mill Clinic and West Hospital"."""
+    *first, last = (scenario.items[index].name or label_of(scenario, index) for index in indices)
+    return tr("{first} and {last}").format(first=", ".join(first), last=last) if first else last
+
+
+def cut_off_now(
+    scenario: Scenario, cut_off: float, longer: float, unit: str, within: str, alone: bool = False
+) -> str:
     """Whom the closures leave without a route, or else send a longer way.
 
-    `within` names the polygons to which the count is kept, if there are any.
+    `within` names the polygons to which the count is kept, if there are any. If it stands `alone`,
+    with no sentence after it, it has room for both.
     """
     closed = scenario.active(Role.CLOSED)
-    cause = tr("The flood") if all(item.is_flood for item in closed) else tr("The closure")
-    if cut_off:
+    cause = tr("The flood") if all(item.is_water for item in closed) else tr("The closure")
+    if cut_off and longer and alone and unit != quantities.ROAD:
+        text = tr("{cause} cuts {amount} off from {end}, and sends others a longer way.")
+    elif cut_off:
         text = tr("{cause} cuts {amount} off from {end}.")
     elif not longer:
         text = tr("{cause} changes nobody's way to {end}.")
@@ -198,9 +216,12 @@ def what_ifs(scenario: Scenario) -> str:
 
 def road_edits(scenario: Scenario) -> str:
     """How the roads differ from their layer."""
-    closed = (_own_name(item) or tr("chosen roads") for item in scenario.active(Role.CLOSED))
+    shut = scenario.active(Role.CLOSED)
+    floods = (item.name or item.layer for item in shut if item.is_water)
+    closed = (_own_name(item) or tr("chosen roads") for item in shut if not item.is_water)
     built = (item.name or tr("a new road") for item in scenario.active(Role.ADDED))
     return joined(
+        _listed(tr("Flood: {places}."), list(dict.fromkeys(filter(None, floods)))),
         _listed(tr("Closed: {places}."), list(dict.fromkeys(closed))),
         _listed(tr("Built: {places}."), list(dict.fromkeys(built))),
     )

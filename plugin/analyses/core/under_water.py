@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 import shapely.wkb
-from qgis.core import QgsGeometry
+from qgis.core import QgsGeometry, QgsSymbol
 
-from ....solver.internal import polygons
-from ...common.i18n import tr
-from ...common.notes import MOST_NAMES, Note, few, warning
+from ....solver.internal import locate_avoiding, polygons
+from ...common.i18n import tr, trn
+from ...common.notes import ITEMS, MOST_NAMES, Note, few, warning
 from ...input_layer.shapes import polygons_in
+from ...layers import Style, Table, Trait, palette, styles
+from ...layers.symbols import Symbology, by_value, dot, marker
 from ...model.labels import label_of
 from ...model.scenario import Role, Scenario
 from .problem import Problem
+from .sentences import is_flooded
 
 
 def are_within(shapes: Iterable[QgsGeometry], xy: np.ndarray) -> np.ndarray:
@@ -39,32 +43,67 @@ def ends_within(problem: Problem, shapes: Sequence[QgsGeometry]) -> list[int]:
     return [index for index, is_in in zip(indices, are_within(shapes, xy)) if is_in]
 
 
-def ends_under_water(problem: Problem) -> list[Note]:
-    """Notes of the sources and targets in a closed area."""
-    areas = [i for i in problem.indices(Role.CLOSED) if problem.shapes.dimension(i) == 2]
+def ends_in_closed_areas(problem: Problem) -> dict[int, bool]:
+    """The sources and targets that a closed area covers, or whose road it closes; and which."""
+    shapes = problem.shapes
+    areas = [i for i in problem.indices(Role.CLOSED) if shapes.dimension(i) == 2]
     if not areas:
-        return []
-
+        return {}
     ends = problem.indices(Role.SOURCE, Role.TARGET)
 
-    def find() -> list[int]:
-        return [*map(ends.index, ends_within(problem, [*map(problem.shapes.geometry, areas)]))]
+    def find() -> dict[int, bool]:
+        water = [*map(shapes.geometry, areas)]
+        points = [index for index in ends if problem.scenario.items[index].point]
+        is_shut = np.zeros(0, bool)
+        if points:
+            xy = np.array([shapes.snap(index).point for index in points], float)
+            none = np.zeros(len(shapes.roads.feature_of_edge), bool)
+            is_shut = are_within(water, xy) & (locate_avoiding(problem.network, xy, none).edge < 0)
+        shut = set(compress(points, is_shut))
+        return {ends.index(i): i in shut for i in sorted({*shut, *ends_within(problem, water)})}
 
-    places = problem.cached("ends under water", find, Role.SOURCE, Role.TARGET)
-    if len(places) <= MOST_NAMES:
-        text = tr("{where}. It still counts if its road is open.")
-        note = warning("end_under_water", text, where=where(problem.scenario), count=len(places))
-        return [note.about(ends[place]) for place in places]
-    text = tr("{where}: {ends}. Each still counts if its road is open.")
-    some = ends_named(problem, [ends[place] for place in places])
-    values = {"where": where(problem.scenario), "ends": some, "count": len(places)}
-    return [warning("end_under_water", text, **values)]
+    found = problem.cached("ends under water", find, Role.SOURCE, Role.TARGET)
+    return {ends[place]: is_shut for place, is_shut in found.items()}
+
+
+def ends_under_water(problem: Problem) -> Iterator[Note]:
+    """Notes of those."""
+    found = ends_in_closed_areas(problem)
+    if shut := [index for index in found if found[index]]:
+        text = trn(
+            "{ends} cannot be reached, since its road is {where}.",
+            "{ends} cannot be reached, since their roads are {where}.",
+            len(shut),
+        )
+        yield from _notes_of(problem, text, shut)
+    if others := [index for index in found if not found[index]]:
+        text = trn(
+            "{ends} is {where}, but still counts if a road to it is open.",
+            "{ends} are {where}, but still count if a road to them is open.",
+            len(others),
+        )
+        yield from _notes_of(problem, text, others)
+
+
+def _notes_of(problem: Problem, text: str, indices: list[int]) -> list[Note]:
+    """A page's reader cannot tell which is "Target 8", so those with no name are counted."""
+    values = {"where": where(problem.scenario), "count": len(indices)}
+    names, unnamed = (problem.scenario.items[i].name for i in indices), tr("Feature {id}")
+    is_named = all(name and not name.startswith(unnamed.format(id="")) for name in names)
+    if is_named and len(indices) <= MOST_NAMES:
+        note = warning("end_under_water", text, ends=ITEMS, **values)
+        return [note.about(index) for index in indices]
+    return [warning("end_under_water", text, ends=_ends_counted(problem, indices), **values)]
 
 
 def ends_named(problem: Problem, indices: Sequence[int]) -> str:
     """A few by name, and more as "12 of the 19 targets"."""
     if len(indices) <= MOST_NAMES:
         return few(label_of(problem.scenario, index) for index in indices)
+    return _ends_counted(problem, indices)
+
+
+def _ends_counted(problem: Problem, indices: Sequence[int]) -> str:
     parts = []
     for role, text in (
         (Role.SOURCE, tr("{count:,} of the {total:,} sources")),
@@ -78,6 +117,26 @@ def ends_named(problem: Problem, indices: Sequence[int]) -> str:
 
 
 def where(scenario: Scenario) -> str:
-    """Only of a raster is it known that what is closed is water."""
-    is_flood = any(item.is_flood for item in scenario.active(Role.CLOSED))
-    return tr("Under water") if is_flood else tr("Under water, or in a closed area")
+    """What follows "is" or "are"."""
+    return tr("in the flood") if is_flooded(scenario) else tr("in a closed area")
+
+
+def _symbology(table: Table, beside: bool) -> Symbology:
+    """The usual sign is struck out. Of a crowd of ends it is smaller, as theirs are."""
+    size = 2.6 if max(table.column("among"), default=0) > styles.MOST_NAMED_ENDS else 3.8
+    texts = tr("Source in a closed area"), tr("Target in a closed area")
+    if all(table.column("is_flood")):
+        texts = tr("Flooded source"), tr("Flooded target")
+
+    def struck_out(shape: str) -> QgsSymbol:
+        cross = dot("cross2", 0.62 * size, palette.INK, palette.INK, size / 7)
+        return marker(dot(shape, size, palette.PAPER, palette.INK, size / 10), cross)
+
+    signs = {"source": (texts[0], struck_out("circle")), "target": (texts[1], struck_out("square"))}
+    return Symbology(by_value(table, "role", signs), variant=str(size))
+
+
+# Points: role, among (how many have that role), is_flood
+ENDS_IN_WATER = Style(
+    "ends_in_water", tr("Ends in a flood or a closed area"), 81, _symbology, Trait.BACKGROUND
+)

@@ -12,20 +12,28 @@ from qgis.core import QgsRectangle
 from ....solver import QueryError
 from ....solver.internal import bridges
 from ...common.i18n import tr
-from ...common.notes import Weight
+from ...common.notes import Note, Weight
 from ...common.sheet import Holds, Sheet
 from ...figure import Figure
 from ...layers import Table, palette, styles
 from ...model.scenario import OF_DISASTERS, Role, Scenario
 from ..closures.effects import UNDER_WATER, Effects
 from ..closures.finding import with_closures
-from ..closures.styles import EXTRA_DISTANCES, SHADES, farther
+from ..closures.styles import (
+    EXTRA_DISTANCES,
+    SHADES,
+    UNAFFECTED,
+    WHO_IS_CUT_OFF,
+    farther,
+    inside_but_open,
+)
 from ..core import figures, quantities
-from ..core.analysis import EVERYTHING, Analysis, Finding, Output, Question
+from ..core.analysis import CUT_OFF_NOW, EVERYTHING, Analysis, Finding, Output, Question
 from ..core.context import RunContext
 from ..core.listing import Entry
 from ..core.places import PLACES, WEIGHT, with_columns
 from ..core.scenario_tables import scenario_tables
+from ..core.sentences import is_flooded
 from ..core.within import WITHIN, counted_area_tables
 from ..isolation.counting import counted
 from ..isolation.words import loss_column
@@ -41,6 +49,7 @@ class _Row(NamedTuple):
     state: str
     number: float
     colour: str  # on the map
+    places: str = ""  # those with most of the number
 
 
 class CutOffNow(Analysis[CutOffNowResult]):
@@ -100,12 +109,14 @@ class CutOffNow(Analysis[CutOffNowResult]):
         found = context.finding(CutOffNowResult.of(effects, [0]), *content)
         found = with_closures(found, context, population, _PLACES, effects=effects)
         floors = {0.0, *found.table(EXTRA_DISTANCES.key).column("from_m")} - {None}  # as mapped
-        notes = (
-            replace(note, weight=Weight.REMARK) if note.code in _IN_THE_TABLE else note
-            for note in found.run_notes
+        drawn = (
+            replace(table, style=WHO_IS_CUT_OFF, title=WHO_IS_CUT_OFF.title)
+            if table.name == EXTRA_DISTANCES.key
+            else replace(table, is_further=True)  # which keeps bridges and roads out of the legend
+            for table in found.content
         )
-        result = CutOffNowResult.of(effects, sorted(floors))
-        return replace(found, result=result, run_notes=tuple(notes))
+        result, notes = CutOffNowResult.of(effects, sorted(floors)), map(_alone, found.run_notes)
+        return replace(found, result=result, content=tuple(drawn), run_notes=tuple(notes))
 
     def sentence(self, finding: Finding[CutOffNowResult]) -> str:
         """Nothing follows `Finding.cut_off_now`."""
@@ -120,26 +131,34 @@ class CutOffNow(Analysis[CutOffNowResult]):
 
     def entries(self, finding: Finding[CutOffNowResult]) -> list[Entry]:
         result, entries = finding.result, []
-        for state, number, colour in _rows(finding):
+        for state, number, colour, places in _rows(finding):
             amount = quantities.amount(number, result.unit)
             text = f"{amount} ({quantities.percent(number, result.total)})"
+            if places:
+                text = tr("{amount}, most of all in {places}").format(amount=text, places=places)
             entries.append(Entry(state, text, colour, QgsRectangle()))
         return entries
 
     def sheet(self, finding: Finding[CutOffNowResult]) -> Sheet:
-        unit, total = finding.result.unit, finding.result.total
-        count = (tr("Road"), Holds.LENGTH) if unit == quantities.ROAD else loss_column(unit)
-        rows = ((it.state, it.number, _percent(it.number, total)) for it in _rows(finding))
-        return Sheet.of(((tr("State"), Holds.TEXT), count, (tr("Share (%)"), Holds.NUMBER)), rows)
+        unit, total, rows = finding.result.unit, finding.result.total, _rows(finding)
+        columns = (
+            (tr("Effect"), Holds.TEXT),
+            (tr("Road"), Holds.LENGTH) if unit == quantities.ROAD else loss_column(unit),
+            (tr("Most of all in"), Holds.TEXT),
+            (tr("Share (%)"), Holds.NUMBER),
+        )
+        rows.append(_Row(tr("In all"), sum(row.number for row in rows), ""))
+        cells = ((it.state, it.number, it.places, _percent(it.number, total)) for it in rows)
+        return Sheet.of(columns, cells)
 
     def totals(self, finding: Finding[CutOffNowResult]) -> Sheet:
         """Without the bands, which differ from one scenario to the next."""
         result, holds = finding.result, quantities.holds(finding.result.unit)
         numbers = {
             tr("Cut off"): result.cut_off,
-            tr("A longer way"): result.longer,
-            tr("No farther"): result.same,
-            tr("Under water") if _is_water(finding) else tr("In closed areas"): (
+            tr("Detour"): result.longer,
+            tr("Same way"): result.same,
+            tr("In the flood") if is_flooded(finding.scenario) else tr("In closed areas"): (
                 result.under_water or None
             ),
         }
@@ -155,26 +174,32 @@ def _places(context: RunContext, effects: Effects) -> Table:
     return with_columns(context, styles.PLAIN, records, _PLACE_COLUMNS, values, _PLACES)
 
 
+def _alone(note: Note) -> Note:
+    """A note of `with_closures`, where no other answer follows."""
+    if note.code == CUT_OFF_NOW:
+        return replace(note, values={**note.values, "alone": True})
+    return replace(note, weight=Weight.REMARK) if note.code in _IN_THE_TABLE else note
+
+
 def _rows(finding: Finding[CutOffNowResult]) -> list[_Row]:
-    """Each state that anyone is in, worst first. Those in the water are in other rows too."""
-    result = finding.result
+    """The classes of the map, worst first. Everyone is in just one."""
+    result, wet = finding.result, finding.result.same_under_water
     names = [*map(farther, result.floors, [*result.floors[1:], None])]
-    wet = tr("Of all, under water") if _is_water(finding) else tr("Of all, in closed areas")
-    others = (
-        *map(_Row, reversed(names), reversed(result.bands), chain(SHADES, repeat(""))),
-        _Row(tr("No farther"), result.same, palette.CUTS[2]),
-        _Row(tr("Never had a route"), result.no_route, palette.ASIDE),
-        _Row(wet, result.under_water, palette.FLOODED),
-    )
-    first = _Row(tr("Cut off now"), result.cut_off, palette.CUT_OFF_NOW)
-    return [first, *(row for row in others if row.number)]
+    stranded, *in_bands = result.places or [""] * (len(names) + 1)
+    rows = [
+        _Row(tr("Cut off"), result.cut_off, palette.CUT_OFF_NOW, stranded),
+        *map(_Row, names[::-1], result.bands[::-1], chain(SHADES, repeat("")), in_bands[::-1]),
+        _Row(inside_but_open(is_flooded(finding.scenario)), wet, palette.FLOODED),
+        _Row(tr("Not affected"), max(round(result.same - wet, 6), 0), UNAFFECTED),
+        _Row(tr("Already cut off"), result.no_route, palette.ASIDE),
+    ]
+    if quantities.holds(result.unit) is Holds.WHOLE:
+        numbers = quantities.apportioned([row.number for row in rows])
+        rows = [row._replace(number=number) for row, number in zip(rows, numbers)]
+    return [rows[0], *(row for row in rows[1:] if row.number)]
 
 
 def _percent(part: float, whole: float) -> float:
     """To a tenth, unless that would make it nothing."""
     share = 100 * part / whole if whole else 0.0
     return round(share, 1) or share
-
-
-def _is_water(finding: Finding[CutOffNowResult]) -> bool:
-    return all(item.is_flood for item in finding.scenario.active(Role.CLOSED))

@@ -24,11 +24,16 @@ class CutOffNowResult(Result):
     unit: str
     floors: Sequence[float]  # the metres at which the bands of extra distance start, rising from 0
     bands: Sequence[float]  # the parts of `longer`
+    same_under_water: float = 0.0  # a part of `same`
+    # If the places have names, those with most who are cut off, and then with most in each band.
+    places: Sequence[str] = ()
 
     @classmethod
     def of(cls, effects: Effects, floors: Sequence[float]) -> CutOffNowResult:
         is_longer, has_route = effects.extra > 0, np.isfinite(effects.after)
         band = np.searchsorted(floors, effects.extra, "right") - 1
+        in_bands = [is_longer & (band == index) for index in range(len(floors))]
+        names_at = effects.population.names_at if effects.population.has_names else lambda _: ""
         return cls(
             cut_off=effects.number(effects.is_cut_off),
             longer=effects.number(is_longer),
@@ -38,5 +43,7 @@ class CutOffNowResult(Result):
             under_water=effects.under_water(),
             unit=effects.population.unit,
             floors=list(floors),
-            bands=[effects.number(is_longer & (band == index)) for index in range(len(floors))],
+            bands=[*map(effects.number, in_bands)],
+            same_under_water=effects.under_water(has_route & ~is_longer),
+            places=[names_at(np.flatnonzero(each)) for each in (effects.is_cut_off, *in_bands)],
         )

@@ -23,6 +23,7 @@ from .view import MOST_RINGS, View
 
 _POINT = QgsWkbTypes.GeometryType.PointGeometry
 _LINE = QgsWkbTypes.GeometryType.LineGeometry
+_AREA = QgsWkbTypes.GeometryType.PolygonGeometry
 _CAPTION_OFFSET = QPoint(16, 14)  # from the mouse
 _CAPTION_STYLE = (
     f"color: {palette.INK}; background: {palette.PAPER}; "
@@ -41,6 +42,8 @@ class Overlay:
         self._bands: dict[QgsRubberBand, object] = {}  # each with its type of geometry
         self._drawn: dict[QgsRubberBand, list[QgsGeometry]] = {}
         pen, mark = Qt.PenStyle, QgsRubberBand.IconType
+        self.floods = self._fill(palette.faint(palette.FLOODED, 0.5))
+        self.closed_areas = self._fill(palette.faint(palette.INK, 0.25))
         self.bridges = {
             Kind.BRIDGE: self._line(palette.BRIDGE, 3),
             Kind.TUNNEL: self._line(palette.BRIDGE, 3, pen.DotLine),
@@ -137,10 +140,16 @@ class Overlay:
             sip.delete(band)
 
     def _show_outlines(self, view: View, items: dict[int, Item]) -> None:
+        fills = self.floods, self.closed_areas
         outlines: dict[QgsRubberBand, list[QgsGeometry | None]] = {
-            band: [] for band in (*self._outlines.values(), self._protected_lines)
+            band: [] for band in (*self._outlines.values(), self._protected_lines, *fills)
         }
         for index, item in items.items():
+            if item.is_closed_area:
+                band = self.floods if item.is_water else self.closed_areas
+                outlines[band].append(view.ruler.area(item))
+            if item.is_water:
+                continue
             is_protected_line = item.role is Role.PROTECTED and is_line(item)
             band = self._protected_lines if is_protected_line else self._outlines[item.role]
             outlines[band].append(view.outline(index))
@@ -196,6 +205,13 @@ class Overlay:
         band.setWidth(width)
         band.setLineStyle(style)
         self._bands[band] = _LINE
+        return band
+
+    def _fill(self, colour: QColor) -> QgsRubberBand:
+        band = QgsRubberBand(self._canvas, _AREA)
+        band.setFillColor(colour)
+        band.setLineStyle(Qt.PenStyle.NoPen)
+        self._bands[band] = _AREA
         return band
 
     def _points(self, colour: str, mark: object, size: int) -> QgsRubberBand:

@@ -46,13 +46,13 @@ def test_after_a_flood_only_those_cut_off_now_are_red(drawn, question):
 
     red = {rule.label for rule in rules if rule.symbol.color().name() in REDS}
 
-    assert red == {"Cut off now" if question == "impacts" else "No route now"}
+    assert red == {"Cut off" if question == "impacts" else "No route now"}
 
 
 def test_a_page_counts_nameless_places_and_its_close_ups_have_no_blue(drawn):
     page = drawn("onewayout")
 
-    assert any(text.endswith("counted at the nearest: 1 place.") for text in page.warnings)
+    assert any(text.startswith("1 place lies up to ") for text in page.warnings)
     shown = {table.style for table in page.close_ups()[0].panels[0].tables}
     assert styles.SELECTION not in shown
 
@@ -70,7 +70,7 @@ def test_many_targets_in_the_water_are_counted(drawn):
 
     page = drawn("onewayout", TARGET=None, TARGET_LAYER=scratch("Point", UTM, spots))
 
-    assert any(text.startswith("Under water: 4 of the 5 targets.") for text in page.warnings)
+    assert any(text.startswith("4 of the 5 targets cannot be reached") for text in page.warnings)
     assert not any("Feature" in text for text in page.warnings)
 
 

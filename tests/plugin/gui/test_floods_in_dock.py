@@ -34,7 +34,7 @@ def test_a_raster_closes_roads_and_another_depth_takes_its_place(planner, storm,
     take_water(planner, "Close", 0.5)
 
     (flood,) = planner.scenario.active(Role.CLOSED)
-    assert flood.name == "Storm, from 0.5" and flood.is_flood and planner.run() != "0"
+    assert flood.name == "Storm, at least 0.5 deep" and flood.is_flood and planner.run() != "0"
     write_scenarios(tmp_path / "flood.json", [planner.scenario])
     assert read_scenarios(tmp_path / "flood.json") == [planner.scenario]
     take_water(planner, "Hazard", 2)

@@ -29,6 +29,10 @@ def valley(open_planner, project):
     return planner
 
 
+def overlay(planner):
+    return planner.dock.placing.overlay
+
+
 def take(planner, button, layer):
     planner.choose_in_menu(button, f"“{layer}”")
     planner.rest()
@@ -43,19 +47,58 @@ def test_a_flood_turns_the_dock_to_it_and_the_page_warns_of_the_target(valley, t
     assert valley.study.analysis == "cutoffnow" and "target" in dock.question.hint.text()
     assert not dock.settings.boxes["hole_radius"].isVisible()
     take(valley, "Target", "Clinics")
-    assert valley.ask(places="Homes") == "The closure cuts 7 people off from Mill Clinic."
+    assert overlay(valley).closed_areas.size() == 2 and not overlay(valley).floods.size()
+    assert valley.ask(places="Homes").startswith("The closure cuts 7 people off from Mill Clinic,")
     assert [(each.title, each.text) for each in valley.finding.entries()] == [
-        ("Cut off now", "7 people (35%)"),
-        ("100 m or more farther", "5 people (25%)"),
-        ("No farther", "8 people (40%)"),
-        ("Of all, in closed areas", "7 people (35%)"),
+        ("Cut off", "7 people (35%)"),
+        ("Detour over 100 m", "5 people (25%)"),
+        ("Not affected", "8 people (40%)"),
     ]
     assert valley.finding.question.analysis.totals(valley.finding).rows == [[7, 5, 8, 7]]
     assert [note.code for note in valley.finding.warnings] == ["end_under_water"]
     valley.export_figure(tmp_path / "page.svg")
     page = " ".join(lines_of_text(tmp_path / "page.svg"))
-    assert valley.finding.warnings[0].text in page and "100 m or more farther 5 25" in page
+    assert valley.finding.warnings[0].text in page and "Detour over 100 m 5 25" in page
+    assert "Mill Clinic is in a closed area, but" in page and "flood" not in page.lower()
     assert "disaster" not in page.lower()
+
+
+def test_polygons_named_as_a_flood_are_water_and_the_page_says_who_and_why(
+    valley, project, tmp_path
+):
+    """The dry clinic's road is in the water."""
+    project.mapLayersByName("Ponds")[0].setName("flood_2007")
+    spots = [f"Point({x} 5e6)" for x in (499410, 499420, 499430, 499100)] + [
+        "Point(498950 5000040)"
+    ]
+    rows = [["Weir", 5], ["Ford", 3], ["Ford", 3], ["Hill", 8], ["Marsh", 1]]
+    clinics = ["Point(499000 5e6)", "Point(499480 5000070)"]
+    for name, layer in {
+        "Wards": scratch("Point", UTM, spots, "&field=name&field=people:int", rows),
+        "Doctors": scratch("Point", UTM, clinics, "&field=name", [["West"], ["Pool House"]]),
+    }.items():
+        project.addMapLayer(layer).setName(name)
+
+    take(valley, "Close", "flood_2007")
+
+    assert overlay(valley).floods.size() == 2 and not overlay(valley).closed_areas.size()
+    take(valley, "Target", "Doctors")
+    assert valley.ask(places="Wards") == "The flood cuts 11 people off from both doctors."
+    assert valley.finding.sheet().rows == [
+        ["Cut off", 11, "Ford, Weir", 55],
+        ["Flooded, road open", 1, "", 5],
+        ["Not affected", 8, "", 40],
+        ["In all", 20, "", 100],
+    ]
+    layers = valley.layers()
+    assert "floods" in layers and not {"closed_areas", "closed_roads"} & set(layers)
+    (struck_out,) = layers["ends_in_water"].getFeatures()
+    assert struck_out.geometry().asPoint().x() == pytest.approx(499480)
+    valley.export_figure(tmp_path / "page.svg")
+    page = " ".join(lines_of_text(tmp_path / "page.svg"))
+    assert "Pool House cannot be reached, since its road is in the flood." in page
+    assert "Flooded target" in page and "Ford, Weir" in page and "Closed" not in page
+    assert page.count("flood_2007") == 1
 
 
 def test_with_a_source_the_question_stays_and_it_is_listed_while_something_is_closed(valley):

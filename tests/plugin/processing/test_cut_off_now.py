@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 
+from holecut.plugin.analyses.core import quantities
 from holecut.plugin.common.compat import is_null
+from holecut.plugin.common.flood_names import names_a_flood
 from holecut.tests.harness.rasters import write_raster
 from holecut.tests.harness.toolbox import Log, column, run, scratch
 from holecut.tests.plugin.processing.test_floods import GRID, depths
@@ -149,7 +151,8 @@ def test_cells_of_people_in_the_water_say_so_though_their_nearest_street_is_dry(
 def test_asked_alone_it_counts_everyone_once_by_their_way(valley, tmp_path):
     found = run("cutoffnow", valley, CLOSED_DEPTH=flood(tmp_path, middle=1))
 
-    assert found["SUMMARY"] == "The flood cuts 7 people off from the target."
+    sentence = found["SUMMARY"]
+    assert sentence == "The flood cuts 7 people off from the target, and sends others a longer way."
     numbers = {"CUT_OFF": 7, "LONGER": 5, "SAME": 11, "NO_ROUTE": 0, "TOTAL": 23, "UNDER_WATER": 7}
     assert {name: found[name] for name in numbers} == numbers
     assert by_place(found["OUTPUT"], "cut_off") == {"Farm": 0, "Pool": 7, "Marsh": 0, "Hill": 0}
@@ -175,3 +178,27 @@ def test_asked_alone_it_needs_a_closure_and_names_only_places_far_from_a_road(va
         log, place = Log(), scratch("Point", UTM, [f"Point(500300 {north})"])
         run("cutoffnow", {**valley, "PLACES": place, "WEIGHT": None}, log, CLOSED=closed)
         assert ("far_from_road" in log.warned) == is_far
+
+
+@pytest.mark.parametrize(("near", "is_warned"), [(50, True), (500, False)])
+def test_a_few_people_far_from_a_road_are_a_remark_that_names_no_code(valley, near, is_warned):
+    spots, log = ["Point(500300 5000900)", "Point(500300 5e6)"], Log()
+    places = scratch("Point", UTM, spots, "&field=people:int", [[1], [near]])
+
+    run("cutoffnow", valley, log, PLACES=places, CLOSED=scratch("Point", UTM, [spots[1]]))
+
+    assert ("far_from_road" in log.warned) == is_warned
+    assert log.note("far_from_road").text.startswith("1 place lies up to 600 m from a road")
+
+
+def test_only_a_name_that_says_so_makes_polygons_a_flood():
+    floods = ["flood_2007", "FloodExtent", "Hochwasser HQ100", "inundação", "洪水浸水想定区域"]
+    others = ["Fairground", "Floodlit pitch", "Flood Street", "flood wall works", "Surgery", ""]
+
+    assert [*filter(names_a_flood, floods + others)] == floods
+
+
+def test_rounded_numbers_do_not_seem_to_disagree():
+    assert quantities.about(6_756_000, quantities.PEOPLE) == "about 6.8 million people"
+    assert quantities.about(1_000_000, quantities.HOMES) == "1 million homes"
+    assert quantities.apportioned([1.4, 1.45, 7.15]) == [1, 2, 7]

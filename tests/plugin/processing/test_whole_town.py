@@ -168,7 +168,7 @@ def test_a_polygon_s_number_is_spread_over_its_roads_by_length(valleys):
     assert column(found["OUTPUT"], "at_risk") == pytest.approx([250, 7], abs=0.01)
     assert column(found["OUTPUT"], "state") == ["partly", "cut_off"]
     assert "250 homes" in log.infos[0] and log.note("roadless").values["names"] == ["Field"]
-    assert log.warned == ["roadless"] and "spread" in log.codes
+    assert not log.warned and "spread" in log.codes, "7 of 1,007 homes are only a remark"
 
 
 @pytest.mark.parametrize(("profile", "at_risk"), [(0, 100), (1, 0)])
