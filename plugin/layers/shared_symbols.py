@@ -62,10 +62,11 @@ def disasters(
     colour: str = palette.HOLE,
     after: int | None = None,
     known_by: str = "",
+    badges: int = _MOST_RANKED // 2,
 ) -> Symbology:
     """Each carries its number on a badge, and the first lies on top.
 
-    Ranked ones are the whole finding, and so larger. Of very many, only the worst are numbered.
+    Ranked ones are the whole finding, and so larger. Of very many, only the worst have `badges`.
     Those that are listed apart, `after` so many others, carry the letter in their field `mark`.
     `known_by` is a field that names them better than their roads do.
     """
@@ -89,7 +90,7 @@ def disasters(
         labels.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Priority, priority)
     rules, badged = [Rule(text, symbol)], count
     if is_ranked and count > _MOST_RANKED:
-        badged = _MOST_RANKED // 2
+        badged = badges
         is_worst = f'"{number}" <= {badged + (after or 0)}'
         speck = at_centre(marker(dot("circle", 1.2, colour, rim_width=0.12)))
         speck.setRenderingPass(1)

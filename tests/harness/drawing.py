@@ -10,10 +10,12 @@ from holecut.plugin.analyses.closures.styles import (
 from holecut.plugin.analyses.core.under_water import ENDS_IN_WATER
 from holecut.plugin.analyses.core.within import COUNTED_AREA
 from holecut.plugin.analyses.impacts import styles as impacts
-from holecut.plugin.analyses.isolation.second_ways import SECOND_WAYS
+from holecut.plugin.analyses.isolation.second_ways import PICKED, SECOND_WAYS
 from holecut.plugin.analyses.isolation.styles import (
     BLOCKAGES,
     PLACES_AT_RISK,
+    POCKETS,
+    POCKETS_AND_STRAYS,
     RANKED_HOLES,
     ROADS_AT_RISK,
 )
@@ -111,6 +113,9 @@ def other_styles():
             *((point(300, 600), "longer", floor) for floor in (0.0, 200.0)),
             *((point(400, 600), state, None) for state in ("cut_off", "under_water", "same")),
         ),
+        table(POCKETS, "rank", (shape(line(600, 200, 400)), 1)),
+        table(POCKETS_AND_STRAYS, "state", (shape(line(650, 200, 400)), "no_route")),
+        table(PICKED, "", (shape(line(700, 200, 400)),)),
         table(WHO_IS_CUT_OFF, "state", (point(550, 700), "no_route")),
         table(ENDS_IN_WATER, "role among", (point(300, 300), "target", 2)),
         table(EXTRA_DISTANCES_ON_TOP, "state", (point(500, 600), "cut_off")),

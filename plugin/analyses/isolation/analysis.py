@@ -169,6 +169,9 @@ class Isolation(Analysis[IsolationResult]):
         hidden = [styles.SELECTION, PLACES_AT_RISK] if finding.is_untested else [styles.SELECTION]
         shown = (table for table in super().tables(finding) if table.style not in hidden)
         out = set(finding.result.outside_rows)  # they would pass for safe
+        if finding.result.inside is not None:  # beyond a town's boundary, they have no state
+            states = finding.table(PLACES_AT_RISK.key).column("state")
+            out.update(row for row, state in enumerate(states) if not state)
         inside = (_without(out, it) if out and it.style is PLACES_AT_RISK else it for it in shown)
         return [table for table in inside if table.rows]
 
@@ -192,6 +195,7 @@ class Isolation(Analysis[IsolationResult]):
             text = words.entry(finding.result, index, label, entry.text)
             if index + 1 in links:
                 text = f"{text}. {second_ways.described(links[index + 1])}"
+                shows += (second_ways.of_pocket(finding, index + 1),)
             elif is_at_edge[index]:
                 text = tr("At the data's edge. {pocket}").format(pocket=text)
                 entry = entry._replace(colour=palette.QUIET_INK)

@@ -13,7 +13,7 @@ from .... import solver
 from ....solver import QueryError
 from ...common import lengths
 from ...common.i18n import tr
-from ...common.notes import Fix, Given, Names, warning
+from ...common.notes import Fix, Given, Names, remark, warning
 from ...model.scenario import OF_COUNTING, Role, Scenario
 from ..core import quantities
 from ..core.context import RunContext
@@ -48,10 +48,10 @@ def count_all() -> Fix:
 
 
 def counted(context: RunContext) -> Population:
-    """The places, less all that lies outside the polygons of `WITHIN`."""
+    """The places, less all that lies outside the polygons of `WITHIN`, or else outside a town."""
     population = Population.of(context)
     if (whole := counted_area(context)) is None:
-        return population
+        return _of_town(context, population)
     is_inside = are_inside(whole, _where_they_live(population))
     if population.records is None:
         population = replace(population, counted_roads=is_inside)
@@ -62,6 +62,20 @@ def counted(context: RunContext) -> Population:
         message = tr("Nothing to count lies within “{layer}”. Choose polygons that cover places.")
         raise QueryError(message.format(layer=context.layers[WITHIN.name].title))
     return population
+
+
+def _of_town(context: RunContext, population: Population) -> Population:
+    """A dead end may lead out of a town, to homes that are the next council's."""
+    if population.records is None or not context.problem.has_town:
+        return population
+    is_inside = are_inside(context.problem.boundary(0), _where_they_live(population))
+    outside = float(population.shares.number[~is_inside].sum())
+    if not (outside and is_inside.any()):
+        return population
+    text = tr("The count leaves out {amount} outside the boundary.")
+    amount = quantities.Amount.of(outside, population.unit)
+    context.notes.append(remark("outside_boundary", text, amount=amount))
+    return replace(population, shares=Shares(*(each[is_inside] for each in population.shares)))
 
 
 def warn_of_wide_protection(context: RunContext, places: np.ndarray, weights: np.ndarray) -> None:

@@ -87,7 +87,7 @@ def without_edge_pockets(
     if not is_apart.any():
         return population
     amount = Amount.of(float(pockets.found.weights[is_apart].sum()), population.unit)
-    text = tr("Not counted: {amount} in pockets at the edge of the data, whose roads may go on.")
+    text = tr("The count leaves out {amount} whose roads may go on beyond the data.")
     context.notes.append(warning("at_edge", text, amount=amount))
     if population.records is None:
         return replace(population, counted_roads=(pockets.found.weights > 0) & ~is_apart)
@@ -99,10 +99,9 @@ def notes(result: IsolationResult, is_about_total: bool) -> Iterator[Note]:
     """`is_about_total`: the answer is the sum of the pockets, not the worst."""
     if result.apart:
         text = trn(
-            "Listed apart: {count:,} pocket at the edge of the data, with {amount}. Its roads may "
-            "go on.",
-            "Listed apart: {count:,} pockets at the edge of the data, with {amount}. Their roads "
-            "may go on.",
+            "The answer leaves out {amount} in pocket A, whose roads may go on beyond the data.",
+            "The answer leaves out {amount} in {count:,} pockets with letters, whose roads may go "
+            "on beyond the data.",
             len(result.apart),
         )
         note = warning if _matters(result, is_about_total) else remark

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ...common.i18n import tr
 from ...common.notes import Note
-from ...figure import Figure
+from ...common.sheet import Holds, Sheet
+from ...figure import Figure, Panel
+from ...layers import Table, styles
 from ...model.scenario import OF_DISASTERS, Fails, Role, ShapeKind
-from ..core import figures
+from ..core import figures, sentences
 from ..core.analysis import EVERYTHING, Finding, Output, Question
 from ..core.context import RunContext
 from ..core.places import PLACES, WEIGHT
@@ -19,11 +22,20 @@ from . import second_ways, words
 from .analysis import MIN_LOSS, Isolation
 from .data_edge import EDGE_APART
 from .result import IsolationResult
-from .styles import BLOCKAGES, PLACES_AT_RISK, RANKED_HOLES, ROADS_AT_RISK
+from .styles import (
+    BLOCKAGES,
+    MOST_BADGED,
+    PLACES_AT_RISK,
+    POCKETS,
+    POCKETS_AND_STRAYS,
+    RANKED_HOLES,
+    ROADS_AT_RISK,
+)
 
 # Metres. It spans both carriageways of a divided street, but not two streets with houses between.
 _BLOCKAGE = 10.0
 _SMALLEST_POCKET = 30.0  # homes
+_MOST_EXITS = 20  # that a page marks
 
 
 class OneWayOut(Isolation):
@@ -72,15 +84,18 @@ class OneWayOut(Isolation):
 
     def run(self, context: RunContext) -> Finding[IsolationResult]:
         """The same tables, under names that speak of no disaster."""
+        found = super().run(context)
+        is_warned = any(note.code == "no_route" for note in found.warnings)
+        pockets = POCKETS_AND_STRAYS if is_warned else POCKETS
         changes: dict[str, dict[str, Any]] = {
             RANKED_HOLES.key: {"style": BLOCKAGES, "title": BLOCKAGES.title},
-            ROADS_AT_RISK.key: {"title": tr("Roads with one way out")},
+            ROADS_AT_RISK.key: {"style": pockets, "title": pockets.title},
             PLACES_AT_RISK.key: {"title": tr("Places with one way out")},
         }
-        found = super().run(context)
         content = (
             replace(table, **changes[table.name]) if table.name in changes else table
             for table in found.content
+            if table.style is not styles.BRIDGES  # any road can be blocked
         )
         return replace(found, content=tuple(content))
 
@@ -92,10 +107,43 @@ class OneWayOut(Isolation):
 
     def figure(self, finding: Finding[IsolationResult]) -> Figure:
         caption = tr("Each later pocket counts only those who are in no earlier one.")
-        return figures.figure_of(finding, tr("Who has only one way out"), caption)
+        what_ifs = sentences.what_ifs(finding.scenario)
+        return figures.figure_of(
+            finding,
+            tr("Who has only one way out"),
+            caption,
+            subtitle=sentences.joined(words.smallest_pocket(finding), what_ifs),
+            panels=(Panel(_without_crowd_of_exits(finding.tables)),),
+            table=partial(self._page_sheet, finding),
+            top_rows=MOST_BADGED,
+        )
+
+    def _page_sheet(self, finding: Finding[IsolationResult]) -> Sheet:
+        """A spreadsheet has the further columns."""
+        result, whole = finding.result, self.sheet(finding)
+        columns = (tr("Rank"), Holds.WHOLE), (tr("Where"), Holds.TEXT)
+        rows = (
+            (row[0], words.neighbourhood(result, index), loss)
+            for index, (row, loss) in enumerate(
+                zip(whole.rows, finding.table(RANKED_HOLES.key).column("loss"))
+            )
+        )
+        return Sheet.of((*columns, words.loss_column(result.unit)), rows)
 
     def title_of(self, mark: str) -> str:
         return tr("Pocket {number}").format(number=mark)
+
+
+def _without_crowd_of_exits(tables: Sequence[Table]) -> list[Table]:
+    """Where roads cross the boundary all round, its line says as much."""
+    has_boundary = any(
+        Role.OUTSIDE.value in it.column("role") for it in tables if it.style is styles.END_AREAS
+    )
+    return [
+        table
+        for table in tables
+        if not (has_boundary and table.style is styles.WAYS_OUT and len(table.rows) > _MOST_EXITS)
+    ]
 
 
 ONE_WAY_OUT = OneWayOut()

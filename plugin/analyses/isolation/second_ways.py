@@ -33,8 +33,13 @@ def _symbology(table: Table, beside: bool) -> Symbology:
 
 # rank of its pocket, name, length_m, reconnects
 SECOND_WAYS = Style(
-    "second_ways", tr("Second ways out, ignoring terrain"), 125, _symbology, Trait.BACKGROUND
+    "second_ways",
+    tr("Second ways out, ignoring terrain"),
+    125,
+    _symbology,
+    Trait.BACKGROUND | Trait.STARTS_OFF,
 )
+PICKED = Style("second_way", tr("Second way out, ignoring terrain"), 88, _symbology)
 OUTPUT = Output("LINKS", tr("Second ways out, as works to build"), "line", SECOND_WAYS.key)
 
 
@@ -56,6 +61,13 @@ def table(context: RunContext, pockets: Pockets, progress: Progress) -> Table:
 def lengths_by_rank(finding: Finding[IsolationResult]) -> dict[int, float]:
     links = finding.table(SECOND_WAYS.key)
     return dict(zip(links.column("rank"), links.column("length_m")))
+
+
+def of_pocket(finding: Finding[IsolationResult], rank: int) -> Table:
+    """For the map while it is picked. The layer of them all starts unticked."""
+    links = finding.table(SECOND_WAYS.key)
+    rows = [row for row, its in zip(links.rows, links.column("rank")) if its == rank]
+    return Table.of(PICKED, links.wkb_type, links.crs, {}, [(shape, ()) for shape, _ in rows])
 
 
 def described(length: float) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ...common.i18n import tr
@@ -23,6 +24,9 @@ from ...layers.symbols import (
 )
 
 _FEW = 12  # pockets
+MOST_BADGED = 10  # blockages
+_WASH = "#f6c3b5"
+_AT_EDGE = "#cdbfa8"
 
 
 def _ranked_holes(table: Table, beside: bool) -> Symbology:
@@ -32,7 +36,7 @@ def _ranked_holes(table: Table, beside: bool) -> Symbology:
 
 def _blockages(table: Table, beside: bool) -> Symbology:
     """The label gives the homes, so it must say where they are."""
-    return _by_rank(tr("Blocked road, by rank"), table, beside, "around")
+    return _by_rank(tr("Only way out"), table, beside, "around")
 
 
 def _by_rank(text: str, table: Table, beside: bool, known_by: str = "") -> Symbology:
@@ -44,7 +48,15 @@ def _by_rank(text: str, table: Table, beside: bool, known_by: str = "") -> Symbo
     first, apart = table, table
     if after is not None:
         first, apart = (replace(table, rows=it) for it in (table.rows[:after], table.rows[after:]))
-    drawn = disasters(text, "rank", first, beside, colour=colour, known_by=known_by)
+    drawn = disasters(
+        text,
+        "rank",
+        first,
+        beside,
+        colour=colour,
+        known_by=known_by,
+        badges=MOST_BADGED if known_by else 5,
+    )
     drawn = drawn._replace(variant=colour)
     if not any(table.column("at_edge")):
         return drawn
@@ -60,21 +72,26 @@ def _only(rule: Rule, where: str) -> Rule:
     return rule._replace(where=f"({rule.where}) AND {where}" if rule.where else where)
 
 
-def _roads_at_risk(table: Table, beside: bool) -> Symbology:
+def _roads_at_risk(
+    table: Table, beside: bool, text: str = "", shows_strays: bool = True
+) -> Symbology:
+    """A wash makes a patch of each pocket. Strays are roads that have no route even now."""
     kinds, rules = set(zip(table.column("state"), table.column("rank"))), []
     ranks = {rank for state, rank in kinds if state not in ("no_route", "struck")}
-    text, worst, others = tr("Cut off by it"), palette.CUTS[0], palette.AT_RISK
+    text, worst, others = text or tr("Cut off by it"), palette.CUTS[0], palette.AT_RISK
     if table.is_further:
         text, worst, others = tr("It would cut these off"), palette.AT_RISK, palette.FURTHER_PALE
     if ranks - {None}:
-        width = 0.65 if len(ranks) <= _FEW else 0.4
-        width *= 0.75 if table.is_further else 1
-        casing = locked(stroke(palette.PAPER, 1.7 * width, level=2))
-        symbol = line(casing, stroke(worst, width, level=3))
+        width = 0.65 if len(ranks) <= _FEW else 0.5
+        casing = stroke(_WASH, 4 * width, level=2)
+        if table.is_further:
+            width *= 0.75
+            casing = stroke(palette.PAPER, 1.7 * width, level=2)
+        symbol = line(locked(casing), stroke(worst, width, level=3))
         rules.append(Rule(text, symbol, '"rank" IS NOT NULL'))
     if any(table.column("at_edge")):
         rules[0] = rules[0]._replace(where='"rank" IS NOT NULL AND NOT "at_edge"')
-        symbol = line(stroke(palette.ASIDE, 0.55, "1.2;0.6"))
+        symbol = line(stroke(_AT_EDGE, 0.25))
         rules.append(Rule(tr("May go on beyond the data"), symbol, '"at_edge"'))
     if None in ranks:
         symbol, grey = line(stroke(others, 0.35)), line(stroke("#666666", 0.3))
@@ -86,7 +103,9 @@ def _roads_at_risk(table: Table, beside: bool) -> Symbology:
     if ("no_route", None) in kinds:
         symbol = line(stroke(palette.INK, 0.3, "0.5;0.4"))
         where = equals("state", "no_route")  # after closures, another layer has those in red
-        rules.append(Rule(tr("No route even now"), symbol, where, not table.is_further))
+        rules.append(
+            Rule(tr("No route even now"), symbol, where, shows_strays and not table.is_further)
+        )
     labels, is_obstacle = obstacle(), bool(ranks - {None}) and not table.is_further
     only_obstacles(labels, '"rank" <= 5')
     return Symbology(
@@ -127,9 +146,11 @@ def _places(table: Table, beside: bool) -> Symbology:
 
 
 def _ranked_if_any(table: Table) -> list[bool]:
-    """Stray roads at the town's edge must not shrink what the worst disasters do."""
-    ranks = table.column("rank")
-    return [bool(rank) or not any(ranks) for rank in ranks]
+    """Neither stray roads nor pockets that are listed apart may shrink what the worst do."""
+    ranks = [rank or 0 for rank in table.column("rank")]
+    inland = (rank for rank, at_edge in zip(ranks, table.column("at_edge")) if not at_edge)
+    last = max(inland, default=0) or max(ranks, default=0)
+    return [0 < rank <= last or not last for rank in ranks]
 
 
 # rank, roads, [label]
@@ -153,3 +174,8 @@ ROADS_AT_RISK = Style(
     Trait.AFFECTED_ROADS | Trait.OPEN_LEGEND,
     frames=_ranked_if_any,
 )
+_behind = partial(_roads_at_risk, text=tr("Streets behind it"))
+POCKETS_AND_STRAYS = replace(
+    ROADS_AT_RISK, key="pockets_and_strays", title=tr("Roads with one way out"), symbology=_behind
+)
+POCKETS = replace(POCKETS_AND_STRAYS, key="pockets", symbology=partial(_behind, shows_strays=False))

@@ -71,11 +71,26 @@ def one_way_out(finding: Finding[IsolationResult]) -> str:
         text = trn(
             "{amount} then has only one way out.", "{amount} then have only one way out.", count
         )
+    if least > 1 and count > 1:  # or the number would pass for all, down to each short close
+        text = tr("{amount} are in neighbourhoods with only one way out.")
+        if finding.cut_off_now:
+            text = tr("{amount} are then in neighbourhoods with only one way out.")
     amount = _within(finding, quantities.about(result.at_risk, result.unit))
-    if least > 1:  # or the number would pass for all who have one way out
-        pockets = tr("{amount}, in pockets of {least} or more,")
-        amount = pockets.format(amount=amount, least=quantities.figures(least, result.unit))
     return text.format(amount=amount[0].upper() + amount[1:])
+
+
+def smallest_pocket(finding: Finding[IsolationResult]) -> str:
+    """For the line over a page's sentence."""
+    least, text = finding.question["min_loss"], tr("Neighbourhoods of {size}.")
+    return text.format(size=_or_more(least, finding.result.unit)) if least > 1 else ""
+
+
+def neighbourhood(result: IsolationResult, index: int) -> str:
+    """Where a pocket is, and its way out if that has another name."""
+    name, roads = where(result, index), result.roads[index]
+    if not name or not roads or name in roads:
+        return name or "".join(roads[:1]) or tr("unnamed roads")
+    return tr("{place} via {road}").format(place=name, road=roads[0])
 
 
 def of_the_worst(finding: Finding[IsolationResult]) -> Iterator[Note]:
@@ -161,7 +176,7 @@ def _of_those_near(finding: Finding[IsolationResult]) -> Iterator[Note]:
 def how_counted(finding: Finding[IsolationResult]) -> Iterator[Note]:
     result = finding.result
     if result.no_route and not (finding.cut_off_now or _nobody_has_a_route(result)):
-        text = tr("No route even now: {amount} ({share}).")
+        text = tr("Even now, there is no route for {amount} ({share}).")
         is_many = result.no_route >= min(result.worst, _MANY_WITHOUT_ROUTE * result.total)
         note = warning if is_many else remark
         yield note("no_route", text, **_with_share(result, result.no_route))
@@ -203,8 +218,6 @@ def entry(result: IsolationResult, index: int, amount: str, roads: str) -> str:
         text = tr("{amount} in {places}: {roads}")
     elif street and street not in roads:
         text = tr("{amount} round {street}: {roads}")
-    elif places:  # codes would push the roads out
-        text = tr("{amount}: {roads}. In {places}")
     return text.format(amount=amount, places=places, street=street, roads=roads)
 
 

@@ -57,6 +57,15 @@ def test_a_page_counts_nameless_places_and_its_close_ups_have_no_blue(drawn):
     assert styles.SELECTION not in shown
 
 
+def test_a_close_up_s_headline_names_no_code(drawn):
+    box = "Polygon((501000 4999900, 501500 4999900, 501500 5000100, 501000 5000100))"
+    ward = scratch("Polygon", UTM, [box], "&field=geoid:string&field=homes:int", [["A7", 90]])
+
+    close_ups = drawn("onewayout", PLACES=ward, WEIGHT="homes").close_ups()
+
+    assert close_ups and not any("A7" in each.lead for each in close_ups)
+
+
 def test_a_page_sums_many_places_that_have_only_codes(drawn):
     farms = scratch("Point", UTM, [f"Point({501000 + 20 * n} 5e6)" for n in range(12)])
 

@@ -2,8 +2,10 @@
 
 import pytest
 
+from holecut.plugin.analyses.isolation.second_ways import PICKED
 from holecut.plugin.analyses.plan.result import Goal
 from holecut.plugin.jobs.road_jobs import user_layers
+from holecut.tests.harness.svg import lines_of_text
 from holecut.tests.harness.toolbox import Log, column, load_provider, run, scratch
 
 UTM = "EPSG:32630"
@@ -64,6 +66,19 @@ def test_a_stub_of_the_clipping_is_listed_apart_until_the_user_counts_it(asked):
     asked.press_text("Count the edge too")
 
     assert "1,200 homes" in asked.answer() and asked.finding.result.worst == 900
+
+
+def test_the_page_shows_the_pockets_and_little_else(asked, tmp_path):
+    asked.export_figure(tmp_path / "page.svg")
+
+    page = " ".join(lines_of_text(tmp_path / "page.svg"))
+    assert "280 homes are in neighbourhoods with only one way out." in page
+    assert "Neighbourhoods of 30 homes or more." in page
+    assert "Rank Where Homes 1 Hill Close 200 2 Mill Close 80" in page
+    assert "new road" not in page
+    assert asked.finding.entries()[0].shows[-1].style is PICKED, "a picked pocket shows its link"
+    roads = asked.finding.table("roads_at_risk")
+    assert any(roads.column("at_edge")) and roads.extent().xMaximum() < 502_500, "not framed"
 
 
 def test_a_button_makes_the_second_ways_out_the_works_of_a_plan(asked):

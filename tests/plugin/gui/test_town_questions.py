@@ -184,7 +184,7 @@ def test_one_way_out_has_no_radius_and_draws_where_it_counts(planner):
     sentence = planner.ask("onewayout", places="People")
     everywhere, boxes = planner.finding, planner.dock.settings.boxes
 
-    assert sentence.endswith("people, in pockets of 30 or more, have only one way out.")
+    assert sentence.endswith("people are in neighbourhoods with only one way out.")
     assert not any(boxes[name].isVisible() for name in ("hole_radius", "protection_radius"))
     losses = everywhere.table("ranked_holes").column("loss")
     assert min(losses) >= 30 and sum(losses) == pytest.approx(everywhere.result.at_risk)

@@ -6,7 +6,7 @@ import pytest
 
 from holecut.plugin.model.scenario import Role
 from holecut.plugin.model.scenario_file import read_scenarios, write_scenarios
-from holecut.tests.harness.toolbox import column, load_provider, run, scratch
+from holecut.tests.harness.toolbox import Log, column, load_provider, run, scratch
 
 UTM = "EPSG:32630"
 TOWN = "Polygon((498500 4999000, 500600 4999000, 500600 5001000, 498500 5001000, 498500 4999000))"
@@ -95,6 +95,19 @@ def test_a_script_finds_the_same_ways_out_if_it_asks_to(project, request):
     given.update(TARGET_OUTSIDE=scratch("Polygon", UTM, [TOWN]), HOLE_RADIUS=50, PROFILE=1)
     found = run("solve", given, PROTECTION_RADIUS=200, FIND_WAYS_OUT=True)
     assert sorted(column(found["PATHS"], "target")) == ["North Road", "South Road"]
+
+
+def test_homes_beyond_the_boundary_are_not_the_town_s_though_their_road_is(project, request):
+    request.addfinalizer(load_provider().unload)
+    spots = [f"Point({x} {MIDDLE})" for x in (500_300, 500_690)]
+    given = {"INPUT": roads_to(504_000, 500_700, 504_000), "FIND_WAYS_OUT": True}
+    given.update(TARGET_OUTSIDE=scratch("Polygon", UTM, [TOWN]), WEIGHT="homes")
+    homes, log = scratch("Point", UTM, spots, "&field=homes:int", [[40], [50]]), Log()
+
+    found = run("onewayout", given, log, PLACES=homes)
+
+    assert (found["AT_RISK"], found["TOTAL"]) == (40, 40)
+    assert log.note("outside_boundary").values["amount"] == 50
 
 
 def test_a_road_that_forks_on_the_boundary_keeps_both_branches(in_town):

@@ -109,7 +109,7 @@ def test_one_way_out_lists_every_pocket_of_thirty(town):
         "The Close",
         "Long Valley",
     ]
-    assert log.infos[0] == "About 1,000 homes, in pockets of 30 or more, have only one way out."
+    assert log.infos[0] == "About 1,000 homes are in neighbourhoods with only one way out."
     assert run("onewayout", town, MIN_LOSS=12)["AT_RISK"] == 1052
 
 
