@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from ... import solver
 from ..common import lengths
@@ -28,6 +29,7 @@ from .core.context import RunContext
 from .core.listing import Entry, extents
 from .core.result import Bounds
 from .cut import BOUND_OUTPUTS, SOLVE, described
+from .cut.sheets import on_page
 
 
 def _weak_zones(table: Table, beside: bool) -> Symbology:
@@ -131,8 +133,9 @@ class WeakZones(Analysis[WeakZonesResult]):
 
     def figure(self, finding: Finding[WeakZonesResult]) -> Figure:
         cut = finding.builds_on[0]
+        table, rows = partial(on_page, cut), len(cut.result.roads) or 5
         return figures.figure_of(
-            finding, tr("Weak zones"), cut.sentence, top_rows=len(cut.result.roads) or 5
+            finding, tr("Weak zones"), cut.sentence, table=table, top_rows=rows
         )
 
     def entries(self, finding: Finding[WeakZonesResult]) -> list[Entry]:

@@ -26,7 +26,7 @@ _PADDING = 1.2
 _NARROWEST_TEXT = 28.0  # millimetres on A4, unless it needs less
 _MOST_LINES = 12  # of a cell, so that any row fits on a page
 _FEW_ROWS = 10
-_SHAPES = ((4, 6), (3, 6), (3, 4))  # columns, and words in a cell
+_SHAPES = ((4, 12), (3, 12), (3, 4))  # columns, and words in a cell
 
 
 class SetTable(NamedTuple):
@@ -150,9 +150,9 @@ def _first_of(count: int, rows: Rows) -> str:
 
 
 def _first_words(text: str, most: int) -> str:
-    """A list of names is cut after a whole name, if one fits."""
+    """A list of names is cut after a whole name, if one fits. A lone name needs its end."""
     words = text.split()
-    if len(words) <= most:
+    if len(words) <= (most if "," in text else _SHAPES[0][1]):
         return text
     start = " ".join(words[:most])
     return f"{start.rpartition(',')[0]},…" if "," in start else f"{start}…"

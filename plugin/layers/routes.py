@@ -44,16 +44,17 @@ def routes(table: Table, beside: bool) -> Symbology:
     """A printed legend has one line for all, since each carries its number."""
     listed = list(zip(table.column("path"), table.column("length_m")))
     printed = tr("Route")
-    rules, offsets = [], _offsets(table)
+    is_crowd = len(listed) > len(palette.ROUTES)
+    rules, offsets = [], [0.0] * min(len(listed), _MOST_LISTED) if is_crowd else _offsets(table)
     for (number, length), offset in zip(listed, offsets):
         text = tr("Route {number}: {length}").format(number=number, length=lengths.measured(length))
-        symbol = _route(palette.route_colour(number), beside, offset)
+        symbol = _route(palette.route_colour(number), beside, offset, is_crowd)
         grey = _grey_route(number, offset)
         rules.append(Rule(text, symbol, equals("path", number), printed=printed, grey=grey))
     if len(listed) > _MOST_LISTED:
         colours = ", ".join(f"'{palette.route_colour(n)}'" for n in range(1, len(listed) + 1))
         colour = QgsProperty.fromExpression(f'array_get(array({colours}), "path" - 1)')
-        symbol = _route(palette.QUIET_INK, beside)
+        symbol = _route(palette.QUIET_INK, beside, 0, is_crowd)
         top = symbol.symbolLayer(symbol.symbolLayerCount() - 1)
         top.setDataDefinedProperty(top.Property.PropertyStrokeColor, colour)
         text = tr("Further routes, to number {count}").format(count=len(listed))
@@ -83,9 +84,12 @@ def _vertices(geometry: QgsGeometry | None) -> set[complex]:
     return set((geometries.vertices(geometry) @ (1, 1j)).tolist())
 
 
-def _route(colour: str, beside: bool, offset: float = 0) -> QgsLineSymbol:
+def _route(colour: str, beside: bool, offset: float, is_crowd: bool) -> QgsLineSymbol:
+    """Those of a crowd are fine lines, or they would hide the town and what cuts them."""
     if beside:
         return line(stroke(colour, 0.7, "1.4;0.8", offset=1.1))
+    if is_crowd:
+        return line(locked(stroke(palette.PAPER, 0.8)), stroke(colour, 0.5, level=2))
     return line(
         locked(stroke(palette.PAPER, 1.6, offset=offset)),
         locked(stroke(_EDGE, 1.1, offset=offset, level=1)),

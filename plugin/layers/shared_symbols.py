@@ -148,6 +148,14 @@ def clear_of_badge(labels: QgsPalLayerSettings, table: Table, size: float) -> No
     labels.geometryGeneratorEnabled = True
 
 
+def once(sign: QgsMarkerSymbol, level: int = 0, where: str = "TRUE") -> QgsSymbolLayer:
+    """The sign at the middle of a feature's first line, and not of each carriageway."""
+    layer = along("centralpoint", sign, level)
+    is_first = QgsProperty.fromExpression(f"{where} AND coalesce(@geometry_part_num, 1) = 1")
+    layer.setDataDefinedProperty(layer.Property.PropertyLayerEnabled, is_first)
+    return layer
+
+
 def casing() -> QgsSymbolLayer:
     """Lifts a dashed rim off dense roads."""
     return locked(stroke(palette.PAPER, 0.9))

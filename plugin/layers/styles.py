@@ -9,7 +9,6 @@ from __future__ import annotations
 from qgis.core import (
     QgsExpression,
     QgsMapLayer,
-    QgsProperty,
 )
 
 from ..common.i18n import tr
@@ -17,19 +16,19 @@ from . import palette
 from .routes import routes
 from .shared_symbols import (
     casing,
+    clear_of_badge,
     disasters,
     keeping_others_out,
     name_labels,
     named_symbology,
     new_road,
+    once,
     only_obstacles,
-    sleeve,
     wrapped,
 )
 from .symbols import (
     Rule,
     Symbology,
-    along,
     area,
     by_value,
     dot,
@@ -44,6 +43,7 @@ from .symbols import (
 from .table import STYLE_KEY, Style, Table, Trait
 
 _MANY_BRIDGES = 30
+_RING = 8.0  # millimetres across
 _SPECK = 0.03  # of a map's height
 _STREET_SCALE = 15_000  # from which on a crowd has room for its names
 MOST_NAMED_ENDS = 5  # of one kind
@@ -120,28 +120,25 @@ def _holes(table: Table, beside: bool) -> Symbology:
 
 
 def _protection(table: Table, beside: bool) -> Symbology:
-    """One sign for all of it, but that a crowd of ends has it faintly. Inner rings start off."""
-    green, kinds, text = palette.PROTECTION, table.column("kind"), tr("Protection")
+    """Green is for works. The rings round the ends are only an assumption, and so grey."""
+    green, grey, kinds = palette.PROTECTION, palette.QUIET_INK, table.column("kind")
     dashes, opacity = ("0.6;0.6", 0.04) if beside else ("1.8;0.9", 0.1)
     is_crowd, rules = kinds.count("end") > MOST_NAMED_ENDS, []
-    if not {"disk", "ground"}.isdisjoint(kinds) or ("end" in kinds and not is_crowd):
+    if not {"disk", "ground"}.isdisjoint(kinds):
         symbol = area(translucent_fill(green, opacity), stroke(green, 0.35, dashes))
-        where = f"\"kind\" <> 'safe' AND NOT {equals('kind', 'end')}"
-        rules.append(Rule(text, symbol, where if is_crowd else "\"kind\" <> 'safe'"))
-    if is_crowd:
-        symbol, own = (
-            area(translucent_fill(green, 0.6 * opacity)),
-            tr("Protection of source and target"),
-        )
-        rules.append(
-            Rule(own, symbol, equals("kind", "end"), printed="" if _are_specks(table) else text)
-        )
+        rules.append(Rule(tr("Protection"), symbol, "\"kind\" IN ('disk', 'ground')"))
+    if "end" in kinds:
+        rim = () if is_crowd else (stroke(grey, 0.25, dashes),)
+        symbol = area(translucent_fill(grey, 0.6 * opacity), *rim)
+        printed = "" if is_crowd and _are_specks(table) else None
+        text = tr("No disaster centred here")
+        rules.append(Rule(text, symbol, equals("kind", "end"), printed=printed))
     if "safe" in kinds:
         symbol, text = area(stroke(green, 0.25, "0.4;0.6")), tr("Beyond any disaster's reach")
         rules.append(Rule(text, symbol, equals("kind", "safe"), is_on=False))
     labels = keeping_others_out(name_labels(table, green), 1)
     only_obstacles(labels, "\"kind\" IN ('disk', 'ground')")  # the ends lie in theirs
-    return Symbology(rules, labels)
+    return Symbology(rules, labels, variant=str(is_crowd))
 
 
 def _are_specks(table: Table) -> bool:
@@ -151,8 +148,26 @@ def _are_specks(table: Table) -> bool:
 
 
 def _protected_lines(table: Table, beside: bool) -> Symbology:
-    symbol = line(*sleeve(palette.PROTECTION, "#cfe6df"))
-    return named_symbology(tr("Protected road"), symbol, table, palette.PROTECTION)
+    """They lie over the routes. A few have names, and rings that show round an end's sign too."""
+    green, is_few = palette.PROTECTION, len(table.rows) <= MOST_NAMED_ENDS
+    layers = [
+        stroke(palette.PAPER, 2.4 if is_few else 1.4),
+        stroke(green, 1.6 if is_few else 0.9, level=1),
+    ]
+    if is_few:
+        rings = (
+            dot("circle", _RING, palette.CLEAR, colour, width)
+            for colour, width in ((palette.PAPER, 1.7), (green, 0.9))
+        )
+        layers.append(once(marker(*rings), 2, '"name" IS NOT NULL'))
+    named = named_symbology(tr("Protected road"), line(*layers), table, green)
+    if not is_few:
+        return named
+    face = text_format(10.5, green, bold=True)
+    labels = label(wrapped('"name"'), face, "OutsidePolygons", 0.7, 9)
+    clear_of_badge(labels, table, _RING + 1)
+    labels.displayAll = True
+    return named._replace(labels=labels, variant="rings")
 
 
 def _added_roads(table: Table, beside: bool) -> Symbology:
@@ -169,10 +184,7 @@ def _closed_roads(table: Table, beside: bool) -> Symbology:
     if len(table.rows) > _MOST_MARKED_CLOSURES:
         return Symbology([Rule(tr("Closed roads"), line(stroke(ink, 0.4, "0.8;0.5")))])
     sign = marker(dot("circle", 3.4, ink, rim_width=0.3), dot("cross2", 1.5, paper, paper, 0.45))
-    cross = along("centralpoint", sign, 2)
-    is_first = QgsProperty.fromExpression("coalesce(@geometry_part_num, 1) = 1")
-    cross.setDataDefinedProperty(cross.Property.PropertyLayerEnabled, is_first)
-    symbol = line(stroke(paper, 1.3), stroke(ink, 0.8, "0.8;0.5", level=1), cross)
+    symbol = line(stroke(paper, 1.3), stroke(ink, 0.8, "0.8;0.5", level=1), once(sign, 2))
     return named_symbology(tr("Closed road"), symbol, table, ink)
 
 
@@ -217,6 +229,14 @@ def _bridges(table: Table, beside: bool) -> Symbology:
     return Symbology(rules, variant=str(many))
 
 
+def _fallible(table: Table, beside: bool) -> Symbology:
+    """Each has a dot, since on a map of a town most are too short to see."""
+    size = 1.4 if len(table.rows) > _MANY_BRIDGES else 2.2
+    sign = marker(dot("circle", size, palette.HOLE, rim_width=0.15))
+    symbol = line(stroke(palette.HOLE, size / 3), once(sign))
+    return Symbology([Rule(tr("Bridge or tunnel"), symbol)], variant=str(size))
+
+
 def _roads(table: Table, beside: bool) -> Symbology:
     """The denser the roads, the finer the line, or they would merge into a grey mass."""
     density = max([*table.column("density"), 0.1])
@@ -259,12 +279,13 @@ PATHS = Style("paths", tr("Routes"), 110, routes, Trait.OPEN_LEGEND)
 # name
 ADDED_ROADS = Style("added_roads", tr("New roads"), 120, _added_roads, Trait.GIVEN)
 PROTECTED_LINES = Style(
-    "protected_lines", tr("Protected roads"), 160, _protected_lines, Trait.GIVEN
+    "protected_lines", tr("Protected roads"), 105, _protected_lines, Trait.GIVEN
 )
 # Anything, under the table's title: [name]
 PLAIN = Style("plain", tr("Result"), 170, _plain)
 # kind (bridge, tunnel, or road for an inventory's bridge on an unmarked one)
 BRIDGES = Style("bridges", tr("Bridges and tunnels"), 205, _bridges, Trait.BACKGROUND)
+FALLIBLE = Style("fallible", tr("Bridges and tunnels"), 107, _fallible, Trait.BACKGROUND)
 # kind (end, disk, ground, or safe for an inner ring), name
 PROTECTION = Style("protection", tr("Protection"), 210, _protection, Trait.GIVEN)
 # role (source, target, or outside for a boundary), [name]

@@ -21,6 +21,7 @@ from .request import RoadRequest, clear_cache
 from .roads import Roads
 from .snap_checks import snap_warnings
 from .snapshot import may_hold_lines, unreadable
+from .structure_names import compass, spoken
 from .structures import Kind, Structure, Structures
 from .topology_check import check
 from .watcher import RoadWatcher

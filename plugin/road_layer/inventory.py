@@ -19,8 +19,9 @@ from ..common.i18n import tr, trn
 from ..common.notes import Given, Names, Note, remark, warning
 from .inventory_fields import Description, describe, unit_of
 from .map_matching import USUAL_LENGTH, MapMatcher, Match
-from .marked_structures import Namer, kind_of
+from .marked_structures import kind_of
 from .roads import Roads
+from .structure_names import Namer
 from .structures import Kind, Structure, Structures
 
 _ANOTHER_REGION = 1000.0  # metres from the roads to the nearest record
@@ -161,7 +162,7 @@ def _structures(roads: Roads, records: list[_Record], matches: dict[int, Match])
     stretches = [each for match in matches.values() for each in match.stretches]
     graph, spans = roads.graph.split(np.array(stretches))
     ends = np.cumsum([len(match.stretches) for match in matches.values()])
-    namer, found = Namer(roads.graph), []
+    namer, found = Namer(roads.graph, roads.rivers), []
     for (number, match), own in zip(matches.items(), np.split(spans, ends[:-1])):
         edges = np.unique(np.concatenate([np.arange(*span) for span in own]))
         description = records[number].description
@@ -171,6 +172,7 @@ def _structures(roads: Roads, records: list[_Record], matches: dict[int, Match])
             own_name = roads.structures.on_edge(match.edge).own_name
         name = own_name or namer.describe(np.array([match.edge]), kind)
         found.append(Structure(graph, edges, kind, name, own_name, number))
+    namer.tell_apart(found)
     return Structures(found)
 
 

@@ -20,6 +20,7 @@ from .tags import Column, Problem, Tags, items_of, number_of
 _NO = {"no", "n", "f", "false", "0", "0.0", "-", "na", "n/a", "nein", "non", "nee", "unknown"}
 _NO_TUNNEL = {*_NO, "building_passage", "culvert"}  # at the level of the street
 _NO_NAME = {"unknown", "inconnu", "aucun"}  # in Canada's NRN
+_RIVERS = {"river", "stream", "canal"}
 _MAX_LAYER = 9
 _STOREY = 100.0  # metres to a level, so that a ramp meets a level only close to its end
 _MAX_RAMP = 30.0  # metres
@@ -62,6 +63,8 @@ class Ways:
         self.road_names = _names(tags, keys.NAME, *keys.NUMBER_KEYS)
         self.names, self.has_own_name = own.otherwise(self.road_names), own.map(bool)
         self.has_name, self.has_road_name = self.names.map(bool), self.road_names.map(bool)
+
+        self.is_river = tags.first("waterway").map(_RIVERS.__contains__)
 
         self.structure = _structure(tags)  # 1 on a bridge, -1 in a tunnel, else 0
         layer = _layer(tags, classes.are_from_osm or bool(self.structure.any()))

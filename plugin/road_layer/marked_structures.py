@@ -7,19 +7,18 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from functools import cached_property
+from typing import Callable
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ...solver.internal import arrays
 from ..common.i18n import tr
 from .carriageways import are_one_road, carriageways
 from .road_graph import RoadGraph
 from .segment_index import points_along
+from .structure_names import Namer, Segments
 from .structures import Kind, Structure, Structures
 
-_NEAR = 500.0  # metres from a structure to a road that it may be called after
 _STEP = 40.0  # metres between the points at which other carriageways are looked for
 _STAGGER = 30.0  # metres from such a point to the start of the next span, or of a twin
 _OWN_NAME = re.compile(
@@ -31,7 +30,7 @@ _OWN_NAME = re.compile(
 Pairs = list[tuple[int, int]]
 
 
-def marked_structures(graph: RoadGraph) -> Structures:
+def marked_structures(graph: RoadGraph, rivers: Callable[[], Segments]) -> Structures:
     """Return those of main roads first. Among equals the longest lead, and viaducts come last."""
     ways = graph.ways
     edges = np.flatnonzero(ways.structure[graph.feature])
@@ -49,54 +48,20 @@ def marked_structures(graph: RoadGraph) -> Structures:
     viaducts = defaultdict(list)  # their edges, by the label of the bridge that they lead to
     for bridge, edge in zip(wholes[part[is_viaduct]].tolist(), edges[is_viaduct].tolist()):
         viaducts[bridge].append(edge)
-    namer, found = Namer(graph), []
+    namer, found = Namer(graph, rivers), []
     for rows in groups:
         own = next(filter(None, (own_names[each] for each in part[rows].tolist())), "")
         kind = kind_of(graph, edges[rows[0]])
         name = own or namer.describe(edges[rows], kind)
         deck, leading_to_it = np.sort(edges[rows]), viaducts[int(label[rows[0]])]
         found.append(Structure(graph, deck, kind, name, own, viaduct_edges=leading_to_it))
+    namer.tell_apart(found)
     return Structures(found)
 
 
 def kind_of(graph: RoadGraph, edge: int) -> Kind:
     """Return whether an edge of a structure is in a tunnel or on a bridge."""
     return Kind.TUNNEL if graph.ways.structure[graph.feature[edge]] < 0 else Kind.BRIDGE
-
-
-class Namer:
-    """Calls a structure after its road, or else a street that it leads to, or else one near it."""
-
-    def __init__(self, graph: RoadGraph) -> None:
-        self._graph = graph
-        self._named = np.flatnonzero(graph.ways.has_name[graph.feature])
-        self._street_at = np.full(len(graph.xy), -1, np.intp)  # a feature with a name, by node
-        self._street_at[graph.edges[self._named]] = graph.feature[self._named, None]
-
-    def describe(self, edges: np.ndarray, kind: Kind) -> str:
-        """Return a name for the structure of these edges, of which the first count most."""
-        graph, is_tunnel = self._graph, kind is Kind.TUNNEL
-        names = graph.ways.names
-        if road := next(filter(None, (names[each] for each in graph.feature[edges].tolist())), ""):
-            text = tr("Tunnel on {road}") if is_tunnel else tr("Bridge on {road}")
-        elif (street := self._street_at[graph.edges[edges]].max()) >= 0:
-            road = names[street]
-            text = tr("Tunnel off {road}") if is_tunnel else tr("Bridge off {road}")
-        elif road := self._name_near(graph.xy[graph.edges[edges[0], 0]]):
-            text = tr("Tunnel near {road}") if is_tunnel else tr("Bridge near {road}")
-        else:
-            text = tr("Unnamed tunnel") if is_tunnel else tr("Unnamed bridge")
-        return text.format(road=road)
-
-    def _name_near(self, point: np.ndarray) -> str:
-        distance, row = self._middles.query(point) if len(self._named) else (np.inf, 0)
-        graph = self._graph
-        return graph.ways.names[graph.feature[self._named[row]]] if distance <= _NEAR else ""
-
-    @cached_property
-    def _middles(self) -> cKDTree:
-        middles = self._graph.xy[self._graph.edges[self._named]].mean(axis=1)
-        return cKDTree(middles, balanced_tree=False)
 
 
 def _gathered(

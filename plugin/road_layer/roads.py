@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 from qgis.core import QgsGeometry
@@ -15,14 +15,15 @@ from ..common import geometries
 from ..common.crs import Crs
 from ..common.geometries import Point
 from ..common.i18n import tr, trn
-from ..common.notes import Given, Note, warning
+from ..common.notes import Given, Names, Note, warning
 from .line_attributes import RoadSettings, Ways
 from .marked_structures import marked_structures
 from .plane import project
 from .profiles import Profile, Reason
 from .road_graph import RoadGraph
 from .speeds import WALKING_SPEED
-from .structures import Structures
+from .structure_names import named_rivers
+from .structures import Structure, Structures
 
 # Metres by which a street may be further from a place than each of these, and still be its road.
 _TUNNEL_PENALTY = 1000.0
@@ -31,6 +32,7 @@ _FRAGMENT_PENALTY = 100.0
 _OFF_GROUND_PENALTY = 15.0
 _FRAGMENT = 2000.0  # metres of road, and at most this share of the main network:
 _FRAGMENT_SHARE = 0.2
+_LONG_BRIDGE = 300.0  # metres: few are longer
 
 
 class Roads:
@@ -70,7 +72,9 @@ class Roads:
         self.kept_lines = rows  # of the linework
         features = ways.linework.feature[self.line_of_edge]
         self.graph = RoadGraph(joined.xy, joined.edges, features, ways)
-        self._structures = cache(partial(marked_structures, self.graph))  # copies share it
+        self.rivers = partial(named_rivers, ways, self.plane)
+        # Copies share it.
+        self._structures = cache(partial(marked_structures, self.graph, self.rivers))
         # (edges,) added by a profile to its distance from a place
         self.snap_penalty = self._snap_penalty()
         applied = self.snap_penalty if settings.profile and self.snap_penalty.any() else None
@@ -102,6 +106,15 @@ class Roads:
     def on_structure(self) -> np.ndarray:
         """(edges,) whether it is on a bridge or in a tunnel."""
         return self.ways.structure[self.feature_of_edge] != 0
+
+    @cached_property
+    def is_partly_marked(self) -> np.ndarray:
+        """(edges,) whether it is on a long line whose mark may stand for a short bridge in it."""
+        is_marked = self.on_structure & self.ways.is_partial[self.feature_of_edge]
+        edges = np.flatnonzero(is_marked)
+        lines = self.line_of_edge[edges]
+        is_marked[edges] = np.bincount(lines, abs(self.graph.vectors(edges)))[lines] > _LONG_BRIDGE
+        return is_marked
 
     @property
     def structures(self) -> Structures:
@@ -159,6 +172,15 @@ class Roads:
         names = [self.structures.on_edge(edge).own_name for edge in raised]
         names += [self.ways.names[feature] for feature in features[order].tolist()]
         return [name for name in dict.fromkeys(names) if name]
+
+    def partly_marked(self, structures: Iterable[Structure]) -> list[Note]:
+        """A warning if an answer rests on structures that may be far shorter than their lines."""
+        names = [each.name for each in structures if self.is_partly_marked[each.edges].any()]
+        text = tr(
+            "The layer marks a whole road for a bridge or tunnel somewhere on it, so check where "
+            "this really lies: {names}."
+        )
+        return [warning("partly_marked", text, names=Names(names))] if names else []
 
     def component_of(self, edges: int | slice = slice(None)) -> np.ndarray:
         """The piece of one edge, or of each. The longest piece is 0."""

@@ -78,12 +78,12 @@ NODE_ID_KEYS = (
 
 _PACKED_KEYS = ("othertags", "alltags", "tags")
 _IN_PACKS = (
-    *("highway", "bridge", "tunnel", "layer", "ref", "intref", "maxspeed", NAME),
+    *("highway", "bridge", "tunnel", "layer", "ref", "intref", "maxspeed", "waterway", NAME),
     *(*USE_KEYS, *OWN_NAME_KEYS),
 )
 _KEYS = {
     *(*CLASS_KEYS, *USE_KEYS, *BRIDGE_KEYS, *TUNNEL_KEYS, *STRUCTURE_KEYS, *LAYER_KEYS),
-    *(*OWN_NAME_KEYS, *NUMBER_KEYS, *SPEED_KEYS, *SOURCE_KEYS, *_PACKED_KEYS),
+    *(*OWN_NAME_KEYS, *NUMBER_KEYS, *SPEED_KEYS, *SOURCE_KEYS, *_PACKED_KEYS, "waterway"),
     *(key for pair in (*END_LEVEL_KEYS, *NODE_ID_KEYS) for key in pair),
 }
 # A Shapefile cuts a field's name to ten characters.

@@ -40,7 +40,7 @@ def check(desktop, planner, name):
     desktop.screenshot(name)
     planner.export_figure(path)
     assert "#12ab34" in path.read_text(encoding="utf-8")
-    assert "Protection" not in lines_of_text(path)
+    assert "No disaster centred" not in " ".join(lines_of_text(path))
     assert place_of_text(path, NAME)[1] < place_of_text(desktop.folder / "named.svg", NAME)[1] - 100
     assert QgsProject.instance().layerTreeRoot().findGroup("For the council")
 

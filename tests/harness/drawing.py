@@ -134,6 +134,7 @@ def other_styles():
         table(TARGETS, "min_cut proven name", (point(1400, 2800), 1, True, "Hamlet")),
         table(TARGETS_OF_LIST, "min_cut proven name", (point(1800, 2800), 2, True, "Farm")),
         table(styles.BRIDGES, "name kind", (shape(line(3600, 200, 300)), "Low Bridge", "bridge")),
+        table(styles.FALLIBLE, "name kind", (shape(line(3700, 200, 300)), "Low Bridge", "bridge")),
         table(ROADS_AT_RISK, "rank", (shape(line(800, 2200, 2800)), 1)),
         table(PLACES_AT_RISK, "state", (point(600, 2800), "struck")),
         table(styles.SELECTION, "", (shape(line(1000, 2400, 2800)),)),

@@ -149,6 +149,10 @@ class Analysis(Generic[R]):
         """What a what-if did to the answer. Empty if the two count different things."""
         return ""
 
+    def headline(self, before: Finding[R], after: Finding[R]) -> str:
+        """The sentence over a page that shows a scenario without some works and with them."""
+        return after.sentence
+
     def tables(self, finding: Finding[R]) -> list[Table]:
         """What goes on the map. It stands alone there."""
         own = [table for table in finding.content if table.rows]

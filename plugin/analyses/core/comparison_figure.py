@@ -58,7 +58,7 @@ def what_if_figure(before: Finding[Any], after: Finding[Any]) -> Figure:
         _side_by_side(*_alternatives([(tr("Before"), before), (tr("After"), after)])),
         name=tr("Before and after"),
         title=figures.title(after.question.analysis.asks_in(scenario), scenario),
-        lead=after.sentence,
+        lead=after.question.analysis.headline(before, after),
         subtitle=_changes(before, after),
     )
 

@@ -18,7 +18,8 @@ from ...common.notes import Note, remark, warning
 from ...common.sheet import Sheet
 from ...figure import Figure
 from ...layers import Table, palette, styles
-from ...model.scenario import ENDS, Item, Role, Scenario
+from ...layers.table import Origin
+from ...model.scenario import ENDS, Fails, Item, Role, Scenario
 from ..core import sentences
 from ..core.analysis import Analysis, Finding, Output, Question, Score
 from ..core.context import RunContext
@@ -27,7 +28,7 @@ from ..core.listing import Action, Entry, extents
 from ..core.result import count_text
 from ..core.scenario_checks import check_scenario
 from . import sheets
-from .changes import describe_change, how_the_cut_moved
+from .changes import describe_change, how_the_cut_moved, what_works_did
 from .figures import cut_figure
 from .finding import describe
 from .result import BY_ENDS, BY_HAZARD, CutResult, roads_cut
@@ -125,10 +126,15 @@ class MinCut(Analysis[CutResult]):
             return ""
         return describe_change(before, after, how_the_cut_moved(before, after))
 
+    def headline(self, before: Finding[CutResult], after: Finding[CutResult]) -> str:
+        return what_works_did(before, after)
+
     def tables(self, finding: Finding[CutResult]) -> list[Table]:
         """Some stay when they are empty, and so keep the style that the user gave them."""
         always = (styles.ENDS, styles.HOLES, styles.PATHS, styles.PROTECTION)
         content = (_holes(finding) if t.style is styles.HOLES else t for t in finding.content)
+        if finding.scenario.fails is Fails.STRUCTURES and math.isinf(finding.result.min_cut):
+            content = (_all_that_can_fail(t) if t.style is styles.BRIDGES else t for t in content)
         return [table for table in content if table.rows or table.style in always]
 
     def figure(self, finding: Finding[CutResult]) -> Figure:
@@ -235,6 +241,11 @@ def _holes(finding: Finding[CutResult]) -> Table:
     listed = map(sentences.for_field, roads_cut(finding))
     rows = ((hole, (*values[:-1], roads)) for (hole, values), roads in zip(holes.rows, listed))
     return replace(holes, rows=tuple(rows))
+
+
+def _all_that_can_fail(bridges: Table) -> Table:
+    """With no cut to show, they are what the route is seen to avoid."""
+    return replace(bridges, style=styles.FALLIBLE, name=styles.FALLIBLE.key, origin=Origin())
 
 
 def _route(length: float, detour: float | None, target: str) -> str:

@@ -11,7 +11,9 @@ from ...common import lengths
 from ...common.i18n import tr
 from ...common.notes import few
 from ...layers import styles
-from ...model.scenario import HELPING, Role, Scenario
+from ...model.edits import title_of
+from ...model.scenario import HELPING, WORKS, Role, Scenario
+from ...road_layer import compass, spoken
 from ..core import sentences
 from ..core.analysis import Finding
 from .result import BY_ENDS, CutResult, roads_cut, total_length
@@ -30,6 +32,53 @@ def describe_change(before: Cut, after: Cut, move: str = "") -> str:
         return sentences.joined(gain.format(**words), _detour(before, after))
     level = _no_change(before, after).format(**words)
     return sentences.joined(level, move, partly_protected(after), _detour(before, after))
+
+
+def what_works_did(before: Cut, after: Cut) -> str:
+    """Also if that is nothing. If it is not proven, the second's answer."""
+    old, new = before.result, after.result
+    is_known = old.proven and new.proven and new.safe_by != BY_ENDS
+    if not (is_known and 0 < old.min_cut < math.inf and new.min_cut):
+        return after.sentence
+    if math.isinf(new.min_cut):
+        text = tr("With {works}, {failures} can {cut}; before, {old} could.")
+    elif new.min_cut != old.min_cut:
+        text = tr("With {works}, it takes {failures} instead of {old} to {cut}.")
+    elif gained_nothing(before, after):
+        text = tr("With {works}, nothing is gained: {failures} can still {cut}.")
+    else:
+        text = tr("With {works}, it still takes {failures} to {cut}.")
+    count, shown = (0, tr("no")) if math.isinf(new.min_cut) else (int(new.min_cut), "")
+    named, works = after.scenario, _works(before.scenario, after.scenario)
+    wordings = (
+        text.format(
+            works=works,
+            failures=failures(scenario, count, shown),
+            old=old.cut_text,
+            cut=sentences.cutting(scenario),
+        )
+        for scenario, failures in (
+            (named, sentences.sized),
+            (named.nameless(), sentences.sized),
+            (named.nameless(), sentences.counted),
+        )
+    )
+    return sentences.fullest(*wordings)
+
+
+def _works(before: Scenario, after: Scenario) -> str:
+    """Such as "Mill Bridge protected". Several are listed above the headline."""
+    earlier = {item.nameless for item in before.active(*WORKS)}
+    new = [item for item in after.active(*WORKS) if item.nameless not in earlier]
+    if len(new) != 1:
+        return tr("these changes")
+    (item,) = new
+    if not item.name or item.name.startswith(title_of(item.role)):
+        return tr("this change")
+    done = {Role.PROTECTED: tr("{name} protected"), Role.CLOSED: tr("{name} closed")}
+    if item.role is Role.PROTECTED and item.point:  # a disk may cover only a part of it
+        return tr("protection at {name}").format(name=spoken(item.name))
+    return done.get(item.role, tr("{name} built")).format(name=spoken(item.name))
 
 
 def gained_nothing(before: Cut, after: Cut) -> bool:
@@ -123,14 +172,11 @@ def _is_protected(before: Cut, hole: int, after: Cut) -> bool:
 
 
 def _place(names: Sequence[str], east: float, north: float, was_on: Sequence[str]) -> str:
-    directions = [tr("north"), tr("north-east"), tr("east"), tr("south-east")]
-    directions += [tr("south"), tr("south-west"), tr("west"), tr("north-west")]
-    direction = directions[round(math.degrees(math.atan2(east, north)) / 45) % 8]
     text = tr("{distance} {direction}, to {roads}") if names else tr("{distance} {direction}")
     if names and names[0] in was_on:
         text = tr("{distance} {direction}, along {roads}")
     away = lengths.measured(math.hypot(east, north))
-    return text.format(distance=away, direction=direction, roads=few(names))
+    return text.format(distance=away, direction=compass(east, north), roads=few(names))
 
 
 def _detour(before: Cut, after: Cut) -> str:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from ...common import lengths
 from ...common.i18n import tr
 from ...figure import Figure
 from ...layers import styles
 from ...model.scenario import Scenario
 from ..core import figures, sentences
+from . import sheets
 from .changes import Cut, partly_protected
 from .result import roads_cut, total_length
 
@@ -21,6 +24,7 @@ def cut_figure(finding: Cut) -> Figure:
         partly_protected(finding),
         _routes(finding),
         title=_title(finding.scenario),
+        table=partial(sheets.on_page, finding),
         close_ups=len(roads),
         top_rows=min(len(roads), 10) or 5,
     )

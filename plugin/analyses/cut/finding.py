@@ -22,6 +22,7 @@ from ..core.analysis import Finding
 from ..core.context import RunContext
 from ..core.result import bounded
 from ..core.scenario_tables import closed_lines, failure_outline, scenario_tables
+from .data_edge import stub_warnings
 from .extremes import explain_no_route, why_safe
 from .result import CutResult, road_names
 
@@ -36,14 +37,25 @@ def describe(context: RunContext, solution: solver.Solution) -> Finding[CutResul
     safe_by = why_safe(context, solution) if math.isinf(flow) else ""
     content: list[Table] = []
     roads: list[list[str | int]] = []
+    bridges: list[list[str]] = []
     if not context.quick:
         solution = _arranged(context, solution)
-        roads = _roads_to_destroy(context, solution)
+        cut_edges = solution.cut_edges
+        if failures := context.failures:
+            roads = [[failures.names[index]] for index in solution.failures]
+            if failures.layer is None and failures.structures:
+                failed = (failures.structures[index] for index in solution.failures)
+                context.notes += context.roads.partly_marked(failed)
+        else:
+            bridges = _bridges_to_destroy(context, cut_edges)
+            roads = [_roads_to_destroy(context, *each) for each in zip(cut_edges, bridges)]
+        context.notes += stub_warnings(context, cut_edges)
         _check_closures(context, solution)
         content = [_holes(context, solution, roads), _paths(context, solution)]
         content += scenario_tables(context, (bounded(flow), bounded(cut), proven))
     plane = context.roads.plane.crs.toProj()
-    result = CutResult(flow, cut, proven, plane, _centres(context, solution), roads, safe_by)
+    centres = _centres(context, solution)
+    result = CutResult(flow, cut, proven, plane, centres, roads, safe_by, bridges)
     return context.finding(result, *content, is_quick=context.quick, solution=solution)
 
 
@@ -71,17 +83,27 @@ def _earlier_routes(context: RunContext, earlier: Finding[CutResult]) -> list[np
         return []
 
 
-def _roads_to_destroy(context: RunContext, solution: solver.Solution) -> list[list[str | int]]:
-    if context.failures:
-        return [[context.failures.names[index]] for index in solution.failures]
-    on_structure, added = _on_structure(context), context.problem.indices(Role.ADDED)
-    by_edge = _inventory_by_edge(context)
-    roads: list[list[str | int]] = []
-    for edges in solution.cut_edges:
-        new = [added[row - len(on_structure)] for row in edges.tolist() if row >= len(on_structure)]
-        bridges = (by_edge[row] for row in edges.tolist() if row in by_edge)
-        roads.append([*new, *dict.fromkeys([*bridges, *context.roads.names_of(edges)])])
-    return roads
+def _bridges_to_destroy(context: RunContext, cut_edges: list[np.ndarray]) -> list[list[str]]:
+    """By disaster. On a line that is a bridge only somewhere, it may well strike the ground."""
+    roads, listed = context.roads, _inventory_by_edge(context)
+    is_deck = roads.on_structure & ~roads.is_partly_marked
+    found = []
+    for edges in cut_edges:
+        rows = [row for row in edges.tolist() if row < len(is_deck)]
+        marked = (roads.structures.on_edge(row).name for row in rows if is_deck[row])
+        found.append(list(dict.fromkeys([listed[row] for row in rows if row in listed] or marked)))
+    return found
+
+
+def _roads_to_destroy(
+    context: RunContext, edges: np.ndarray, bridges: list[str]
+) -> list[str | int]:
+    """New roads, bridges, and the streets that no bridge is called after."""
+    count, added = len(context.roads.line_of_edge), context.problem.indices(Role.ADDED)
+    new = [added[row - count] for row in edges.tolist() if row >= count]
+    names = context.roads.names_of(edges)
+    streets = (it for it in names if not any(f"{each} ".startswith(f"{it} ") for each in bridges))
+    return [*new, *bridges, *streets]
 
 
 def _check_closures(context: RunContext, solution: solver.Solution) -> None:

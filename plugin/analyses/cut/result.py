@@ -23,6 +23,7 @@ class CutResult(Bounds):
     # For each disaster, the roads that it has to destroy: names, and new roads' item indices.
     roads: Sequence[Sequence[str | int]] = ()
     safe_by: str = ""
+    bridges: Sequence[Sequence[str]] = ()  # those of each disaster's `roads` that are structures
 
 
 def roads_cut(finding: Finding[CutResult]) -> list[list[str]]:

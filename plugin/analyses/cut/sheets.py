@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
 from ...common.i18n import tr
+from ...common.notes import few
 from ...common.sheet import Holds, Sheet
 from ...layers import styles
+from ...model.scenario import Fails
 from ..core.analysis import Finding
 from .result import CutResult, roads_cut, total_length
+
+_MOST_NAMES = 2  # in a cell of a page
 
 
 def rows(finding: Finding[CutResult]) -> Sheet:
@@ -31,6 +37,31 @@ def rows(finding: Finding[CutResult]) -> Sheet:
         (tr("Detour (%)"), Holds.WHOLE),
     )
     return Sheet.of(columns, [*holes, *routes])
+
+
+def on_page(finding: Finding[CutResult]) -> Sheet:
+    """Each disaster's bridges, or else its main streets. With no cut, the routes."""
+    scenario, roads = finding.scenario, roads_cut(finding)
+    if not roads:
+        routes = enumerate(finding.table(styles.PATHS.key).column("length_m"), 1)
+        return Sheet.of([(tr("Route"), Holds.TEXT), (tr("Length"), Holds.LENGTH)], routes)
+    if scenario.is_listed:
+        kind = tr("Event") if scenario.fails is Fails.EVENTS else tr("Bridge or tunnel")
+        names = enumerate(map(few, roads), 1)
+        return Sheet.of([(tr("Failure"), Holds.TEXT), (kind, Holds.TEXT)], names)
+    # "No bridge" would be a guess on roads that mark none, or in an answer of an older release.
+    known = finding.result.bridges
+    is_known = bool(known and finding.table(styles.BRIDGES.key).rows)
+    cells = (_destroyed(*each, is_known) for each in zip_longest(roads, known, fillvalue=()))
+    columns = (tr("Disaster"), Holds.TEXT), (tr("Destroys"), Holds.TEXT)
+    return Sheet.of(columns, enumerate(cells, 1))
+
+
+def _destroyed(roads: Sequence[str], bridges: Sequence[str], is_known: bool) -> str:
+    if bridges:
+        return few(bridges, 1 if len(bridges) > _MOST_NAMES else _MOST_NAMES)
+    streets = few(roads, _MOST_NAMES) or tr("unnamed roads")
+    return tr("Streets only: {streets}").format(streets=streets) if is_known else streets
 
 
 def totals(finding: Finding[Any]) -> Sheet:

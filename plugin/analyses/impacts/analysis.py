@@ -30,7 +30,7 @@ from .measuring import Measurements
 from .ordering import most_telling, ordered, worst_first
 from .ranking import FailureRanking
 from .result import PROTECTED, Impact, ImpactsResult
-from .styles import CUT_OFF_BY_WORST, FAILURES, UNMATCHED
+from .styles import CUT_OFF_BY_WORST, FAILURES, NAMED, UNMATCHED
 
 
 class Impacts(Analysis[ImpactsResult]):
@@ -87,6 +87,9 @@ class Impacts(Analysis[ImpactsResult]):
         result, rows = ordered(result, impacts, tables.own_rows(context, failures))
         own = *tables.tables(measured, rows), places.places_table(measured, result.order)
         places.note_what_is_under_water(measured, result.order)
+        if failures.layer is None and failures.structures:
+            worst = (failures.structures[index] for index in result.order[:NAMED])
+            context.notes += context.roads.partly_marked(worst)
         rest = tables.cut_off_by_worst(measured, result, impacts), *scenario_tables(context)
         roads, found = context.roads, measured.by_distance
         details = partial(tables.served, roads.plane, roads.crs, found) if found else None
@@ -164,7 +167,10 @@ class Impacts(Analysis[ImpactsResult]):
         """Return a map by the chosen column, with a close-up of each failure that it names."""
         first = words.first_few(finding)
         name = self.asks_in(finding.scenario)
-        return figures.figure_of(finding, name, *first, close_ups=len(first))
+        table = partial(sheets.on_page, finding)
+        return figures.figure_of(
+            finding, name, *first, close_ups=len(first), table=table, top_rows=len(first) or NAMED
+        )
 
 
 IMPACTS = Impacts()

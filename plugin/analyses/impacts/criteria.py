@@ -264,7 +264,7 @@ class _CutIf(Criterion):
                 severity = Severity.HIGH if self.harm(impact)[0] == worst else Severity.MEDIUM
                 return self._changed(severity, cut)
             if cut.is_proven and cut == self.result.cut:
-                return Severity.NONE, tr("The cut stays at {cut}").format(cut=cut.text)
+                return Severity.NONE, tr("Makes no difference")
             return Severity.SLIGHT, tr("Not proven: the cut is {cut}").format(cut=cut.text)
 
         return grade
@@ -295,7 +295,7 @@ class CutIfLost(_CutIf):
     def _changed(self, severity: Severity, cut: Cut) -> Grade:
         if not cut.high:
             return Severity.SEVERED, tr("Its loss alone cuts source from target")
-        return severity, tr("Its loss lowers the cut to {cut}").format(cut=cut.text)
+        return severity, tr("If lost: only {cut} needed").format(cut=cut.text)
 
 
 class CutIfProtected(_CutIf):
@@ -315,7 +315,7 @@ class CutIfProtected(_CutIf):
         return cut.low > self.result.cut.high
 
     def _changed(self, severity: Severity, cut: Cut) -> Grade:
-        return severity, tr("Protecting it raises the cut to {cut}").format(cut=cut.text)
+        return severity, tr("If protected: {cut} needed").format(cut=cut.text)
 
 
 # In the order of the dock's columns.

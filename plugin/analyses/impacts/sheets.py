@@ -10,7 +10,7 @@ from ..core import quantities
 from ..core.analysis import Finding, Score
 from .criteria import criterion
 from .result import Cut, Impact, ImpactsResult
-from .styles import FAILURES
+from .styles import FAILURES, NAMED
 
 
 def rows(finding: Finding[ImpactsResult]) -> Sheet:
@@ -25,7 +25,7 @@ def rows(finding: Finding[ImpactsResult]) -> Sheet:
         [
             (tr("Rank"), Holds.WHOLE),
             (kind, Holds.TEXT),
-            *(_column(key, result) for key in keys),
+            *(_column(key, finding) for key in keys),
             (tr("At the data's edge"), Holds.TEXT),
         ],
         (
@@ -38,6 +38,13 @@ def rows(finding: Finding[ImpactsResult]) -> Sheet:
             for rank, each in zip(table.column("rank"), impacts)
         ),
     )
+
+
+def on_page(finding: Finding[ImpactsResult]) -> Sheet:
+    """Without the further columns that are 0 for all that the map names: one that tells follows."""
+    headings, every = rows(finding)
+    kept = [at for at in range(len(headings)) if at < 3 or any(row[at] for row in every[:NAMED])]
+    return Sheet([headings[at] for at in kept], [[row[at] for at in kept] for row in every])
 
 
 def score(finding: Finding[ImpactsResult]) -> Score | None:
@@ -59,11 +66,16 @@ def worst_loss(finding: Finding[ImpactsResult]) -> Sheet | None:
     return Sheet.of(columns, [(worst.value, worst.no_route or None)])
 
 
-def _column(key: str, result: ImpactsResult) -> tuple[str, Holds]:
+def _column(key: str, finding: Finding[ImpactsResult]) -> tuple[str, Holds]:
+    """The reader of a page has not met the word "cut"."""
+    result = finding.result
+    needed = tr("Failures needed") if finding.scenario.is_listed else tr("Disasters needed")
     title = criterion(key, result).column.heading.replace("\n", " ")
     return {
         "way_round_m": (title, Holds.LENGTH),
         "way_round_minutes": (tr("Way round (min)"), Holds.NUMBER),
+        "cut_if_lost": (tr("{needed} if lost").format(needed=needed), Holds.NUMBER),
+        "cut_if_protected": (tr("{needed} if protected").format(needed=needed), Holds.NUMBER),
         "cut_off": (title, quantities.holds(result.unit)),
     }.get(key, (title, Holds.NUMBER))
 

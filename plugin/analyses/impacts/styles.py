@@ -14,6 +14,7 @@ from ...layers.shared_symbols import (
     badge,
     clear_of_badge,
     keeping_others_out,
+    once,
     only_obstacles,
     wrapped,
 )
@@ -103,7 +104,7 @@ def _symbol(severity: Severity, table: Table, scale: float) -> QgsSymbol:
         symbol = area(translucent_fill(colour, 0.4), stroke(rim, 0.2), at_centre(sign))
     else:
         deck = stroke(rim if severity is Severity.NONE else colour, size * scale / 3.5)
-        symbol = line(deck, _once(sign))
+        symbol = line(deck, once(sign))
     for layer in symbol.symbolLayers():
         layer.setRenderingPass(level)
     layer.setRenderingPass(level + 1)
@@ -125,14 +126,6 @@ def _rank(colour: str, dimension: int) -> QgsSymbolLayer:
     return layer
 
 
-def _once(sign: QgsSymbol) -> QgsSymbolLayer:
-    """Return the sign at the middle of a feature's first line, and not of each carriageway."""
-    layer = along("centralpoint", sign)
-    is_first = QgsProperty.fromExpression("coalesce(@geometry_part_num, 1) = 1")
-    layer.setDataDefinedProperty(layer.Property.PropertyLayerEnabled, is_first)
-    return layer
-
-
 def _cut_off_by_worst(table: Table, beside: bool) -> Symbology:
     colour = palette.AT_RISK if table.is_further else palette.CUTS[0]
     symbol = line(stroke(colour, 0.4))
@@ -149,7 +142,7 @@ def _picked(table: Table, beside: bool) -> Symbology:
     if table.dimension == 2:
         return Symbology([Rule(table.title, area(stroke(colour, 1.2)))])
     ring = marker(dot("circle", 7, palette.CLEAR, colour, 0.8))
-    symbol = line(stroke(colour, 2.6), _once(ring))
+    symbol = line(stroke(colour, 2.6), once(ring))
     return Symbology([Rule(table.title, symbol)])
 
 

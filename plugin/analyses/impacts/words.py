@@ -9,6 +9,7 @@ from ...common import lengths
 from ...common.i18n import tr, trn
 from ...common.notes import Note, remark, warning
 from ...model.scenario import TARGETS, Role
+from ...road_layer import spoken
 from ..core import quantities, sentences
 from ..core.analysis import Finding
 from ..core.places import PLACES
@@ -44,15 +45,17 @@ def sentence(finding: Finding[ImpactsResult]) -> str:
     else:
         text = _of_places(result, stands_out)
     number = (first.cut_off or 0) if result.ranked_by == "cut_off" else result.diverted
+    name = first.name if result.are_events else spoken(first.name)
     if result.ranked_by.startswith("cut_if") and result.ties > 1 and not result.are_events:
         tied = trn("{name} or one other", "{name} or any of {count:,} others", result.ties - 1)
-        first = first._replace(name=tied.format(name=first.name, count=result.ties - 1))
+        name = tied.format(name=name, count=result.ties - 1)
     # If it is too long, the names of the ends go, and then the size of the disasters.
     named, plain = finding.scenario, finding.scenario.nameless()
     wordings = (
         text.format(
-            loss=_loss(result, first),
-            name=first.name,
+            loss=(tr("“{name}”") if result.are_events else tr("Losing {name}")).format(name=name),
+            name=name,
+            now=result.cut.text,
             kind=tr("event") if result.are_events else tr("bridge or tunnel"),
             amount=quantities.about(number, result.unit),
             end=sentences.end_name(scenario, *TARGETS),
@@ -147,10 +150,6 @@ def _first(finding: Finding[ImpactsResult]) -> tuple[Impact, bool]:
     return impact, fields_in(values)["severity"] <= Severity.LOW
 
 
-def _loss(result: ImpactsResult, impact: Impact) -> str:
-    return (tr("“{name}”") if result.are_events else tr("Losing {name}")).format(name=impact.name)
-
-
 def _of_way_round(result: ImpactsResult, first: Impact) -> str:
     if first.way_round_m != math.inf:
         text = tr("{name} has the longest way round: {length}.")
@@ -162,7 +161,7 @@ def _of_way_round(result: ImpactsResult, first: Impact) -> str:
         "On these roads, {count:,} bridges or tunnels have no way round, such as {name}.",
         result.ties,
     )
-    return text.format(name=first.name, count=result.ties)
+    return text.format(name=spoken(first.name), count=result.ties)
 
 
 def _of_places(result: ImpactsResult, stands_out: bool) -> str:
@@ -186,7 +185,9 @@ def _of_cut(finding: Finding[ImpactsResult], first: Impact) -> str:
             return tr("{loss} would be enough to {cut}.")
         if finding.result.are_events:
             return tr("After “{name}”, it would take only {failures} to {cut}.")
-        return tr("Without {name}, it would take only {failures} to {cut}.")
+        if math.isinf(finding.result.cut.high):
+            return tr("Without {name}, {failures} could {cut}.")
+        return tr("Without {name}, {failures} instead of {now} could {cut}.")
     if math.isinf(cut.low):
         return tr("With {name} protected, nothing that was tried could {cut}.")
     return tr("With {name} protected, it would take {failures} to {cut}.")

@@ -51,7 +51,7 @@ def harrisburg(desktop, planner):
     planner.set("protection_radius", 500)
     assert planner.run() == "1"
     bridge = take(planner, "Protect", TURNPIKE_BRIDGE)
-    assert bridge.name == "Bridge on Pennsylvania Turnpike" and planner.cut() == "1"
+    assert bridge.name.startswith("Pennsylvania Turnpike bridge") and planner.cut() == "1"
     ((hole, _),) = planner.finding.table("holes").rows
     assert hole.centroid().asPoint().y() > 40.213, "it has left the river"
 

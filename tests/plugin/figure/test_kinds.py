@@ -93,7 +93,7 @@ def test_every_analysis_has_every_kind(example_town, tmp_path, name):
 
     page = text_of(written(drawn, tmp_path, page_for(drawn)))
     assert len(page.split()) <= 130 and sentence in page and "Data: Aldermouth" in page
-    assert not found.sheet().rows or found.sheet().headings[0] in page
+    assert not found.sheet().rows or drawn.table().headings[0] in page
     assert drawn.chart or share_of_maps(drawn, page_for(drawn)) > 0.5
 
     journal = written(drawn, tmp_path, page_for(drawn, Kind.JOURNAL))

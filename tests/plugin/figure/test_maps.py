@@ -124,15 +124,16 @@ def test_in_a_column_a_roads_name_is_left_out_rather_than_hide_a_route(roads, tm
         ) == printed
 
 
-def test_the_legend_has_one_round_sign_for_protection_and_one_line_for_routes(roads):
+def test_the_legend_has_round_signs_for_disks_and_one_line_for_routes(roads):
     sheet, patches = composed(figure_of(answer(4), roads)), {}
     for legend in (each for each in sheet.layout.items() if isinstance(each, QgsLayoutItemLegend)):
         for node in legend.model().rootGroup().findLayers():
             for place in QgsMapLayerLegendUtils.legendNodeOrder(node):
                 text = QgsMapLayerLegendUtils.legendNodeUserLabel(node, place)
                 patches[text] = QgsMapLayerLegendUtils.legendNodePatchShape(node, place).geometry()
-    assert set(patches) == {"Disaster", "Route", "Source", "Target", "Protection"}
-    for patch in (patches["Disaster"], patches["Protection"]):
+    disks = {"Disaster", "Protection", "No disaster centred here"}
+    assert set(patches) == {*disks, "Route", "Source", "Target"}
+    for patch in map(patches.get, disks):
         assert patch.area() / patch.boundingBox().area() == pytest.approx(np.pi / 4, rel=0.01)
 
 

@@ -81,7 +81,7 @@ def test_what_cannot_be_told_or_does_not_fit_is_warned_of(match):
 )
 def test_a_points_bridge_has_its_records_length(match, values, metres):
     (bridge,) = match(OVERPASS, record("Point(450 3)", **values))[1].structures
-    assert (round(bridge.length), bridge.name) == (metres, "Bridge on Main St NW")
+    assert (round(bridge.length), bridge.name) == (metres, "Main St NW bridge")
 
 
 def test_a_long_bridge_whose_point_is_at_one_end_lies_over_the_river(match):

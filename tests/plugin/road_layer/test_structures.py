@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem
 
-from holecut.plugin.road_layer import Kind, Structure, road_at, stretch_at
+from holecut.plugin.road_layer import Kind, Structure, road_at, spoken, stretch_at
 from holecut.plugin.road_layer.segment_index import SegmentIndex
 from holecut.solver.internal import foot
 from holecut.tests.plugin.road_layer.drawings import drawn, place, prepare, tagged, total
@@ -24,7 +24,7 @@ def test_a_divided_bridge_and_its_approaches_up_to_where_the_roads_part(tmp_path
         lines += [([(200, y), (490, y), (500, 0)][::-1], ROAD)]
     roads = prepare(tagged(tmp_path, [*lines, cross_street(-900), cross_street(700)]), profile=1)
     (bridge,) = roads.structures
-    assert (bridge.name, bridge.kind, round(bridge.length)) == ("Bridge on Ring", Kind.BRIDGE, 200)
+    assert (bridge.name, bridge.kind, round(bridge.length)) == ("Ring bridge", Kind.BRIDGE, 200)
     assert (len(bridge.deck), total(bridge.deck)) == (2, 400)
     assert total(bridge.approaches) == pytest.approx(600 + 200 + 4 * (290 + 14.14), abs=2)
     (west, side), (east, same_side) = sorted(drawn(roads, bridge.ends))
@@ -138,7 +138,7 @@ def test_bridges_are_wholes_and_lead_the_names(tmp_path):
         (each.name, round(roads.geometry_of(each.edges).length())) for each in roads.structures
     ] == [
         ("Rialto", 800),
-        ("Bridge on Ring / Loop", 198),
+        ("Ring / Loop bridge", 198),
         ("Tunnel off B 9", 400),
         ("Old Bridge", 400),
     ]
@@ -174,3 +174,34 @@ def test_the_index_finds_what_a_plain_search_does_by_scan_and_by_tree():
     for point, each in zip(points, distances):
         assert index.near(point, 90)[0].tolist() == each.argsort()[: np.sum(each <= 90)].tolist()
     assert list(map(index.distance, points)) == pytest.approx(np.min(distances, axis=1))
+
+
+def test_namesakes_are_told_apart_by_what_they_cross_or_are_near(tmp_path):
+    def span(x, y=0, tags=BRIDGE):
+        return [(x - 30, y), (x + 30, y)], tags
+
+    def street(x, y, name, **tags):
+        return [(x, y - 50), (x, y + 50)], {"highway": "residential", "name": name, **tags}
+
+    river = {"waterway": "river", "name": "Aare"}
+    lines = [span(x) for x in (0, 5000, 10_000, 14_800, 15_200, 25_000, 30_000)]
+    lines += [
+        ([(0, -900), (5, 900)], river),
+        street(10, 0, "Towpath"),
+        street(5000, 0, "Mill Lane"),
+    ]
+    lines += [street(10_100, 0, "Church Road"), street(15_000, 0, "Market Street")]
+    lines += [span(10_100, 1500, {"highway": "service", "bridge": "yes"})]
+    roads = prepare(tagged(tmp_path, lines), profile=1)
+    assert {each.name for each in roads.structures} == {
+        "Ring bridge over Aare",
+        "Ring bridge over Mill Lane",
+        "Ring bridge near Church Road",
+        "Ring bridge west of Market Street",
+        "Ring bridge east of Market Street",
+        "Ring bridge",
+        "Ring bridge (2)",
+        "Bridge north of Church Road",
+    }
+    assert spoken("Bridge north of Church Road") == "the bridge north of Church Road"
+    assert spoken("Bridge Street bridge") == "Bridge Street bridge"

@@ -1,0 +1,136 @@
+"""What the pages about bridges say: which bridge, what protecting it did, and what is in doubt."""
+
+from dataclasses import replace
+
+import pytest
+
+from holecut.plugin.analyses import ANALYSES, Question, find
+from holecut.plugin.analyses.core.comparison_figure import what_if_figure
+from holecut.plugin.layers import styles
+from holecut.plugin.model.scenario import Fails, Item, Role, Scenario
+from holecut.tests.harness.findings import codes
+from holecut.tests.plugin.road_layer.drawings import prepare, tagged
+
+STREET = {"highway": "residential"}
+BRIDGE = {"highway": "primary", "bridge": "yes"}
+
+
+def quay(y, name):
+    return [(-1500, y), (0, y), (1500, y)], {**STREET, "name": name}
+
+
+def crossing(x, name, **tags):
+    return [(x, 0), (x, 2000)], {**BRIDGE, "name": name, **tags}
+
+
+QUAYS = [quay(0, "South Quay"), quay(2000, "North Quay")]
+
+
+def ask(roads, *added, analysis="solve", ends=((0, 0), (0, 2000)), **changes):
+    roles = Role.SOURCE, Role.TARGET
+    items = (Item.at(role, (500_000 + x, 5_000_000 + y)) for role, (x, y) in zip(roles, ends))
+    plain = Scenario("", roads.crs.authid(), (*items, *added))
+    scenario = replace(plain, **{"hole_radius": 100, "protection_radius": 1800, **changes})
+    return find(Question(ANALYSES[analysis], scenario), roads)
+
+
+def protecting(roads, name):
+    (bridge,) = (each for each in roads.structures if each.name == name)
+    return Item.of(Role.PROTECTED, bridge.geometry(roads.plane), name)
+
+
+def page_table(finding):
+    table = finding.figure().table()
+    return list(table.headings), table.texts()
+
+
+def legend(table):
+    return [rule.label for rule in table.style.symbology(table, False).rules]
+
+
+@pytest.fixture
+def two_bridges(tmp_path):
+    lines = [*QUAYS, crossing(-1500, "Mill Lane"), crossing(1500, "High Street")]
+    return prepare(tagged(tmp_path, lines), profile=1)
+
+
+def test_a_disaster_s_row_and_label_say_whether_it_destroys_a_bridge(tmp_path):
+    ford = crossing(1500, "Ford Lane", bridge="no")
+    roads = prepare(tagged(tmp_path, [*QUAYS, crossing(-1500, "Mill Lane"), ford]), profile=1)
+    found = ask(roads, protection_radius=1600)
+    headings, rows = page_table(found)
+    assert headings == ["Disaster", "Destroys"]
+    assert sorted(row[1] for row in rows) == ["Mill Lane bridge", "Streets only: Ford Lane"]
+    assert sorted(found.table("holes").column("roads")) == ["Ford Lane", "Mill Lane bridge"]
+    assert legend(found.table("protection"))[0] == "No disaster centred here"
+
+
+def test_the_headline_says_what_protecting_a_bridge_changed(tmp_path):
+    neck = [(0, -900), (0, 0)], {**BRIDGE, "name": "Neck Bridge", "layer": "1"}
+    lines = [*QUAYS, crossing(-1500, "Mill Lane"), crossing(1500, "High Street"), neck]
+    roads = prepare(tagged(tmp_path, lines), profile=1)
+
+    def headline(name, source):
+        asked = {"ends": (source, (0, 2000)), "fails": Fails.STRUCTURES}
+        after = ask(roads, protecting(roads, name), **asked)
+        return what_if_figure(ask(roads, **asked), after).lead
+
+    assert headline("Neck Bridge", (0, -900)) == (
+        "With Neck Bridge protected, it takes 2 bridge or tunnel failures instead of 1 to cut the "
+        "target off."
+    )
+    assert headline("Mill Lane bridge", (0, -900)) == (
+        "With Mill Lane bridge protected, nothing is gained: 1 bridge or tunnel failure can still "
+        "cut the target off."
+    )
+    assert headline("Mill Lane bridge", (-700, 0)) == (
+        "With Mill Lane bridge protected, no bridge or tunnel failures can cut the target off; "
+        "before, 2 could."
+    )
+
+
+def test_with_no_cut_the_map_shows_the_bridges_and_the_protected_one_on_top(two_bridges):
+    found = ask(two_bridges, protecting(two_bridges, "Mill Lane bridge"), fails=Fails.STRUCTURES)
+    drawn = {table.style: table for table in found.figure().panels[0].tables}
+    assert legend(drawn[styles.FALLIBLE]) == ["Bridge or tunnel"] and styles.BRIDGES not in drawn
+    assert page_table(found) == (["Route", "Length (km)"], [["1", "5"]])
+    assert styles.PROTECTED_LINES.depth < styles.FALLIBLE.depth < styles.PATHS.depth
+    assert styles.PROTECTED_LINES.symbology(drawn[styles.PROTECTED_LINES], False).labels.displayAll
+
+
+def test_the_ranking_s_page_says_what_was_needed_before_and_has_no_idle_column(two_bridges):
+    found = ask(two_bridges, analysis="impacts", fails=Fails.STRUCTURES)
+    assert "or one other, 1 bridge or tunnel failure instead of 2 could cut" in found.sentence
+    headings, _ = page_table(found)
+    assert headings[2] == "Failures needed if lost"
+    assert "Road cut off (km)" in set(found.sheet().headings).difference(headings)
+
+
+@pytest.mark.parametrize("analysis", ["solve", "impacts"])
+@pytest.mark.parametrize("is_simplified", [False, True])
+def test_a_long_edge_of_osmnx_may_be_a_bridge_only_in_part(tmp_path, analysis, is_simplified):
+    lines = [*QUAYS, crossing(-1500, "Mill Lane")]
+    if is_simplified:
+        lines = [
+            (line, {**tags, "osmid": "7", "u": str(2 * row), "v": str(2 * row + 1)})
+            for row, (line, tags) in enumerate(lines)
+        ]
+    roads = prepare(tagged(tmp_path, lines), profile=1)
+    found = ask(roads, analysis=analysis, fails=Fails.STRUCTURES)
+    assert ("partly_marked" in codes(found.notes)) == is_simplified
+    if is_simplified:
+        assert not any(ask(roads, protection_radius=900).result.bridges)
+
+
+@pytest.mark.parametrize(("kind", "is_warned"), [("trunk", True), ("residential", False)])
+def test_an_end_on_a_clipped_stub_is_warned_of_but_not_a_lone_lane(tmp_path, kind, is_warned):
+    steps = range(0, 3001, 250)
+    grid = [([(x, y) for y in steps], STREET) for x in steps]
+    grid += [([(x, y) for x in steps], STREET) for y in steps]
+    stub = [(-2000, 1500), (-1000, 1500), (0, 1500)], {"highway": kind}
+    roads = prepare(tagged(tmp_path, [*grid, stub]), profile=1)
+    found = ask(roads, ends=((-2000, 1500), (1500, 1500)), protection_radius=400)
+    assert found.result.min_cut == 1
+    assert [note.code for note in found.warnings] == ["at_edge"] * is_warned
+    inland = ask(roads, ends=((500, 1500), (2500, 1500)), protection_radius=400)
+    assert "at_edge" not in codes(inland.notes)
