@@ -18,13 +18,13 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ..base import polygons
-from ..base.arrays import NO_INDICES, Array, Columns, inverse
+from ..base.arrays import NO_INDICES, Array, Columns, first_rows, inverse
 from ..base.errors import CheckError
-from ..base.geometry import NO_POINTS, close_pairs, norm, to_points, to_xy
+from ..base.geometry import NO_POINTS, norm, to_points, to_xy
 from ..base.progress import Progress
 from ..base.set_cover import SetCover
 from ..failures.nonplanar_cuts import depths
-from ..model.cut_minor import ContractedGraph
+from ..model.contracted_graph import ContractedGraph
 from ..model.query import HoleProblem, HoleQuery
 from ..model.shapes import circle, outline
 from ..model.terminals import Walk
@@ -142,7 +142,7 @@ class _HoleMover:
         """The path that a hole at each centre hits, which is one at most; or -1."""
         path = np.full(len(centres), -1)
         for number, walk in enumerate(self._walks):
-            path[_hitting(self._problem, centres, *walk.segments)] = number
+            path[self._problem.hole.hits_any(centres, *walk.segments)] = number
         return path
 
     def _positions_at(self, centres: Array, cost: float) -> _Positions:
@@ -177,7 +177,7 @@ def _bridge_positions(
         on_it, own = on.centres[on.structure == structure], on.structure_of_segment == structure
         every_other = on_it[np.arange(len(on_it)) // 2 % 2 == 0][1:]  # they come in pairs
         beside = np.append(now, every_other + extent * _BESIDE[:, None])
-        found += [on_it, beside[_hitting(problem, beside, starts[own], ends[own])]]
+        found += [on_it, beside[problem.hole.hits_any(beside, starts[own], ends[own])]]
     centres = np.concatenate(found)
     centres = centres[problem.exclusion.allows(centres)]
     centres = centres[problem.exclusion.clearance(centres) > _SPARE * extent]
@@ -224,7 +224,8 @@ def _search(
         destroyed = [depths(problem, graph, centre) >= spare for centre, spare in pairs]
         if (way := graph.route_past(np.any(destroyed, axis=0))) is None:
             return positions.centre[chosen]
-        is_hit = _hitting(problem, positions.centre, *(points[way] for points in graph.segments))
+        starts, ends = (points[way] for points in graph.segments)
+        is_hit = problem.hole.hits_any(positions.centre, starts, ends)
         is_hit[chosen] = False  # with too little to spare, if at all
         routes_hit[is_hit] |= np.int64(2**route)
     return None
@@ -248,7 +249,7 @@ def _cheapest_choice(positions: _Positions, routes_hit: Array, route_count: int)
 
 def _undominated(rows: Array, routes_hit: Array) -> Array:
     """Those of the positions, which are sorted by cost, that no cheaper one can stand in for."""
-    rows = rows[np.sort(np.unique(routes_hit[rows], return_index=True)[1])]
+    rows = rows[first_rows(routes_hit[rows])]
     hit = routes_hit[rows]
     is_within = (hit[:, None] & ~hit) == 0
     return rows[~np.tril(is_within, -1).any(axis=1)]
@@ -280,14 +281,6 @@ def _pieces_near(problem: HoleProblem, centres: Array) -> Array:
     squares = np.unique(np.round(centres / extent)) * extent
     near = (problem.drawing.near(square, 1.75 * extent) for square in squares)
     return np.concatenate([NO_INDICES, *near])
-
-
-def _hitting(problem: HoleProblem, centres: Array, starts: Array, ends: Array) -> Array:
-    """Whether a hole at each centre hits any of these segments."""
-    reach = np.full(len(centres), problem.hole.body.extent)
-    centre, segment = close_pairs(centres, reach, (starts + ends) / 2, norm(ends - starts) / 2)
-    hit = problem.hole.hits(centres[centre], starts[segment], ends[segment])[0]
-    return np.bincount(centre[hit], minlength=len(centres)) > 0
 
 
 def _samples(path: Array) -> Array:

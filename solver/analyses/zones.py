@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from ..base import polygons, prices
-from ..base.arrays import Array, run_starts
+from ..base.arrays import Array, first_seen, run_starts
 from ..base.errors import CheckError, LimitError
 from ..base.geometry import NO_POINTS, between, chop, norm, to_points, to_xy
 from ..base.progress import Callback, Progress, cancellable
@@ -25,7 +25,7 @@ from ..engine.hitting_set import ConstraintPool, distinct_rows, is_subset
 from ..failures.hole_cells import CellCandidates, Cells
 from ..failures.holes import HoleModel
 from ..failures.nonplanar_cuts import depths, remoteness
-from ..model.cut_minor import ContractedGraph
+from ..model.contracted_graph import ContractedGraph
 from ..model.ends import Place
 from ..model.exclusion_shapes import ExclusionShapes
 from ..model.query import HoleProblem, HoleQuery, positive
@@ -226,7 +226,7 @@ class _ZoneSearch:
         distances = abs(cells.centre[waiting] - cells.centre[first])
         waiting = waiting[np.argsort(distances, kind="stable")]
         blocks = np.round(cells.centre[waiting] / (2 * extent)) * (2 * extent)
-        served = np.array(list(dict.fromkeys(blocks.tolist()))[:_MOST_BLOCKS])
+        served = first_seen(blocks)[:_MOST_BLOCKS]
         waiting = waiting[np.isin(blocks, served)]
         pieces = np.concatenate([problem.drawing.near(block, 2.5 * extent) for block in served])
         graph = ContractedGraph(problem.terminals, pieces, problem.destroyed(others))

@@ -45,6 +45,17 @@ def ranges(starts: Array, counts: Array) -> tuple[Array, Array]:
     return owner, np.arange(len(owner)) + (starts - (np.cumsum(counts) - counts))[owner]
 
 
+def entries_of(first: Array, rows: Array) -> tuple[Array, Array]:
+    """The `ranges` of these rows of a compressed table, whose row `i` begins at `first[i]`."""
+    return ranges(first[rows], first[rows + 1] - first[rows])
+
+
+def matches(sorted_values: Array, wanted: Array) -> tuple[Array, Array]:
+    """All pairs of a row of the wanted values and a row of the sorted ones that are equal."""
+    first = np.searchsorted(sorted_values, wanted)
+    return ranges(first, np.searchsorted(sorted_values, wanted, "right") - first)
+
+
 def repeats(counts: Array) -> tuple[Array, Array]:
     """Each index repeated by its count, and the place of every repeat within its run."""
     return ranges(np.zeros_like(counts), counts)
@@ -76,9 +87,14 @@ def distinct_pairs(first: Array, second: Array) -> tuple[Array, Array]:
     return (pairs >> 32).astype(np.intp), (pairs & 0xFFFFFFFF).astype(np.intp)
 
 
+def first_rows(values: Array) -> Array:
+    """The row at which each value first stands, rising."""
+    return np.sort(np.unique(values, return_index=True)[1])
+
+
 def first_seen(values: Array) -> Array:
     """The values in their own order, each once."""
-    return values[np.sort(np.unique(values, return_index=True)[1])]
+    return values[first_rows(values)]
 
 
 def number_rows(*columns: Array) -> tuple[Array, Array]:

@@ -26,6 +26,7 @@ class Cancelled(Exception):  # noqa: N818 - asked for, so not an error
     """The progress callback asked to stop.
 
     From `solve_many`, `results` is its list so far, with None for each target that was not reached.
+    From `plan`, it holds the best plan so far, if there is one.
     """
 
     results: Sequence[Any] = ()

@@ -20,6 +20,7 @@ from collections.abc import Generator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import Any, Callable, NamedTuple
 
+from .errors import QueryError
 from .progress import Progress
 
 # Takes the number of a batch, and gives its results.
@@ -36,6 +37,12 @@ class _CacheMiss(NamedTuple):
     """The reply of a worker that does not have the job."""
 
     worker: str
+
+
+def check_executor(executor: Any) -> None:
+    """Refuse what is neither None nor an executor."""
+    if executor is not None and not hasattr(executor, "submit"):
+        raise QueryError(f"The executor is {executor!r}. Give a concurrent.futures.Executor.")
 
 
 def parallel_map(

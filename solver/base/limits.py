@@ -22,7 +22,7 @@ MAX_FAILURES = 1_000_000
 MAX_STRETCHES = 20_000_000
 # The search for a plan has the time of so many solves that use up their own.
 SOLVES_PER_PLAN = 6
-# The worst holes that `isolation` lists. Each takes a search of its own.
+# The worst holes that `isolation` lists for a count.
 MAX_RANKED_HOLES = 100
 # Those that it lists with no count, down to a least loss.
 MAX_POCKETS = 50_000

@@ -13,9 +13,9 @@ from ..base.limits import MAX_TIES, MAX_TIES_PER_SEGMENT
 from ..base.progress import Progress
 from .faces import Faces, Pieces, cut_at_crossings, exact_crossings, patched_rotation, rotation_of
 from .index import RoadIndex
+from .layout import Layout
 from .predicates import Geometry
 from .road_graph import RoadGraph
-from .segment_graph import Layout
 
 _MOST_PROBES = 100_000
 

@@ -11,7 +11,7 @@ elsewhere.
 
 References
 ----------
-Prosser (1993), Hybrid algorithms for the constraint satisfaction model, Computational
+Prosser (1993), Hybrid algorithms for the constraint satisfaction problem, Computational
 Intelligence 9(3).
 """
 
@@ -26,7 +26,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order
 
 from ..base import prices
-from ..base.arrays import Array, adjacency, components, distinct, number_rows, ranges
+from ..base.arrays import Array, adjacency, components, distinct, entries_of, number_rows
 from ..drawing.road_graph import arcs_along, trace
 from .bounds import Bounds
 from .failure_model import FailureModel
@@ -177,8 +177,7 @@ class _OwnerSearch:
         if self._start != self._end and predecessor[self._end] < 0:
             return None
         arcs = arcs_along(self._first_arc, head, trace(predecessor, int(self._end)))
-        first = self._hits.indptr
-        entries = ranges(first[arcs], first[arcs + 1] - first[arcs])[1]
+        entries = entries_of(self._hits.indptr, arcs)[1]
         self._witnesses.append(Failures(self._hits.indices[entries].tolist()))
         return self._witnesses[-1]
 

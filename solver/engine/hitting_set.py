@@ -20,7 +20,7 @@ from ..base import prices
 from ..base.arrays import Array, find, number_rows
 from ..base.geometry import dot, norm, unit
 from ..base.set_cover import CoverSearch, SetCover, bits_of
-from ..model.cut_minor import ContractedGraph
+from ..model.contracted_graph import ContractedGraph
 from ..model.terminals import Terminals
 from .bounds import Bounds
 from .failure_model import Candidates, FailureModel

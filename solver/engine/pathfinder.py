@@ -89,7 +89,7 @@ class PathFinder:
         return routes
 
     def take_cost(self) -> float:
-        """The price of the work done since this was last factor."""
+        """The price of the work done since this was last called."""
         cost, self._cost = self._cost, 0
         return cost
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..base import prices
 from ..base.arrays import Array, distinct, find
 from ..base.progress import Progress
-from ..model.cut_minor import ContractedGraph
+from ..model.contracted_graph import ContractedGraph
 from .bounds import Bounds
 from .branching import decide_flow
 from .failure_model import FailureModel

@@ -16,14 +16,22 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ..base import prices
-from ..base.arrays import NO_INDICES, Array, distinct, distinct_pairs, least_in_groups, ranges
+from ..base.arrays import (
+    NO_INDICES,
+    Array,
+    distinct,
+    distinct_pairs,
+    least_in_groups,
+    matches,
+    ranges,
+)
 from ..base.errors import LimitError
 from ..base.limits import MAX_PATHS
 from ..base.max_flow import MaxFlow
 from ..base.progress import Progress
 from ..engine.bounds import Bounds
 from ..engine.failure_model import Candidates, FailureModel
-from ..model.cut_minor import ContractedGraph
+from ..model.contracted_graph import ContractedGraph
 from ..model.listed import ListProblem
 from ..network.closures import typical_length
 
@@ -57,9 +65,7 @@ class ListModel(FailureModel):
 
     def hitting(self, route: Array) -> Array:
         """The failures that hit these half-edges, sorted."""
-        first = np.searchsorted(self._piece, route >> 1)
-        entries = ranges(first, np.searchsorted(self._piece, route >> 1, "right") - first)[1]
-        return distinct(self._failure[entries])
+        return distinct(self._failure[matches(self._piece, route >> 1)[1]])
 
     def reach(self, route: Array) -> tuple[Array, float]:
         pieces = self.destroyed(self.hitting(route))

@@ -7,7 +7,7 @@ import numpy as np
 from ..base.arrays import NO_INDICES, Array
 from ..base.geometry import between, distance_to
 from ..base.progress import Progress
-from ..model.cut_minor import ContractedGraph
+from ..model.contracted_graph import ContractedGraph
 from ..model.query import HoleProblem
 from ..model.shapes import circle
 

@@ -24,6 +24,7 @@ LONLAT = "+proj=longlat +ellps=WGS84 +no_defs +type=crs"
 STRAIGHT_SIDE = 2000.0
 MOST_BENDS = 1000  # in one side
 _BESIDE_SEAM, _NEAR_SIDE = 150, 80  # degrees
+_SAMPLE_GRID = 32  # cells along each side
 
 
 def not_degrees(lonlat: Array) -> Array:
@@ -31,12 +32,12 @@ def not_degrees(lonlat: Array) -> Array:
     return np.flatnonzero(~((np.abs(lonlat[:, 0]) <= 360) & (np.abs(lonlat[:, 1]) <= 90)))
 
 
-def spread_sample(xy: Array, side: int = 32) -> Array:
+def spread_sample(xy: Array) -> Array:
     """A few points that show where all lie, whatever their order: the mean of each grid cell."""
     cell = np.zeros(len(xy), np.intp)
     for values in xy.T:
-        scale = (side - 1) / (np.ptp(values) or 1)
-        cell = cell * side + ((values - values.min()) * scale).astype(np.intp)
+        scale = (_SAMPLE_GRID - 1) / (np.ptp(values) or 1)
+        cell = cell * _SAMPLE_GRID + ((values - values.min()) * scale).astype(np.intp)
     count = np.bincount(cell)
     sums = np.column_stack([np.bincount(cell, values) for values in xy.T])
     return sums[count > 0] / count[count > 0, None]

@@ -7,7 +7,7 @@ from typing import Union
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.geometry import between, cross, dot, nearest_share, norm, to_xy, unit
+from ..base.geometry import between, close_pairs, cross, dot, nearest_share, norm, to_xy, unit
 from ..network.edge_list import EdgeList
 
 
@@ -101,6 +101,13 @@ class Hole:
     def hits(self, centres: Array | complex, starts: Array, ends: Array) -> tuple[Array, Array]:
         """Whether each hole hits its segment, and a share of the way along it where it does."""
         return self.body.touch(starts - centres, ends - centres)
+
+    def hits_any(self, centres: Array, starts: Array, ends: Array) -> Array:
+        """Whether the hole at each centre hits any of these segments."""
+        reach = np.full(len(centres), self.body.extent)
+        hole, segment = close_pairs(centres, reach, (starts + ends) / 2, norm(ends - starts) / 2)
+        hit = self.hits(centres[hole], starts[segment], ends[segment])[0]
+        return np.bincount(hole[hit], minlength=len(centres)) > 0
 
     def standing(self, centres: Array, roads: EdgeList) -> Array:
         """True for each edge that none of these holes hits."""

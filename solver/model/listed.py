@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..base import polygons
-from ..base.arrays import Array, distinct, find, ranges, run_starts
+from ..base.arrays import Array, distinct, find, matches, run_starts
 from ..base.errors import QueryError
 from ..base.geometry import NO_POINTS, close_pairs, dot, nearest_share, norm, unit
 from ..base.progress import Progress
@@ -80,8 +80,7 @@ def hits(
     The stretches are sorted `by_edge`. One that only reaches up to a segment, as to a source in
     mid-road, does not count.
     """
-    first = np.searchsorted(stretches.edge, edges)
-    segment, row = ranges(first, np.searchsorted(stretches.edge, edges, "right") - first)
+    segment, row = matches(stretches.edge, edges)
     found = stretches[row]
     whole = network.roads.segments(found.edge)
     shares = [nearest_share(points[segment], *whole) for points in (starts, ends)]
@@ -231,8 +230,7 @@ def _subtracted(network: Prepared, stretches: Stretches, safe: Stretches) -> Str
     gaps = _gaps(replace(safe, item=np.zeros_like(safe.item)).merged())
     is_touched, _ = find(gaps.edge, stretches.edge)
     touched = stretches[is_touched]
-    first = np.searchsorted(gaps.edge, touched.edge)
-    row, gap = ranges(first, np.searchsorted(gaps.edge, touched.edge, "right") - first)
+    row, gap = matches(gaps.edge, touched.edge)
     low = np.maximum(touched.low[row], gaps.low[gap])
     high = np.minimum(touched.high[row], gaps.high[gap])
     left = replace(touched[row], low=low, high=high)

@@ -14,8 +14,8 @@ import numpy as np
 
 from ..base.arrays import Array, adjacency
 from ..base.geometry import norm, smallest_circle
+from ..drawing.layout import Layout
 from ..drawing.road_graph import cheapest_walk
-from ..drawing.segment_graph import Layout
 
 _FAR = 1e300
 _FEW_ENDS = 16

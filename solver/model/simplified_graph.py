@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import depth_first_order, dijkstra
 
-from ..base.arrays import Array, adjacency, least_in_groups, ranges
+from ..base.arrays import Array, adjacency, entries_of, least_in_groups, ranges
 from ..drawing.road_graph import RoadGraph, cheapest_walk
 
 _PRUNINGS = 4
@@ -80,8 +80,7 @@ class SimplifiedGraph:
         graph, limit = adjacency(self._first_arc, self._head, costs), min(limit, _FAR / 2)
         if (nodes := cheapest_walk(graph, self.start, self._ends, limit - self._least)) is None:
             return None
-        first = self._first_arc[nodes[:-1]]
-        step, arcs = ranges(first, self._first_arc[nodes[:-1] + 1] - first)
+        step, arcs = entries_of(self._first_arc, nodes[:-1])
         onward = np.where(self._head[arcs] == nodes[step + 1], costs[arcs], np.inf)
         return self._rows.joined(self._row[arcs[least_in_groups(step, onward)]])
 

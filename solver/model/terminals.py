@@ -10,8 +10,8 @@ import numpy as np
 
 from ..base.arrays import NO_INDICES, Array, distinct, run_starts
 from ..base.geometry import norm
+from ..drawing.layout import Layout
 from ..drawing.road_graph import RoadGraph
-from ..drawing.segment_graph import Layout
 from ..network.edge_list import EdgeList, Revision
 from .ends import End
 from .router import Router

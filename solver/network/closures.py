@@ -10,7 +10,15 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base import polygons
-from ..base.arrays import NO_INDICES, Array, Columns, number_rows, ranges, run_starts
+from ..base.arrays import (
+    NO_INDICES,
+    Array,
+    Columns,
+    number_rows,
+    ranges,
+    run_starts,
+    running_maximum,
+)
 from ..base.errors import LimitError
 from ..base.geometry import NO_POINTS, between, cross, dot, norm, to_xy, unit
 from ..base.limits import MAX_STRETCHES
@@ -44,7 +52,7 @@ class Stretches(Columns):
             return self
         found = self[np.lexsort((self.low, self.edge, self.item))]
         starts = run_starts(found.item, found.edge)
-        reached = np.maximum.accumulate(np.cumsum(starts) + 1j * found.high).imag
+        reached = running_maximum(np.cumsum(starts), found.high)
         starts[1:] |= found.low[1:] > reached[:-1]
         return replace(found[starts], high=reached[np.roll(starts, -1)])
 

@@ -113,6 +113,3 @@ class Snapper:
         found, place = find(roads.points[alone], points[in_turn])
         half_edge = np.where(found, half_edge[np.append(alone, 0)[place]], -1)[inverse(in_turn)]
         return half_edge >> 1, (half_edge & 1).astype(float)
-
-
-Locations = Locations  # as model/ends.py calls it

@@ -14,7 +14,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import NO_INDICES, Array, adjacency, distinct, find, least_in_groups, ranges
+from ..base.arrays import (
+    NO_INDICES,
+    Array,
+    adjacency,
+    distinct,
+    entries_of,
+    find,
+    least_in_groups,
+)
 from ..base.geometry import norm
 from ..base.progress import Progress
 from ..drawing.drawing import Drawing
@@ -131,8 +139,7 @@ def _cheapest(drawing: Drawing, path: Array, pieces: Array) -> Array:
     walk = cheapest_walk(adjacency(first_arc, head, costs), start, np.array([end]), np.inf)
     if walk is None:
         return path
-    before = np.append(start, walk[:-1])
-    step, arcs = ranges(first_arc[before], first_arc[before + 1] - first_arc[before])
+    step, arcs = entries_of(first_arc, np.append(start, walk[:-1]))
     onward = np.where(head[arcs] == walk[step], costs[arcs], np.inf)
     taken = order[arcs[least_in_groups(step, onward)]]
     return half_edges[taken[taken < len(half_edges)]]

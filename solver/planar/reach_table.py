@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Array, ranges
+from ..base.arrays import Array, entries_of, ranges
 from ..base.geometry import close_pairs_among, norm
 from ..model.exclusion_boundary import Stretches
 from ..model.query import HoleProblem
@@ -68,7 +68,7 @@ class ReachTable:
 
     def rows_of(self, pieces: Array) -> tuple[Array, Array]:
         """Pairs of a place among these pieces and a row of its reach."""
-        return ranges(self._first[pieces], self._first[pieces + 1] - self._first[pieces])
+        return entries_of(self._first, pieces)
 
     @cached_property
     def gain(self) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..failures.nonplanar_cuts import remoteness
-from ..model.cut_minor import pieces_needed
+from ..model.contracted_graph import pieces_needed
 from ..model.query import HoleProblem, Problem
 from .methods import model_of
 

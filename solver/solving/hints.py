@@ -16,7 +16,7 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ..base.arrays import Array, ranges, run_starts
+from ..base.arrays import Array, matches, run_starts
 from ..base.errors import CheckError, QueryError
 from ..base.progress import Progress
 from ..model.query import Problem, Query
@@ -64,8 +64,7 @@ def _carried(
     given = earlier.given_edge[walk.edges]
     opens = run_starts(given)
     given, points = given[opens], walk.points[np.append(opens, True)]
-    first = np.searchsorted(given_of_row, given)
-    step, place = ranges(first, np.searchsorted(given_of_row, given, "right") - first)
+    step, place = matches(given_of_row, given)
     ends = network.roads.points[network.roads.edges[rows[place]]]
     with np.errstate(all="ignore"):
         along = ((ends - points[step, None]) / np.diff(points)[step, None]).real

@@ -76,7 +76,7 @@ def test_the_engine_knows_failures_only_through_their_model():
     modules = {
         name[2:4] for _, name in imports("solver/engine") if name[:2] == ("holecut", "solver")
     }
-    graphs = "cut_minor", "simplified_graph", "terminals"
+    graphs = "contracted_graph", "simplified_graph", "terminals"
     assert {module for module in modules if module[0] not in ("base", "engine")} == {
         ("drawing", "road_graph"),
         *(("model", graph) for graph in graphs),

@@ -26,6 +26,13 @@ def test_ranges_and_repeats(columns):
     assert rows_of(arrays.ranges(starts, counts)) == [(i, starts[i] + step) for i, step in expected]
 
 
+def test_matches_and_entries(columns):
+    values, wanted = np.sort(columns[0]), columns[1]
+    expected = [(i, j) for i, one in enumerate(wanted) for j, it in enumerate(values) if one == it]
+    assert rows_of(arrays.matches(values, wanted)) == expected
+    assert rows_of(arrays.entries_of(np.searchsorted(values, np.arange(7)), wanted)) == expected
+
+
 def test_run_starts(columns):
     runs = [list(run) for _, run in itertools.groupby(rows_of(columns))]
     assert arrays.run_starts(*columns).tolist() == [i == 0 for r in runs for i in range(len(r))]

@@ -7,7 +7,7 @@ from shapely.ops import unary_union
 
 from holecut.solver import weak_zones
 from holecut.solver.base.errors import CheckError
-from holecut.solver.model.cut_minor import ContractedGraph
+from holecut.solver.model.contracted_graph import ContractedGraph
 
 from .brute import Brute
 from .cases import known, planar

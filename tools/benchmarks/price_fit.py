@@ -22,7 +22,7 @@ from holecut.solver.drawing.road_graph import RoadGraph
 from holecut.solver.engine import branching
 from holecut.solver.failures.hole_cells import Cells
 from holecut.solver.failures.holes import HoleModel
-from holecut.solver.model.cut_minor import ContractedGraph
+from holecut.solver.model.contracted_graph import ContractedGraph
 from holecut.solver.model.exclusion_region import ExclusionRegion
 from holecut.solver.model.router import Router
 from holecut.solver.model.simplified_graph import SimplifiedGraph

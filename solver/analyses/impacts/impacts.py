@@ -14,7 +14,7 @@ from scipy.sparse import csr_matrix
 
 from ...base.arrays import Array
 from ...base.errors import QueryError
-from ...base.executors import parallel_map
+from ...base.executors import check_executor, parallel_map
 from ...base.geometry import between, chop, norm
 from ...base.progress import Callback, Progress, cancellable
 from ...model.ends import End, Place
@@ -24,7 +24,6 @@ from ...network.failures import Failures, cut_at
 from ...network.network import Network
 from ...network.prepared import Prepared
 from ...network.snapping import Locations
-from ..town.many import check_executor
 from ..town.place_graph import PlaceGraph
 from ..town.places import Places
 from .costs import edge_costs, read_costs

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...base.arrays import NO_INDICES, Array, distinct
 from ...base.progress import Progress
-from ...model.cut_minor import ContractedGraph
+from ...model.contracted_graph import ContractedGraph
 from ...model.query import Problem
 from ...model.terminals import Walk
 from ...solving.check import check_paths

@@ -19,7 +19,16 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ...base.arrays import Array, Columns, adjacency, inverse, paired, ranges, run_starts
+from ...base.arrays import (
+    Array,
+    Columns,
+    adjacency,
+    entries_of,
+    inverse,
+    paired,
+    ranges,
+    run_starts,
+)
 from .shortest_path_tree import Arcs, ShortestPathTree
 
 # Nodes that are searched in one call: enough for NumPy, and few enough to stay in the cache.
@@ -105,8 +114,8 @@ class ReplacementPaths:
 
     def _destroyed_arcs(self, runs: Subtrees, first_arc: Array) -> Array:
         """Their places among the arcs of the copies."""
-        failures, first = runs.failure[run_starts(runs.failure)], self._destroyed.indptr
-        owner, entry = ranges(first[failures], first[failures + 1] - first[failures])
+        failures = runs.failure[run_starts(runs.failure)]
+        owner, entry = entries_of(self._destroyed.indptr, failures)
         half_edge = (2 * self._destroyed.indices[entry, None] + [0, 1]).ravel()
         tail = self._ends.ravel()[half_edge]
         copy = runs.copies_of(np.repeat(failures[owner], 2), tail)

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...base.arrays import NO_INDICES, Array, components, find, number_rows, paired, ranges
+from ...base.arrays import NO_INDICES, Array, components, find, matches, number_rows, paired
 from ...model.ends import End
 from ...network.snapping import Locations
 from ..town.place_graph import PlaceGraph
@@ -64,8 +64,7 @@ class FullyBuilt:
             is_new = revision.parent >= revision.earlier
             self._is_old = ~is_new[self.graph.parent]
             work, row = _new_rows(options, np.flatnonzero(is_new))
-            first = np.searchsorted(self.graph.parent, row)
-            pair, self._edge = ranges(first, np.searchsorted(self.graph.parent, row + 1) - first)
+            pair, self._edge = matches(self.graph.parent, row)
             self._work = work[pair]
 
     def works_on(self, rows: Array) -> int:

@@ -10,7 +10,7 @@ from typing import Any, cast
 import numpy as np
 
 from ...base import polygons
-from ...base.arrays import NO_INDICES, Array, distinct, ranges
+from ...base.arrays import NO_INDICES, Array, distinct, matches
 from ...base.geometry import NO_POINTS, norm
 from ...base.tolerances import CHECK, LINE_MARGIN
 from ...model.hole import make_hole
@@ -105,8 +105,7 @@ class ByList(Damage):
     def protecting(self, lost: Stretches) -> int:
         """The works that protect some of these stretches."""
         safe = self._protected
-        first = np.searchsorted(safe.edge, lost.edge)
-        row, other = ranges(first, np.searchsorted(safe.edge, lost.edge, "right") - first)
+        row, other = matches(safe.edge, lost.edge)
         overlaps = (safe.low[other] < lost.high[row]) & (lost.low[row] < safe.high[other])
         return set_of(safe.item[other[overlaps]])
 

@@ -88,12 +88,12 @@ class Options:
         self._query = query
         self._index = sorted(range(len(given)), key=costs.__getitem__)
         self.costs = [costs[index] for index in self._index]
-        self._grounds: dict[int, Protection] = {}
+        self.grounds: dict[int, Protection] = {}  # of the works that are no roads
         self._lines: dict[int, Any] = {}
         for work, index in enumerate(paced(self._index)):
             option = given[index]
             if isinstance(option, Protect):
-                self._grounds[work] = _read_ground(option.ground, index + 1, query)
+                self.grounds[work] = _read_ground(option.ground, index + 1, query)
             else:
                 line = option.line
                 self._lines[work] = list(line) if isinstance(line, Iterator) else line
@@ -131,13 +131,8 @@ class Options:
             raise QueryError(self._renumbered(str(error), builds)) from None
 
     def protection_with(self, works: int) -> Protection:
-        grounds = [self._grounds[work] for work in members_of(works & ~self.builds)]
+        grounds = [self.grounds[work] for work in members_of(works & ~self.builds)]
         return self._query.protection.plus(grounds)
-
-    @property
-    def grounds(self) -> dict[int, Protection]:
-        """What each of the works that are no roads protects."""
-        return self._grounds
 
     def _renumbered(self, message: str, builds: int) -> str:
         """An error about the added roads, in terms of the options."""

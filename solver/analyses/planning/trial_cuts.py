@@ -18,7 +18,7 @@ from ...base.arrays import Array, distinct, first_seen
 from ...base.geometry import NO_POINTS, chop, close_pairs, norm
 from ...base.progress import Progress
 from ...engine.hitting_set import IncidenceCover
-from ...model.cut_minor import ContractedGraph
+from ...model.contracted_graph import ContractedGraph
 from ...model.query import HoleProblem
 from ...network.prepared import Prepared
 from ...solving.cut_check import check_allowed
@@ -146,9 +146,4 @@ class _Lattice:
 
     def _hitting(self, centres: Array, route: Array) -> Array:
         """Whether each hole hits any of these edges of the graph."""
-        starts, ends = (points[route] for points in self._graph.segments)
-        reach = np.full(len(centres), self._hole.body.extent)
-        edge, hole = close_pairs((starts + ends) / 2, norm(ends - starts) / 2, centres, reach)
-        hitting = np.zeros(len(centres), bool)
-        hitting[hole[self._hole.hits(centres[hole], starts[edge], ends[edge])[0]]] = True
-        return hitting
+        return self._hole.hits_any(centres, *(points[route] for points in self._graph.segments))

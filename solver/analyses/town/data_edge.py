@@ -12,7 +12,7 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import cKDTree
 
-from ...base.arrays import NO_INDICES, Array, components
+from ...base.arrays import Array, components
 from ...base.geometry import covering_disks, to_points, to_xy
 from ...base.progress import Progress
 from ...base.tolerances import MICROMETRE
@@ -25,7 +25,7 @@ _ROLLING_RADIUS = 1000.0
 _RIM_WIDTH, _RAGGED_RIM_WIDTH = 150.0, 600.0
 _WITNESSES, _WITNESS_REACH = 4, 2000.0  # so many other ends on the rim, within this distance
 _MAIN_WITNESS_REACH = 3000.0  # and a main road's, if the roads have classes
-_TRUNK = 3  # a road of this rank or more does not just end
+_PRIMARY = 3  # a road of this rank or more does not just end
 _CELL, _MOST_CELLS = 40.0, 1000  # of a grid: the side of one, and their number along a side
 
 
@@ -63,8 +63,6 @@ def ranked_apart(found: Isolation, marks: Array, count: int | None) -> tuple[Iso
         is_at_edge[places[~is_taken[places]]] = is_marked
         is_taken[places] = True
     town = found._town.listing([(row, cut_off[row]) for row in rows])
-    struck = np.zeros(len(found.weights), bool)
-    struck[np.concatenate([NO_INDICES, *town.struck])] = True
     if len(inland):
         ceiling = float(found.ceilings[inland[0]])
         proven = bool(ceiling == found.losses[inland[0]])
@@ -80,7 +78,7 @@ def ranked_apart(found: Isolation, marks: Array, count: int | None) -> tuple[Iso
         complete=found.complete and len(rows) == len(marks),
         cut_off=[cut_off[row] for row in rows],
         cut_edges=[found.cut_edges[row] for row in rows],
-        struck=struck,
+        struck=town.is_struck,
         _town=town,
     )
     return reordered, marks[rows]
@@ -119,7 +117,7 @@ class RimEnds:
             main = self.points[others & (self.rank > 0)]
             is_witnessed &= _distance(own, main, 1) <= _MAIN_WITNESS_REACH
         is_cut = is_own.copy()
-        is_cut[is_own] = is_witnessed | (self.rank[is_own] >= _TRUNK)
+        is_cut[is_own] = is_witnessed | (self.rank[is_own] >= _PRIMARY)
         return is_cut
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...base.arrays import NO_INDICES, Array, batches
+from ...base.arrays import NO_INDICES, Array, batches, first_seen
 from ...base.errors import CheckError, LimitError
 from ...base.limits import MAX_POCKETS, MAX_RANKED_HOLES
 from ...base.progress import Callback, Progress, cancellable
@@ -229,7 +229,7 @@ class _Ranking:
         rank = self._all_at_once if is_long and not self._places.by_length else self._one_by_one
         rank(count or MAX_POCKETS + 1, floor, edges, progress)
         _check_count(len(self._losses))
-        centres = np.array([centre for centre, _ in self._town.holes], complex)
+        centres = self._town.centres
         for some in batches(len(centres), 100):
             check_allowed(self._search.exclusion, centres[some])
 
@@ -264,11 +264,9 @@ class _Ranking:
 
     def result(self) -> Isolation:
         town, coordinates = self._town, self._town.query.network.coordinates
-        struck = np.zeros(len(self._points), bool)
-        struck[np.concatenate([NO_INDICES, *town.struck])] = True
         ceiling = [*self._ceilings, max(self._further, self._min_loss)][0]
         return Isolation(
-            centres=coordinates.points_out(np.array([centre for centre, _ in town.holes], complex)),
+            centres=coordinates.points_out(town.centres),
             losses=np.array(self._losses),
             ceiling=ceiling,
             proven=ceiling == self._losses[0] if self._losses else not self._further,
@@ -279,7 +277,7 @@ class _Ranking:
             places=coordinates.points_out(self._points),
             weights=self._places.weights,
             no_route=~town.has_route,
-            struck=struck,
+            struck=town.is_struck,
             _town=town,
         )
 
@@ -298,8 +296,7 @@ class _Ranking:
 
     def _name_roads(self, after: Aftermath, nodes: Array, weights: Array) -> None:
         ways = after.graph.parent[after.ways_out(nodes, weights)]
-        rows = self._town.query.network.given_edge[ways]
-        self._cut_edges.append(np.array([*dict.fromkeys(rows.tolist())], rows.dtype))
+        self._cut_edges.append(first_seen(self._town.query.network.given_edge[ways]))
 
     def _check(self, loss: float, claimed: float, ceiling: float) -> None:
         """Note the last hole's loss, if it is what the search claims."""

@@ -16,7 +16,7 @@ from scipy.spatial import cKDTree
 
 from ...base.arrays import Array, batches
 from ...base.errors import Cancelled, CheckError, HoleCutError, QueryError
-from ...base.executors import parallel_map
+from ...base.executors import check_executor, parallel_map
 from ...base.geometry import NO_POINTS, norm, to_xy
 from ...base.progress import Callback, Progress, cancellable
 from ...model.ends import End, Place, has_parts
@@ -125,12 +125,6 @@ def solve_many(
         cancelled.results = results
         raise
     return results
-
-
-def check_executor(executor: Any) -> None:
-    """Refuse what is neither None nor an executor."""
-    if executor is not None and not hasattr(executor, "submit"):
-        raise QueryError(f"The executor is {executor!r}. Give a concurrent.futures.Executor.")
 
 
 def _listed(targets: Any) -> list[Place] | Locations:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ...base.arrays import Array, components
+from ...base.arrays import Array, components, first_rows
 from ...base.geometry import norm, short_parts, unit
 from ...model.hole import Hole
 from ...network.edge_list import EdgeList
@@ -99,4 +99,4 @@ def _most_lost(
 
 def _one_in_each_cell(points: Array, side: float) -> Array:
     """The rows of the first point in each cell of a grid."""
-    return np.sort(np.unique(np.round(points / side), return_index=True)[1])
+    return first_rows(np.round(points / side))

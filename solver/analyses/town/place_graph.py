@@ -79,9 +79,9 @@ class PlaceGraph:
         twin[short[:, 1]] = short[:, 0]
         return twin[nodes]
 
-    def served(self, lost: Array | None = None) -> Array:
-        """Whether each node reaches the target without the edges that this mask marks."""
-        label = components(self.edges if lost is None else self.edges[~lost], len(self.points))
+    def served(self) -> Array:
+        """Whether each node reaches the target."""
+        label = components(self.edges, len(self.points))
         keep_alive()
         at_target = np.zeros(len(self.points), bool)
         at_target[label[self.terminals]] = True

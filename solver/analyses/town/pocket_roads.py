@@ -24,7 +24,7 @@ class PocketRoads:
     def of_each(cls, found: Isolation, progress: Progress) -> Iterator[PocketRoads]:
         """In the order of the list."""
         town, left = found._town, found.weights.copy()
-        centres = np.array([centre for centre, _ in town.holes], complex)
+        centres = town.centres
         for row, after in enumerate(Aftermath.of_each(town.graph, town.query.hole, centres)):
             progress(row / len(centres))
             places = found.cut_off[row]

@@ -24,7 +24,7 @@ from .road_positions import on_preferred, on_roads_hit
 from .weights import SAME_WEIGHT, Weights
 
 _OFFERED_PLACES = 1_000_000  # holes are ranked in batches that cut off about so many in all
-_SEATED_AT_ONCE = 200  # holes that are tried on the preferred edges in one batch
+_MOVED_AT_ONCE = 200  # holes that are tried on the preferred edges in one batch
 _SETTLED_AT_ONCE = 3000  # boxes whose vertices are tried between two reports of progress
 _HOLES = 0j  # the size of the boxes that are single holes
 
@@ -61,7 +61,7 @@ class PocketSearch(Search):
         gains = np.append(self._cover.gains, 0)
         ceilings = self._ceilings()
         ceilings = np.where(ceilings > self._to_beat(), ceilings, gains)
-        rows = zip([*self._seated(preferred).tolist(), None], gains.tolist(), ceilings.tolist())
+        rows = zip([*self._onto_roads(preferred).tolist(), None], gains.tolist(), ceilings.tolist())
         return list(rows)[: self._cover.count]
 
     def update(self, holes: Boxes) -> None:
@@ -188,7 +188,7 @@ class PocketSearch(Search):
                 np.maximum.at(most, rank, left)
         return np.maximum.accumulate(most[::-1])[::-1]
 
-    def _seated(self, preferred: Array) -> Array:
+    def _onto_roads(self, preferred: Array) -> Array:
         """The centres, each moved onto a road where it adds just the same places, if there is one.
 
         A preferred edge comes first, and then the position that hits the fewest roads.
@@ -196,15 +196,15 @@ class PocketSearch(Search):
         centres, graph, hole = self._cover.centres, self._space.tree.graph, self._space.tree.hole
         rank, points = self._as_bad(*on_roads_hit(graph, hole, centres))
         hits = np.bincount(hits_of(graph, hole, points)[0], minlength=len(points))
-        seated, best = centres.copy(), _least_of_each(rank, hits)
-        seated[rank[best]] = points[best]
-        for some in batches(len(centres) if len(preferred) else 0, _SEATED_AT_ONCE):
+        moved, best = centres.copy(), least_in_groups(rank, hits)
+        moved[rank[best]] = points[best]
+        for some in batches(len(centres) if len(preferred) else 0, _MOVED_AT_ONCE):
             tried = [on_preferred(graph, hole, centre, preferred) for centre in centres[some]]
             ranks = np.repeat(np.arange(some.start, some.stop), [*map(len, tried)])
             rank, points = self._as_bad(ranks, np.concatenate(tried))
             first = run_starts(rank)
-            seated[rank[first]] = points[first]
-        return seated
+            moved[rank[first]] = points[first]
+        return moved
 
     def _as_bad(self, rank: Array, centres: Array) -> tuple[Array, Array]:
         """Those of these holes that are allowed, and would add just the places of their rank."""
@@ -223,10 +223,6 @@ class PocketSearch(Search):
             is_as_bad[rows] = (same == wanted[rank[rows]]) & (later == 0)
         is_as_bad[is_as_bad] = self._space.exclusion.allows(centres[is_as_bad])
         return rank[is_as_bad], centres[is_as_bad]
-
-
-def _least_of_each(groups: Array, values: Array) -> Array:
-    return least_in_groups(groups, values) if len(groups) else NO_INDICES
 
 
 def _suffix_sums(groups: Array, values: Array) -> Array:

@@ -15,7 +15,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ...base.arrays import Array, batches, components, find, paired, ranges
+from ...base.arrays import Array, batches, components, entries_of, find, paired
 from ...base.geometry import between, nearest_share, norm
 from ...model.hole import DiskBody, Hole
 from .place_graph import PlaceGraph
@@ -82,10 +82,10 @@ class Boxes:
 
     def edge_rows(self, boxes: Array) -> tuple[Array, Array]:
         """For each edge of these boxes, the box's place in the list, and the edge's row."""
-        return _rows(self.first_edge, boxes)
+        return entries_of(self.first_edge, boxes)
 
     def place_rows(self, boxes: Array) -> tuple[Array, Array]:
-        return _rows(self.first_place, boxes)
+        return entries_of(self.first_place, boxes)
 
     def bounds(self, weights: Weights, which: Array | None = None, slack: float = 0) -> Array:
         """For each box, the most that one of its holes can cut off, or one `slack` further out.
@@ -241,7 +241,3 @@ class Quadtree:
         kept[rows] = False
         kept[rows[starts]] = True
         return box[kept], place[kept], node[kept]
-
-
-def _rows(first: Array, boxes: Array) -> tuple[Array, Array]:
-    return ranges(first[boxes], first[boxes + 1] - first[boxes])

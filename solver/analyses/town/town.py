@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...base.arrays import Array
+from ...base.arrays import NO_INDICES, Array
 from ...base.errors import CheckError
 from ...base.progress import Progress
 from ...model.query import HoleQuery
@@ -28,10 +28,10 @@ class Town:
     def __init__(self, query: HoleQuery, graph: PlaceGraph, count_near: bool) -> None:
         self.query, self.graph, self.zone = query, graph, near_zone(query, count_near)
         self.has_route = graph.served()[graph.place_nodes]
-        is_stop = np.zeros(len(graph.points), bool)
-        is_stop[graph.place_nodes[self.has_route]] = True
-        self._nodes = np.flatnonzero(is_stop)
-        self._number = np.cumsum(is_stop)[graph.place_nodes[self.has_route]] - 1
+        has_place = np.zeros(len(graph.points), bool)
+        has_place[graph.place_nodes[self.has_route]] = True
+        self._nodes = np.flatnonzero(has_place)
+        self._number = np.cumsum(has_place)[graph.place_nodes[self.has_route]] - 1
         self.holes: list[tuple[complex, Array]] = []  # each listed one, and whom it cuts off
         self.struck: list[Array] = []  # for each, those who lose their route but are too near
         self._search: SpatialBranchAndBound | None = None
@@ -39,6 +39,18 @@ class Town:
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_search": None}
+
+    @property
+    def centres(self) -> Array:
+        """Of the listed holes."""
+        return np.array([centre for centre, _ in self.holes], complex)
+
+    @property
+    def is_struck(self) -> Array:
+        """For each place, whether it is among the `struck` of any listed hole."""
+        is_struck = np.zeros(len(self.has_route), bool)
+        is_struck[np.concatenate([NO_INDICES, *self.struck])] = True
+        return is_struck
 
     def listing(self, rows: list[tuple[int, Array]]) -> Town:
         """The same town with only these of its holes, each with whom it now cuts off."""

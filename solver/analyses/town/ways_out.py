@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...base import polygons
-from ...base.arrays import NO_INDICES, Array, components
+from ...base.arrays import NO_INDICES, Array, components, first_rows
 from ...base.geometry import close_pairs, dot, norm, to_xy, unit
 from ...network.edge_list import EdgeList, Revision
 from ...network.geojson import read_item
@@ -23,11 +23,11 @@ _ON_IT = 0.5  # a road that ends this near to the boundary was cut there
 _STEP_IN = 1.0  # from the boundary to a way out, which a route so reaches first
 _DOUBTFUL = 25.0  # a dead end this near to the boundary may have been clipped
 _BLOCK = 200.0  # from a road's last junction to the boundary, at most
-_BLOCK_OF_TRUNK = 400.0
+_BLOCK_OF_PRIMARY = 400.0
 _BLOCK_PAST_MAIN_ROAD = 50.0  # main roads often do end on each other
-_TRUNK = 3  # the least rank of one
-_SPUR = 2000.0  # with less road than this, and none of it main, a piece outside may lead nowhere
-_BEYOND_SPUR = 10  # it does, if the data holds another piece outside that is so many times longer
+_PRIMARY = 3  # the rank of a primary road
+_SPUR = 2000.0  # with less road than this, and none of it main, a part outside may lead nowhere
+_BEYOND_SPUR = 10  # it does, if the data holds another part outside that is so many times longer
 _CLIPPED = 0.02  # with less than this share of its length outside, a layer may have been clipped
 _STRAIGHT_ON = np.cos(np.radians(35))
 
@@ -67,7 +67,7 @@ def ways_out(network: Network, boundary: Any, kinds: RoadKinds) -> WaysOut:
     ends, is_cut = split.dead_ends_at_boundary()
     sure = np.append(ends[is_cut], split.main_road_ends() if split.is_clipped else NO_INDICES)
     ends = np.append(sure, ends[~is_cut] if split.is_clipped else NO_INDICES)
-    kept = _first_of_each(split.tail[ends])
+    kept = first_rows(split.tail[ends])
 
     half_edges = np.append(entering[is_listed], ends[kept])
     step = np.append(np.full(is_listed.sum(), _STEP_IN), np.zeros(len(kept)))
@@ -89,7 +89,7 @@ def ways_out(network: Network, boundary: Any, kinds: RoadKinds) -> WaysOut:
 class _SplitRoads:
     """The roads with a node wherever they cross the boundary.
 
-    A piece is a connected part of the roads outside. Edge `e` has the half-edges `2e` and `2e + 1`.
+    A part is a component of the roads outside. Edge `e` has the half-edges `2e` and `2e + 1`.
     """
 
     def __init__(self, whole: EdgeList, area: Any, kinds: RoadKinds) -> None:
@@ -106,8 +106,8 @@ class _SplitRoads:
 
         count = len(self.roads.points)
         self._degree = np.bincount(self.tail, minlength=count)
-        self._piece = components(self.roads.edges[self.is_outside], count)[self.roads.edges[:, 0]]
-        self.has_dead_end = self._in_piece((self._degree[self.roads.edges] == 1).any(axis=1)) > 0
+        self._part = components(self.roads.edges[self.is_outside], count)[self.roads.edges[:, 0]]
+        self.has_dead_end = self._in_part((self._degree[self.roads.edges] == 1).any(axis=1)) > 0
 
     def crossings(self) -> tuple[Array, Array]:
         """At each node on the boundary, a half-edge that leaves the town and one that enters it."""
@@ -115,22 +115,22 @@ class _SplitRoads:
         entering = np.full(len(self.roads.points), -1, np.intp)
         entering[self.tail[~is_outside]] = np.flatnonzero(~is_outside)
         leaving = np.flatnonzero(is_outside & (entering[self.tail] >= 0))
-        leaving = leaving[_first_of_each(self.tail[leaving])]
+        leaving = leaving[first_rows(self.tail[leaving])]
         return leaving, entering[self.tail[leaving]]
 
     def is_attached(self, leaving: Array) -> Array:
-        """For each edge outside, whether its piece meets the town's roads."""
-        return np.isin(self._piece, self._piece[leaving >> 1])
+        """For each edge outside, whether its part meets the town's roads."""
+        return np.isin(self._part, self._part[leaving >> 1])
 
     def leads_on(self) -> Array:
-        """For each edge, whether its piece neither turns straight back nor is seen to end."""
-        length = self._in_piece(self._length)
+        """For each edge, whether its part neither turns straight back nor is seen to end."""
+        length = self._in_part(self._length)
         is_far = np.zeros(len(length), bool)
         short = np.flatnonzero(self.is_outside & (length < _SPUR))
         is_far[short] = self._region.depth(self._middles[short], _BLOCK) <= -_BLOCK
-        turns_back = ~self.has_dead_end & (self._in_piece(is_far) == 0)
+        turns_back = ~self.has_dead_end & (self._in_part(is_far) == 0)
         goes_on_elsewhere = length.max() > np.maximum(_BEYOND_SPUR * length, _SPUR)
-        is_spur = goes_on_elsewhere & (self._in_piece(self._kinds.rank) == 0)
+        is_spur = goes_on_elsewhere & (self._in_part(self._kinds.rank) == 0)
         return self.is_outside & ((length >= _SPUR) | ~(turns_back | is_spur))
 
     def dead_ends_at_boundary(self) -> tuple[Array, Array]:
@@ -144,13 +144,13 @@ class _SplitRoads:
         rank, is_link, _ = self._kinds
         is_main = (rank > 0) & ~is_link
         ends = np.flatnonzero(np.repeat(is_main & ~self.is_outside, 2))
-        ends = ends[self._depth(ends, _BLOCK_OF_TRUNK) < _BLOCK_OF_TRUNK]
+        ends = ends[self._depth(ends, _BLOCK_OF_PRIMARY) < _BLOCK_OF_PRIMARY]
         ends = ends[~self._go_on(ends)]
         nodes = self.tail[ends]
         main_degree = np.bincount(self.roads.edges[is_main].ravel(), minlength=len(self._degree))
         reach = np.select(
-            [main_degree[nodes] > 2, rank[ends >> 1] >= _TRUNK],
-            [_BLOCK_PAST_MAIN_ROAD, _BLOCK_OF_TRUNK],
+            [main_degree[nodes] > 2, rank[ends >> 1] >= _PRIMARY],
+            [_BLOCK_PAST_MAIN_ROAD, _BLOCK_OF_PRIMARY],
             _BLOCK,
         )
         return ends[self._face_boundary(ends, reach) | (self._depth(ends, _DOUBTFUL) < _DOUBTFUL)]
@@ -196,13 +196,9 @@ class _SplitRoads:
     def _depth(self, half_edges: Array, most: float) -> Array:
         return self._region.depth(self.roads.points[self.tail[half_edges]], most)
 
-    def _in_piece(self, values: Array) -> Array:
-        """For each edge outside, the sum of the values of its piece's edges. Inside it is 0."""
-        return np.bincount(self._piece, values * self.is_outside)[self._piece] * self.is_outside
-
-
-def _first_of_each(values: Array) -> Array:
-    return np.sort(np.unique(values, return_index=True)[1])
+    def _in_part(self, values: Array) -> Array:
+        """For each edge outside, the sum of the values of its part's edges. Inside it is 0."""
+        return np.bincount(self._part, values * self.is_outside)[self._part] * self.is_outside
 
 
 def _strip(roads: EdgeList, rows: Array) -> Any:
