@@ -1,15 +1,12 @@
-"""Between arrays and QGIS geometry, for many lines at once: by well-known binary, or a picture."""
+"""Between arrays and QGIS geometry, for many lines at once, by well-known binary."""
 
 from __future__ import annotations
 
 import struct
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 from qgis.core import QgsGeometry
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QImage, QPainter, QPen, QTransform
 
 from ...solver.internal import arrays
 
@@ -101,32 +98,6 @@ def multiline(parts: list[bytes]) -> bytes:
 def segments(ends: Array) -> QgsGeometry:
     """A MultiLineString with a part from each point at an even row of (2n, 2) to the next."""
     return lines(ends, np.full(len(ends) // 2, 2))
-
-
-def covered(
-    shapes: Iterable[QgsGeometry],
-    to_pixels: QTransform,
-    size: tuple[int, int],
-    width: float,
-    is_filled: bool,
-) -> Array:
-    """The pixels that a pen of this width covers, row by row."""
-    image = QImage(*size, QImage.Format.Format_RGB32)
-    image.fill(Qt.GlobalColor.black)
-    painter, pen = QPainter(image), QPen(Qt.GlobalColor.white, width)
-    pen.setCapStyle(Qt.PenCapStyle.RoundCap)
-    painter.setPen(pen)
-    painter.setBrush(Qt.GlobalColor.white if is_filled else Qt.GlobalColor.transparent)
-    for shape in map(QgsGeometry, shapes):
-        shape.transform(to_pixels)
-        if shape.constGet().dimension():
-            shape.draw(painter)
-        else:
-            for vertex in shape.vertices():
-                painter.drawPoint(vertex.toQPointF())
-    painter.end()
-    pixels = np.frombuffer(image.constBits().asstring(image.sizeInBytes()), np.uint8)
-    return pixels[1::4].reshape(size[::-1]) > 0
 
 
 def _at_every_byte(data: bytes, kind: str) -> Array:

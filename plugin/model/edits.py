@@ -1,4 +1,4 @@
-"""The edits of a scenario that the map tool, the list and the offers share."""
+"""The edits of a scenario that the map tool, the list and an answer's buttons share."""
 
 from __future__ import annotations
 

@@ -17,9 +17,9 @@ from qgis.core import (
     QgsProject,
     QgsVector,
 )
-from qgis.PyQt.QtGui import QTransform
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QImage, QPainter, QPen, QTransform
 
-from ..common import geometries
 from ..common.crs import Crs, in_degrees, metres_per_unit, site_unit
 from .scenario import Item, Point
 
@@ -163,8 +163,7 @@ def metres_between(crs: Crs, first: Point, second: Point) -> float | None:
 def width_of(crs: Crs, areas: list[QgsGeometry]) -> float | None:
     """About the size of their union over the length of its outline, in metres.
 
-    It is measured on a picture, since the window waits for it. On Jakarta's flood map of 1,009
-    polygons that takes 0.05 s of CPU, and their union 0.32 s. On three it takes 0.03 s, not 0.003.
+    It is measured on a picture, since the window waits for it and a union of many polygons is slow.
     """
     box = QgsGeometry.collectGeometry(areas).boundingBox()
     x, y = box.center()
@@ -177,9 +176,25 @@ def width_of(crs: Crs, areas: list[QgsGeometry]) -> float | None:
     to_pixels = QTransform.fromScale(width / box.width(), height / box.height())
     to_pixels.translate(-box.xMinimum(), -box.yMinimum())
     size = math.ceil(width), math.ceil(height)
-    inside = np.pad(geometries.covered(areas, to_pixels, size, 1, is_filled=True), 1)
+    inside = np.pad(_painted(areas, to_pixels, size), 1)
     steps = np.count_nonzero(np.diff(inside, axis=0)) + np.count_nonzero(np.diff(inside, axis=1))
     return pixel * np.count_nonzero(inside) / (steps * math.pi / 4) if steps else None
+
+
+def _painted(areas: list[QgsGeometry], to_pixels: QTransform, size: tuple[int, int]) -> np.ndarray:
+    """The pixels that these polygons cover, row by row."""
+    image = QImage(*size, QImage.Format.Format_RGB32)
+    image.fill(Qt.GlobalColor.black)
+    painter, pen = QPainter(image), QPen(Qt.GlobalColor.white, 1)
+    pen.setCapStyle(Qt.PenCapStyle.RoundCap)
+    painter.setPen(pen)
+    painter.setBrush(Qt.GlobalColor.white)
+    for area in map(QgsGeometry, areas):
+        area.transform(to_pixels)
+        area.draw(painter)
+    painter.end()
+    pixels = np.frombuffer(image.constBits().asstring(image.sizeInBytes()), np.uint8)
+    return pixels[1::4].reshape(size[::-1]) > 0
 
 
 def _transformed(transform: QgsCoordinateTransform, point: QgsPointXY) -> QgsPointXY | None:

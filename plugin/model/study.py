@@ -44,12 +44,11 @@ class Case:
         return cls(uuid.uuid4().hex, scenario, layer_id)
 
     @classmethod
-    def blank(cls, crs: str = "", layer_id: str = "") -> Case:
+    def blank(cls) -> Case:
         scenario = Scenario(
-            crs=crs, profile=Profile.DRIVING, count_near=True, least_protection=True, spread=True
+            profile=Profile.DRIVING, count_near=True, least_protection=True, spread=True
         )
-        case = cls.of(scenario, layer_id)
-        return replace(case, free_radii=RADII)
+        return replace(cls.of(scenario), free_radii=RADII)
 
     def copy(self) -> Case:
         return replace(self, key=uuid.uuid4().hex)

@@ -19,7 +19,7 @@ from ..common.notes import Names, Note, remark, warning
 from ..model.scenario import SETTINGS, Role, Scenario
 from ..model.setting import Kind
 from ..road_layer import RoadRequest, unreadable
-from . import figure_output, given_items, given_rasters, parameters, sinks
+from . import destinations, figure_output, given_items, given_rasters, parameters, sinks
 from .algorithm import Algorithm, Call
 
 _READ = 0.4  # the share of the progress bar that reading the roads takes
@@ -57,7 +57,7 @@ class Generated(Algorithm):
             if self._analysis.figure_help:
                 figure_output.chosen(call)
             given_rasters.check(call)
-            sinks.check(call)
+            destinations.check(call)
         except HoleCutError as error:
             return False, str(error)
         given = parameters.with_metres(call.parameters, self._analysis)
@@ -73,7 +73,7 @@ class Generated(Algorithm):
         self._values = {each.name: values.pop(each.name, each.default) for each in analysis.inputs}
         self._scenario = _with_selection(call, Scenario(**values))
         question = Question(analysis, self._scenario, self._values)
-        call.report([*_unused(call, question, self._values)])
+        call.report(_unused(call, question, self._values))
         self._layers = {
             each.name: given_rasters.taken(call, each)
             for each in analysis.inputs
@@ -81,7 +81,7 @@ class Generated(Algorithm):
         }
         self._floods = given_rasters.floods(call, question)
         self._figure = figure_output.FigureOutput(call) if analysis.figure_help else None
-        sinks.check(call)
+        destinations.check(call)
         self._request = _road_request(call, self._scenario)
 
     def work(self, call: Call) -> dict[str, Any]:
@@ -177,23 +177,14 @@ def _with_selection(call: Call, scenario: Scenario) -> Scenario:
 
 def _road_request(call: Call, scenario: Scenario) -> RoadRequest:
     """Processing's own source is passed by: it rejects lines that are invalid but harmless here."""
-    layer = _whole_layer(call, "INPUT")
+    source, limit = call.parameters.get("INPUT"), -1
+    if isinstance(source, QgsProcessingFeatureSourceDefinition):
+        limit = source.featureLimit
+        source = source.source.valueAsString(call.context.expressionContext())[0]
+    layer = call.with_values({"INPUT": source}).get("VectorLayer", "INPUT")
     if layer is None:
-        source = str(_whole(call, "INPUT"))
-        raise unreadable(os.path.basename(source), source)
-    limit = getattr(call.parameters.get("INPUT"), "featureLimit", -1)
+        raise unreadable(os.path.basename(str(source)), str(source))
     expressions, transforms = call.context.expressionContext(), call.context.transformContext()
     return RoadRequest(
         layer, scenario.roads, context=expressions, transforms=transforms, limit=limit
     )
-
-
-def _whole_layer(call: Call, name: str) -> Any:
-    return call.algorithm.parameterAsVectorLayer({name: _whole(call, name)}, name, call.context)
-
-
-def _whole(call: Call, name: str) -> Any:
-    given = call.parameters.get(name)
-    if isinstance(given, QgsProcessingFeatureSourceDefinition):
-        return given.source.valueAsString(call.context.expressionContext())[0]
-    return given

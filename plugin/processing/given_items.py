@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, Callable
 
 from qgis.core import (
@@ -67,7 +66,7 @@ def _end(call: Call, role: Role, roads: Roads, analysis: Analysis[Any]) -> Itera
     elif has_layer:
         yield from _from_layer(call, layer, role, roads)
     if has_boundary:
-        given = replace(call, parameters={**call.parameters, layer: call.parameters[flag]})
+        given = call.with_values({layer: call.parameters[flag]})
         boundary = _from_layer(given, layer, Role.OUTSIDE, roads, flag)
     if boundary and call.get("Boolean", FIND_WAYS_OUT.parameter):
         boundary, notes = with_ways_out(boundary, roads, roads.crs)
@@ -123,7 +122,7 @@ def _radii(call: Call, scenario: Scenario) -> Callable[[QgsFeature, str], float]
     if not isinstance(given, QgsProperty):
         usual = ON_A_BRIDGE if scenario.is_listed else scenario.disk_radius
         shared = number(call, PROTECTED_RADIUS) or usual
-        return lambda feature, what: shared or 0.0
+        return lambda feature, what: shared
     source = call.get("Source", "PROTECTED")
     expressions = call.algorithm.createExpressionContext(call.parameters, call.context, source)
 

@@ -44,7 +44,7 @@ def taken(call: Call, setting: Setting) -> Features | Raster | list[Raster]:
     if setting.kind is Kind.RASTERS:
         return _rasters(call, setting.parameter)
     if setting.or_raster and (given := call.raw(setting.raster_parameter)) is not None:
-        return raster(call, setting.raster_parameter, given)
+        return _raster(call, setting.raster_parameter, given)
     return call.layer(setting.parameter)
 
 
@@ -52,7 +52,7 @@ def floods(call: Call, question: Question) -> dict[Role, Raster]:
     """The depth rasters that close roads or are hazard zones. A depth left unsaid is noted."""
     roles = question.analysis.depends.difference(question.idle)
     found = {
-        role: raster(call, name, given)
+        role: _raster(call, name, given)
         for role, (name, _) in RASTERS.items()
         if role in roles and (given := call.raw(name)) is not None
     }
@@ -85,10 +85,10 @@ def flood_items(
 def _rasters(call: Call, name: str) -> list[Raster]:
     given = call.raw(name)
     several = given if isinstance(given, (list, tuple)) else [given]
-    return [raster(call, name, each) for each in several if each is not None]
+    return [_raster(call, name, each) for each in several if each is not None]
 
 
-def raster(call: Call, name: str, given: Any) -> Raster:
+def _raster(call: Call, name: str, given: Any) -> Raster:
     """One at a time, since QGIS drops from a list without a word what it cannot open."""
     one = call.with_values({name: given})
     is_list = call.algorithm.parameterDefinition(name).type() == "multilayer"

@@ -17,7 +17,6 @@ from qgis.core import (
     QgsProcessingParameterCrs,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFile,
-    QgsWkbTypes,
 )
 
 from ...solver import NetworkError
@@ -27,7 +26,7 @@ from ..common.crs import Crs, crs_named, thread_safe
 from ..common.geometries import Point, line
 from ..common.i18n import tr
 from ..common.notes import Names, Note, warning
-from . import parameters, sinks
+from . import destinations, parameters, sinks
 from .algorithm import Algorithm, Call
 from .graph_file import MAX_MEGABYTES, read_graph, with_progress
 
@@ -68,16 +67,15 @@ class ImportDimacs(Algorithm):
         self.addParameter(roads)
 
     def begin(self, call: Call) -> None:
-        sinks.check(call)
+        destinations.check(call)
 
     def work(self, call: Call) -> dict[str, Any]:
         files = call.get("File", "COORDINATES"), call.get("File", "ARCS")
         xy, edges = parse_dimacs(*files, progress=call.progress(0, 0.2))
         lines = _lines(xy, edges, call.progress(0.2, 1))
-        crs = crs_named("EPSG:4326")
-        output = sinks.write(call, "OUTPUT", lines, QgsFields(), QgsWkbTypes.Type.LineString, crs)
+        outputs = sinks.write_roads(call, lines, QgsFields(), crs_named("EPSG:4326"))
         call.say(tr("Road segments: {count:,}.").format(count=len(edges)))
-        return {"OUTPUT": output}
+        return outputs
 
 
 def _lines(xy: np.ndarray, edges: np.ndarray, progress: Progress) -> Iterator[QgsFeature]:
@@ -117,7 +115,7 @@ class ImportGraph(Algorithm):
         self.addParameter(roads)
 
     def begin(self, call: Call) -> None:
-        sinks.check(call)
+        destinations.check(call)
 
     def work(self, call: Call) -> dict[str, Any]:
         graph = read_graph(call.get("File", "INPUT"), call.progress(0, 0.6))
@@ -131,12 +129,10 @@ class ImportGraph(Algorithm):
         for name, _ in Counter(name for _, row in links for name in row).most_common(_MAX_FIELDS):
             fields.append(compat.field(name, str))
         features = _features(links, fields, call.progress(0.8, 1))
-        output = sinks.write(
-            call, "OUTPUT", features, fields, QgsWkbTypes.Type.LineString, thread_safe(crs)
-        )
+        outputs = sinks.write_roads(call, features, fields, thread_safe(crs))
         text = tr("Lines: {count:,}, between {nodes:,} nodes.")
         call.say(text.format(count=len(links), nodes=len(places)))
-        return {"OUTPUT": output}
+        return outputs
 
 
 def _places(graph: Any, call: Call) -> tuple[dict[Any, Point], Crs]:

@@ -27,7 +27,7 @@ Styler = Callable[[QgsVectorLayer], None]
 _alive: list[_PostProcessor] = []
 
 
-def queue(call: Call, name: str, source: str, fields: QgsFields, style: Styler | None) -> None:
+def queue(call: Call, name: str, source: str, fields: QgsFields, style: Styler) -> None:
     """Have QGIS load the output from `source`, if the user asked for that."""
     given, context = call.raw(name), call.context
     is_asked = isinstance(given, QgsProcessingOutputLayerDefinition) and given.destinationProject
@@ -43,12 +43,12 @@ def queue(call: Call, name: str, source: str, fields: QgsFields, style: Styler |
 
 
 class _PostProcessor(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, fields: QgsFields, style: Styler | None) -> None:
+    def __init__(self, fields: QgsFields, style: Styler) -> None:
         super().__init__()
         self._fields, self._style = QgsFields(fields), style
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        if self._style and _restore_field_names(layer, self._fields):
+        if _restore_field_names(layer, self._fields):
             self._style(layer)
         if project := context.project():
             # Some versions of QGIS put the layer into the tree only after this call.

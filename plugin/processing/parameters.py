@@ -243,7 +243,7 @@ def parameter_of(setting: Setting, analysis: Analysis) -> Parameter:
     elif setting.kind is Kind.CHOICE:
         members, titles = list(setting.choices), list(setting.choices.values())
         parameter = QgsProcessingParameterEnum(name, title, titles, False, members.index(default))
-        if setting.name == "profile":  # a script keeps every line, as it always has
+        if setting.name == "profile":  # a script that omits it keeps every line
             parameter.setGuiDefaultValueOverride(members.index(Profile.DRIVING))
     elif setting.kind is Kind.FLAG:
         parameter = QgsProcessingParameterBoolean(name, title, default)

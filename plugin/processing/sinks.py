@@ -26,6 +26,7 @@ from qgis.core import (
     QgsProviderRegistry,
     QgsVectorFileWriter,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
 
 from ...solver import Cancelled, HoleCutError
@@ -38,9 +39,7 @@ from ..layers import Table, apply_style
 from ..layers.road_style import style_import
 from . import destinations, field_coercion, loading
 from .algorithm import Call
-from .destinations import Destination, Storage, check
-
-__all__ = ["check", "write", "write_tables"]
+from .destinations import Destination, Storage
 
 # Indexes and descriptions of the old data, which would be taken for those of the new.
 _SIDECARS = {
@@ -64,18 +63,10 @@ def write_tables(call: Call, tables: Mapping[str, Table]) -> Sources:
     return _write_all(call, contents, styles)
 
 
-def write(
-    call: Call,
-    name: str,
-    features: Iterable[QgsFeature],
-    fields: QgsFields,
-    wkb_type: Any,
-    crs: Crs,
-) -> str | None:
-    """Write the roads that an importer has made of its files."""
-    check(call)
-    content = Content(features, fields, wkb_type, crs)
-    return _write_all(call, {name: content}, {name: style_import})[name]
+def write_roads(call: Call, lines: Iterable[QgsFeature], fields: QgsFields, crs: Crs) -> Sources:
+    """Write what an importer has made of its files, as its OUTPUT."""
+    content = Content(lines, fields, QgsWkbTypes.Type.LineString, crs)
+    return _write_all(call, {"OUTPUT": content}, {"OUTPUT": style_import})
 
 
 def _write_all(
@@ -90,7 +81,7 @@ def _write_all(
         raise
     for name, source in sources.items():
         if source is not None:
-            loading.queue(call, name, source, fitted[name].fields, styles.get(name))
+            loading.queue(call, name, source, fitted[name].fields, styles[name])
     return sources
 
 
