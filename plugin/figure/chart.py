@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from qgis.PyQt.QtCore import QRectF
+
 from ..common import lengths
 from ..layers import palette
 from ..layers.symbols import dot, line, marker, stroke
@@ -38,10 +40,15 @@ def add_chart(sheet: Sheet, chart: Chart, room: Box) -> None:
     sheet.text_at("axis", chart.x_title, BODY, box.x + box.width / 2, box.bottom + 9, MIDDLE)
     for series in chart.series:
         _draw(sheet, "series", series.pen, [at(x, y) for x, y in _vertices(series)])
+    taken: list[QRectF] = []
     for *place, text in chart.marks:  # past the corner of a step down, there is only the grid
         x, y = at(*place)
         start = min(x + 1.5, room.right - sheet.measure(text, _MARK)[0] - 1.5)
-        sheet.text_at("mark", text, _MARK, start, y - (0.5 if start > x else 3))
+        y, (width, height) = y - (0.5 if start > x else 3), sheet.measure(text, _MARK)
+        spot = QRectF(start, y, width + 1, 0.8 * height)
+        if not any(map(spot.intersects, taken)):  # the table has them all
+            taken.append(spot)
+            sheet.text_at("mark", text, _MARK, start, y)
 
 
 def _vertices(series: Series) -> list[tuple[float, float]]:

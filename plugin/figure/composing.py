@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from typing import Any, Callable
 
@@ -200,7 +201,11 @@ class _Composer:
         return (room, 0.0) if place else (room.inset(right=width + _GAP), box.height + 2.5)
 
     def _add_credit(self, room: Box) -> Box:
+        """On paper, with what the answer rests on and the date."""
         text = self._unplaced("credit", credit_line(self.sheet.credits))
+        if self._figure.basis and self.sheet.page.kind is not Kind.SLIDE and not self._template:
+            small_print = f"{self._figure.basis} {date.today().isoformat()}"
+            text = f"{text.rstrip('.')}. {small_print}" if text else small_print
         return self._step(self.sheet.text_along, "credit", text, CREDIT, room, 1.5, True)
 
     def _move(self, items: Sequence[QgsLayoutItem], down: float) -> None:

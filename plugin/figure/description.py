@@ -26,7 +26,8 @@ class Panel:
     tables: Sequence[Table]
     heading: str = ""
     lead: str = ""  # its own sentence, for a caption
-    answer: str = ""  # a few words, printed by the heading where there is no table
+    answer: str = ""  # a few words, printed by the heading
+    keyed_heading: str = ""  # a shorter one, whose letters a legend explains
 
 
 class Part(Enum):
@@ -92,10 +93,11 @@ class Figure:
     subtitle: str = ""  # what was closed, built and protected
     warnings: Sequence[str] = ()
     credit: str = ""
+    basis: str = ""  # what it rests on, in a few words for a page's small print
     panels: Sequence[Panel] = ()
     chart: Chart | None = None
     table: Callable[[], Rows] | None = None
-    top_rows: int = 5  # of the table, on a page that has no room for it all
+    top_rows: int = 5  # of the table, for which a page makes room. More follow if there is some
     close_ups: Callable[[], Sequence[Figure]] = tuple  # a report gives each a page
     sections: Sequence[Section] = ()
     others: Sequence[Figure] = ()  # further views of the same answer, which the dialog offers

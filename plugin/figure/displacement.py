@@ -7,7 +7,9 @@ from collections.abc import Sequence
 
 from qgis.core import (
     QgsFontMarkerSymbolLayer,
+    QgsGeometry,
     QgsMarkerSymbol,
+    QgsPointXY,
     QgsProperty,
     QgsRenderContext,
     QgsSymbolLayer,
@@ -16,6 +18,7 @@ from qgis.core import (
 
 from ..layers import Table
 from ..layers.table import sign_of
+from ..layers.work_marks import MARK
 
 _MOST_BADGES = 40  # more are left where they are
 _TOUCHING = 0.9  # of a badge's width: both numbers can be read
@@ -24,10 +27,10 @@ _DIRECTIONS = 16
 
 def displace_badges(
     layer: QgsVectorLayer, table: Table, field: str, highest: int, scale: float
-) -> None:
+) -> list[complex]:
     """Those up to the `highest` number, on a map of `scale` metres to the millimetre.
 
-    A map that is zoomed in later has them back in their places.
+    A map that is zoomed in later has them back in their places. Gives where they are on paper.
     """
     rows = zip(table.column(field), table.rows)
     shapes = {
@@ -35,14 +38,13 @@ def displace_badges(
     }
     badges = _badges(layer)
     if not badges or len(shapes) > _MOST_BADGES:
-        return
+        return []
     numbers = sorted(shapes)
     centre = (lambda shape: shape.centroid()) if table.dimension == 2 else sign_of
-    points = (centre(shapes[number]).vertexAt(0) for number in numbers)
-    wanted = [complex(at.x(), -at.y()) / scale for at in points]
+    wanted = [on_paper(centre(shapes[number]), scale) for number in numbers]
     shifts = displacements(wanted, _TOUCHING * max(badge.size() for badge in badges))
     if not any(shifts):
-        return
+        return wanted
     share = f"scale_linear(@map_scale, {250 * scale}, {950 * scale}, 0, 1)"
     for part in (part for badge in badges for part in badge.symbolLayers()):
         x, y = part.offset().x(), part.offset().y()
@@ -54,17 +56,40 @@ def displace_badges(
         )
         offset = QgsProperty.fromExpression(f"CASE {cases} ELSE '{x},{y}' END")
         part.setDataDefinedProperty(QgsSymbolLayer.Property.PropertyOffset, offset)
+    return [point + shift for point, shift in zip(wanted, shifts)]
 
 
-def displacements(points: Sequence[complex], apart: float) -> list[complex]:
-    """For each in turn, the least shift that keeps it so far from all earlier ones."""
-    placed: list[complex] = []
+def displace_marks(layer: QgsVectorLayer, scale: float, taken: Sequence[complex]) -> list[complex]:
+    """The letters of works make way for other signs. Their points move, so that labels keep off."""
+    features = [each for each in layer.getFeatures() if each["shown"]]
+    wanted = [on_paper(each.geometry(), scale) for each in features]
+    if len(wanted) + len(taken) > _MOST_BADGES:
+        return []
+    spots = [at + shift for at, shift in zip(wanted, displacements(wanted, 1.1 * MARK, taken))]
+    points = (
+        QgsGeometry.fromPointXY(QgsPointXY(at.real * scale, -at.imag * scale)) for at in spots
+    )
+    layer.dataProvider().changeGeometryValues({it.id(): at for it, at in zip(features, points)})
+    return spots
+
+
+def on_paper(point: QgsGeometry, scale: float) -> complex:
+    """In millimetres, with y downwards."""
+    at = point.vertexAt(0)
+    return complex(at.x(), -at.y()) / scale
+
+
+def displacements(
+    points: Sequence[complex], apart: float, taken: Sequence[complex] = ()
+) -> list[complex]:
+    """For each in turn, the least shift that keeps it so far from `taken` and all earlier ones."""
+    placed = list(taken)
     for point in points:
         rim = [cmath.rect(1.001 * apart, cmath.tau * n / _DIRECTIONS) for n in range(_DIRECTIONS)]
         spots = [point, *(other + step for other in placed for step in rim)]
         spots.sort(key=lambda spot: abs(spot - point))
         placed.append(next(it for it in spots if all(abs(it - other) >= apart for other in placed)))
-    return [spot - point for spot, point in zip(placed, points)]
+    return [spot - point for spot, point in zip(placed[len(taken) :], points)]
 
 
 def _badges(layer: QgsVectorLayer) -> list[QgsMarkerSymbol]:

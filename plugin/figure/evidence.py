@@ -1,4 +1,4 @@
-"""A page's short table and its warning, which get the words that all else has left."""
+"""A page's short table and its warnings, which get the words that all else has left."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from ...solver.internal import Progress
 from ..common.i18n import tr, trn
 from .description import Figure, Part
 from .page import NOTE, Box, Kind, Sheet, step
-from .tables import SetTable, add_table, short_table
+from .tables import SetTable, add_table, lengthened, short_table
 from .word_count import words_beside_maps, words_in_maps
 
 MOST_WORDS = 130  # on a page
@@ -46,26 +46,31 @@ class Evidence:
     def add(self, room: Box) -> float:
         """After all else. Gives where it ends."""
         sheet, progress = self._sheet, self._progress
-        table, warning = self._choose(room, self._limit_labels())
-        if table:
+        in_maps = self._limit_labels()
+        table, warning = self._choose(room, in_maps)
+        if table and self._rows:
+            words = self._words_left() - in_maps - len(warning.split())
+            table = lengthened(sheet, table, self._rows, self._table_room(warning, room), words)
             step(progress, add_table, sheet, table, self._table_place or room)
             room = room.inset(top=table.height + _GAP if self.has_table else 0)
         return step(progress, sheet.text_along, "warning", warning, _WARNING, room, _GAP).y
 
     def _choose(self, room: Box, in_maps: int) -> _Choice:
-        """The first warning counts for more than the table's later rows. Else it is counted."""
+        """Warnings count for more than the table's later rows. Those with no room are counted."""
         words = self._words_left() - in_maps
         fewest = min(_FEWEST_ROWS, len(self._rows.rows)) if self._rows else 0
-        for is_spelled_out in (True, False):
-            warning = self._warning(is_spelled_out)
-            left, rest = (
-                words - len(warning.split()),
-                room.inset(bottom=self._warning_height(warning, room)),
-            )
-            table = self._table(self._table_place or rest, left)
-            if left >= 0 and rest.height >= 0 and (len(table.cells) - 1 if table else 0) >= fewest:
+        for count in range(len(self._figure.warnings), -1, -1):
+            warning = self._warning(count)
+            left = words - len(warning.split())
+            if count and (left < 0 or self._warning_height(warning, room) > room.height):
+                continue
+            table = self._table(self._table_room(warning, room), left)
+            if (len(table.cells) - 1 if table else 0) >= fewest:
                 break
         return _Choice(table, warning)
+
+    def _table_room(self, warning: str, room: Box) -> Box:
+        return self._table_place or room.inset(bottom=self._warning_height(warning, room))
 
     def _words_left(self) -> int:
         return MOST_WORDS - step(self._progress, words_beside_maps, self._sheet)
@@ -74,24 +79,26 @@ class Evidence:
         top_rows = None if self._figure.is_table_of_panels else self._figure.top_rows
         return short_table(self._sheet, self._rows, room, words, top_rows) if self._rows else None
 
-    def _warning(self, is_spelled_out: bool) -> str:
-        shown = self._figure.warnings[:1] if is_spelled_out else ()
-        more = len(self._figure.warnings) - len(shown)
-        where = tr("the last page") if self._sheet.page.kind is Kind.REPORT else tr("the report")
-        rest = trn("See {where} for {count} warning.", "See {where} for {count} warnings.", more)
-        if shown:
-            rest = tr("See {where} for {count} more.")
-        return " ".join([*shown, rest.format(where=where, count=more) if more else ""]).strip()
+    def _warning(self, count: int) -> str:
+        """The first so many. A page alone points to nothing, since its reader has nothing else."""
+        shown, more = self._figure.warnings[:count], len(self._figure.warnings) - count
+        rest = trn("{count} warning is not shown.", "{count} warnings are not shown.", more)
+        if self._sheet.page.kind is Kind.REPORT:
+            rest = tr("See the last page for all warnings.")
+        return "\n".join([*shown, rest.format(count=more)] if more else shown)
 
     def _warning_height(self, warning: str, room: Box) -> float:
         return self._sheet.measure(warning, _WARNING, room.width)[1] + _GAP if warning else 0
 
     def _limit_labels(self) -> int:
-        """The wordiest results lose their labels, until a short table fits. Counts the rest."""
+        """The wordiest layers lose their labels to warnings and a short table. Counts the rest."""
         anywhere = Box(0, 0, 200, 200)
-        least = self._table(anywhere, 30) or self._table(anywhere, 60)
-        wanted = len(self._warning(False).split()) + (least.words if least else 0)
-        most, layers = self._words_left() - wanted, {it.id(): it for it in self._sheet.layers}
+        least = None if self._figure.is_table_of_panels else self._table(anywhere, 30)
+        least = least or self._table(anywhere, 60)
+        most = self._words_left() - (least.words if least else 0)
+        sizes = [len(self._warning(it).split()) for it in range(len(self._figure.warnings) + 1)]
+        most -= max((it for it in sizes if it <= most - _WORDS_IN_MAPS), default=sizes[0])
+        layers = {it.id(): it for it in self._sheet.layers}
         layers = {key: layer for key, layer in layers.items() if key not in self._sheet.edited}
         while True:  # when some labels go, others may take their places
             counted = words_in_maps(self._sheet, self._progress)

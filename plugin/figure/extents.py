@@ -14,6 +14,7 @@ from ...solver import QueryError
 from ...solver.internal import Progress
 from ..layers import Style, Table, Trait, styles
 from ..layers.table import extent_of
+from ..layers.work_marks import WORK_MARKS
 from ..road_layer import Plane, Roads
 from .page import Box
 
@@ -117,6 +118,8 @@ def required_extent(tables: Sequence[Table], roads: Roads) -> QgsRectangle:
         boxes_of = _end_boxes if is_ends else _result_boxes
         for boxes, is_needed in boxes_of(table, drawn, roads, all_roads):
             (needed if is_needed else welcome).extend(boxes)
+    if WORK_MARKS in drawn and len(welcome) > 2 * styles.MOST_NAMED_ENDS:
+        welcome = []  # every clinic of a town would shrink the works
     core = extent_of(needed or [all_roads])
     near = [box for box in welcome if _size(extent_of([core, box])) < _MOST_GROWTH * _size(core)]
     found = extent_of([core, *near])
@@ -132,7 +135,8 @@ def _context(tables: Sequence[Table], all_roads: QgsRectangle) -> float:
         if it.style.has(Trait.DISASTERS)
         for radius in it.column("radius_m")
     )
-    return min(2 * _CONTEXT * max(radii, default=0), _size(all_roads))
+    has_works = any(it.style is WORK_MARKS for it in tables)  # whose names say where they are
+    return min((1 if has_works else 2) * _CONTEXT * max(radii, default=0), _size(all_roads))
 
 
 def _end_boxes(
@@ -141,7 +145,7 @@ def _end_boxes(
     """Each feature's box, and whether it must be seen on a map with these styles."""
     needed = ["source", "disk", "ground"]
     has_disasters = any(style.has(Trait.DISASTERS) for style in drawn)
-    if styles.PATHS not in drawn and not has_disasters:
+    if drawn.isdisjoint((styles.PATHS, WORK_MARKS)) and not has_disasters:
         needed += ["target", "outside"]
     parts = table.column("kind" if table.style is styles.PROTECTION else "role")
     for (shape, _), part in zip(table.rows, parts):

@@ -12,6 +12,7 @@ from ...solver.internal import Progress
 from ..layers import Table, Trait, styles
 from ..layers.canvas_state import CanvasState, canvas_state
 from ..layers.table import Origin
+from ..layers.work_marks import WORK_MARKS
 from ..road_layer import Roads
 from . import backgrounds, maps
 from .description import Figure, Part
@@ -56,6 +57,8 @@ class MapSet:
             water_tables(roads, progress) if backgrounds.WATER in ids else []
         )
         self._overrides = self._styles_for_print()
+        # Among many small maps, the first one names the places for all.
+        self._later_overrides = self._styles_for_print(not sheet.page.is_crowded)
 
     def add_legend(self, room: Box, columns: int) -> list[QgsLayoutItem]:
         """Set it along the top of the room, whatever height it needs."""
@@ -82,9 +85,10 @@ class MapSet:
             self._printed(self._shown[panel]) if panel in self._drawn else self._results[panel]
         )
         self._drawn.add(panel)
-        for each in results:
+        taken: list[complex] = []
+        for each in sorted(results, key=lambda each: each.table.style is WORK_MARKS):
             style = each.table.style
-            self._step(each.displace_badges, extent.width() / frame.width)
+            taken += self._step(each.displace_badges, extent.width() / frame.width, taken)
             if not self._state(each.table).style.rules and (apart := spacing(each.table)):
                 self._step(each.fit_dots, apart * frame.width / extent.width())
             if Part.LABELS in self._omitted and style is not styles.PATHS:
@@ -96,8 +100,8 @@ class MapSet:
         item = self._step(
             maps.add_map, self._sheet, self._roads.plane, [*layers, *self._under], frame, extent
         )
-        if self._overrides:
-            self._step(maps.override_styles, item, self._overrides)
+        if overrides := self._later_overrides if panel else self._overrides:
+            self._step(maps.override_styles, item, overrides)
         if has_scale and Part.SCALE not in self._omitted:
             self._step(maps.add_scale, self._sheet, self._roads.plane, item, frame)
 
@@ -141,12 +145,14 @@ class MapSet:
             self._streets[key] = self._printed([table])[0].layer
         return self._streets[key]
 
-    def _styles_for_print(self) -> dict[str, str]:
+    def _styles_for_print(self, has_labels: bool = True) -> dict[str, str]:
         """By the ids of the backgrounds that need one. The user's layers keep their own."""
         overrides = {}
         for layer in self._under:
             own = self._step(style_xml, layer)
             printed = with_legible_labels(in_grey(own) if self._sheet.page.grey else own)
+            if not has_labels:
+                printed = printed.replace('labelsEnabled="1"', 'labelsEnabled="0"', 1)
             if printed != own:
                 overrides[self._step(layer.id)] = printed
         return overrides

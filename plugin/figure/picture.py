@@ -19,6 +19,8 @@ from .extents import close_up
 from .map_set import MapSet
 from .page import HEADING, Box, Kind, Sheet, step
 
+_ANSWER = HEADING._replace(bold=False)
+_BEFORE_ANSWER = 3.0
 _RING = 4.0  # millimetres across
 _SMALLEST = 15.0  # millimetres, like the next two
 _SMALLEST_INSET = 42.0
@@ -65,8 +67,7 @@ class Picture:
         return [cell.inset(top=self.heading_height(cell.width)) for cell in cells]
 
     def heading_height(self, width: float) -> float:
-        heights = (self._sheet.measure(each, HEADING, width)[1] for each in self._headings())
-        height = max(heights, default=0)
+        height = max((self._heading_size(*each, width)[1] for each in self._headings()), default=0)
         return height + 1 if height else 0
 
     def wants_inset(self, room: Box, inset: Box) -> bool:
@@ -89,9 +90,9 @@ class Picture:
         if drawn is None:
             step(progress, add_chart, sheet, figure.chart, room)
             return
-        for heading, frame in zip(self._headings(), frames):
+        for texts, frame in zip(self._headings(), frames):
             above = frame.inset(top=-self.heading_height(frame.width))
-            step(progress, sheet.text_along, "heading", heading, HEADING, above, 0)
+            step(progress, self._add_heading, *texts, above)
         extents = self._extents(drawn, frames[0])
         small = inset.inset(bottom=self.strip) if inset else None
         box = drawn.focus() if small and not figure.has_locator else None
@@ -131,16 +132,26 @@ class Picture:
         ring = marker(dot("circle", _RING, palette.CLEAR, sheet.page.ink(palette.HOLE), 0.7))
         step(self._progress, sheet.marker, "locator", x, y, ring)
 
-    def _headings(self) -> list[str]:
-        """Each with its answer, where neither a table nor a caption gives that."""
-        figure = self._figure
+    def _headings(self) -> list[tuple[str, str]]:
+        """Each with its answer, but for a journal, whose caption gives that."""
+        panels, has_key = self._figure.panels, Part.LEGEND not in self._figure.omitted
+        names = [(has_key and each.keyed_heading) or each.heading for each in panels]
         if self._sheet.page.kind is Kind.JOURNAL and self.count > 1:
-            return [lettered(place, each.heading) for place, each in enumerate(figure.panels)]
-        is_tabled = figure.is_table_of_panels and Part.TABLE not in figure.omitted
-        return [
-            f"{each.heading}\n{each.answer}" if each.answer and not is_tabled else each.heading
-            for each in figure.panels
-        ]
+            return [(lettered(place, name), "") for place, name in enumerate(names)]
+        return [(name, each.answer) for name, each in zip(names, panels)]
+
+    def _heading_size(self, name: str, answer: str, width: float) -> tuple[float, float]:
+        """Where its answer starts, which is 0 on a line of its own, and the height of both."""
+        measure = self._sheet.measure
+        start, height = measure(name, HEADING)[0] + _BEFORE_ANSWER, measure(name, HEADING, width)[1]
+        if start + 1.05 * measure(answer, _ANSWER)[0] < width:
+            return start, height
+        return 0, height + measure(answer, _ANSWER, width)[1]
+
+    def _add_heading(self, name: str, answer: str, room: Box) -> None:
+        start = self._heading_size(name, answer, room.width)[0]
+        below = self._sheet.text_along("heading", name, HEADING, room, 0)
+        self._sheet.text_along("answer", answer, _ANSWER, room.inset(start) if start else below, 0)
 
 
 def _enough(room: Box) -> Box:

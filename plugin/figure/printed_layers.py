@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from qgis.core import (
@@ -23,11 +23,12 @@ from qgis.core import (
 )
 
 from ..common.files import storable
-from ..layers import Table, Trait, layer_of
+from ..layers import Table, Trait, layer_of, styles
 from ..layers.canvas_state import CanvasState
 from ..layers.style_edits import differences, fields_read, look_of
 from ..layers.symbols import Rule
-from .displacement import displace_badges
+from ..layers.work_marks import WORK_MARKS
+from .displacement import displace_badges, displace_marks, on_paper
 from .greyscale import in_grey
 from .page import Page
 from .resizing import resize
@@ -36,6 +37,7 @@ _DISK = QgsGeometry.fromWkt("Point(0 0)").buffer(1, 12)
 _ROUND = 0.98  # the isoperimetric quotient, which is 1 for a disk
 _MOST_COMPARED = 20
 _SMALLEST_PLACE = 1.1  # millimetres
+_FIRST = 10  # the highest priority of a label
 
 
 class Sign(NamedTuple):
@@ -56,10 +58,10 @@ class PrintedLayer:
         layer = self.layer = layer_of(table)
         self._symbology = table.style.symbology(table, False)
         self._made = {rule.where: rule for rule in self._symbology.rules}
-        if page.symbol_scale < 1 and (labeling := layer.labeling()):
-            settings = labeling.settings()
-            settings.displayAll = False  # on a small map, a name would hide the routes
-            labeling.setSettings(settings)
+        if labeling := layer.labeling():
+            is_the_worst = table.column("rank") == [1]
+            gives_way = page.symbol_scale < 1 and not is_the_worst  # or it would hide the routes
+            labeling.setSettings(_never_overprinted(labeling.settings(), gives_way))
         state.features.put_on(layer, table)
         state.style.put_on(layer)
         layer.setOpacity(state.opacity)
@@ -82,10 +84,17 @@ class PrintedLayer:
             if text:
                 yield Sign(text, self.layer, index, _common_part(item.symbol()), _patch(self.table))
 
-    def displace_badges(self, scale: float) -> None:
-        """For a map of so many metres to the millimetre."""
-        if highest := self._symbology.badged:
-            displace_badges(self.layer, self.table, self._symbology.first_on_top, highest, scale)
+    def displace_badges(self, scale: float, taken: Sequence[complex]) -> list[complex]:
+        """For a map of so many metres to the millimetre, on which other signs are at `taken`.
+
+        Gives where its own then are.
+        """
+        if self.table.style is WORK_MARKS:
+            return displace_marks(self.layer, scale, taken)
+        if self.table.style is styles.ENDS and len(self.table.rows) <= 2 * styles.MOST_NAMED_ENDS:
+            return [on_paper(shape, scale) for shape, _ in self.table.rows if shape]
+        field, highest = self._symbology.first_on_top, self._symbology.badged
+        return displace_badges(self.layer, self.table, field, highest, scale) if highest else []
 
     def fit_dots(self, spacing: float) -> None:
         """Places so many millimetres apart must not hide each other, or the worst seem more."""
@@ -122,6 +131,15 @@ class PrintedLayer:
                 if all(key.endswith("color") for key in changed):
                     rule.setSymbol(made.grey.clone())
         QgsMapLayerStyle(in_grey(style_xml(self.layer))).writeToLayer(self.layer)
+
+
+def _never_overprinted(labels: QgsPalLayerSettings, gives_way: bool) -> QgsPalLayerSettings:
+    """A label that must show goes first instead: it may then cover a road, but no other label."""
+    if labels.displayAll and not gives_way:
+        labels.priority = _FIRST
+        labels.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Priority, _FIRST)
+    labels.displayAll = False
+    return labels
 
 
 def ticked_items(layer: QgsVectorLayer) -> list[tuple[int, QgsLegendSymbolItem]]:

@@ -38,6 +38,7 @@ class SetTable(NamedTuple):
     is_numeric: Sequence[bool]
     remark: str = ""  # of the rows that it leaves out
     remark_height: float = 0.0
+    shape: tuple[int, int] = _SHAPES[0]  # which of those a short table has
 
     @property
     def height(self) -> float:
@@ -65,18 +66,36 @@ def short_table(
     counts += range(min(top_rows or 0, total - 1), 0, -1)
     for count in counts:
         for columns, most in _SHAPES if top_rows else (*_SHAPES, (2, 4)):
-            shown = _first_columns(rows, count, columns)
-            texts = [[_first_words(cell, most) for cell in row] for row in shown.texts()]
-            table = _set(sheet, shown, [shown.headings, *texts], room.width, Progress())
-            if count < total:
-                height = sheet.measure("0", NOTE)[1] + 1
-                table = table._replace(remark=_first_of(count, rows), remark_height=height)
-            is_cramped = (
-                columns > 3 and sum(_width_steps(sheet, [shown.headings, *texts])[0]) > room.width
-            )
-            if table.words <= words and table.height <= room.height and not is_cramped:
-                return table
+            if table := _fitted(sheet, rows, room, words, (count, columns, most)):
+                return table._replace(shape=(columns, most))
     return None
+
+
+def lengthened(sheet: Sheet, table: SetTable, rows: Rows, room: Box, words: int) -> SetTable:
+    """With as many further rows as fit, in the same columns."""
+    for count in range(len(table.cells), len(rows.rows) + 1):
+        longer = _fitted(sheet, rows, room, words, (count, *table.shape))
+        if longer is None or longer.cells[0] != table.cells[0]:
+            break
+        table = longer._replace(shape=table.shape)
+    return table
+
+
+def _fitted(
+    sheet: Sheet, rows: Rows, room: Box, words: int, size: tuple[int, int, int]
+) -> SetTable | None:
+    """So many rows, columns and words in a cell, or None if they do not fit."""
+    count, columns, most = size
+    shown = _first_columns(rows, count, columns)
+    texts = [shown.headings, *([_first_words(it, most) for it in row] for row in shown.texts())]
+    table = _set(sheet, shown, texts, room.width, Progress())
+    if count < len(rows.rows):
+        height = sheet.measure("0", NOTE)[1] + 1
+        table = table._replace(remark=_first_of(count, rows), remark_height=height)
+    is_cramped = columns > 3 and sum(_width_steps(sheet, texts)[0]) > room.width
+    return (
+        table if table.words <= words and table.height <= room.height and not is_cramped else None
+    )
 
 
 def _first_columns(rows: Rows, count: int, columns: int) -> Rows:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 from ...common.i18n import tr, trn
 from ...common.notes import few
 from ...common.sheet import Cell, Holds, Sheet
-from ...model.scenario import HELPING, SETTINGS, WORKS, Role
+from ...model.scenario import HELPING, SETTINGS, TARGETS, WORKS, Role, Scenario
 from . import quantities, sentences
 from .analysis import Finding, Question
 from .figures import own_name
@@ -24,6 +25,7 @@ class Cost(NamedTuple):
 
     amount: float
     is_priced: bool  # or it is their number
+    suffices: bool = False  # the budget would buy more, which is proven to gain nothing
 
     @property
     def heading(self) -> str:
@@ -92,7 +94,16 @@ def short_labels(full: Sequence[str]) -> list[str]:
 
 
 def _own_works(finding: Finding[Any], findings: Sequence[Finding[Any]]) -> str:
-    """Those that it does not share with all the others, and those that its answer chooses."""
+    helping, closed = _own_names(finding, findings)
+    parts = [works_label(helping)] if helping else []
+    parts += [tr("Closed: {roads}").format(roads=few(closed, _MOST_NAMED))] if closed else []
+    return "; ".join(parts)
+
+
+def _own_names(
+    finding: Finding[Any], findings: Sequence[Finding[Any]]
+) -> tuple[list[str], list[str]]:
+    """The works and the closures that it does not share with all, and what its answer chooses."""
     shared = set.intersection(*(set(it.scenario.nameless().active(*WORKS)) for it in findings))
     helping, closed = (
         [
@@ -104,9 +115,7 @@ def _own_works(finding: Finding[Any], findings: Sequence[Finding[Any]]) -> str:
     )
     if score := finding.question.analysis.score(finding):
         helping += score.works
-    parts = [works_label(helping)] if helping else []
-    parts += [tr("Closed: {roads}").format(roads=few(closed, _MOST_NAMED))] if closed else []
-    return "; ".join(parts)
+    return helping, closed
 
 
 def differing_terms(question: Question, questions: Sequence[Question]) -> list[str]:
@@ -137,47 +146,127 @@ def are_alike(findings: Sequence[Finding[Any]]) -> bool:
     return len(questions) == 1
 
 
-def best_choice(named: Sequence[tuple[str, Finding[Any]]], costs: Sequence[Cost | None]) -> str:
-    """Which is best and by what number. Empty unless all have a proven answer to one question."""
-    findings, full = [finding for _, finding in named], [name for name, _ in named]
+class Outcomes(NamedTuple):
+    """Of proven answers to one question, each by one number."""
+
+    values: Sequence[float]  # worst losses, or cuts
+    unit: str  # of a loss. A cut has none
+
+    @property
+    def best(self) -> float:
+        return min(self.values) if self.unit else max(self.values)
+
+    @property
+    def worst(self) -> float:
+        return max(self.values) if self.unit else min(self.values)
+
+    def column(self, scenario: Scenario) -> tuple[str, Holds]:
+        return outcome_column(scenario, self.unit)
+
+
+def outcomes(findings: Sequence[Finding[Any]]) -> Outcomes | None:
+    """None unless all have a proven answer to one question."""
     scores = [it for each in findings if (it := each.question.analysis.score(each)) and it.proven]
-    if len(scores) < len(named) or not are_alike(findings):
-        return ""
+    if len(scores) < len(findings) or not are_alike(findings):
+        return None
     # Whoever has no route in one scenario only is lost there too.
-    unit, stranded = scores[0].unit, min(each.no_route for each in scores)
-    values = [round(each.value + each.no_route - stranded, 6) for each in scores]
-    best, worst = (min(values), max(values)) if unit else (max(values), min(values))
-    state, other = _state(findings[0], best, worst, unit)
-    if best == worst:
-        return tr("No choice is better than another: {state}.").format(state=state)
-    winners = [place for place, value in enumerate(values) if value == best]
+    stranded = min(each.no_route for each in scores)
+    return Outcomes([round(it.value + it.no_route - stranded, 6) for it in scores], scores[0].unit)
+
+
+def outcome_column(scenario: Scenario, unit: str) -> tuple[str, Holds]:
+    """Of worst losses, or with no unit of cuts."""
+    if unit:
+        return quantities.column(tr("Cut off at worst"), unit)
+    return tr("Failures needed") if scenario.is_listed else tr("Disasters needed"), Holds.WHOLE
+
+
+def baseline(findings: Sequence[Finding[Any]]) -> int | None:
+    """The place of the one that has no works of its own, if there is just one."""
+    bare = [place for place, each in enumerate(findings) if not _own_works(each, findings)]
+    return bare[0] if len(bare) == 1 else None
+
+
+def best_choice(named: Sequence[tuple[str, Finding[Any]]], costs: Sequence[Cost | None]) -> str:
+    """What the best choice does, against the worst. Empty if they have no `outcomes`."""
+    findings, full = [finding for _, finding in named], [name for name, _ in named]
+    if (found := outcomes(findings)) is None:
+        return ""
+    states, other = _states(findings[0].scenario, found)
+    if found.best == found.worst:
+        text = tr("No choice is better than another: {state}.")
+        return sentences.fullest(*(text.format(state=state) for state in states))
+    winners = [place for place, value in enumerate(found.values) if value == found.best]
     prices = {place: cost.amount for place, cost in enumerate(costs) if cost and place in winners}
     if len(prices) == len(winners):
         winners = [place for place in winners if prices[place] == min(prices.values())]
+    first, today = winners[0], baseline(findings)
+    bought = [_own_names(each, findings)[0] for each in findings]
+    works = sorted(bought[first], key=list(chain(*bought)).index)  # as they are lettered
+    if len(winners) == 1 and today is not None and goes_by_works(full[first], len(works)):
+        states, other = _states(findings[0].scenario, found, found.values[today])
+        return _with_works(works, costs[first] if costs else None, states, other)
     short = short_labels(full)
     text = trn("Best is {names}: {state}", "Best are {names}: {state}", len(winners))
     against = tr("against {number} with “{name}”").format(
-        number=other, name=short[values.index(worst)]
+        number=other, name=short[found.values.index(found.worst)]
     )
-    one = works_label([""]) + ": "  # a single work goes by its own name
-    named_works = [it[len(one) :] if it.startswith(one) else cut for it, cut in zip(full, short)]
-    long, brief = (
-        text.format(names=few(f"“{names[place]}”" for place in winners), state=state)
-        for names in (named_works, short)
-    )
-    return sentences.fullest(f"{long}, {against}.", f"{brief}, {against}.", f"{brief}.")
+    names = few(f"“{short[place]}”" for place in winners)
+    said = [text.format(names=names, state=state) for state in states]
+    return sentences.fullest(*(f"{each}, {against}." for each in said), f"{said[-1]}.")
 
 
-def _state(finding: Finding[Any], best: float, worst: float, unit: str) -> tuple[str, str]:
-    """What holds with the best value, and the worst as a number to set against it."""
-    scenario = finding.scenario
-    if not unit:
+def goes_by_works(label: str, count: int) -> bool:
+    """Whether it is a `works_label` of so many, and not a name that the user gave."""
+    return count > 0 and label.partition(": ")[0] == works_label([""] * count)
+
+
+def listed(works: Sequence[str]) -> str:
+    """Such as "Dyke, Bypass and Tunnel". Empty if one has no name."""
+    text = tr("{names} and {last}") if len(works) > 1 else "{last}"
+    return text.format(names=", ".join(works[:-1]), last=works[-1]) if all(works) else ""
+
+
+def from_where(scenario: Scenario) -> str:
+    """What follows "cut off", such as " from West Hospital". A nameless target goes unsaid."""
+    end = sentences.end_name(scenario, *TARGETS)
+    return "" if end == tr("the target") else " " + tr("from {end}").format(end=end)
+
+
+def _with_works(works: Sequence[str], cost: Cost | None, states: Sequence[str], other: str) -> str:
+    """The legend has their names too, so those are the first to go."""
+    text = tr("With {works}, {state}, not {other}.")
+    if cost and cost.is_priced:
+        text = tr("With {works} (cost {cost}), {state}, not {other}.")
+    values = {"other": other, "cost": f"{cost.amount:,.12g}" if cost else ""}
+    names = [*filter(None, (listed(works), works_label([""] * len(works))))]
+    wordings = [(name, state) for state in states for name in names]
+    if len(works) == 1:  # but "1 work" says nothing
+        wordings.sort(key=lambda each: (each[1] == states[-1], each[0] == names[-1]))
+    return sentences.fullest(*(text.format(works=it, state=say, **values) for it, say in wordings))
+
+
+def _states(
+    scenario: Scenario, found: Outcomes, against: float | None = None
+) -> tuple[list[str], str]:
+    """What holds at best, the fullest wording first, and the number to set against it."""
+    best, worst = found.best, found.worst if against is None else against
+    if not found.unit:
         count, figure = (0, tr("no number of")) if math.isinf(best) else (int(best), "")
-        text = tr("it takes {failures} to cut the target off")
-        text = tr("{failures} can cut the target off") if figure else text
-        return text.format(failures=sentences.counted(scenario, count, figure)), f"{worst:.0f}"
-    least, most = (quantities.about(value, unit) for value in (best, worst))
+        text = tr("{failures} can {cut}") if figure else tr("it takes {failures} to {cut}")
+        sized, plain = (
+            say(scenario, count, figure) for say in (sentences.sized, sentences.counted)
+        )
+        cut, short = sentences.cutting(scenario), tr("cut the target off")
+        wordings = (sized, cut), (sized, short), (plain, short)
+        return [text.format(failures=it, cut=end) for it, end in wordings], f"{worst:.0f}"
+    least, most = (quantities.about(value, found.unit) for value in (best, worst))
     if least == most:
-        least, most = (quantities.amount(value, unit) for value in (best, worst))
-    failure = sentences.counted(scenario, 1, tr("the worst"))
-    return tr("{failure} cuts off {amount}").format(failure=failure, amount=least), most
+        least, most = (quantities.amount(value, found.unit) for value in (best, worst))
+    sized, plain = (
+        say(scenario, 1, tr("the worst")) for say in (sentences.sized, sentences.counted)
+    )
+    end = from_where(scenario)
+    text, amount = tr("{failure} cuts {amount} off{end}"), least if best else tr("nobody")
+    wordings = (sized, end), (sized, ""), (plain, "")
+    return [text.format(failure=it, amount=amount, end=name) for it, name in wordings], most

@@ -2,22 +2,37 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import repeat
+from itertools import compress, repeat
 from typing import Any, NamedTuple
 
-from ...common.i18n import tr
-from ...common.sheet import Cell, Sheet
+from ...common.i18n import tr, trn
+from ...common.sheet import Cell, Holds, Sheet
 from ...figure import Figure, Panel
-from ...layers import Table
+from ...layers import Table, styles
+from ...layers.work_marks import letter, marks_table, unnamed, works_in
 from ...model.scenario import WORKS
-from . import figures
+from . import figures, quantities
 from .analysis import Finding
-from .comparison import Cost, are_alike, best_choice, comparison, labels, short_labels
-from .sentences import joined, what_ifs
+from .comparison import (
+    Cost,
+    Outcomes,
+    are_alike,
+    baseline,
+    best_choice,
+    comparison,
+    goes_by_works,
+    labels,
+    outcomes,
+    short_labels,
+)
+from .sentences import counted, joined, what_ifs
+
+_MOST_KEYED = 8  # works that a legend names
 
 
 class _Alternative(NamedTuple):
@@ -39,14 +54,17 @@ def _scenarios(headings: Sequence[str], shown: Sequence[_Alternative]) -> Figure
     first = shown[0].finding
     asks = first.question.analysis.asks_in(first.scenario)
     best = best_choice([(it.name, it.finding) for it in shown], [it.cost for it in shown])
-    # The maps show the works. They cannot show a setting.
-    differ = tr("They also differ in their ends, zones or settings.")
+    subtitle = ""
+    if not are_alike([each.finding for each in shown]):  # the maps cannot show a setting
+        subtitle = tr("They also differ in their ends, zones or settings.")
+    elif any(each.cost and each.cost.suffices for each in shown):
+        subtitle = tr("Spending more of the budget gains nothing.")
     return replace(
-        _side_by_side(headings, shown),
+        _side_by_side(headings, shown, _choice_panels(shown)),
         name=tr("Scenarios side by side"),
-        title=tr("Scenarios compared"),
+        title=tr("Choices compared") if all(it.cost for it in shown) else tr("Scenarios compared"),
         lead=best or asks,
-        subtitle="" if are_alike([each.finding for each in shown]) else differ,
+        subtitle=subtitle,
         of_some=lambda kept: _scenarios(headings, [shown[place] for place in kept]),
     )
 
@@ -54,8 +72,9 @@ def _scenarios(headings: Sequence[str], shown: Sequence[_Alternative]) -> Figure
 def what_if_figure(before: Finding[Any], after: Finding[Any]) -> Figure:
     """One scenario without some of its works, and with them."""
     scenario = after.scenario
+    headings, shown = _alternatives([(tr("Before"), before), (tr("After"), after)])
     return replace(
-        _side_by_side(*_alternatives([(tr("Before"), before), (tr("After"), after)])),
+        _side_by_side(headings, shown, [Panel(_map(each)) for each in shown]),
         name=tr("Before and after"),
         title=figures.title(after.question.analysis.asks_in(scenario), scenario),
         lead=after.question.analysis.headline(before, after),
@@ -75,13 +94,67 @@ def _alternatives(
     ]
 
 
-def _side_by_side(headings: Sequence[str], shown: Sequence[_Alternative]) -> Figure:
-    names, drawn = short_labels([it.name for it in shown]), [it.figure for it in shown]
+def _choice_panels(shown: Sequence[_Alternative]) -> list[Panel]:
+    """The works that set them apart get letters, and routes make way for them."""
+    maps = [_map(each) for each in shown]
+    drawn = [works_in(tables) for tables in maps]
+    own = [[work for work in works if not all(work in it for it in drawn)] for works in drawn]
+    works = list(dict.fromkeys(work for each in own for work in each))
+    if not works:
+        return [Panel(tables) for tables in maps]
+    panels, is_key = [], len(works) <= _MOST_KEYED
+    for each, tables, some in zip(shown, maps, own):
+        tables = [unnamed(table, works) for table in tables if table.style is not styles.PATHS]
+        heading = each.name.partition(": ")[0] if goes_by_works(each.name, len(some)) else ""
+        if heading and is_key:
+            letters = "+".join(letter(at) for at, work in enumerate(works) if work in some)
+            heading = trn("Work {letters}", "Works {letters}", len(some)).format(letters=letters)
+        marks = marks_table(works, some, each.finding.crs, is_key)
+        panels.append(Panel([marks, *tables], keyed_heading=heading))
+    rest = [place for place, panel in enumerate(panels) if not panel.keyed_heading]
+    if len(rest) == 1 and not shown[rest[0]].finding.scenario.active(*WORKS) and not own[rest[0]]:
+        panels[rest[0]] = replace(panels[rest[0]], keyed_heading=tr("Today"))
+    return panels
+
+
+def _in_table(panel: Panel, name: str) -> str:
+    """Just its letters, if those stand in its heading: the column is narrow."""
+    marks = panel.tables[0]
+    letters = "+".join(compress(marks.column("mark"), marks.column("shown")))
+    return letters if letters and letters in panel.keyed_heading else name
+
+
+def _gains(
+    names: Sequence[str], shown: Sequence[_Alternative], found: Outcomes, today: int
+) -> Sheet:
+    """What a reader chooses by. A number of works is no cost: the name gives it."""
+    outcome = found.column(shown[0].finding.scenario)
+    columns = (tr("Choice"), Holds.TEXT), (tr("Cost"), Holds.NUMBER), outcome
+    whole = outcome[1] is Holds.WHOLE  # the gain is the difference of the numbers as printed
+    values = [round(it) if whole and math.isfinite(it) else it for it in found.values]
+    rows = []
+    for place, (name, each, value) in enumerate(zip(names, shown, values)):
+        gain = (values[today] - value) * (1 if found.unit else -1) if value != values[today] else 0
+        cost = each.cost.amount if each.cost and each.cost.is_priced else None
+        rows.append((name, cost, value, None if place == today else gain))
+    return Sheet.of((*columns, (tr("Gain"), outcome[1])), rows)
+
+
+def _side_by_side(
+    headings: Sequence[str], shown: Sequence[_Alternative], maps: Sequence[Panel]
+) -> Figure:
+    short, drawn = short_labels([it.name for it in shown]), [it.figure for it in shown]
+    names = [panel.keyed_heading or name for panel, name in zip(maps, short)]
     table = Sheet(headings, [[name, *it.row[1:]] for name, it in zip(names, shown)])
-    named = [(each.name, each.finding) for each in shown]
+    named, findings = [(each.name, each.finding) for each in shown], [it.finding for it in shown]
+    answers = [_answer(table, texts) for texts in table.texts()]
+    if found := outcomes(findings):
+        answers = [_outcome(findings[0], value, found.unit) for value in found.values]
+        if any(it.keyed_heading for it in maps) and (today := baseline(findings)) is not None:
+            table = _gains([*map(_in_table, maps, names)], shown, found, today)
     panels = [
-        Panel(_map(each), it.title, joined(it.subtitle, it.lead), _answer(table, texts))
-        for each, it, texts in zip(shown, drawn, table.texts())
+        replace(panel, heading=it.title, lead=joined(it.subtitle, it.lead), answer=answer)
+        for panel, it, answer in zip(maps, drawn, answers)
     ]
     sections = figures.sections(named)
     conditions = dict.fromkeys(figures.conditions(finding) for _, finding in named)
@@ -89,8 +162,9 @@ def _side_by_side(headings: Sequence[str], shown: Sequence[_Alternative]) -> Fig
         "",
         "",
         notes=list(conditions) if len(conditions) == 1 else (),
-        warnings=figures.of_each([*zip(names, (it.finding for it in shown))], figures.warnings),
+        warnings=figures.of_each([*zip(names, findings)], figures.warnings),
         credit="; ".join(dict.fromkeys(filter(None, (it.credit for _, it in named)))),
+        basis=figures.small_print(findings),
         panels=panels,
         table=lambda: table,
         is_table_of_panels=True,
@@ -101,6 +175,13 @@ def _side_by_side(headings: Sequence[str], shown: Sequence[_Alternative]) -> Fig
 
 def _map(shown: _Alternative) -> Sequence[Table]:
     return shown.finding.question.analysis.in_brief(shown.finding, shown.figure.panels[-1].tables)
+
+
+def _outcome(finding: Finding[Any], value: float, unit: str) -> str:
+    """Such as "920 people" or "3 disasters"."""
+    if unit:
+        return quantities.amount(value, unit)
+    return tr("No cut") if math.isinf(value) else counted(finding.scenario, int(value))
 
 
 def _answer(table: Sheet, texts: Sequence[str]) -> str:

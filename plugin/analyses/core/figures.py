@@ -38,6 +38,7 @@ def figure_of(
         "subtitle": what_ifs(finding.scenario),
         "lead": finding.sentence,
         "warnings": warnings(finding),
+        "basis": small_print([finding]),
         "table": finding.sheet,
         "sections": sections([("", finding)]),
     }
@@ -100,11 +101,13 @@ def sections(named: Named) -> list[Section]:
 
 
 def of_each(named: Named, texts: Callable[[Finding[Any]], Iterable[str]]) -> list[str]:
-    """What is true of all is said once, and the rest under its scenario's name."""
-    said = [(name, list(filter(None, texts(finding)))) for name, finding in named]
-    shared = [text for text in said[0][1] if all(text in own for _, own in said)]
-    rest = [f"{name}: {text}" for name, own in said for text in own if text not in shared]
-    return list(dict.fromkeys([*shared, *rest]))
+    """Each text once, and under its scenarios' names unless it is true of all."""
+    said: dict[str, list[str]] = {}
+    for name, finding in named:
+        for text in dict.fromkeys(filter(None, texts(finding))):
+            said.setdefault(text, []).append(name)
+    shared = [text for text, names in said.items() if len(names) == len(named)]
+    return shared + [f"{', '.join(said[text])}: {text}" for text in said if text not in shared]
 
 
 def _remarks(finding: Finding[Any]) -> list[Note]:
@@ -133,6 +136,16 @@ def warnings(finding: Finding[Any]) -> list[str]:
 def conditions(finding: Finding[Any]) -> str:
     """What was asked, but for what the lead and the subtitle say, so that a figure stands alone."""
     return joined(_terms(finding), _basis(finding))
+
+
+def small_print(findings: Sequence[Finding[Any]]) -> str:
+    """Which roads and who travels, such as "1,200 lines for driving", and whether it is proven."""
+    roads = dict.fromkeys(re.split(r";|\.(?: |$)", it.basis)[0] for it in findings if it.basis)
+    parts = [f"{'; '.join(roads)}."] if roads else []
+    proofs = [getattr(it.result, "proven", None) for it in findings]
+    if None not in proofs:
+        parts.append(tr("Proven.") if all(proofs) else tr("Not proven."))
+    return joined(*parts)
 
 
 def _basis(finding: Finding[Any]) -> str:

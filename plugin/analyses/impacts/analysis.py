@@ -29,7 +29,7 @@ from .data_edge import EDGE_APART
 from .measuring import Measurements
 from .ordering import most_telling, ordered, worst_first
 from .ranking import FailureRanking
-from .result import PROTECTED, Impact, ImpactsResult
+from .result import Impact, ImpactsResult
 from .styles import CUT_OFF_BY_WORST, FAILURES, NAMED, UNMATCHED
 
 
@@ -143,19 +143,13 @@ class Impacts(Analysis[ImpactsResult]):
         return sheets.worst_loss(finding) or super().totals(finding)
 
     def in_brief(self, finding: Finding[ImpactsResult], tables: Sequence[Table]) -> Sequence[Table]:
-        """Return the worst failure and the protected ones: each scenario has its own classes."""
+        """Return the worst failure alone: each scenario has its own classes."""
         worst = self.score(finding)
         if worst is None or finding.result.ranked_by != "cut_off" and worst.value:
             return tables
         ranked = finding.table(FAILURES.key)
-        legends = {0: tr("Worst failure")} if worst.value else {}
-        states = enumerate(ranked.column("what_if"))
-        legends.update((row, tr("Protected")) for row, state in states if state == PROTECTED)
-        shown = tuple(
-            (shape, (*values[:-1], legends[row]))
-            for row, (shape, values) in enumerate(ranked.rows)
-            if row in legends
-        )
+        rows = ranked.rows[:1] if worst.value else ()
+        shown = tuple((shape, (*values[:-1], tr("Worst failure"))) for shape, values in rows)
         first = [replace(ranked, rows=shown)] if shown else []
         return [*first, *(table for table in tables if table.style is not FAILURES)]
 

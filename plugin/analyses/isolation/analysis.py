@@ -238,8 +238,16 @@ class Isolation(Analysis[IsolationResult]):
         return Sheet.of(columns, zip(ranks, roads, losses, where, proofs, links, marks))
 
     def in_brief(self, finding: Finding[IsolationResult], tables: Sequence[Table]) -> list[Table]:
-        """Second ways out would pass for a scenario's own works."""
-        return [table for table in tables if table.style is not second_ways.SECOND_WAYS]
+        """The worst disaster alone. Second ways out would pass for a scenario's own works."""
+        has_worst = bool(finding.result.worst)
+        brief = []
+        for table in tables:
+            if table.style in (RANKED_HOLES, ROADS_AT_RISK):
+                ranks = enumerate(table.column("rank"))
+                brief.append(_without({n for n, it in ranks if it != 1 or not has_worst}, table))
+            elif table.style not in (second_ways.SECOND_WAYS, PLACES_AT_RISK):
+                brief.append(table)
+        return [table for table in brief if table.rows]
 
     def score(self, finding: Finding[IsolationResult]) -> Score:
         result = finding.result

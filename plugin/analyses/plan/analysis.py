@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate
@@ -18,6 +18,7 @@ from ...common.notes import Note
 from ...common.sheet import Holds, Sheet
 from ...figure import Figure, Panel
 from ...layers import Table, palette, styles
+from ...layers.work_marks import WORK_MARKS, marks_table, works_in
 from ...model.scenario import OF_PEOPLE, TARGETS, Item, Role, Scenario
 from ...model.setting import Kind, Setting
 from ..closures import with_closures
@@ -34,7 +35,7 @@ from ..core.within import WITHIN
 from ..cut import SOLVE, described
 from ..isolation import ISOLATION, counting
 from ..isolation.data_edge import EDGE_APART, without_edge_pockets
-from . import tables, words, works
+from . import sheets, tables, words, works
 from .choices import adding, comparing, counting_alike
 from .finding import describe
 from .reconnecting import reconnection
@@ -200,21 +201,29 @@ class BestPlan(Analysis[PlanResult]):
             ),
             words.smaller_budgets(finding, finding.table(tables.BUDGETS)),
             words.how_counted(finding),
-            panels=[Panel(panels[-1].tables)],
+            panels=[Panel(self._lettered(finding, panels[-1].tables))],
             close_ups=sum(len(finding.table(style.key).rows) for style in (WORKS, WORK_AREAS)),
         )
         pair = replace(figure, name=tr("The best plan: before and after"), panels=panels)
         return replace(figure, others=[pair] if len(panels) > 1 else [])
 
+    def _lettered(self, finding: Finding[PlanResult], drawn: Sequence[Table]) -> Sequence[Table]:
+        """The works have the table's letters, and for people only the worst case is beside them."""
+        marked = works_in(finding.table(style.key) for style in (WORKS, WORK_AREAS))
+        if not marked:
+            return drawn
+        chosen = [marked[place] for place in tables.in_order(finding)]
+        drawn = self.in_brief(finding, drawn) if finding.result.is_for_people else drawn
+        return [marks_table(chosen, chosen, finding.crs), *drawn]
+
     def entries(self, finding: Finding[PlanResult]) -> list[Entry]:
         result, entries = finding.result, []
-        for table in (finding.table(style.key) for style in (WORKS, WORK_AREAS)):
-            for geometry, (name, kind, cost, without, _) in table.rows:
-                text = words.work(finding, kind, cost, without)
-                entries.append(Entry(name, text, palette.SUGGESTION, _box(geometry)))
+        for geometry, (name, kind, cost, without, _) in tables.work_rows(finding):
+            text = words.work(finding, kind, cost, without)
+            entries.append(Entry(name, text, palette.SUGGESTION, _box(geometry)))
         steps = zip(finding.table(tables.BUDGETS).rows, result.extents)
         for (_, (cost, value, names, _)), box in list(steps)[1:-1]:
-            text = f"{words.outcome(finding, value)}: {names}"
+            text = f"{words.brief_outcome(finding, value)}: {names}"
             entries.append(Entry(words.spending(result, cost), text, "", QgsRectangle(*box)))
         for geometry, (number, _, roads, *_) in finding.table(tables.UNTOUCHED).rows:
             entries.append(
@@ -226,37 +235,14 @@ class BestPlan(Analysis[PlanResult]):
         return entries
 
     def sheet(self, finding: Finding[PlanResult]) -> Sheet:
-        result = finding.result
-        if not result.works:
-            return self._sheet_without_works(finding)
-        value = (tr("Needed to cut without it"), Holds.WHOLE)
-        if result.is_for_people:
-            value = quantities.column(tr("Cut off without it"), result.unit)
-        columns = (tr("Work"), Holds.TEXT), (tr("Cost"), Holds.NUMBER), value
-        rows = (
-            (
-                name,
-                cost if result.is_priced else None,
-                words.shown(finding, without),
-                words.kind_of(kind),
-            )
-            for style in (WORKS, WORK_AREAS)
-            for _, (name, kind, cost, without, _) in finding.table(style.key).rows
-        )
-        return Sheet.of((*columns, (tr("Kind"), Holds.TEXT)), rows)
+        return sheets.sheet(finding)
 
-    def _sheet_without_works(self, finding: Finding[PlanResult]) -> Sheet:
-        """What the map shows in their place."""
-        untouched = finding.table(tables.UNTOUCHED).column("roads")
-        if finding.builds_on and not untouched:
-            return finding.builds_on[0].sheet()
-        result, roads = finding.result, [it or tr("unnamed roads") for it in untouched]
-        if result.is_for_people and len(roads) == 1:
-            loss = quantities.column(tr("Cut off"), result.unit)
-            row = roads[0], words.shown(finding, result.before)
-            return Sheet.of([(tr("Worst case"), Holds.TEXT), loss], [row])
-        columns = (tr("Number"), Holds.WHOLE), (tr("Roads cut"), Holds.TEXT)
-        return Sheet.of(columns, enumerate(roads, 1))
+    def in_brief(self, finding: Finding[PlanResult], tables: Sequence[Table]) -> list[Table]:
+        """The chosen works and the worst case that is left."""
+        if finding.builds_on and finding.result.works:
+            after = finding.builds_on[-1]
+            tables = after.question.analysis.in_brief(after, tables)
+        return [it for it in tables if it.style not in (WORK_MARKS, styles.PLAIN)]
 
     def score(self, finding: Finding[PlanResult]) -> Score:
         result, value = finding.result, words.shown(finding, finding.result.after)

@@ -13,6 +13,8 @@ from ..core.listing import Action
 from ..core.within import WITHIN
 from ..isolation.data_edge import EDGE_APART
 from .result import PlanResult
+from .tables import BUDGETS
+from .words import could_add
 
 
 def adding(items: Sequence[Item], scenario: Scenario) -> Scenario:
@@ -25,7 +27,7 @@ def comparing(finding: Finding[PlanResult], then: str) -> Action:
     each = [Action(works_label(it.names), partial(adding, it.items)) for it in choices]
     inputs = counting_alike(finding)
     if is_within and finding.scenario.is_listed:  # only a plan counts those people alone
-        budgets = (0.0, *(it.cost for it in choices[:-1]))
+        budgets = (0.0, *finding.table(BUDGETS).column("cost")[1:][-len(choices) : -1])
         each = [Action("", partial(adding, ()), inputs={"budget": it}) for it in budgets]
         then, inputs = finding.question.analysis.name, {}
     label = tr("Compare the choices")
@@ -43,5 +45,6 @@ def cost_of(scenario: Scenario, plans: Sequence[Finding[PlanResult]]) -> Cost | 
     for plan in (plan for plan in plans if plan.result.choices):
         for cost, _, items in ((0.0, (), ()), *plan.result.choices):
             if own == set(plan.scenario.adding(*items).nameless().active(*WORKS)):
-                return Cost(cost, plan.result.is_priced)
+                is_plan = list(items) == list(plan.result.items)
+                return Cost(cost, plan.result.is_priced, is_plan and could_add(plan))
     return None

@@ -77,14 +77,23 @@ def _result(
         is_priced=works.has_costs(context),
         has_lists=bool(works.lists_of(context)),
         no_route=(before, after) if context.scenario.count_near else _no_route(found),
-        choices=[_choice(candidates, step) for step in found.steps[1:][-_MOST_CHOICES:]],
+        choices=_choices(candidates, found),
     )
 
 
-def _choice(candidates: list[Work], step: Any) -> Choice:
-    bought = [candidates[index] for index in step.chosen]
+def _choices(candidates: list[Work], found: solver.Plan) -> list[Choice]:
+    """What the last budgets buy. If those are too few, also the plan less one of its works."""
+    sets = [list(step.chosen) for step in found.steps[1:][-_MOST_CHOICES:]]
+    for dropped in reversed(found.chosen):
+        rest = [index for index in found.chosen if index != dropped]
+        if rest and rest not in sets and len(sets) < _MOST_CHOICES:
+            sets.insert(-1, rest)
+    return [_choice([candidates[index] for index in each]) for each in sets]
+
+
+def _choice(bought: list[Work]) -> Choice:
     items = [item for work in bought for item in work.items]
-    return Choice(float(step.cost), [work.name for work in bought], items)
+    return Choice(math.fsum(work.cost for work in bought), [work.name for work in bought], items)
 
 
 def _range_at(step: Any, answer: Any, stranded: float) -> Range:

@@ -17,6 +17,7 @@ from ...layers.symbols import (
     equals,
     line,
 )
+from ...layers.work_marks import MARK
 
 
 def _works(table: Table, beside: bool) -> Symbology:
@@ -29,6 +30,7 @@ def _works(table: Table, beside: bool) -> Symbology:
     if "build" in kinds:
         rules.append(Rule(tr("Road to build"), new_road(colour, pale), equals("kind", "build")))
     labels = name_labels(table, colour, priority=9)
+    labels.dist = 0.85 * MARK  # clear of its letter on a figure
     return Symbology(rules, labels)
 
 

@@ -13,6 +13,7 @@ from .... import solver
 from ....solver.internal import edited_quietly, edits_of
 from ...common.i18n import tr
 from ...layers import Table, styles
+from ...layers.table import Row
 from ..core import sentences
 from ..core.analysis import Finding
 from ..core.context import RunContext
@@ -123,6 +124,23 @@ def _worst_failure(context: RunContext, answer: solver.Impacts) -> Table:
     return context.draw.table(
         styles.HOLES, "MultiPolygon", columns, rows, UNTOUCHED, tr("Worst failure")
     )
+
+
+def in_order(finding: Finding[PlanResult]) -> list[int]:
+    """The places of the chosen works in their tables, first of those that smaller budgets buy."""
+    steps = [f", {names}, " for names in finding.table(BUDGETS).column("works")]
+    times = [sum(f", {row[0]}, " in names for names in steps) for _, row in _chosen_rows(finding)]
+    return sorted(range(len(times)), key=lambda place: -times[place])
+
+
+def work_rows(finding: Finding[PlanResult]) -> list[Row]:
+    """In that order."""
+    rows = _chosen_rows(finding)
+    return [rows[place] for place in in_order(finding)]
+
+
+def _chosen_rows(finding: Finding[PlanResult]) -> list[Row]:
+    return [row for style in (WORKS, WORK_AREAS) for row in finding.table(style.key).rows]
 
 
 def with_works(finding: Finding[PlanResult], answer: Iterable[Table]) -> list[Table]:

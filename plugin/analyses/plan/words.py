@@ -12,10 +12,12 @@ from ...layers import Table
 from ...model.scenario import HELPING, TARGETS
 from ..core import quantities, sentences
 from ..core.analysis import Finding
+from ..core.comparison import from_where, listed, works_label
 from ..core.result import count_text
 from ..isolation import RANKED_HOLES, IsolationResult
 from ..isolation.counting import count_all
 from .result import ChosenWork, PlanResult, Range
+from .tables import work_rows
 
 Plan = Finding[PlanResult]
 
@@ -33,22 +35,21 @@ def sentence(finding: Plan) -> str:
         return _reconnecting(result) if result.reconnecting else _no_gain(finding)
     plan = tr("the best plan ({works})") if result.proven else tr("the best plan found ({works})")
     lead = ""
-    if _could_add(finding):
+    if could_add(finding):
         lead = trn("One work suffices:", "{count:,} works suffice:", len(result.works))
         lead, plan = lead.format(count=len(result.works)), "{works}"
-    names = ", ".join(work.name for work in result.works)
-    count = trn("{count} work", "{count:,} works", len(result.works)).format(
-        count=len(result.works)
-    )
-    count = trn("it", "them", len(result.works)) if lead else count
-    end, cut = sentences.end_name(scenario, *TARGETS), sentences.cutting(scenario)
-    plain = sentences.short_end_name(scenario), tr("cut the target off")
+    names = [row[0] for _, row in work_rows(finding)]
+    count = trn("it", "them", len(names)) if lead else works_label([""] * len(names))
+    named = [plan.format(works=", ".join(names)), *([listed(names)] if result.proven else ())]
+    end, cut = from_where(scenario), sentences.cutting(scenario)
+    plain = "", tr("cut the target off")
     size = "" if scenario.is_listed else sentences.hole_size(scenario)
-    wordings = (
-        *((names, size, end, cut), (names, "", end, cut), (names, "", *plain)),
-        *((count, "", end, cut), (count, "", *plain)),
-    )
-    gains = (_gain(finding, plan.format(works=works), *rest) for works, *rest in wordings)
+    # The table names the works too, but nothing else gives the size.
+    terms = (size, end, cut), (size, *plain), ("", end, cut), ("", *plain)
+    wordings = [(works, rest) for rest in terms for works in (*named, plan.format(works=count))]
+    if lead:  # it has counted them already
+        wordings.sort(key=lambda wording: (not wording[1][0] and bool(size), wording[0] == count))
+    gains = (_gain(finding, works, *rest) for works, rest in wordings)
     return sentences.fullest(
         *(f"{lead} {gain}" if lead else gain[0].upper() + gain[1:] for gain in gains)
     )
@@ -76,9 +77,9 @@ def _gain(finding: Plan, plan: str, size: str, end: str, cut: str) -> str:
         return text.format(
             plan=plan, failures=sentences.joined(failures, size), cut=cut, before=before
         )
-    text = tr("with {plan}, {worst} leaves {after} cut off from {end}, not {before}.")
+    text = tr("with {plan}, {worst} leaves {after} cut off{end}, not {before}.")
     if stranded(finding):  # they are left cut off too, but not by the disaster
-        text = tr("with {plan}, {worst} cuts {after} off from {end}, not {before}.")
+        text = tr("with {plan}, {worst} cuts {after} off{end}, not {before}.")
     ranges = [Range(*(shown(finding, value) for value in each)) for each in result.ranges]
     if all(each.bound == each.seen for each in ranges):
         old, new = (quantities.about(each.seen or 0, result.unit) for each in ranges)
@@ -147,17 +148,18 @@ def how_counted(finding: Plan) -> str:
     return sentences.joined(*(note.text for note in _from_before(finding, *_OF_COUNTING)))
 
 
-def kind_of(kind: str) -> str:
-    return tr("Build") if kind == "build" else tr("Protect")
-
-
 def work(finding: Plan, kind: str, cost: float, without: float | None) -> str:
-    """For the list."""
-    result, parts = finding.result, [kind_of(kind)]
+    """For the list, whose column is narrow."""
+    result, parts = finding.result, []
+    if without is not None:
+        number = _value(finding, without)
+        if result.is_for_people:
+            number = quantities.figures(shown(finding, without) or 0, result.unit)
+        parts.append(tr("{number} without it").format(number=number))
     if result.is_priced:
         parts.append(tr("cost {cost}").format(cost=_money(cost)))
-    if without is not None:
-        parts.append(tr("without it: {value}").format(value=_value(finding, without)))
+    if kind == "build":
+        parts.append(tr("a new road"))
     return ", ".join(parts)
 
 
@@ -165,6 +167,21 @@ def passed_over(result: PlanResult, cost: float) -> str:
     """For the list."""
     text = tr("Not chosen, cost {cost}") if result.is_priced else tr("Not chosen")
     return text.format(cost=_money(cost))
+
+
+def brief_outcome(finding: Plan, value: float | None) -> str:
+    """For the list."""
+    number = _value(finding, value)
+    if finding.result.is_for_people:
+        return number
+    return tr("{number} needed").format(number=number)
+
+
+def cell(finding: Plan, known: Range) -> float | str:
+    """For a table: the value, or its bounds."""
+    if known.bound != known.seen:
+        return _range(finding, known)
+    return math.inf if known.seen is None else shown(finding, known.seen) or 0
 
 
 def outcome(finding: Plan, value: float | None) -> str:
@@ -251,15 +268,15 @@ def _other_works(finding: Plan) -> Iterator[Note]:
     """Why money is left, or what the map shows if none is spent."""
     result = finding.result
     lesser = remark("lesser_disasters", tr("They may still help against lesser ones."))
-    could_add = _could_add(finding)
+    is_left = could_add(finding)
     if _is_futile(result) and result.before:
         yield from [lesser] if result.is_for_people else []
         text = tr("The map is without these works. What it numbers escapes them all.")
         yield remark("map_without_works", text)
-    elif could_add and not result.is_for_people:
+    elif is_left and not result.is_for_people:
         text = tr("Further works within the budget would make it no harder to cut.")
         yield remark("money_left", text)
-    elif could_add and result.after:
+    elif is_left and result.after:
         text = tr("Further works within the budget would not lower the worst case.")
         yield from (remark("money_left", text), lesser)
 
@@ -292,8 +309,8 @@ def _proof(finding: Plan) -> Note:
 def _chosen(result: PlanResult) -> str:
     only_protects = not any(work.is_built for work in result.works)
     names = [_described(result, work, only_protects) for work in result.works]
-    listed = ", ".join(names) if len(names) <= _MOST_NAMED else few(names)
-    return tr("protect {names}").format(names=listed) if only_protects else listed
+    text = ", ".join(names) if len(names) <= _MOST_NAMED else few(names)
+    return tr("protect {names}").format(names=text) if only_protects else text
 
 
 def _described(result: PlanResult, work: ChosenWork, only_protects: bool) -> str:
@@ -339,7 +356,17 @@ def _no_gain(finding: Plan) -> str:
     else:
         text = tr("No plan was found {budget} that helps.")
     cheapest = _money(result.cheapest)
-    return text.format(works=_candidates(result), budget=_budget(finding), cheapest=cheapest)
+    text = text.format(works=_candidates(result), budget=_budget(finding), cheapest=cheapest)
+    return sentences.fullest(*_cut_stays(finding, text), text) if is_affordable else text
+
+
+def _cut_stays(finding: Plan, why: str) -> Iterator[str]:
+    """With what is at stake, if the cut is known."""
+    scenario, (bound, cut) = finding.scenario, finding.result.ranges[0]
+    if cut and cut == bound and not finding.result.is_for_people:
+        text, failures = tr("{why}: {failures} can {cut}."), sentences.sized(scenario, int(cut))
+        for cutting in (sentences.cutting(scenario), tr("cut the target off")):
+            yield text.format(why=why.rstrip("."), failures=failures, cut=cutting)
 
 
 def _worst_stays(finding: Plan) -> str:
@@ -360,7 +387,7 @@ def _worst_stays(finding: Plan) -> str:
     return sentences.fullest(*(text.format(why=why, worst=it, amount=amount) for it in worst))
 
 
-def _could_add(finding: Plan) -> bool:
+def could_add(finding: Plan) -> bool:
     """Whether the budget would buy a further work, which is proven to gain nothing."""
     result = finding.result
     is_left = finding.question["budget"] - result.cost >= result.cheapest

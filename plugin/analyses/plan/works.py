@@ -64,7 +64,7 @@ _PROTECT = Setting(
     parameter="PROTECT",
     shapes=("point", "line", "polygon"),
     is_optional=True,
-    blank=tr("Bridges, if neither list is given"),
+    blank=tr("Bridges and tunnels"),
 )
 _BUILD = Setting(
     "build",

@@ -1,6 +1,7 @@
 """What the pages of real findings say."""
 
 from dataclasses import replace
+from datetime import date
 
 from qgis.core import QgsGeometry
 
@@ -22,8 +23,19 @@ def test_the_page_gives_the_answer_and_the_caption_its_terms(example_town, tmp_p
     page, caption = page_of(drawn, example_town, tmp_path), drawn.on(example_town.roads).caption()
     for words in ("Hospital to station", drawn.lead, "Ferry Bridge (400 m", "Data: Aldermouth"):
         assert words in page and words in caption
-    for words in ("within 500 m of", "lines for driving", "Disaster 4 cuts"):
+    for words in ("within 500 m of", "Disaster 4 cuts"):
         assert words in caption and words not in page
+
+
+def test_a_page_s_small_print_has_the_roads_the_proof_and_the_date(example_town, tmp_path):
+    found, days = example_town.ask(), [date.today()]
+    proven, open_ = (
+        page_of(each.figure(), example_town, tmp_path)
+        for each in (found, with_result(found, max_flow=2, proven=False))
+    )
+    days.append(date.today())
+    assert any(f"lines for driving. Proven. {day}" in proven for day in days)
+    assert "lines for driving. Not proven. " in open_
 
 
 def test_shapes_and_changed_roads_are_on_the_page_and_in_the_caption(example_town, tmp_path):

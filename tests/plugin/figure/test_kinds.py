@@ -124,7 +124,16 @@ def test_a_crowded_page_keeps_its_limits_and_says_what_it_leaves_out(
     page = Page(SIZES[paper], portrait)
     text = text_of(written(drawn, tmp_path, page))
     assert len(text.split()) <= 130 and share_of_maps(drawn, page) > 0.5
-    assert re.search(r"First \d of 80", text) and "See the report for 2 warnings." in text
+    assert re.search(r"First \d of 80", text) and "2 warnings are not shown." in text
+
+
+def test_a_page_with_room_has_all_its_warnings_and_more_rows(roads, tmp_path):
+    rows = Rows(["Rank", "People"], [[n, 5000 - n] for n in range(1, 14)])
+    warnings = ["Mind the gap.", "Mind the step.", "Mind your head."]
+    drawn = replace(figure_of(answer(), roads), table=lambda: rows, warnings=warnings)
+    text = text_of(written(drawn, tmp_path, Page()))
+    assert all(each in text for each in [*warnings, "4,987"])
+    assert "First" not in text and "not shown" not in text
 
 
 def test_a_long_legend_does_not_take_the_map_s_half_of_a_small_page(example_town):

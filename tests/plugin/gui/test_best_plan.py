@@ -1,15 +1,15 @@
 import json
-import re
 
 import pytest
 
 from holecut.plugin.analyses import ANALYSES, Question, find
 from holecut.plugin.analyses.impacts.styles import FAILURES
-from holecut.plugin.figure import FigureDialog
+from holecut.plugin.figure import FigureDialog, export
 from holecut.plugin.jobs.stored_finding import finding_from_json, finding_to_json
 from holecut.plugin.model.scenario import Role
 from holecut.plugin.model.scenario_file import Fields
 from holecut.solver import Cancelled
+from holecut.tests.harness.svg import lines_of_text
 from holecut.tests.harness.toolbox import scratch
 from holecut.tools.driving.town import Town
 
@@ -141,7 +141,7 @@ def test_a_cut_that_rings_an_end_is_named_as_the_reason_why_nothing_helps(open_p
     for end in (500_000, 503_000):
         planner.desktop.click((end, 5e6))
     assert planner.ask("plan", protect="Works").startswith("Nothing among")
-    assert "cut_round_an_end" in planner.codes
+    assert ": 1 disaster of " in planner.finding.sentence and "cut_round_an_end" in planner.codes
     planner.press_text("Use radii")
     assert planner.answer().startswith("With the best plan")
 
@@ -170,9 +170,9 @@ def test_those_with_no_route_are_left_out_of_every_number_that_a_reader_sees(ope
     found = planner.finding
     assert "cuts 80 people off" in sentence and sentence.endswith("not 200 people.")
     assert (found.result.before, found.result.after) == (240, 120), "as Processing gives them"
-    assert [row[1] for row in found.sheet().rows] == [200, 160]
-    texts = " ".join(entry.text for entry in found.entries())
-    assert re.findall(r"(\d+) people", texts) == ["200", "160", "160"]
+    assert found.sheet().rows == [["None", 200], ["A: Ash Bridge", 160], ["+B: Birch Bridge", 80]]
+    texts = [entry.text for entry in found.entries()]
+    assert texts[:3] == ["200 without it", "160 without it", "160 people: Ash Bridge"]
     assert planner.dock.compare.sheet().rows[0][1:5] == [80, 2, 200, 40]
     assert "160 people cut off" in " ".join(found.figure().notes)
 
@@ -193,6 +193,17 @@ def test_a_plan_with_no_works_says_how_many_stay_at_risk(open_planner, project):
     assert planner.finding.sheet() == (["Worst case", "Cut off (people)"], [["High Street", 440]])
 
 
+def test_the_letters_of_the_works_follow_the_table(open_planner, project):
+    planner = villages(open_planner, project)
+    planner.ask("plan", places="Villages", budget=3)
+    marks = planner.finding.figure().panels[0].tables[0]
+    assert [row[0] for row in planner.finding.sheet().rows[1:]] == [
+        *("A: Ash Bridge", "+B: Birch Bridge", "+C: Cedar Bridge")
+    ]
+    assert marks.column("mark") == ["A", "B", "C"]
+    assert [shape.asPoint().x() for shape, _ in marks.rows] == [501_000, 502_000, 503_000]
+
+
 def offered_first(planner):
     planner.press(planner.dock.export.export_figure)
     dialog = planner.dialog(FigureDialog)
@@ -209,34 +220,46 @@ def test_one_button_compares_the_choices_and_their_page_comes_first(open_planner
         planner.show_tab("Result")
         planner.press_text("Compare the choices")
         planner.rest()
-        assert planner.dock.compare.isVisible() and len(planner.study.cases) == 3
+        assert planner.dock.compare.isVisible() and len(planner.study.cases) == 4
     assert [row[1:4] for row in planner.dock.compare.sheet().rows] == [
         [200, 0, 40],
         [160, 1, 40],
+        [200, 1, 40],
         [80, 2, 40],
     ]
     assert not planner.finding.result.ranks_apart, "the plan counted the data's edge too"
     figure = offered_first(planner)
-    names = ["Today’s roads", "1 work: Ash Bridge", "2 works: Ash Bridge, Birch Bridge"]
-    assert [panel.heading for panel in figure.panels] == names
-    assert figure.table().headings[1:3] == ["Worst case (people)", "Cost (works)"]
+    assert figure.panels[3].heading == "2 works: Ash Bridge, Birch Bridge"
+    assert [(panel.keyed_heading, panel.answer) for panel in figure.panels] == [
+        *(("Today", "200 people"), ("Work A", "160 people")),
+        *(("Work B", "200 people"), ("Works A+B", "80 people")),
+    ]
+    assert figure.table() == (
+        ["Choice", "Cut off at worst (people)", "Gain"],
+        [["Today", 200, None], ["A", 160, 40], ["B", 200, 0], ["A+B", 80, 120]],
+    )
     failures = [table for it in figure.panels for table in it.tables if table.style is FAILURES]
-    assert [table.column("legend")[0] for table in failures] == ["Worst failure"] * 3
-    assert [len(table.rows) for table in failures] == [1, 2, 3], "and the protected bridges"
-    assert figure.lead.startswith("Best is “2 works”: the worst bridge or tunnel failure cuts off")
-    assert figure.lead.endswith(" 80 people, against 200 people with “Today’s roads”.")
+    assert [table.column("legend") for table in failures] == [["Worst failure"]] * 4
+    assert figure.lead.startswith("With Ash Bridge and Birch Bridge, the worst bridge or tunnel")
+    assert "cuts 80 people off" in figure.lead and figure.lead.endswith(", not 200 people.")
     planner.show_tab("Result")
     assert offered_first(planner).of_some is None
 
 
-def test_priced_choices_for_a_cut_are_compared_with_their_costs(planner):
+def test_priced_choices_for_a_cut_are_compared_with_their_costs(planner, tmp_path):
     planner.ask("plan", budget=11, **LISTS)
     planner.press_text("Compare the choices")
     planner.rest()
     figure = offered_first(planner)
-    assert figure.table().headings[1:3] == ["Disasters needed", "Cost"]
-    assert [row[1:3] for row in figure.table().rows] == [[3, 0], [4, 4], [5, 10]]
-    assert figure.lead.startswith("Best is “2 works”: it takes 5 disasters to cut the target off")
+    assert figure.table() == (
+        ["Choice", "Cost", "Disasters needed", "Gain"],
+        [["Today", 0, 3, None], ["A", 4, 4, 1], ["B", 6, 4, 1], ["A+B", 10, 5, 2]],
+    )
+    assert "and North Bridge (cost 10), it takes 5 disasters of 200 m radius" in figure.lead
+    export(figure, tmp_path / "a.svg")
+    lines = lines_of_text(tmp_path / "a.svg")
+    assert {"Works A+B", "5 disasters", "Gain", "Strengthen Market Bridge"} < set(lines)
+    assert len(" ".join(lines).split()) <= 130
     planner.undo()
     assert len(planner.study.cases) == 1, "all in one step"
 
@@ -249,8 +272,11 @@ def test_a_single_work_is_named_as_the_best_and_no_other_road_is_drawn(planner):
     planner.press_text("Compare the choices")
     planner.rest()
     figure = offered_first(planner)
-    assert [row[1] for row in figure.table().rows] == [round(plan.before), round(plan.after)]
-    assert figure.lead.startswith("Best is “Eastwick to Saltby link”: ")
+    assert [row[2] for row in figure.table().rows] == [round(plan.before), round(plan.after)]
+    assert figure.lead.startswith("With Eastwick to Saltby link (cost 3), the worst disaster of")
+    assert figure.subtitle == "Spending more of the budget gains nothing."
+    worst = [it for panel in figure.panels for it in panel.tables if "rank" in it.fields.names()]
+    assert {rank for table in worst for rank in table.column("rank")} == {1}
     assert planner.finding.table("second_ways").rows
     assert "second_ways" not in {table.name for it in figure.panels for table in it.tables}
 
@@ -265,9 +291,9 @@ def test_choices_for_the_people_of_one_area_count_only_those(open_planner, proje
     planner.press_text("Compare the choices")
     planner.rest()
     figure = offered_first(planner)
-    assert sorted(row[1:3] for row in figure.table().rows) == [[0, 2], [80, 1], [160, 0]]
+    assert sorted(row[1:3] for row in figure.table().rows) == [[0, 160], [80, 80], [160, None]]
     assert "1 work: Birch Bridge" in [panel.heading for panel in figure.panels]
-    assert not figure.subtitle and figure.lead.startswith("Best is “2 works”")
+    assert not figure.subtitle and "cuts nobody off" in figure.lead
 
 
 def test_unnamed_plans_with_the_same_works_go_by_their_budgets(open_planner, project):

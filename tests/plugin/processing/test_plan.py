@@ -56,7 +56,7 @@ def test_if_nothing_helps_it_says_whether_more_money_would():
     assert (found["CHOSEN"], found["AFTER"], found["PROVEN"]) == ("", 3, True)
     assert "not even all together" in " ".join(log.infos)
     run("plan", {**TOWN, **LISTS}, log, BUDGET=3.5)
-    assert "No plan for a budget of 3.5 helps." in " ".join(log.infos)
+    assert "No plan for a budget of 3.5 helps: 3 disasters of 200 m radius" in " ".join(log.infos)
     assert log.note("with_all").values["all"] == "5"
 
 
