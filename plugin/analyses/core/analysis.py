@@ -39,7 +39,14 @@ _ALL_PARTS: frozenset[str | Role] = frozenset((*SETTINGS, *Role))
 EVERYTHING = _ALL_PARTS.difference(OF_PEOPLE)  # only those that count people add these
 _MOST_LABELS = 10
 # The notes that may belie the sentence itself
-_DOUBTS = ("untested", "not_proven", "at_edge", "stubs_at_edge", "end_under_water")
+_DOUBTS = (
+    "separate_pieces",
+    "untested",
+    "not_proven",
+    "at_edge",
+    "stubs_at_edge",
+    "end_under_water",
+)
 CUT_OFF_NOW = "cut_off_now"  # the code of a note that holds the numbers of the first sentence
 _ALL_BUT_NONE = 0.9  # with this share of an area untested, finding nothing means nothing
 
@@ -344,13 +351,12 @@ class Finding(Generic[R]):
 
     @property
     def warnings(self) -> list[Note]:
-        """The likeliest to matter come first: doubts, and then those that a button settles."""
+        """The likeliest to matter come first, since the dock shows only one."""
         items = self.scenario.items
 
-        def lateness(note: Note) -> tuple[bool, bool, bool]:
-            has_button = note.fix is not None and bool(note.fix.settings)
+        def lateness(note: Note) -> tuple[bool, bool]:
             is_of_closure = note.item is not None and items[note.item].role is Role.CLOSED
-            return note.code not in _DOUBTS, not has_button, not is_of_closure
+            return note.code not in _DOUBTS, not is_of_closure
 
         return sorted((it for it in self.notes if it.weight is Weight.WARNING), key=lateness)
 
