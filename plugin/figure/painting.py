@@ -161,6 +161,8 @@ def _cut_at_the_frame(settings: QgsMapSettings) -> list[QgsVectorLayer]:
         if layer.labelsEnabled() and isinstance(layer.renderer(), QgsRuleBasedRenderer):
             copy, style = layer.clone(), QgsMapLayerStyle()
             QgsMapLayerStyle(overrides.get(layer.id(), "")).writeToLayer(copy)
+            if not copy.labelsEnabled():  # on this map
+                continue
             copy.setLabelsEnabled(False)
             style.readFromLayer(copy)
             overrides[layer.id()] = style.xmlData()

@@ -71,7 +71,7 @@ def unnamed(table: Table, works: Iterable[DrawnWork]) -> Table:
     if not any(name in names for name, _ in _work_rows(table)):
         return table
     rows = (
-        (shape, (*row[:at], "", *row[at + 1 :]) if row[at] in names else row)
+        (shape, (*row[:at], None, *row[at + 1 :]) if row[at] in names else row)
         for shape, row in table.rows
     )
     return replace(table, rows=tuple(rows))

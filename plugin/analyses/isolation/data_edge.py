@@ -99,9 +99,9 @@ def notes(result: IsolationResult, is_about_total: bool) -> Iterator[Note]:
     """`is_about_total`: the answer is the sum of the pockets, not the worst."""
     if result.apart:
         text = trn(
-            "The answer leaves out {amount} in pocket A, whose roads may go on beyond the data.",
-            "The answer leaves out {amount} in {count:,} pockets with letters, whose roads may go "
-            "on beyond the data.",
+            "The answer leaves out {amount} in a pocket whose roads may go on beyond the data.",
+            "The answer leaves out {amount} in {count:,} pockets whose roads may go on "
+            "beyond the data.",
             len(result.apart),
         )
         note = warning if _matters(result, is_about_total) else remark

@@ -333,7 +333,7 @@ def _no_gain(finding: Plan) -> str:
         text = tr("No route even now: {amount}, whom this count leaves out of the plan.")
         return text.format(amount=quantities.about(result.no_route[0], result.unit))
     if _is_perfect(result):
-        return tr("No work is needed.")
+        return _not_needed(finding)
     is_affordable = result.cheapest <= finding.question["budget"]
     is_known = result.is_for_people and result.proven and shown(finding, result.before)
     if is_known and (is_affordable or _is_futile(result)):
@@ -358,6 +358,16 @@ def _no_gain(finding: Plan) -> str:
     cheapest = _money(result.cheapest)
     text = text.format(works=_candidates(result), budget=_budget(finding), cheapest=cheapest)
     return sentences.fullest(*_cut_stays(finding, text), text) if is_affordable else text
+
+
+def _not_needed(finding: Plan) -> str:
+    scenario = finding.scenario
+    if finding.result.is_for_people:
+        return tr("No work is needed.")
+    text = tr("No work is needed: {failures} can {cut}.")
+    failures = sentences.sized(scenario, 0, tr("no number of"))
+    cuts = sentences.cutting(scenario), tr("cut the target off")
+    return sentences.fullest(*(text.format(failures=failures, cut=cut) for cut in cuts))
 
 
 def _cut_stays(finding: Plan, why: str) -> Iterator[str]:

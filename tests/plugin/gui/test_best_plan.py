@@ -204,6 +204,15 @@ def test_the_letters_of_the_works_follow_the_table(open_planner, project):
     assert [shape.asPoint().x() for shape, _ in marks.rows] == [501_000, 502_000, 503_000]
 
 
+def test_a_plan_that_is_not_needed_says_why_and_lists_no_bridges(open_planner, project):
+    planner = villages(open_planner, project)
+    planner.use("Source")
+    planner.desktop.click((503_500, 5e6))
+    sentence = planner.ask("plan", goal="Hardest")
+    assert sentence.startswith("No work is needed: no number of bridge or tunnel failures can cut")
+    assert not planner.finding.entries() and not planner.finding.actions()
+
+
 def offered_first(planner):
     planner.press(planner.dock.export.export_figure)
     dialog = planner.dialog(FigureDialog)
@@ -259,7 +268,7 @@ def test_priced_choices_for_a_cut_are_compared_with_their_costs(planner, tmp_pat
     export(figure, tmp_path / "a.svg")
     lines = lines_of_text(tmp_path / "a.svg")
     assert {"Works A+B", "5 disasters", "Gain", "Strengthen Market Bridge"} < set(lines)
-    assert len(" ".join(lines).split()) <= 130
+    assert len(" ".join(lines).split()) <= 130 and lines.count("Station") == 1
     planner.undo()
     assert len(planner.study.cases) == 1, "all in one step"
 

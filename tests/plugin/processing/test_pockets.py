@@ -207,7 +207,7 @@ def test_those_whom_no_plan_reconnects_are_in_the_totals_but_not_in_the_sentence
     found = run("plan", asked, **works)
 
     assert (found["BEFORE"], found["AFTER"]) == (1040, 140)
-    assert found["SUMMARY"].endswith("cuts nobody off from the target, not 900 homes.")
+    assert found["SUMMARY"].endswith("cuts nobody off, not 900 homes.")
 
 
 def test_what_is_left_of_the_budget_may_reconnect_more(town):
