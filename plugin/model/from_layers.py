@@ -12,7 +12,6 @@ from qgis.core import QgsFeature, QgsGeometry
 from ...solver import QueryError
 from ...solver.internal import Progress, limits
 from ..common.crs import Crs
-from ..common.flood_names import names_a_flood
 from ..common.geometries import Point
 from ..common.i18n import tr
 from ..common.notes import MOST_NAMES, Names, Note
@@ -166,7 +165,7 @@ class LayerItems:
             item = Item.at(self.role, each.shape, each.name, each.radius)
         else:
             item = Item.of(self.role, each.shape, each.name)
-        has_layer = self.role in ENDS or (item.is_closed_area and names_a_flood(self.title))
+        has_layer = self.role in ENDS or item.is_closed_area
         return replace(item, enabled=each.enabled, layer=self.title if has_layer else "")
 
 

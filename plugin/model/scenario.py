@@ -96,7 +96,7 @@ class Item:
     radius: float = 0.0  # of a protected point, which is a disk
     enabled: bool = True
     is_auto_named: bool = False  # HoleCut made the name up, and changes it when the item moves
-    layer: str = ""  # the name of the layer that an end or a flood came from; only a label
+    layer: str = ""  # the name of the layer that an end or a closed area came from; only a label
     is_flood: bool = False  # of closed polygons: they are water, which bridges pass over
 
     @classmethod

@@ -15,10 +15,12 @@ from .effects import CUT_OFF, LONGER, NO_ROUTE, SAME, UNDER_WATER
 # From the longest detours down. Beside another answer, amber is kept for a further failure.
 SHADES, _SHADES_BESIDE = ("#f29a00", "#ffe08a"), ("#3f2a80", "#8f7fd0")
 UNAFFECTED = "#4f9a8a"
+_CASING = "#5c4522"
+_RIMS = {CUT_OFF: 0.06, SAME: 0.2}  # millimetres
 
 
 def _extra_distances(table: Table, beside: bool, is_alone: bool = False) -> Symbology:
-    """In grey, those who are cut off are solid, and those with a longer way are pale in a rim.
+    """In grey, those who are cut off are solid, detours are pale in a rim, and the rest hollow.
 
     Beside another answer, those for whom nothing has changed start unticked.
     """
@@ -45,12 +47,13 @@ def _extra_distances(table: Table, beside: bool, is_alone: bool = False) -> Symb
     for place, (text, state, band, colour, shape, weight) in enumerate(classes):
         if state not in held:
             continue
-        rim = {LONGER: palette.INK, NO_ROUTE: colour}.get(state, palette.PAPER)
+        rim = {LONGER: palette.INK, NO_ROUTE: colour, SAME: colour}.get(state, palette.PAPER)
         level, width = 2 * (len(classes) - place), 0.4 * weight
-        layers = [dot(shape, size * weight, colour, rim, 0.12 if state != CUT_OFF else 0.06)]
+        fill, rim_width = palette.PAPER if state == SAME else colour, _RIMS.get(state, 0.12)
+        layers = [dot(shape, size * weight, fill, rim, rim_width)]
         if table.dimension:
             layers = [stroke(colour, width)]
-            layers += [stroke(palette.QUIET_INK, width + 0.14)] if state == LONGER else []
+            layers += [stroke(_CASING, width + 0.24)] if state == LONGER else []
         for depth, layer in enumerate(layers):
             layer.setRenderingPass(level - depth)
         symbol = line(*reversed(layers)) if table.dimension else marker(*layers)

@@ -61,6 +61,7 @@ def test_a_flood_turns_the_dock_to_it_and_the_page_warns_of_the_target(valley, t
     assert valley.finding.warnings[0].text in page and "Detour over 100 m 5 25" in page
     assert "Mill Clinic is in a closed area, but" in page and "flood" not in page.lower()
     assert "disaster" not in page.lower()
+    assert valley.scenario.active(Role.CLOSED)[0].layer == "Ponds", "so a page draws it only once"
 
 
 def test_polygons_named_as_a_flood_are_water_and_the_page_says_who_and_why(

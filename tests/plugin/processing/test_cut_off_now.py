@@ -202,3 +202,14 @@ def test_rounded_numbers_do_not_seem_to_disagree():
     assert quantities.about(6_756_000, quantities.PEOPLE) == "about 6.8 million people"
     assert quantities.about(1_000_000, quantities.HOMES) == "1 million homes"
     assert quantities.apportioned([1.4, 1.45, 7.15]) == [1, 2, 7]
+
+
+@pytest.mark.parametrize("x", [499450, 500000, 500600])
+def test_a_target_is_called_unreachable_only_if_it_is(valley, tmp_path, x):
+    """In a pool, on a bridge over the water, and on dry ground."""
+    log, given = Log(), {**valley, "TARGET": f"{x},5e6", "WEIGHT": None}
+
+    found = run("cutoffnow", given, log, CLOSED_DEPTH=flood(tmp_path, middle=1))
+
+    is_said = any("cannot be reached" in note.text for note in log.notes)
+    assert is_said == (found["CUT_OFF"] == found["TOTAL"]) == (x == 499450)
