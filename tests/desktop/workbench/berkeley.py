@@ -52,4 +52,5 @@ def story(desktop):
     planner.set("goal", "Fewest")
     planner.ask(budget=1, protect="fire_zones")
     desktop.screenshot("plan")
-    assert planner.notices and not planner.dock.scroller.verticalScrollBar().isVisible()
+    assert "roadless" in planner.codes and not planner.finding.warnings
+    assert not planner.dock.scroller.verticalScrollBar().isVisible()
