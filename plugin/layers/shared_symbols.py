@@ -89,7 +89,7 @@ def disasters(
         priority = QgsProperty.fromExpression(f"if({gives_way}, 6, 9)")
         labels.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Priority, priority)
     rules, badged = [Rule(text, symbol)], count
-    if is_ranked and count > _MOST_RANKED:
+    if is_ranked and count > max(_MOST_RANKED, badges):
         badged = badges
         is_worst = f'"{number}" <= {badged + (after or 0)}'
         speck = at_centre(marker(dot("circle", 1.2, colour, rim_width=0.12)))

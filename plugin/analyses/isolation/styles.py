@@ -24,7 +24,7 @@ from ...layers.symbols import (
 )
 
 _FEW = 12  # pockets
-MOST_BADGED = 10  # blockages
+MOST_BADGED = 20  # blockages: each row of a page has its number on the map
 _WASH = "#f6c3b5"
 _AT_EDGE = "#cdbfa8"
 
