@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ...solver.internal import Progress
 from ..common.i18n import tr, trn
+from ..layers.work_marks import WORK_MARKS
 from .description import Figure, Part
 from .page import NOTE, Box, Kind, Sheet, step
 from .tables import SetTable, add_table, lengthened, short_table
@@ -93,8 +94,9 @@ class Evidence:
     def _limit_labels(self) -> int:
         """The wordiest layers lose their labels to warnings and a short table. Counts the rest."""
         anywhere = Box(0, 0, 200, 200)
-        least = None if self._figure.is_table_of_panels else self._table(anywhere, 30)
-        least = least or self._table(anywhere, 60)
+        drawn = {table.style for panel in self._figure.panels for table in panel.tables}
+        is_key = self._figure.is_table_of_panels or WORK_MARKS in drawn  # it explains the maps
+        least = (None if is_key else self._table(anywhere, 30)) or self._table(anywhere, 60)
         most = self._words_left() - (least.words if least else 0)
         sizes = [len(self._warning(it).split()) for it in range(len(self._figure.warnings) + 1)]
         most -= max((it for it in sizes if it <= most - _WORDS_IN_MAPS), default=sizes[0])

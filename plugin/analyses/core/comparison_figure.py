@@ -46,8 +46,11 @@ class _Alternative(NamedTuple):
 
 
 def scenarios_figure(findings: Sequence[Finding[Any]], costs: Sequence[Cost | None] = ()) -> Figure:
-    """Alternatives go by their names. Which is best leads, or else the question."""
-    return _scenarios(*_alternatives(list(zip(labels(findings), findings)), costs))
+    """Alternatives go by their names, the cheapest first. The best leads, or else the question."""
+    headings, shown = _alternatives(list(zip(labels(findings), findings)), costs)
+    if all(each.cost for each in shown):
+        shown.sort(key=lambda each: each.cost or ())
+    return _scenarios(headings, shown)
 
 
 def _scenarios(headings: Sequence[str], shown: Sequence[_Alternative]) -> Figure:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from ...common.i18n import tr
-from ...model.scenario import WORKS, Item, Scenario
+from ...model.scenario import WORKS, Item, Role, Scenario
 from ..core.analysis import Finding
 from ..core.comparison import Cost, works_label
 from ..core.listing import Action
@@ -26,7 +26,8 @@ def comparing(finding: Finding[PlanResult], then: str) -> Action:
     choices, is_within = finding.result.choices, finding.question[WITHIN.name]
     each = [Action(works_label(it.names), partial(adding, it.items)) for it in choices]
     inputs = counting_alike(finding)
-    if is_within and finding.scenario.is_listed:  # only a plan counts those people alone
+    has_source = finding.result.is_for_people and finding.question.scenario.active(Role.SOURCE)
+    if (is_within or has_source) and finding.scenario.is_listed:  # only a plan counts as it does
         budgets = (0.0, *finding.table(BUDGETS).column("cost")[1:][-len(choices) : -1])
         each = [Action("", partial(adding, ()), inputs={"budget": it}) for it in budgets]
         then, inputs = finding.question.analysis.name, {}

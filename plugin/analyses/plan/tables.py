@@ -129,8 +129,8 @@ def _worst_failure(context: RunContext, answer: solver.Impacts) -> Table:
 def in_order(finding: Finding[PlanResult]) -> list[int]:
     """The places of the chosen works in their tables, first of those that smaller budgets buy."""
     steps = [f", {names}, " for names in finding.table(BUDGETS).column("works")]
-    times = [sum(f", {row[0]}, " in names for names in steps) for _, row in _chosen_rows(finding)]
-    return sorted(range(len(times)), key=lambda place: -times[place])
+    is_bought = [[f", {row[0]}, " in names for names in steps] for _, row in _chosen_rows(finding)]
+    return sorted(range(len(is_bought)), key=is_bought.__getitem__, reverse=True)
 
 
 def work_rows(finding: Finding[PlanResult]) -> list[Row]:

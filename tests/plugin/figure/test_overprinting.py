@@ -1,16 +1,20 @@
 """Nothing on a map is printed over anything else that must be read."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import pytest
 from qgis.core import QgsMapRendererSequentialJob
 
-from holecut.plugin.figure import Page
+from holecut.plugin.analyses.plan.styles import WORKS
+from holecut.plugin.common.sheet import Sheet
+from holecut.plugin.figure import Page, export
 from holecut.plugin.figure.composing import compose
 from holecut.plugin.layers import styles
 from holecut.plugin.layers.work_marks import MARK, letter, marks_table, works_in
 from holecut.solver.internal import Progress
 from holecut.tests.harness import drawing
+from holecut.tests.harness.svg import lines_of_text
 
 
 @pytest.fixture
@@ -55,6 +59,25 @@ def test_the_letters_of_works_keep_off_each_other_and_the_disasters(heap):
     first = next(holes.getFeatures("hole = 1")).geometry().centroid()
     assert len(points) == 3 and all(first.distance(each) < 3 * apart for each in points)
     assert all(a.distance(b) >= apart for a, b in combinations([first, *points], 2))
+
+
+def test_the_table_that_explains_the_letters_is_whole_before_any_name(project, tmp_path):
+    names = [f"Old Turnpike bridge over Creek {n}" for n in range(6)]
+    lines = [
+        (drawing.shape(f"LineString({600 * n} {500 * n}, {600 * n + 50} {500 * n})"), name)
+        for n, name in enumerate(names)
+    ]
+    tables = [drawing.table(WORKS, "name", *lines)]
+    works, layer = works_in(tables), drawing.streets()
+    drawn = drawing.figure_of(
+        [*tables, marks_table(works, works, drawing.CRS)], drawing.roads_of(layer)
+    )
+    rows = Sheet(["Works", "People"], [[name, 900 + n] for n, name in enumerate(names)])
+    export(
+        replace(drawn, lead="Word " * 25, subtitle="Word " * 25, table=lambda: rows),
+        tmp_path / "a.svg",
+    )
+    assert "905" in lines_of_text(tmp_path / "a.svg")
 
 
 def test_letters_go_on_past_z():

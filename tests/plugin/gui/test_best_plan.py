@@ -213,6 +213,16 @@ def test_a_plan_that_is_not_needed_says_why_and_lists_no_bridges(open_planner, p
     assert not planner.finding.entries() and not planner.finding.actions()
 
 
+def test_a_source_that_the_plan_ignores_plays_no_part_in_its_choices(open_planner, project):
+    planner = villages(open_planner, project)
+    planner.use("Source")
+    planner.desktop.click((503_500, 5e6))
+    planner.ask("plan", goal="Fewest", places="Villages", budget=2)
+    planner.press_text("Compare the choices")
+    planner.rest()
+    assert [row[1] for row in offered_first(planner).table().rows] == [200, 160, 80]
+
+
 def offered_first(planner):
     planner.press(planner.dock.export.export_figure)
     dialog = planner.dialog(FigureDialog)
@@ -300,7 +310,7 @@ def test_choices_for_the_people_of_one_area_count_only_those(open_planner, proje
     planner.press_text("Compare the choices")
     planner.rest()
     figure = offered_first(planner)
-    assert sorted(row[1:3] for row in figure.table().rows) == [[0, 160], [80, 80], [160, None]]
+    assert figure.table().rows == [["Today", 160, None], ["A", 80, 80], ["A+B", 0, 160]]
     assert "1 work: Birch Bridge" in [panel.heading for panel in figure.panels]
     assert not figure.subtitle and "cuts nobody off" in figure.lead
 
