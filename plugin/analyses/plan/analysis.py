@@ -41,6 +41,7 @@ from .finding import describe
 from .reconnecting import reconnection
 from .result import Goal, PlanResult
 from .styles import WORK_AREAS, WORKS
+from .tables import work_rows
 from .works import Work
 
 _MOST_POCKETS = 20  # that are looked at for whether they reach the edge of the data
@@ -218,7 +219,7 @@ class BestPlan(Analysis[PlanResult]):
 
     def entries(self, finding: Finding[PlanResult]) -> list[Entry]:
         result, entries = finding.result, []
-        for geometry, (name, kind, cost, without, _) in tables.work_rows(finding):
+        for geometry, (name, kind, cost, without, _) in work_rows(finding):
             text = words.work(finding, kind, cost, without)
             entries.append(Entry(name, text, palette.SUGGESTION, _box(geometry)))
         steps = zip(finding.table(tables.BUDGETS).rows, result.extents)
@@ -243,12 +244,19 @@ class BestPlan(Analysis[PlanResult]):
         if finding.builds_on and finding.result.works:
             after = finding.builds_on[-1]
             tables = after.question.analysis.in_brief(after, tables)
-        return [it for it in tables if it.style not in (WORK_MARKS, styles.PLAIN)]
+        rows = work_rows(finding)  # in the order of their letters
+        return [
+            replace(it, rows=tuple(sorted(it.rows, key=rows.index)))
+            if it.style in (WORKS, WORK_AREAS)
+            else it
+            for it in tables
+            if it.style not in (WORK_MARKS, styles.PLAIN)
+        ]
 
     def score(self, finding: Finding[PlanResult]) -> Score:
         result, value = finding.result, words.shown(finding, finding.result.after)
         is_exact = result.ranges[1].bound == result.ranges[1].seen
-        names = [work.name for work in result.works]
+        names = [row[0] for _, row in work_rows(finding)]
         value = math.inf if value is None else value
         return Score(value, is_exact, result.unit, result.no_route[1], names)
 

@@ -70,7 +70,7 @@ def _result(
         ranges=(_range_at(first, found.before, before), _range_at(last, found.after, after)),
         with_all=None if found.with_all is None else _range_of(found.with_all, with_all),
         works=[ChosenWork(work.name, work.is_built, _span(context, work)) for work in chosen],
-        items=[item for work in chosen for item in work.items],
+        items=_choice(candidates, found, found.chosen).items,
         extents=[_extent(context, [candidates[i] for i in step.chosen]) for step in found.steps],
         count=len(candidates),
         cheapest=float(min(work.cost for work in candidates)),
@@ -88,10 +88,13 @@ def _choices(candidates: list[Work], found: solver.Plan) -> list[Choice]:
         rest = [index for index in found.chosen if index != dropped]
         if rest and rest not in sets and len(sets) < _MOST_CHOICES:
             sets.insert(-1, rest)
-    return [_choice([candidates[index] for index in each]) for each in sets]
+    return [_choice(candidates, found, each) for each in sets]
 
 
-def _choice(bought: list[Work]) -> Choice:
+def _choice(candidates: list[Work], found: solver.Plan, indices: list[int]) -> Choice:
+    """First the works that smaller budgets buy, so that every page gives them the same letters."""
+    order = sorted(indices, key=lambda it: [it not in step.chosen for step in found.steps])
+    bought = [candidates[index] for index in order]
     items = [item for work in bought for item in work.items]
     return Choice(math.fsum(work.cost for work in bought), [work.name for work in bought], items)
 

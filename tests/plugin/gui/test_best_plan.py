@@ -223,6 +223,20 @@ def test_a_source_that_the_plan_ignores_plays_no_part_in_its_choices(open_planne
     assert [row[1] for row in offered_first(planner).table().rows] == [200, 160, 80]
 
 
+@pytest.mark.parametrize("has_source", [False, True])
+def test_a_plan_and_its_choices_have_the_same_letters(open_planner, project, has_source):
+    planner = villages(open_planner, project, people=(80, 160, 200, 240), last=(504_000, 5_001_000))
+    if has_source:
+        planner.use("Source")
+        planner.desktop.click((503_500, 5e6))
+    planner.ask("plan", goal="Fewest", places="Villages", budget=4)
+    names = [row[0].partition(": ")[2] for row in planner.finding.sheet().rows[1:]]
+    planner.press_text("Compare the choices")
+    planner.rest()
+    assert names == [f"{name} Bridge" for name in ("Elm", "Cedar", "Birch", "Ash")]
+    assert offered_first(planner).panels[0].tables[0].column("key") == names
+
+
 def offered_first(planner):
     planner.press(planner.dock.export.export_figure)
     dialog = planner.dialog(FigureDialog)
@@ -327,7 +341,7 @@ def test_unnamed_plans_with_the_same_works_go_by_their_budgets(open_planner, pro
     assert figure.lead.startswith("No choice is better than another")
 
 
-def villages(open_planner, project):
+def villages(open_planner, project, people=(200, 160, 80, 40), last=(500_000, 5_002_000)):
     lines, rows = ["LineString(500000 5e6, 501000 5e6, 502000 5e6, 503000 5e6, 504000 5e6)"], []
     rows.append(["High Street", None])
     for x, name in zip(range(501_000, 505_000, 1000), ("Ash", "Birch", "Cedar", "Elm")):
@@ -340,9 +354,9 @@ def villages(open_planner, project):
     project.setCrs(roads.crs())
     planner = open_planner()
     points = [f"Point({x} 5001000)" for x in (501_000, 502_000, 503_000)]
-    points.append("Point(500000 5002000)")
-    people = scratch("Point", "EPSG:32630", points, "&field=people:int", [[200], [160], [80], [40]])
-    project.addMapLayer(people).setName("Villages")
+    points.append("Point({} {})".format(*last))
+    layer = scratch("Point", "EPSG:32630", points, "&field=people:int", [[it] for it in people])
+    project.addMapLayer(layer).setName("Villages")
     planner.dock.framing.zoom_to(roads.extent(), roads.crs(), 1.2)
     planner.use("Target")
     planner.desktop.click((500_000, 5e6))
