@@ -176,11 +176,8 @@ class Roads:
     def partly_marked(self, structures: Iterable[Structure]) -> list[Note]:
         """A warning if an answer rests on structures that may be far shorter than their lines."""
         names = [each.name for each in structures if self.is_partly_marked[each.edges].any()]
-        text = tr(
-            "The layer marks a whole road for a bridge or tunnel somewhere on it, so check where "
-            "this really lies: {names}."
-        )
-        return [warning("partly_marked", text, names=Names(names))] if names else []
+        text = tr("Marked as a whole, but may be mostly on the ground: {names}.")
+        return [warning("partly_marked", text, names=Names(names, most=1))] if names else []
 
     def component_of(self, edges: int | slice = slice(None)) -> np.ndarray:
         """The piece of one edge, or of each. The longest piece is 0."""

@@ -102,8 +102,11 @@ class Namer:
                     if name and each in wordings and uses[name] == 1 and not counts[name]:
                         each.name, counts[name] = name, 1
                         del wordings[each]
-            for each, names_left in wordings.items():  # `Structures` numbers these
-                each.name = next(filter(None, names_left), each.name)
+            alike = defaultdict(list)
+            for each, names_left in wordings.items():
+                alike[next(filter(None, names_left), each.name)].append(each)
+            for name, some in alike.items():
+                _name_by_sides(name, some)
 
     def _wordings(self, structure: Structure) -> Iterator[str]:
         """Yield its name with each kind of landmark, or an empty text where it has none."""
@@ -156,6 +159,15 @@ class Namer:
         roads = (column[on_ground] for column in self._roads)
         lines = Segments(*map(np.concatenate, zip(roads, self._rivers())))
         return lines, SegmentIndex(lines.ends[:, 0], lines.ends[:, 1])
+
+
+def _name_by_sides(name: str, structures: Sequence[Structure]) -> None:
+    """Say where each lies among the others. What still repeats is numbered by `Structures`."""
+    middles = np.array([np.vstack(each.deck).mean(axis=0) for each in structures])
+    sides = [compass(*offset) for offset in middles - middles.mean(axis=0)]
+    tells = len(structures) > 1 and len(set(sides)) == len(sides)
+    for each, side in zip(structures, sides):
+        each.name = tr("{name} ({side})").format(name=name, side=side) if tells else name
 
 
 def _unnamed(kind: Kind) -> str:

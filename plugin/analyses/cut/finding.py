@@ -84,13 +84,14 @@ def _earlier_routes(context: RunContext, earlier: Finding[CutResult]) -> list[np
 
 
 def _bridges_to_destroy(context: RunContext, cut_edges: list[np.ndarray]) -> list[list[str]]:
-    """By disaster. On a line that is a bridge only somewhere, it may well strike the ground."""
+    """By disaster, the greatest first. A line that is a bridge only somewhere does not count."""
     roads, listed = context.roads, _inventory_by_edge(context)
     is_deck = roads.on_structure & ~roads.is_partly_marked
     found = []
     for edges in cut_edges:
         rows = [row for row in edges.tolist() if row < len(is_deck)]
-        marked = (roads.structures.on_edge(row).name for row in rows if is_deck[row])
+        decks = (roads.structures.on_edge(row) for row in rows if is_deck[row])
+        marked = (each.name for each in sorted(decks, key=roads.structures.index))
         found.append(list(dict.fromkeys([listed[row] for row in rows if row in listed] or marked)))
     return found
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
-from ...common.i18n import tr
+from ...common.i18n import tr, trn
 from ...common.notes import few
 from ...common.sheet import Holds, Sheet
 from ...layers import styles
@@ -49,19 +49,23 @@ def on_page(finding: Finding[CutResult]) -> Sheet:
         kind = tr("Event") if scenario.fails is Fails.EVENTS else tr("Bridge or tunnel")
         names = enumerate(map(few, roads), 1)
         return Sheet.of([(tr("Failure"), Holds.TEXT), (kind, Holds.TEXT)], names)
-    # "No bridge" would be a guess on roads that mark none, or in an answer of an older release.
+    # "Streets" would be a guess on roads that mark no bridges, or in an older answer.
     known = finding.result.bridges
     is_known = bool(known and finding.table(styles.BRIDGES.key).rows)
     cells = (_destroyed(*each, is_known) for each in zip_longest(roads, known, fillvalue=()))
-    columns = (tr("Disaster"), Holds.TEXT), (tr("Destroys"), Holds.TEXT)
+    columns = (tr("Disaster"), Holds.TEXT), (tr("Cuts"), Holds.TEXT)
     return Sheet.of(columns, enumerate(cells, 1))
 
 
 def _destroyed(roads: Sequence[str], bridges: Sequence[str], is_known: bool) -> str:
-    if bridges:
-        return few(bridges, 1 if len(bridges) > _MOST_NAMES else _MOST_NAMES)
-    streets = few(roads, _MOST_NAMES) or tr("unnamed roads")
-    return tr("Streets only: {streets}").format(streets=streets) if is_known else streets
+    if not bridges:
+        named = few(roads, _MOST_NAMES)
+        text = tr("Streets: {streets}") if is_known else "{streets}"
+        return text.format(streets=named) if named else tr("unnamed roads")
+    named = few(bridges, 1 if len(bridges) > _MOST_NAMES else _MOST_NAMES)
+    count = len(set(roads).difference(bridges))
+    text = trn("{bridges}, and a street", "{bridges}, and {count} streets", count)
+    return text.format(bridges=named, count=count) if count else named
 
 
 def totals(finding: Finding[Any]) -> Sheet:

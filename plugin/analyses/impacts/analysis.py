@@ -23,6 +23,7 @@ from ..core.listing import Action, Ranking
 from ..core.places import PLACES, WEIGHT
 from ..core.result import bounded
 from ..core.scenario_tables import scenario_tables
+from ..cut.data_edge import stub_warnings
 from . import data_edge, places, sheets, tables, words
 from .criteria import KEYS, criterion
 from .data_edge import EDGE_APART
@@ -90,6 +91,8 @@ class Impacts(Analysis[ImpactsResult]):
         if failures.layer is None and failures.structures:
             worst = (failures.structures[index] for index in result.order[:NAMED])
             context.notes += context.roads.partly_marked(worst)
+        if measured.cuts and result.ranked_by.startswith("cut_if"):
+            context.notes += stub_warnings(context, measured.cuts.before.cut_edges)
         rest = tables.cut_off_by_worst(measured, result, impacts), *scenario_tables(context)
         roads, found = context.roads, measured.by_distance
         details = partial(tables.served, roads.plane, roads.crs, found) if found else None

@@ -14,6 +14,7 @@ from .result import FIELDS, Impact, ImpactsResult
 from .styles import Severity
 
 _TIE_BREAKERS = ("cut_off", "detour_km", "way_round_m")
+_A_LANE = 0.001  # of all the roads
 
 
 class Ordered(NamedTuple):
@@ -63,9 +64,14 @@ def reordered(result: ImpactsResult, rows: Sequence[Row], key: str) -> Ordered:
 def most_telling(result: ImpactsResult, impacts: Sequence[Impact]) -> str:
     """Return the first column by which any failure stands out.
 
-    People come before the cut, but the cut before mere lengths of road.
+    People come before the cut, but the cut before mere lengths of road. A bridge to a short
+    lane does not lead a city's list, if others cause detours.
     """
     on_places, on_cut = ["cut_off", "detour_km"], ["cut_if_lost"]
+    most = max((each.cut_off or 0 for each in impacts if not result.is_apart(each)), default=0)
+    is_a_lane = result.unit == quantities.ROAD and most < _A_LANE * (result.total or 0)
+    if is_a_lane and any(each.detour_km for each in impacts if not each.what_if):
+        on_places.reverse()
     wanted = on_cut + on_places if result.unit == quantities.ROAD else on_places + on_cut
     keys = [key for key in (*wanted, "way_round_m") if key in result.columns]
     for key in keys:

@@ -41,9 +41,10 @@ def rows(finding: Finding[ImpactsResult]) -> Sheet:
 
 
 def on_page(finding: Finding[ImpactsResult]) -> Sheet:
-    """Without the further columns that are 0 for all that the map names: one that tells follows."""
+    """Without the further columns that are 0 or ∞ for all that the map names."""
     headings, every = rows(finding)
-    kept = [at for at in range(len(headings)) if at < 3 or any(row[at] for row in every[:NAMED])]
+    values = [{row[at] for row in every[:NAMED]} for at in range(len(headings))]
+    kept = [at for at, some in enumerate(values) if at < 3 or not some <= {0, "∞", None}]
     return Sheet([headings[at] for at in kept], [[row[at] for at in kept] for row in every])
 
 

@@ -71,10 +71,11 @@ def _failures(table: Table, beside: bool) -> Symbology:
     """Each has a sign, since on a map of a city most bridges are shorter than a dot is wide."""
     grades = dict(zip(table.column("legend"), table.column("severity")))
     scale = 1 if len(table.rows) <= _FEW else max(round(2.6 / len(table.rows) ** 0.3, 1), 0.3)
-    rules = [
-        Rule(text, _symbol(Severity(severity), table, scale), equals("legend", text))
-        for text, severity in sorted(grades.items(), key=lambda grade: grade[1])
-    ]
+    rules = []
+    for text, severity in sorted(grades.items(), key=lambda grade: grade[1]):
+        symbol = _symbol(Severity(severity), table, scale)
+        is_told = severity == Severity.EXEMPT and table.dimension == 1  # by the work's own sign
+        rules.append(Rule(text, symbol, equals("legend", text), printed="" if is_told else None))
     name = wrapped('"name"')
     is_named = f'"rank" <= {NAMED if scale == 1 else 1} AND "severity" <= {int(Severity.LOW)}'
     face = text_format(9, bold=True)

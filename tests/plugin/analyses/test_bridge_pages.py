@@ -59,8 +59,8 @@ def test_a_disaster_s_row_and_label_say_whether_it_destroys_a_bridge(tmp_path):
     roads = prepare(tagged(tmp_path, [*QUAYS, crossing(-1500, "Mill Lane"), ford]), profile=1)
     found = ask(roads, protection_radius=1600)
     headings, rows = page_table(found)
-    assert headings == ["Disaster", "Destroys"]
-    assert sorted(row[1] for row in rows) == ["Mill Lane bridge", "Streets only: Ford Lane"]
+    assert headings == ["Disaster", "Cuts"]
+    assert sorted(row[1] for row in rows) == ["Mill Lane bridge", "Streets: Ford Lane"]
     assert sorted(found.table("holes").column("roads")) == ["Ford Lane", "Mill Lane bridge"]
     assert legend(found.table("protection"))[0] == "No disaster centred here"
 
@@ -127,10 +127,21 @@ def test_an_end_on_a_clipped_stub_is_warned_of_but_not_a_lone_lane(tmp_path, kin
     steps = range(0, 3001, 250)
     grid = [([(x, y) for y in steps], STREET) for x in steps]
     grid += [([(x, y) for x in steps], STREET) for y in steps]
-    stub = [(-2000, 1500), (-1000, 1500), (0, 1500)], {"highway": kind}
+    stub = [(-2000, 1500), (-1000, 1500), (0, 1500)], {"highway": kind, "bridge": "yes"}
     roads = prepare(tagged(tmp_path, [*grid, stub]), profile=1)
-    found = ask(roads, ends=((-2000, 1500), (1500, 1500)), protection_radius=400)
-    assert found.result.min_cut == 1
-    assert [note.code for note in found.warnings] == ["at_edge"] * is_warned
+    for analysis in ("solve", "impacts"):
+        ends = (-2000, 1500), (1500, 1500)
+        found = ask(roads, analysis=analysis, ends=ends, protection_radius=400)
+        assert ("at_edge" in codes(found.warnings)) == is_warned
     inland = ask(roads, ends=((500, 1500), (2500, 1500)), protection_radius=400)
     assert "at_edge" not in codes(inland.notes)
+
+
+@pytest.mark.parametrize(("lane", "column"), [(4, "detour_km"), (400, "cut_off")])
+def test_a_bridge_to_a_short_lane_does_not_lead_the_ranking(tmp_path, lane, column):
+    lines = [*QUAYS, crossing(-1500, "Mill Lane"), crossing(1500, "High Street")]
+    lines += [([(0, 0), (0, -20)], BRIDGE), ([(0, -20), (0, -20 - lane)], STREET)]
+    roads = prepare(tagged(tmp_path, lines), profile=1)
+    target = Item.at(Role.TARGET, (499_000, 5_002_000))
+    scenario = Scenario("", roads.crs.authid(), (target,))
+    assert find(Question(ANALYSES["impacts"], scenario), roads).result.ranked_by == column

@@ -57,11 +57,11 @@ def test_washingtons_inventory(data_dir):
 def test_a_city_in_quickosm_s_form_is_the_network_of_its_osm_file(data_dir):
     """QuickOSM gives each tag a column of text, which is empty where a way lacks it."""
     source = QgsVectorLayer(f"{data_dir / 'harrisburg.osm.pbf'}|layername=lines")
-    ways = [way for way in source.getFeatures() if way["highway"]]
+    ways = [way for way in source.getFeatures() if way["highway"] or way["waterway"]]
     tags = [
         {
             **{"full_id": f"w{way['osm_id']}", "osm_type": "way"},
-            **{key: way[key] or "" for key in ("osm_id", "highway", "name")},
+            **{key: way[key] or "" for key in ("osm_id", "highway", "waterway", "name")},
             **QgsHstoreUtils.parse(way["other_tags"] or ""),
         }
         for way in ways

@@ -199,8 +199,8 @@ def test_namesakes_are_told_apart_by_what_they_cross_or_are_near(tmp_path):
         "Ring bridge near Church Road",
         "Ring bridge west of Market Street",
         "Ring bridge east of Market Street",
-        "Ring bridge",
-        "Ring bridge (2)",
+        "Ring bridge (west)",
+        "Ring bridge (east)",
         "Bridge north of Church Road",
     }
     assert spoken("Bridge north of Church Road") == "the bridge north of Church Road"
