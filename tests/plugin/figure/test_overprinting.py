@@ -1,4 +1,4 @@
-"""Nothing on a map is printed over anything else that must be read."""
+"""Works can be seen on a map, and nothing is printed over anything else that must be read."""
 
 from dataclasses import replace
 from itertools import combinations
@@ -10,6 +10,7 @@ from holecut.plugin.analyses.plan.styles import WORKS
 from holecut.plugin.common.sheet import Sheet
 from holecut.plugin.figure import Page, export
 from holecut.plugin.figure.composing import compose
+from holecut.plugin.figure.extents import required_extent
 from holecut.plugin.layers import styles
 from holecut.plugin.layers.work_marks import MARK, letter, marks_table, works_in
 from holecut.solver.internal import Progress
@@ -78,6 +79,18 @@ def test_the_table_that_explains_the_letters_is_whole_before_any_name(project, t
         tmp_path / "a.svg",
     )
     assert "905" in lines_of_text(tmp_path / "a.svg")
+
+
+def test_many_targets_do_not_shrink_the_works(project):
+    line = drawing.table(WORKS, "name", (drawing.shape("LineString(1500 1500, 2500 1500)"), "Dyke"))
+    spots = [(drawing.shape(f"Point({1300 + 100 * n} 2700)"), "target") for n in range(15)]
+    works, layer = works_in([line]), drawing.streets()
+    tables = [
+        line,
+        marks_table(works, works, drawing.CRS),
+        drawing.table(styles.ENDS, "role", *spots),
+    ]
+    assert required_extent(tables, drawing.roads_of(layer)).height() < 100
 
 
 def test_letters_go_on_past_z():
