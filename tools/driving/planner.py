@@ -216,7 +216,9 @@ class Planner:
         """Through the list, or else by its button under the answer that it follows."""
         questions, wanted = self.dock.question.list, ANALYSES[analysis]
         if wanted.cause:
-            self.choose(questions.question, "Who can be cut off?")
+            shared = next(name for name in questions.question.values if ANALYSES[name].cause)
+            line = questions.question.itemText(questions.question.values.index(shared))
+            self.choose(questions.question, line)
             self.choose(questions.cause, wanted.cause)
         elif analysis in questions.question.values:
             self.choose(questions.question, wanted.asks_in(self.scenario))
