@@ -185,6 +185,7 @@ class Dock(QgsDockWidget):
             signal.connect(self.refresh)
         for signal in (self.scenario_bar.begun, self.layer.chosen, self.question.turned):
             signal.connect(self.placing.invite)
+        self.jobs.roads_read.connect(self._find_extent)
         self.placing.flooded.connect(self.question.follow_flood)
         self.question.list.picked.connect(self._show_result)
         self.jobs.revisions.changed.connect(self.layer.follow_crs)
@@ -210,6 +211,11 @@ class Dock(QgsDockWidget):
         self.follow_project()
         self.layer.choose(layer.id())
         if QgsProject.instance().count() == 1:  # so its CRS is QGIS's choice, and not the user's
+            self._straighten.start()
+
+    def _find_extent(self) -> None:
+        roads = self.jobs.roads(self.document.case)
+        if roads and self.layer.take_extent(roads.extent) and QgsProject.instance().count() == 1:
             self._straighten.start()
 
     def _straighten_now(self) -> None:

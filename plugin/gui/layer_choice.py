@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsMapLayer, QgsProject, QgsRectangle, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
@@ -70,6 +71,22 @@ class LayerChoice(Choice):
             in_crs = replace(scenario, crs=crs_text(layer.crs()))
             self._document.amend(self._document.study.with_scenario(in_crs))
 
+    def take_extent(self, extent: QgsRectangle) -> bool:
+        """An .osm.pbf file may not say where it lies, and QGIS then shows an empty map.
+
+        Returns whether the map has moved.
+        """
+        case = self._document.case
+        layer = find_layer(case.layer_id)
+        if layer is None or _has_extent(layer):
+            return False
+        layer.setExtent(extent)
+        if case.scenario.items:
+            return False
+        self._document.amend(self._document.study.with_case(_fitted_to(case, layer)))
+        self._framing.zoom_to(extent, layer.crs(), 1.05)
+        return True
+
     def load_example(self) -> None:
         roads = load_example(QgsProject.instance())["roads"]
         study = self._document.study.with_added(Case.of(EXAMPLE, roads.id()))
@@ -128,9 +145,23 @@ def _blank_on(case: Case, layer: QgsVectorLayer) -> Case:
     ]
     afresh = {each.name: each.default for each in fine if case.layer_id}
     scenario = replace(case.scenario, crs=crs_text(layer.crs()), inset=0.0, **afresh)
+    return _fitted_to(replace(case, scenario=scenario, layer_id=layer.id()), layer)
+
+
+def _fitted_to(case: Case, layer: QgsVectorLayer) -> Case:
+    if not (diagonal := _diagonal(layer)):
+        return case
+    distance = min(_ENDS_APART * diagonal, NEIGHBOURHOOD)
+    return replace(case, scenario=fitted(case.scenario, distance, case.free_radii))
+
+
+def _diagonal(layer: QgsVectorLayer) -> float | None:
+    """Of its extent in metres, if it knows that."""
     box = layer.extent()
     corners = (box.xMinimum(), box.yMinimum()), (box.xMaximum(), box.yMaximum())
-    if diagonal := not box.isNull() and metres_between(layer.crs(), *corners):
-        distance = min(_ENDS_APART * diagonal, NEIGHBOURHOOD)
-        scenario = fitted(scenario, distance, case.free_radii)
-    return replace(case, scenario=scenario, layer_id=layer.id())
+    return None if box.isNull() else metres_between(layer.crs(), *corners)
+
+
+def _has_extent(layer: QgsVectorLayer) -> bool:
+    box = layer.extent()
+    return not box.isNull() and 0 < box.width() + box.height() < math.inf

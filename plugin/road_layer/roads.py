@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cache, cached_property, partial
 
 import numpy as np
-from qgis.core import QgsGeometry
+from qgis.core import QgsGeometry, QgsRectangle
 
 from ...solver import Network, NetworkError
 from ...solver.internal import Prepared, Progress, foot, joining, topology
@@ -122,6 +122,12 @@ class Roads:
         return self._structures()
 
     @property
+    def extent(self) -> QgsRectangle:
+        """Of the lines that were read, in the layer's CRS."""
+        xy = self.ways.linework.xy
+        return QgsRectangle(*xy.min(axis=0).tolist(), *xy.max(axis=0).tolist())
+
+    @property
     def credit(self) -> str:
         """Whom a figure of these roads must credit, or an empty text."""
         return self.rights or (tr("© OpenStreetMap contributors") if self.ways.are_from_osm else "")
@@ -182,10 +188,6 @@ class Roads:
     def component_of(self, edges: int | slice = slice(None)) -> np.ndarray:
         """The piece of one edge, or of each. The longest piece is 0."""
         return self.components.of_node[self.joined.edges[edges, 0]]
-
-    def geometry_of(self, edges: np.ndarray) -> QgsGeometry:
-        """These edges, given as rows or as a mask, as lines in the layer's CRS."""
-        return geometries.segments(self.plane.from_plane(self.joined.xy[self.joined.edges[edges]]))
 
     def distances(self, point: Point, edges: np.ndarray) -> np.ndarray:
         """From a point of the plane to each of these edges."""

@@ -288,3 +288,19 @@ def test_a_layer_that_the_question_took_is_no_background(planner, project):
 
     dialog.reject()
     assert "Land and river" in ticked and "Flood plain" not in ticked
+
+
+def test_an_osm_file_that_does_not_say_where_it_lies_is_brought_into_view(open_planner, data_dir):
+    path = data_dir / "porto_alegre.osm.pbf"
+    assert QgsVectorLayer(f"{path}|layername=lines").extent().isEmpty()
+    planner = open_planner()
+
+    planner.press_text("Open a road file")
+    planner.give_file(path)
+    planner.rest()
+
+    view = planner.canvas.mapSettings().outputExtentToLayerExtent(
+        planner.road_layer, planner.canvas.extent()
+    )
+    assert view.contains(-51.2, -30.05) and view.width() < 0.5
+    assert planner.scenario.hole_radius == 200

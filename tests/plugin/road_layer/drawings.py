@@ -16,6 +16,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from holecut.plugin.common import geometries
 from holecut.plugin.road_layer import RoadRequest, RoadSettings
 
 HOME = (9.0, 48.0)
@@ -154,3 +155,9 @@ def drawn(roads, points):
 def total(lines):
     """The length of some lines, in whole metres."""
     return round(sum(np.hypot(*np.diff(line, axis=0).T).sum() for line in lines))
+
+
+def length_of(roads, edges):
+    """Of these rows, or of this mask, in the layer's units."""
+    ends = roads.plane.from_plane(roads.joined.xy[roads.joined.edges[edges]])
+    return geometries.segments(ends).length()

@@ -14,6 +14,7 @@ from holecut.tests.plugin.road_layer.drawings import (
     LADDER_SHAPE,
     all_names,
     codes,
+    length_of,
     mixed,
     place,
     prepare,
@@ -304,7 +305,7 @@ def test_a_site_grid(tmp_path, suffix, unit, metres):
     save(layer, tmp_path / f"roads.{suffix}")
     roads = prepare(QgsVectorLayer(str(tmp_path / f"roads.{suffix}")))
     assert shape_of(roads) == (1, 12, round(6600 * metres))
-    assert roads.geometry_of(roads.rank == 0).length() == pytest.approx(6600)
+    assert length_of(roads, roads.rank == 0) == pytest.approx(6600)
     with pytest.raises(Exception, match="cannot be in"):
         roads.plane.to_plane((9, 48), QgsCoordinateReferenceSystem("EPSG:4326"))
 

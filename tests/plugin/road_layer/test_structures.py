@@ -7,7 +7,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 from holecut.plugin.road_layer import Kind, Structure, road_at, spoken, stretch_at
 from holecut.plugin.road_layer.segment_index import SegmentIndex
 from holecut.solver.internal import foot
-from holecut.tests.plugin.road_layer.drawings import drawn, place, prepare, tagged, total
+from holecut.tests.plugin.road_layer.drawings import drawn, length_of, place, prepare, tagged, total
 
 ROAD = {"highway": "primary", "name": "Ring"}
 BRIDGE = {**ROAD, "bridge": "yes"}
@@ -134,9 +134,7 @@ def test_bridges_are_wholes_and_lead_the_names(tmp_path):
         ([(600, 0), (600, 400)], {"highway": "tertiary", "tunnel": "yes", "name": "nan"}),
     ]
     roads = prepare(tagged(tmp_path, lines), profile=1)
-    assert [
-        (each.name, round(roads.geometry_of(each.edges).length())) for each in roads.structures
-    ] == [
+    assert [(each.name, round(length_of(roads, each.edges))) for each in roads.structures] == [
         ("Rialto", 800),
         ("Ring / Loop bridge", 198),
         ("Tunnel off B 9", 400),
@@ -146,7 +144,7 @@ def test_bridges_are_wholes_and_lead_the_names(tmp_path):
     assert roads.structures.at(place(roads, (300, 0)), 30) is None
     names = roads.names_of(range(len(roads.rank) + 2))
     assert names == ["Rialto", "Old Bridge", "Ring / Loop", "B 9", "Quay"]
-    assert round(roads.geometry_of(roads.rank == 4).length()) == 1800
+    assert round(length_of(roads, roads.rank == 4)) == 1800
 
 
 def test_a_bridge_s_name_does_not_run_on_along_an_elevated_road(tmp_path):
@@ -154,9 +152,7 @@ def test_a_bridge_s_name_does_not_run_on_along_an_elevated_road(tmp_path):
     spans = [([(x, 0), (x + 300, 0)], raised) for x in (300, 600, 900)]
     lines = [([(0, 0), (300, 0)], {**raised, "name": "Mill Bridge"}), *spans]
     roads = prepare(tagged(tmp_path, lines), profile=1)
-    lengths = {
-        each.name: round(roads.geometry_of(each.edges).length()) for each in roads.structures
-    }
+    lengths = {each.name: round(length_of(roads, each.edges)) for each in roads.structures}
     assert lengths == {"Mill Bridge": 600, "Approach to Mill Bridge": 600}
     protected = [each.geometry(roads.plane, with_approaches=True) for each in roads.structures]
     assert [round(lines.length()) for lines in protected] == [1200, 600]
