@@ -74,14 +74,14 @@ class ExportBar(QWidget):
         analyses = dict.fromkeys([chosen, *ANALYSES.values()])
         found = [each for one in analyses if (each := self._findings.finished(case, one))]
         alternatives = [self._alternatives(each) for each in found]
-        is_comparing = self.is_comparing
+        is_comparing, seen = self.is_comparing, self._findings.seen(case, SOLVE)
 
         def draw(roads: Roads, progress: Progress) -> list[Figure]:
             figures: list[Figure] = []
             for finding, (compared, costs) in zip(found, alternatives):
                 if finding.question.analysis is SOLVE:
                     # A what-if is asked for the sake of the difference, so that comes first.
-                    figures += _what_ifs(finding, roads, progress)
+                    figures += _what_ifs(finding, seen, roads, progress)
                 if figure := finding.figure():
                     figures += [figure, *figure.others]
                 if figure and figure.panels and len(compared) > 1:
@@ -138,8 +138,13 @@ class ExportBar(QWidget):
         self._layers.save_geopackage(keys, path)
 
 
-def _what_ifs(found: Finding, roads: Roads, progress: Progress) -> list[Figure]:
-    """The scenario without its works and with them, and what they gain after its closures."""
+def _what_ifs(
+    found: Finding, seen: list[Finding], roads: Roads, progress: Progress
+) -> list[Figure]:
+    """The scenario without its works and with them, and what they gain after its closures.
+
+    Many cuts are equally small, so "before" is the one that the user has `seen`, if any.
+    """
     scenario, figures = found.scenario, []
     kinds: dict[str, tuple[Role, ...]] = {}
     if scenario.active(*WORKS):
@@ -149,6 +154,7 @@ def _what_ifs(found: Finding, roads: Roads, progress: Progress) -> list[Figure]:
     for name, roles in kinds.items():
         plain = replace(found.question, scenario=scenario.without(*roles))
         with suppress(HoleCutError):
-            pair = what_if_figure(find(plain, roads, progress, earlier=found), found)
+            before = next(filter(None, (each.answering(plain) for each in seen)), None)
+            pair = what_if_figure(before or find(plain, roads, progress, earlier=found), found)
             figures.append(replace(pair, name=tr("Before and after: {pair}").format(pair=name)))
     return figures

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import QgsFeature, QgsGeometry, QgsPoint
 
@@ -41,6 +41,7 @@ class Records:
     faults: dict[int, UnusableError] = field(default_factory=dict)  # of the others
     crossed: set[int] = field(default_factory=set)  # rows whose outline crossed itself
     chosen_name_field: str = ""
+    amount_in: Callable[[list[int]], str] = lambda rows: ""  # such as "90 people", if that is known
     _notes: list[Note] = field(default_factory=list)
     _details: dict[int, str] = field(default_factory=dict)  # shown beside a name that is left out
 
@@ -122,7 +123,11 @@ class Records:
         text, left_out = tr("Left out of “{layer}”: {names}. {reason}"), []
         for (code, reason), rows in rows_of.items():
             labels = (f"{self.label(r)} {_bracketed(self._details[r])}" for r in rows[:MOST_NAMES])
-            values = {"names": Names(map(str.strip, labels), len(rows)), "count": len(rows)}
+            values: dict[str, Any] = {
+                "names": Names(map(str.strip, labels), len(rows)),
+                "count": len(rows),
+            }
+            values.update(amount=self.amount_in(rows), are_named=bool(self.names[rows[0]]))
             left_out.append(warning(code, text, layer=self.layer.name, reason=reason, **values))
         return [*self.layer.notes, *left_out, *self._notes]
 

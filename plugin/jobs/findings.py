@@ -107,6 +107,10 @@ class Findings(QObject):
         found = self.current(case, analysis)
         return None if found is None or found.is_quick else found
 
+    def seen(self, case: Case, analysis: Analysis) -> list[Finding]:
+        """Earlier answers that the map has shown, the newest first."""
+        return [found for key, found in self._earlier if key == (case.key, analysis.name)]
+
     def failure(self, case: Case, analysis: Analysis) -> str:
         """Why what the case asks now could not be answered, if it was tried."""
         key, reason = self._failures.get((case.key, analysis.name), (None, ""))

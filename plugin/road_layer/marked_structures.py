@@ -22,7 +22,7 @@ from .structures import Kind, Structure, Structures
 _STEP = 40.0  # metres between the points at which other carriageways are looked for
 _STAGGER = 30.0  # metres from such a point to the start of the next span, or of a twin
 _OWN_NAME = re.compile(
-    r"bridge\b|br(ü|ue)cke\b|brug\b|bro(en|n)?$|silta$|viadu[ckt]|tunn?el\b|galleria|overpass|flyover"
+    r"bridge\b|br(ü|ue)cke\b|brug\b|bro(en|n)?$|silta$|viadu[ckt]|t[uú]nn?el\b|galleria|overpass|flyover"
     r"|\b(pont|ponte|puente|most|мост|jembatan|köprüsü|híd)\b|[橋桥]$|トンネル|隧道",
     re.IGNORECASE,
 )

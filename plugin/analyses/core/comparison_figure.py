@@ -75,13 +75,14 @@ def _scenarios(headings: Sequence[str], shown: Sequence[_Alternative]) -> Figure
 def what_if_figure(before: Finding[Any], after: Finding[Any]) -> Figure:
     """One scenario without some of its works, and with them."""
     scenario = after.scenario
+    lead = after.question.analysis.headline(before, after)
     headings, shown = _alternatives([(tr("Before"), before), (tr("After"), after)])
     return replace(
         _side_by_side(headings, shown, [Panel(_map(each)) for each in shown]),
         name=tr("Before and after"),
         title=figures.title(after.question.analysis.asks_in(scenario), scenario),
-        lead=after.question.analysis.headline(before, after),
-        subtitle=_changes(before, after),
+        lead=lead,
+        subtitle=_changes(before, after, lead),
     )
 
 
@@ -193,14 +194,12 @@ def _answer(table: Sheet, texts: Sequence[str]) -> str:
     return next((f"{name}: {text}" for name, text in cells if re.match(r"[\d∞]", text)), "")
 
 
-def _changes(before: Finding[Any], after: Finding[Any]) -> str:
-    """What the second has beyond the first, and then what both have."""
+def _changes(before: Finding[Any], after: Finding[Any], lead: str) -> str:
+    """What the second has beyond the first, unless the lead names it, and then what both have."""
     scenario, earlier = after.scenario, {item.nameless for item in before.scenario.active(*WORKS)}
-    new, shared = (
-        what_ifs(replace(scenario, items=tuple(items)))
-        for items in (
-            (item for item in scenario.active(*WORKS) if item.nameless not in earlier),
-            (item for item in scenario.active(*WORKS) if item.nameless in earlier),
-        )
-    )
-    return joined(new, tr("In both: {works}").format(works=shared) if shared else "")
+    added = tuple(item for item in scenario.active(*WORKS) if item.nameless not in earlier)
+    kept = tuple(item for item in scenario.active(*WORKS) if item.nameless in earlier)
+    is_named = len(added) == 1 and not added[0].point and added[0].name and added[0].name in lead
+    new, shared = (what_ifs(replace(scenario, items=items)) for items in (added, kept))
+    in_both = tr("In both: {works}").format(works=shared) if shared else ""
+    return joined("" if is_named else new, in_both)

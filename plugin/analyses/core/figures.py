@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from itertools import islice
 from typing import Any, Callable
 
 from ...common import lengths
 from ...common.i18n import tr, trn
-from ...common.notes import Note
+from ...common.notes import Names, Note
 from ...figure import Figure, Ground, Panel, Section
 from ...layers import Table, styles
 from ...model.edits import title_of
@@ -95,7 +95,7 @@ def sections(named: Named) -> list[Section]:
         Section(tr("Data"), of_each(named, lambda it: [_basis(it), what_ifs(it.scenario)])),
         Section(tr("Method"), [about, *of_each(named, lambda it: [_terms(it)]), method]),
         Section(tr("What “proven” means"), [proven]),
-        Section(tr("Warnings"), of_each(named, warnings)),
+        Section(tr("Warnings"), of_each(named, lambda it: map(_in_full, it.warnings))),
         Section(tr("Notes"), of_each(named, lambda it: [note.text for note in _remarks(it)])),
     ]
 
@@ -184,9 +184,25 @@ def _what_fails(scenario: Scenario) -> str:
 
 
 def _on_paper(note: Note) -> str:
+    return _left_out(note.values) if "are_named" in note.values else _in_full(note)
+
+
+def _in_full(note: Note) -> str:
     if note.fix and "inset" in note.fix.settings:
         return tr("The roads seem to be clipped at the boundary, so ways out may be missing.")
     return _without_codes(note)
+
+
+def _left_out(values: Mapping[str, Any]) -> str:
+    """Of a layer's features. How to mend the layer is nothing to the reader of a page."""
+    count = values["count"]
+    what = trn("{count:,} feature", "{count:,} features", count).format(count=count)
+    if values["are_named"]:
+        what = format(Names(values["names"], count))
+    text = tr("{what} of “{layer}” could not be used.")
+    if values["amount"]:
+        text = tr("{what} of “{layer}”, with {amount}, could not be counted.")
+    return text.format(what=what, layer=values["layer"], amount=values["amount"])
 
 
 def _without_codes(note: Note) -> str:

@@ -77,6 +77,8 @@ def read_places(context: RunContext, name: str, field: str) -> Places:
     context.shapes.near_roads.leave_out_strays(records)
     spreads, unit = context.scenario.spread, quantities.unit_of(field)
     lattice = _lattice(context, records, numbers) if field else None
+    if field:
+        records.amount_in = lambda rows: quantities.amount(float(numbers[rows].sum()), unit)
     return Places(records, numbers, _check_remote_areas(context, records), unit, spreads, lattice)
 
 

@@ -217,7 +217,8 @@ def what_ifs(scenario: Scenario) -> str:
 def road_edits(scenario: Scenario) -> str:
     """How the roads differ from their layer."""
     shut = scenario.active(Role.CLOSED)
-    floods = (item.name or item.layer for item in shut if item.is_water)
+    names = (item.name or item.layer for item in shut if item.is_water)
+    floods = (name for name in names if name.lower() != tr("flood"))
     closed = (_own_name(item) or tr("chosen roads") for item in shut if not item.is_water)
     built = (item.name or tr("a new road") for item in scenario.active(Role.ADDED))
     return joined(

@@ -8,7 +8,6 @@ from ...common import lengths
 from ...common.i18n import tr
 from ...figure import Figure
 from ...layers import styles
-from ...model.scenario import Scenario
 from ..core import figures, sentences
 from . import sheets
 from .changes import Cut, partly_protected
@@ -16,23 +15,18 @@ from .result import roads_cut, total_length
 
 
 def cut_figure(finding: Cut) -> Figure:
-    roads = roads_cut(finding)
+    roads, scenario = roads_cut(finding), finding.scenario
     return figures.figure_of(
         finding,
         tr("The result"),
-        sentences.where(roads, finding.scenario.is_listed),
+        sentences.where(roads, scenario.is_listed),
         partly_protected(finding),
         _routes(finding),
-        title=_title(finding.scenario),
+        title=figures.own_name(scenario) or finding.question.analysis.asks_in(scenario),
         table=partial(sheets.on_page, finding),
         close_ups=len(roads),
         top_rows=min(len(roads), 10) or 5,
     )
-
-
-def _title(scenario: Scenario) -> str:
-    asks = tr("How many failures {cut}?") if scenario.is_listed else tr("How many disasters {cut}?")
-    return figures.own_name(scenario) or asks.format(cut=sentences.cutting(scenario))
 
 
 def _routes(finding: Cut) -> str:

@@ -37,9 +37,7 @@ class FailureRanking(Ranking):
 
     def name(self, row: int) -> str:
         """Return its name, with what the scenario has done to it."""
-        impact = self._impact(row)
-        text = {PROTECTED: tr("{name} (protected)"), CLOSED: tr("{name} (closed)")}
-        return text.get(impact.what_if, "{name}").format(name=impact.name)
+        return words.marked_name(self._impact(row))
 
     def colour(self, row: int) -> str:
         """Return that of its sign."""

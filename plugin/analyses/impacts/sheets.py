@@ -8,6 +8,7 @@ from ...common.i18n import tr
 from ...common.sheet import Holds, Sheet
 from ..core import quantities
 from ..core.analysis import Finding, Score
+from . import words
 from .criteria import criterion
 from .result import Cut, Impact, ImpactsResult
 from .styles import FAILURES, NAMED
@@ -43,6 +44,8 @@ def rows(finding: Finding[ImpactsResult]) -> Sheet:
 def on_page(finding: Finding[ImpactsResult]) -> Sheet:
     """Without the further columns that are 0 or ∞ for all that the map names."""
     headings, every = rows(finding)
+    impacts = (Impact.from_values(values) for _, values in finding.table(FAILURES.key).rows)
+    every = [[rank, words.marked_name(it), *rest] for it, (rank, _, *rest) in zip(impacts, every)]
     values = [{row[at] for row in every[:NAMED]} for at in range(len(headings))]
     kept = [at for at, some in enumerate(values) if at < 3 or not some <= {0, "∞", None}]
     return Sheet([headings[at] for at in kept], [[row[at] for at in kept] for row in every])

@@ -259,3 +259,9 @@ def _way_round(result: ImpactsResult, impact: Impact) -> str:
         return tr("way round {length}").format(length=length)
     minutes = criterion("way_round_minutes", result).cell(impact)
     return tr("way round {length}, about {minutes}").format(length=length, minutes=minutes)
+
+
+def marked_name(impact: Impact) -> str:
+    """With what the scenario has done to it."""
+    text = {PROTECTED: tr("{name} (protected)"), CLOSED: tr("{name} (closed)")}
+    return text.get(impact.what_if, "{name}").format(name=impact.name)

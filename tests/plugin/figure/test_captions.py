@@ -74,7 +74,8 @@ def test_a_pair_says_at_its_top_what_was_changed(example_town):
     before = example_town.ask("solve", example_town.scenario(protected))
     after = example_town.ask("solve", example_town.scenario(protected, closed))
     pair = what_if_figure(before, after)
-    assert pair.subtitle == "Closed: Old Bridge. In both: Protected: Mill Bridge."
+    assert pair.subtitle == "In both: Protected: Mill Bridge."
+    assert pair.lead.startswith("With Old Bridge closed")
     assert pair.lead.startswith("With Old Bridge closed, it still takes 3 disasters")
     assert not scenarios_figure([before, after]).subtitle
     smaller = example_town.ask("solve", replace(before.scenario, hole_radius=100))

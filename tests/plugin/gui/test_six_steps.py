@@ -47,7 +47,7 @@ def page_after(town, tmp_path):
 
 def test_how_many_disasters_and_on_which_bridges(town, page_after):
     page = page_after(("click", SOURCE), ("click", TARGET), ("press", "Run"))
-    assert town.answer() in page and "the target" not in page
+    assert town.answer() in page and "the target" not in town.answer()
     assert "Mill Bridge" in page and "Ferry Bridge" in page
 
 
@@ -58,7 +58,7 @@ def test_protect_a_bridge_and_rank_them_all(town, page_after):
         ("ask", "Which bridges matter most?"),
     )
     assert town.study.analysis == "impacts" and town.answer() in page
-    assert "Protected: Old Bridge" in page
+    assert "Protected: Old Bridge" in page and "Old Bridge (protected)" in page
     town.turn_to("solve")
     assert town.verdict.change.text().startswith("3 → 4")
 
@@ -89,3 +89,13 @@ def test_three_works_and_their_choices_on_one_page(town, page_after):
         *(("press", "Run"), ("press", "Compare the choices")),
     )
     assert len(town.study.cases) > 1 and "Today" in page and "people" in page
+
+
+def test_before_is_the_cut_that_was_on_the_map(town, page_after):
+    """Here the disaster only moves along, so its new place would be as good a cut before."""
+    page = page_after(
+        *(("click", SOURCE), ("click", TARGET)),
+        *(("press", "Protect"), ("click", BRIDGES["Mill Bridge"])),
+    )
+    assert "Beacon Road" in town.verdict.change.text() and "nothing is gained" in page
+    assert page.count("Beacon Road") == 1

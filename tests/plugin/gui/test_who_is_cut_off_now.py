@@ -120,3 +120,18 @@ def test_a_chosen_question_that_takes_no_source_stays(valley):
     take(valley, "Close", "Ponds")
 
     assert valley.study.analysis == "isolation"
+
+
+def test_the_page_counts_the_people_of_places_that_were_left_out(valley, project, tmp_path):
+    homes = ["Point(499450 5e6)", "Point(560000 5e6)", "Point(570000 5e6)"]
+    layer = scratch("Point", UTM, homes, "&field=people:int", [[5], [30], [12]])
+    project.addMapLayer(layer).setName("Census")
+    take(valley, "Close", "Ponds")
+    take(valley, "Target", "Clinics")
+    valley.ask(places="Census")
+
+    valley.export_figure(tmp_path / "page.svg")
+
+    page = " ".join(lines_of_text(tmp_path / "page.svg"))
+    assert "2 features of “Census”, with 42 people, could not be counted." in page
+    assert "Check its coordinates" in valley.notices
