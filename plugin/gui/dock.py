@@ -104,6 +104,8 @@ class Dock(QgsDockWidget):
         self.item_buttons.refresh(layer is not None, self.findings.asked.parts)
         is_empty = layer is None and not self.layer.count() and self.document.study.is_blank
         self.sources.setVisible(is_empty)
+        if is_empty:  # the last project's tab would hide the next one's answer
+            self.tabs.setCurrentWidget(self.result)
         for part in (self._work, self.export):
             part.setHidden(is_empty)
         self.export.is_comparing = self.tabs.currentWidget() is self.compare

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
 
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
-from ..analyses import ANALYSES, Analysis
-from ..model.scenario import ENDS, Scenario
+from ..analyses import ANALYSES, Question
+from ..model.scenario import ENDS, Role
 from .widgets import row, tool_button
 
 
@@ -29,16 +28,19 @@ class FollowUps(QWidget):
         self.setLayout(row(*self.buttons.values(), None))
         self.layout().setSpacing(0)
 
-    def refresh(self, analysis: Analysis[Any], scenario: Scenario, has_answer: bool) -> None:
+    def refresh(self, question: Question, has_answer: bool) -> None:
         """Under a follow-up stand the others of the question that it mostly follows.
 
         Before an answer, only those are offered that ask about the roads alone.
         """
+        analysis, scenario = question.analysis, question.scenario
         asked = {analysis.name, *analysis.follows[:1]}
         for name, made in self.buttons.items():
             each = ANALYSES[name]
             is_next = each is not analysis and not asked.isdisjoint(each.follows)
             is_due = has_answer or each.depends.isdisjoint(ENDS)
+            if each.follows == (analysis.name,) and Role.SOURCE not in question.parts:
+                is_due = False  # it would be about a source, and no longer about people
             made.setVisible(is_next and is_due and each.suits(scenario))
 
     def _choose(self, name: str) -> None:

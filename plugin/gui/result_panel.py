@@ -119,7 +119,7 @@ class ResultPanel(QWidget):
         shown = kept.finding if kept else None
         self.verdict.say(shown, self._change[1], self._caveat(kept, found), found is None)
         self.about.say("" if kept else analysis.about[0])
-        self.follow_ups.refresh(analysis, case.scenario, kept is not None)
+        self.follow_ups.refresh(self._findings.asked, kept is not None)
         if shown is not self._listed and not (shown and shown.is_quick and self._entries):
             self._fill(shown)
         is_listed = found is not None and found is self._listed

@@ -88,7 +88,7 @@ def notes(finding: Finding[IsolationResult]) -> list[Note]:
     return said
 
 
-def actions(finding: Finding[IsolationResult]) -> list[Action]:
+def actions(finding: Finding[Any]) -> list[Action]:
     """The plan must be about the same disasters, so a question that sets its own hands them on."""
     links, question = finding.table(SECOND_WAYS.key), finding.question
     if not links.rows:

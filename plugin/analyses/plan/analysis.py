@@ -19,7 +19,7 @@ from ...common.sheet import Holds, Sheet
 from ...figure import Figure, Panel
 from ...layers import Table, palette, styles
 from ...layers.work_marks import WORK_MARKS, marks_table, works_in
-from ...model.scenario import OF_PEOPLE, TARGETS, Item, Role, Scenario
+from ...model.scenario import OF_PEOPLE, Item, Role, Scenario
 from ...model.setting import Kind, Setting
 from ..closures import with_closures
 from ..core import figures, quantities, sentences
@@ -33,11 +33,12 @@ from ..core.population import Population
 from ..core.scenario_checks import check_scenario
 from ..core.within import WITHIN
 from ..cut import SOLVE, described
-from ..isolation import ISOLATION, counting
+from ..isolation import ISOLATION, counting, second_ways
 from ..isolation.data_edge import EDGE_APART, without_edge_pockets
 from . import sheets, tables, words, works
 from .choices import adding, comparing, counting_alike
 from .finding import describe
+from .further_links import further_links
 from .reconnecting import reconnection
 from .result import Goal, PlanResult
 from .styles import WORK_AREAS, WORKS
@@ -117,8 +118,7 @@ class BestPlan(Analysis[PlanResult]):
     figure_help = tr("Maps of before and after, as PNG, PDF or SVG.")
 
     def proposed(self, scenario: Scenario) -> dict[str, Any]:
-        has_only_target = scenario.active(*TARGETS) and not scenario.active(Role.SOURCE)
-        goal = {"goal": Goal.FEWEST_CUT_OFF} if has_only_target else {}
+        goal = {} if scenario.active(Role.SOURCE) else {"goal": Goal.FEWEST_CUT_OFF}
         return {**goal, works.APPROACHES.name: True}
 
     def idle(self, values: Mapping[str, Any]) -> list[str | Role]:
@@ -136,9 +136,10 @@ class BestPlan(Analysis[PlanResult]):
         return counting.fixed_protection(question.scenario) if is_for_people else {}
 
     def without_bridges(self, question: Question) -> tuple[str, dict[str, Any]] | None:
-        has_list = question["protect"] or question["build"]
-        if has_list or question["goal"] is not Goal.HIGHEST_CUT or question.scenario.is_listed:
+        if question["protect"] or question["build"] or question.scenario.is_listed:
             return None
+        if question["goal"] is Goal.FEWEST_CUT_OFF:  # its answer leads to second ways out
+            return ISOLATION.name, {it.name: question[it.name] for it in (PLACES, WEIGHT, WITHIN)}
         return "suggest", {"count": min(max(int(question["budget"]), 1), limits.MAX_SUGGESTIONS)}
 
     def before_run(self, question: Question) -> str:
@@ -170,6 +171,9 @@ class BestPlan(Analysis[PlanResult]):
             further = reconnection(context, candidates, found, options)
             answers = _answers(context, candidates, found)
             finding = describe(context, candidates, found, unit, answers, further)
+            is_futile = answers and not (found.chosen or works.lists_of(context))
+            if is_futile and options.get("count_near"):  # older scripts would only wait longer
+                finding = replace(finding, content=(*finding.content, further_links(context)))
             return finding if answers else with_closures(finding, context, population)
         except solver.Cancelled as stop:
             context.progress = Progress()  # the plan so far is worth keeping
@@ -287,6 +291,7 @@ class BestPlan(Analysis[PlanResult]):
             Action(text, partial(adding, works), True, then=then, inputs=alike)
             for text, works in offers
         ]
+        actions += second_ways.actions(finding)
         return (
             [*actions, comparing(finding, then or SOLVE.name)]
             if finding.result.choices

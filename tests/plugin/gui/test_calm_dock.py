@@ -304,3 +304,12 @@ def test_an_osm_file_that_does_not_say_where_it_lies_is_brought_into_view(open_p
     )
     assert view.contains(-51.2, -30.05) and view.width() < 0.5
     assert planner.scenario.hole_radius == 200
+
+
+def test_a_new_project_starts_at_the_result_s_tab(planner, project):
+    planner.show_tab("Compare")
+
+    project.clear()
+
+    planner.rest()
+    assert planner.dock.tabs.currentWidget() is planner.dock.result

@@ -109,3 +109,17 @@ def test_in_processing_the_list_is_filled_up_and_its_links_are_a_plan_s_works(ci
     assert (found["WORST"], found["PROVEN"]) == (200, True) and "at_edge" in log.warned
     assert column(found["HOLES"], "loss") == [200, 900]
     assert (plan["BEFORE"], plan["AFTER"]) == (200, 80)
+
+
+def test_where_no_bridge_helps_the_people_a_plan_goes_on_to_new_roads(planner):
+    planner.choose_in_menu("Target", "“Hospitals”")
+    planner.ask("plan", goal="Fewest")
+    assert not planner.finding.result.works
+    assert not planner.dock.result.follow_ups.buttons["suggest"].isVisible()
+
+    planner.press_text("Plan second ways out")
+
+    planner.answer()
+    result = planner.finding.result
+    assert len(result.works) > 1 and result.after < result.before
+    assert all(work.is_built and "straight link" in work.name for work in result.works)
