@@ -98,6 +98,7 @@ class Figure:
     chart: Chart | None = None
     table: Callable[[], Rows] | None = None
     top_rows: int = 5  # of the table, for which a page makes room. More follow if there is some
+    most_rows: int | None = None  # on a page, if the map marks only so many
     close_ups: Callable[[], Sequence[Figure]] = tuple  # a report gives each a page
     sections: Sequence[Section] = ()
     others: Sequence[Figure] = ()  # further views of the same answer, which the dialog offers

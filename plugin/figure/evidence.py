@@ -51,7 +51,8 @@ class Evidence:
         table, warning = self._choose(room, in_maps)
         if table and self._rows:
             words = self._words_left() - in_maps - len(warning.split())
-            table = lengthened(sheet, table, self._rows, self._table_room(warning, room), words)
+            free, most = self._table_room(warning, room), self._figure.most_rows
+            table = lengthened(sheet, table, self._rows, free, words, most)
             step(progress, add_table, sheet, table, self._table_place or room)
             room = room.inset(top=table.height + _GAP if self.has_table else 0)
         return step(progress, sheet.text_along, "warning", warning, _WARNING, room, _GAP).y
@@ -59,7 +60,9 @@ class Evidence:
     def _choose(self, room: Box, in_maps: int) -> _Choice:
         """Warnings count for more than the table's later rows. Those with no room are counted."""
         words = self._words_left() - in_maps
-        fewest = min(_FEWEST_ROWS, len(self._rows.rows)) if self._rows else 0
+        fewest = (
+            min(_FEWEST_ROWS, len(self._rows.rows[: self._figure.most_rows])) if self._rows else 0
+        )
         for count in range(len(self._figure.warnings), -1, -1):
             warning = self._warning(count)
             left = words - len(warning.split())
@@ -78,7 +81,9 @@ class Evidence:
 
     def _table(self, room: Box, words: int) -> SetTable | None:
         top_rows = None if self._figure.is_table_of_panels else self._figure.top_rows
-        return short_table(self._sheet, self._rows, room, words, top_rows) if self._rows else None
+        if self._rows is None:
+            return None
+        return short_table(self._sheet, self._rows, room, words, top_rows, self._figure.most_rows)
 
     def _warning(self, count: int) -> str:
         """The first so many. A page alone points to nothing, since its reader has nothing else."""

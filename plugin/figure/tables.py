@@ -55,14 +55,19 @@ class SetTable(NamedTuple):
 
 
 def short_table(
-    sheet: Sheet, rows: Rows, room: Box, words: int, top_rows: int | None
+    sheet: Sheet,
+    rows: Rows,
+    room: Box,
+    words: int,
+    top_rows: int | None,
+    most_rows: int | None = None,
 ) -> SetTable | None:
     """The most of it that fits the room and the number of words. None if nothing does.
 
     That is all of a few rows, or else `top_rows` or fewer. With None, no row may be left out.
     """
     total = len(rows.rows)
-    counts = [total] if top_rows is None or total <= max(top_rows, _FEW_ROWS) else []
+    counts = [total] if top_rows is None or total <= (most_rows or max(top_rows, _FEW_ROWS)) else []
     counts += range(min(top_rows or 0, total - 1), 0, -1)
     for count in counts:
         for columns, most in _SHAPES if top_rows else (*_SHAPES, (2, 4)):
@@ -71,9 +76,11 @@ def short_table(
     return None
 
 
-def lengthened(sheet: Sheet, table: SetTable, rows: Rows, room: Box, words: int) -> SetTable:
+def lengthened(
+    sheet: Sheet, table: SetTable, rows: Rows, room: Box, words: int, most_rows: int | None = None
+) -> SetTable:
     """With as many further rows as fit, in the same columns."""
-    for count in range(len(table.cells), len(rows.rows) + 1):
+    for count in range(len(table.cells), len(rows.rows[:most_rows]) + 1):
         longer = _fitted(sheet, rows, room, words, (count, *table.shape))
         if longer is None or longer.cells[0] != table.cells[0]:
             break

@@ -19,6 +19,7 @@ from qgis.PyQt.QtCore import Qt
 
 from ..common.i18n import tr
 from ..common.notes import few
+from ..common.road_numbers import titled_in_label
 from . import palette
 from .symbols import (
     SCALE_VARIABLE,
@@ -220,11 +221,11 @@ def keeping_others_out(labels: QgsPalLayerSettings, weight: float) -> QgsPalLaye
 
 
 def wrapped(expression: str) -> str:
-    return f"wordwrap(left({expression}, {3 * _LABEL_LETTERS}), {_LABEL_LETTERS})"
+    return f"wordwrap(left({titled_in_label(expression)}, {3 * _LABEL_LETTERS}), {_LABEL_LETTERS})"
 
 
 def _narrow(expression: str) -> str:
     """In short lines, which may end at a hyphen too. Such a label finds room between routes."""
     joint = "\N{ZERO WIDTH SPACE}"
-    text = f"replace(left({expression}, {3 * _LABEL_LETTERS}), '-', '-{joint}')"
+    text = f"replace(left({titled_in_label(expression)}, {3 * _LABEL_LETTERS}), '-', '-{joint}')"
     return f"replace(wordwrap({text}, {_NARROW_LETTERS}), '{joint}', '')"

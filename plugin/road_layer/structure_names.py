@@ -13,6 +13,7 @@ from scipy.spatial import cKDTree
 
 from ...solver import QueryError
 from ..common.i18n import tr
+from ..common.road_numbers import titled
 from .line_attributes import Ways
 from .plane import Plane
 from .road_graph import RoadGraph
@@ -60,7 +61,7 @@ def spoken(name: str) -> str:
         tr("Tunnel"): tr("the tunnel {rest}"),
         tr("Approach"): tr("the approach {rest}"),
     }
-    return kinds[first].format(rest=rest) if first in kinds and rest[:1].islower() else name
+    return kinds[first].format(rest=rest) if first in kinds and rest[:1].islower() else titled(name)
 
 
 class Namer:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from ...common import lengths
 from ...common.i18n import tr, trn
 from ...common.notes import Fix, Note, few, remark
+from ...common.road_numbers import titled
 from ...model.edits import title_of
 from ...model.labels import label_of
 from ...model.scenario import TARGETS, Fails, Item, Role, Scenario, ShapeKind
@@ -230,7 +231,8 @@ def road_edits(scenario: Scenario) -> str:
 
 def _own_name(item: Item) -> str:
     """Empty for one such as "Protection 1", which only repeats the word before it."""
-    return "" if item.is_auto_named and item.name.startswith(title_of(item.role)) else item.name
+    is_idle = item.is_auto_named and item.name.startswith(title_of(item.role))
+    return "" if is_idle else titled(item.name)
 
 
 def _listed(text: str, names: Sequence[str]) -> str:

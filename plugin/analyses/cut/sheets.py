@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
-from ...common.i18n import tr, trn
+from ...common.i18n import tr
 from ...common.notes import few
+from ...common.road_numbers import titled
 from ...common.sheet import Holds, Sheet
 from ...layers import styles
 from ...model.scenario import Fails
@@ -47,7 +48,7 @@ def on_page(finding: Finding[CutResult]) -> Sheet:
         return Sheet.of([(tr("Route"), Holds.TEXT), (tr("Length"), Holds.LENGTH)], routes)
     if scenario.is_listed:
         kind = tr("Event") if scenario.fails is Fails.EVENTS else tr("Bridge or tunnel")
-        names = enumerate(map(few, roads), 1)
+        names = enumerate((few(map(titled, each)) for each in roads), 1)
         return Sheet.of([(tr("Failure"), Holds.TEXT), (kind, Holds.TEXT)], names)
     # "Streets" would be a guess on roads that mark no bridges, or in an older answer.
     known = finding.result.bridges
@@ -62,10 +63,10 @@ def _destroyed(roads: Sequence[str], bridges: Sequence[str], is_known: bool) -> 
         named = few(roads, _MOST_NAMES)
         text = tr("Streets: {streets}") if is_known else "{streets}"
         return text.format(streets=named) if named else tr("unnamed roads")
-    named = few(bridges, 1 if len(bridges) > _MOST_NAMES else _MOST_NAMES)
-    count = len(set(roads).difference(bridges))
-    text = trn("{bridges}, and a street", "{bridges}, and {count} streets", count)
-    return text.format(bridges=named, count=count) if count else named
+    named = few(map(titled, bridges), 1 if len(bridges) > _MOST_NAMES else _MOST_NAMES)
+    others = [road for road in roads if road not in bridges]  # the main ones come first
+    text = tr("{bridges}; also {roads}")
+    return text.format(bridges=named, roads=few(others, 1)) if others else named
 
 
 def totals(finding: Finding[Any]) -> Sheet:

@@ -31,7 +31,7 @@ from .measuring import Measurements
 from .ordering import most_telling, ordered, worst_first
 from .ranking import FailureRanking
 from .result import Impact, ImpactsResult
-from .styles import CUT_OFF_BY_WORST, FAILURES, NAMED, UNMATCHED
+from .styles import CUT_OFF_BY_WORST, FAILURES, NAMED, UNMATCHED, numbered
 
 
 class Impacts(Analysis[ImpactsResult]):
@@ -165,9 +165,9 @@ class Impacts(Analysis[ImpactsResult]):
         first = words.first_few(finding)
         name = self.asks_in(finding.scenario)
         table = partial(sheets.on_page, finding)
-        return figures.figure_of(
-            finding, name, *first, close_ups=len(first), table=table, top_rows=len(first) or NAMED
-        )
+        count = max(numbered(finding.table(FAILURES.key)), 1)
+        more = {"table": table, "top_rows": count, "most_rows": count}
+        return figures.figure_of(finding, name, *first, close_ups=len(first), **more)
 
 
 IMPACTS = Impacts()

@@ -210,8 +210,7 @@ class Detour(_Amount):
 
     def with_unit(self, impact: Impact) -> str:
         """Return such as "1,200 person-km"."""
-        text = tr("{number} {unit} as a mean of all roads") if self._is_mean else "{number} {unit}"
-        return text.format(number=self._written(self.value(impact)), unit=self._unit)
+        return f"{self._written(self.value(impact))} {self._unit}"
 
     @property
     def _is_mean(self) -> bool:

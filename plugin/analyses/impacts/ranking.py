@@ -9,6 +9,7 @@ from qgis.core import QgsCoordinateTransformContext, QgsGeometry
 
 from ...common.crs import Crs, transform
 from ...common.i18n import tr
+from ...common.road_numbers import titled
 from ...layers import Table
 from ...layers.table import extent_of
 from ...model.scenario import Role, Scenario
@@ -55,7 +56,7 @@ class FailureRanking(Ranking):
         if ways.rows and ways.rows[failure][0]:
             shows.append(replace(ways, rows=(ways.rows[failure],)))
         return Entry(
-            impact.name,
+            titled(impact.name),
             words.summary(self._result, impact),
             self.colour(row),
             extent_of(table.extent() for table in shows),

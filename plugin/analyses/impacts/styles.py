@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from enum import IntEnum
+from itertools import takewhile
 
 from qgis.core import QgsProperty, QgsSymbol, QgsSymbolLayer
 from qgis.PyQt.QtGui import QColor
@@ -35,6 +36,7 @@ from ...layers.symbols import (
     text_format,
     translucent_fill,
 )
+from . import legends
 
 NAMED = 5  # so many of the worst have their ranks on the map
 _PALE_BLUE = "#7fb0f5"
@@ -71,20 +73,31 @@ def _failures(table: Table, beside: bool) -> Symbology:
     """Each has a sign, since on a map of a city most bridges are shorter than a dot is wide."""
     grades = dict(zip(table.column("legend"), table.column("severity")))
     scale = 1 if len(table.rows) <= _FEW else max(round(2.6 / len(table.rows) ** 0.3, 1), 0.3)
-    rules = []
-    for text, severity in sorted(grades.items(), key=lambda grade: grade[1]):
-        symbol = _symbol(Severity(severity), table, scale)
+    rules, count, stored = [], numbered(table), sorted(grades, key=grades.__getitem__)
+    for value, text in zip(stored, legends.shown(stored)):
+        severity = Severity(grades[value])
+        symbol = _symbol(severity, table, scale, count)
         is_told = severity == Severity.EXEMPT and table.dimension == 1  # by the work's own sign
-        rules.append(Rule(text, symbol, equals("legend", text), printed="" if is_told else None))
+        rules.append(Rule(text, symbol, equals("legend", value), printed="" if is_told else None))
     name = wrapped('"name"')
-    is_named = f'"rank" <= {NAMED if scale == 1 else 1} AND "severity" <= {int(Severity.LOW)}'
+    is_named = f'"rank" <= {count if scale == 1 else min(count, 1)}'
     face = text_format(9, bold=True)
     labels = label(f"if({is_named}, {name}, NULL)", face, "OutsidePolygons", 0.7, 9)
     clear_of_badge(keeping_others_out(labels, 2), table, RANK_BADGE)
     only_obstacles(labels, f'"rank" <= {NAMED}')
-    return Symbology(
-        rules, labels, variant=str((scale, table.is_further)), first_on_top="rank", badged=NAMED
-    )
+    variant = str((scale, table.is_further, count))
+    return Symbology(rules, labels, variant=variant, first_on_top="rank", badged=count)
+
+
+def numbered(table: Table) -> int:
+    """Return how many of the first failures have their ranks on the map, and rows on its page.
+
+    Of many, only those that matter do, if any does. What cannot fail has no rank.
+    """
+    severities = table.column("severity")
+    first = [each for each in severities[:NAMED] if each != Severity.EXEMPT]
+    harmful = list(takewhile(lambda each: each <= Severity.LOW, first))
+    return len(harmful if harmful and len(severities) > NAMED else first)
 
 
 def colour_of(severity: Severity, table: Table) -> str:
@@ -93,7 +106,7 @@ def colour_of(severity: Severity, table: Table) -> str:
     return ambers[severity] if table.is_further and severity in ambers else SIGNS[severity][0]
 
 
-def _symbol(severity: Severity, table: Table, scale: float) -> QgsSymbol:
+def _symbol(severity: Severity, table: Table, scale: float, count: int) -> QgsSymbol:
     colour, (_, shape, size), dimension = (
         colour_of(severity, table),
         SIGNS[severity],
@@ -109,17 +122,19 @@ def _symbol(severity: Severity, table: Table, scale: float) -> QgsSymbol:
     for layer in symbol.symbolLayers():
         layer.setRenderingPass(level)
     layer.setRenderingPass(level + 1)
-    if severity <= Severity.LOW:
-        symbol.appendSymbolLayer(_rank(colour, dimension))
+    if severity in table.column("severity")[:count]:
+        symbol.appendSymbolLayer(
+            _rank(rim if severity is Severity.NONE else colour, dimension, count)
+        )
     return symbol
 
 
-def _rank(colour: str, dimension: int) -> QgsSymbolLayer:
+def _rank(colour: str, dimension: int, count: int) -> QgsSymbolLayer:
     """Return a badge for the worst few, above all else."""
     is_dark = QColor(colour).lightnessF() < 0.4
     sign = badge("rank", colour, RANK_BADGE, palette.PAPER if is_dark else palette.INK)
     layer = at_centre(sign) if dimension == 2 else along("centralpoint", sign)
-    is_shown = f'"rank" <= {NAMED} AND coalesce(@geometry_part_num, 1) = 1'
+    is_shown = f'"rank" <= {count} AND coalesce(@geometry_part_num, 1) = 1'
     layer.setDataDefinedProperty(
         layer.Property.PropertyLayerEnabled, QgsProperty.fromExpression(is_shown)
     )
@@ -181,11 +196,8 @@ def _served(table: Table, beside: bool) -> Symbology:
 
 def _is_news(table: Table) -> list[bool]:
     """Return which must be seen: those that are named, and all that are as bad as the first."""
-    severities = table.column("severity")
-    return [
-        severity == severities[0] or (place < NAMED and severity <= Severity.LOW)
-        for place, severity in enumerate(severities)
-    ]
+    severities, count = table.column("severity"), numbered(table)
+    return [each == severities[0] or place < count for place, each in enumerate(severities)]
 
 
 # Lines or polygons: name, rank, severity, legend

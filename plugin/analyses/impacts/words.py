@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from ...common import lengths
 from ...common.i18n import tr, trn
 from ...common.notes import Note, remark, warning
+from ...common.road_numbers import titled
 from ...model.scenario import TARGETS, Role
 from ...road_layer import spoken
 from ..core import quantities, sentences
@@ -20,6 +21,7 @@ from .result import CLOSED, PROTECTED, Cut, Impact, ImpactsResult, fields_in
 from .styles import FAILURES, NAMED, Severity
 
 _MANY = 0.05  # with a greater share left out, the ranking may be about the wrong roads
+_MOST_TIES = 3  # that a sentence names
 
 
 def sentence(finding: Finding[ImpactsResult]) -> str:
@@ -45,11 +47,8 @@ def sentence(finding: Finding[ImpactsResult]) -> str:
     else:
         text = _of_places(result, stands_out)
     number = (first.cut_off or 0) if result.ranked_by == "cut_off" else result.diverted
-    name = first.name if result.are_events else spoken(first.name)
-    if result.ranked_by.startswith("cut_if") and result.ties > 1 and not result.are_events:
-        tied = trn("{name} or one other", "{name} or any of {count:,} others", result.ties - 1)
-        name = tied.format(name=name, count=result.ties - 1)
-    # If it is too long, the names of the ends go, and then the size of the disasters.
+    *in_full, shortest = _subjects(finding, first)
+    # If it is too long, the names of the ends go, then those of ties, then the disasters' size.
     named, plain = finding.scenario, finding.scenario.nameless()
     wordings = (
         text.format(
@@ -62,9 +61,28 @@ def sentence(finding: Finding[ImpactsResult]) -> str:
             cut=sentences.cutting(scenario),
             failures=_failures(finding, getattr(first, result.ranked_by), has_size),
         )
-        for scenario, has_size in ((named, True), (plain, True), (plain, False))
+        for name, scenario, has_size in (
+            *((name, it, True) for name in (*in_full, shortest) for it in (named, plain)),
+            (shortest, plain, False),
+        )
     )
     return sentences.fullest(*wordings)
+
+
+def _subjects(finding: Finding[ImpactsResult], first: Impact) -> list[str]:
+    """Return ways to name the first failure and those that tie with it, the fullest first."""
+    result = finding.result
+    if result.are_events:
+        return [first.name]
+    name, others = spoken(first.name), result.ties - 1
+    if others < 1 or not result.ranked_by.startswith("cut_if"):
+        return [name]
+    text = trn("{name} or one other", "{name} or any of {count:,} others", others)
+    counted = text.format(name=name, count=others)
+    if result.ties > _MOST_TIES:
+        return [counted]
+    *some, last = map(spoken, finding.table(FAILURES.key).column("name")[: result.ties])
+    return [tr("{names} or {last}").format(names=", ".join(some), last=last), counted]
 
 
 def notes(finding: Finding[ImpactsResult]) -> Iterator[Note]:
@@ -96,7 +114,9 @@ def summary(result: ImpactsResult, impact: Impact) -> str:
         if impact.name in result.at_edge:
             text = tr("cuts off {amount} at the data's edge")
         parts.append(text.format(amount=amount))
-    if impact.detour_km:
+    if impact.detour_km and result.unit == quantities.ROAD:
+        parts.append(tr("causes detours"))
+    elif impact.detour_km:
         amount = Detour("detour_km", result).with_unit(impact)
         parts.append(tr("detours of {amount}").format(amount=amount))
     if impact.way_round_m is not None:
@@ -114,7 +134,7 @@ def first_few(finding: Finding[ImpactsResult]) -> list[str]:
     for _, values in finding.table(FAILURES.key).rows[:NAMED]:
         row, said = fields_in(values), summary(finding.result, Impact.from_values(values))
         if row["severity"] <= Severity.LOW:
-            lines.append(text.format(rank=row["rank"], name=row["name"], summary=said))
+            lines.append(text.format(rank=row["rank"], name=titled(row["name"]), summary=said))
     return lines
 
 
@@ -155,7 +175,9 @@ def _of_way_round(result: ImpactsResult, first: Impact) -> str:
         text = tr("{name} has the longest way round: {length}.")
         if result.ranked_by != "way_round_m":
             text = tr("{name} has the slowest way round: about {length}.")
-        return text.format(name=first.name, length=criterion(result.ranked_by, result).cell(first))
+        return text.format(
+            name=titled(first.name), length=criterion(result.ranked_by, result).cell(first)
+        )
     text = trn(
         "On these roads, {name} has no way round.",
         "On these roads, {count:,} bridges or tunnels have no way round, such as {name}.",
@@ -264,4 +286,4 @@ def _way_round(result: ImpactsResult, impact: Impact) -> str:
 def marked_name(impact: Impact) -> str:
     """With what the scenario has done to it."""
     text = {PROTECTED: tr("{name} (protected)"), CLOSED: tr("{name} (closed)")}
-    return text.get(impact.what_if, "{name}").format(name=impact.name)
+    return text.get(impact.what_if, "{name}").format(name=titled(impact.name))

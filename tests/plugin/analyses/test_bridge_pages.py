@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 import pytest
+from qgis.core import QgsExpression
 
 from holecut.plugin.analyses import ANALYSES, Question, find
 from holecut.plugin.analyses.core.comparison_figure import what_if_figure
+from holecut.plugin.common.road_numbers import titled, titled_in_label
 from holecut.plugin.layers import styles
 from holecut.plugin.model.scenario import Fails, Item, Role, Scenario
 from holecut.tests.harness.findings import codes
@@ -100,9 +102,19 @@ def test_with_no_cut_the_map_shows_the_bridges_and_the_protected_one_on_top(two_
 
 def test_the_ranking_s_page_says_what_was_needed_before_and_has_no_idle_column(two_bridges):
     found = ask(two_bridges, analysis="impacts", fails=Fails.STRUCTURES)
-    assert "or one other, 1 bridge or tunnel failure instead of 2 could cut" in found.sentence
-    headings, _ = page_table(found)
-    assert headings[2] == "Failures needed if lost"
+    assert "bridge, 1 bridge or tunnel failure instead of 2 could cut" in found.sentence
+    assert "Mill Lane bridge" in found.sentence and "High Street bridge" in found.sentence
+    headings, rows = page_table(found)
+    assert headings[:4] == [
+        "On map",
+        "Bridge or tunnel",
+        "Failures needed without it",
+        "Way round (km)",
+    ]
+    assert [row[2:4] for row in rows] == [["1", "8"]] * 2
+    assert "mean" not in found.figure().caption()
+    assert legend(found.table("failures")) == ["Its loss weakens the link"]
+    assert found.table("failures").column("legend") == ["If lost: only 1 needed"] * 2
     assert "Road cut off (km)" in set(found.sheet().headings).difference(headings)
 
 
@@ -144,4 +156,56 @@ def test_a_bridge_to_a_short_lane_does_not_lead_the_ranking(tmp_path, lane, colu
     roads = prepare(tagged(tmp_path, lines), profile=1)
     target = Item.at(Role.TARGET, (499_000, 5_002_000))
     scenario = Scenario("", roads.crs.authid(), (target,))
-    assert find(Question(ANALYSES["impacts"], scenario), roads).result.ranked_by == column
+    found = find(Question(ANALYSES["impacts"], scenario), roads)
+    assert found.result.ranked_by == column
+    headings, rows = page_table(found)
+    first = {"detour_km": ("Detours, % of worst", "100"), "cut_off": ("Road cut off (km)", "0.4")}
+    assert (headings[2], rows[0][2]) == first[column]
+    assert not any("Mean" in line for line in legend(found.table("failures")))
+
+
+def test_a_protected_bridge_has_no_rank_on_the_page(two_bridges):
+    found = ask(two_bridges, protecting(two_bridges, "Mill Lane bridge"), analysis="impacts")
+    assert [row[:2] for row in page_table(found)[1]] == [["1", "High Street bridge"]]
+    assert found.figure().subtitle == "Protected: Mill Lane bridge."
+    assert found.table("failures").column("rank") == [1, 2]
+
+
+@pytest.mark.parametrize(("idle", "listed"), [(1, 3), (6, 2)])
+def test_the_page_lists_just_the_bridges_that_its_map_numbers(tmp_path, idle, listed):
+    lines = [*QUAYS, crossing(-1500, "Mill Lane"), crossing(1500, "High Street")]
+    lines += [([(0, 0), (100 * at - 350, -300)], STREET) for at in range(idle)]
+    lines += [([(100 * at - 350, -300), (100 * at - 350, -400)], BRIDGE) for at in range(idle)]
+    found = ask(
+        prepare(tagged(tmp_path, lines), profile=1), analysis="impacts", fails=Fails.STRUCTURES
+    )
+    table = found.table("failures")
+    drawn = table.style.symbology(table, False)
+    assert len(table.rows) == 2 + idle
+    assert found.figure().most_rows == drawn.badged == sum(table.style.frames(table)) == listed
+    assert f'"rank" <= {listed},' in drawn.labels.fieldName
+    assert legend(table) == ["Its loss weakens the link", "Others"]
+
+
+def test_a_road_that_falls_with_a_bridge_is_named(tmp_path):
+    highway = [(-1450, 0), (-1450, 2000)], {"highway": "trunk", "name": "North Highway"}
+    quays = [([(-1500, y), (-1450, y), (0, y)], STREET) for y in (0, 2000)]
+    roads = prepare(tagged(tmp_path, [*quays, crossing(-1500, "170"), highway]), profile=1)
+    found = ask(roads, protection_radius=1600)
+    assert page_table(found)[1] == [["1", "Road 170 bridge; also North Highway"]]
+    ranked = ask(roads, analysis="impacts", ends=())
+    assert ranked.sentence.startswith("Road 170 bridge has")
+    assert page_table(ranked)[1][0][1] == "Road 170 bridge"
+    assert ranked.table("failures").column("name") == ["170 bridge"]
+
+
+@pytest.mark.parametrize(
+    ("name", "is_number"),
+    [
+        *(("170 bridge", True), ("7;15 tunnel near Mill Lane", True), ("12a bridge", True)),
+        *(("A 7 bridge", False), ("5th Street bridge", False), ("21 de Mayo bridge", False)),
+    ],
+)
+def test_a_number_alone_is_called_a_road_in_words_and_on_the_map(name, is_number):
+    label = QgsExpression(titled_in_label(QgsExpression.quotedString(name))).evaluate()
+    assert label == titled(name) == (f"Road {name}" if is_number else name)

@@ -63,7 +63,7 @@ def test_the_sentence_the_map_and_the_figure_follow_the_column(planner, table):
     table.sort_by("cut_if_lost")
 
     assert table.cells("cut_if_lost") == ["2", "2", "3", "3"]
-    assert table.cells()[0] == "Ferry Bridge" and "Ferry Bridge or one other" in planner.answer()
+    assert table.cells()[0] == "Ferry Bridge" and "Ferry Bridge or Mill Bridge" in planner.answer()
     layer = planner.layers()["failures"]
     assert column(layer, "name") == table.cells() and column(layer, "severity") == [2, 2, 6, 6]
     assert len(layer.renderer().legendSymbolItems()) == 2

@@ -60,14 +60,11 @@ def detours(page, heading):
     return max(row[sheet.headings.index(heading)] for row in sheet.rows)
 
 
-def test_with_no_places_the_printed_detour_is_a_mean_in_metres(tmp_path):
-    given = {"INPUT": roads(), "TARGET": HOSPITAL}
-    found = run("impacts", given)
-    mean = 1000 * max(column(found["FAILURES"], "detour_km")) / found["TOTAL"]
+def test_with_no_places_the_page_has_no_mean_over_all_roads(tmp_path):
+    page = page_of({"INPUT": roads(), "TARGET": HOSPITAL}, tmp_path)
 
-    printed = detours(page_of(given, tmp_path), "Mean detour (m)")
-
-    assert printed == pytest.approx(mean, abs=0.01) and 100 < printed < 2900
+    assert "Way round (km)" in page.table().headings
+    assert not any("Mean" in heading for heading in page.table().headings)
 
 
 def test_people_s_detours_follow_the_project_s_units(tmp_path):
