@@ -9,6 +9,7 @@ from .analyses.town.isolation import decide_places, struck_by
 from .analyses.town.many_spread import Groups, group_places
 from .analyses.town.places import Lengths, PreferredEdges, locate_avoiding
 from .analyses.town.second_ways import Link, second_ways
+from .analyses.town.through_roads import through_roads
 from .analyses.town.ways_out import RoadKinds, WaysOut, ways_out
 from .base import arrays, limits, polygons
 from .base.progress import Callback, Progress, cancellable

@@ -122,6 +122,8 @@ class ItemButtons(QWidget):
             text = tr("Take the water in “{layer}”…").format(layer=raster.name())
             offer(text, partial(placing.add_flood, role, raster.id()))
         if role is Role.TARGET:
+            menu.addSeparator()
+            offer(tr("Any main road"), placing.add_main_roads)
             offer_layers(Role.OUTSIDE, tr("Any way out of {features}"))
             draw = Mode(Role.OUTSIDE, Gesture.AREA)
             offer(tr("Any way out of an area that I draw"), partial(placing.use, draw))

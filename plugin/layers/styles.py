@@ -88,7 +88,7 @@ def _ways_out(table: Table, beside: bool) -> Symbology:
     name = wrapped('if("name" LIKE \'% (_)\', NULL, "name")')
     labels = label(name, text_format(7, palette.BOUNDARY), "AroundPoint", 1.8, 2)
     labels.scaleVisibility, labels.minimumScale = is_crowd, _STREET_SCALE
-    return Symbology([Rule(tr("Way out"), sign)], labels, variant=str(is_crowd))
+    return Symbology([Rule(tr("Exit from the area"), sign)], labels, variant=str(is_crowd))
 
 
 def _end_areas(table: Table, beside: bool) -> Symbology:
@@ -104,11 +104,12 @@ def _end_areas(table: Table, beside: bool) -> Symbology:
             area(translucent_fill(ink, 0.05), casing(), stroke(ink, 0.5, "3;0.8")),
         ),
         "outside": (tr("Boundary"), limit),
+        "main_roads": (tr("Main road"), area(stroke(palette.BOUNDARY, 0.4))),
     }
     rules = by_value(table, "role", signs)
     if "name" not in table.fields.names() or len(table.rows) > MOST_NAMED_ENDS:
         return Symbology(rules)
-    name = wrapped('if("role" = \'outside\', NULL, "name")')
+    name = wrapped("if(\"role\" IN ('outside', 'main_roads'), NULL, \"name\")")
     labels = label(name, text_format(9, bold=True), "OutsidePolygons", 0.8, 9)
     return Symbology(rules, labels, is_obstacle=False)
 

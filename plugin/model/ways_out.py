@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from qgis.core import QgsGeometry
+from qgis.core import QgsGeometry, QgsPoint
 
 from ...solver import QueryError
 from ...solver.internal import RoadKinds, WaysOut, ways_out
@@ -21,6 +21,8 @@ from .edits import MAX_ITEMS
 from .scenario import Item, Role
 
 _NAMED_FROM = 200.0  # metres within which a way out with no name of its own looks for one
+_SCRAP = 0.02  # of the length of the longest piece of the roads
+AT_BOUNDARY = 25.0  # metres: a road that comes so near to a boundary reaches it
 
 
 def survey(roads: Roads, area: QgsGeometry) -> WaysOut:
@@ -49,7 +51,7 @@ def with_ways_out(
             "or use TARGET_OUTSIDE in Processing."
         )
         raise QueryError(message.format(count=len(found.points), most=MAX_ITEMS))
-    is_ticked = found.is_sure
+    is_ticked = found.is_sure & ~_are_stubs(roads, area, found)
     if not is_ticked.any():
         is_ticked = ~is_ticked
         text = tr("No road leads past the boundary, so the dead ends at it are taken as ways out.")
@@ -69,9 +71,18 @@ def with_ways_out(
     return [*(replace(each, role=Role.BOUNDARY) for each in polygons), *items], notes
 
 
+def _are_stubs(roads: Roads, area: QgsGeometry, found: WaysOut) -> np.ndarray:
+    """Which only point at the boundary, from a scrap of road that is not joined to the rest."""
+    pieces, outline = roads.components, QgsGeometry(area.constGet().boundary())
+    length = pieces.length[pieces.of_node[roads.joined.edges[found.edge, 0]]]
+    gaps = [outline.distance(QgsGeometry(QgsPoint(*at))) for at in found.points.tolist()]
+    return (length < _SCRAP * pieces.length[0]) & (np.array(gaps) > AT_BOUNDARY)
+
+
 def _name(roads: Roads, edge: int, point: np.ndarray) -> str:
     if own := roads.ways.road_names[roads.feature_of_edge[edge]]:
-        return own
+        numbers = own.replace(";", " / ")
+        return numbers if any(map(str.isalpha, own)) else tr("Road {number}").format(number=numbers)
     near = name_near(roads, (point[0], point[1]), _NAMED_FROM)
     return tr("Road near {name}").format(name=near) if near else tr("Unnamed road")
 

@@ -11,6 +11,14 @@ from .road_graph import RoadGraph
 _OWN_STREET = 100.0  # metres: a drive or a yard goes by the street that it is this near to
 _CROSS_STREET = 400.0
 _SHORT_STREET = 1500.0  # a street that reaches further from the place does not say where it is
+_LANDMARK = 2000.0  # a street this near still says where to look
+
+
+def nearest_street(graph: RoadGraph, place: Point) -> str:
+    """Return the name of the nearest named road. Empty if none is near."""
+    features = graph.feature[graph.index.near(place, _LANDMARK)[0]]
+    named = features[graph.ways.has_road_name[features]]
+    return graph.ways.road_names[named[0]] if len(named) else ""
 
 
 def address_of(graph: RoadGraph, place: Point) -> str:

@@ -46,6 +46,7 @@ _DOUBTS = (
     "at_edge",
     "stubs_at_edge",
     "end_under_water",
+    "outside_boundary",
 )
 CUT_OFF_NOW = "cut_off_now"  # the code of a note that holds the numbers of the first sentence
 _ALL_BUT_NONE = 0.9  # with this share of an area untested, finding nothing means nothing

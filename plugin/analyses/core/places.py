@@ -25,6 +25,7 @@ from ...model.scenario import SETTINGS
 from ...model.setting import Kind, Setting
 from . import quantities
 from .context import RunContext
+from .streets import Streets
 
 _FAR = (100.0, 500.0)  # metres from a road, at least and at most: between them, a hole's radius
 _REMOTE = 500.0  # metres from an area's middle to the nearest road
@@ -159,9 +160,15 @@ def _check_remote_areas(context: RunContext, records: Records) -> frozenset[int]
     stage = context.progress.part(0, 0)
     roads = Lengths.of(context.roads.network, near.stray_distance, areas, stage)
     reason = tr("The roads barely enter it. Take roads that cover it, or give it as points.")
+    # Older scripts put all of a roadless district on the nearest road, which may be a dead end.
+    is_strict = context.scenario.spread or context.scenario.count_near
+    streets = Streets(context.roads, roads, context.scenario.spread)
     for (row, gap), inside in zip(remote.items(), roads.inside):
         length = float(roads.length[inside].sum())
-        if 0 < length < _SCRAP * gap:
+        is_district = is_strict and area_of(records, row).area() > _REMOTE**2
+        if is_district:
+            length = float(roads.length[streets.among(inside)].sum())
+        if (length or is_district and gap <= near.stray_distance) and length < _SCRAP * gap:
             detail = tr("{length} of road").format(length=lengths.measured(length))
             records.leave_out(row, UnusableError("barely_entered", reason), detail)
         elif not length and gap > near.stray_distance:

@@ -42,10 +42,25 @@ def about(number: float, unit: str) -> str:
     """For a sentence: "about 3,100 people". Counts spread over streets bear two figures."""
     if unit in (ROAD, PLACES) or (number < 1 and unit not in (PEOPLE, HOMES)):
         return amount(number, unit)
-    rounded = float(f"{number:.2g}") if number >= 10 else max(round(number), number > 0)
+    rounded = two_figures(number)
     millions = tr("{number:g} million").format(number=rounded / 1e6) if rounded >= 1e6 else ""
     text = amount(rounded, unit, millions)
     return text if math.isclose(rounded, number) else tr("about {amount}").format(amount=text)
+
+
+def two_figures(number: float) -> int:
+    """Of people or homes. Some never become none."""
+    return round(float(f"{number:.2g}")) if number >= 10 else max(round(number), int(number > 0))
+
+
+def step_of(total: float) -> int:
+    """To which the estimated parts of a total are rounded, so that they still add up."""
+    return 10 ** max(len(str(round(total))) - 4, 1) if total >= 1000 else 1
+
+
+def estimated(heading: str) -> str:
+    """Over numbers that were spread along streets."""
+    return tr("{title} (estimate)").format(title=heading)
 
 
 def figures(number: float, unit: str) -> str:
@@ -100,3 +115,10 @@ class Amount(float):
 
     def __format__(self, _: str) -> str:
         return amount(float(self), self.unit)
+
+
+class Estimate(Amount):
+    """Likewise, as "about 3,100 people"."""
+
+    def __format__(self, _: str) -> str:
+        return about(float(self), self.unit)

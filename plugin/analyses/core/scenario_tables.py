@@ -12,6 +12,7 @@ from ....solver.internal import edits_of
 from ...common import geometries
 from ...input_layer.shapes import dissolved, polygons_in
 from ...layers import Table, styles
+from ...model.main_roads import is_main_roads
 from ...model.scenario import Item, Role
 from .context import RunContext
 from .sentences import is_flooded
@@ -35,7 +36,9 @@ def scenario_tables(
         for i, snap in snaps.items()
     ]
     areas: list[Any] = [
-        (shapes.on_map(i), (items[i].role.value, i)) for i in ends if i not in snaps
+        (shapes.on_map(i), ("main_roads" if is_main_roads(items[i]) else items[i].role.value, i))
+        for i in ends
+        if i not in snaps
     ]
     buffers = [_buffer(context, index) for index in ends if index not in snaps]
     end_disks = [snap.point for snap in snaps.values()]

@@ -222,8 +222,13 @@ def road_edits(scenario: Scenario) -> str:
     floods = (name for name in names if name.lower() != tr("flood"))
     closed = (_own_name(item) or tr("chosen roads") for item in shut if not item.is_water)
     built = (item.name or tr("a new road") for item in scenario.active(Role.ADDED))
+    named = list(dict.fromkeys(filter(None, floods)))
+    water = _listed(tr("Flood: {places}."), named)
+    if any(item.is_water and not item.is_flood for item in shut):  # polygons have no depth
+        water = _listed(tr("Flood: {places}, with its bridges closed."), named)
+        water = water or tr("Bridges in the flood are closed.")
     return joined(
-        _listed(tr("Flood: {places}."), list(dict.fromkeys(filter(None, floods)))),
+        water,
         _listed(tr("Closed: {places}."), list(dict.fromkeys(closed))),
         _listed(tr("Built: {places}."), list(dict.fromkeys(built))),
     )

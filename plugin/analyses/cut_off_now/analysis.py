@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain, repeat
 from typing import Any, NamedTuple
 
@@ -42,7 +44,6 @@ from .result import CutOffNowResult
 _PLACES = "places_now"  # the table of the user's features
 _PLACE_COLUMNS = {"weight": float, "cut_off": float}
 _GRAIN = 100.0  # metres. As a radius would, it sets how finely roads are counted, and what is far
-_IN_THE_TABLE = (UNDER_WATER, "never_a_route")  # codes of notes, which need not warn here
 
 
 class _Row(NamedTuple):
@@ -115,7 +116,8 @@ class CutOffNow(Analysis[CutOffNowResult]):
             else replace(table, is_further=True)  # which keeps bridges and roads out of the legend
             for table in found.content
         )
-        result, notes = CutOffNowResult.of(effects, sorted(floors)), map(_alone, found.run_notes)
+        result = CutOffNowResult.of(effects, sorted(floors))
+        notes = (_alone(note) for note in found.run_notes if not _is_a_row(note, result))
         return replace(found, result=result, content=tuple(drawn), run_notes=tuple(notes))
 
     def sentence(self, finding: Finding[CutOffNowResult]) -> str:
@@ -127,7 +129,8 @@ class CutOffNow(Analysis[CutOffNowResult]):
 
     def figure(self, finding: Finding[CutOffNowResult]) -> Figure:
         caption = tr("Each way is the shortest to a target, against that with nothing closed.")
-        return figures.figure_of(finding, tr("Who is cut off now"), caption)
+        table = partial(self.sheet, finding, is_printed=True)
+        return figures.figure_of(finding, tr("Who is cut off now"), caption, table=table)
 
     def entries(self, finding: Finding[CutOffNowResult]) -> list[Entry]:
         result, entries = finding.result, []
@@ -139,16 +142,24 @@ class CutOffNow(Analysis[CutOffNowResult]):
             entries.append(Entry(state, text, colour, QgsRectangle()))
         return entries
 
-    def sheet(self, finding: Finding[CutOffNowResult]) -> Sheet:
+    def sheet(self, finding: Finding[CutOffNowResult], is_printed: bool = False) -> Sheet:
+        """Estimates are rounded where it `is_printed`."""
         unit, total, rows = finding.result.unit, finding.result.total, _rows(finding)
+        rows.append(_Row(tr("In all"), sum(row.number for row in rows), ""))
+        heading, holds = loss_column(unit)
+        numbers: Sequence[float | str] = [row.number for row in rows]
+        if is_printed and finding.result.is_spread and holds is Holds.WHOLE:
+            heading, numbers = quantities.estimated(heading), _rounded(rows[:-1])
         columns = (
             (tr("Effect"), Holds.TEXT),
-            (tr("Road"), Holds.LENGTH) if unit == quantities.ROAD else loss_column(unit),
+            (tr("Road") if unit == quantities.ROAD else heading, holds),
             (tr("Most of all in"), Holds.TEXT),
             (tr("Share (%)"), Holds.NUMBER),
         )
-        rows.append(_Row(tr("In all"), sum(row.number for row in rows), ""))
-        cells = ((it.state, it.number, it.places, _percent(it.number, total)) for it in rows)
+        cells = (
+            (row.state, number, row.places, _percent(row.number, total))
+            for row, number in zip(rows, numbers)
+        )
         return Sheet.of(columns, cells)
 
     def totals(self, finding: Finding[CutOffNowResult]) -> Sheet:
@@ -178,7 +189,14 @@ def _alone(note: Note) -> Note:
     """A note of `with_closures`, where no other answer follows."""
     if note.code == CUT_OFF_NOW:
         return replace(note, values={**note.values, "alone": True})
-    return replace(note, weight=Weight.REMARK) if note.code in _IN_THE_TABLE else note
+    return replace(note, weight=Weight.REMARK) if note.code == UNDER_WATER else note
+
+
+def _is_a_row(note: Note, result: CutOffNowResult) -> bool:
+    """The table says it already, and may round it the other way."""
+    if note.code == UNDER_WATER:
+        return result.under_water == result.cut_off_under_water
+    return note.code == "never_a_route"
 
 
 def _rows(finding: Finding[CutOffNowResult]) -> list[_Row]:
@@ -186,8 +204,16 @@ def _rows(finding: Finding[CutOffNowResult]) -> list[_Row]:
     result, wet = finding.result, finding.result.same_under_water
     names = [*map(farther, result.floors, [*result.floors[1:], None])]
     stranded, *in_bands = result.places or [""] * (len(names) + 1)
+    cut_off = [_Row(tr("Cut off"), result.cut_off, palette.CUT_OFF_NOW, stranded)]
+    if inside := result.cut_off_under_water:  # they need another kind of help than the stranded
+        states = tr("Cut off, in closed area"), tr("Cut off, outside it")
+        if is_flooded(finding.scenario):
+            states = tr("Cut off, in the flood"), tr("Cut off, but dry")
+        parts = inside, max(round(result.cut_off - inside, 6), 0)
+        colours = repeat(palette.CUT_OFF_NOW)
+        cut_off = [*map(_Row, states, parts, colours, result.wet_and_dry_places)]
     rows = [
-        _Row(tr("Cut off"), result.cut_off, palette.CUT_OFF_NOW, stranded),
+        *cut_off,
         *map(_Row, names[::-1], result.bands[::-1], chain(SHADES, repeat("")), in_bands[::-1]),
         _Row(inside_but_open(is_flooded(finding.scenario)), wet, palette.FLOODED),
         _Row(tr("Not affected"), max(round(result.same - wet, 6), 0), UNAFFECTED),
@@ -196,7 +222,20 @@ def _rows(finding: Finding[CutOffNowResult]) -> list[_Row]:
     if quantities.holds(result.unit) is Holds.WHOLE:
         numbers = quantities.apportioned([row.number for row in rows])
         rows = [row._replace(number=number) for row, number in zip(rows, numbers)]
-    return [rows[0], *(row for row in rows[1:] if row.number)]
+    return [row for place, row in enumerate(rows) if row.number or place < len(cut_off)]
+
+
+def _rounded(rows: Sequence[_Row]) -> list[float | str]:
+    """Their numbers, and then the sum. A few do not become none."""
+    step = quantities.step_of(sum(row.number for row in rows))
+    steps = [round(row.number / step) for row in rows]
+    whole = round(sum(row.number for row in rows) / step)
+    steps[steps.index(max(steps))] += whole - sum(steps)  # where it matters least
+    few = tr("under {number}").format(number=f"{step:,}")
+    parts: list[float | str] = [
+        few if row.number and not count else count * step for row, count in zip(rows, steps)
+    ]
+    return [*parts, whole * step]
 
 
 def _percent(part: float, whole: float) -> float:

@@ -27,6 +27,9 @@ class CutOffNowResult(Result):
     same_under_water: float = 0.0  # a part of `same`
     # If the places have names, those with most who are cut off, and then with most in each band.
     places: Sequence[str] = ()
+    cut_off_under_water: float = 0.0  # a part of `cut_off`
+    wet_and_dry_places: Sequence[str] = ("", "")  # with most of that part, and of the rest
+    is_spread: bool = False  # along streets, which makes the numbers estimates
 
     @classmethod
     def of(cls, effects: Effects, floors: Sequence[float]) -> CutOffNowResult:
@@ -46,4 +49,10 @@ class CutOffNowResult(Result):
             bands=[*map(effects.number, in_bands)],
             same_under_water=effects.under_water(has_route & ~is_longer),
             places=[names_at(np.flatnonzero(each)) for each in (effects.is_cut_off, *in_bands)],
+            cut_off_under_water=effects.under_water(effects.is_cut_off),
+            wet_and_dry_places=[
+                names_at(np.flatnonzero(effects.is_cut_off & (effects.is_under_water == is_wet)))
+                for is_wet in (True, False)
+            ],
+            is_spread=effects.population.is_spread,
         )

@@ -15,7 +15,7 @@ from ....solver.internal import decide_places, limits, struck_by
 from ...common.i18n import tr
 from ...common.notes import MOST_NAMES, Note, few
 from ...common.sheet import Holds, Sheet
-from ...figure import Figure
+from ...figure import Figure, Panel
 from ...layers import Table, palette, styles
 from ...layers.table import extent_of
 from ...model.scenario import OF_PEOPLE, WORKS, Role
@@ -29,7 +29,7 @@ from ..core.places import PLACES, WEIGHT
 from ..core.population import Population
 from ..core.scenario_tables import scenario_tables
 from ..core.within import WITHIN, counted_area_tables
-from . import counting, data_edge, second_ways, tables, words
+from . import counting, data_edge, on_paper, second_ways, tables, words
 from .data_edge import EDGE_APART, Pockets
 from .naming import PocketNames, pocket_names
 from .result import IsolationResult
@@ -177,7 +177,13 @@ class Isolation(Analysis[IsolationResult]):
 
     def figure(self, finding: Finding[IsolationResult]) -> Figure:
         kind = tr("Who one disaster can cut off")
-        return figures.figure_of(finding, kind, words.what_each_does(finding.result))
+        return figures.figure_of(
+            finding,
+            kind,
+            words.what_each_does(finding.result),
+            panels=(Panel(on_paper.tables(finding.result, finding.tables)),),
+            table=lambda: on_paper.sheet(finding.result, self.sheet(finding)),
+        )
 
     def title_of(self, mark: str) -> str:
         """Of a row."""

@@ -23,6 +23,7 @@ from ..core.within import WITHIN, are_inside, counted_area
 
 _LEAST_PROTECTION = 1.2  # times the reach of a disaster
 _MANY_SHIELDED = 0.1  # of those who count
+_MANY_OUTSIDE = 0.05  # of all
 _HOUSEHOLD = 10  # a point with no more than this is one address
 
 
@@ -74,7 +75,8 @@ def _of_town(context: RunContext, population: Population) -> Population:
         return population
     text = tr("The count leaves out {amount} outside the boundary.")
     amount = quantities.Amount.of(outside, population.unit)
-    context.notes.append(remark("outside_boundary", text, amount=amount))
+    note = warning if outside > _MANY_OUTSIDE * population.shares.number.sum() else remark
+    context.notes.append(note("outside_boundary", text, amount=amount))
     return replace(population, shares=Shares(*(each[is_inside] for each in population.shares)))
 
 

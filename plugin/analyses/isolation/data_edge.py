@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from .... import solver
 from ....solver.internal import PreferredEdges, Progress, RimEnds, at_edge, limits, ranked_apart
@@ -14,15 +15,17 @@ from ...common.i18n import tr, trn
 from ...common.notes import Note, remark, warning
 from ...model.scenario import Role
 from ...model.setting import Kind, Setting
+from ...model.ways_out import AT_BOUNDARY
 from ..core.analysis import Finding
 from ..core.context import RunContext
 from ..core.listing import Action
 from ..core.population import Population, Shares
-from ..core.quantities import Amount
-from ..core.within import are_inside
+from ..core.quantities import Amount, Estimate
+from ..core.under_water import are_within
 from .result import IsolationResult
 
 _SETTLED = 400.0  # metres from a boundary, within which its ways out say where roads go on
+_REACHED = 1000.0  # metres: but only if some road reaches the boundary so near
 
 EDGE_APART = Setting(
     "edge_apart",
@@ -105,7 +108,7 @@ def notes(result: IsolationResult, is_about_total: bool) -> Iterator[Note]:
             len(result.apart),
         )
         note = warning if _matters(result, is_about_total) else remark
-        amount = Amount.of(sum(result.apart), result.unit)
+        amount = (Estimate if result.is_spread else Amount).of(sum(result.apart), result.unit)
         yield note("at_edge", text, count=len(result.apart), amount=amount)
     elif result.at_edge:
         yield remark("at_edge", tr("A listed pocket reaches the edge of the data."))
@@ -138,6 +141,11 @@ def rim_ends(context: RunContext) -> RimEnds:
     )
     if not (problem.has_town and len(rim.points)):
         return rim
-    inner = problem.boundary(0).buffer(-_SETTLED, 2)
+    area, nodes = problem.boundary(0), roads.joined.xy
     xy = np.column_stack([rim.points.real, rim.points.imag])
-    return rim.only(np.zeros(len(xy), bool) if inner.isEmpty() else are_inside(inner, xy))
+    # A boundary that runs beyond the data says nothing of where the roads go on.
+    at_boundary = nodes[~are_within([area.buffer(-AT_BOUNDARY, 2)], nodes)]
+    if not len(reached := np.vstack([at_boundary, problem.town.crossings])):
+        return rim
+    is_reached = cKDTree(reached).query(xy)[0] <= _REACHED
+    return rim.only(are_within([area.buffer(-_SETTLED, 2)], xy) | ~is_reached)

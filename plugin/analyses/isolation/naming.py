@@ -10,13 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .... import solver
+from ...common.i18n import tr
+from ...road_layer.addresses import nearest_street
 from ..core.context import RunContext
 from ..core.population import Population
 
 
 class PocketNames(NamedTuple):
     roads: list[str]  # a bridge first, or else one that leads into the pocket
-    street: str  # empty if none has a name
+    street: str  # or what it is near. Empty if nothing there has a name
 
 
 def mark_of(index: int, ranked: int) -> str:
@@ -27,13 +29,18 @@ def mark_of(index: int, ranked: int) -> str:
     return (mark_of(rounds - 1, 0) if rounds else "") + ascii_uppercase[letter]
 
 
+def near(street: str) -> str:
+    """For a pocket whose own roads have no name."""
+    return tr("Near {street}").format(street=street)
+
+
 def pocket_names(
     context: RunContext, population: Population, found: solver.Isolation
 ) -> Iterator[PocketNames]:
     roads, lengths = context.roads, population.lengths
     is_raised, feature_of_length = roads.on_structure, roads.feature_of_edge[lengths.row]
     is_left = np.ones(len(lengths.row), bool)
-    for edges, pocket in zip(found.cut_edges, found.cut_off):
+    for centre, edges, pocket in zip(found.centres.tolist(), found.cut_edges, found.cut_off):
         own = pocket[pocket < len(is_left)]
         own = own[is_left[own]]
         is_left[own] = False
@@ -45,4 +52,7 @@ def pocket_names(
         names = roads.names_of(edges)
         if not is_raised[edges[edges < len(is_raised)]].any():
             names = [*dict.fromkeys([*filter(streets.__contains__, names), *names])]
-        yield PocketNames(names, max(streets, key=streets.__getitem__, default=""))
+        street = max(streets, key=streets.__getitem__, default="")
+        if not (street or names) and (nearest := nearest_street(roads.graph, centre)):
+            street = near(nearest)
+        yield PocketNames(names, street)

@@ -18,7 +18,7 @@ from ..core.analysis import EVERYTHING, Finding, Output, Question
 from ..core.context import RunContext
 from ..core.places import PLACES, WEIGHT
 from ..core.within import WITHIN
-from . import second_ways, words
+from . import on_paper, second_ways, words
 from .analysis import MIN_LOSS, Isolation
 from .data_edge import EDGE_APART
 from .result import IsolationResult
@@ -107,13 +107,17 @@ class OneWayOut(Isolation):
 
     def figure(self, finding: Finding[IsolationResult]) -> Figure:
         caption = tr("Each later pocket counts only those who are in no earlier one.")
-        what_ifs = sentences.what_ifs(finding.scenario)
+        asked, count = (words.whither(finding), words.smallest_pocket(finding)), _printed(finding)
+        drawn = [
+            replace(table, rows=table.rows[:count]) if table.style is BLOCKAGES else table
+            for table in on_paper.tables(finding.result, finding.tables)
+        ]
         return figures.figure_of(
             finding,
             tr("Who has only one way out"),
             caption,
-            subtitle=sentences.joined(words.smallest_pocket(finding), what_ifs),
-            panels=(Panel(_without_crowd_of_exits(finding.tables)),),
+            subtitle=sentences.joined(*asked, sentences.what_ifs(finding.scenario)),
+            panels=(Panel(_without_crowd_of_exits(drawn)),),
             table=partial(self._page_sheet, finding),
             top_rows=MOST_BADGED,
         )
@@ -125,13 +129,19 @@ class OneWayOut(Isolation):
         rows = (
             (row[0], words.neighbourhood(result, index), loss)
             for index, (row, loss) in enumerate(
-                zip(whole.rows, finding.table(RANKED_HOLES.key).column("loss"))
+                zip(whole.rows[: _printed(finding)], finding.table(RANKED_HOLES.key).column("loss"))
             )
         )
-        return Sheet.of((*columns, words.loss_column(result.unit)), rows)
+        return on_paper.sheet(result, Sheet.of((*columns, words.loss_column(result.unit)), rows))
 
     def title_of(self, mark: str) -> str:
         return tr("Pocket {number}").format(number=mark)
+
+
+def _printed(finding: Finding[IsolationResult]) -> int:
+    """The pockets that the answer counts, if any. Those at the data's edge are only drawn pale."""
+    listed = len(finding.result.roads)
+    return listed - len(finding.result.apart) or listed
 
 
 def _without_crowd_of_exits(tables: Sequence[Table]) -> list[Table]:

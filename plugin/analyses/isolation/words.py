@@ -10,13 +10,14 @@ import numpy as np
 from ...common.i18n import tr, trn
 from ...common.notes import Given, Note, remark, warning
 from ...common.sheet import Holds
+from ...model.main_roads import is_main_roads
 from ...model.scenario import TARGETS, Role
 from ..core import quantities, sentences
 from ..core.analysis import Finding
 from ..core.quantities import Amount
 from ..core.within import COUNTED_AREA
 from .counting import count_all
-from .naming import mark_of
+from .naming import mark_of, near
 from .result import IsolationResult
 
 _MANY_WITHOUT_ROUTE = 0.01  # of all
@@ -85,6 +86,12 @@ def smallest_pocket(finding: Finding[IsolationResult]) -> str:
     return text.format(size=_or_more(least, finding.result.unit)) if least > 1 else ""
 
 
+def whither(finding: Finding[IsolationResult]) -> str:
+    """Likewise, where a way out leads, if the map does not mark that as a place."""
+    targets = finding.scenario.active(*TARGETS)
+    return tr("Ways out to any main road.") if [*map(is_main_roads, targets)] == [True] else ""
+
+
 def neighbourhood(result: IsolationResult, index: int) -> str:
     """Where a pocket is, and its way out if that has another name."""
     name, roads = where(result, index), result.roads[index]
@@ -145,6 +152,10 @@ def loss_column(unit: str) -> tuple[str, Holds]:
         quantities.HOMES: tr("Homes"),
     }
     return headings.get(unit, unit), quantities.holds(unit)
+
+
+def is_estimate(result: IsolationResult) -> bool:
+    return result.is_spread and quantities.holds(result.unit) is Holds.WHOLE
 
 
 def _of_those_near(finding: Finding[IsolationResult]) -> Iterator[Note]:
@@ -216,6 +227,8 @@ def entry(result: IsolationResult, index: int, amount: str, roads: str) -> str:
     text = "{amount}: {roads}"
     if places and result.has_names:
         text = tr("{amount} in {places}: {roads}")
+    elif street and not result.roads[index] and street.startswith(near("")):
+        text = "{amount}: {street}"
     elif street and street not in roads:
         text = tr("{amount} round {street}: {roads}")
     return text.format(amount=amount, places=places, street=street, roads=roads)

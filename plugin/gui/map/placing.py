@@ -24,6 +24,7 @@ from ...jobs.bridge_jobs import BridgeJobs, Bridges
 from ...jobs.road_jobs import Condition, RoadJobs, find_layer, find_raster
 from ...model import edits
 from ...model.from_layers import LayerItems, flood_item
+from ...model.main_roads import main_roads
 from ...model.ruler import Ruler
 from ...model.scenario import ENDS, WORKS, Item, Point, Role, Scenario
 from ...model.study import Document
@@ -146,6 +147,11 @@ class Placing(QObject):
                 return items, [*found.notes, *notes]
 
             self._submit(tr("Reading the layer"), work)
+
+    def add_main_roads(self) -> None:
+        """As the target."""
+        crs = thread_safe(self._crs())
+        self._submit(tr("Finding the main roads"), lambda roads, _: ([main_roads(roads, crs)], []))
 
     def _submit(
         self, title: str, work: Callable[[Roads, Progress], tuple[list[Item], list[Note]]]

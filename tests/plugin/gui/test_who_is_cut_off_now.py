@@ -1,5 +1,7 @@
 """From a flood to its page, by clicks."""
 
+import re
+
 import pytest
 
 from holecut.plugin.model.scenario import Role
@@ -50,7 +52,8 @@ def test_a_flood_turns_the_dock_to_it_and_the_page_warns_of_the_target(valley, t
     assert overlay(valley).closed_areas.size() == 2 and not overlay(valley).floods.size()
     assert valley.ask(places="Homes").startswith("The closure cuts 7 people off from Mill Clinic,")
     assert [(each.title, each.text) for each in valley.finding.entries()] == [
-        ("Cut off", "7 people (35%)"),
+        ("Cut off, in closed area", "7 people (35%)"),
+        ("Cut off, outside it", "0 people (0%)"),
         ("Detour over 100 m", "5 people (25%)"),
         ("Not affected", "8 people (40%)"),
     ]
@@ -86,7 +89,8 @@ def test_polygons_named_as_a_flood_are_water_and_the_page_says_who_and_why(
     take(valley, "Target", "Doctors")
     assert valley.ask(places="Wards") == "The flood cuts 11 people off from both doctors."
     assert valley.finding.sheet().rows == [
-        ["Cut off", 11, "Ford, Weir", 55],
+        ["Cut off, in the flood", 11, "Ford, Weir", 55],
+        ["Cut off, but dry", 0, "", 0],
         ["Flooded, road open", 1, "", 5],
         ["Not affected", 8, "", 40],
         ["In all", 20, "", 100],
@@ -135,3 +139,29 @@ def test_the_page_counts_the_people_of_places_that_were_left_out(valley, project
     page = " ".join(lines_of_text(tmp_path / "page.svg"))
     assert "2 features of “Census”, with 42 people, could not be counted." in page
     assert "Check its coordinates" in valley.notices
+
+
+def test_a_page_tells_the_flooded_from_the_stranded_in_round_numbers(valley, project, tmp_path):
+    """The zone has 1 km of a dead end, whose first 250 m are flooded."""
+    box = "Polygon(({0} 4999950, {1} 4999950, {1} 5000050, {0} 5000050, {0} 4999950))".format
+    lane = scratch("LineString", UTM, ["LineString(499000 5e6, 499500 5e6, 501000 5e6)"])
+    zone = scratch("Polygon", UTM, [box(500000, 501001)], "&field=people:int", [[12_345]])
+    layers = {"Lane": lane, "Zone": zone, "flood": scratch("Polygon", UTM, [box(499900, 500250)])}
+    for name, layer in layers.items():
+        project.addMapLayer(layer).setName(name)
+    valley.choose(valley.dock.layer, "Lane")
+    take(valley, "Close", "flood")
+    valley.use("Target")
+    valley.dock.framing.zoom_to(lane.extent().buffered(300), lane.crs(), 1)
+    valley.desktop.click((499100, 5e6))
+
+    valley.ask(places="Zone")
+
+    wet, dry, whole = (row[1] for row in valley.finding.sheet().rows)
+    assert wet + dry == whole == 12_345 and wet == pytest.approx(whole / 4, rel=0.1)
+    valley.export_figure(tmp_path / "page.svg")
+    page = " ".join(lines_of_text(tmp_path / "page.svg"))
+    printed = re.search(r"the flood ([\d,]+0) .* but dry ([\d,]+0) .* In all ([\d,]+0) ", page)
+    rounded = [int(each.replace(",", "")) for each in printed.groups()]
+    assert rounded == pytest.approx([wet, dry, whole], abs=15) and sum(rounded[:2]) == rounded[2]
+    assert "(estimate)" in page and "Bridges in the flood are closed." in page
