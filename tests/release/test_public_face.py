@@ -129,7 +129,7 @@ ALGORITHMS = {
         {"OUTPUT": "name weight cut_off state_now extra_m under_water"},
     ),
     "impacts": (
-        f"{SOLVE} PLACES {PEOPLE} {FAILS} EDGE_APART",
+        f"{SOLVE} PLACES {PEOPLE} {FAILS} EDGE_APART EDGE_LAST",
         "NO_ROUTE TOTAL FIGURE",
         {
             "FAILURES": "name way_round_m cut_off detour_km cut_if_lost cut_if_protected"

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -26,7 +27,7 @@ from ..core.scenario_tables import scenario_tables
 from ..cut.data_edge import stub_warnings
 from . import data_edge, places, sheets, tables, words
 from .criteria import KEYS, criterion
-from .data_edge import EDGE_APART
+from .data_edge import EDGE_APART, EDGE_LAST
 from .measuring import Measurements
 from .ordering import most_telling, ordered, worst_first
 from .ranking import FailureRanking
@@ -50,7 +51,7 @@ class Impacts(Analysis[ImpactsResult]):
         tr("If listed events are what fails, it ranks those instead."),
     )
     result_type = ImpactsResult
-    inputs = (PLACES, WEIGHT, *FAILURE_INPUTS, EDGE_APART)
+    inputs = (PLACES, WEIGHT, *FAILURE_INPUTS, EDGE_APART, EDGE_LAST)
     depends = EVERYTHING | {"spread"}
     needs_ends = False
     outputs = (
@@ -70,6 +71,10 @@ class Impacts(Analysis[ImpactsResult]):
         """Return what plays a part. Disasters come into nothing but the two cuts."""
         parts = super().parts(question)
         return parts if question.scenario.has_ends else parts - {*OF_DISASTERS, "time_budget"}
+
+    def proposed(self, scenario: Scenario) -> dict[str, Any]:
+        """Return what keeps a clipped road from leading the list."""
+        return {EDGE_LAST.name: True}
 
     def before_run(self, question: Question) -> str:
         """Return what would give more columns."""
@@ -195,6 +200,13 @@ def _result(measured: Measurements, impacts: Sequence[Impact]) -> ImpactsResult:
         after = found.after(worst_first(criterion("detour_km", result), impacts)[0])
         is_diverted = np.isfinite(after) & (after > found.before * (1 + 1e-12))
         result = replace(result, diverted=float(found.weights[is_diverted].sum()))
+    else:
+        question = measured.context.question
+        result = replace(
+            result,
+            at_edge=[impacts[index].name for index in data_edge.at_edge(measured)],
+            ranks_apart=question[EDGE_APART.name] and question[EDGE_LAST.name],
+        )
     if measured.cuts:
         before = measured.cuts.before
         fewest = before.min_cut if before.proven else before.max_flow

@@ -110,6 +110,14 @@ class WayRound(_Amount):
         about = tr("The quickest other way between its two ends: an estimate, with no traffic.")
         return Column(self.key, tr("Way round,\nabout"), about)
 
+    def harm(self, impact: Impact) -> tuple[float, ...]:
+        """Return what puts one last whose way round may lie beyond the data."""
+        return (-1 if self._is_unknown(impact) else self.value(impact),)
+
+    def _is_unknown(self, impact: Impact) -> bool:
+        has_target = self.result.total is not None
+        return not has_target and self.result.is_apart(impact)
+
     def cell(self, impact: Impact) -> str:
         """Return the value as short text. "None" alone could be read as no detour."""
         value = self.value(impact)
@@ -124,6 +132,8 @@ class WayRound(_Amount):
         return tr("Way round of {range}")
 
     def _special(self, impact: Impact) -> Grade | None:
+        if self._is_unknown(impact):
+            return self._at_edge(impact)
         if not self.value(impact):
             return Severity.NONE, tr("No longer way")
         return (Severity.SEVERED, tr("No way round")) if self.value(impact) == math.inf else None

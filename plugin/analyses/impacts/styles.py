@@ -80,6 +80,8 @@ def _failures(table: Table, beside: bool) -> Symbology:
         is_told = severity == Severity.EXEMPT and table.dimension == 1  # by the work's own sign
         rules.append(Rule(text, symbol, equals("legend", value), printed="" if is_told else None))
     name = wrapped('"name"')
+    if scale != 1:  # the one name may lie beside another's badge
+        name = f"concat(\"rank\", '. ', {name})"
     is_named = f'"rank" <= {count if scale == 1 else min(count, 1)}'
     face = text_format(9, bold=True)
     labels = label(f"if({is_named}, {name}, NULL)", face, "OutsidePolygons", 0.7, 9)

@@ -171,19 +171,23 @@ def _first(finding: Finding[ImpactsResult]) -> tuple[Impact, bool]:
 
 
 def _of_way_round(result: ImpactsResult, first: Impact) -> str:
+    has_apart = result.total is None and result.ranks_apart and bool(result.at_edge)
+    if has_apart and result.is_apart(first):
+        return tr("All that could fail leads off the edge of the data.")
+    where = tr("Away from the data's edge") if has_apart else tr("On these roads")
     if first.way_round_m != math.inf:
-        text = tr("{name} has the longest way round: {length}.")
+        name, text = titled(first.name), tr("{name} has the longest way round: {length}.")
         if result.ranked_by != "way_round_m":
             text = tr("{name} has the slowest way round: about {length}.")
-        return text.format(
-            name=titled(first.name), length=criterion(result.ranked_by, result).cell(first)
-        )
+        if has_apart:
+            name = f"{where}, {spoken(first.name)}"
+        return text.format(name=name, length=criterion(result.ranked_by, result).cell(first))
     text = trn(
-        "On these roads, {name} has no way round.",
-        "On these roads, {count:,} bridges or tunnels have no way round, such as {name}.",
+        "{where}, {name} has no way round.",
+        "{where}, {count:,} bridges or tunnels have no way round, such as {name}.",
         result.ties,
     )
-    return text.format(name=spoken(first.name), count=result.ties)
+    return text.format(where=where, name=spoken(first.name), count=result.ties)
 
 
 def _of_places(result: ImpactsResult, stands_out: bool) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from qgis.core import QgsExpression
+from qgis.core import QgsExpression, QgsGeometry, QgsRectangle
 
 from holecut.plugin.analyses import ANALYSES, Question, find
 from holecut.plugin.analyses.core.comparison_figure import what_if_figure
@@ -209,3 +209,33 @@ def test_a_road_that_falls_with_a_bridge_is_named(tmp_path):
 def test_a_number_alone_is_called_a_road_in_words_and_on_the_map(name, is_number):
     label = QgsExpression(titled_in_label(QgsExpression.quotedString(name))).evaluate()
     assert label == titled(name) == (f"Road {name}" if is_number else name)
+
+
+def test_with_no_ends_a_bridge_on_a_clipped_stub_does_not_lead(tmp_path):
+    steps = range(0, 3001, 250)
+    grid = [([(x, y) for y in steps], STREET) for x in steps]
+    grid += [([(x, y) for x in steps], STREET) for y in steps]
+    stub = [(-2000, 1500), (-1000, 1500), (0, 1500)], {**BRIDGE, "name": "Border Bridge"}
+    inland = [(1000, 1000), (1250, 1250)], {**BRIDGE, "name": "Town Bridge"}
+    other = [(3000, 1500), (5000, 1500)], {"highway": "primary"}
+    roads = prepare(tagged(tmp_path, [*grid, stub, inland, other]), profile=1)
+
+    impacts, scenario = ANALYSES["impacts"], Scenario("", roads.crs.authid())
+    new = find(Question(impacts, scenario, impacts.proposed(scenario)), roads)
+    assert (
+        new.sentence == "Away from the data's edge, Town Bridge has the longest way round: 500 m."
+    )
+    assert page_table(new)[1] == [
+        ["1", "Town Bridge", "0.5", ""],
+        ["2", "Border Bridge", "no way", "yes"],
+    ]
+
+    for west, east in ((1100, 1900), (-3000, 6000)):  # the middle of the town, and all of it
+        box = QgsRectangle(500_000 + west, 5_000_000 + west, 500_000 + east, 5_000_000 + east)
+        shut = scenario.adding(Item.of(Role.CLOSED, QgsGeometry.fromRect(box), "Works"))
+        found = find(Question(impacts, shut, impacts.proposed(shut)), roads)
+        assert list(found.result.at_edge) == (["Border Bridge"] if west > 0 else [])
+
+    scripted = ask(roads, analysis="impacts", ends=())
+    assert scripted.table("failures").column("name") == ["Border Bridge", "Town Bridge"]
+    assert "stubs_at_edge" in codes(scripted.warnings)

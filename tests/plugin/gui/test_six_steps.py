@@ -58,7 +58,7 @@ def test_protect_a_bridge_and_rank_them_all(town, page_after):
         ("ask", "Which bridges matter most?"),
     )
     assert town.study.analysis == "impacts" and town.answer() in page
-    assert "Protected: Old Bridge" in page and "Old Bridge (protected)" in page
+    assert "Protected: Old Bridge" in page and "4 Old Bridge" not in page  # it has no rank
     town.turn_to("solve")
     assert town.verdict.change.text().startswith("3 → 4")
 
