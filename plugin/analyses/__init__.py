@@ -54,6 +54,7 @@ def find(
     earlier: Finding[Any] | None = None,
     quick: bool = False,
     tell: Callable[[str], object] = lambda news: None,
+    is_script: bool = False,
 ) -> Finding[Any]:
     """Answer a question, in any thread. Raises `HoleCutError` for bad input, and `Cancelled`.
 
@@ -67,7 +68,8 @@ def find(
     check_radii(question)
     cache = Cache(roads.network, _caches(earlier))
     given = layers or {}
-    context = RunContext(question, roads, Progress(progress), given, earlier, quick, tell, cache)
+    stage = Progress(progress)
+    context = RunContext(question, roads, stage, given, earlier, quick, tell, cache, is_script)
     _check(context, progress=context.progress)
     return question.analysis.run(context)
 

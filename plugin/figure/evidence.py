@@ -8,13 +8,15 @@ from ...solver.internal import Progress
 from ..common.i18n import tr, trn
 from ..layers.work_marks import WORK_MARKS
 from .description import Figure, Part
+from .legend import remove_signs
 from .page import NOTE, Box, Kind, Sheet, step
 from .tables import SetTable, add_table, lengthened, short_table
 from .word_count import words_beside_maps, words_in_maps
 
 MOST_WORDS = 130  # on a page
 
-_WORDS_IN_MAPS = 8  # a first guess, and what is never taken from them
+_WORDS_IN_MAPS = 8  # a first guess, and what only a warning takes from them
+_WORDS_OF_ENDS = 6  # in a legend, about
 _WORDS_OF_BASE_MAP = 20  # one that is full of names must not starve the table
 _FEWEST_ROWS = 3
 _WARNING = NOTE._replace(colour="#8a3b00")
@@ -24,6 +26,7 @@ _GAP = 2.0
 class _Choice(NamedTuple):
     table: SetTable | None
     warning: str
+    shown: int  # how many warnings
 
 
 class Evidence:
@@ -40,15 +43,16 @@ class Evidence:
 
     def height(self, room: Box) -> float:
         """What it will take of the room, as far as that is known before the maps are drawn."""
-        table, warning = self._choose(room, _WORDS_IN_MAPS)
+        usual, bare = (self._choose(room, it) for it in (_WORDS_IN_MAPS, -_WORDS_OF_ENDS))
+        table, warning, _ = bare if bare.shown > usual.shown else usual
         of_table = table.height + _GAP if table and self.has_table else 0
         return of_table + self._warning_height(warning, room)
 
     def add(self, room: Box) -> float:
         """After all else. Gives where it ends."""
         sheet, progress = self._sheet, self._progress
-        in_maps = self._limit_labels()
-        table, warning = self._choose(room, in_maps)
+        in_maps = self._make_way(room, self._limit_labels())
+        table, warning, _ = self._choose(room, in_maps)
         if table and self._rows:
             words = self._words_left() - in_maps - len(warning.split())
             free, most = self._table_room(warning, room), self._figure.most_rows
@@ -71,7 +75,7 @@ class Evidence:
             table = self._table(self._table_room(warning, room), left)
             if (len(table.cells) - 1 if table else 0) >= fewest:
                 break
-        return _Choice(table, warning)
+        return _Choice(table, warning, count)
 
     def _table_room(self, warning: str, room: Box) -> Box:
         return self._table_place or room.inset(bottom=self._warning_height(warning, room))
@@ -95,6 +99,31 @@ class Evidence:
 
     def _warning_height(self, warning: str, room: Box) -> float:
         return self._sheet.measure(warning, _WARNING, room.width)[1] + _GAP if warning else 0
+
+    def _make_way(self, room: Box, in_maps: int) -> int:
+        """For warnings that still lack words. Gives the words that are then in the maps.
+
+        The ends lose their lines in the legend before their labels, which go last of all.
+        """
+        sheet, progress = self._sheet, self._progress
+        wanted = self._choose(room, -_WORDS_OF_ENDS).shown
+        layers = {it.id(): it for it in sheet.layers if it.id() not in sheet.edited}
+        has_end_signs = True
+        while self._choose(room, in_maps).shown < wanted:
+            if has_end_signs:
+                step(progress, remove_signs, sheet, sheet.of_ends)
+                has_end_signs = False
+                continue
+            counted = words_in_maps(sheet, progress)
+            own = {key: words for key, words in counted.items() if key in layers}
+            if not own:
+                break
+            wordiest = max(own, key=lambda key: (key not in sheet.of_ends, own[key]))
+            step(progress, layers[wordiest].setLabelsEnabled, False)
+            counted = words_in_maps(sheet, progress)
+            in_own = sum(words for key, words in counted.items() if key in layers)
+            in_maps = in_own + min(sum(counted.values()) - in_own, _WORDS_OF_BASE_MAP)
+        return in_maps
 
     def _limit_labels(self) -> int:
         """The wordiest layers lose their labels to warnings and a short table. Counts the rest."""

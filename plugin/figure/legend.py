@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from qgis.core import (
     QgsFillSymbol,
@@ -49,6 +49,15 @@ def add_legend(
     rows = math.ceil(len(signs) / columns) or 1
     starts = range(0, len(signs), rows)
     return [_add_column(sheet, signs[n : n + rows], cell) for n, cell in zip(starts, cells)]
+
+
+def remove_signs(sheet: Sheet, layer_ids: Collection[str]) -> None:
+    """From the legends that the sheet has."""
+    for legend in (item for item in sheet.items() if isinstance(item, QgsLayoutItemLegend)):
+        group = legend.model().rootGroup()
+        for node in group.findLayers():
+            if node.layerId() in layer_ids:
+                group.removeChildNode(node)
 
 
 def _merged(signs: list[Sign], scale: float) -> Sign:

@@ -135,6 +135,8 @@ class MapSet:
         self._sheet.layers += [each.layer for each in printed]
         edited = (each for each in printed if self._state(each.table).features.values)
         self._sheet.edited.update(self._step(each.layer.id) for each in edited)
+        ends = (each for each in printed if _is_of_ends(each.table))
+        self._sheet.of_ends.update(self._step(each.layer.id) for each in ends)
         return printed
 
     def _roads_for(self, frame: Box, extent: QgsRectangle) -> QgsVectorLayer:
@@ -164,3 +166,8 @@ class MapSet:
         water = [each for each in self._water if is_noticeable(each.table, self._roads)]
         signs = [sign for each in results + water for sign in each.signs()]
         return [*signs, *backgrounds.signs_of(self._under, self._roads, self._sheet.page.grey)]
+
+
+def _is_of_ends(table: Table) -> bool:
+    is_of_rings = table.style is styles.PROTECTION and set(table.column("kind")) <= {"end", "safe"}
+    return is_of_rings or table.style is styles.ENDS

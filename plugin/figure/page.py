@@ -221,6 +221,7 @@ class Sheet:
         self.page = page
         self.layers: list[QgsVectorLayer] = []
         self.edited: set[str] = set()  # the ids of those whose labels the user named or moved
+        self.of_ends: set[str] = set()  # the ids of those that show just the ends or their rings
         self.maps: list[QgsLayoutItemMap] = []
         self.credits: list[str] = []  # of the layers that it draws
         self.layout = QgsPrintLayout(QgsProject.instance())

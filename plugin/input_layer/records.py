@@ -41,7 +41,8 @@ class Records:
     faults: dict[int, UnusableError] = field(default_factory=dict)  # of the others
     crossed: set[int] = field(default_factory=set)  # rows whose outline crossed itself
     chosen_name_field: str = ""
-    amount_in: Callable[[list[int]], str] = lambda rows: ""  # such as "90 people", if that is known
+    # If the people of some rows are known: their `number`, its `unit` and its `share` of all.
+    people_in: Callable[[list[int]], dict[str, Any]] = lambda rows: {}
     _notes: list[Note] = field(default_factory=list)
     _details: dict[int, str] = field(default_factory=dict)  # shown beside a name that is left out
 
@@ -127,7 +128,7 @@ class Records:
                 "names": Names(map(str.strip, labels), len(rows)),
                 "count": len(rows),
             }
-            values.update(amount=self.amount_in(rows), are_named=bool(self.names[rows[0]]))
+            values.update(self.people_in(rows), are_named=bool(self.names[rows[0]]))
             left_out.append(warning(code, text, layer=self.layer.name, reason=reason, **values))
         return [*self.layer.notes, *left_out, *self._notes]
 

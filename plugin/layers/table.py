@@ -76,8 +76,9 @@ class Style:
 
     @property
     def legend_place(self) -> tuple[bool, int]:
-        """What was found comes before what was given."""
-        return self.has(Trait.GIVEN | Trait.BACKGROUND), -1 if self.has(Trait.LEADS) else self.depth
+        """What was found comes before what was given. No work parts a disaster from its harm."""
+        place = -2 if self.has(Trait.LEADS) else -1 if self.has(Trait.WORKS) else self.depth
+        return self.has(Trait.GIVEN | Trait.BACKGROUND), place
 
     def has(self, traits: Trait) -> bool:
         """Any of these."""

@@ -99,7 +99,7 @@ class Generated(Algorithm):
         question = Question(analysis, scenario, self._values)
         stage, tell = call.progress(_READ, 0.95), call.feedback.setProgressText
         try:
-            finding = find(question, roads, stage, layers=self._layers, tell=tell)
+            finding = find(question, roads, stage, layers=self._layers, tell=tell, is_script=True)
         except Cancelled as stop:
             if not stop.results:
                 raise

@@ -35,3 +35,11 @@ def address_of(graph: RoadGraph, place: Point) -> str:
     if not cross_street or np.hypot(*(graph.xy[nodes] - place).T).max() <= _SHORT_STREET:
         return street
     return tr("{street} near {cross_street}").format(street=street, cross_street=cross_street)
+
+
+def streets_near(graph: RoadGraph, place: Point, reach: float = _CROSS_STREET) -> list[str]:
+    """Return the names of the roads within so many metres, the nearest first."""
+    features = dict.fromkeys(graph.feature[graph.index.near(place, reach)[0]].tolist())
+    return [
+        name for name in dict.fromkeys(map(graph.ways.road_names.__getitem__, features)) if name
+    ]

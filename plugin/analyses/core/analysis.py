@@ -295,6 +295,15 @@ def needs_radius() -> str:
     )
 
 
+def _uncounted(note: Note) -> float:
+    """How many a warning keeps out of the answer, if it says."""
+    if "are_named" in note.values:  # features that were left out
+        return float(note.values.get("number", 0))
+    is_of_count = note.code in ("at_edge", "outside_boundary", "no_route")
+    number = note.values.get("amount") if is_of_count else 0
+    return number if isinstance(number, (int, float)) else 0
+
+
 class NameColumn(NamedTuple):
     """A column that holds the names of a scenario's items, and follows them when they change."""
 
@@ -359,7 +368,9 @@ class Finding(Generic[R]):
             is_of_closure = note.item is not None and items[note.item].role is Role.CLOSED
             return note.code not in _DOUBTS, not is_of_closure
 
-        return sorted((it for it in self.notes if it.weight is Weight.WARNING), key=lateness)
+        found = sorted((it for it in self.notes if it.weight is Weight.WARNING), key=lateness)
+        greatest = iter(sorted(filter(_uncounted, found), key=_uncounted, reverse=True))
+        return [next(greatest) if _uncounted(note) else note for note in found]
 
     @property
     def remarks(self) -> list[Note]:

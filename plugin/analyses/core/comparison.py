@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ...common.i18n import tr, trn
 from ...common.notes import few
@@ -15,6 +15,8 @@ from ...model.scenario import HELPING, SETTINGS, TARGETS, WORKS, Role, Scenario
 from . import quantities, sentences
 from .analysis import Finding, Question
 from .figures import own_name
+
+T = TypeVar("T")
 
 _MOST_NAMED = 3
 _CELL_WORDS = 4  # a page cuts a longer cell short
@@ -202,7 +204,7 @@ def best_choice(named: Sequence[tuple[str, Finding[Any]]], costs: Sequence[Cost 
         winners = [place for place in winners if prices[place] == min(prices.values())]
     first, today = winners[0], baseline(findings)
     bought = [_own_names(each, findings)[0] for each in findings]
-    works = sorted(bought[first], key=list(chain(*bought)).index)  # as they are lettered
+    works = sorted(bought[first], key=lettering(bought, costs).index)
     if len(winners) == 1 and today is not None and goes_by_works(full[first], len(works)):
         states, other = _states(findings[0].scenario, found, found.values[today])
         return _with_works(works, costs[first] if costs else None, states, other)
@@ -214,6 +216,13 @@ def best_choice(named: Sequence[tuple[str, Finding[Any]]], costs: Sequence[Cost 
     names = few(f"“{short[place]}”" for place in winners)
     said = [text.format(names=names, state=state) for state in states]
     return sentences.fullest(*(f"{each}, {against}." for each in said), f"{said[-1]}.")
+
+
+def lettering(bought: Sequence[Sequence[T]], costs: Sequence[Cost | None]) -> list[T]:
+    """Each choice's works, in the order of their letters. The dearest, the plan, is first."""
+    prices = [cost.amount for cost in costs if cost]
+    plan = bought[prices.index(max(prices))] if len(prices) == len(bought) else ()
+    return list(dict.fromkeys(chain(plan, *bought)))
 
 
 def goes_by_works(label: str, count: int) -> bool:
@@ -260,9 +269,7 @@ def _states(
         cut, short = sentences.cutting(scenario), tr("cut the target off")
         wordings = (sized, cut), (sized, short), (plain, short)
         return [text.format(failures=it, cut=end) for it, end in wordings], f"{worst:.0f}"
-    least, most = (quantities.about(value, found.unit) for value in (best, worst))
-    if least == most:
-        least, most = (quantities.amount(value, found.unit) for value in (best, worst))
+    least, most = quantities.contrasted(best, worst, found.unit)
     sized, plain = (
         say(scenario, 1, tr("the worst")) for say in (sentences.sized, sentences.counted)
     )

@@ -14,7 +14,7 @@ from ...common.i18n import tr, trn
 from ...common.sheet import Cell, Holds, Sheet
 from ...figure import Figure, Panel
 from ...layers import Table, styles
-from ...layers.work_marks import letter, marks_table, unnamed, works_in
+from ...layers.work_marks import DrawnWork, letter, marks_table, unnamed, works_in
 from ...model.scenario import WORKS
 from . import figures, quantities
 from .analysis import Finding
@@ -27,9 +27,11 @@ from .comparison import (
     comparison,
     goes_by_works,
     labels,
+    lettering,
     outcomes,
     short_labels,
 )
+from .page_warnings import Named, warnings
 from .sentences import counted, joined, what_ifs
 
 _MOST_KEYED = 8  # works that a legend names
@@ -87,7 +89,7 @@ def what_if_figure(before: Finding[Any], after: Finding[Any]) -> Figure:
 
 
 def _alternatives(
-    named: figures.Named, costs: Sequence[Cost | None] = ()
+    named: Named, costs: Sequence[Cost | None] = ()
 ) -> tuple[Sequence[str], list[_Alternative]]:
     """With the headings of their table."""
     headings, rows = comparison(named, costs)
@@ -101,9 +103,9 @@ def _alternatives(
 def _choice_panels(shown: Sequence[_Alternative]) -> list[Panel]:
     """The works that set them apart get letters, and routes make way for them."""
     maps = [_map(each) for each in shown]
-    drawn = [works_in(tables) for tables in maps]
+    drawn = [_works(each.finding, tables) for each, tables in zip(shown, maps)]
     own = [[work for work in works if not all(work in it for it in drawn)] for works in drawn]
-    works = list(dict.fromkeys(work for each in own for work in each))
+    works = lettering(own, [each.cost for each in shown])
     if not works:
         return [Panel(tables) for tables in maps]
     panels, is_key = [], len(works) <= _MOST_KEYED
@@ -119,6 +121,12 @@ def _choice_panels(shown: Sequence[_Alternative]) -> list[Panel]:
     if len(rest) == 1 and not shown[rest[0]].finding.scenario.active(*WORKS) and not own[rest[0]]:
         panels[rest[0]] = replace(panels[rest[0]], keyed_heading=tr("Today"))
     return panels
+
+
+def _works(finding: Finding[Any], tables: Sequence[Table]) -> list[DrawnWork]:
+    """In the scenario's order, be they lines or areas."""
+    names = [item.name for item in finding.scenario.active(*WORKS)]
+    return sorted(works_in(tables), key=lambda it: [*names, it.name].index(it.name))
 
 
 def _in_table(panel: Panel, name: str) -> str:
@@ -166,7 +174,7 @@ def _side_by_side(
         "",
         "",
         notes=list(conditions) if len(conditions) == 1 else (),
-        warnings=figures.of_each([*zip(names, findings)], figures.warnings),
+        warnings=warnings([*zip(names, findings)]),
         credit="; ".join(dict.fromkeys(filter(None, (it.credit for _, it in named)))),
         basis=figures.small_print(findings),
         panels=panels,

@@ -45,6 +45,7 @@ class RunContext:
     quick: bool
     tell: Callable[[str], object]
     cache: Cache
+    is_script: bool = False  # it is run by Processing, whose outputs keep the names that they had
     notes: list[Note] = field(default_factory=list, init=False)
     untested: float = field(default=0.0, init=False)
     _records: list[Records] = field(default_factory=list, init=False)

@@ -3,26 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import islice
 from typing import Any, Callable
 
 from ...common import lengths
-from ...common.i18n import tr, trn
-from ...common.notes import Names, Note
+from ...common.i18n import tr
+from ...common.notes import Note
 from ...figure import Figure, Ground, Panel, Section
 from ...layers import Table, styles
-from ...model.edits import title_of
 from ...model.example import EXAMPLE
 from ...model.scenario import ENDS, Fails, Role, Scenario, ShapeKind, is_default_name
 from .analysis import Finding
 from .listing import Entry
+from .page_warnings import Named, in_full, slight_losses, warnings
 from .sentences import joined, what_ifs
 
 MOST_CLOSE_UPS = 8
-
-Named = Sequence[tuple[str, Finding[Any]]]
 
 
 def figure_of(
@@ -37,7 +35,7 @@ def figure_of(
         "title": title(finding.question.analysis.asks_in(finding.scenario), finding.scenario),
         "subtitle": what_ifs(finding.scenario),
         "lead": finding.sentence,
-        "warnings": warnings(finding),
+        "warnings": warnings([("", finding)]),
         "basis": small_print([finding]),
         "table": finding.sheet,
         "sections": sections([("", finding)]),
@@ -95,7 +93,7 @@ def sections(named: Named) -> list[Section]:
         Section(tr("Data"), of_each(named, lambda it: [_basis(it), what_ifs(it.scenario)])),
         Section(tr("Method"), [about, *of_each(named, lambda it: [_terms(it)]), method]),
         Section(tr("What “proven” means"), [proven]),
-        Section(tr("Warnings"), of_each(named, lambda it: map(_in_full, it.warnings))),
+        Section(tr("Warnings"), of_each(named, lambda it: map(in_full, it.warnings))),
         Section(tr("Notes"), of_each(named, lambda it: [note.text for note in _remarks(it)])),
     ]
 
@@ -129,10 +127,6 @@ def title(asks: str, scenario: Scenario) -> str:
     return joined(asks, own_name(scenario))
 
 
-def warnings(finding: Finding[Any]) -> list[str]:
-    return [*map(_on_paper, finding.warnings)]
-
-
 def conditions(finding: Finding[Any]) -> str:
     """What was asked, but for what the lead and the subtitle say, so that a figure stands alone."""
     return joined(_terms(finding), _basis(finding))
@@ -142,6 +136,7 @@ def small_print(findings: Sequence[Finding[Any]]) -> str:
     """Which roads and who travels, such as "1,200 lines for driving", and whether it is proven."""
     roads = dict.fromkeys(re.split(r";|\.(?: |$)", it.basis)[0] for it in findings if it.basis)
     parts = [f"{'; '.join(roads)}."] if roads else []
+    parts += slight_losses(findings)
     proofs = [getattr(it.result, "proven", None) for it in findings]
     if None not in proofs:
         parts.append(tr("Proven.") if all(proofs) else tr("Not proven."))
@@ -181,39 +176,3 @@ def _what_fails(scenario: Scenario) -> str:
     if not sources:
         text = tr("No disaster is centred within {radius} of {second}.")
     return text.format(radius=lengths.given(scenario.protection_radius), first=first, second=second)
-
-
-def _on_paper(note: Note) -> str:
-    return _left_out(note.values) if "are_named" in note.values else _in_full(note)
-
-
-def _in_full(note: Note) -> str:
-    if note.fix and "inset" in note.fix.settings:
-        return tr("The roads seem to be clipped at the boundary, so ways out may be missing.")
-    return _without_codes(note)
-
-
-def _left_out(values: Mapping[str, Any]) -> str:
-    """Of a layer's features. How to mend the layer is nothing to the reader of a page."""
-    count = values["count"]
-    what = trn("{count:,} feature", "{count:,} features", count).format(count=count)
-    if values["are_named"]:
-        what = format(Names(values["names"], count))
-    text = tr("{what} of “{layer}” could not be used.")
-    if values["amount"]:
-        text = tr("{what} of “{layer}”, with {amount}, could not be counted.")
-    return text.format(what=what, layer=values["layer"], amount=values["amount"])
-
-
-def _without_codes(note: Note) -> str:
-    """A code finds a feature in QGIS, but tells the reader of a page nothing."""
-    text = note.text
-    if codes := note.values.get("codes"):
-        count = note.values["count"]
-        some = trn("{count:,} feature of “{layer}”", "{count:,} features of “{layer}”", count)
-        text = text.replace(codes, some.format(count=count, layer=note.values["layer"]))
-    for role, one in ((Role.SOURCE, tr("One source")), (Role.TARGET, tr("One target"))):
-        name = tr("Feature {id}").format(id="NUMBER")
-        label = re.escape(tr("{role} “{name}”").format(role=title_of(role), name=name))
-        text = re.sub("^" + label.replace("NUMBER", r"-?\d+"), one, text)
-    return text

@@ -6,7 +6,7 @@ from qgis.core import QgsGeometry
 
 from ....solver import QueryError
 from ...common.i18n import tr
-from ...common.notes import Given, Measured, Note, warning
+from ...common.notes import Given, Measured, Note, remark, warning
 from ...input_layer.shapes import (
     as_fault,
     dissolved,
@@ -55,7 +55,7 @@ def protection_warning(shapes: ItemShapes, item: Item, reach: float) -> Note | N
         return warning("line_off_roads", text, reach=Given(DRAWN_BESIDE))
     if found.offset > _ON_IT:
         text = tr("The line lies up to {reach} beside a road, which is protected with it.")
-        return warning("line_beside_road", text, reach=Given(DRAWN_BESIDE))
+        return remark("line_beside_road", text, reach=Given(DRAWN_BESIDE))
     return None
 
 

@@ -79,8 +79,13 @@ def read_places(context: RunContext, name: str, field: str) -> Places:
     spreads, unit = context.scenario.spread, quantities.unit_of(field)
     lattice = _lattice(context, records, numbers) if field else None
     if field:
-        records.amount_in = lambda rows: quantities.amount(float(numbers[rows].sum()), unit)
+        records.people_in = partial(_people_in, numbers, unit)
     return Places(records, numbers, _check_remote_areas(context, records), unit, spreads, lattice)
+
+
+def _people_in(numbers: np.ndarray, unit: str, rows: list[int]) -> dict[str, Any]:
+    number = float(numbers[rows].sum())
+    return {"number": number, "unit": unit, "share": number / (float(numbers.sum()) or 1)}
 
 
 def _of_raster(context: RunContext, raster: Raster) -> Places:

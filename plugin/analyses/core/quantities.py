@@ -63,6 +63,14 @@ def estimated(heading: str) -> str:
     return tr("{title} (estimate)").format(title=heading)
 
 
+def contrasted(first: float, second: float, unit: str) -> tuple[str, str]:
+    """For "94 homes, not 111 homes". Large numbers are rounded, if that keeps their difference."""
+    error = abs(two_figures(first) - two_figures(second) - (first - second))
+    keeps_gap = max(first, second) >= 1000 and error <= abs(first - second) / 10
+    say = about if keeps_gap else amount
+    return say(first, unit), say(second, unit)
+
+
 def figures(number: float, unit: str) -> str:
     """Such as "3,140", or "5.3 km"."""
     if unit == ROAD:

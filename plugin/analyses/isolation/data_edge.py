@@ -91,7 +91,7 @@ def without_edge_pockets(
         return population
     amount = Amount.of(float(pockets.found.weights[is_apart].sum()), population.unit)
     text = tr("The count leaves out {amount} whose roads may go on beyond the data.")
-    context.notes.append(warning("at_edge", text, amount=amount))
+    context.notes.append(warning("at_edge", text, amount=amount, listed=count))
     if population.records is None:
         return replace(population, counted_roads=(pockets.found.weights > 0) & ~is_apart)
     is_kept = ~is_apart[population.shares.location]

@@ -78,7 +78,7 @@ def _roads_at_risk(
     """A wash makes a patch of each pocket. Strays are roads that have no route even now."""
     kinds, rules = set(zip(table.column("state"), table.column("rank"))), []
     ranks = {rank for state, rank in kinds if state not in ("no_route", "struck")}
-    text, worst, others = text or tr("Cut off by it"), palette.CUTS[0], palette.AT_RISK
+    text, worst, others = text or tr("Streets cut off"), palette.CUTS[0], palette.AT_RISK
     if table.is_further:
         text, worst, others = tr("It would cut these off"), palette.AT_RISK, palette.FURTHER_PALE
     if ranks - {None}:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 from ...common.i18n import tr
 from ...model.scenario import WORKS, Item, Role, Scenario
@@ -25,7 +26,10 @@ def comparing(finding: Finding[PlanResult], then: str) -> Action:
     """Each choice is asked `then`, and so is the scenario without works."""
     choices, is_within = finding.result.choices, finding.question[WITHIN.name]
     each = [Action(works_label(it.names), partial(adding, it.items)) for it in choices]
-    inputs = counting_alike(finding)
+    inputs: dict[str, Any] = counting_alike(finding)
+    for note in finding.run_notes:  # a longer list of pockets would set more of them apart
+        if note.code == "at_edge" and "listed" in note.values:
+            inputs["count"] = note.values["listed"]
     has_source = finding.result.is_for_people and finding.question.scenario.active(Role.SOURCE)
     if (is_within or has_source) and finding.scenario.is_listed:  # only a plan counts as it does
         budgets = (0.0, *finding.table(BUDGETS).column("cost")[1:][-len(choices) : -1])

@@ -20,7 +20,10 @@ def sheet(finding: Plan) -> Sheet:
         return _without_works(finding)
     outcome = outcome_column(finding.scenario, result.unit if result.is_for_people else "")
     columns = (tr("Works"), Holds.TEXT), (tr("Total cost"), Holds.NUMBER), outcome
-    rows = ((name, cost if result.is_priced else None, it) for name, cost, it in _steps(finding))
+    steps = list(_steps(finding))
+    if any(value is None for _, _, value in steps):
+        steps = [steps[0], *_each_left_out(finding)]
+    rows = ((name, cost if result.is_priced else None, it) for name, cost, it in steps)
     return Sheet.of(columns, rows)
 
 
@@ -40,6 +43,20 @@ def _steps(finding: Plan) -> Iterator[tuple[str, float, float | str | None]]:
         value = result.ranges[1] if len(so_far) == len(works) else known.get(bought)
         text = f"{'+' if place else ''}{letter(place)}: {name}"
         yield text, sum(cost for _, cost in so_far), value and words.cell(finding, value)
+
+
+def _each_left_out(finding: Plan) -> Iterator[tuple[str, float, float | str | None]]:
+    """For works that smaller budgets do not buy one by one: the plan, and it less each of them."""
+    result, rows = finding.result, [row for _, row in tables.work_rows(finding)]
+    yield (
+        tr("All {count:,}").format(count=len(rows)),
+        result.cost,
+        words.cell(finding, result.ranges[1]),
+    )
+    for place, (name, _, cost, without, _) in enumerate(rows):
+        text = tr("Without {letter}: {name}").format(letter=letter(place), name=name)
+        value = tr("not known") if without is None else words.cell(finding, Range(without, without))
+        yield text, round(result.cost - cost, 9), value
 
 
 def _without_works(finding: Plan) -> Sheet:

@@ -128,8 +128,12 @@ def _worst_failure(context: RunContext, answer: solver.Impacts) -> Table:
 
 def in_order(finding: Finding[PlanResult]) -> list[int]:
     """The places of the chosen works in their tables, first of those that smaller budgets buy."""
-    steps = [f", {names}, " for names in finding.table(BUDGETS).column("works")]
-    is_bought = [[f", {row[0]}, " in names for names in steps] for _, row in _chosen_rows(finding)]
+    names = [row[0] for _, row in _chosen_rows(finding)]
+    lettered = finding.result.choices[-1].names if finding.result.choices else ()
+    if sorted(names) == sorted(lettered):  # as the comparison of the choices has them
+        return sorted(range(len(names)), key=lambda place: lettered.index(names[place]))
+    steps = [f", {bought}, " for bought in finding.table(BUDGETS).column("works")]
+    is_bought = [[f", {name}, " in step for step in steps] for name in names]
     return sorted(range(len(is_bought)), key=is_bought.__getitem__, reverse=True)
 
 

@@ -82,8 +82,7 @@ def _gain(finding: Plan, plan: str, size: str, end: str, cut: str) -> str:
         text = tr("with {plan}, {worst} cuts {after} off{end}, not {before}.")
     ranges = [Range(*(shown(finding, value) for value in each)) for each in result.ranges]
     if all(each.bound == each.seen for each in ranges):
-        old, new = (quantities.about(each.seen or 0, result.unit) for each in ranges)
-        before, after = (before, after) if old == new else (old, new)
+        before, after = quantities.contrasted(ranges[0].seen or 0, ranges[1].seen or 0, result.unit)
     worst = sentences.joined(sentences.counted(scenario, 1, tr("the worst")), size)
     after = tr("nobody") if ranges[1] == Range(0, 0) else after
     return text.format(plan=plan, worst=worst, after=after, end=end, before=before)

@@ -22,6 +22,7 @@ from ...model.setting import RADIUS, Kind, Setting
 from ...road_layer import Structure
 from ..core.context import RunContext
 from ..core.item_checks import fault_of, protection_warning
+from .naming import Namer
 
 _COSTS = ("cost", "price", "kosten", "coût", "costo")
 
@@ -140,7 +141,8 @@ def read_works(context: RunContext) -> list[Work]:
     if not lists_of(context):
         return _bridges(context)
     has_costs(context)
-    works = [work for name in lists_of(context) for work in _listed(context, name)]
+    namer = Namer(context)
+    works = [work for name in lists_of(context) for work in _listed(context, name, namer)]
     if len(works) > limits.MAX_OPTIONS:
         message = tr("There are {count:,} works. List {most:,} or fewer.")
         raise QueryError(message.format(count=len(works), most=limits.MAX_OPTIONS))
@@ -208,7 +210,7 @@ def _wkb(feature: QgsFeature) -> bytes:
     return bytes(feature.geometry().asWkb())
 
 
-def _listed(context: RunContext, input_name: str) -> list[Work]:
+def _listed(context: RunContext, input_name: str, namer: Namer) -> list[Work]:
     question, is_built = context.question, input_name == _BUILD.name
     cost_field, name_field = (question[f"{input_name}_{field}"] for field in ("cost", "name"))
     records = context.read(
@@ -216,16 +218,17 @@ def _listed(context: RunContext, input_name: str) -> list[Work]:
     )
     radius = question["radius"] or context.scenario.disk_radius
     works, points = {}, _BridgePoints(context)
+    namer.taken.update(records.names)
     for row, parts in list(records.shapes.items()):
         context.progress()
         feature = records.features[row]
-        name = records.names[row] or f"{records.layer.name} {feature.id()}"
         try:
             _check_outline(records, row)
             if bridge := None if is_built else points.bridge_of(feature, parts):
                 name = records.names[row] or bridge.name
                 items: tuple[Item, ...] = (_protected_bridge(context, bridge, name),)
             else:
+                name = records.names[row] or namer.name(records, row, is_built)
                 items = _road(parts, name) if is_built else _protection(parts, name, radius)
         except QueryError as error:
             records.leave_out(row, as_fault(error, records.layer.crs))
@@ -273,8 +276,8 @@ def _check_protection(context: RunContext, works: list[Work]) -> None:
             notes[note.code] = note
             names[note.code].append(item.name)
     for code, note in notes.items():
-        values = {**note.values, "names": names[code][:1]}
-        context.notes.append(Note(code, f"{few(names[code])}: {note.text}", values))
+        values = {**note.values, "names": names[code][:1], "works": len(names[code])}
+        context.notes.append(replace(note, text=f"{few(names[code])}: {note.text}", values=values))
 
 
 def _protection(parts: Parts, name: str, radius: float) -> tuple[Item, ...]:

@@ -226,7 +226,8 @@ def test_a_protected_line_protects_the_road_that_it_is_drawn_along(block, norths
     points = (f"{east} {60 + north / 111_400}" for east, north in zip((0, 0.02, 0.04), norths))
     found = block.solve(Item(Role.PROTECTED, f"LineString({', '.join(points)})"))
     assert math.isinf(found.result.min_cut) == is_safe
-    assert codes(found.warnings) == notes
+    assert [code for code in codes(found.notes) if code.startswith("line_")] == notes
+    assert codes(found.warnings) == ([] if is_safe else notes)
 
 
 def test_a_work_that_stops_short_of_its_approaches_is_named(block):

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -235,6 +236,30 @@ def test_a_plan_and_its_choices_have_the_same_letters(open_planner, project, has
     planner.rest()
     assert names == [f"{name} Bridge" for name in ("Elm", "Cedar", "Birch", "Ash")]
     assert offered_first(planner).panels[0].tables[0].column("key") == names
+
+
+def test_nameless_works_go_by_their_streets(open_planner, project):
+    planner = villages(open_planner, project)
+    lines = [f"LineString({x} 5000003, {x + 300} 5000003)" for x in (501_200, 502_200, 503_200)]
+    project.addMapLayer(scratch("LineString", "EPSG:32630", lines)).setName("Paths")
+    planner.ask("plan", places="Villages", protect="Paths")
+    names = planner.finding.table("other_works").column("name")
+    assert len(set(names)) == 3 and names[0] == "High Street"
+    assert all(name.startswith("High Street") for name in names)
+    assert "line_beside_road" not in [note.code for note in planner.finding.warnings]
+
+
+def test_works_that_no_smaller_budget_buys_leave_no_blank_in_the_table(open_planner, project):
+    planner = villages(open_planner, project, people=(200, 160, 150, 40))
+    planner.ask("plan", places="Villages", budget=3)
+    found = planner.finding
+    steps = found.table("budgets")
+    skipped = replace(steps, rows=(steps.rows[0], steps.rows[-1]))
+    content = tuple(skipped if table is steps else table for table in found.content)
+    assert replace(found, content=content).sheet().rows == [
+        *(["None", 200], ["All 3", 0], ["Without A: Ash Bridge", 200]),
+        *(["Without B: Birch Bridge", 160], ["Without C: Cedar Bridge", 150]),
+    ]
 
 
 def offered_first(planner):

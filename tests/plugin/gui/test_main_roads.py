@@ -90,7 +90,7 @@ def test_a_boundary_beyond_the_data_proves_no_dead_end_and_a_scrap_is_no_exit(as
 
     assert planner.finding.result.apart == [40]
     page = page_of(planner, tmp_path)
-    assert "leaves out 40 homes in a pocket" in page and "200 homes outside the boundary" in page
+    assert "Not counted: 200 homes outside the boundary, 40 homes at the data's edge." in page
     assert "At the data's edge" not in page and "Close 40" not in page
     assert "Exit from the area" in page
 

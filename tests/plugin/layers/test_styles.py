@@ -11,6 +11,7 @@ from holecut.plugin.analyses.isolation.styles import RANKED_HOLES
 from holecut.plugin.analyses.many_places.styles import TARGETS
 from holecut.plugin.common import geometries
 from holecut.plugin.layers import Style, Table, layer_of, palette, styles
+from holecut.plugin.layers.work_marks import DrawnWork, marks_table
 from holecut.tests.harness.drawing import CRS, answer, disk, other_styles, point, table
 
 # Viénot, Brettel and Mollon (1999), on linear RGB.
@@ -56,7 +57,8 @@ def drawn_as(layer):
 
 
 def test_every_style_draws_each_of_its_features_by_one_line_of_the_legend():
-    tables = (*answer(), *other_styles())
+    works = [DrawnWork("Dyke", "#0b6e4f", 900, 900)]
+    tables = (*answer(), *other_styles(), marks_table(works, works, CRS))
     assert {table.style for table in tables} == set(Style.known.values()) - {styles.ROADS}
     for each in tables:
         layer = layer_of(each)

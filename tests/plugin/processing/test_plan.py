@@ -1,5 +1,5 @@
 import pytest
-from qgis.core import QgsProcessingException
+from qgis.core import QgsProcessingException, QgsVectorLayer
 
 from holecut.tests.harness.svg import lines_of_text
 from holecut.tests.harness.toolbox import EXAMPLE, Log, run, scratch
@@ -114,3 +114,9 @@ def test_bad_costs_and_budgets_are_named(price, changes, says):
     given = {"BUILD": layer, "BUILD_COST": "price", "BUILD_NAME": "title"}
     with pytest.raises(QgsProcessingException, match=says):
         run("plan", {**TOWN, **given}, **changes)
+
+
+def test_a_script_s_nameless_works_keep_their_ids():
+    works = scratch("LineString", "EPSG:32630", [NORTH])
+    works.setCrs(QgsVectorLayer(TOWN["INPUT"]).crs())
+    assert run("plan", TOWN, BUILD=works)["CHOSEN"] == "BUILD 1"
