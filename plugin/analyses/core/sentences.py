@@ -11,6 +11,7 @@ from ...common.notes import Fix, Note, few, remark
 from ...common.road_numbers import titled
 from ...model.edits import title_of
 from ...model.labels import label_of
+from ...model.main_roads import is_main_roads
 from ...model.scenario import TARGETS, Fails, Item, Role, Scenario, ShapeKind
 from . import quantities
 
@@ -110,7 +111,8 @@ def _of_layer(text: str, items: Sequence[Item]) -> str:
 def sides(scenario: Scenario) -> tuple[str, str]:
     """Who is cut off, and from what. The second is empty if it goes without saying."""
     source, target = end_name(scenario, Role.SOURCE), end_name(scenario, *TARGETS)
-    if len(scenario.active(Role.TARGET)) != 1 or scenario.active(Role.OUTSIDE):
+    places = scenario.active(Role.TARGET)
+    if len(places) != 1 or is_main_roads(places[0]) or scenario.active(Role.OUTSIDE):
         return source, target
     return target, "" if (source, target) == (tr("the source"), tr("the target")) else source
 

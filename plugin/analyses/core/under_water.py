@@ -16,6 +16,7 @@ from ...input_layer.shapes import polygons_in
 from ...layers import Style, Table, Trait, palette, styles
 from ...layers.symbols import Symbology, by_value, dot, marker
 from ...model.labels import label_of
+from ...model.main_roads import is_main_roads
 from ...model.scenario import Role, Scenario
 from .problem import Problem
 from .sentences import is_flooded
@@ -37,7 +38,8 @@ def are_within(shapes: Iterable[QgsGeometry], xy: np.ndarray) -> np.ndarray:
 
 def ends_within(problem: Problem, shapes: Sequence[QgsGeometry]) -> list[int]:
     """The sources and targets in these shapes. An area goes by a point in its middle."""
-    indices = problem.indices(Role.SOURCE, Role.TARGET)
+    ends, items = problem.indices(Role.SOURCE, Role.TARGET), problem.scenario.items
+    indices = [index for index in ends if not is_main_roads(items[index])]  # they have no middle
     middles = (problem.shapes.geometry(index).pointOnSurface().asPoint() for index in indices)
     xy = np.array([(at.x(), at.y()) for at in middles]).reshape(-1, 2)
     return [index for index, is_in in zip(indices, are_within(shapes, xy)) if is_in]

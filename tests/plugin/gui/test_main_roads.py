@@ -71,6 +71,16 @@ def test_neither_a_main_dead_end_nor_a_flyover_is_a_way_to_a_main_road(asking, t
     assert "3 Near 7;15 35" in page and "estimate" not in page
 
 
+def test_a_place_is_cut_off_from_the_main_roads_and_not_they_from_it(asking):
+    planner = asking(ROADS, points(HOMES))
+    planner.turn_to("solve")
+    planner.use("Source")
+    planner.dock.framing.zoom_to(planner.road_layer.extent(), planner.road_layer.crs(), 1.2)
+    planner.desktop.click((502_000, 5_000_600))
+
+    assert planner.run() == "1" and "Valley Road off from the main roads" in planner.answer()
+
+
 def test_roads_with_no_main_one_say_what_to_do(asking):
     planner = asking([(name, "residential", *line) for name, _, *line in ROADS], points(HOMES))
 
