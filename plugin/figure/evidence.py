@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+from functools import partial
 from typing import NamedTuple
 
 from ...solver.internal import Progress
@@ -103,25 +105,21 @@ class Evidence:
     def _make_way(self, room: Box, in_maps: int) -> int:
         """For warnings that still lack words. Gives the words that are then in the maps.
 
-        The ends lose their lines in the legend before their labels, which go last of all.
+        First go the labels, then the ends' lines in the legend, and last the ends' own labels.
         """
         sheet, progress = self._sheet, self._progress
         wanted = self._choose(room, -_WORDS_OF_ENDS).shown
-        layers = {it.id(): it for it in sheet.layers if it.id() not in sheet.edited}
-        has_end_signs = True
-        while self._choose(room, in_maps).shown < wanted:
-            if has_end_signs:
-                step(progress, remove_signs, sheet, sheet.of_ends)
-                has_end_signs = False
-                continue
-            counted = words_in_maps(sheet, progress)
-            own = {key: words for key, words in counted.items() if key in layers}
-            if not own:
+        own = {it.id() for it in sheet.layers} - sheet.edited
+        for give_way in (
+            partial(_unlabel, sheet, own - sheet.of_ends),
+            partial(remove_signs, sheet, sheet.of_ends),
+            partial(_unlabel, sheet, own),
+        ):
+            if self._choose(room, in_maps).shown >= wanted:
                 break
-            wordiest = max(own, key=lambda key: (key not in sheet.of_ends, own[key]))
-            step(progress, layers[wordiest].setLabelsEnabled, False)
+            step(progress, give_way)
             counted = words_in_maps(sheet, progress)
-            in_own = sum(words for key, words in counted.items() if key in layers)
+            in_own = sum(counted[key] for key in own)
             in_maps = in_own + min(sum(counted.values()) - in_own, _WORDS_OF_BASE_MAP)
         return in_maps
 
@@ -143,3 +141,9 @@ class Evidence:
             if sum(own.values()) <= max(most - of_base_map, _WORDS_IN_MAPS):
                 return sum(own.values()) + of_base_map
             step(self._progress, layers[max(own, key=own.__getitem__)].setLabelsEnabled, False)
+
+
+def _unlabel(sheet: Sheet, ids: Collection[str]) -> None:
+    for layer in sheet.layers:
+        if layer.id() in ids:
+            layer.setLabelsEnabled(False)
