@@ -125,7 +125,9 @@ def test_a_bridge_is_closed_by_a_click_and_another_built_by_two(planner, desktop
     assert "North Bridge" in words and "Mill Bridge" in words
     planner.export_figure(tmp_path / "gain.svg", choice=1)
     words = " ".join(lines_of_text(tmp_path / "gain.svg"))
-    assert "Built: North Bridge. In both: Closed: Mill Bridge." in words and "Before 2 2" in words
+    assert (
+        "In both: Closed: Mill Bridge. With North Bridge built" in words and "Before 2 2" in words
+    )
 
     planner.dock.items.table.show_selection(2)
     QTest.keyClick(planner.dock.items.table, Qt.Key.Key_Space)
