@@ -51,6 +51,7 @@ from .widgets import (
 
 _TITLE, _TEXT, _ACTION = range(3)
 _MOST_ENTRIES = 200
+_TITLE_LETTERS = 28  # a longer name is cut short, to leave room for its numbers
 _LEAST_ROWS = 5  # of an answer's table, however small the screen
 # What to ask when protection has gained nothing.
 _NEXT_QUESTIONS = ("weakzones", "suggest")
@@ -83,7 +84,6 @@ class ResultPanel(QWidget):
         self.list.setHeaderHidden(True)
         self.list.setRootIsDecorated(False)
         self.list.header().setStretchLastSection(False)
-        self.list.header().setSectionResizeMode(_TITLE, QHeaderView.ResizeMode.ResizeToContents)
         self.list.header().setSectionResizeMode(_TEXT, QHeaderView.ResizeMode.Stretch)
         self.list.itemClicked.connect(self._pick)
         self.list.itemActivated.connect(self._pick)
@@ -243,6 +243,9 @@ class ResultPanel(QWidget):
         self.list.setColumnHidden(_ACTION, not any(entry.action for entry in self._entries))
         for entry in self._entries:
             self._add(entry)
+        self.list.resizeColumnToContents(_TITLE)
+        most = _TITLE_LETTERS * self.fontMetrics().averageCharWidth()
+        self.list.setColumnWidth(_TITLE, min(self.list.columnWidth(_TITLE), most))
         figure = found.figure() if found and found.question.analysis is not SOLVE else None
         actions = (
             [(each.label, partial(self.take, each)) for each in found.actions()] if found else []
@@ -257,6 +260,7 @@ class ResultPanel(QWidget):
             swatch = QPixmap(10, 10)
             swatch.fill(QColor(entry.colour))
             item.setIcon(_TITLE, QIcon(swatch))
+        item.setToolTip(_TITLE, tooltip(entry.title))
         item.setToolTip(_TEXT, tooltip(entry.text))
         if entry.action:
             last = self.buttons[-1] if self.buttons else self.list

@@ -234,8 +234,7 @@ class BestPlan(Analysis[PlanResult]):
             entries.append(
                 Entry.of_disaster(number, roads, _box(geometry), finding.scenario.is_listed)
             )
-        # The layer's own bridges may be hundreds, and their long names would crowd the numbers out.
-        for table in map(finding.table, tables.PASSED_OVER if result.has_lists else ()):
+        for table in map(finding.table, tables.PASSED_OVER):
             for geometry, (name, cost) in table.rows:
                 entries.append(Entry(name, words.passed_over(result, cost), "", _box(geometry)))
         return entries
