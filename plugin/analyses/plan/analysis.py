@@ -234,7 +234,8 @@ class BestPlan(Analysis[PlanResult]):
             entries.append(
                 Entry.of_disaster(number, roads, _box(geometry), finding.scenario.is_listed)
             )
-        for table in map(finding.table, tables.PASSED_OVER):
+        has_choice = result.has_lists or result.works  # else every bridge would be "not chosen"
+        for table in map(finding.table, tables.PASSED_OVER if has_choice else ()):
             for geometry, (name, cost) in table.rows:
                 entries.append(Entry(name, words.passed_over(result, cost), "", _box(geometry)))
         return entries
