@@ -65,7 +65,7 @@ class Dock(QgsDockWidget):
         self.board = board = NoticeBoard()
         self.framing = Framing(iface.mapCanvas(), board)
         self.on_map = FindingsMap(document, findings, jobs, self.framing)
-        self.placing = Placing(iface, document, lambda: findings.asked, jobs, board, self)
+        self.placing = Placing(iface, document, findings, jobs, board, self)
 
         self.scenario_bar = ScenarioBar(document, findings, board)
         self.layer = LayerChoice(iface, document, self.framing, self)

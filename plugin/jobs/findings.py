@@ -153,6 +153,12 @@ class Findings(QObject):
         if is_due and not self.asked.missing:
             self.run(case, analysis)
 
+    def awaits_first_answer(self) -> bool:
+        """Whether a what-if would now cancel the answer that it is to be compared with."""
+        case, analysis = self._document.case, self.analysis
+        is_first = analysis.is_live and not self.last(case, analysis)
+        return is_first and self._is_under_way((case.key, analysis.name))
+
     def share(self, original: Case, copy: Case) -> None:
         """Give a duplicate the findings of its original."""
         for (key, name), kept in list(self._kept.items()):

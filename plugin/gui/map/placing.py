@@ -21,6 +21,7 @@ from ...common.i18n import tr, trn
 from ...common.notes import Note
 from ...input_layer import Features, Raster
 from ...jobs.bridge_jobs import BridgeJobs, Bridges
+from ...jobs.findings import Findings
 from ...jobs.road_jobs import Condition, RoadJobs, find_layer, find_raster
 from ...model import edits
 from ...model.from_layers import LayerItems, flood_item
@@ -48,7 +49,7 @@ class Placing(QObject):
         self,
         iface: Any,
         document: Document,
-        asked: Callable[[], Question],
+        findings: Findings,
         jobs: RoadJobs,
         board: NoticeBoard,
         parent: QObject,
@@ -58,7 +59,7 @@ class Placing(QObject):
         self.disk_radius = 1.0  # of the next disk
         self.is_radius_typed = False
         self._iface, self._canvas = iface, iface.mapCanvas()
-        self._document, self._asked, self._jobs, self._board = document, asked, jobs, board
+        self._document, self._findings, self._jobs, self._board = document, findings, jobs, board
         self.bridges = BridgeJobs(document, jobs, self)
         self.overlay = Overlay(self._canvas)
         self.tool = PlaceTool(self._canvas, self.overlay, document)
@@ -85,7 +86,7 @@ class Placing(QObject):
 
     def invite(self) -> None:
         """Ask for the click that is missing, so that a new user need not find a button."""
-        end = self._asked().missing_end
+        end = self._findings.asked.missing_end
         if find_layer(self._document.case.layer_id) is not None and (end or self.mode):
             self.use(Mode(end))
 
@@ -227,7 +228,7 @@ class Placing(QObject):
             if role in ENDS:
                 self._give_addresses()
             if is_end:
-                self.use(Mode(self._asked().missing_end))
+                self.use(Mode(self._findings.asked.missing_end))
 
     def _add(self, scenario: Scenario, items: list[Item], replaces_end: bool = False) -> None:
         add = edits.with_end if replaces_end else edits.with_items
@@ -253,7 +254,7 @@ class Placing(QObject):
             self.overlay.light_up(pick.road if pick.item.point else pick.item, caption_of(pick))
 
     def _pick(self, mode: Mode, point: Point) -> None:
-        """A click that comes before the roads have been read waits for them."""
+        """A click that comes before the roads have been read, or first solved, waits for that."""
         scale = self._canvas.mapUnitsPerPixel()
 
         def act(bridges: Bridges | None) -> None:
@@ -261,10 +262,16 @@ class Placing(QObject):
                 if picker := self._picker(mode, scale):
                     self._apply(picker.at(point, bridges))
 
-        if mode.gesture is Gesture.DISK:
-            act(None)
+        def start() -> None:
+            if mode.gesture is Gesture.DISK:
+                act(None)
+            else:
+                self.bridges.when_read(act, self._while_here())
+
+        if self._findings.awaits_first_answer():
+            self._jobs.runner.afterwards(start, self._while_here())
         else:
-            self.bridges.when_read(act, self._while_here())
+            start()
 
     def _apply(self, pick: Pick) -> None:
         scenario = self._document.scenario
@@ -284,7 +291,9 @@ class Placing(QObject):
 
     def _show_bridges(self, view: View | None, drawn: Finding[Any] | None) -> None:
         """Unless a result on the map has the same ones."""
-        is_due = view is not None and not (drawn and _same_bridges(drawn.question, self._asked()))
+        is_due = view is not None and not (
+            drawn and _same_bridges(drawn.question, self._findings.asked)
+        )
         self.bridges.refresh(is_due or (self.mode is not None and self.mode.is_picking))
         bridges = self.bridges.current
         if view is None or bridges is None or not is_due:
@@ -345,7 +354,7 @@ class Placing(QObject):
         roads = self._jobs.roads(case)
         if self._snap is None or self._snap[0] != (roads and roads.network, scenario.crs):
             self._snap = ((roads and roads.network, scenario.crs), _road_snap(roads, self._crs()))
-        asked = self._asked()
+        asked = self._findings.asked
         idle = set(ENDS) - {*asked.parts, self.mode and self.mode.role}
         if Role.OUTSIDE in idle:
             idle.add(Role.BOUNDARY)

@@ -43,8 +43,9 @@ def test_live_mode_waits_for_the_first_run(planner):
 
 
 def test_protection_needs_no_first_run(planner, desktop):
-    planner.use("Protect")
     planner.rest()
+    planner.use("Protect")
+    assert planner.dock.findings.awaits_first_answer()
     desktop.click(BRIDGES["Old Bridge"])
     assert planner.cut() == "4" and planner.verdict.change.text().startswith("3 → 4")
 
