@@ -63,6 +63,14 @@ def estimated(heading: str) -> str:
     return tr("{title} (estimate)").format(title=heading)
 
 
+def at_least(number: float, unit: str) -> str:
+    """For a sentence: "at least 3,100 people", rounded down."""
+    if unit not in (ROAD, PLACES) and number >= 1:
+        step = 10 ** max(math.floor(math.log10(number)) - 1, 0)
+        number = number // step * step
+    return tr("at least {amount}").format(amount=amount(number, unit))
+
+
 def contrasted(first: float, second: float, unit: str) -> tuple[str, str]:
     """For "94 homes, not 111 homes". Large numbers are rounded, if that keeps their difference."""
     error = abs(two_figures(first) - two_figures(second) - (first - second))

@@ -24,6 +24,7 @@ from .data_edge import EDGE_APART
 from .result import IsolationResult
 from .styles import (
     BLOCKAGES,
+    LEADING,
     MOST_BADGED,
     PLACES_AT_RISK,
     POCKETS,
@@ -108,6 +109,7 @@ class OneWayOut(Isolation):
     def figure(self, finding: Finding[IsolationResult]) -> Figure:
         caption = tr("Each later pocket counts only those who are in no earlier one.")
         asked, count = (words.whither(finding), words.smallest_pocket(finding)), _printed(finding)
+        count = LEADING if count > MOST_BADGED else count
         drawn = [
             replace(table, rows=table.rows[:count]) if table.style is BLOCKAGES else table
             for table in on_paper.tables(finding.result, finding.tables)
@@ -119,7 +121,8 @@ class OneWayOut(Isolation):
             subtitle=sentences.joined(*asked, sentences.what_ifs(finding.scenario)),
             panels=(Panel(_without_crowd_of_exits(drawn)),),
             table=partial(self._page_sheet, finding),
-            top_rows=MOST_BADGED,
+            top_rows=count or MOST_BADGED,
+            most_rows=count or None,
         )
 
     def _page_sheet(self, finding: Finding[IsolationResult]) -> Sheet:

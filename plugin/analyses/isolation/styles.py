@@ -25,8 +25,10 @@ from ...layers.symbols import (
 
 _FEW = 12  # pockets
 MOST_BADGED = 20  # blockages: each row of a page has its number on the map
+LEADING = 8  # of more pockets than that, only so many stand out
 _WASH = "#f6c3b5"
-_AT_EDGE = "#cdbfa8"
+_SMALLER = "#d9705c"
+_AT_EDGE = "#c2a878"
 
 
 def _ranked_holes(table: Table, beside: bool) -> Symbology:
@@ -78,6 +80,8 @@ def _roads_at_risk(
     """A wash makes a patch of each pocket. Strays are roads that have no route even now."""
     kinds, rules = set(zip(table.column("state"), table.column("rank"))), []
     ranks = {rank for state, rank in kinds if state not in ("no_route", "struck")}
+    inland = sum(bool(rank) and not it for rank, it in zip(*map(table.column, ("rank", "at_edge"))))
+    is_crowd = bool(text) and inland > MOST_BADGED
     text, worst, others = text or tr("Streets cut off"), palette.CUTS[0], palette.AT_RISK
     if table.is_further:
         text, worst, others = tr("It would cut these off"), palette.AT_RISK, palette.FURTHER_PALE
@@ -91,8 +95,13 @@ def _roads_at_risk(
         rules.append(Rule(text, symbol, '"rank" IS NOT NULL'))
     if any(table.column("at_edge")):
         rules[0] = rules[0]._replace(where='"rank" IS NOT NULL AND NOT "at_edge"')
-        symbol = line(stroke(_AT_EDGE, 0.25))
+        symbol = line(stroke(_AT_EDGE, 0.3))
         rules.append(Rule(tr("May go on beyond the data"), symbol, '"at_edge"'))
+    if is_crowd:
+        counted = rules[0].where
+        rules[0] = rules[0]._replace(where=f'{counted} AND "rank" <= {LEADING}')
+        symbol, where = line(stroke(_SMALLER, 0.3, level=1)), f'{counted} AND "rank" > {LEADING}'
+        rules.insert(1, Rule(tr("Smaller neighbourhoods"), symbol, where))
     if None in ranks:
         symbol, grey = line(stroke(others, 0.35)), line(stroke("#666666", 0.3))
         text = tr("Also at risk") if rules else tr("At risk")

@@ -76,7 +76,10 @@ def one_way_out(finding: Finding[IsolationResult]) -> str:
         text = tr("{amount} are in neighbourhoods with only one way out.")
         if finding.cut_off_now:
             text = tr("{amount} are then in neighbourhoods with only one way out.")
-    amount = _within(finding, quantities.about(result.at_risk, result.unit))
+    amount = quantities.about(result.at_risk, result.unit)
+    if sum(result.apart) > result.at_risk / 10:  # those at the data's edge may have one too
+        amount = quantities.at_least(result.at_risk, result.unit)
+    amount = _within(finding, amount)
     return text.format(amount=amount[0].upper() + amount[1:])
 
 

@@ -60,7 +60,8 @@ def test_a_stub_of_the_clipping_is_listed_apart_until_the_user_counts_it(asked):
     assert [row[0] for row in asked.finding.sheet().rows] == [1, 2, "A"]
     assert holes.column("mark") == ["1", "2", "A"] and holes.column("around")[0] == "Hill Close"
     assert [each.title for each in asked.finding.entries()[1:3]] == ["Pocket 2", "Pocket A"]
-    assert "280 homes" in asked.answer() and "at_edge" in [n.code for n in asked.finding.warnings]
+    assert asked.answer().startswith("At least 280 homes")
+    assert "at_edge" in [n.code for n in asked.finding.warnings]
     assert asked.finding.table("places_at_risk").column("state")[0] == "undecided"
 
     asked.press_text("Count the edge too")

@@ -3,6 +3,7 @@
 import pytest
 from qgis.core import QgsProcessingException
 
+from holecut.tests.harness.svg import lines_of_text
 from holecut.tests.harness.toolbox import Log, algorithm, column, run, scratch
 
 UTM = "EPSG:32630"
@@ -225,3 +226,19 @@ def test_what_is_left_of_the_budget_may_reconnect_more(town):
 
     assert [found[name] for name in ("CHOSEN", "BEFORE", "AFTER")] == ["East", 152, 12]
     assert "Building South would reconnect 12 homes" in log.note("reconnecting").text
+
+
+def test_of_a_crowd_of_pockets_a_page_numbers_only_those_of_its_table(town, tmp_path):
+    closes = {f"Close {n}": (-900 + 70 * n, -600) for n in range(25)}
+    lines = {name: line((x, y), (x, y + 150)) for name, (x, y) in closes.items()}
+    corners = (1000, -600), (1000, 600), (-1000, 600), (-1000, 0), (-1000, -600)
+    lines["Ring"] = line(corners[-1], *closes.values(), *corners)
+    roads = scratch("LineString", UTM, lines.values(), "&field=name:string", [[n] for n in lines])
+    places = homes({(x, y + 150): 100 - n for n, (x, y) in enumerate(closes.values())})
+    asked = {**town, "INPUT": roads, "PLACES": places, "EDGE_APART": False}
+
+    run("onewayout", asked, FIGURE=str(tmp_path / "page.svg"))
+
+    page = lines_of_text(tmp_path / "page.svg")
+    assert "First 8 of 25" in page and "Smaller neighbourhoods" in " ".join(page)
+    assert "Lower ranks" not in page
