@@ -118,7 +118,7 @@ def _disaster_name(number: str, table: Table, is_listed: bool, known_by: str) ->
         road = f'if("{number}" = 1, {road}, NULL)'
     elif len(table.rows) > _MOST_NAMED:
         road = "NULL"
-    name = f"coalesce({wrapped(_OWN_NAME)}, {_narrow(road)})"
+    name = f"coalesce({wrapped(_OWN_NAME)}, {narrow(road)})"
     if "label" not in fields:
         return name
     amount = f'if("{number}" = 1, "label", NULL)'
@@ -224,7 +224,7 @@ def wrapped(expression: str) -> str:
     return f"wordwrap(left({titled_in_label(expression)}, {3 * _LABEL_LETTERS}), {_LABEL_LETTERS})"
 
 
-def _narrow(expression: str) -> str:
+def narrow(expression: str) -> str:
     """In short lines, which may end at a hyphen too. Such a label finds room between routes."""
     joint = "\N{ZERO WIDTH SPACE}"
     text = f"replace(left({titled_in_label(expression)}, {3 * _LABEL_LETTERS}), '-', '-{joint}')"

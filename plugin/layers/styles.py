@@ -12,6 +12,7 @@ from qgis.core import (
 )
 
 from ..common.i18n import tr
+from ..common.road_numbers import titled
 from . import palette
 from .routes import routes
 from .shared_symbols import (
@@ -21,6 +22,7 @@ from .shared_symbols import (
     keeping_others_out,
     name_labels,
     named_symbology,
+    narrow,
     new_road,
     once,
     only_obstacles,
@@ -164,10 +166,13 @@ def _protected_lines(table: Table, beside: bool) -> Symbology:
     named = named_symbology(tr("Protected road"), line(*layers), table, green)
     if not is_few:
         return named
-    face = text_format(10.5, green, bold=True)
-    labels = label(wrapped('"name"'), face, "OutsidePolygons", 0.7, 9)
+    face = text_format(9.5, green, bold=True)
+    labels = label(narrow('"name"'), face, "OutsidePolygons", 0.7, 9)
     clear_of_badge(labels, table, _RING + 1)
     labels.displayAll = True
+    if len(names := table.column("name")) == 1 and names[0]:  # its label may find no room
+        printed = tr("Protected: {name}").format(name=titled(names[0]))
+        named = named._replace(rules=[rule._replace(printed=printed) for rule in named.rules])
     return named._replace(labels=labels, variant="rings")
 
 

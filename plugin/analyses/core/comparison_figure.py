@@ -63,7 +63,7 @@ def _scenarios(headings: Sequence[str], shown: Sequence[_Alternative]) -> Figure
     if not are_alike([each.finding for each in shown]):  # the maps cannot show a setting
         subtitle = tr("They also differ in their ends, zones or settings.")
     elif any(each.cost and each.cost.suffices for each in shown):
-        subtitle = tr("Spending more of the budget gains nothing.")
+        subtitle = tr("No further work that was tried gains more.")
     return replace(
         _side_by_side(headings, shown, _choice_panels(shown)),
         name=tr("Scenarios side by side"),
@@ -161,6 +161,8 @@ def _side_by_side(
     named, findings = [(each.name, each.finding) for each in shown], [it.finding for it in shown]
     answers = [_answer(table, texts) for texts in table.texts()]
     if found := outcomes(findings):
+        if _are_estimates(findings, found.unit):
+            found = found._replace(values=_rounded_alike(found.values))
         answers = [_outcome(findings[0], value, found.unit) for value in found.values]
         if any(it.keyed_heading for it in maps) and (today := baseline(findings)) is not None:
             table = _gains([*map(_in_table, maps, names)], shown, found, today)
@@ -187,6 +189,19 @@ def _side_by_side(
 
 def _map(shown: _Alternative) -> Sequence[Table]:
     return shown.finding.question.analysis.in_brief(shown.finding, shown.figure.panels[-1].tables)
+
+
+def _are_estimates(findings: Sequence[Finding[Any]], unit: str) -> bool:
+    """Whether people were spread along streets, so that two figures are all that they bear."""
+    is_count = bool(unit) and quantities.holds(unit) is Holds.WHOLE
+    return is_count and any(getattr(each.result, "is_spread", False) for each in findings)
+
+
+def _rounded_alike(values: Sequence[float]) -> list[float]:
+    """To two figures of the least, so that their differences are rounded no further."""
+    least = min(filter(None, values), default=0)
+    step = 10 ** max(len(str(int(least))) - 2, 0)
+    return [round(value / step) * step or math.ceil(value) for value in values]
 
 
 def _outcome(finding: Finding[Any], value: float, unit: str) -> str:

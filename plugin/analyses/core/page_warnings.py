@@ -48,7 +48,7 @@ def warnings(named: Named) -> list[str]:
 def slight_losses(findings: Iterable[Finding[Any]]) -> list[str]:
     """For the small print."""
     layers = (notes for each in findings for notes in _left_out_by_layer(each).values())
-    text = tr("Not placed: {amount}.")
+    text = tr("Not matched to a road: {amount}.")
     amounts = (_amount(notes) for notes in layers if _is_slight(notes))
     return [text.format(amount=amount) for amount in dict.fromkeys(amounts)]
 
@@ -162,7 +162,7 @@ def _left_out(notes: Sequence[Mapping[str, Any]]) -> _Warning:
         text.format(what=what, layer=layer, amount=amount),
         sum(each["number"] for each in notes),
     )
-    return _Warning(kind, text, number, amount, tr("{amount} not placed"))
+    return _Warning(kind, text, number, amount, tr("{amount} not matched to a road"))
 
 
 def _without_codes(note: Note) -> str:

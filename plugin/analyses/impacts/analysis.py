@@ -170,7 +170,7 @@ class Impacts(Analysis[ImpactsResult]):
         first = words.first_few(finding)
         name = self.asks_in(finding.scenario)
         table = partial(sheets.on_page, finding)
-        count = max(numbered(finding.table(FAILURES.key)), 1)
+        count = max(numbered(finding.table(FAILURES.key)) + len(sheets.what_ifs(finding)), 1)
         more = {"table": table, "top_rows": count, "most_rows": count}
         return figures.figure_of(finding, name, *first, close_ups=len(first), **more)
 

@@ -18,6 +18,7 @@ from .styles import FAILURES, numbered
 
 # A page has room for the first of these that tells something.
 _FURTHER = ("way_round_m", "cut_off", "cut_if_lost", "cut_if_protected", "detour_km")
+_MOST_WHAT_IFS = 2
 _SHORTEST_ROAD = 100.0  # metres
 
 
@@ -48,16 +49,22 @@ def rows(finding: Finding[ImpactsResult]) -> Sheet:
 
 
 def on_page(finding: Finding[ImpactsResult]) -> Sheet:
-    """Those that can fail, with the column that ranks them and the plain ones that add to it."""
+    """With the column that ranks them and the plain ones that add to it.
+
+    What is protected or closed has no rank, and stands after those that the map numbers.
+    """
     result, table = finding.result, finding.table(FAILURES.key)
     impacts = [Impact.from_values(values) for _, values in table.rows]
-    impacts = [each for each in impacts if not each.what_if]  # the others come last
-    first = impacts[: numbered(table)]
+    ranked, count = [each for each in impacts if not each.what_if], numbered(table)
+    first, unranked = ranked[:count], what_ifs(finding)
+    impacts = [*first, *unranked, *ranked[count:]]
+    ranks = table.column("rank")
+    ranks = [*ranks[: len(first)], *["–"] * len(unranked), *ranks[len(first) : len(ranked)]]
     further = (key for key in _FURTHER if any(_tells(key, each, result) for each in first))
     keys = dict.fromkeys(filter(None, [result.ranked_by, *further]))
     is_tied = not result.ranked_by or result.ties >= max(len(first), 2)
     columns = [
-        ((tr("On map") if is_tied else tr("Rank"), Holds.WHOLE), table.column("rank")),
+        ((tr("On map") if is_tied else tr("Rank"), Holds.WHOLE), ranks),
         ((_kind(result), Holds.TEXT), [words.marked_name(each) for each in impacts]),
         *(_printed(key, finding, impacts) for key in keys),
         (
@@ -66,6 +73,12 @@ def on_page(finding: Finding[ImpactsResult]) -> Sheet:
         ),
     ]
     return Sheet.of([column for column, _ in columns], zip(*(values for _, values in columns)))
+
+
+def what_ifs(finding: Finding[ImpactsResult]) -> list[Impact]:
+    """The first that are protected or closed. Without them a page would hide how they compare."""
+    impacts = (Impact.from_values(values) for _, values in finding.table(FAILURES.key).rows)
+    return [each for each in impacts if each.what_if][:_MOST_WHAT_IFS]
 
 
 def _tells(key: str, impact: Impact, result: ImpactsResult) -> bool:

@@ -166,7 +166,10 @@ def test_a_bridge_to_a_short_lane_does_not_lead_the_ranking(tmp_path, lane, colu
 
 def test_a_protected_bridge_has_no_rank_on_the_page(two_bridges):
     found = ask(two_bridges, protecting(two_bridges, "Mill Lane bridge"), analysis="impacts")
-    assert [row[:2] for row in page_table(found)[1]] == [["1", "High Street bridge"]]
+    assert [row[:2] for row in page_table(found)[1]] == [
+        ["1", "High Street bridge"],
+        ["–", "Mill Lane bridge (protected)"],
+    ]
     assert found.figure().subtitle == "Protected: Mill Lane bridge."
     assert found.table("failures").column("rank") == [1, 2]
 
@@ -239,3 +242,10 @@ def test_with_no_ends_a_bridge_on_a_clipped_stub_does_not_lead(tmp_path):
     scripted = ask(roads, analysis="impacts", ends=())
     assert scripted.table("failures").column("name") == ["Border Bridge", "Town Bridge"]
     assert "stubs_at_edge" in codes(scripted.warnings)
+
+
+def test_a_legend_names_the_one_protected_bridge(two_bridges):
+    found = ask(two_bridges, protecting(two_bridges, "Mill Lane bridge"))
+    table = found.table(styles.PROTECTED_LINES.key)
+    (rule,) = table.style.symbology(table, False).rules
+    assert (rule.label, rule.printed) == ("Protected road", "Protected: Mill Lane bridge")

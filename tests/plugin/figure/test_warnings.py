@@ -61,7 +61,7 @@ def test_all_who_are_not_counted_share_a_line_with_the_most_first(saying):
     assert [note.code for note in found.warnings] == ["far", "at_edge", "empty"]
     for each in (found, stored):
         assert warnings([("", each)]) == [
-            "Not counted: 70 homes not placed, 30 homes at the data's edge."
+            "Not counted: 70 homes not matched to a road, 30 homes at the data's edge."
         ]
 
 
@@ -73,11 +73,11 @@ def test_an_estimate_stays_one_in_that_line(saying):
 
 def test_under_one_in_a_hundred_go_into_the_small_print(saying):
     few, more = (saying(left_out("far", 6, 0.006), left_out("empty", n, n / 1000)) for n in (3, 5))
-    assert not warnings([("", few)]) and "Not placed: 9 homes." in small_print([few])
+    assert not warnings([("", few)]) and "Not matched to a road: 9 homes." in small_print([few])
     assert warnings([("", more)]) == [
         "4 features of “Census”, with 11 homes, could not be counted."
     ]
-    assert "Not placed" not in small_print([more])
+    assert "Not matched to a road" not in small_print([more])
 
 
 def test_the_legend_of_the_ends_and_labels_give_way_to_a_warning(example_town, tmp_path):

@@ -330,9 +330,12 @@ def test_a_single_work_is_named_as_the_best_and_no_other_road_is_drawn(planner):
     planner.press_text("Compare the choices")
     planner.rest()
     figure = offered_first(planner)
-    assert [row[2] for row in figure.table().rows] == [round(plan.before), round(plan.after)]
+    assert [row[2] for row in figure.table().rows] == [
+        round(plan.before, -1),
+        round(plan.after, -1),
+    ]
     assert figure.lead.startswith("With Eastwick to Saltby link (cost 3), the worst disaster of")
-    assert figure.subtitle == "Spending more of the budget gains nothing."
+    assert figure.subtitle == "No further work that was tried gains more."
     worst = [it for panel in figure.panels for it in panel.tables if "rank" in it.fields.names()]
     assert {rank for table in worst for rank in table.column("rank")} == {1}
     assert planner.finding.table("second_ways").rows
