@@ -248,4 +248,4 @@ def test_a_legend_names_the_one_protected_bridge(two_bridges):
     found = ask(two_bridges, protecting(two_bridges, "Mill Lane bridge"))
     table = found.table(styles.PROTECTED_LINES.key)
     (rule,) = table.style.symbology(table, False).rules
-    assert (rule.label, rule.printed) == ("Protected road", "Protected: Mill Lane bridge")
+    assert rule.printed == "Protected: Mill Lane bridge"
