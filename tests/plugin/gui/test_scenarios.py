@@ -237,6 +237,28 @@ def test_a_project_of_the_fourth_format_keeps_pockets_floods_and_ways_out(
     assert all(item.point and item.name for item in planner.scenario.active(Role.OUTSIDE))
 
 
+def test_a_project_of_the_fourth_format_keeps_main_roads_links_and_water(
+    open_planner, project, tmp_path
+):
+    planner, saved = open_planner(), ROOT / "tests" / "fixtures" / "project_v4_pages.qgz"
+    assert project.read(shutil.copy(saved, tmp_path))
+    found = {}
+    for scenario, name, words in (
+        ("Hospital to station", "solve", "No bridge"),
+        ("Main roads", "onewayout", "1,700"),
+        ("Links", "plan", "1,000"),
+        ("Flood plain", "cutoffnow", "5,900"),
+    ):
+        planner.choose(planner.dock.scenario_bar.scenarios, scenario)
+        planner.turn_to(name)
+        assert words in planner.answer() and "As saved" in planner.verdict.terms.text()
+        assert planner.is_on_map() and planner.finding.figure()
+        found[name] = planner.finding
+    assert "main road" in found["onewayout"].figure().subtitle
+    assert len(found["plan"].table("second_ways").rows) == 6 and found["plan"].actions()
+    assert found["cutoffnow"].result.cut_off_under_water > 0
+
+
 def test_a_damaged_finding_costs_no_scenario(planner, project, tmp_path):
     planner.ask("check")
     planner.ask("solve")
