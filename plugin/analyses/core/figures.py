@@ -18,7 +18,7 @@ from ...model.scenario import ENDS, Fails, Role, Scenario, ShapeKind, is_default
 from .analysis import Finding
 from .listing import Entry
 from .page_warnings import Named, in_full, slight_losses, warnings
-from .sentences import joined, what_ifs
+from .sentences import has_drawn_links, joined, what_ifs
 
 MOST_CLOSE_UPS = 8
 
@@ -137,6 +137,8 @@ def small_print(findings: Sequence[Finding[Any]]) -> str:
     roads = dict.fromkeys(re.split(r";|\.(?: |$)", it.basis)[0] for it in findings if it.basis)
     parts = [f"{'; '.join(roads)}."] if roads else []
     parts += slight_losses(findings)
+    if any(has_drawn_links(it.scenario) for each in findings for it in (each, *each.builds_on)):
+        parts.append(tr("Links ignore terrain, buildings and cost."))
     proofs = [getattr(it.result, "proven", None) for it in findings]
     if None not in proofs:
         parts.append(tr("Proven.") if all(proofs) else tr("Not proven."))

@@ -236,6 +236,17 @@ def road_edits(scenario: Scenario) -> str:
     )
 
 
+def link_name(length: float, street: str) -> str:
+    """Of a new road that HoleCut has drawn. Wherever it is printed, it says what it is."""
+    name = f"{lengths.measured(length)} {tr('straight link')}"
+    return tr("{link} at {street}").format(link=name, street=street) if street else name
+
+
+def has_drawn_links(scenario: Scenario) -> bool:
+    """Whether a new road still has such a name."""
+    return any(tr("straight link") in item.name for item in scenario.active(Role.ADDED))
+
+
 def _own_name(item: Item) -> str:
     """Empty for one such as "Protection 1", which only repeats the word before it."""
     is_idle = item.is_auto_named and item.name.startswith(title_of(item.role))

@@ -16,7 +16,7 @@ from ...figure import Figure
 from ...layers import Table, styles
 from ...model.scenario import OF_DISASTERS, TARGETS, WORKS, Fails, Role, Scenario
 from ..closures import with_closures
-from ..core import figures
+from ..core import figures, sentences
 from ..core.analysis import EVERYTHING, Analysis, Finding, Output, Question, Score
 from ..core.context import RunContext
 from ..core.failure_inputs import FAILURE_INPUTS
@@ -172,6 +172,9 @@ class Impacts(Analysis[ImpactsResult]):
         table = partial(sheets.on_page, finding)
         count = max(numbered(finding.table(FAILURES.key)) + len(sheets.what_ifs(finding)), 1)
         more = {"table": table, "top_rows": count, "most_rows": count}
+        more["subtitle"] = sentences.joined(
+            words.among(finding), sentences.what_ifs(finding.scenario)
+        )
         return figures.figure_of(finding, name, *first, close_ups=len(first), **more)
 
 

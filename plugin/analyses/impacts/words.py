@@ -291,3 +291,10 @@ def marked_name(impact: Impact) -> str:
     """With what the scenario has done to it."""
     text = {PROTECTED: tr("{name} (protected)"), CLOSED: tr("{name} (closed)")}
     return text.get(impact.what_if, "{name}").format(name=titled(impact.name))
+
+
+def among(finding: Finding[ImpactsResult]) -> str:
+    """For the line over a page's sentence, since a bridge that the data lacks has no rank."""
+    count = len(finding.table(FAILURES.key).rows)
+    text = trn("The data marks only one.", "Of the {count:,} that the data marks.", count)
+    return "" if finding.result.are_events else text.format(count=count)

@@ -15,6 +15,8 @@ from ...common.notes import Note, remark
 from ...layers import Style, Table, Trait, palette
 from ...layers.symbols import Rule, Symbology, along, dot, line, locked, marker, stroke
 from ...model.scenario import Role, Scenario
+from ...road_layer.addresses import nearest_street
+from ..core import sentences
 from ..core.analysis import EVERYTHING, Finding, Output
 from ..core.context import RunContext
 from ..core.listing import Action
@@ -108,9 +110,7 @@ def actions(finding: Finding[Any]) -> list[Action]:
 
 
 def _name(context: RunContext, link: Link) -> str:
-    start, end = ("".join(context.roads.names_of([edge])[:1]) for edge in link.edges)
-    if start and end and start != end:
-        return tr("{start} to {end}").format(start=start, end=end)
-    if start or end:
-        return tr("Link {number} at {road}").format(number=link.pocket + 1, road=start or end)
-    return tr("Link {number}").format(number=link.pocket + 1)
+    """After the street that it starts from, or else one that is near."""
+    roads = context.roads
+    streets = roads.names_of(link.edges[:1]) or [nearest_street(roads.graph, link.line[0])]
+    return sentences.link_name(link.length, streets[0])

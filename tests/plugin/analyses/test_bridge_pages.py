@@ -170,7 +170,7 @@ def test_a_protected_bridge_has_no_rank_on_the_page(two_bridges):
         ["1", "High Street bridge"],
         ["–", "Mill Lane bridge (protected)"],
     ]
-    assert found.figure().subtitle == "Protected: Mill Lane bridge."
+    assert found.figure().subtitle == "Of the 2 that the data marks. Protected: Mill Lane bridge."
     assert found.table("failures").column("rank") == [1, 2]
 
 

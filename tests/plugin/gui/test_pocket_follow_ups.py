@@ -84,7 +84,7 @@ def test_the_page_shows_the_pockets_and_little_else(asked, tmp_path):
 
 def test_a_button_makes_the_second_ways_out_the_works_of_a_plan(asked):
     links = asked.finding.table("second_ways")
-    assert links.column("name")[0] == "Hill Close to Street 1500"
+    assert links.column("name")[0] == "80 m straight link at Hill Close"
     assert links.column("length_m") == pytest.approx([80, 120], rel=0.02)
     assert "second_ways" in asked.codes
 
@@ -124,3 +124,4 @@ def test_where_no_bridge_helps_the_people_a_plan_goes_on_to_new_roads(planner):
     result = planner.finding.result
     assert len(result.works) > 1 and result.after < result.before
     assert all(work.is_built and "straight link" in work.name for work in result.works)
+    assert "Links ignore terrain" in planner.finding.figure().basis
