@@ -138,7 +138,7 @@ def small_print(findings: Sequence[Finding[Any]]) -> str:
     parts = [f"{'; '.join(roads)}."] if roads else []
     parts += slight_losses(findings)
     if any(has_drawn_links(it.scenario) for each in findings for it in (each, *each.builds_on)):
-        parts.append(tr("Links ignore terrain, buildings and cost."))
+        parts.append(tr("Links ignore terrain and buildings."))
     proofs = [getattr(it.result, "proven", None) for it in findings]
     if None not in proofs:
         parts.append(tr("Proven.") if all(proofs) else tr("Not proven."))

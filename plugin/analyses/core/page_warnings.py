@@ -16,6 +16,7 @@ from .analysis import Finding
 Named = Sequence[tuple[str, Finding[Any]]]
 
 _SLIGHT = 0.01  # of all the people: fewer that are left out go into the small print
+_FEW_FAR = 0.05  # fewer that are counted at a road some way off are left to the dock and the report
 _LEFT_OUT = "left_out"  # the kind of all the notes of features that could not be used
 
 
@@ -62,6 +63,8 @@ def in_full(note: Note) -> str:
 def _of_one(finding: Finding[Any]) -> Iterable[_Warning]:
     layers, unit = _left_out_by_layer(finding), getattr(finding.result, "unit", "")
     for note in finding.warnings:
+        if note.code == "far_from_road" and note.values.get("share", 1) < _FEW_FAR:
+            continue
         if not _is_left_out(note):
             yield _shortened(note, unit)
         elif (notes := layers.pop(note.values["layer"], None)) and not _is_slight(notes):

@@ -205,8 +205,9 @@ def _note_moved(
     values.update(names=records.named(rows), layer=records.layer.name, count=len(rows))
     is_named = all(records.names[row] for row in rows[:MOST_NAMES])
     places = values["names"] if is_named else quantities.amount(len(rows), quantities.PLACES)
-    note = warning if numbers[rows].sum() > _MANY_FAR * numbers.sum() else remark
-    records.note(note(code, text, places=places, **values))
+    share = float(numbers[rows].sum() / (numbers.sum() or 1))
+    note = warning if share > _MANY_FAR else remark
+    records.note(note(code, text, places=places, share=share, **values))
 
 
 def _note_far_cells(context: RunContext, numbers: np.ndarray, gaps: np.ndarray, unit: str) -> None:

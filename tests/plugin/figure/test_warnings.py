@@ -115,3 +115,10 @@ def test_rounding_never_bends_a_gain(numbers, said):
 
 def test_no_work_stands_between_a_disaster_and_its_streets_in_a_legend():
     assert WORKS.legend_place < RANKED_HOLES.legend_place < ROADS_AT_RISK.legend_place
+
+
+@pytest.mark.parametrize(("share", "count"), [(0.02, 0), (0.2, 1)])
+def test_a_few_places_off_their_road_are_left_to_the_report(saying, share, count):
+    found = saying(warning("far_from_road", "Far off.", share=share))
+    assert len(warnings([("", found)])) == count
+    assert ["Far off."] in [list(texts) for _, texts in found.figure().sections]
