@@ -16,12 +16,14 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..layers import Table
+from ..layers import Table, styles
 from ..layers.table import sign_of
 from ..layers.work_marks import MARK
 
 _MOST_BADGES = 40  # more are left where they are
 _TOUCHING = 0.9  # of a badge's width: both numbers can be read
+_SHORT_ROAD = 3 * MARK
+_MOST_SHORT_ROADS = 6
 _DIRECTIONS = 16
 
 
@@ -71,6 +73,16 @@ def displace_marks(layer: QgsVectorLayer, scale: float, taken: Sequence[complex]
     )
     layer.dataProvider().changeGeometryValues({it.id(): at for it, at in zip(features, points)})
     return spots
+
+
+def short_new_roads(table: Table, scale: float) -> list[complex]:
+    """The ends and middles, on paper, of those that their letters would hide."""
+    rows = zip(table.rows, table.column("kind"))
+    is_of_roads = table.style is styles.ADDED_ROADS
+    lines = (shape for (shape, _), kind in rows if shape and (is_of_roads or kind == "build"))
+    short = [line for line in lines if line.length() < _SHORT_ROAD * scale][:_MOST_SHORT_ROADS]
+    along = (line.interpolate(share * line.length()) for line in short for share in (0, 0.5, 1))
+    return [on_paper(point, scale) for point in along if point]
 
 
 def on_paper(point: QgsGeometry, scale: float) -> complex:

@@ -28,7 +28,7 @@ from ..layers.canvas_state import CanvasState
 from ..layers.style_edits import differences, fields_read, look_of
 from ..layers.symbols import Rule
 from ..layers.work_marks import WORK_MARKS
-from .displacement import displace_badges, displace_marks, on_paper
+from .displacement import displace_badges, displace_marks, on_paper, short_new_roads
 from .greyscale import in_grey
 from .page import Page
 from .resizing import resize
@@ -93,6 +93,8 @@ class PrintedLayer:
             return displace_marks(self.layer, scale, taken)
         if self.table.style is styles.ENDS and len(self.table.rows) <= 2 * styles.MOST_NAMED_ENDS:
             return [on_paper(shape, scale) for shape, _ in self.table.rows if shape]
+        if self.table.style is styles.ADDED_ROADS or self.table.style.has(Trait.WORKS):
+            return short_new_roads(self.table, scale)
         field, highest = self._symbology.first_on_top, self._symbology.badged
         return displace_badges(self.layer, self.table, field, highest, scale) if highest else []
 

@@ -62,6 +62,23 @@ def test_the_letters_of_works_keep_off_each_other_and_the_disasters(heap):
     assert all(a.distance(b) >= apart for a, b in combinations([first, *points], 2))
 
 
+def test_a_letter_stands_beside_a_short_new_road_and_on_a_long_one(project):
+    lines = [drawing.shape(f"LineString({it})") for it in ("500 500, 520 500", "0 2500, 3000 2500")]
+    roads = drawing.table(styles.ADDED_ROADS, "name", *zip(lines, ("Short", "Long")))
+    works, layer = works_in([roads]), drawing.streets()
+    tables = [roads, marks_table(works, works, drawing.CRS)]
+    sheet = compose(drawing.figure_of(tables, drawing.roads_of(layer)), Page(), (), Progress())
+
+    item = sheet.maps[0]
+    mark = MARK * item.extent().width() / item.rect().width()
+    marks, drawn = (
+        [it.geometry() for it in each.getFeatures()]
+        for field in ("shown", "name")
+        for each in [next(it for it in item.layers() if field in it.fields().names())]
+    )
+    assert mark <= marks[0].distance(drawn[0]) < 2 * mark and marks[1].distance(drawn[1]) < 1
+
+
 def test_the_table_that_explains_the_letters_is_whole_before_any_name(project, tmp_path):
     names = [f"Old Turnpike bridge over Creek {n}" for n in range(6)]
     lines = [
