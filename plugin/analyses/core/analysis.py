@@ -373,6 +373,11 @@ class Finding(Generic[R]):
         return [next(greatest) if _uncounted(note) else note for note in found]
 
     @property
+    def leaves_out_edge(self) -> bool:
+        """Whether enough people to change the answer are set apart at the edge of the data."""
+        return any(note.code == "at_edge" and "amount" in note.values for note in self.warnings)
+
+    @property
     def remarks(self) -> list[Note]:
         return [note for note in self.notes if note.weight is Weight.REMARK]
 

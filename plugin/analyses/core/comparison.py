@@ -191,13 +191,22 @@ def baseline(findings: Sequence[Finding[Any]]) -> int | None:
 
 def best_choice(named: Sequence[tuple[str, Finding[Any]]], costs: Sequence[Cost | None]) -> str:
     """What the best choice does, against the worst. Empty if they have no `outcomes`."""
+    wordings = _wordings(named, costs)
+    if any(finding.leaves_out_edge for _, finding in named):  # a worse case may lie there
+        text = tr("Away from the data's edge, {sentence}")
+        wordings = [text.format(sentence=each[0].lower() + each[1:]) for each in wordings]
+    return sentences.fullest(*wordings) if wordings else ""
+
+
+def _wordings(named: Sequence[tuple[str, Finding[Any]]], costs: Sequence[Cost | None]) -> list[str]:
+    """The fullest first."""
     findings, full = [finding for _, finding in named], [name for name, _ in named]
     if (found := outcomes(findings)) is None:
-        return ""
+        return []
     states, other = _states(findings[0].scenario, found)
     if found.best == found.worst:
         text = tr("No choice is better than another: {state}.")
-        return sentences.fullest(*(text.format(state=state) for state in states))
+        return [text.format(state=state) for state in states]
     winners = [place for place, value in enumerate(found.values) if value == found.best]
     prices = {place: cost.amount for place, cost in enumerate(costs) if cost and place in winners}
     if len(prices) == len(winners):
@@ -215,7 +224,7 @@ def best_choice(named: Sequence[tuple[str, Finding[Any]]], costs: Sequence[Cost 
     )
     names = few(f"“{short[place]}”" for place in winners)
     said = [text.format(names=names, state=state) for state in states]
-    return sentences.fullest(*(f"{each}, {against}." for each in said), f"{said[-1]}.")
+    return [*(f"{each}, {against}." for each in said), f"{said[-1]}."]
 
 
 def lettering(bought: Sequence[Sequence[T]], costs: Sequence[Cost | None]) -> list[T]:
@@ -242,7 +251,9 @@ def from_where(scenario: Scenario) -> str:
     return "" if end == tr("the target") else " " + tr("from {end}").format(end=end)
 
 
-def _with_works(works: Sequence[str], cost: Cost | None, states: Sequence[str], other: str) -> str:
+def _with_works(
+    works: Sequence[str], cost: Cost | None, states: Sequence[str], other: str
+) -> list[str]:
     """The legend has their names too, so those are the first to go."""
     text = tr("With {works}, {state}, not {other}.")
     if cost and cost.is_priced:
@@ -252,7 +263,7 @@ def _with_works(works: Sequence[str], cost: Cost | None, states: Sequence[str], 
     wordings = [(name, state) for state in states for name in names]
     if len(works) == 1:  # but "1 work" says nothing
         wordings.sort(key=lambda each: (each[1] == states[-1], each[0] == names[-1]))
-    return sentences.fullest(*(text.format(works=it, state=say, **values) for it, say in wordings))
+    return [text.format(works=it, state=say, **values) for it, say in wordings]
 
 
 def _states(

@@ -140,8 +140,10 @@ def small_print(findings: Sequence[Finding[Any]]) -> str:
     if any(has_drawn_links(it.scenario) for each in findings for it in (each, *each.builds_on)):
         parts.append(tr("Links ignore terrain and buildings."))
     proofs = [getattr(it.result, "proven", None) for it in findings]
-    if None not in proofs:
-        parts.append(tr("Proven.") if all(proofs) else tr("Not proven."))
+    if None not in proofs and not all(proofs):
+        parts.append(tr("Not proven."))
+    elif None not in proofs and not any(each.leaves_out_edge for each in findings):
+        parts.append(tr("Proven."))
     return joined(*parts)
 
 

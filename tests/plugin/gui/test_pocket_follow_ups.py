@@ -96,6 +96,19 @@ def test_a_button_makes_the_second_ways_out_the_works_of_a_plan(asked):
     assert [layer.featureCount() for layer in user_layers([1])] == [24, 2], "the plan has a copy"
 
 
+def test_a_comparison_that_leaves_the_edge_out_says_so_and_claims_no_proof(asked, tmp_path):
+    asked.press_text("Plan second ways out")
+    asked.rest()
+    asked.press_text("Compare the choices")
+    asked.rest()
+
+    asked.export_figure(tmp_path / "page.svg")
+
+    page = " ".join(lines_of_text(tmp_path / "page.svg"))
+    assert "Away from the data's edge, with " in page and "900 homes" in page
+    assert "Proven" not in page
+
+
 def test_in_processing_the_list_is_filled_up_and_its_links_are_a_plan_s_works(city, request):
     request.addfinalizer(load_provider().unload)
     given = {"INPUT": city["roads"], "TARGET_LAYER": city["hospitals"], "PLACES": city["homes"]}
