@@ -7,6 +7,7 @@ import numpy as np
 from ..common.geometries import Point
 from ..common.i18n import tr
 from .road_graph import RoadGraph
+from .structure_names import compass
 
 _OWN_STREET = 100.0  # metres: a drive or a yard goes by the street that it is this near to
 _CROSS_STREET = 400.0
@@ -16,9 +17,23 @@ _LANDMARK = 2000.0  # a street this near still says where to look
 
 def nearest_street(graph: RoadGraph, place: Point) -> str:
     """Return the name of the nearest named road. Empty if none is near."""
-    features = graph.feature[graph.index.near(place, _LANDMARK)[0]]
-    named = features[graph.ways.has_road_name[features]]
-    return graph.ways.road_names[named[0]] if len(named) else ""
+    edge = _nearest_named(graph, place)
+    return "" if edge is None else graph.ways.road_names[graph.feature[edge]]
+
+
+def bearing_from_street(graph: RoadGraph, place: Point) -> str:
+    """Return such as "east of Ring Road". Empty if no named road is near."""
+    if (edge := _nearest_named(graph, place)) is None:
+        return ""
+    direction = compass(*(np.array(place) - graph.nearest_on(edge, place)[1]))
+    street = graph.ways.road_names[graph.feature[edge]]
+    return tr("{direction} of {street}").format(direction=direction, street=street)
+
+
+def _nearest_named(graph: RoadGraph, place: Point) -> int | None:
+    edges = graph.index.near(place, _LANDMARK)[0]
+    named = edges[graph.ways.has_road_name[graph.feature[edges]]]
+    return int(named[0]) if len(named) else None
 
 
 def address_of(graph: RoadGraph, place: Point) -> str:

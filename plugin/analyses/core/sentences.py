@@ -236,10 +236,9 @@ def road_edits(scenario: Scenario) -> str:
     )
 
 
-def link_name(length: float, street: str) -> str:
+def link_name(length: float) -> str:
     """Of a new road that HoleCut has drawn. Wherever it is printed, it says what it is."""
-    name = f"{lengths.measured(length)} {tr('straight link')}"
-    return tr("{link} at {street}").format(link=name, street=street) if street else name
+    return f"{lengths.measured(length)} {tr('straight link')}"
 
 
 def has_drawn_links(scenario: Scenario) -> bool:

@@ -15,7 +15,7 @@ from ...common.notes import Note, remark
 from ...layers import Style, Table, Trait, palette
 from ...layers.symbols import Rule, Symbology, along, dot, line, locked, marker, stroke
 from ...model.scenario import Role, Scenario
-from ...road_layer.addresses import nearest_street
+from ...road_layer.addresses import bearing_from_street
 from ..core import sentences
 from ..core.analysis import EVERYTHING, Finding, Output
 from ..core.context import RunContext
@@ -110,7 +110,8 @@ def actions(finding: Finding[Any]) -> list[Action]:
 
 
 def _name(context: RunContext, link: Link) -> str:
-    """After the street that it starts from, or else one that is near."""
-    roads = context.roads
-    streets = roads.names_of(link.edges[:1]) or [nearest_street(roads.graph, link.line[0])]
-    return sentences.link_name(link.length, streets[0])
+    """After a street that it joins, or else by its way from the nearest, which may be far."""
+    roads, name = context.roads, sentences.link_name(link.length)
+    if streets := roads.names_of(link.edges[:1]) or roads.names_of(link.edges):
+        return tr("{link} at {street}").format(link=name, street=streets[0])
+    return sentences.joined(name, bearing_from_street(roads.graph, link.line[0]))

@@ -125,6 +125,23 @@ def test_in_processing_the_list_is_filled_up_and_its_links_are_a_plan_s_works(ci
     assert (plan["BEFORE"], plan["AFTER"]) == (200, 80)
 
 
+def test_a_link_between_nameless_roads_is_not_at_a_street_that_lies_far_off(request):
+    request.addfinalizer(load_provider().unload)
+    lines = {
+        ((0, 0), (0, 300), (0, 600), (0, 900)): "Ring Road",
+        ((0, 300), (900, 300), (900, 500)): "",
+        ((0, 600), (1000, 600), (1000, 900), (0, 900)): "",
+    }
+    shapes = [f"LineString({', '.join(at(*xy) for xy in line)})" for line in lines]
+    roads = scratch("LineString", UTM, shapes, "&field=name", [[it] for it in lines.values()])
+    homes = scratch("Point", UTM, [f"Point({at(900, 500)})"], "&field=homes:integer", [[50]])
+    given = {"INPUT": roads, "TARGET": "500000,5000750", "PLACES": homes, "WEIGHT": "homes"}
+
+    found = run("onewayout", given, EDGE_APART=False)
+
+    assert column(found["LINKS"], "name") == ["100 m straight link east of Ring Road"]
+
+
 def test_where_no_bridge_helps_the_people_a_plan_goes_on_to_new_roads(planner):
     planner.choose_in_menu("Target", "“Hospitals”")
     planner.ask("plan", goal="Fewest")
