@@ -48,7 +48,8 @@ def test_no_label_lies_on_another(heap):
     job.waitForFinished()
     results = job.takeLabelingResults()
     boxes = [each.labelRect for each in results.allLabels() if not each.isUnplaced]
-    assert len(boxes) > 1 and not any(a.intersect(b).area() for a, b in combinations(boxes, 2))
+    shared = [a.intersect(b) for a, b in combinations(boxes, 2) if a.intersects(b)]
+    assert len(boxes) > 1 and not any(each.area() for each in shared)
 
 
 def test_the_letters_of_works_keep_off_each_other_and_the_disasters(heap):
