@@ -70,7 +70,8 @@ def _levels(ys: Sequence[float]) -> tuple[dict[float, str], float]:
 
 
 def _ticks(xs: Sequence[float], fewest: float) -> list[float]:
-    step = round_step(((max(xs) - min(xs)) or max(xs) or 1) / fewest)
+    unit = lengths.unit().metres
+    step = unit * round_step(((max(xs) - min(xs)) or max(xs) or 1) / fewest / unit)
     return [n * step for n in range(math.ceil(min(xs) / step), int(max(xs) / step) + 1)]
 
 

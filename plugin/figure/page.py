@@ -178,7 +178,7 @@ def literal(text: str) -> str:
 
 def unbroken(text: str) -> str:
     """Text in which no line can end between a number and its unit."""
-    forms = (tr("{number} m"), tr("{number} km"))
+    forms = (tr("{number} m"), tr("{number} km"), tr("{number} ft"), tr("{number} mi"))
     units = "|".join(re.escape(form.format(number="").strip()) for form in forms)
     return re.sub(rf"(?<=\d) (?=(?:{units})\b)", "\N{NO-BREAK SPACE}", text)
 

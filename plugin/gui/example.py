@@ -117,9 +117,7 @@ def _works(colour: str) -> Symbology:
 
 
 def _areas(kind: str, colour: str) -> Symbology:
-    return Symbology(
-        [Rule(kind, area(translucent_fill(palette.faint(colour, 0.2)), stroke(colour, 0.2)))]
-    )
+    return Symbology([Rule(kind, area(translucent_fill(colour, 0.2), stroke(colour, 0.2)))])
 
 
 def _places(kind: str, shape: str) -> Symbology:

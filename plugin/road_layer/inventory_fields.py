@@ -26,7 +26,7 @@ _LENGTH = (
     "^span(length)?(m|ft)?$",
 )
 _LONGEST = 60_000.0  # metres. More is a value for no data
-_FOOT = 0.3048
+_UNITS = {"ft|feet": 0.3048, "km": 1000.0, "mi|miles?": 1609.344, "mm": 0.001}  # in metres
 
 # Words that do not tell one road from another.
 _GENERIC = {
@@ -88,7 +88,7 @@ def describe(columns: Mapping[str, Sequence[Any]], count: int) -> tuple[list[Des
 def unit_of(length_field: str) -> float:
     """Return the metres to the unit that a field's name gives. With none, it is the metre."""
     key = key_of(length_field)
-    return _FOOT if re.search(r"(ft|feet)\d*$", key) else 1000.0 if key.endswith("km") else 1.0
+    return next((size for end, size in _UNITS.items() if re.search(rf"({end})\d*$", key)), 1.0)
 
 
 @lru_cache(maxsize=10_000)
@@ -117,9 +117,9 @@ def _description(unit: float, name: str, carried: str, crossed: str, length: str
 
 
 def _metres(text: str, unit: float) -> float:
-    """A comma before three digits parts thousands. Any other is a decimal comma."""
+    """A comma before three digits parts thousands, unless after a lone 0. Any other is decimal."""
     number, own_unit, *_ = [*re.split(r" ?(m|ft|km)$", text), ""]
-    value = number_of(re.sub(r",(?=\d{3}(\D|$))", "", number).replace(",", "."))
+    value = number_of(re.sub(r"(?<!^0),(?=\d{3}(\D|$))", "", number).replace(",", "."))
     return value * (unit_of(own_unit) if own_unit else unit)
 
 

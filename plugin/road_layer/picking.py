@@ -61,7 +61,7 @@ def stretch_at(roads: Roads, place: Point, reach: float, slack: float = 0.0) -> 
 
 
 def road_at(roads: Roads, place: Point, reach: float) -> tuple[str, np.ndarray]:
-    """Return the name and the edges of what a click means: a whole bridge, or else a stretch.
+    """Return the name and the edges of what a point closes: a whole bridge, or else a stretch.
 
     Of those that are about as near, a bridge or a tunnel is likeliest to be meant, and then a road
     that has a name.
