@@ -1,6 +1,6 @@
 """Who is cut off now? The questions about places answer that first, if anything is closed."""
 
-from .effects import Effects, Outcome
+from .effects import Effects
 from .finding import with_closures
 
-__all__ = ["Effects", "Outcome", "with_closures"]
+__all__ = ["Effects", "with_closures"]

@@ -18,7 +18,8 @@ HOME_WORDS = ("home", "hous", "dwelling")
 
 
 def unit_of(field: str) -> str:
-    for unit, words in ((HOMES, HOME_WORDS), (PEOPLE, PEOPLE_WORDS)):
+    # "household_population" counts people, but "residential_homes" counts homes.
+    for unit, words in ((PEOPLE, ("people", "pop")), (HOMES, HOME_WORDS), (PEOPLE, PEOPLE_WORDS)):
         if any(word in field.lower() for word in words):
             return unit
     return PEOPLE if is_density(field) else field or PLACES

@@ -3,7 +3,7 @@
 from .analysis import BOUND_OUTPUTS, SOLVE, described
 from .changes import gained_nothing
 from .finding import holes_table
-from .result import CutResult, roads_cut, total_length
+from .result import CutResult, total_length
 
 __all__ = [
     "BOUND_OUTPUTS",
@@ -12,6 +12,5 @@ __all__ = [
     "described",
     "gained_nothing",
     "holes_table",
-    "roads_cut",
     "total_length",
 ]

@@ -156,7 +156,8 @@ _COMPARED = (
 
 def _compared(finding: Finding[ImpactsResult]) -> tuple[str, str, str]:
     result = finding.result
-    most = max(filter(None, finding.table(FAILURES.key).column("cut_off")), default=0)
+    impacts = (Impact.from_values(values) for _, values in finding.table(FAILURES.key).rows)
+    most = max((each.cut_off or 0 for each in impacts if not result.is_apart(each)), default=0)
     no_route = quantities.figures(result.no_route or 0, result.unit)
     return no_route, quantities.figures(most, result.unit), result.cut.text
 

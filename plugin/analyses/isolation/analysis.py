@@ -130,7 +130,7 @@ class Isolation(Analysis[IsolationResult]):
         )
         population.warn_of_far_points(context, found.places)
         counting.warn_of_wide_protection(context, found.places, found.weights)
-        counting.warn_of_grazed_points(context, population, found)
+        counting.warn_of_grazed_points(context, population, found, pockets.ranked)
         names = list(pocket_names(context, population, found))
         content = [*tables.tables(context, population, pockets, names), *scenario_tables(context)]
         content += counted_area_tables(context)
@@ -244,7 +244,7 @@ class Isolation(Analysis[IsolationResult]):
         return Sheet.of(columns, zip(ranks, roads, losses, where, proofs, links, marks))
 
     def in_brief(self, finding: Finding[IsolationResult], tables: Sequence[Table]) -> list[Table]:
-        """The worst disaster alone. Second ways out would pass for a scenario's own works."""
+        """Of ranked disasters, the worst alone. Second ways out would pass for its own works."""
         has_worst = bool(finding.result.worst)
         brief = []
         for table in tables:
@@ -323,5 +323,5 @@ def _inside_boundary(
     return {
         "inside": float(found.weights[is_inside].sum()),
         "outside_count": len(rows),
-        "outside_rows": rows[:_MOST_DOTS].tolist(),
+        "outside_rows": rows.tolist(),
     }

@@ -20,6 +20,7 @@ from ..core.context import RunContext
 from ..core.places import middle_of
 from ..core.population import Population, Shares
 from ..core.within import WITHIN, are_inside, counted_area
+from .naming import mark_of
 
 _LEAST_PROTECTION = 1.2  # times the reach of a disaster
 _MANY_SHIELDED = 0.1  # of those who count
@@ -101,7 +102,7 @@ def warn_of_wide_protection(context: RunContext, places: np.ndarray, weights: np
 
 
 def warn_of_grazed_points(
-    context: RunContext, population: Population, found: solver.Isolation
+    context: RunContext, population: Population, found: solver.Isolation, ranked: int
 ) -> None:
     """A disaster that just misses a bend cuts both sides of it, and so all that a point stands for.
 
@@ -111,13 +112,13 @@ def warn_of_grazed_points(
         return
     length, ranks = population.lengths.length, []
     rows = zip(found.cut_off, found.cut_edges, found.losses)
-    for rank, (pocket, ways, loss) in enumerate(rows, 1):
+    for index, (pocket, ways, loss) in enumerate(rows):
         is_road = pocket < len(length)
         is_given = ~is_road & (pocket < len(length) + population.given_points)
         is_short = length[pocket[is_road]].sum() < 2 * context.scenario.hole_radius
         heaviest = found.weights[pocket[is_given]].max(initial=0)
         if len(ways) > 1 and is_short and heaviest > max(loss / 2, _HOUSEHOLD):
-            ranks.append(str(rank))
+            ranks.append(mark_of(index, ranked))
     if ranks:
         text = tr(
             "These rows only just miss a point that stands for many, and cut the road on both "

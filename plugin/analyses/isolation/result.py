@@ -37,4 +37,4 @@ class IsolationResult(Result):
     # With any way out:
     inside: float | None = None  # the number that needs one
     outside_count: int = 0  # the places that are out already
-    outside_rows: Sequence[int] = ()  # the first few of them
+    outside_rows: Sequence[int] = ()

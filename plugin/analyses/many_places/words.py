@@ -212,7 +212,9 @@ def totals(finding: Found) -> Sheet:
     numbers = [sum(it for own, it in exact if own == cut) for cut in range(3)]
     rest = sum(it for grade, it in sums.items() if grade.is_answer) - sum(numbers)
     columns = [(title, holds) for title in (*titles, tr("The rest"))]
-    return Sheet.of(columns, [(numbers[0] or None, *numbers[1:], rest)])
+    limit = min((grade.min_cut or 0 for grade in sums if grade.or_more), default=len(numbers))
+    known = [number if cut < limit else None for cut, number in enumerate(numbers)]
+    return Sheet.of(columns, [(known[0] or None, *known[1:], rest)])
 
 
 def _sums(finding: Found) -> dict[Grade, float]:

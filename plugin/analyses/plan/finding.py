@@ -34,7 +34,7 @@ def describe(
     answers: tuple[Finding[Any], ...],
     further: Reconnection | None = None,
 ) -> Finding[PlanResult]:
-    """With no `answers` before and after, it is what a cancelled search leaves."""
+    """A cancelled search has no `answers` before and after, nor has the loss by listed failures."""
     result = _result(context, candidates, found, unit)
     if further:
         roads = [item for work in further.works for item in work.items]
@@ -59,6 +59,7 @@ def _result(
 ) -> PlanResult:
     chosen, first, last = [candidates[i] for i in found.chosen], found.steps[0], found.steps[-1]
     before, after, with_all = stranded_in(found)
+    unchosen = (work.cost for index, work in enumerate(candidates) if index not in found.chosen)
     return PlanResult(
         goal=context.question["goal"],
         unit=unit,
@@ -74,6 +75,7 @@ def _result(
         extents=[_extent(context, [candidates[i] for i in step.chosen]) for step in found.steps],
         count=len(candidates),
         cheapest=float(min(work.cost for work in candidates)),
+        cheapest_left=min(map(float, unchosen), default=None),
         is_priced=works.has_costs(context),
         has_lists=bool(works.lists_of(context)),
         no_route=(before, after) if context.scenario.count_near else _no_route(found),

@@ -66,7 +66,8 @@ class PlanResult(Result):
     # Further roads within the budget that do not lower the worst case, and who gets a route by them
     reconnecting: Sequence[Item] = ()
     reconnected: float = 0.0
-    choices: Sequence[Choice] = ()  # of the last few budgets that gain, ending with the plan
+    choices: Sequence[Choice] = ()  # smaller budgets, or the plan less a work; then the plan
+    cheapest_left: float | None = None  # of the works that were not chosen, if that is known
 
     @property
     def chosen(self) -> str:

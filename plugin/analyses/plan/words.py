@@ -399,7 +399,7 @@ def _worst_stays(finding: Plan) -> str:
 def could_add(finding: Plan) -> bool:
     """Whether the budget would buy a further work, which is proven to gain nothing."""
     result = finding.result
-    is_left = finding.question["budget"] - result.cost >= result.cheapest
+    is_left = finding.question["budget"] - result.cost >= (result.cheapest_left or result.cheapest)
     return result.proven and is_left and 0 < len(result.works) < result.count
 
 

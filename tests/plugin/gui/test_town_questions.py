@@ -192,3 +192,9 @@ def test_one_way_out_has_no_radius_and_draws_where_it_counts(planner):
     assert "in “Flood plain”" in planner.ask(within="Flood plain")
     assert planner.finding.result.total < everywhere.result.total
     assert planner.count("counted_area") == 1
+
+
+def test_a_comparison_has_no_count_for_a_cut_that_was_not_told_apart(planner):
+    planner.ask("solvemany", targets="Villages", up_to=2)
+    found = planner.finding
+    assert "2 disasters" not in found.question.analysis.totals(found).headings

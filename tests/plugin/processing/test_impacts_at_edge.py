@@ -5,7 +5,10 @@ from unittest import mock
 import pytest
 
 from holecut.plugin import figure
+from holecut.plugin.analyses import ANALYSES, Question, find
 from holecut.plugin.common import lengths
+from holecut.plugin.model.scenario import Fails, Item, Role, Scenario
+from holecut.plugin.road_layer import RoadRequest
 from holecut.tests.harness.toolbox import Log, column, run, scratch
 from holecut.tests.plugin.processing.test_impacts import HOSPITAL, UTM, roads, wkt
 
@@ -74,3 +77,14 @@ def test_people_s_detours_follow_the_project_s_units(tmp_path):
 
     with mock.patch.object(lengths._shown, "is_imperial", True):
         assert detours(page, "Detours, person-miles") == pytest.approx(62.1, rel=2e-3)
+
+
+def test_a_change_of_the_worst_loss_leaves_a_stub_out(city):
+    roads = RoadRequest(city["INPUT"], Scenario().roads).prepare()
+    target = Item.at(Role.TARGET, (500_600, 5_000_600))
+    deck = Item(Role.PROTECTED, wkt("LineString", [(1200, 1200), (1350, 1300)]), "Hill Bridge")
+    before, after = (
+        find(Question(ANALYSES["impacts"], Scenario("", UTM, items, fails=Fails.STRUCTURES)), roads)
+        for items in ((target,), (target, deck))
+    )
+    assert "Most cut off by one loss" in ANALYSES["impacts"].change(before, after)

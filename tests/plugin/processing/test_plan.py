@@ -120,3 +120,11 @@ def test_a_script_s_nameless_works_keep_their_ids():
     works = scratch("LineString", "EPSG:32630", [NORTH])
     works.setCrs(QgsVectorLayer(TOWN["INPUT"]).crs())
     assert run("plan", TOWN, BUILD=works)["CHOSEN"] == "BUILD 1"
+
+
+@pytest.mark.parametrize(("price", "suffices"), [("100", False), ("9", True)])
+def test_a_work_suffices_only_if_a_further_one_was_affordable(price, suffices):
+    far = "LineString(498479 5020184, 498379 5020384)"
+    works = scratch("LineString", "EPSG:32630", [NORTH, far], FIELDS, [["A", "1"], ["B", price]])
+    found = run("plan", TOWN, BUILD=works, BUILD_COST="price", BUDGET=10)
+    assert found["COST"] == 1 and ("suffices" in found["SUMMARY"]) == suffices
