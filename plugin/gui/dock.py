@@ -217,7 +217,7 @@ class Dock(QgsDockWidget):
 
     def _find_extent(self) -> None:
         roads = self.jobs.roads(self.document.case)
-        if roads and self.layer.take_extent(roads.extent) and QgsProject.instance().count() == 1:
+        if roads and self.layer.take_extent(roads) and QgsProject.instance().count() == 1:
             self._straighten.start()
 
     def _straighten_now(self) -> None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsMapLayer, QgsProject, QgsRectangle, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
@@ -23,7 +23,7 @@ from ..model.ruler import metres_between
 from ..model.scenario import SETTINGS
 from ..model.scenario_transfer import carried_to
 from ..model.study import Case, Document, Study
-from ..road_layer import may_hold_lines
+from ..road_layer import Roads, may_hold_lines
 from .example import TOWN, load_example
 from .map.findings_map import Framing
 from .widgets import Choice
@@ -71,7 +71,7 @@ class LayerChoice(Choice):
             in_crs = replace(scenario, crs=crs_text(layer.crs()))
             self._document.amend(self._document.study.with_scenario(in_crs))
 
-    def take_extent(self, extent: QgsRectangle) -> bool:
+    def take_extent(self, roads: Roads) -> bool:
         """An .osm.pbf file may not say where it lies, and QGIS then shows an empty map.
 
         Returns whether the map has moved.
@@ -80,6 +80,7 @@ class LayerChoice(Choice):
         layer = find_layer(case.layer_id)
         if layer is None or _has_extent(layer):
             return False
+        extent = roads.extent
         layer.setExtent(extent)
         if case.scenario.items:
             return False

@@ -38,15 +38,10 @@ def _nearest_named(graph: RoadGraph, place: Point) -> int | None:
 
 def address_of(graph: RoadGraph, place: Point) -> str:
     """Return its street, with a cross street if that is long. Empty if no named road is near."""
-    names = graph.ways.road_names
-    edges, distances = graph.index.near(place, _CROSS_STREET)
-    nearest: dict[str, float] = {}
-    for feature, distance in zip(graph.feature[edges].tolist(), distances.tolist()):
-        nearest.setdefault(names[feature], distance)
-    street, cross_street, *_ = *filter(None, nearest), "", ""
-    if not street or nearest[street] > _OWN_STREET:
+    if not streets_near(graph, place, _OWN_STREET):
         return ""
-    nodes = graph.edges[names.map(street.__eq__)[graph.feature]].ravel()
+    street, cross_street, *_ = *streets_near(graph, place), ""
+    nodes = graph.edges[graph.ways.road_names.map(street.__eq__)[graph.feature]].ravel()
     if not cross_street or np.hypot(*(graph.xy[nodes] - place).T).max() <= _SHORT_STREET:
         return street
     return tr("{street} near {cross_street}").format(street=street, cross_street=cross_street)

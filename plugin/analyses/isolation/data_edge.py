@@ -118,7 +118,7 @@ def _matters(result: IsolationResult, is_about_total: bool) -> bool:
     """Whether a pocket that ranks apart is the worst, or they would add a tenth to the total."""
     if max(result.apart, default=0) > result.worst:
         return True
-    return is_about_total and sum(result.apart) > result.at_risk / 10
+    return is_about_total and result.has_many_apart
 
 
 def actions(finding: Finding[IsolationResult], is_about_total: bool) -> list[Action]:

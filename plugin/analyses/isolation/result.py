@@ -38,3 +38,8 @@ class IsolationResult(Result):
     inside: float | None = None  # the number that needs one
     outside_count: int = 0  # the places that are out already
     outside_rows: Sequence[int] = ()
+
+    @property
+    def has_many_apart(self) -> bool:
+        """Whether the pockets that rank apart would add over a tenth to the total."""
+        return sum(self.apart) > self.at_risk / 10

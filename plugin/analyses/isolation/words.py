@@ -77,7 +77,7 @@ def one_way_out(finding: Finding[IsolationResult]) -> str:
         if finding.cut_off_now:
             text = tr("{amount} are then in neighbourhoods with only one way out.")
     amount = quantities.about(result.at_risk, result.unit)
-    if sum(result.apart) > result.at_risk / 10:  # those at the data's edge may have one too
+    if result.has_many_apart:  # those at the data's edge may have one too
         amount = quantities.at_least(result.at_risk, result.unit)
     amount = _within(finding, amount)
     return text.format(amount=amount[0].upper() + amount[1:])
